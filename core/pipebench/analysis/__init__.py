@@ -1,0 +1,1 @@
+"""Statistics and front indicators over stored runs."""

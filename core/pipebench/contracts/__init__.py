@@ -1,0 +1,1 @@
+"""The contract of each plugin kind, as checks that can be run."""

@@ -1,0 +1,1 @@
+"""Immutable values: instances, schedules, chromosomes and scores."""

@@ -1,0 +1,179 @@
+"""A scheduling problem: a network, its stocks and flows, and a horizon."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+from pipebench.errors import unknown
+from pipebench.model.limits import size_excesses
+from pipebench.model.network import Pipe, Tank
+from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
+from pipebench.model.rule import Rule
+
+R = TypeVar("R", bound=Rule)
+
+
+@dataclass(frozen=True)
+class Weights(Record):
+    """What the fitness charges for a m³ pumped, an interface, a m³ of violation in a period, and a breach."""
+
+    volume: Amount = Fraction(1)
+    interface: Amount = Fraction(10**5)
+    violation: Amount = Fraction(10**7)
+    breach: Amount = Fraction(10**10)
+
+
+@dataclass(frozen=True)
+class Instance(Record):
+    """Everything that a schedule is scored against.
+
+    Schedules number the products from 1, in the order of `products`. An area and product that `tanks` leaves out
+    has no tank: anything left there is a violation. The horizon begins `hours_into_day` after its first day does.
+    """
+
+    name: Name
+    areas: tuple[Name, ...]
+    products: tuple[Name, ...]
+    pipes: tuple[Pipe, ...]
+    tanks: tuple[Tank, ...]
+    periods: int
+    period_hours: Positive
+    weights: Weights = Weights()
+    rules: tuple[Rule, ...] = ()
+    start: datetime | None = None
+    hours_into_day: Amount = Fraction(0)
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # One form for one problem, so that equality does not depend on the order of a file's tables.
+        tanks = (tank for tank in self.tanks if tank != Tank(tank.area, tank.product, Fraction(0)))
+        object.__setattr__(self, "tanks", tuple(sorted(tanks, key=lambda t: self.tank_index(t.area, t.product))))
+        object.__setattr__(self, "rules", tuple(sorted(self.rules, key=lambda rule: rule.key)))
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the problem, whatever its name and description."""
+        return hashlib.sha256(repr(_stated(self, ignoring=("name", "description"))).encode()).hexdigest()
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of a schedule: pipes by periods."""
+        return len(self.pipes), self.periods
+
+    @property
+    def hours(self) -> Fraction:
+        return self.periods * self.period_hours
+
+    @property
+    def days(self) -> int:
+        """The days that the horizon touches: the length of a tank's `daily_flows`."""
+        return math.ceil((self.hours_into_day + self.hours) / 24)
+
+    @cached_property
+    def all_tanks(self) -> tuple[Tank, ...]:
+        """A tank for every area and product, in the order of `tank_index`; a missing one has a maximum of 0."""
+        stated = {(tank.area, tank.product): tank for tank in self.tanks}
+        return tuple(
+            stated.get((area, product)) or Tank(area, product, Fraction(0))
+            for area in self.areas
+            for product in self.products
+        )
+
+    def area_index(self, area: str) -> int:
+        return self._positions["area"][area]
+
+    def pipe_index(self, pipe: str) -> int:
+        return self._positions["pipe"][pipe]
+
+    def product_number(self, product: str) -> int:
+        return self._positions["product"][product] + 1
+
+    def tank_index(self, area: str, product: str) -> int:
+        return self.area_index(area) * len(self.products) + self.product_number(product) - 1
+
+    def rules_of(self, kind: type[R]) -> list[R]:
+        return [rule for rule in self.rules if isinstance(rule, kind)]
+
+    def clock(self, hours: Fraction) -> str:
+        """The time `hours` into the horizon: a date where the instance has a start, else such as `day 2 08:00`."""
+        if self.start is not None:
+            return f"{self.start + timedelta(seconds=round(hours * 3600)):%Y-%m-%d %H:%M}"
+        day, minutes = divmod(math.floor((self.hours_into_day + hours) * 60), 24 * 60)
+        return f"day {day + 1} {minutes // 60:02}:{minutes % 60:02}"
+
+    @cached_property
+    def _positions(self) -> dict[str, dict[str, int]]:
+        return {role: {name: index for index, name in enumerate(names)} for role, names in self._names().items()}
+
+    def _names(self) -> dict[str, Sequence[str]]:
+        return {"area": self.areas, "product": self.products, "pipe": [pipe.name for pipe in self.pipes]}
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        sizes = {f"{role}s": len(names) for role, names in self._names().items()} | {"periods": self.periods}
+        if excesses := size_excesses(**sizes):
+            yield from (Mistake((field,), message) for field, message in excesses)
+            return
+        yield from (Mistake((field,), "there must be at least one") for field, size in sizes.items() if not size)
+        for role, names in self._names().items():
+            yield from _repeats(f"{role}s", names)
+        yield from _repeats("tanks", [tank.label for tank in self.tanks])
+        for field in ("pipes", "tanks", "rules"):
+            for index, record in enumerate(getattr(self, field)):
+                yield from unknown_names(record, self._positions, (field, index))
+        yield from self._time_mistakes()
+
+    def _time_mistakes(self) -> Iterator[Mistake]:
+        if self.hours_into_day >= 24:
+            yield Mistake(("hours_into_day",), "must be below 24")
+        if self.start is not None and self.start.tzinfo is not None:
+            yield Mistake(("start",), "give the local time, without a time zone")
+        elif self.start is not None and self.hours / 24 >= (datetime.max - self.start).days:
+            yield Mistake(("start",), "the horizon ends after the year 9999")
+        for index, tank in enumerate(self.tanks):
+            if tank.daily_flows and len(tank.daily_flows) != self.days:
+                yield Mistake(("tanks", index, "daily_flows"), f"{len(tank.daily_flows)} flows for {self.days} days")
+        for index, pipe in enumerate(self.pipes):
+            if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (pipe.lot, pipe.linefill):
+                yield Mistake(("pipes", index, "lot"), "the lot and linefill do not follow from the pipe's dimensions")
+
+
+def unknown_names(
+    record: Record, known: Mapping[str, Mapping[str, int]], path: tuple[str | int, ...] = ()
+) -> Iterator[Mistake]:
+    """Each area, pipe or product that the record names and `known` does not hold under that role."""
+    for column in columns(type(record)):
+        value = getattr(record, column.name)
+        for item in dict.fromkeys(value if column.many else [value]):
+            if isinstance(item, Record):
+                yield from unknown_names(item, known, (*path, column.name))
+            elif item is not None and column.role in known and item not in known[column.role]:
+                yield Mistake((*path, column.name), unknown(column.role, item, known[column.role]))
+
+
+def _repeats(field: str, names: Sequence[str]) -> Iterator[Mistake]:
+    """Names that differ only in case count as one, because spreadsheets are read without regard to it."""
+    seen = set()
+    for index, name in enumerate(names):
+        if name.casefold() in seen:
+            yield Mistake((field, index), f"{name!r} is given twice")
+        seen.add(name.casefold())
+
+
+def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:
+    """Plain data without the defaults, so that a field added later leaves the digests in stores as they are."""
+    if isinstance(value, tuple):
+        return [_stated(item) for item in value]
+    if not isinstance(value, Record):
+        return str(value)
+    fields = [f.name for f in dataclasses.fields(value) if getattr(value, f.name) != f.default]
+    return [getattr(value, "key", ""), {name: _stated(getattr(value, name)) for name in fields if name not in ignoring}]

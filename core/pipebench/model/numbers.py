@@ -1,0 +1,61 @@
+"""Exact numbers. Good schedules touch their limits, so rounding must never decide feasibility."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+
+from pipebench.errors import InputError
+from pipebench.model.limits import MAX_DIGITS
+
+_TOO_LONG = 10**MAX_DIGITS
+
+
+def exact(value: object) -> Fraction:
+    """Read a number, or text such as `12.5` or `250/21`. A float counts as the decimal that it prints as."""
+    try:
+        number = _to_fraction(value)
+    except OverflowError:
+        number = Fraction(_TOO_LONG)
+    except (ArithmeticError, ValueError):
+        raise InputError(f"{str(value)[:40]!r} is not a number") from None
+    if max(abs(number.numerator), number.denominator) >= _TOO_LONG:
+        raise InputError(f"a number is past the limit of {MAX_DIGITS} digits")
+    return number
+
+
+def _to_fraction(value: object) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return Fraction(int(value))
+    if "/" in (text := str(value)):
+        return Fraction(text)
+    decimal = Decimal(text)
+    if not decimal.is_finite():
+        raise ValueError(text)
+    if abs(decimal.adjusted()) > MAX_DIGITS:  # 1e999999999 would take minutes to expand
+        raise OverflowError
+    return Fraction(decimal)
+
+
+def plain(number: Fraction) -> int | float:
+    """The number for JSON or a chart: an integer where it is one."""
+    return number.numerator if number.denominator == 1 else float(number)
+
+
+def readable(number: Fraction | float) -> str:
+    """The number for a person: grouped thousands, at most two decimals, and never 0 unless it is."""
+    hundredths = round(abs(Fraction(number)) * 100)
+    if number and not hundredths:
+        return f"{float(number):.2g}"
+    whole, part = divmod(hundredths, 100)
+    return ("-" if number < 0 else "") + f"{whole:,}.{part:02}".rstrip("0").rstrip(".")
+
+
+def common_unit(numbers: Iterable[Fraction]) -> Fraction:
+    """The largest unit of which every number is a whole multiple."""
+    distinct = set(numbers)
+    numerator = math.gcd(*(number.numerator for number in distinct))
+    return Fraction(numerator or 1, math.lcm(*(number.denominator for number in distinct)))

@@ -1,0 +1,96 @@
+"""What each pipe pumps in each period."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pipebench.errors import InputError
+from pipebench.model.instance import Instance
+from pipebench.model.limits import MAX_PRODUCTS
+
+Lots: TypeAlias = NDArray[np.int8]
+"""Product numbers by (schedule,) pipe and period: 0 is idle, and a negative one is pumped towards the pipe's origin."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """One row of product numbers for each pipe, with 0 for idle.
+
+    `reversed_pipes`, numbered from 1, run from destination to origin. A negative product number pumps against the
+    direction that its pipe otherwise has.
+    """
+
+    lots: tuple[tuple[int, ...], ...]
+    reversed_pipes: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.lots, Iterable) or isinstance(self.lots, str):
+            raise InputError("lots must be a list with one list for each pipe")
+        lots = tuple(_whole_numbers(row, f"pipe {number}") for number, row in enumerate(self.lots, 1))
+        if not lots or not lots[0]:
+            raise InputError("a schedule needs at least one pipe and one period")
+        for number, row in enumerate(lots, 1):
+            if len(row) != len(lots[0]):
+                raise InputError(f"pipe {number} has {len(row)} periods, but pipe 1 has {len(lots[0])}")
+            if abs(product := max(row, key=abs)) > MAX_PRODUCTS:
+                raise InputError(f"pipe {number}, period {row.index(product) + 1}: there is no product {product}")
+        reversed_pipes = _whole_numbers(self.reversed_pipes, "reversed_pipes")
+        for number in reversed_pipes:
+            if not 1 <= number <= len(lots) or reversed_pipes.count(number) > 1:
+                raise InputError(f"reversed_pipes: {number} must be from 1 to {len(lots)}, and be given once")
+        object.__setattr__(self, "lots", lots)
+        object.__setattr__(self, "reversed_pipes", tuple(sorted(reversed_pipes)))
+
+    @classmethod
+    def from_array(cls, lots: ArrayLike) -> Self:
+        """The schedule of signed `Lots`. A pipe counts as reversed when its first lot goes towards its origin."""
+        rows = cls(np.asarray(lots).tolist()).lots
+        backward = [next(filter(None, row), 0) < 0 for row in rows]
+        return cls(
+            tuple(tuple(-lot for lot in row) if flip else row for row, flip in zip(rows, backward, strict=True)),
+            tuple(number for number, flip in enumerate(backward, 1) if flip),
+        )
+
+    def to_array(self) -> Lots:
+        """The schedule as signed `Lots`, which is how simulators take it."""
+        lots = np.array(self.lots, np.int8)
+        lots[[number - 1 for number in self.reversed_pipes]] *= -1
+        return lots
+
+    def check_fits(self, instance: Instance) -> None:
+        """Raise `InputError` unless the schedule is one for this instance."""
+        check_lots(instance, self.to_array()[None])
+        for number in self.reversed_pipes:
+            if not instance.pipes[number - 1].reversible:
+                raise InputError(f"pipe {number} ({instance.pipes[number - 1].name}) is not reversible")
+
+
+def check_lots(instance: Instance, lots: NDArray[np.integer]) -> None:
+    """Raise `InputError` unless `lots` is a population of schedules for this instance."""
+    pipes, periods = instance.shape
+    if lots.ndim != 3 or lots.dtype.kind not in "iu":
+        raise InputError(f"expected whole numbers by schedule, pipe and period, not {lots.dtype} of shape {lots.shape}")
+    if lots.shape[1:] != instance.shape:
+        given = f"the schedule has {lots.shape[1]} pipes of {lots.shape[2]} periods"
+        raise InputError(f"{given}, but {instance.name} has {pipes} pipes of {periods} periods")
+    highest = len(instance.products)
+    lowest = np.array([[-highest if pipe.reversible else 0] for pipe in instance.pipes])
+    if (wrong := (lots > highest) | (lots < lowest)).any():
+        schedule, pipe, period = np.argwhere(wrong)[0]
+        product = abs(int(lots[schedule, pipe, period]))
+        cause = f"there is no product {product}" if product > highest else "the pipe is not reversible"
+        raise InputError(f"pipe {pipe + 1} ({instance.pipes[pipe].name}), period {period + 1}: {cause}")
+
+
+def _whole_numbers(values: object, place: str) -> tuple[int, ...]:
+    if not isinstance(values, Iterable) or isinstance(values, str | dict):
+        raise InputError(f"{place} must be a list of whole numbers")
+    numbers = list(values)
+    for position, value in enumerate(numbers, 1):
+        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+            raise InputError(f"{place}, entry {position}: {str(value)[:40]!r} is not a whole number")
+    return tuple(map(int, numbers))

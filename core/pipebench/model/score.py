@@ -1,0 +1,52 @@
+"""The figures of one schedule, and of a population."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Score:
+    """The exact figures of a schedule. `surcharge` is what goals and costs add to the thesis's fitness."""
+
+    fitness: Fraction
+    volume: Fraction
+    interfaces: int
+    violation: Fraction
+    stops: int
+    breaches: int = 0
+    surcharge: Fraction = Fraction(0)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violation and not self.breaches
+
+    @property
+    def rank(self) -> tuple[bool, Fraction]:
+        """The platform's order, lowest first: feasible before infeasible, then by fitness."""
+        return not self.feasible, self.fitness
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The figures of a population, one entry for each schedule. A violation is 0 only where it is exactly 0."""
+
+    fitness: NDArray[np.float64]
+    volume: NDArray[np.float64]
+    interfaces: NDArray[np.int64]
+    violation: NDArray[np.float64]
+    stops: NDArray[np.int64]
+    breaches: NDArray[np.int64]
+
+    @property
+    def feasible(self) -> NDArray[np.bool_]:
+        return np.logical_not(np.logical_or(self.violation, self.breaches))
+
+    def best(self) -> int:
+        """The index of the best schedule: feasible first, then by fitness."""
+        fittest = int(self.fitness.argmin())
+        if (self.violation[fittest] or self.breaches[fittest]) and (feasible := self.feasible).any():
+            return int(np.where(feasible, self.fitness, np.inf).argmin())
+        return fittest

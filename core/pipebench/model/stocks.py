@@ -1,0 +1,76 @@
+"""Tank levels as whole numbers of one small unit, which keeps them exact."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.model.instance import Instance
+from pipebench.model.numbers import common_unit
+
+
+@dataclass(frozen=True)
+class Stocks:
+    """Volumes in multiples of `unit` m³, as Python integers where 64 bits could overflow.
+
+    `idle` is each tank's level at each period's end if no pipe pumps. No level or limit is ever past `reach`.
+    """
+
+    unit: Fraction
+    reach: int
+    lot: NDArray[Any]
+    minimum: NDArray[Any]
+    maximum: NDArray[Any]
+    idle: NDArray[Any]
+
+
+@lru_cache(maxsize=4)
+def stocks_of(instance: Instance) -> Stocks:
+    tanks = instance.all_tanks
+    tick = common_unit([instance.period_hours, instance.hours_into_day, Fraction(24)])
+    flows = [[flow * tick / 24 for flow in t.daily_flows] or [t.flow / instance.periods] for t in tanks]
+    lots = [pipe.lot for pipe in instance.pipes]
+    levels = [level for tank in tanks for level in (tank.minimum, tank.maximum, tank.opening)]
+    unit = common_unit([*lots, *levels, *(flow for row in flows for flow in row)])
+
+    most_flow = max(abs(tank.flow) + sum(map(abs, tank.daily_flows)) for tank in tanks)
+    reach = int((2 * max(map(abs, levels)) + most_flow + instance.periods * _most_through_an_area(instance)) / unit)
+    dtype = np.int64 if reach * instance.periods < 2**62 else object
+
+    def whole(volumes: list[Fraction]) -> NDArray[Any]:
+        return np.array([int(volume / unit) for volume in volumes], dtype)
+
+    idle = np.empty((len(tanks), instance.periods), dtype)
+    for row, tank, flow in zip(idle, tanks, flows, strict=True):
+        if tank.daily_flows:
+            row[:] = _flowed_by_day(instance, tick, [int(rate / unit) for rate in flow])
+        else:
+            row[:] = np.arange(1, instance.periods + 1).astype(dtype) * int(flow[0] / unit)
+        row += int(tank.opening / unit)
+    return Stocks(unit, reach, whole(lots), whole([t.minimum for t in tanks]), whole([t.maximum for t in tanks]), idle)
+
+
+def _most_through_an_area(instance: Instance) -> Fraction:
+    through = dict.fromkeys(instance.areas, Fraction(0))
+    for pipe in instance.pipes:
+        through[pipe.origin] += pipe.lot
+        through[pipe.destination] += pipe.lot
+    return max(through.values())
+
+
+def _flowed_by_day(instance: Instance, tick: Fraction, rates: list[int]) -> list[int]:
+    """What has flowed by each period's end, at `rates` a tick for each day. A period may span several days."""
+    day_ticks, period_ticks = int(24 / tick), int(instance.period_hours / tick)
+    now, flowed, totals = int(instance.hours_into_day / tick), 0, []
+    for _ in range(instance.periods):
+        end = now + period_ticks
+        while now < end:
+            day = now // day_ticks
+            until = min(end, (day + 1) * day_ticks)
+            flowed += rates[day] * (until - now)
+            now = until
+        totals.append(flowed)
+    return totals

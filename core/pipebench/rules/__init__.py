@@ -1,0 +1,40 @@
+"""The optional operating rules, goals and costs: one file each, with its data, its replay and its compiled count."""
+
+from pipebench.rules.area_limit import AreaLimit
+from pipebench.rules.base import ScoredRule
+from pipebench.rules.batch_size import BatchSize
+from pipebench.rules.closing_stock import ClosingStock
+from pipebench.rules.compatibility import Incompatible
+from pipebench.rules.heating import Heating
+from pipebench.rules.interface_cost import InterfaceCost
+from pipebench.rules.maintenance import Maintenance
+from pipebench.rules.pumping_cost import PumpingCost
+from pipebench.rules.reversal import Reversal
+from pipebench.rules.storage_cost import StorageCost
+
+RULES: tuple[type[ScoredRule], ...] = (
+    Incompatible,
+    BatchSize,
+    Heating,
+    Maintenance,
+    AreaLimit,
+    Reversal,
+    ClosingStock,
+    PumpingCost,
+    InterfaceCost,
+    StorageCost,
+)
+
+__all__ = [
+    "RULES",
+    "AreaLimit",
+    "BatchSize",
+    "ClosingStock",
+    "Heating",
+    "Incompatible",
+    "InterfaceCost",
+    "Maintenance",
+    "PumpingCost",
+    "Reversal",
+    "StorageCost",
+]

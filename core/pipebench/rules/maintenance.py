@@ -1,0 +1,89 @@
+"""Pipes and tanks that are out of use for a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+from pipebench.model.history import History
+from pipebench.model.instance import Instance
+from pipebench.model.record import Amount, AreaName, Mistake, PipeName, ProductName
+from pipebench.rules.base import Breach, Check, ScoredRule
+from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load
+
+_Subject = tuple[str | None, str | None, str | None]
+
+
+@dataclass(frozen=True)
+class Maintenance(ScoredRule):
+    """A window, in hours from the start, in which a pipe or else a tank is out of use.
+
+    A lot in a period that overlaps a window is one breach for each pipe or tank that it should not have used.
+    """
+
+    key = "maintenance"
+    hard = True
+
+    from_hour: Amount
+    to_hour: Amount
+    pipe: PipeName | None = None
+    area: AreaName | None = None
+    product: ProductName | None = None
+
+    def periods(self, instance: Instance) -> range:
+        """The periods that overlap the window."""
+        end = math.ceil(self.to_hour / instance.period_hours)
+        return range(self.from_hour // instance.period_hours, min(end, instance.periods))
+
+    def after(self, hours: Fraction) -> Self | None:
+        if self.to_hour <= hours:
+            return None
+        return replace(self, from_hour=max(Fraction(0), self.from_hour - hours), to_hour=self.to_hour - hours)
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        if self.to_hour <= self.from_hour:
+            yield Mistake(("to_hour",), "the window must end after it begins")
+        if (self.area is None) != (self.product is None) or (self.pipe is None) == (self.area is None):
+            yield Mistake((), "name either a pipe, or the area and product of a tank")
+
+    @classmethod
+    def _closed_periods(cls, instance: Instance) -> dict[_Subject, set[int]]:
+        closed: dict[_Subject, set[int]] = defaultdict(set)
+        for rule in instance.rules_of(cls):
+            closed[rule.pipe, rule.area, rule.product].update(rule.periods(instance))
+        return closed
+
+    @classmethod
+    def findings(cls, history: History) -> Iterator[Breach]:
+        closed = cls._closed_periods(history.instance)
+        for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
+            for lot in transfers:
+                if lot.period in closed.get((pipe.name, None, None), ()):
+                    yield Breach(cls.key, lot.period, "the pipe is out of use", pipe.name)
+                for area, product in ((lot.source, lot.product), (lot.target, lot.delivered)):
+                    if lot.period in closed.get((None, area, product), ()):
+                        yield Breach(cls.key, lot.period, f"the {product} tank at {area} is out of use", pipe.name)
+
+    @classmethod
+    def checks(cls, instance: Instance) -> Iterator[Check]:
+        for (name, area, product), periods in cls._closed_periods(instance).items():
+            for index, pipe in enumerate(instance.pipes):
+                if pipe.name == name:
+                    yield Check([index, 0, *sorted(periods)], pipes=[index])
+                elif product is not None and area in (pipe.origin, pipe.destination):
+                    drawn = instance.product_number(product) * (1 if area == pipe.origin else -1)
+                    yield Check([index, drawn, *sorted(periods)], pipes=[index])
+
+    @staticmethod
+    def count(numbers: Numbers, trace: Trace) -> Lanes:
+        pipe, drawn = int(numbers[0]), int(numbers[1])  # the signed lot that draws from the tank; 0 for the pipe itself
+        breaches = counter(trace, 0)
+        for at in range(2, len(numbers)):
+            place = (pipe, int(numbers[at]))
+            if drawn:
+                breaches += (load(trace.pumped, place) == drawn) | (load(trace.delivered, place) == -drawn)
+            else:
+                breaches += load(trace.pumped, place) != 0
+        return breaches

@@ -1,0 +1,1 @@
+"""What plugins implement and are given: protocols, parameters, the registry and the budgeted problem."""

@@ -1,0 +1,111 @@
+"""Plugins as the registry holds them, and with every parameter resolved."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+from pipebench.errors import InputError
+from pipebench.model.instance import Instance
+from pipebench.search.guards import guarded
+from pipebench.search.hooks import Kind
+from pipebench.search.parameters import Parameter, Value, parameters_of, spell
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a plugin comes from: a distribution and its version, or a file and no version."""
+
+    name: str
+    version: str | None
+    module: str
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}" if self.version else self.name
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One registered plugin."""
+
+    kind: Kind
+    name: str
+    plugin_class: type
+    origin: Origin
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of its docstring."""
+        doc = inspect.cleandoc(self.plugin_class.__doc__ or "")
+        made_up_by_dataclass = doc.startswith(f"{self.plugin_class.__name__}(")
+        return "" if made_up_by_dataclass else " ".join(doc.split("\n\n")[0].split())
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return parameters_of(self.plugin_class)
+
+    @property
+    def missing(self) -> list[str]:
+        """What to `pip install` before it can run."""
+        requires: Mapping[str, str] = getattr(self.plugin_class, "requires", {})
+        return [package for module, package in requires.items() if find_spec(module.partition(".")[0]) is None]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A plugin with a value for each of its parameters."""
+
+    entry: Entry
+    values: Mapping[str, "Value | Setting"]
+
+    def __str__(self) -> str:
+        """The full SPEC, which is the same however the parameters were spelt or ordered."""
+        values = ",".join(f"{key}={spell(value)}" for key, value in self.flat().items())
+        return f"{self.entry.name}:{values}" if values else self.entry.name
+
+    def flat(self) -> dict[str, Value]:
+        """Every parameter under its dotted key, in order."""
+        flat: dict[str, Value] = {}
+        for key, value in sorted(self.values.items()):
+            if isinstance(value, Setting):
+                flat |= {key: value.entry.name} | {f"{key}.{inner}": each for inner, each in value.flat().items()}
+            else:
+                flat[key] = value
+        return flat
+
+    def walk(self) -> Iterator["Setting"]:
+        """This setting and all those within it."""
+        yield self
+        for value in self.values.values():
+            if isinstance(value, Setting):
+                yield from value.walk()
+
+    def build(self, warm_up_for: Instance | None = None) -> Any:
+        """Make the plugin and those within it; given an instance, call each one's `warm_up`."""
+        if missing := self.entry.missing:
+            raise InputError(f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}")
+        values = {key: v.build(warm_up_for) if isinstance(v, Setting) else v for key, v in self.values.items()}
+        try:
+            plugin = self.entry.plugin_class(**values)
+        except ValueError as error:
+            raise InputError(f"{self.entry.name}: {error}") from None
+        if warm_up_for is not None and hasattr(plugin, "warm_up"):
+            plugin.warm_up(warm_up_for)
+        return guarded(self.entry.kind, self.entry.name, plugin)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """An algorithm and its passes. `spec` is the text as typed, and `str()` its one full form."""
+
+    spec: str
+    algorithm: Setting
+    passes: tuple[Setting, ...]
+
+    def __str__(self) -> str:
+        return "+".join(map(str, (self.algorithm, *self.passes)))
+
+    def walk(self) -> Iterator[Setting]:
+        for setting in (self.algorithm, *self.passes):
+            yield from setting.walk()

@@ -1,0 +1,1 @@
+"""What a schedule does to an instance: the step-by-step replay and the compiled kernel."""

@@ -1,0 +1,44 @@
+"""A clock that stands still while numba compiles, so that compilation is never timed as search."""
+
+import threading
+import time
+from functools import cache
+
+
+class _Pauses:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth = 0
+        self._since = self._total = 0.0
+
+    def change(self, depth: int) -> float:
+        """Enter or leave a compilation, or neither, and give the time outside compilations."""
+        with self._lock:
+            now = time.perf_counter()
+            if self._depth:
+                self._total += now - self._since
+            self._depth, self._since = max(0, self._depth + depth), now
+            return now - self._total
+
+
+_pauses = _Pauses()
+
+
+def search_clock() -> float:
+    """Seconds from an arbitrary moment, less those spent compiling or loading compiled code."""
+    _listen()
+    return _pauses.change(0)
+
+
+@cache
+def _listen() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            _pauses.change(1)
+
+        def on_end(self, _: object) -> None:
+            _pauses.change(-1)
+
+    event.register("numba:compiler_lock", Listener())

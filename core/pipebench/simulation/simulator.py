@@ -1,0 +1,37 @@
+"""The simulator interface, and the reference that others are held to."""
+
+from typing import Protocol
+
+import numpy as np
+
+from pipebench.model.instance import Instance
+from pipebench.model.schedule import Lots, Schedule, check_lots
+from pipebench.model.score import Scores
+from pipebench.simulation.replay import score
+
+
+class Simulator(Protocol):
+    """Scores populations on the instance that it was made for."""
+
+    def score(self, lots: Lots) -> Scores:
+        """The figures of each schedule in `lots`, an array by schedule, pipe and period."""
+        ...
+
+
+class ReferenceSimulator:
+    """Replays each schedule step by step."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    def score(self, lots: Lots) -> Scores:
+        check_lots(self.instance, lots)
+        scores = [score(self.instance, Schedule.from_array(schedule)) for schedule in lots]
+        return Scores(
+            fitness=np.array([each.fitness for each in scores], np.float64),
+            volume=np.array([each.volume for each in scores], np.float64),
+            interfaces=np.array([each.interfaces for each in scores], np.int64),
+            violation=np.array([each.violation for each in scores], np.float64),
+            stops=np.array([each.stops for each in scores], np.int64),
+            breaches=np.array([each.breaches for each in scores], np.int64),
+        )
