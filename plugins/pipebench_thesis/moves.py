@@ -1,0 +1,40 @@
+"""The thesis's two moves on one pipe's genes, compiled."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench import Genes, compiled
+
+
+@compiled(allocates=False, inline=True)
+def swap(pipe: Genes, first: int, second: int) -> None:
+    pipe[first], pipe[second] = pipe[second], pipe[first]
+
+
+@compiled(allocates=False, inline=True)
+def gather(pipe: Genes, period: int) -> bool:
+    """The neighbourhood move: bring the nearest equal gene on each side next to this one. True if any moved."""
+    gene, before, after = pipe[period], period - 1, period + 1
+    while before >= 0 and pipe[before] != gene:
+        before -= 1
+    while after < len(pipe) and pipe[after] != gene:
+        after += 1
+    from_before, from_after = 0 <= before < period - 1, period + 1 < after < len(pipe)
+    if from_before:
+        swap(pipe, before, period - 1)
+    if from_after:
+        swap(pipe, after, period + 1)
+    return from_before or from_after
+
+
+@compiled(allocates=False)
+def mutate(lots: Genes, draws: NDArray[np.float64], rate: float, swap_share: float) -> None:
+    """`draws` holds three numbers from 0 to below 1 for each individual and pipe."""
+    size, pipes, periods = lots.shape
+    for individual in range(size):
+        for pipe in range(pipes):
+            chance, period = draws[individual, pipe, 0], int(draws[individual, pipe, 1] * periods)
+            if chance < rate * swap_share:
+                swap(lots[individual, pipe], period, int(draws[individual, pipe, 2] * periods))
+            elif chance < rate:
+                gather(lots[individual, pipe], period)
