@@ -40,6 +40,17 @@ HOOKS: dict[Kind, str] = {
 }
 
 
+def usage(kind: Kind, name: str) -> str:
+    """The options that put a plugin to work."""
+    options = {
+        "algorithm": f"--algo {name}",
+        "pass": f"--algo ALGORITHM+{name}",
+        "simulator": f"--simulator {name}",
+        "instance-source": "--instance NAME",
+    }
+    return options.get(kind, f"--algo ALGORITHM:{kind}={name}")
+
+
 class Hooks(Protocol):
     """The hook specifications."""
 

@@ -1,5 +1,6 @@
 """Finding plugin modules, and reading what one offers. pluggy's own loader would let one broken plugin stop all."""
 
+import dataclasses
 import hashlib
 import re
 import sys
@@ -14,7 +15,7 @@ import pluggy
 from pipebench.errors import PluginError, unknown
 from pipebench.search.hooks import API_VERSION, HOOKS, Hooks, Kind
 from pipebench.search.parameters import parameters_of
-from pipebench.search.setting import Entry, Origin
+from pipebench.search.setting import Entry, Origin, explain
 
 _NAME = re.compile(r"[^\W_][\w.-]*")
 
@@ -26,7 +27,7 @@ def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
         for point in entry_points(group="pipebench")
         if point.dist
     ]
-    yield from sorted(found, key=lambda each: (each[0].name != "pipebench", each[0].name, each[0].module))
+    yield from sorted(found, key=lambda each: (not each[0].built_in, each[0].name, each[0].module))
 
 
 def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
@@ -51,11 +52,11 @@ def offered(module: object, origin: Origin) -> list[Entry]:
     manager.add_hookspecs(Hooks)
     manager.register(module)
     implemented = [caller.name for caller in manager.get_hookcallers(module) or ()]
-    for hook in implemented:
+    meant = [name for name in dir(module) if name.startswith("pipebench_") and callable(getattr(module, name))]
+    for hook in (*implemented, *meant):
         if hook not in HOOKS.values():
             raise PluginError("it has an " + unknown("hook", hook, HOOKS.values()))
-    for hook in HOOKS.values():
-        if hook not in implemented and callable(getattr(module, hook, None)):
+        if hook not in implemented:
             raise PluginError(f"its {hook} lacks @pipebench.hookimpl")
     if not implemented:
         raise PluginError("it has no function marked @pipebench.hookimpl")
@@ -76,9 +77,32 @@ def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
         if not isinstance(plugin_class, type):
             raise PluginError(f"{kind} {name!r} must be a class, not a {type(plugin_class).__name__}")
         try:
-            parameters_of(plugin_class)
+            _inspect(kind, plugin_class)
         except PluginError as error:
             raise PluginError(f"{kind} {name!r}: {error}") from None
-        if not isinstance(getattr(plugin_class, "requires", {}), Mapping):
-            raise PluginError(f"{kind} {name!r}: `requires` must map module names to the names to install")
         yield Entry(kind, name, plugin_class, origin)
+
+
+def _inspect(kind: Kind, plugin_class: type) -> None:
+    if any(isinstance(value, dataclasses.Field) for value in vars(plugin_class).values()):
+        raise PluginError("it declares parameters, but lacks @dataclass")
+    for method in ("names", "load") if kind == "instance-source" else ("__call__",):
+        if method not in dir(plugin_class):
+            raise PluginError(f"it has no method {method}")
+    requires = getattr(plugin_class, "requires", {})
+    if not isinstance(requires, Mapping) or not all(
+        isinstance(n, str) and n for pair in requires.items() for n in pair
+    ):
+        raise PluginError("`requires` must map module names to the names to install")
+    parameters_of(plugin_class)
+
+
+def why_not(error: BaseException, origin: Origin) -> str:
+    """Why a module could not be loaded, in one line."""
+    if not isinstance(error, ModuleNotFoundError) or not error.name or "." in error.name:
+        return explain(error)
+    if error.name == origin.module.partition(".")[0]:
+        return f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
+    if origin.version is None and Path(origin.name).with_name(f"{error.name}.py").exists():
+        return f"a lone file cannot import {error.name}.py beside it; make a package with: pipebench plugin new DIR"
+    return f"it needs the module {error.name!r}; try: pip install {error.name}"

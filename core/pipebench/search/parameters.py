@@ -92,7 +92,9 @@ class Parameter:
             number = math.nan
         if not math.isfinite(number) or (self.type is int and not number.is_integer()):
             raise InputError(f"must be a {'whole ' if self.type is int else ''}number, not {text!r}")
-        return number if self.type is float else int(text if text.isdecimal() else number)
+        if self.type is float:
+            return number or 0.0  # -0.0 would be a second spelling
+        return int(text if text.removeprefix("-").isdecimal() else number)
 
 
 def spell(value: Value) -> str:

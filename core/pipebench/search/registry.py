@@ -1,16 +1,15 @@
 """Every plugin by kind and name, and the resolution of a SPEC against them."""
 
 import sys
-import traceback
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from pipebench.errors import InputError, PluginError, unknown
+from pipebench.errors import InputError, unknown
 from pipebench.search import loading
-from pipebench.search.hooks import Kind
+from pipebench.search.hooks import Kind, usage
 from pipebench.search.parameters import Value
 from pipebench.search.setting import Entry, Origin, Recipe, Setting
 from pipebench.search.spec import Term, parse_spec, parse_term
@@ -19,23 +18,27 @@ _DEEPEST_NESTING = 8
 
 
 class Registry:
-    """The plugins that loaded, and in `warnings` one line for each module that did not, or not in full."""
+    """The plugins that loaded, and in `faults` one line for each module that did not, or not in full."""
 
     def __init__(self, modules: Iterable[tuple[Origin, Callable[[], object]]]) -> None:
         self._entries: dict[tuple[Kind, str], Entry] = {}
-        self.warnings: list[str] = []
+        self.faults: dict[Origin, str] = {}
         for origin, load in modules:
             label = f"{origin.module} ({origin})" if origin.version else str(origin)
             try:
                 with redirect_stdout(sys.stderr):  # a plugin's prints must not spoil --json
                     entries = loading.offered(load(), origin)
             except (Exception, SystemExit) as error:
-                self.warnings.append(f"plugin {label} is skipped: {_explain(error)}")
+                self.faults[origin] = f"plugin {label} is skipped: {loading.why_not(error, origin)}"
                 continue
             holders = [self._entries.setdefault((entry.kind, entry.name), entry) for entry in entries]
             taken = [f"{e.kind} {e.name!r} is taken by {e.origin}" for e in holders if e.origin is not origin]
             if taken:
-                self.warnings.append(f"plugin {label} is skipped in part: the name of {'; '.join(taken)}")
+                self.faults[origin] = f"plugin {label} is skipped in part: the name of {'; '.join(taken)}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.faults.values())
 
     def entries(self, kind: Kind | None = None) -> list[Entry]:
         return [entry for entry in self._entries.values() if kind in (None, entry.kind)]
@@ -44,8 +47,7 @@ class Registry:
         if (kind, name) in self._entries:
             return self._entries[kind, name]
         if other := next((entry.kind for entry in self.entries() if entry.name == name), None):
-            usage = f"+{name}" if other == "pass" else f":{other}={name}"
-            hint = f"; try ALGORITHM{usage}" if kind == "algorithm" else ""
+            hint = f"; try {usage(other, name)}" if kind == "algorithm" else ""
             raise InputError(f"{name!r} is of the kind {other}, not {kind}{hint}")
         raise InputError(unknown(kind, name, [entry.name for entry in self.entries(kind)]))
 
@@ -86,19 +88,11 @@ class Registry:
 
 def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
     """The plugin that a field names. The default's own values hold only as long as it stays the choice."""
-    name = given.get(key, default.name)
+    name, colon, rest = given.get(key, default.name).partition(":")
+    if colon:
+        raise InputError(f"a plugin within another takes dotted parameters; write {key}={name},{key}.{rest}")
     values = {inner.removeprefix(f"{key}."): value for inner, value in given.items() if inner.startswith(f"{key}.")}
     return Term(name, (default.values if name == default.name else {}) | values)
-
-
-def _explain(error: BaseException) -> str:
-    if isinstance(error, PluginError):
-        return str(error)
-    if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
-        return f"it needs the module {error.name!r}; try: pip install {error.name}"
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    place = "" if isinstance(error, SyntaxError) else f" ({Path(frame.filename).name}, line {frame.lineno})"
-    return " ".join(f"{type(error).__name__}: {error}{place}".split())
 
 
 def load_plugins(files: Iterable[Path | str] = ()) -> Registry:
@@ -109,12 +103,12 @@ def load_plugins(files: Iterable[Path | str] = ()) -> Registry:
             sources[path.resolve()] = path, path.read_bytes()
         except OSError as error:
             raise InputError(f"cannot read the plugin {path}: {error.strerror}") from None
-    return _registry(tuple(sources.values()))
+    return _registry(tuple(sources.items()))
 
 
 @lru_cache(maxsize=8)
-def _registry(sources: tuple[tuple[Path, bytes], ...]) -> Registry:
-    return Registry([*loading.installed(), *(loading.from_file(path, source) for path, source in sources)])
+def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...]) -> Registry:
+    return Registry([*loading.installed(), *(loading.from_file(*file) for _, file in sources)])
 
 
 def create(kind: Kind, spec: str, plugins: Iterable[Path | str] = ()) -> Any:

@@ -1,16 +1,31 @@
 """Plugins as the registry holds them, and with every parameter resolved."""
 
 import inspect
+import sysconfig
+import traceback
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from pipebench.errors import InputError
+from pipebench.errors import InputError, PluginError
 from pipebench.model.instance import Instance
 from pipebench.search.guards import guarded
 from pipebench.search.hooks import Kind
 from pipebench.search.parameters import Parameter, Value, parameters_of, spell
+
+_LIBRARIES = (str(Path(__file__).parents[1]), *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+
+
+def explain(error: BaseException) -> str:
+    """An exception in one line, with the last place on its way that is the author's and no library's."""
+    if isinstance(error, PluginError):
+        return str(error)
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    frames = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))] or frames
+    place = "" if isinstance(error, SyntaxError) else f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place
 
 
 @dataclass(frozen=True)
@@ -23,6 +38,10 @@ class Origin:
 
     def __str__(self) -> str:
         return f"{self.name} {self.version}" if self.version else self.name
+
+    @property
+    def built_in(self) -> bool:
+        return self.name == "pipebench" and self.version is not None
 
 
 @dataclass(frozen=True)
@@ -90,6 +109,8 @@ class Setting:
             plugin = self.entry.plugin_class(**values)
         except ValueError as error:
             raise InputError(f"{self.entry.name}: {error}") from None
+        except Exception as error:
+            raise PluginError(f"{self.entry.kind} {self.entry.name!r} cannot be made: {explain(error)}") from error
         if warm_up_for is not None and hasattr(plugin, "warm_up"):
             plugin.warm_up(warm_up_for)
         return guarded(self.entry.kind, self.entry.name, plugin)
