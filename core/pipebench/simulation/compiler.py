@@ -5,7 +5,6 @@ in another file, and two processes that fill it at once can mix up its entries.
 """
 
 import hashlib
-import os
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
@@ -27,16 +26,19 @@ _CORE = Path(__file__).parents[1]
 @overload
 def compiled(function: F, /) -> F: ...
 @overload
-def compiled(*, allocates: bool = True, inline: bool = False) -> Callable[[F], F]: ...
-def compiled(function: F | None = None, /, *, allocates: bool = True, inline: bool = False) -> F | Callable[[F], F]:
+def compiled(*, allocates: bool = True, inline: bool = False, **options: Any) -> Callable[[F], F]: ...
+def compiled(
+    function: F | None = None, /, *, allocates: bool = True, inline: bool = False, **options: Any
+) -> F | Callable[[F], F]:
     """Like `numba.njit`: cached between commands, and releasing the GIL.
 
-    `allocates=False` promises that the function makes no array, which spares it all reference counting.
+    `allocates=False` promises that the function makes no array, which spares it all reference counting. `inline`
+    builds it into the compiled functions that call it. Other `options` go to numba.
     """
 
     def decorate(function: F) -> F:
-        options = {"nogil": True, "error_model": "numpy", "_nrt": allocates, "forceinline": inline}
-        dispatcher = numba.njit(**options)(function)
+        ours = {"nogil": True, "error_model": "numpy", "_nrt": allocates, "forceinline": inline}
+        dispatcher = numba.njit(**ours | options)(function)
         with suppress(RuntimeError):  # no folder can be written, or the function has no file: compile each time
             dispatcher._cache = _Cache(function)
         return cast(F, dispatcher)
@@ -79,7 +81,7 @@ class _Files:
                     stale.unlink(missing_ok=True)
             with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
                 file.write(serialize.dumps(data))
-            os.chmod(file.name, 0o644)  # noqa: PTH101
+            Path(file.name).chmod(0o644)
             Path(file.name).replace(self._path(key))
 
 

@@ -1,0 +1,191 @@
+"""The compiled simulation of a population, a block of schedules at a time with one to each lane of a vector."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.rules.lanes import Lanes, Trace, counter, load, real, where
+from pipebench.simulation.checks import Checks, run_check
+from pipebench.simulation.compiler import compiled
+from pipebench.simulation.vector import TILE, WIDTH, any_lane, spread, store, transpose_tile
+
+SCORED, NO_SCHEDULE, NEEDS_CHECKS = range(3)
+FITNESS, VOLUME, VIOLATION, INTERFACES, STOPS, BREACHES = range(6)
+
+
+class Network(NamedTuple):
+    """The instance. Volumes are in units of `numerator / denominator` m³.
+
+    Row `area` of `ends` lists that area's pipes from 1, negative for those that it receives from; 0 pads it.
+    """
+
+    products: int
+    segments: NDArray[np.int64]
+    linefill: NDArray[np.int8]
+    lowest_lot: NDArray[np.int64]
+    last_direction: NDArray[np.int64]
+    ends: NDArray[np.int64]
+    lot: NDArray[Any]
+    least: NDArray[Any]
+    most: NDArray[Any]
+    numerator: float
+    denominator: float
+    weights: tuple[float, float, float, float]
+
+
+class Scratch(NamedTuple):
+    """Room for one block. `moves` is the trace's `pumped` and then its `delivered`; `genes` is `pumped`, flattened."""
+
+    trace: Trace
+    moves: NDArray[np.int8]
+    genes: NDArray[np.int8]
+    line: NDArray[np.int8]
+    runs_backward: NDArray[np.bool_]
+    taps: NDArray[np.int32]
+    tap_volumes: NDArray[Any]
+
+
+@compiled(allocates=False)
+def score_population(
+    lots: NDArray[np.int8], network: Network, scratch: Scratch, checks: Checks | None, figures: NDArray[np.float64]
+) -> int:
+    """Fill `figures`, by figure, block and lane, from `lots`, by schedule and gene."""
+    trace = scratch.trace
+    for block in range(figures.shape[1]):
+        _into_lanes(lots, block * WIDTH, scratch.genes)
+        volume = interfaces = stops = violation = breaches = surcharge = real(counter(trace, 0))
+        for pipe in range(len(network.lot)):
+            lowest, highest = _extremes(trace, pipe, network.last_direction[pipe])
+            if any_lane((lowest < network.lowest_lot[pipe]) | (highest > network.products)):
+                return NO_SCHEDULE
+            if checks is None and any_lane((lowest < 0) & (highest > 0)):
+                return NEEDS_CHECKS
+            scratch.runs_backward[pipe] = any_lane(lowest < 0)
+            pumped, changes, halts = _pump(network, scratch, pipe)
+            volume += real(pumped) * network.lot[pipe]
+            interfaces += changes
+            stops += halts
+        for tank in range(len(network.least)):
+            violation += _fill(network, scratch, tank, checks is not None)
+        if checks is not None:
+            for check in range(len(checks.kind)):
+                found = run_check(checks, check, trace)
+                if checks.hard[check]:
+                    breaches += found
+                else:
+                    surcharge += found
+        store(figures, (FITNESS, block), surcharge)
+        store(figures, (VOLUME, block), volume)
+        store(figures, (VIOLATION, block), violation)
+        store(figures, (INTERFACES, block), interfaces)
+        store(figures, (STOPS, block), stops)
+        store(figures, (BREACHES, block), breaches)
+        _weigh(network, figures, block)
+    return SCORED
+
+
+@compiled(allocates=False)
+def _into_lanes(lots: NDArray[np.int8], first: int, genes: NDArray[np.int8]) -> None:
+    """Lanes past the end of the population repeat its last schedule."""
+    last, length = len(lots) - 1, len(genes)
+    if length >= TILE:
+        for column in range(0, length, TILE):
+            transpose_tile(lots, first, last, min(column, length - TILE), genes)
+    else:
+        for lane in range(WIDTH):
+            for column in range(length):
+                genes[column, lane] = lots[min(first + lane, last), column]
+
+
+@compiled(allocates=False, inline=True)
+def _extremes(trace: Trace, pipe: int, last_direction: int) -> tuple[Lanes, Lanes]:
+    lowest = highest = spread(trace.pumped, last_direction)
+    for period in range(trace.pumped.shape[1]):
+        lot = load(trace.pumped, (pipe, period))
+        lowest, highest = min(lowest, lot), max(highest, lot)
+    return lowest, highest
+
+
+@compiled(allocates=False, inline=True)
+def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, Lanes]:
+    """Move a pipe's contents period by period, fill in its trace, and count its lots, interfaces and stops."""
+    trace, line, last = scratch.trace, scratch.line, network.segments[pipe] - 1
+    both_ways = scratch.runs_backward[pipe]
+    for segment in range(last + 1):
+        store(line, segment, network.linefill[pipe, segment])
+    lots = interfaces = stops = counter(trace, 0)
+    before = spread(line, 0)
+    for period in range(trace.pumped.shape[1]):
+        lot = load(trace.pumped, (pipe, period))
+        product, forward, backward = abs(lot), lot > 0, lot < 0
+        at_origin, at_destination = load(line, 0), load(line, last)
+        ahead = where(forward, at_origin, where(backward, at_destination, 0))
+        store(trace.ahead, (pipe, period), ahead)
+        store(trace.delivered, (pipe, period), where(forward, at_destination, where(backward, 0 - at_origin, 0)))
+        lots += lot != 0
+        interfaces += product != ahead
+        stops += (before != 0) & (lot == 0)
+        before = lot
+
+        upstream = product
+        for segment in range(last + 1):
+            here = load(line, segment)
+            moved = where(forward, upstream, here)
+            if both_ways:
+                moved = where(backward, load(line, segment + 1) if segment < last else product, moved)
+            store(line, segment, moved)
+            upstream = here
+    return lots, interfaces, stops
+
+
+@compiled(allocates=False, inline=True)
+def _fill(network: Network, scratch: Scratch, tank: int, for_rules: bool) -> Lanes:
+    """Follow a tank's level, and sum how far it is outside its limits."""
+    taps, volumes, moves = scratch.taps, scratch.tap_volumes, scratch.moves
+    count = _find_taps(network, scratch, tank)
+    brought = held = outside = spread(network.lot, 0)
+    for period in range(moves.shape[1]):
+        for tap in range(count):
+            flows = load(moves, (taps[0, tap], period)) == taps[1, tap]
+            brought = where(flows, brought + volumes[tap], brought)
+        held += brought
+        outside += max(max(network.least[tank, period] - brought, brought - network.most[tank, period]), 0)
+    if for_rules:
+        store(scratch.trace.closing, tank, brought)
+        store(scratch.trace.held, tank, held)
+    return outside
+
+
+@compiled(allocates=False, inline=True)
+def _find_taps(network: Network, scratch: Scratch, tank: int) -> int:
+    """List the ways into and out of a tank: a row of `moves`, the value there that uses the tank, and the volume."""
+    area, product = tank // network.products, tank % network.products + 1
+    count = 0
+    for end in network.ends[area]:
+        if end == 0:
+            break
+        pipe = abs(end) - 1
+        for direction in range(2 if scratch.runs_backward[pipe] else 1):
+            draws = (end > 0) == (direction == 0)
+            scratch.taps[0, count] = pipe if draws else pipe + len(network.lot)
+            scratch.taps[1, count] = -product if direction else product
+            scratch.tap_volumes[count] = -network.lot[pipe] if draws else network.lot[pipe]
+            count += 1
+    return count
+
+
+@compiled(allocates=False)
+def _weigh(network: Network, figures: NDArray[np.float64], block: int) -> None:
+    """Turn units into m³, and the surcharge into the fitness."""
+    per_volume, per_interface, per_violation, per_breach = network.weights
+    for lane in range(WIDTH):
+        volume = figures[VOLUME, block, lane] * network.numerator / network.denominator
+        violation = figures[VIOLATION, block, lane] * network.numerator / network.denominator
+        figures[VOLUME, block, lane], figures[VIOLATION, block, lane] = volume, violation
+        figures[FITNESS, block, lane] += (
+            per_volume * volume
+            + per_interface * figures[INTERFACES, block, lane]
+            + per_violation * violation
+            + per_breach * figures[BREACHES, block, lane]
+        )
