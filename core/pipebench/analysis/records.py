@@ -1,0 +1,57 @@
+"""Which known result a run is measured against, and whether it beats it."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from pipebench.analysis.sample import Sample
+from pipebench.experiment.run import Run
+from pipebench.model.instance import Instance
+from pipebench.model.known import KnownResult
+from pipebench.model.schedule import Schedule
+
+
+class NewRecord(NamedTuple):
+    """A run that beats the best known: that of any schedule, or only that with `fixed_directions`."""
+
+    algorithm: str
+    run: Run
+    fitness: Fraction
+    previous: Fraction | None
+    fixed_directions: bool
+
+
+def keeps_directions(instance: Instance, schedule: Schedule) -> bool:
+    """Whether every lot goes the way that its pipe runs when no algorithm chooses."""
+    for number, (pipe, lots) in enumerate(zip(instance.pipes, schedule.lots, strict=True), 1):
+        as_written = pipe.heading == (-1 if number in schedule.reversed_pipes else 1)
+        if min(lots) < 0 if as_written else max(lots) > 0:
+            return False
+    return True
+
+
+def best_known(instance: Instance, known: Sequence[KnownResult], *, fixed_directions: bool) -> KnownResult | None:
+    """Of two that are equal, the one with a bound."""
+    eligible = (each for each in known if not fixed_directions or keeps_directions(instance, each.best.schedule))
+    return min(eligible, key=lambda each: (each.best.score.fitness, each.lower_bound is None), default=None)
+
+
+def new_records(instance: Instance, known: Sequence[KnownResult], samples: Sequence[Sample]) -> Iterator[NewRecord]:
+    """The best run that kept the directions, and the best that did not, where they beat all that is known."""
+    to_beat = None
+    for fixed in (True, False) if known else ():
+        standing = best_known(instance, known, fixed_directions=fixed)
+        previous = standing.best.score.fitness if standing else None
+        to_beat = min((each for each in (previous, to_beat) if each is not None), default=None)
+        record = None
+        for sample in samples:
+            for run, best in zip(sample.runs, sample.feasible, strict=False):
+                if to_beat is not None and best.score.fitness >= to_beat:
+                    break
+                if keeps_directions(instance, best.schedule) == fixed:
+                    record, to_beat = (
+                        NewRecord(sample.label, run, best.score.fitness, previous, fixed),
+                        best.score.fitness,
+                    )
+        if record:
+            yield record

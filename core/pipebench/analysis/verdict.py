@@ -1,0 +1,105 @@
+"""The verdict as one plain sentence. It names a winner only on the strength of one corrected family of tests."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from pipebench.analysis.grouping import listed
+from pipebench.analysis.pairs import Pair, runs_needed
+from pipebench.analysis.sample import Sample, standing_of
+from pipebench.model.numbers import readable
+
+
+def verdict_on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pair]) -> str:
+    """`samples` are in order, best first."""
+    by_label = {sample.label: sample for sample in samples}
+    if not any(sample.results for sample in samples):
+        return f"Every run on {instance} failed."
+    if not any(sample.feasible for sample in samples):
+        return f"No run found a feasible schedule for {instance}."
+    if len(samples) == 1:
+        return _alone(instance, samples[0])
+    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _too_few(pairs):
+        fitness = readable(samples[0].feasible[0].score.fitness)
+        return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
+    return _judged(f"on {instance}", 1, list(by_label), pairs, lambda a, b: _margin(by_label[a], by_label[b]))
+
+
+def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
+    """`order` holds the algorithms, best first."""
+    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
+    if not any(sample.results for sample in samples):
+        return "Every run failed."
+    if not feasible:
+        return f"No run found a feasible schedule for any of the {instances} instances."
+    if len(order) == 1:
+        return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
+    if not pairs:
+        return "No two algorithms ran on the same instance, so there is nothing to compare."
+    effects = {(pair.first, pair.second): pair.effect for pair in pairs}
+    shared = max(1, len(samples) - (len(order) - 1) * instances)
+    place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
+    return _judged(place, shared, order, pairs, lambda a, b: f"its run is the better one {_odds(effects[a, b])}")
+
+
+def winner_of(pairs: Sequence[Pair], algorithms: int) -> str | None:
+    """The algorithm that beats every other."""
+    wins = Counter(pair.winner for pair in pairs if pair.winner)
+    return next((name for name, count in wins.items() if count == algorithms - 1), None)
+
+
+def p_text(p: float) -> str:
+    """Two figures, or more where two would round it to the level."""
+    return "< 0.0001" if p < 1e-4 else f"{p:.2g}" if f"{p:.2g}" != "0.05" else f"{p:.4f}"
+
+
+def _judged(
+    place: str, instances: int, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[str, str], str]
+) -> str:
+    wins = Counter(pair.winner for pair in pairs)
+    leader = max(order, key=lambda name: wins[name])
+    won = {pair.second: pair for pair in pairs if pair.winner == leader}
+    beaten = [name for name in order if name in won]
+    if len(beaten) == len(order) - 1:
+        whom = f" for {beaten[0]}" if len(beaten) > 1 and instances == 1 else ""
+        evidence = _p_clause(max(pair.adjusted_p for pair in won.values()), several=len(won) > 1)
+        detail = f": {margin(leader, beaten[0])}{whom}" if len(beaten) == 1 or instances == 1 else ""
+        return f"{leader} beats {listed(beaten)} {place}{detail} ({evidence})."
+    if beaten:
+        rest = [name for name in order if name != leader and name not in won]
+        return f"{leader} beats {listed(beaten)} {place}, but is not shown to beat {listed(rest, joiner='or')}."
+    if _too_few(pairs):
+        needed = runs_needed(len(pairs), instances)
+        return f"There are too few runs to tell {listed(order)} apart {place}: it takes at least {needed} of each."
+    evidence = _p_clause(min(pair.adjusted_p for pair in pairs), several=len(pairs) > 1, relation="≥")
+    return f"No winner {place}: {listed(order)} differ by no more than chance could explain ({evidence})."
+
+
+def _too_few(pairs: Sequence[Pair]) -> bool:
+    return any(pair.too_few for pair in pairs)
+
+
+def _p_clause(p: float, *, several: bool, relation: str = "≤") -> str:
+    text = p_text(p)
+    return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
+
+
+def _alone(instance: str, sample: Sample) -> str:
+    best = readable(sample.feasible[0].score.fitness)
+    if len(sample.runs) == 1:
+        return f"{sample.label} found a feasible schedule for {instance}, with a fitness of {best}."
+    found = f"{sample.label} found a feasible schedule for {instance} in {_share(sample)} runs"
+    return f"{found}: best fitness {best}" + ("." if sample.median is None else f", median {readable(sample.median)}.")
+
+
+def _margin(winner: Sample, loser: Sample) -> str:
+    if winner.median is None or loser.median is None:
+        return f"feasible in {_share(winner)} runs against {_share(loser)}"
+    return f"median fitness {readable(winner.median)} against {readable(loser.median)}"
+
+
+def _share(sample: Sample) -> str:
+    return f"{len(sample.feasible):,} of {len(sample.runs):,}"
+
+
+def _odds(effect: float) -> str:
+    return "every time" if effect == 1 else f"{min(99, round(100 * effect))} % of the time"

@@ -1,0 +1,137 @@
+"""What `--json` prints. Keys are only ever added; a figure that does not exist is null."""
+
+from dataclasses import asdict, fields
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from pipebench.formats.schedule_file import schedule_to_json
+from pipebench.model.known import Solution
+from pipebench.model.numbers import plain
+from pipebench.model.score import Score
+from pipebench.search.search import Result
+
+if TYPE_CHECKING:
+    from pipebench.analysis.comparison import Comparison
+    from pipebench.analysis.contest import Contest
+    from pipebench.analysis.pairs import Pair
+    from pipebench.analysis.sample import Sample
+    from pipebench.experiment.run import Run
+
+Document = dict[str, Any]
+
+COMPARISON_VERSION = 1
+SCORE_KEYS = ("feasible", *(field.name for field in fields(Score)))
+_RESULT_KEYS = ("schedule", "lower_bound", "status", "evaluations", "seconds", "pass_evaluations", "pass_seconds")
+
+
+def score_to_json(score: Score) -> Document:
+    return {key: _number(getattr(score, key)) for key in SCORE_KEYS}
+
+
+def result_to_json(result: Result) -> Document:
+    """The best schedule with its figures, the bound and the effort; `front` only for a multi-objective algorithm."""
+    document = _solution(result.best) | {
+        "lower_bound": _number(result.lower_bound),
+        "bound_assumes": list(result.bound_assumes),
+        "status": result.status,
+        "note": result.note,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "pass_evaluations": result.pass_evaluations,
+        "pass_seconds": result.pass_seconds,
+    }
+    return document if result.front is None else document | {"front": [_solution(point) for point in result.front]}
+
+
+def run_to_json(run: "Run") -> Document:
+    nothing = dict.fromkeys((*SCORE_KEYS, *_RESULT_KEYS)) | {"bound_assumes": [], "note": ""}
+    return {
+        "instance": run.instance.name,
+        "algorithm": run.algorithm,
+        "run": run.number,
+        "seed": run.seed,
+        "error": run.error,
+        **(result_to_json(run.result) if run.result else nothing),
+        "master_seed": run.master_seed,
+        "budget": asdict(run.budget),
+        "resolved": run.resolved,
+        "simulator": run.simulator,
+        "code": run.code,
+        "versions": dict(run.versions),
+    }
+
+
+def comparison_to_json(comparison: "Comparison") -> Document:
+    """The verdict and every figure behind it, without the runs themselves."""
+    friedman = comparison.friedman
+    return {
+        "version": COMPARISON_VERSION,
+        "verdict": comparison.verdict,
+        "winner": comparison.winner,
+        "level": comparison.level,
+        "warnings": list(comparison.warnings),
+        "run_count": len(comparison.runs),
+        "algorithms": list(comparison.algorithms),
+        "pairs": [_pair(pair) for pair in comparison.pairs],
+        "standings": [standing._asdict() for standing in comparison.standings],
+        "friedman": friedman and friedman._asdict(),
+        "instances": [_contest(contest) for contest in comparison.contests],
+        "commands": list(comparison.commands),
+    }
+
+
+def _contest(contest: "Contest") -> Document:
+    frame = contest.frame
+    return {
+        "instance": contest.label,
+        "digest": contest.instance.digest,
+        "verdict": contest.verdict,
+        "published": contest.published and score_to_json(contest.published.best.score),
+        "best_known": contest.best_known and score_to_json(contest.best_known.best.score),
+        "records": [
+            {"algorithm": record.algorithm, "fitness": plain(record.fitness), "previous": _number(record.previous)}
+            | {"run": record.run.number, "seed": record.run.seed, "fixed_directions": record.fixed_directions}
+            for record in contest.records
+        ],
+        "front_scale": frame and {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference},
+        "algorithms": [_sample(contest, sample) for sample in contest.samples],
+        "pairs": [_pair(pair) for pair in contest.pairs],
+    }
+
+
+def _sample(contest: "Contest", sample: "Sample") -> Document:
+    best, interval = sample.best, sample.interval
+    return {
+        "algorithm": sample.label,
+        "budget": asdict(sample.runs[0].budget),
+        "runs": len(sample.runs),
+        "feasible": len(sample.feasible),
+        "failed": [{"run": run.number, "seed": run.seed, "error": run.error} for run in sample.failed],
+        "rank": contest.ranks[sample.label],
+        "best": best and score_to_json(best.score),
+        "best_gap": contest.gap(best.score.fitness) if best and best.score.feasible else None,
+        "median": _number(sample.median),
+        "median_gap": contest.gap(sample.median),
+        "interval": interval and {key: _number(value) for key, value in interval._asdict().items()},
+        "evaluations": sample.evaluations,
+        "pass_evaluations": sample.pass_evaluations,
+        "seconds": sample.seconds,
+        "targets": [
+            {"gap": target.gap, "fitness": target.fitness, **sample.effort(target)._asdict()}
+            for target in contest.targets
+        ],
+        "front": [{"interfaces": p.score.interfaces, "volume": plain(p.score.volume)} for p in sample.front],
+        **contest.indicators[sample.label]._asdict(),
+    }
+
+
+def _pair(pair: "Pair") -> Document:
+    return pair._asdict() | {"winner": pair.winner}
+
+
+def _solution(solution: Solution) -> Document:
+    return score_to_json(solution.score) | {"schedule": schedule_to_json(solution.schedule)}
+
+
+def _number(value: object) -> object:
+    return plain(value) if isinstance(value, Fraction) else value
