@@ -1,0 +1,1 @@
+"""The charts of the pages, which are also saved for papers."""

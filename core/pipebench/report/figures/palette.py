@@ -1,0 +1,27 @@
+"""One colour for each product or algorithm, the same in the terminal, the pages and the figures."""
+
+# Okabe and Ito's colour-blind-safe set. Its vermilion comes late, since red marks faults.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
+
+INK = "#1c2733"
+MUTED = "#5d6b79"
+RULE = "#d5dbe1"
+PANEL = "#f1f4f7"
+FAULT = "#c1121f"
+
+
+def colour(index: int) -> str:
+    """The colour of the item at `index`. Past the eighth come tints and shades, so charts also print numbers."""
+    lap, position = divmod(index, len(_COLOURS))
+    towards, share = 255 * (lap % 2), lap and 0.55 * 0.75 ** ((lap - 1) // 2)
+    return "#" + bytes(round(part + (towards - part) * share) for part in _parts(_COLOURS[position])).hex()
+
+
+def ink_on(background: str) -> str:
+    """Black or white, whichever reads better on this colour."""
+    red, green, blue = _parts(background)
+    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
+
+
+def _parts(code: str) -> bytes:
+    return bytes.fromhex(code[1:])
