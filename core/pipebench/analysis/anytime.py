@@ -1,22 +1,20 @@
-"""How good a run was at each moment: the effort to reach a target, convergence and the ECDF."""
+"""How good runs were at each moment: the effort to reach a target, convergence and the ECDF."""
 
-import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
-from operator import attrgetter
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipebench.search.problem import Improvement
 from pipebench.search.search import Result
 
 Axis: TypeAlias = Literal["evaluations", "seconds"]
+Floats: TypeAlias = NDArray[np.float64]
 
 GAPS = (1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.0)
 _GRID_POINTS = 120
-_SHORTEST_SECONDS = 1e-3
+_COLUMN: dict[Axis, int] = {"evaluations": 0, "seconds": 1}
+_LEAST_EFFORT: dict[Axis, float] = {"evaluations": 1.0, "seconds": 1e-3}
 
 
 class Target(NamedTuple):
@@ -42,71 +40,80 @@ class Effort(NamedTuple):
 class Convergence(NamedTuple):
     """The quartiles over runs of the best feasible fitness at each effort; infinite while there is none."""
 
-    effort: NDArray[np.float64]
-    low: NDArray[np.float64]
-    median: NDArray[np.float64]
-    high: NDArray[np.float64]
+    effort: Floats
+    low: Floats
+    median: Floats
+    high: Floats
 
 
 class Ecdf(NamedTuple):
     """The share of all pairs of a run and a target that is reached at each effort."""
 
-    effort: NDArray[np.float64]
-    share: NDArray[np.float64]
+    effort: Floats
+    share: Floats
+
+
+class Traces:
+    """The feasible improvements of several runs, end to end. `runs` counts the failed ones too, which have none."""
+
+    def __init__(self, results: Sequence[Result], runs: int) -> None:
+        steps = [np.asarray(result.improvements, np.float64).reshape(-1, 4) for result in results]
+        joined = np.concatenate([np.empty((0, 4)), *steps])
+        feasible = joined[:, 3] > 0
+        self._runs = runs
+        self._counted = all(result.evaluations is not None for result in results)
+        self._owners = np.repeat(np.arange(len(steps)), list(map(len, steps)))[feasible]
+        self._efforts, self._fitness = joined[feasible, :2], joined[feasible, 2]
+        self._spent = np.array([spent(result) for result in results], np.float64).reshape(-1, 2)
+
+    def measured_in(self, axis: Axis) -> bool:
+        return self._counted or axis == "seconds"
+
+    def effort(self, target: Target) -> Effort:
+        owners, efforts = self._hits(target)
+        if not len(owners):
+            return Effort(0, None, None)
+        spending = self._spent.copy()
+        spending[owners] = efforts
+        evaluations, seconds = (spending.sum(axis=0) / len(owners)).tolist()
+        return Effort(len(owners), evaluations if self._counted else None, seconds)
+
+    def span(self, axis: Axis) -> tuple[float, float]:
+        """From the first feasible schedule of any run to the end of the longest."""
+        efforts, ends = self._efforts[:, _COLUMN[axis]], self._spent[:, _COLUMN[axis]]
+        return efforts.min(initial=np.inf), max(efforts.max(initial=0), ends.max(initial=0))
+
+    def convergence(self, axis: Axis, grid: Floats) -> Convergence:
+        fitness = np.full((self._runs, len(grid)), np.inf)
+        np.minimum.at(fitness, (self._owners, np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])), self._fitness)
+        fitness = np.sort(np.minimum.accumulate(fitness, axis=1), axis=0)
+        quarter, middle = (self._runs - 1) // 4, (self._runs - 1) // 2
+        return Convergence(grid, fitness[quarter], (fitness[middle] + fitness[-1 - middle]) / 2, fitness[-1 - quarter])
+
+    def share_reached(self, targets: Sequence[Target], axis: Axis, grid: Floats) -> Floats:
+        efforts = np.sort(np.concatenate([self._hits(target)[1][:, _COLUMN[axis]] for target in targets]))
+        return np.searchsorted(efforts, grid, side="right") / float(self._runs * len(targets))
+
+    def _hits(self, target: Target) -> tuple[NDArray[np.intp], Floats]:
+        """The runs that reached the target, and the evaluations and seconds at which each first did."""
+        rows = np.flatnonzero(self._fitness <= (np.inf if target.fitness is None else target.fitness))
+        owners, firsts = np.unique(self._owners[rows], return_index=True)
+        return owners, self._efforts[rows[firsts]]
 
 
 def targets_above(best: float) -> tuple[Target, ...]:
     """From the easiest to the hardest."""
-    return FEASIBLE, *(Target(gap, best * (1 + gap)) for gap in GAPS)
+    return FEASIBLE, *(Target(gap, best + abs(best) * gap) for gap in GAPS)
 
 
-def spent(result: Result, axis: Axis) -> float:
-    """A run's whole effort, with that of its passes."""
-    if axis == "seconds":
-        return result.seconds + result.pass_seconds
-    return (result.evaluations or 0) + result.pass_evaluations
+def spent(result: Result) -> tuple[int, float]:
+    """A run's evaluations and seconds, with those of its passes."""
+    return (result.evaluations or 0) + result.pass_evaluations, result.seconds + result.pass_seconds
 
 
-def first_to_reach(result: Result, target: Target) -> Improvement | None:
-    limit, trace = math.inf if target.fitness is None else target.fitness, result.improvements
-    index = bisect_left(trace, True, key=lambda step: step.feasible and step.fitness <= limit)
-    return trace[index] if index < len(trace) else None
-
-
-def expected_effort(results: Sequence[Result], hits: Sequence[Improvement | None]) -> Effort:
-    def mean(axis: Axis) -> float:
-        pairs = zip(results, hits, strict=True)
-        return math.fsum(getattr(hit, axis) if hit else spent(result, axis) for result, hit in pairs) / reached
-
-    if not (reached := sum(hit is not None for hit in hits)):
-        return Effort(0, None, None)
-    counted = all(result.evaluations is not None for result in results)
-    return Effort(reached, mean("evaluations") if counted else None, mean("seconds"))
-
-
-def effort_grid(results: Iterable[Result], axis: Axis) -> NDArray[np.float64]:
-    """Efforts in equal ratios, from the first feasible schedule of any run to the end of the longest."""
-    first, last = math.inf, 1.0 if axis == "evaluations" else _SHORTEST_SECONDS
-    least = last
-    for result in results:
-        last = max(last, spent(result, axis), *(getattr(step, axis) for step in result.improvements[-1:]))
-        if hit := first_to_reach(result, FEASIBLE):
-            first = min(first, getattr(hit, axis))
-    return np.geomspace(min(max(first, least), last / 10), last, _GRID_POINTS)
-
-
-def convergence(results: Sequence[Result], runs: int, axis: Axis, grid: NDArray[np.float64]) -> Convergence:
-    """`runs` counts the failed ones too, which never have a feasible schedule."""
-    fitness = np.full((runs, len(grid)), np.inf)
-    for row, result in zip(fitness, results, strict=False):
-        steps = [step for step in result.improvements if step.feasible]
-        known = np.searchsorted(list(map(attrgetter(axis), steps)), grid, side="right")
-        row[:] = np.array([np.inf, *(step.fitness for step in steps)])[known]
-    fitness.sort(axis=0)
-    quarter, middle = (runs - 1) // 4, (runs - 1) // 2
-    return Convergence(grid, fitness[quarter], (fitness[middle] + fitness[-1 - middle]) / 2, fitness[-1 - quarter])
-
-
-def ecdf(hits: Iterable[Improvement | None], attempts: int, axis: Axis, grid: NDArray[np.float64]) -> Ecdf:
-    efforts = sorted(getattr(hit, axis) for hit in hits if hit)
-    return Ecdf(grid, np.array([bisect_right(efforts, effort) for effort in grid.tolist()]) / attempts)
+def effort_grid(traces: Sequence[Traces], axis: Axis) -> Floats:
+    """Efforts in equal ratios over the span of all the traces, and over a factor of ten at least."""
+    least, spans = _LEAST_EFFORT[axis], [each.span(axis) for each in traces]
+    last = max([10 * least, *(end for _, end in spans)])
+    first = min([last / 10, *(start for start, _ in spans)])
+    return np.geomspace(max(first, least), last, _GRID_POINTS)

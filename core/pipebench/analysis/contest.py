@@ -1,11 +1,14 @@
 """Every algorithm's runs on one instance."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, islice
 from statistics import fmean
+
+import numpy as np
 
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
@@ -97,15 +100,15 @@ class Contest:
     def telling_target(self) -> Target:
         """The hardest target that half the runs of some algorithm reach."""
         for target in reversed(self.targets):
-            if any(2 * sample.effort(target).reached >= len(sample.runs) for sample in self.samples):
+            if any(2 * sample.traces.effort(target).reached >= len(sample.runs) for sample in self.samples):
                 return target
         return anytime.FEASIBLE
 
     def convergence(self, axis: Axis) -> dict[str, Convergence]:
         """A curve for each algorithm that is measured on this axis."""
-        samples = [sample for sample in self.samples if sample.measured_in(axis)]
-        grid = anytime.effort_grid((result for sample in samples for result in sample.results), axis)
-        return {sample.label: anytime.convergence(sample.results, len(sample.runs), axis, grid) for sample in samples}
+        traces = {sample.label: sample.traces for sample in self.samples if sample.traces.measured_in(axis)}
+        grid = anytime.effort_grid(list(traces.values()), axis)
+        return {label: each.convergence(axis, grid) for label, each in traces.items()}
 
     def ecdf(self, axis: Axis) -> dict[str, Ecdf]:
         return pooled_ecdf([self], axis)
@@ -139,10 +142,9 @@ class Contest:
 
 def pooled_ecdf(contests: Sequence[Contest], axis: Axis) -> dict[str, Ecdf]:
     """A curve for each algorithm that is measured on this axis. Each of its instances weighs the same."""
-    entries = [(sample, each.targets) for each in contests for sample in each.samples if sample.measured_in(axis)]
-    grid = anytime.effort_grid((result for sample, _ in entries for result in sample.results), axis)
-    shares: dict[str, list[Ecdf]] = {}
+    entries = [(sample, c.targets) for c in contests for sample in c.samples if sample.traces.measured_in(axis)]
+    grid = anytime.effort_grid([sample.traces for sample, _ in entries], axis)
+    shares = defaultdict(list)
     for sample, targets in entries:
-        hits = (hit for target in targets for hit in sample.hits(target))
-        shares.setdefault(sample.label, []).append(anytime.ecdf(hits, len(sample.runs) * len(targets), axis, grid))
-    return {label: Ecdf(grid, sum((c.share for c in each), 0 * grid) / len(each)) for label, each in shares.items()}
+        shares[sample.label].append(sample.traces.share_reached(targets, axis, grid))
+    return {label: Ecdf(grid, np.mean(each, axis=0)) for label, each in shares.items()}

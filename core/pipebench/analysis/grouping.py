@@ -1,6 +1,6 @@
 """Sorting runs into those that may be pooled, and saying where they differ."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
@@ -58,15 +58,20 @@ def label_algorithms(runs: Sequence[Run]) -> tuple[dict[Hashable, str], list[str
     labels = {variant(run): spelling[run.resolved] for run in firsts}
     warnings = []
     for spec, namesakes in group(firsts, lambda run: spelling[run.resolved]).items():
-        if len(namesakes) == 1:
-            continue
-        differing = {what: show for what, show in _DIFFERENCES.items() if len(set(map(show, namesakes))) > 1}
-        marks = [", ".join(show(run) for show in differing.values()) for run in namesakes]
-        for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
-            labels[variant(run)] += (
-                f" [{mark}]" if marks.count(mark) == 1 else f" [{mark} #{number}]".replace("[ ", "[")
-            )
-        warnings.append(f"{spec} ran with different {listed(list(differing) or ['settings'])}; they are kept apart.")
+        if len(namesakes) > 1:
+            differing = {what: show for what, show in _DIFFERENCES.items() if len(set(map(show, namesakes))) > 1}
+            marks = [", ".join(show(run) for show in differing.values()) for run in namesakes]
+            for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
+                labels[variant(run)] += f" [{mark if marks.count(mark) == 1 else f'{mark} #{number}'.strip()}]"
+            causes = listed(list(differing) or ["defaults"])
+            newest = _newest([run for run in runs if spelling[run.resolved] == spec])
+            latest = f", and the latest is {labels[variant(newest)]}" if newest and "code" in differing else ""
+            warnings.append(f"{spec} ran with different {causes}; they are kept apart{latest}.")
+    for key, alike in group(runs, variant).items():
+        if len(spellings := group(alike, lambda run: run.algorithm)) > 1:
+            warnings.append(f"{listed(list(spellings))} are the same setting, shown as {labels[key]}.")
+        if changed := _changed_libraries(alike):
+            warnings.append(f"The runs of {labels[key]} are pooled, though their versions of {listed(changed)} differ.")
     return labels, [*warnings, *_unequal_budgets(runs)]
 
 
@@ -74,6 +79,16 @@ def listed(names: Sequence[str], most: int = 4, joiner: str = "and") -> str:
     """`a, b and c`; past `most` names, the first few and a count."""
     shown = [*names[: most - 1], f"{len(names) - most + 1} others"] if len(names) > most else names
     return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else shown[0]
+
+
+def _newest(runs: Sequence[Run]) -> Run | None:
+    dated = {run.finished: run for run in runs if run.finished}
+    return dated[max(dated)] if dated else None
+
+
+def _changed_libraries(runs: Sequence[Run]) -> list[str]:
+    versions = Counter(name for name, _ in {version for run in runs for version in run.versions.items()})
+    return sorted(name for name, count in versions.items() if count > 1 and name != "system")
 
 
 def _unequal_budgets(runs: Sequence[Run]) -> Iterator[str]:

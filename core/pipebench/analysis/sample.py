@@ -2,18 +2,17 @@
 
 import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from pipebench.analysis.anytime import Axis, Effort, Target, expected_effort, first_to_reach, spent
+from pipebench.analysis.anytime import Traces, spent
 from pipebench.analysis.fronts import front_of
 from pipebench.analysis.pairs import LEVEL
 from pipebench.analysis.statistics import median_bounds
 from pipebench.experiment.run import Run
 from pipebench.model.known import Solution
-from pipebench.search.problem import Improvement
 from pipebench.search.search import Result, pareto_front
 
 
@@ -41,7 +40,6 @@ class Sample:
 
     label: str
     runs: tuple[Run, ...]
-    _hits: dict[Target, list[Improvement | None]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, label: str, runs: Iterable[Run]) -> "Sample":
@@ -85,7 +83,7 @@ class Sample:
     @property
     def seconds(self) -> float | None:
         """The median time of a run, with its passes."""
-        return _median(spent(result, "seconds") for result in self.results)
+        return _median(spent(result)[1] for result in self.results)
 
     @property
     def evaluations(self) -> float | None:
@@ -105,17 +103,9 @@ class Sample:
         """The undominated points of all the runs together."""
         return pareto_front(point for result in self.results for point in front_of(result))
 
-    def measured_in(self, axis: Axis) -> bool:
-        return axis == "seconds" or all(result.evaluations is not None for result in self.results)
-
-    def hits(self, target: Target) -> list[Improvement | None]:
-        """For each of `results`, the improvement that reached the target."""
-        if target not in self._hits:
-            self._hits[target] = [first_to_reach(result, target) for result in self.results]
-        return self._hits[target]
-
-    def effort(self, target: Target) -> Effort:
-        return expected_effort(self.results, self.hits(target))
+    @cached_property
+    def traces(self) -> Traces:
+        return Traces(self.results, len(self.runs))
 
     def _fitness(self, index: int) -> Fraction | None:
         return self.feasible[index].score.fitness if index < len(self.feasible) else None

@@ -52,6 +52,11 @@ def p_text(p: float) -> str:
     return "< 0.0001" if p < 1e-4 else f"{p:.2g}" if f"{p:.2g}" != "0.05" else f"{p:.4f}"
 
 
+def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
+    text = p_text(p)
+    return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
+
+
 def _judged(
     place: str, instances: int, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[str, str], str]
 ) -> str:
@@ -61,7 +66,7 @@ def _judged(
     beaten = [name for name in order if name in won]
     if len(beaten) == len(order) - 1:
         whom = f" for {beaten[0]}" if len(beaten) > 1 and instances == 1 else ""
-        evidence = _p_clause(max(pair.adjusted_p for pair in won.values()), several=len(won) > 1)
+        evidence = p_clause(max(pair.adjusted_p for pair in won.values()), several=len(won) > 1)
         detail = f": {margin(leader, beaten[0])}{whom}" if len(beaten) == 1 or instances == 1 else ""
         return f"{leader} beats {listed(beaten)} {place}{detail} ({evidence})."
     if beaten:
@@ -70,17 +75,12 @@ def _judged(
     if _too_few(pairs):
         needed = runs_needed(len(pairs), instances)
         return f"There are too few runs to tell {listed(order)} apart {place}: it takes at least {needed} of each."
-    evidence = _p_clause(min(pair.adjusted_p for pair in pairs), several=len(pairs) > 1, relation="≥")
+    evidence = p_clause(min(pair.adjusted_p for pair in pairs), several=len(pairs) > 1, relation="≥")
     return f"No winner {place}: {listed(order)} differ by no more than chance could explain ({evidence})."
 
 
 def _too_few(pairs: Sequence[Pair]) -> bool:
     return any(pair.too_few for pair in pairs)
-
-
-def _p_clause(p: float, *, several: bool, relation: str = "≤") -> str:
-    text = p_text(p)
-    return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
 
 
 def _alone(instance: str, sample: Sample) -> str:

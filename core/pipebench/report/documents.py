@@ -117,7 +117,7 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         "pass_evaluations": sample.pass_evaluations,
         "seconds": sample.seconds,
         "targets": [
-            {"gap": target.gap, "fitness": target.fitness, **sample.effort(target)._asdict()}
+            {"gap": target.gap, "fitness": target.fitness, **sample.traces.effort(target)._asdict()}
             for target in contest.targets
         ],
         "front": [{"interfaces": p.score.interfaces, "volume": plain(p.score.volume)} for p in sample.front],
