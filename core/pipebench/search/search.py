@@ -1,6 +1,6 @@
 """One run: an algorithm, then its passes. Whatever they return is scored again, because no plugin is believed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import get_args
@@ -31,7 +31,7 @@ class Result:
     front: tuple[Solution, ...] | None
     evaluations: int | None
     seconds: float
-    improvements: tuple[Improvement, ...]
+    improvements: Sequence[Improvement]
     pass_evaluations: int = 0
     pass_seconds: float = 0.0
     lower_bound: Fraction | None = None
@@ -50,7 +50,7 @@ def search(
     threads: int = 1,
     watch: Callable[[Problem], None] = lambda _: None,
 ) -> Result:
-    """Run a recipe once. `watch` is shown the problem as the clock starts, to follow it or to stop it.
+    """Run a recipe once. `watch` is shown the algorithm's problem, and then each pass's, to follow it or stop it.
 
     The algorithm's random numbers do not depend on its passes, so `X` and `X+pass` differ by the pass alone.
     """
@@ -60,8 +60,13 @@ def search(
     name = f"algorithm {recipe.algorithm.entry.name!r}"
 
     whole = Problem(instance, scorer, Budget(), threads)
-    problem = whole.part(budget.applied_to(algorithm), threads)
-    watch(problem)
+
+    def begin(share: Budget) -> Problem:
+        part = whole.part(share, threads)
+        watch(part)
+        return part
+
+    problem = begin(budget.applied_to(algorithm))
     try:
         returned = algorithm(problem, algorithm_rng)
     except BudgetExhausted:
@@ -73,7 +78,7 @@ def search(
 
     started = whole.seconds
     for setting, improve, rng in zip(recipe.passes, passes, pass_rngs, strict=True):
-        result = _after_pass(f"pass {setting.entry.name!r}", improve, result, whole, rng)
+        result = _after_pass(f"pass {setting.entry.name!r}", improve, result, begin, rng)
         _note(whole, result)
     return replace(
         result,
@@ -138,14 +143,16 @@ def _check_claims(name: str, best: Solution, status: Status | None, bound: Fract
         raise PluginError(f"{name} claims a lower bound of {readable(bound)}, above its own schedule's fitness")
 
 
-def _after_pass(name: str, improve: Pass, result: Result, whole: Problem, rng: np.random.Generator) -> Result:
+def _after_pass(
+    name: str, improve: Pass, result: Result, begin: Callable[[Budget], Problem], rng: np.random.Generator
+) -> Result:
     def treat(solution: Solution) -> Solution:
-        problem = whole.part(pass_budget(improve), whole.threads)
+        problem = begin(pass_budget(improve))
         try:
             schedule = improve(solution.schedule, problem, rng)
         except BudgetExhausted:
             schedule = problem.best or solution.schedule
-        return min(_scored(name, whole.instance, schedule), solution, key=lambda each: each.score.rank)
+        return min(_scored(name, problem.instance, schedule), solution, key=lambda each: each.score.rank)
 
     before = list(dict.fromkeys([result.best, *(result.front or ())]))
     treated = [treat(solution) for solution in before]
