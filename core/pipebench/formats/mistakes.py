@@ -1,0 +1,55 @@
+"""Mistakes in a file, each with its place."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Generic, TypeVar
+
+from pipebench.errors import InputError
+
+P = TypeVar("P")
+
+MOST_MISTAKES = 1000
+
+
+class FileError(InputError):
+    """Every mistake that was found in a file, as a place and a message. Its own message is the first of them."""
+
+    def __init__(self, source: str, mistakes: Sequence[tuple[str, str]]) -> None:
+        super().__init__(source, mistakes)
+        self.source, self.mistakes = source, mistakes
+
+    @property
+    def lines(self) -> list[str]:
+        return [f"{self.source}{', ' if place else ''}{place}: {message}" for place, message in self.mistakes]
+
+    def __str__(self) -> str:
+        first, *others = self.lines
+        if len(others) < 2:
+            return "\n".join(self.lines)
+        places = list(dict.fromkeys(place for place, _ in self.mistakes[1:] if place))
+        at = f", at {'; '.join(places[:5])}{'; …' if len(places) > 5 else ''}" if places else ""
+        return f"{first}\nand {len(others):,} more mistakes{at}"
+
+
+class Findings(list[tuple[P, str]], Generic[P]):
+    """The mistakes so far, so that a reader can go on and report them all at once."""
+
+    @property
+    def full(self) -> bool:
+        return len(self) >= MOST_MISTAKES
+
+    @contextmanager
+    def at(self, place: P) -> Iterator[None]:
+        """Note an `InputError` of the block as a mistake at this place."""
+        try:
+            yield
+        except InputError as error:
+            self.append((place, str(error)))
+
+
+def check_version(stated: object, current: int) -> None:
+    """Raise `InputError` unless this pipebench reads that version of a format."""
+    if type(stated) is not int or stated < 1:
+        raise InputError(f"the version must be a whole number, such as {current}")
+    if stated > current:
+        raise InputError(f"the file is of a newer version than {current}, which this pipebench reads: upgrade it")

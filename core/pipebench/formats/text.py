@@ -1,0 +1,86 @@
+"""Text as people really save it, and names as they really type them."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from pipebench.errors import InputError, unknown
+
+MAX_FILE_BYTES = 32 * 2**20
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNIT = re.compile(r"[(\[](m3|m3/h|h)[)\]]$")
+
+
+def read_bytes(path: Path | str) -> bytes:
+    """A file's contents, unless it is past the limit on size."""
+    try:
+        with Path(path).open("rb") as file:
+            too_large = Path(path).stat().st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a named pipe has no size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES >> 20} MB for a file")
+    return data
+
+
+def read_text(path: Path | str) -> str:
+    """A file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line end, as text whose lines end in `\\n`."""
+    data = read_bytes(path)
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not text in one known encoding; save it as UTF-8") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):  # partly UTF-8, which Windows-1252 would garble
+            raise
+        return data.decode("cp1252")
+
+
+def fold(name: str) -> str:
+    """A name without its letter case, stray spaces, and the way that its accents are composed."""
+    return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
+
+
+def fold_key(key: object) -> str:
+    """A key or heading as it is spelt here: `Flow rate (m³/h)` is `flow_rate`."""
+    return "_".join(_UNIT.sub("", fold(str(key))).replace("-", " ").split())
+
+
+class Names:
+    """The names of one kind of thing, to be found however they were typed."""
+
+    def __init__(self, what: str, names: Iterable[str]) -> None:
+        self._what = what
+        self._names = dict.fromkeys(names)
+        self._folded = {fold(name): name for name in self._names}
+
+    def find(self, typed: str) -> str:
+        if typed in self._names:
+            return typed
+        if (name := self._folded.get(fold(typed))) is None:
+            raise InputError(unknown(self._what, typed[:80], self._names))
+        return name

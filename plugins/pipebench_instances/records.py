@@ -1,0 +1,94 @@
+"""Known results as JSON: `GROUP/published/` holds plain schedule files, and `GROUP/best/` what pipebench found.
+
+Each file begins with its instance's digest, so an edited instance has no results. No figure in a file is believed:
+each schedule is scored again.
+"""
+
+import json
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import pipebench
+from pipebench import Instance, KnownResult, Schedule, Solution
+
+VERSION = 1
+
+_HEAD_BYTES = 200
+
+
+def read_known_results(folder: Path, instance: Instance) -> list[KnownResult]:
+    results = [
+        KnownResult("published", _solution(instance, document))
+        for document in _documents(folder, "published", instance)
+    ]
+    for document in _documents(folder, "best", instance):
+        results += [_result(instance, result) for result in document["results"]]
+    return results
+
+
+def write_known_results(file: Path, instance: Instance, results: Sequence[KnownResult]) -> None:
+    documents = [_result_document(instance, result) for result in results]
+    document = {"version": VERSION, "digest": instance.digest, "instance": instance.name, "results": documents}
+    text = json.dumps(document, indent=1, ensure_ascii=False)
+    text = re.sub(r"\[\n[-\d,\s]+\]", lambda numbers: "".join(numbers[0].split()), text)  # a pipe to a line
+    file.parent.mkdir(exist_ok=True)
+    draft = file.with_suffix(".draft")
+    draft.write_text(text + "\n", encoding="utf-8")
+    draft.replace(file)
+
+
+def _documents(folder: Path, kind: str, instance: Instance) -> list[Any]:
+    documents = []
+    for file in sorted(folder.glob(f"*/{kind}/*.json")):
+        with file.open("rb") as opened:
+            if instance.digest.encode() not in opened.read(_HEAD_BYTES):
+                continue
+        documents.append(document := json.loads(file.read_bytes()))
+        if document["version"] > VERSION:
+            raise pipebench.InputError(f"{file} is of a newer version than {VERSION}, which this pipebench reads")
+    return documents
+
+
+def _result(instance: Instance, document: Any) -> KnownResult:
+    bound = document["lower_bound"]
+    return KnownResult(
+        kind=document["kind"],
+        best=_solution(instance, document["best"]),
+        front=tuple(_solution(instance, point) for point in document["front"]),
+        lower_bound=None if bound is None else Fraction(bound),
+        bound_assumes=tuple(document["bound_assumes"]),
+        command=document["command"],
+    )
+
+
+def _solution(instance: Instance, document: Any) -> Solution:
+    schedule = Schedule(document["lots"], document["reversed_pipes"])
+    return Solution(schedule, pipebench.score(instance, schedule))
+
+
+def _result_document(instance: Instance, result: KnownResult) -> dict[str, object]:
+    if result.kind == "published":
+        raise pipebench.InputError("published results are kept apart from the best known ones")
+    return {
+        "kind": result.kind,
+        "command": result.command,
+        "lower_bound": None if result.lower_bound is None else _number(Fraction(result.lower_bound)),
+        "bound_assumes": result.bound_assumes,
+        "best": _solution_document(instance, result.best.schedule),
+        "front": [_solution_document(instance, point.schedule) for point in result.front],
+    }
+
+
+def _solution_document(instance: Instance, schedule: Schedule) -> dict[str, object]:
+    score = pipebench.score(instance, schedule)
+    if not score.feasible:
+        raise pipebench.InputError(f"a known result must be feasible, and this one for {instance.name} is not")
+    figures = {key: _number(getattr(score, key)) for key in ("fitness", "volume", "interfaces", "stops")}
+    return {**figures, "reversed_pipes": schedule.reversed_pipes, "lots": schedule.lots}
+
+
+def _number(number: Fraction) -> int | str:
+    return number.numerator if number.denominator == 1 else str(number)
