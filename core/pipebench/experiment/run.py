@@ -1,7 +1,9 @@
-"""One run of an experiment, as it is stored and analysed."""
+"""One run of an experiment, as it is planned, stored and analysed."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from pipebench.model.instance import Instance
 from pipebench.search.budget import Budget
@@ -10,7 +12,7 @@ from pipebench.search.search import Result
 
 @dataclass(frozen=True)
 class Run:
-    """A finished or failed run: it has a `result`, or else an `error`.
+    """A finished or failed run: it has a `result`, or else an `error`. One that is only planned has neither.
 
     `algorithm` is the SPEC as typed and `resolved` its full form. `code` is a digest of the source that ran. `seed`
     is the run's own, and follows from `master_seed`, the instance and `number`, which counts from 1.
@@ -28,3 +30,16 @@ class Run:
     versions: Mapping[str, str]
     result: Result | None = None
     error: str | None = None
+    finished: datetime | None = None
+
+    @property
+    def key(self) -> str:
+        """Identifies the run by all that decides its result, and by no name that a user chose."""
+        limits = int(self.budget.evaluations or 0), float(self.budget.seconds or 0)
+        parts = self.instance.digest, self.resolved, self.simulator, self.code, *limits, self.seed
+        return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]
+
+
+def seed_of(master_seed: int, instance: Instance, number: int) -> int:
+    """A run's own seed. It is below 2**52, so that no reader of JSON rounds it."""
+    return int(hashlib.sha256(f"{master_seed} {instance.digest} {number}".encode()).hexdigest()[:13], 16)

@@ -1,0 +1,111 @@
+"""The options and steps that `run` and `tune` share."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipebench.cli.common import complete_instance, print_json, tell
+
+if TYPE_CHECKING:
+    from pipebench.experiment.execution import Tally, Workers
+    from pipebench.experiment.run import Run
+
+InstancesOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--instance",
+        metavar="NAME|FILE",
+        help="An instance, a pattern such as 'P07-*', or a set such as thesis. Repeat for more.  [default: P07-2]",
+        autocompletion=complete_instance,
+    ),
+]
+SeedOption = Annotated[int | None, typer.Option("--seed", metavar="N", help="The master seed.  [default: 0]")]
+EvaluationsOption = Annotated[
+    int | None, typer.Option("--evaluations", metavar="N", help="The budget of a run.  [default: 375000]")
+]
+SecondsOption = Annotated[
+    float | None,
+    typer.Option("--seconds", metavar="S", help="A time limit for each run. Alone, it lifts the evaluation budget."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", help="Runs at once on this machine.  [default: all cores]")
+]
+SimulatorOption = Annotated[
+    str | None, typer.Option("--simulator", metavar="NAME", help="What scores the schedules.  [default: compiled]")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Where runs are stored.  [default: pipebench-results]")
+]
+FreshOption = Annotated[bool, typer.Option("--fresh", help="Do stored runs again.")]
+StallOption = Annotated[
+    float | None,
+    typer.Option(
+        "--stall-seconds",
+        metavar="S",
+        help="Without a time limit, a run that makes no evaluation for this long has hung.  [default: 120]",
+    ),
+]
+
+
+@contextmanager
+def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
+    """Gives the result folder, once it is sure that the page can be written, and ends Ctrl-C with a word."""
+    from pipebench.experiment.store import DEFAULT_FOLDER, make_folder
+    from pipebench.formats.output import check_writable
+
+    folder = out or DEFAULT_FOLDER
+    if html:
+        make_folder(folder)  # the page may be meant to go in it
+        check_writable(html)
+    try:
+        yield folder
+    except KeyboardInterrupt:
+        tell(f"interrupted: the finished runs are stored in {folder}, and the same command without --fresh carries on")
+        raise typer.Exit(130) from None
+
+
+def complete_in_view(planned: "Sequence[Run]", workers: "Workers", folder: Path, fresh: bool) -> "list[Run]":
+    """Complete the runs behind a progress bar, and say how many of them were stored already."""
+    from pipebench.experiment.execution import complete
+    from pipebench.report.progress import progress_bar
+
+    with progress_bar("Runs") as show:
+
+        def observe(tally: "Tally") -> None:
+            if tally.recalled and tally.done == tally.recalled:
+                stored = f"{tally.recalled:,} of {tally.total:,} runs are already stored in {folder}"
+                tell(f"{stored}, and are skipped; --fresh does them again")
+            show(tally.done, tally.total, f"{tally.failed:,} failed" if tally.failed else "")
+
+        return complete(planned, workers, folder, fresh=fresh, observe=observe)
+
+
+def present(
+    runs: "Sequence[Run]", plugins: Sequence[Path], html: Path | None, document: dict[str, object] | None
+) -> None:
+    """Print the verdict, or else `document` with the runs and the verdict. A failed run ends with status 1."""
+    from pipebench.analysis.comparison import compare
+
+    comparison = compare(runs, plugins)
+    if document is None:
+        from pipebench.report.comparison import print_comparison
+
+        print_comparison(comparison)
+    else:
+        from pipebench.report.documents import comparison_to_json, run_to_json
+
+        print_json(document | {"runs": list(map(run_to_json, runs)), "comparison": comparison_to_json(comparison)})
+    if html:
+        from pipebench.report.pages import write_comparison_page
+
+        write_comparison_page(comparison, html)
+    if failed := [run for run in runs if run.result is None]:
+        first = f"the first, {failed[0].algorithm} on {failed[0].instance.name}: {failed[0].error}"
+        tell(f"error: {len(failed):,} of {len(runs):,} runs failed; {first}")
+        raise typer.Exit(1)

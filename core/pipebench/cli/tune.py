@@ -1,0 +1,74 @@
+"""`pipebench tune`."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from pipebench.cli import running
+from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm, open_registry
+
+
+def command(
+    algorithm: Annotated[
+        str,
+        typer.Option(
+            "--algo",
+            metavar="SPEC",
+            help="What to tune. Values that it states stay.",
+            autocompletion=complete_algorithm,
+        ),
+    ],
+    instances: running.InstancesOption = None,
+    test_instances: Annotated[
+        list[str] | None,
+        typer.Option("--test-instance", metavar="NAME|FILE", help="Give the verdict on these instances instead."),
+    ] = None,
+    network: NetworkOption = None,
+    trials: Annotated[int, typer.Option("--trials", metavar="N", help="Settings to try.")] = 40,
+    runs: Annotated[int, typer.Option("--runs", metavar="N", help="Runs of each setting on each instance.")] = 3,
+    test_runs: Annotated[int, typer.Option("--test-runs", metavar="N", help="Runs on new seeds for the verdict.")] = 15,
+    seed: running.SeedOption = None,
+    evaluations: running.EvaluationsOption = None,
+    seconds: running.SecondsOption = None,
+    jobs: running.JobsOption = None,
+    plugins: PluginOption = None,
+    simulator: running.SimulatorOption = None,
+    scheduler: running.SchedulerOption = None,
+    out: running.OutOption = None,
+    fresh: running.FreshOption = False,
+    stall_seconds: running.StallOption = None,
+    html: HtmlOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Search an algorithm's parameters and operators, and test the best against the defaults."""
+    from pipebench.experiment.execution import complete, open_workers
+    from pipebench.experiment.plan import Planner
+    from pipebench.experiment.request import requested
+    from pipebench.experiment.tuning import Trial, Tuner
+    from pipebench.report.progress import progress_bar
+    from pipebench.report.tuning import print_tuning, tuning_to_json
+
+    ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins, simulator=simulator)
+    training = ask(instances=instances, runs=runs, evaluations=evaluations, seconds=seconds)
+    test = ask(instances=test_instances or instances, runs=test_runs, evaluations=evaluations, seconds=seconds)
+    planner = Planner(open_registry(plugins))
+    planner.plan(test)
+    tuner = Tuner(planner, training, trials)
+    tried: list[Trial] = []
+    with (
+        open_workers(training.plugins, planner.sources, jobs, scheduler, stall_seconds) as workers,
+        running.storing(out, html) as folder,
+    ):
+        with progress_bar("Trials") as show:
+            show(0, trials, "")
+            for trial in tuner.trials(partial(complete, workers=workers, folder=folder / "trials", fresh=fresh)):
+                tried.append(trial)
+                show(trial.number, trials, f"trial {min(tried, key=lambda each: each.loss).number} leads")
+        tried.sort(key=lambda each: each.loss)
+        planned = planner.plan(replace(test, algorithms=[algorithm, tried[0].spec]))
+        done = running.complete_in_view(planned, workers, folder, fresh)
+    if not as_json:
+        print_tuning(tried, test_runs)
+    running.present(done, training.plugins, html, tuning_to_json(tried) if as_json else None)
