@@ -1,0 +1,33 @@
+"""Exact search on OR-Tools: schedules, lower bounds and proofs."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import ClassVar, Literal
+
+from numpy.random import Generator
+
+import pipebench
+
+
+@dataclass(frozen=True)
+class CpSat:
+    """Exact search with OR-Tools CP-SAT: gives a lower bound, and proves a schedule optimal or none feasible."""
+
+    counts_evaluations: ClassVar[bool] = False
+
+    directions: Literal["fixed", "free"] = pipebench.parameter(
+        "fixed", "Whether pipes keep their directions, or each reversible one may run either way.", tune=False
+    )
+
+    def warm_up(self, instance: pipebench.Instance) -> None:
+        import_module("pipebench_cpsat.search")
+
+    def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:
+        from pipebench_cpsat.search import search
+
+        return search(problem, rng, free=self.directions == "free")
+
+
+@pipebench.hookimpl
+def pipebench_algorithms() -> dict[str, type[pipebench.Algorithm]]:
+    return {"cpsat": CpSat}

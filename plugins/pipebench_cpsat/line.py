@@ -1,0 +1,148 @@
+"""The variables of one pipe that runs one way.
+
+A pipe is first in, first out. So if lots are counted by product, all that has entered it by some time and all that
+has left it are two points on one rising path, whose corners are the ends of its batches. A point lies on that path
+exactly when it is, for every corner, either past the corner in every product or short of it in every product.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
+
+from pipebench import Instance
+from pipebench_cpsat.shapes import Order, Route
+
+Count: TypeAlias = Any  # a whole number, or a linear expression that stands for one
+Counts: TypeAlias = dict[str, Count]
+
+
+class Line:
+    """The lots `pumped`, and by product `sent` and `delivered`, by each of the `times`, from 0 to the horizon.
+
+    `holds[b]` says which product batch `b` is of, and `ends[b]` counts the lots sent by its end. Batch 0 continues
+    the linefill. The last one is the *tail*: any number of products in no stated order, at one interface each. So
+    no schedule is cut off, however few the batches are.
+    """
+
+    def __init__(
+        self, model: CpModel, instance: Instance, route: Route, times: Sequence[int], batches: int | Order
+    ) -> None:
+        """`batches` is how many come between batch 0 and the tail, or else their products, with an empty tail."""
+        self.model, self.route, self.times, self.horizon = model, route, times, instance.periods
+        self.pipe = pipe = instance.pipes[route.pipe]
+        self.source, self.target = (pipe.origin, pipe.destination)[:: route.direction]
+        self.linefill = pipe.linefill[:: -route.direction]  # in the order of delivery
+        self.filled = Counter(self.linefill)
+        self.inlet = self.linefill[-1]
+        self.products = [
+            name for name in instance.products if isinstance(batches, int) or name in (*batches, *self.filled)
+        ]
+        self.chosen = model.new_bool_var("")
+        self._count_lots()
+        self._form_batches(batches)
+        self._keep_on_path(self.sent, list(zip(self.ends, self.holds[1:], strict=False)))
+        self._keep_on_path(self.delivered, list(self._corners_at_outlet()))
+
+    def contents(self, time: int, product: str) -> Count:
+        return self.filled[product] + self.sent[time][product] - self.delivered[time][product]
+
+    def stream(self, solver: CpSolver) -> list[str]:
+        """The product of each lot of a solution."""
+        points = [Counter({k: solver.value(n) for k, n in at.items()}) for at in (*self.sent.values(), *self.ends)]
+        lots = [self.inlet]
+        for before, after in pairwise(sorted(points, key=Counter.total)):
+            lots += sorted((after - before).elements(), key=lots[-1].__ne__)
+        return lots[1:]
+
+    def tail_size(self, solver: CpSolver) -> int:
+        return sum(map(solver.value, self.holds[-1].values()))
+
+    def differences_from(self, order: Order) -> list[Any]:
+        """Literals, one of which is true in any schedule with another order. The order must fit the batches."""
+        products = dict(enumerate(order, 1))
+        return [
+            ~held if products.get(batch) == product else held
+            for batch in range(1, len(self.holds))
+            for product, held in self.holds[batch].items()
+        ]
+
+    def _new_counts(self, most: int) -> Counts:
+        return {product: self.model.new_int_var(0, most, "") for product in self.products}
+
+    def _count_lots(self) -> None:
+        model = self.model
+        self.pumped: dict[int, Count] = {0: 0}
+        self.sent: dict[int, Counts] = {0: dict.fromkeys(self.products, 0)}
+        self.delivered = dict(self.sent)
+        for before, time in pairwise(self.times):
+            self.pumped[time] = model.new_int_var(0, time, "")
+            model.add_linear_constraint(self.pumped[time] - self.pumped[before], 0, time - before)
+            for counts in (self.sent, self.delivered):
+                counts[time] = self._new_counts(time)
+                model.add(sum(counts[time].values()) == self.pumped[time])
+                for product in self.products:
+                    model.add(counts[time][product] >= counts[before][product])
+            for product in self.products:
+                model.add(self.contents(time, product) >= 0)
+        model.add(self.pumped[self.horizon] == 0).only_enforce_if(~self.chosen)
+
+    def _form_batches(self, batches: int | Order) -> None:
+        model = self.model
+        self.ends: list[Counts] = [self.sent[0] | {self.inlet: model.new_int_var(0, self.horizon, "")}]
+        self.holds = [{product: model.new_constant(int(product == self.inlet)) for product in self.products}]
+        for _ in range(batches if isinstance(batches, int) else len(batches)):
+            model.add_at_most_one(self._add_batch(self._new_counts(self.horizon)).values())
+        self._add_batch(self.sent[self.horizon])
+        if not isinstance(batches, int):
+            model.add_bool_and([~literal for literal in self.differences_from(batches)])
+
+        # Implied, but a fact about a product as a whole is one that the solver can learn from.
+        self.carries = {product: model.new_bool_var("") for product in self.products if product != self.inlet}
+        for product, carried in self.carries.items():
+            model.add_max_equality(carried, [holds[product] for holds in self.holds[1:]])
+            model.add(self.sent[self.horizon][product] <= self.horizon * carried)
+        self.interfaces = model.new_int_var(0, self.horizon, "")
+        model.add(self.interfaces == sum(held for holds in self.holds[1:] for held in holds.values()))
+        model.add(self.interfaces >= sum(self.carries.values()))
+
+    def _add_batch(self, end: Counts) -> dict[str, IntVar]:
+        model, start, before = self.model, self.ends[-1], self.holds[-1]
+        holds = {product: model.new_bool_var("") for product in self.products}
+        for product, held in holds.items():
+            model.add(end[product] >= start[product] + held)
+            model.add(end[product] <= start[product]).only_enforce_if(~held)
+            model.add_bool_or([~held, *before.values()])
+            model.add_bool_or([~held, ~before[product], *(holds[other] for other in holds if other != product)])
+        self.ends.append(end)
+        self.holds.append(holds)
+        return holds
+
+    def _corners_at_outlet(self) -> Iterator[tuple[Counts, dict[str, IntVar]]]:
+        passed = dict.fromkeys(self.products, 0)
+        for product, following in pairwise(self.linefill):
+            passed[product] += 1
+            if following != product:
+                yield dict(passed), self.holds[0]
+        for end, holds in zip(self.ends, self.holds[1:], strict=False):
+            yield {product: lots + self.filled[product] for product, lots in end.items()}, holds
+
+    def _keep_on_path(self, points: dict[int, Counts], corners: Sequence[tuple[Counts, dict[str, IntVar]]]) -> None:
+        """Each corner comes with literals, one of which is true if the path goes on from it."""
+        model = self.model
+        past = [[model.new_bool_var("") for _ in self.times[1:]] for _ in corners]
+        for (corner, onward), row in zip(corners, past, strict=True):
+            length = sum(corner.values())
+            for time, is_past in zip(self.times[1:], row, strict=True):
+                for product, lots in points[time].items():
+                    model.add(lots >= corner[product]).only_enforce_if(is_past)
+                    model.add(lots <= corner[product]).only_enforce_if(~is_past)
+                model.add(self.pumped[time] > length).only_enforce_if(is_past)
+                model.add_bool_or([~is_past, *onward.values()])
+            for earlier, later in pairwise(row):
+                model.add_implication(earlier, later)
+        for nearer, further in pairwise(past):
+            for near, far in zip(nearer, further, strict=True):
+                model.add_implication(far, near)

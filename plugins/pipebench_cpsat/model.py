@@ -1,0 +1,124 @@
+"""The pipes of a network, joined by their tanks."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, CpSolver
+
+from pipebench import BudgetExhausted, Instance, Problem, Schedule, Tank, tables_of
+from pipebench_cpsat.line import Count, Counts, Line
+from pipebench_cpsat.objective import Cost
+from pipebench_cpsat.shapes import Orders, Route, Shape
+
+
+def countable(instance: Instance) -> bool:
+    """Whether the volumes that lots add up to, summed over the horizon, are whole numbers that the solver holds."""
+    tables = tables_of(instance)
+    lots = [int(lot) for lot in tables.lot]
+    return tables.exact and sum(lots) // math.gcd(*lots) * instance.periods**2 < 2**58
+
+
+class Model:
+    """The thesis's problem in one shape: exact if that has every time and an order for each pipe, else a relaxation.
+
+    Building it raises `BudgetExhausted` once the problem is.
+    """
+
+    def __init__(self, problem: Problem, shape: Shape) -> None:
+        self._problem, self.instance, self.times = problem, problem.instance, shape.times
+        self.cp, self.cost = CpModel(), Cost()
+        self.lines: dict[Route, Line] = {}
+        self._lines_at: dict[str, list[Line]] = defaultdict(list)
+        for route, batches in shape.batches.items():
+            self.heed_budget()
+            line = self.lines[route] = Line(self.cp, self.instance, route, self.times, batches)
+            self._lines_at[line.source].append(line)
+            self._lines_at[line.target].append(line)
+        self._choose_directions()
+        for tank in self.instance.all_tanks:
+            self.heed_budget()
+            for time in self.times[1:]:
+                self.limit(tank, self.brought(tank, time), range(time - 1, time))
+        self._charge_weights()
+
+    def heed_budget(self) -> None:
+        if self._problem.exhausted:
+            raise BudgetExhausted
+
+    def unit(self, area: str) -> Fraction:
+        """The volume in which an area's tanks are counted: the largest that divides each lot there."""
+        return self._step(area) * tables_of(self.instance).unit
+
+    def reach(self, area: str) -> int:
+        """The most that pipes can bring to an area, or take from it, in a period."""
+        return sum(lot for _, lot in self._lots_at(area))
+
+    def brought(self, tank: Tank, time: int) -> Count:
+        return self.net(tank, lambda line: line.sent[time], lambda line: line.delivered[time])
+
+    def net(self, tank: Tank, sent: Callable[[Line], Counts], delivered: Callable[[Line], Counts]) -> Count:
+        """The volume that these lots add to a tank."""
+        return sum(
+            lot * (delivered(line)[tank.product] if line.target == tank.area else -sent(line)[tank.product])
+            for line, lot in self._lots_at(tank.area)
+            if tank.product in line.products
+        )
+
+    def limit(self, tank: Tank, brought: Count, periods: range) -> None:
+        """Hold what has been brought to a tank, summed over the ends of these periods, to its limits."""
+        tables, index = tables_of(self.instance), self.instance.tank_index(tank.area, tank.product)
+        step, reach = self._step(tank.area), self.reach(tank.area) * periods.stop * len(periods)
+        least = max(-reach, sum(-(-math.ceil(tables.least[index, period]) // step) for period in periods))
+        most = min(reach, sum(math.floor(tables.most[index, period]) // step for period in periods))
+        if least > most:
+            self.cp.add(False)
+        else:
+            self.cp.add_linear_constraint(brought, least, most)
+
+    def exclude(self, orders: Orders) -> None:
+        """Leave out the schedules that have these orders, if the model tells enough batches apart to say so."""
+        lines = [(self.lines[route], order) for route, order in orders]
+        if all(len(order) < len(line.holds) for line, order in lines):
+            self.cp.add_bool_or(
+                [each for line, order in lines for each in (~line.chosen, *line.differences_from(order))]
+            )
+
+    def schedule(self, solver: CpSolver) -> Schedule:
+        """A solution, with its lots spread evenly between the checked times."""
+        lots = np.zeros(self.instance.shape, np.int8)
+        for (pipe, direction), line in self.lines.items():
+            stream = iter(line.stream(solver))
+            for start, end in pairwise(self.times):
+                count = solver.value(line.pumped[end] - line.pumped[start])
+                for lot in range(count):
+                    period = start + (2 * lot + 1) * (end - start) // (2 * count)
+                    lots[pipe, period] = direction * self.instance.product_number(next(stream))
+        return Schedule.from_array(lots)
+
+    def _step(self, area: str) -> int:
+        lots = tables_of(self.instance).lot
+        return math.gcd(*(int(lots[line.route.pipe]) for line in self._lines_at[area])) or 1
+
+    def _lots_at(self, area: str) -> list[tuple[Line, int]]:
+        lots, step = tables_of(self.instance).lot, self._step(area)
+        return [(line, int(lots[line.route.pipe]) // step) for line in self._lines_at[area]]
+
+    def _choose_directions(self) -> None:
+        for (pipe, direction), line in self.lines.items():
+            if (opposite := self.lines.get(Route(pipe, -direction))) is None:
+                self.cp.add_bool_or([line.chosen])
+            elif direction < 0:
+                self.cp.add_exactly_one([line.chosen, opposite.chosen])
+                self.cp.add(line.pumped[line.horizon] >= line.chosen)  # an idle pipe counts as running forward
+
+    def _charge_weights(self) -> None:
+        weights = self.instance.weights
+        interfaces = self.cp.new_int_var(0, math.prod(self.instance.shape), "")
+        self.cp.add(interfaces == sum(line.interfaces for line in self.lines.values()))
+        self.cost.add(weights.interface, interfaces)
+        for line in self.lines.values():
+            self.cost.add(weights.volume * line.pipe.lot, line.pumped[line.horizon])
