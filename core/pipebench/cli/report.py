@@ -1,2 +1,75 @@
-def command() -> None:
-    raise NotImplementedError
+"""`pipebench report`: the page and the figures of stored runs."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipebench.cli.common import HtmlOption, PluginOption, open_registry, tell
+from pipebench.cli.compare import FoldersArgument
+from pipebench.errors import InputError
+
+if TYPE_CHECKING:
+    from pipebench.report.figures.canvas import Chart
+
+
+class FigureFormat(StrEnum):
+    SVG = "svg"
+    PDF = "pdf"
+    PNG = "png"
+
+
+FiguresOption = Annotated[
+    Path | None, typer.Option("--figures", metavar="DIR", help="Save each chart as a file in this folder.")
+]
+FormatOption = Annotated[
+    FigureFormat | None, typer.Option("--format", case_sensitive=False, help="Of the figures; svg by default.")
+]
+
+
+def command(
+    folders: FoldersArgument,
+    html: HtmlOption = None,
+    figures: FiguresOption = None,
+    figure_format: FormatOption = None,
+    plugins: PluginOption = None,
+) -> None:
+    """Write the comparison of stored runs as a page, or as figures for a paper."""
+    if not html and not figures:
+        raise InputError("say what to write: --html FILE, --figures DIR or both")
+    check_outputs(html, figures, figure_format)
+
+    from pipebench.analysis.comparison import compare
+    from pipebench.experiment.api import load_runs
+    from pipebench.report.figures.overall import comparison_charts
+    from pipebench.report.pages import write_comparison_page
+
+    open_registry(plugins)
+    comparison = compare(load_runs(*folders), plugins or ())
+    for warning in comparison.warnings:
+        tell(f"warning: {warning}")
+    if html:
+        write_comparison_page(comparison, html)
+        tell(f"Wrote {html}.")
+    if figures:
+        save_figures(comparison_charts(comparison), figures, figure_format)
+
+
+def check_outputs(html: Path | None, figures: Path | None, figure_format: FigureFormat | None) -> None:
+    from pipebench.formats.output import check_writable
+
+    if figure_format and not figures:
+        raise InputError("--format goes with --figures DIR")
+    if html:
+        check_writable(html)
+    if figures and figures.exists() and not figures.is_dir():
+        raise InputError(f"{figures} is a file, but --figures takes a folder")
+
+
+def save_figures(charts: Iterable["Chart"], folder: Path, figure_format: FigureFormat | None) -> None:
+    from pipebench.report.figures.canvas import save_charts
+
+    folder.mkdir(parents=True, exist_ok=True)
+    tell(f"Wrote {len(save_charts(charts, folder, figure_format or FigureFormat.SVG))} figures in {folder}.")

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from pipebench.formats.orders import pumping_orders
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
-from pipebench.report.schedule_events import PipeUse, breaches, operations, span
+from pipebench.report.schedule_events import PipeUse, breaches, operations, route, span
 from pipebench.report.terminal import counted
 from pipebench.simulation.replay import Replay, Violation
 
@@ -82,6 +83,17 @@ def rule_listings(replay: Replay) -> list[Listing]:
         Listing("Seals, reversals and maintenance", ("event", "where", *_WHEN, "what"), events),
         Listing("Charges", ("goal or cost", "where", "added to the fitness"), charges),
     )
+
+
+def order_listing(replay: Replay) -> Listing:
+    """In order of time, with the ends that the file of orders gives."""
+    instance, rows = replay.instance, []
+    for order in sorted(pumping_orders(instance, replay.schedule), key=lambda order: order.start):
+        index = instance.pipe_index(order.pipe)
+        way = route(instance.pipes[index], order.direction == "backward")
+        times = instance.clock(order.start), instance.clock(order.end)
+        rows.append((f"{index + 1} {order.pipe}", way, order.product, *times, order.volume))
+    return Listing("Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows)
 
 
 def capacity_listing(uses: Sequence[PipeUse]) -> Listing:

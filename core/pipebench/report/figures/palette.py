@@ -1,7 +1,10 @@
 """One colour for each product or algorithm, the same in the terminal, the pages and the figures."""
 
-# Okabe and Ito's colour-blind-safe set. Its vermilion comes late, since red marks faults.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
+from collections.abc import Sequence
+
+# Two colour-blind-safe sets: Okabe and Ito's, with its vermilion late since red marks faults, and Tol's muted one.
+_PRODUCTS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
+_ALGORITHMS = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#117733", "#aa4499", "#ddcc77")
 
 INK = "#1c2733"
 MUTED = "#5d6b79"
@@ -11,16 +14,24 @@ FAULT = "#c1121f"
 
 
 def colour(index: int) -> str:
-    """The colour of the item at `index`. Past the eighth come tints and shades, so charts also print numbers."""
-    lap, position = divmod(index, len(_COLOURS))
-    towards, share = 255 * (lap % 2), lap and 0.55 * 0.75 ** ((lap - 1) // 2)
-    return "#" + bytes(round(part + (towards - part) * share) for part in _parts(_COLOURS[position])).hex()
+    """The colour of the product at `index`. Past the eighth come tints and shades, so charts also print numbers."""
+    return _pick(_PRODUCTS, index)
+
+
+def algorithm_colour(index: int) -> str:
+    return _pick(_ALGORITHMS, index)
 
 
 def ink_on(background: str) -> str:
     """Black or white, whichever reads better on this colour."""
     red, green, blue = _parts(background)
     return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
+
+
+def _pick(colours: Sequence[str], index: int) -> str:
+    lap, position = divmod(index, len(colours))
+    towards, share = 255 * (lap % 2), lap and 0.55 * 0.75 ** ((lap - 1) // 2)
+    return "#" + bytes(round(part + (towards - part) * share) for part in _parts(colours[position])).hex()
 
 
 def _parts(code: str) -> bytes:

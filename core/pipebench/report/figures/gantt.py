@@ -1,0 +1,115 @@
+"""What each pipe pumps in each period."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+
+from pipebench.model.instance import Instance
+from pipebench.report.figures.canvas import CHARACTER, Chart, Key, add_boxes, add_marks, shortened
+from pipebench.report.figures.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
+from pipebench.report.figures.time_axis import draw_time_axis
+from pipebench.report.schedule_events import Event, PipeUse, breaches, operations, pipe_uses
+from pipebench.simulation.replay import Replay
+
+MAINTENANCE = Key("maintenance", MUTED, hatch="xxxx")
+_BACKWARD = Key("pumped backward", INK, hatch="\\\\\\\\")
+_INTERFACE = Key("interface", INK, "v")
+_STOP = Key("stop", INK, "|")
+_EVENTS = {"seal": Key("seal", INK, "o"), "reversal": Key("reversal", INK, "D"), "breach": Key("breach", FAULT, "X")}
+_WIDTH = 10.6
+_FEW_PIPES = 12
+_HALF = 0.27  # of a bar's height, in rows
+
+
+def product_keys(instance: Instance) -> list[Key]:
+    return [Key(f"{index + 1} {product}", colour(index)) for index, product in enumerate(instance.products)]
+
+
+def gantt_chart(replay: Replay) -> Chart:
+    events = [event for event in (*operations(replay), *breaches(replay)) if event.pipe is not None]
+    kinds = {event.kind for event in events}
+    keys = [_INTERFACE, _STOP, *(key for kind, key in _EVENTS.items() if kind in kinds)]
+    keys += [_BACKWARD] * any(lot.backward for lots in replay.transfers for lot in lots)
+    keys += [MAINTENANCE] * ("maintenance" in kinds)
+    return _chart(replay.instance, partial(_draw_in_detail, replay.instance, pipe_uses(replay), events), keys)
+
+
+def coarse_gantt_chart(replay: Replay) -> Chart:
+    """Only the products, as an image: its size hardly depends on how often they change."""
+
+    def draw(axes: Axes, _: float) -> None:
+        colours = to_rgba_array([PANEL, *(key.colour for key in product_keys(replay.instance))])
+        pipes, periods = replay.instance.shape
+        image = np.zeros((pipes, 4, periods, 4))
+        image[:, 1:3] = colours[np.abs(replay.schedule.to_array())][:, None]
+        extent = 0, periods, pipes - 0.5, -0.5
+        axes.imshow(image.reshape(-1, periods, 4), aspect="auto", interpolation="none", extent=extent, zorder=1)
+
+    return _chart(replay.instance, draw, [])
+
+
+def _chart(instance: Instance, draw_rows: Callable[[Axes, float], None], keys: Sequence[Key]) -> Chart:
+    labels = [shortened(f"{number} {pipe.name}", 26) for number, pipe in enumerate(instance.pipes, 1)]
+    left, tall = 0.15 + 1.1 * CHARACTER * max(map(len, labels)), len(labels) > _FEW_PIPES
+    inches = _WIDTH - left - 0.3
+
+    def draw(axes: Axes) -> None:
+        draw_time_axis(axes, instance, inches)
+        axes.set(ylim=(len(labels) - 0.5, -0.55), yticks=[])
+        axes.spines.left.set_visible(False)
+        axes.tick_params(labeltop=tall)
+        for row, label in enumerate(labels):
+            axes.text(-0.1 / inches * instance.periods, row, label, ha="right", va="center_baseline")
+        draw_rows(axes, inches)
+
+    size, margins = (inches, (0.28 if tall else 0.38) * len(labels)), (left, 0.28, 0.3, 0.28 if tall else 0.05)
+    title = f"What each pipe of {instance.name} pumps"
+    return Chart("gantt", title, draw, size, margins, [*product_keys(instance), *keys])
+
+
+def _draw_in_detail(instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes, inches: float) -> None:
+    tracks = [(0, instance.periods, row - _HALF, row + _HALF) for row in range(len(uses))]
+    add_boxes(axes, tracks, facecolor=PANEL, zorder=0.2)
+    _draw_batches(axes, instance, uses, inches / instance.periods)
+    size = 6 if instance.periods <= 100 else 4.5
+    add_marks(axes, [(at, row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces], _INTERFACE, size)
+    stops = [(at, row) for row, use in enumerate(uses) for at in use.stops]
+    add_marks(axes, stops, _STOP, 18 if len(uses) <= _FEW_PIPES else 13, markeredgecolor=INK, markeredgewidth=size / 4)
+    _draw_events(axes, instance, events, size + 1)
+
+
+def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse], period_inches: float) -> None:
+    bars = defaultdict(list)
+    for row, use in enumerate(uses):
+        for stretch in use.stretches:
+            if stretch.product is None:
+                continue
+            number, start, stop = instance.product_number(stretch.product), stretch.periods.start, stretch.periods.stop
+            fill = colour(number - 1)
+            bars[fill, stretch.backward].append((start, stop, row - _HALF, row + _HALF))
+            room = (stop - start) * period_inches / CHARACTER - 1
+            if label := next((text for text in (stretch.product, str(number)) if len(text) <= room), None):
+                ground = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if stretch.backward else None
+                style = {"color": ink_on(fill), "size": 7.5, "bbox": ground, "ha": "center", "va": "center_baseline"}
+                axes.text((start + stop) / 2, row, label, style)
+    for (fill, backward), boxes in bars.items():
+        add_boxes(axes, boxes, facecolor=fill, edgecolor=ink_on(fill), hatch=_BACKWARD.hatch if backward else None)
+
+
+def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: float) -> None:
+    placed = defaultdict(list)
+    for event in events:
+        placed[event.kind].append((event.periods, instance.pipe_index(str(event.pipe))))
+    windows = [(periods.start, periods.stop, row - 0.45, row + 0.45) for periods, row in placed["maintenance"]]
+    add_boxes(axes, windows, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, linewidth=0.6, zorder=0.8)
+    points = {
+        "seal": [((periods.start + periods.stop) / 2, row) for periods, row in placed["seal"]],
+        "reversal": [(periods.start, row) for periods, row in placed["reversal"]],
+        "breach": [(period + 0.5, row) for periods, row in placed["breach"] for period in periods],
+    }
+    for kind, key in _EVENTS.items():
+        add_marks(axes, [(at, row + _HALF + 0.04) for at, row in points[kind]], key, size + 1.5 * (kind == "breach"))

@@ -1,0 +1,109 @@
+"""The areas and the pipes between them. Each pipe shows its opening linefill and the way that it runs."""
+
+import cmath
+import math
+from collections import defaultdict
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from pipebench.model.instance import Instance
+from pipebench.report.figures.canvas import CHARACTER, GROUND, Chart, shortened
+from pipebench.report.figures.gantt import product_keys
+from pipebench.report.figures.layout import lay_out
+from pipebench.report.figures.palette import INK, MUTED, colour
+from pipebench.report.schedule_events import PipeUse, pipe_uses
+from pipebench.simulation.replay import Replay
+
+_Spots = NDArray[np.complex128]  # points in inches, as x + iy
+_BETWEEN_PARALLELS = 0.26
+_CLEAR_OF_AREAS = 0.11
+_LONGEST_NAME = 18
+_ARROWS = {"forward": (1,), "reversed": (-1,), "both": (1, -1)}
+
+
+def network_chart(replay: Replay) -> Chart:
+    instance = replay.instance
+    links = [(instance.area_index(pipe.origin), instance.area_index(pipe.destination)) for pipe in instance.pipes]
+    points = lay_out(len(instance.areas), links)
+    busy = len(links) > 1.5 * len(instance.areas)
+    spots = (points[:, 0] + 1j * points[:, 1]) * (2.1 if busy else 1.15 if len(links) > 3 else 2)
+    curves = _curves(spots, links)
+    everything = np.concatenate([spots, *curves])
+    side = 0.25 + CHARACTER * min(_LONGEST_NAME, max(map(len, instance.areas)))
+    corner = complex(everything.real.min() - side, everything.imag.min() - 0.35)
+    size = np.ptp(everything.real) + 2 * side, np.ptp(everything.imag) + 0.7
+    draw = partial(_draw, instance, pipe_uses(replay), spots - corner, [curve - corner for curve in curves], size)
+    return Chart("network", f"The network of {instance.name}", draw, size, (0, 0, 0, 0), product_keys(instance))
+
+
+def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
+    """Each pipe's course from its origin. Parallel pipes bow apart, and so does one that would run through an area."""
+    bundles, curves, along = defaultdict(list), {}, np.linspace(0, 1, 41)
+    for index, link in enumerate(links):
+        bundles[min(link), max(link)].append(index)
+    for (first, second), pipes in bundles.items():
+        way = spots[second] - spots[first]
+        line, bow = spots[first] + way * along, 4j * along * (1 - along) * way / abs(way)
+        others = np.delete(spots, [first, second])[:, None]
+        bows = (np.arange(len(pipes)) - (len(pipes) - 1) / 2) * _BETWEEN_PARALLELS
+        choices = [line + bow * (bows[:, None] + shift) for shift in (0, 0.15, -0.15, 0.3, -0.3)]
+        best = max(choices, key=lambda choice: abs(others - choice.ravel()).min(initial=0.22))
+        for index, curve in zip(pipes, best, strict=True):
+            course = curve if links[index][0] == first else curve[::-1]
+            clear = np.minimum(abs(course - course[0]), abs(course - course[-1])) >= min(_CLEAR_OF_AREAS, abs(way) / 4)
+            curves[index] = course[clear]
+    return [curves[index] for index in range(len(links))]
+
+
+def _draw(
+    instance: Instance, uses: list[PipeUse], spots: _Spots, curves: list[_Spots], size: tuple[float, float], axes: Axes
+) -> None:
+    axes.set(xlim=(0, size[0]), ylim=(0, size[1]))
+    axes.set_axis_off()
+    taken = list(spots)
+    for index, (use, curve) in enumerate(zip(uses, curves, strict=True)):
+        _draw_linefill(axes, instance, index, curve)
+        crowd = np.concatenate([taken, *curves[:index], *curves[index + 1 :]])
+        places = sorted(range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2))
+        at = max(places, key=lambda at: min(0.2, abs(crowd - curve[at]).min()))
+        taken.append(curve[at])
+        _draw_badge(axes, use, curve[at], curve[at + 1] - curve[at - 1])
+    axes.plot(spots.real, spots.imag, "o", color=INK, markersize=10, markeredgecolor="white", zorder=5)
+    obstacles = np.concatenate([spots, *curves])
+    for area, spot in zip(instance.areas, spots, strict=True):
+        obstacles = np.concatenate([obstacles, _draw_name(axes, shortened(area, _LONGEST_NAME), spot, obstacles)])
+
+
+def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) -> None:
+    linefill, start = instance.pipes[index].linefill, 0
+    axes.plot(curve.real, curve.imag, color=MUTED, linewidth=5.6, solid_capstyle="butt", gid=f"data-course-{index}")
+    for product, segments in groupby(linefill):
+        ends = np.array([start, start := start + len(list(segments))]) / len(linefill) * (len(curve) - 1)
+        part = np.interp(np.linspace(ends[0], ends[1], 20), np.arange(len(curve)), curve)
+        style = {"color": colour(instance.product_number(product) - 1), "linewidth": 4.6, "solid_capstyle": "butt"}
+        axes.plot(part.real, part.imag, gid="data-opening")[0].update(style)
+
+
+def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> None:
+    """The pipe's number in a ring, with a point on the side towards which it runs."""
+    for sign in _ARROWS[use.direction]:
+        tip = spot + sign * tangent / abs(tangent) * np.array([0.06 + 0.085j, 0.2, 0.06 - 0.085j])
+        axes.fill(tip.real, tip.imag, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=3)
+    axes.plot(spot.real, spot.imag, "o", color="white", markersize=13.5, markeredgecolor=INK, zorder=3)
+    axes.text(spot.real, spot.imag, str(use.number), size=7, ha="center", va="center_baseline", zorder=4)
+
+
+def _draw_name(axes: Axes, name: str, spot: complex, obstacles: _Spots) -> _Spots:
+    """Put an area's name on its clearest side, and give the points that it covers."""
+    half = CHARACTER * len(name) / 2
+    ways = [cmath.rect(1, math.radians(angle)) for angle in (90, 270, 0, 180, 45, 135, 315, 225)]
+    centres = [spot + complex(round(way.real) * (half + 0.13 * abs(way.real)), 0.19 * way.imag) for way in ways]
+    covers = [centre + np.linspace(-half, half, 9) for centre in centres]
+    others = obstacles[obstacles != spot][:, None]
+    cover = max(covers, key=lambda points: min(0.17, abs(others - points).min()))
+    axes.text(cover[4].real, cover[4].imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
+    return cover

@@ -1,0 +1,71 @@
+"""An axis for fitness or effort, with a few round ticks."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+_SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Places values along an axis: by their logarithm where they span a factor of five or more.
+
+    Matplotlib's own logarithmic axis takes several times as long to draw.
+    """
+
+    low: float
+    high: float
+    linear: bool = False
+
+    @classmethod
+    def spanning(cls, values: Iterable[float]) -> "Scale":
+        finite = [value for value in values if math.isfinite(value)] or [0.0]
+        low, high = min(finite), max(finite)
+        slack = 0 if high - low > 1e-9 * abs(high) else abs(high) / 100 or 1
+        return cls(low - slack, high + slack)
+
+    @property
+    def logarithmic(self) -> bool:
+        return not self.linear and self.low > 0 and self.high >= 5 * self.low
+
+    def __call__(self, values: ArrayLike) -> NDArray[np.float64]:
+        numbers = np.asarray(values, float)
+        return np.log10(numbers) if self.logarithmic else numbers
+
+    def limits(self) -> tuple[float, float]:
+        low, high = self([self.low, self.high])
+        return low - (high - low) / 20, high + (high - low) / 20
+
+    def draw(self, axes: Axes, side: Literal["x", "y"], label: str, whole: bool = False) -> None:
+        low, high = self.limits()
+        candidates = self._powers() if self.logarithmic else MaxNLocator(5, integer=whole).tick_values(low, high)
+        ticks = [float(tick) for tick in candidates if low <= self(tick) <= high]
+        axis = axes.xaxis if side == "x" else axes.yaxis
+        axis.set_ticks(self(ticks), [compact(tick) for tick in ticks])
+        axis.grid(True)
+        axis.set_label_text(label + " (log scale)" * self.logarithmic)
+        # A label that is placed here spares matplotlib measuring every tick.
+        width, height = axes.bbox.size / axes.figure.dpi
+        axis.set_label_coords(*((0.5, -0.26 / height) if side == "x" else (-0.56 / width, 0.5)))
+        axes.set(**{f"{side}lim": (low, high)})
+
+    def _powers(self) -> list[float]:
+        decades = math.log10(self.high / self.low)
+        multiples = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3 else (1,)
+        exponents = range(
+            math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1, math.ceil(decades / 6)
+        )
+        return [multiple * 10.0**exponent for exponent in exponents for multiple in multiples]
+
+
+def compact(number: float) -> str:
+    """Such as `0.05`, `860k` or `1.25M`."""
+    thousands = int(math.log10(abs(number)) // 3) if abs(number) >= 1 else 0
+    return f"{number / 1000**thousands:.7g}{_SUFFIXES[thousands]}" if thousands in _SUFFIXES else f"{number:.4g}"

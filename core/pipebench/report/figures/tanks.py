@@ -1,0 +1,88 @@
+"""Each tank's level against its limits: one chart for each area, with a strip for each tank."""
+
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pipebench.model.network import Tank
+from pipebench.model.numbers import readable
+from pipebench.report.figures.canvas import CHARACTER, Chart, Key, add_boxes, add_marks, file_name, shortened
+from pipebench.report.figures.gantt import MAINTENANCE
+from pipebench.report.figures.palette import FAULT, INK, MUTED, colour
+from pipebench.report.figures.time_axis import draw_time_axis
+from pipebench.report.schedule_events import Event, operations
+from pipebench.rules import ClosingStock
+from pipebench.simulation.replay import Replay
+
+_ALLOWED = Key("within the limits", "#e6ebf0")
+_VIOLATION = Key("violation", FAULT, "o")
+_TARGET = Key("closing target", INK, "<")
+_WIDTH = 3.5
+_STRIP = 0.78  # inches, with the heading
+_CURVE = 0.62  # the share of a strip that its curve takes
+
+
+def shown_tanks(replay: Replay) -> list[Tank]:
+    """The tanks that exist, and those that do not but are left with something."""
+    used = {*replay.instance.tanks, *(violation.tank for violation in replay.violations)}
+    return [tank for tank in replay.instance.all_tanks if tank in used]
+
+
+def tank_charts(replay: Replay) -> list[Chart]:
+    instance, shown, charts = replay.instance, shown_tanks(replay), []
+    windows = [event for event in operations(replay) if event.kind == "maintenance" and event.area]
+    keys = [_ALLOWED, *[_VIOLATION] * bool(replay.violations), *[MAINTENANCE] * bool(windows)]
+    keys += [_TARGET] * bool(instance.rules_of(ClosingStock))
+    left = 0.12 + CHARACTER * max((len(readable(tank.maximum)) for tank in shown), default=0)
+    for number, area in enumerate(instance.areas, 1):
+        if tanks := [tank for tank in shown if tank.area == area]:
+            size = max(2, _WIDTH - left - 0.15), _STRIP * len(tanks)
+            draw = partial(_draw, replay, tanks, windows, size[0])
+            charts.append(Chart(f"tanks-{file_name(number, area)}", area, draw, size, (left, 0.25, 0.15, 0.02), keys))
+    return charts
+
+
+def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], inches: float, axes: Axes) -> None:
+    instance = replay.instance
+    draw_time_axis(axes, instance, inches)
+    axes.grid(False)
+    axes.tick_params(length=2.5, labelsize=7.5)
+    axes.set(ylim=(-0.1, len(tanks) - 0.05), yticks=[])
+    axes.spines.left.set_visible(False)
+    for floor, tank in enumerate(reversed(tanks)):
+        closed = [event.periods for event in windows if (event.area, event.product) == (tank.area, tank.product)]
+        boxes = [(periods.start, periods.stop, floor, floor + _CURVE) for periods in closed]
+        add_boxes(axes, boxes, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, zorder=1.5)
+        _draw_tank(axes, replay, tank, floor, inches)
+
+
+def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int, inches: float) -> None:
+    instance, levels = replay.instance, np.array(replay.levels(tank.area, tank.product), float)
+    rules = instance.rules_of(ClosingStock)
+    targets = [rule.target for rule in rules if (rule.area, rule.product) == (tank.area, tank.product)]
+    extremes = [levels.min(), levels.max(), *map(float, (tank.minimum, tank.maximum, *targets))]
+    low, reach = min(extremes), max(extremes) - min(extremes) or 1
+
+    def height(level: Fraction | float) -> float:
+        return float(floor + _CURVE * (float(level) - low) / reach)
+
+    bottom, top, end = height(tank.minimum), height(tank.maximum), instance.periods
+    add_boxes(axes, [(0, end, bottom, top)], facecolor=_ALLOWED.colour, edgecolor="#a9b4bf", linewidth=0.5)
+    for level in {tank.maximum, tank.minimum if top - bottom > 0.16 else tank.maximum}:
+        where = -0.05 / inches * end, height(level)
+        axes.text(*where, readable(level), size=7, color=MUTED, ha="right", va="center_baseline")
+    curve = floor + _CURVE * (levels - low) / reach
+    axes.plot(curve, color=colour(instance.product_number(tank.product) - 1), linewidth=1.7, clip_on=False)
+
+    violations = [violation for violation in replay.violations if violation.tank is tank]
+    outside = [period + 1 for violation in violations for period in violation.periods]
+    add_marks(axes, [(time, curve[time]) for time in outside], _VIOLATION, 3, markeredgewidth=0)
+    add_marks(axes, [(end * (1 + 0.04 / inches), height(target)) for target in targets], _TARGET, 6)
+    name = shortened(tank.product, 24) + " (no tank)" * (not tank.maximum)
+    heading = {"size": 8, "color": FAULT if violations else INK, "weight": "bold" if violations else "normal"}
+    axes.text(0, floor + _CURVE + 0.08, name, heading)
+    reading = f"data-level-{instance.tank_index(tank.area, tank.product)}"
+    closing = f"{readable(levels[-1])} m³"
+    axes.text(end, floor + _CURVE + 0.08, closing, size=7.5, color=MUTED, ha="right", gid=reading)

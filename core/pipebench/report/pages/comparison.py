@@ -1,0 +1,73 @@
+"""The page of a comparison."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.contest import Contest
+from pipebench.report import schedule_tables
+from pipebench.report.comparison_tables import sections
+from pipebench.report.comparison_words import algorithm_remarks, failure_remarks, record_remarks, target_text
+from pipebench.report.figures.canvas import Key, file_name
+from pipebench.report.figures.contest import algorithm_keys, best_schedule_chart, contest_charts
+from pipebench.report.figures.overall import ecdf_charts, rank_charts
+from pipebench.report.pages.rendering import write_page
+from pipebench.report.schedule_tables import Listing
+
+_MOST_FAULTS = 8
+
+
+def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
+    keys = algorithm_keys(comparison.algorithms)
+    several = len(comparison.contests) > 1
+    write_page(
+        "comparison.html",
+        path,
+        comparison=comparison,
+        keys=keys,
+        records=list(record_remarks(comparison)),
+        failures=list(failure_remarks(comparison)),
+        overall=[section for section in sections(comparison) if "instance" not in section.headings] if several else [],
+        ranks=rank_charts(comparison, keys),
+        ecdfs=ecdf_charts(comparison, keys),
+        targets=list(map(target_text, max((contest.targets for contest in comparison.contests), key=len))),
+        contests=[_contest(comparison, each, keys, number) for number, each in enumerate(comparison.contests, 1)],
+        provenance=_provenance(comparison),
+    )
+
+
+def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int) -> dict[str, object]:
+    alone = replace(comparison, contests=(contest,), algorithms=tuple(sample.label for sample in contest.samples))
+    name = file_name(number, contest.label)
+    content = {
+        "id": f"instance-{name}",
+        "label": contest.label,
+        "verdict": contest.verdict,
+        "horizon": schedule_tables.horizon(contest.instance),
+        "sections": sections(alone),
+        "remarks": list(algorithm_remarks(alone)),
+        "charts": contest_charts(contest, keys, name),
+        "best": None,
+    }
+    if best := best_schedule_chart(contest, name):
+        faults = schedule_tables.fault_listings(best.replay)
+        content["best"] = {
+            "chart": best.chart,
+            "verdict": schedule_tables.verdict(best.replay),
+            "figures": schedule_tables.key_figures(best.replay),
+            "faults": [(listing._replace(rows=listing.rows[:_MOST_FAULTS]), len(listing.rows)) for listing in faults],
+        }
+    return content
+
+
+def _provenance(comparison: Comparison) -> list[Listing]:
+    runs = [(sample.label, run) for sample in comparison.samples for run in sample.runs]
+    settings = {(label, run.resolved, str(run.budget), run.simulator, run.code[:12]): None for label, run in runs}
+    versions = sorted({pair for _, run in runs for pair in run.versions.items()})
+    instances = [(contest.label, contest.instance.digest[:12]) for contest in comparison.contests]
+    return [
+        Listing("Algorithms", ("algorithm", "in full", "budget", "simulator", "digest of its code"), list(settings)),
+        Listing("Versions", ("software", "version"), versions),
+        Listing("Instances", ("instance", "digest"), instances),
+    ]

@@ -1,0 +1,25 @@
+"""Fills a template. Everything is escaped but the charts, whose text matplotlib has escaped."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from pipebench.formats.output import write_atomically
+from pipebench.report.figures.canvas import inline_svg
+from pipebench.report.terminal import cell_text, counted, figure_columns, visible
+
+
+def write_page(template: str, path: str | Path, **content: object) -> None:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: visible(value) if type(value) is str else value,
+    )
+    environment.filters.update(svg=lambda chart: Markup(inline_svg(chart)), cell=cell_text, counted=counted)
+    environment.globals.update(figure_columns=figure_columns, version=version("pipebench"))
+    write_atomically(Path(path), environment.get_template(template).render(content))
