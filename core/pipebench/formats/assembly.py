@@ -114,7 +114,7 @@ class _Assembly:
             self._names["pipe"] = Names("pipe", typed)
 
     def _rows(self, value: object, key: str) -> list[Row]:
-        rows = value if isinstance(value, list) else [value]
+        rows: list[Any] = value if isinstance(value, list) else [value]
         if all(isinstance(row, dict) for row in rows):
             return rows
         self._found.append(((key,), f"must be a list of tables, each written as [[{key}]] or as {{ key = value }}"))

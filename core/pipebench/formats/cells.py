@@ -82,7 +82,7 @@ def _read_one(value: object, column: Column, names: Mapping[str, Names]) -> obje
 
 
 def _named(typed: str, role: str | None, names: Mapping[str, Names]) -> str:
-    return names[role].find(typed) if role in names else typed
+    return names[role].find(typed) if role and role in names else typed
 
 
 def _items(value: object) -> list[object]:

@@ -1,6 +1,7 @@
 """Schedule files: JSON, or pumping orders as CSV or Excel, as their suffix says."""
 
 import json
+from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -94,4 +95,8 @@ def _number(text: str) -> float:
     return int(number) if (number := float(text)).is_integer() else number
 
 
-_WRITERS = {".json": _json_text, ".csv": orders_to_csv, ".xlsx": orders_to_workbook}
+_WRITERS: dict[str, Callable[[Instance, Schedule], bytes | str]] = {
+    ".json": _json_text,
+    ".csv": orders_to_csv,
+    ".xlsx": orders_to_workbook,
+}

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -16,7 +17,7 @@ from pipebench.formats.text import read_text
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_SEGMENTS, size_excesses
 from pipebench.model.network import Pipe, Tank
-from pipebench.model.record import columns
+from pipebench.model.record import Record
 
 _MATRICES = {"flow": "net flows", "minimum": "minimums", "maximum": "maximums", "opening": "opening stocks"}
 _KEPT = {"name", "description", "areas", "products", "pipes", "tanks", "periods", "period_hours", "rules"}
@@ -171,11 +172,12 @@ def _losses(instance: Instance) -> Iterator[str]:
     """Every field that the format has no place for, and that is not at its default."""
     yield from (f"the {rule.key} rule" for rule in instance.rules)
     words = {"reversible": "one-way limits", "dimensions": "real volumes and flow rates"}
-    for owner, records in (("the", [instance]), ("the pipes'", instance.pipes), ("the tanks'", instance.tanks)):
+    owners: dict[str, Sequence[Record]] = {"": [instance], "pipes' ": instance.pipes, "tanks' ": instance.tanks}
+    for owner, records in owners.items():
         for record in records:
-            for column in columns(type(record)):
-                if column.name not in _KEPT and getattr(record, column.name) != column.default:
-                    yield f"{owner} {words.get(column.name, column.name)}"
+            for field in fields(record):
+                if field.name not in _KEPT and getattr(record, field.name) != field.default:
+                    yield f"the {owner}{words.get(field.name, field.name)}"
 
 
 def _text(*blocks: Iterable[Sequence[int | Fraction]]) -> str:

@@ -1,0 +1,188 @@
+"""`pipebench instance`: show, check, convert, advance and generate instances."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipebench.cli.common import (
+    InstanceOption,
+    JsonOption,
+    NetworkOption,
+    PluginOption,
+    complete_instance,
+    open_registry,
+    print_json,
+    tell,
+)
+
+if TYPE_CHECKING:
+    from pipebench import Instance, Schedule
+
+app = typer.Typer(help="Show, check, convert, advance and generate instances.", no_args_is_help=True)
+
+Source = Annotated[
+    str, typer.Argument(metavar="NAME|FILE", help="A named instance, or a file.", autocompletion=complete_instance)
+]
+_TO_HELP = "The instance file to write: .toml, .xlsx, or .ini for the thesis's format."
+
+
+@app.command()
+def show(source: Source, network: NetworkOption = None, plugin: PluginOption = None) -> None:
+    """Print an instance: its pipes, tanks, rules and known results."""
+    from pipebench.report.instance import print_instance
+    from pipebench.report.terminal import make_console
+    from pipebench.search.catalog import known_results
+
+    instance = _load(source, network, plugin)
+    print_instance(make_console(), instance, known_results(instance, plugin or ()))
+
+
+@app.command()
+def check(source: Source, network: NetworkOption = None, plugin: PluginOption = None, json: JsonOption = False) -> None:
+    """List every mistake in a file, and warn of what makes a schedule impossible."""
+    from pipebench.analysis.obstacles import obstacles
+    from pipebench.formats.mistakes import FileError
+    from pipebench.report.instance import print_volume_errors, summary
+    from pipebench.report.terminal import make_console
+
+    try:
+        instance = _load(source, network, plugin)
+    except FileError as error:
+        tell("\n".join(f"error: {line}" for line in error.lines))
+        if json:
+            print_json({"mistakes": error.lines, "warnings": []})
+        raise typer.Exit(2) from None
+    warnings = obstacles(instance)
+    if json:
+        print_json({"mistakes": [], "warnings": warnings})
+        return
+    console = make_console()
+    console.print(summary(instance))
+    console.print("No mistakes, but no schedule is feasible:" if warnings else "No mistakes.")
+    for warning in warnings:
+        console.print(f"warning: {warning}")
+    print_volume_errors(console, instance)
+
+
+@app.command()
+def convert(
+    source: Source,
+    to: Annotated[Path, typer.Argument(metavar="TO", help=_TO_HELP)],
+    network: NetworkOption = None,
+    plugin: PluginOption = None,
+) -> None:
+    """Write an instance in another format. Converting a bundled one gives a template."""
+    _check_paths(to)
+    _write(_load(source, network, plugin), to)
+
+
+@app.command()
+def advance(
+    schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="The schedule that is being followed.")],
+    source: InstanceOption,
+    periods: Annotated[int, typer.Option(metavar="N", help="How many of its periods are over.")],
+    to: Annotated[Path, typer.Option(metavar="FILE", help=_TO_HELP)],
+    schedule_to: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the rest of the schedule too.")
+    ] = None,
+    network: NetworkOption = None,
+    plugin: PluginOption = None,
+) -> None:
+    """Write the state of a schedule, some periods in, as the next instance to plan."""
+    import pipebench
+
+    _check_paths(to, schedule_to)
+    instance = _load(source, network, plugin)
+    remaining, rest = pipebench.advance(instance, pipebench.read_schedule(schedule, instance), periods)
+    _write(remaining, to)
+    _write_schedule(rest, remaining, schedule_to)
+
+
+@app.command()
+def generate(
+    to: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_TO_HELP} By default, TOML is printed.")] = None,
+    schedule_to: Annotated[Path | None, typer.Option(metavar="FILE", help="Write its feasible schedule too.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same instance.")] = 0,
+    on: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE",
+            help="Use this instance's network, such as P07-2 for the thesis's, and not a random one.",
+            autocompletion=complete_instance,
+        ),
+    ] = None,
+    pipes: Annotated[int | None, typer.Option(metavar="N", help="Pipes of a random network: 8 by default.")] = None,
+    areas: Annotated[int | None, typer.Option(metavar="N", help="Its areas: by default 2 + pipes / 3.")] = None,
+    products: Annotated[int | None, typer.Option(metavar="N", help="Its products: 5 by default.")] = None,
+    periods: Annotated[int, typer.Option(metavar="N", help="The horizon.")] = 42,
+    period_hours: Annotated[str, typer.Option(metavar="HOURS", help="The length of a period.")] = "4",
+    tightness: Annotated[float, typer.Option(metavar="0..1", help="At 1, tanks have no room to spare.")] = 0.5,
+    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The instance's name.")] = None,
+    network: NetworkOption = None,
+    plugin: PluginOption = None,
+) -> None:
+    """Make a seeded instance, built around a schedule that is feasible for it."""
+    import pipebench
+    from pipebench.formats.numbers import read_number
+    from pipebench.formats.toml_instance import instance_to_toml
+
+    _check_paths(to, schedule_to)
+    given = {"pipes": pipes, "areas": areas, "products": products}
+    sizes = {key: size for key, size in given.items() if size is not None}
+    if on is not None and sizes:
+        raise pipebench.InputError(f"--{next(iter(sizes))} is for a random network, and does not go with --on")
+    if on is None and network is not None:
+        raise pipebench.InputError("--network goes with --on X.ini; for the thesis's network, give --on P07-2")
+    instance, schedule = pipebench.generate_instance(
+        seed,
+        network=None if on is None else _load(on, network, plugin),
+        periods=periods,
+        period_hours=read_number(period_hours),
+        tightness=tightness,
+        name=name,
+        **sizes,
+    )
+    if to is None:
+        sys.stdout.buffer.write(instance_to_toml(instance).encode())  # TOML is UTF-8, whatever the terminal is
+    else:
+        _write(instance, to)
+    _write_schedule(schedule, instance, schedule_to)
+
+
+def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Instance":
+    from pipebench.search.catalog import load_instance
+
+    open_registry(plugins)
+    return load_instance(source, network, plugins or ())
+
+
+def _check_paths(instance: Path | None, schedule: Path | None = None) -> None:
+    from pipebench.errors import InputError
+    from pipebench.formats.instance_file import check_instance_path
+    from pipebench.formats.schedule_file import check_schedule_path
+
+    if instance is not None:
+        check_instance_path(instance)
+    if schedule is not None:
+        check_schedule_path(schedule)
+    if instance is not None and schedule is not None and instance.resolve() == schedule.resolve():
+        raise InputError(f"--to and --schedule-to both name {instance}")
+
+
+def _write(instance: "Instance", path: Path) -> None:
+    from pipebench.formats.instance_file import network_beside, write_instance
+    from pipebench.report.instance import summary
+
+    write_instance(instance, path)
+    beside = f" and {network_beside(path)}" if path.suffix.lower() == ".ini" else ""
+    tell(f"Wrote {path}{beside}. {summary(instance)}")
+
+
+def _write_schedule(schedule: "Schedule", instance: "Instance", path: Path | None) -> None:
+    from pipebench.formats.schedule_file import write_schedule
+
+    if path is not None:
+        write_schedule(schedule, instance, path)
+        tell(f"Wrote the schedule to {path}.")
