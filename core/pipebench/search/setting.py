@@ -22,7 +22,7 @@ def explain(error: BaseException) -> str:
     """An exception in one line, with the last place on its way that is the author's and no library's."""
     if isinstance(error, PluginError):
         return str(error)
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).is_absolute()]
     frames = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))] or frames
     place = "" if isinstance(error, SyntaxError) else f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
     return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place

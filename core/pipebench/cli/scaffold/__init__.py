@@ -1,0 +1,59 @@
+"""The package that `pipebench plugin new` writes. `examples/` holds its module for each kind."""
+
+import re
+import shlex
+from importlib.util import find_spec
+from pathlib import Path
+from string import Template
+
+from pipebench.errors import InputError, unknown
+from pipebench.search.hooks import HOOKS, Kind, usage
+from pipebench.search.registry import Registry
+
+_HERE = Path(__file__).parent
+
+
+def write_package(folder: Path, wanted: str, registry: Registry) -> str:
+    """Write the package, never over a file, and say what to do next."""
+    kind = next((kind for kind in HOOKS if kind == wanted), None)
+    if kind is None:
+        raise InputError(unknown("kind", wanted, HOOKS))
+    if folder.exists() and (not folder.is_dir() or any(not path.name.startswith(".") for path in folder.iterdir())):
+        raise InputError(f"{folder} exists and is not an empty folder; nothing was written")
+    name = re.sub(r"^pipebench[-_]", "", folder.resolve().name.lower())
+    if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
+        raise InputError(f"the folder's name is the plugin's, so {name!r} may hold only a to z, digits, '-' and '_'")
+    module = f"pipebench_{name.replace('-', '_')}"
+    if any(entry.name == name for entry in registry.entries(kind)) or find_spec(module):
+        raise InputError(f"the name {name!r} is taken by a plugin that is installed; choose another folder name")
+
+    words = {"name": name, "kind": kind, "module": module, "command": _command(kind, name)}
+    templates = {"pyproject.toml": "pyproject", "README.md": "readme", f"tests/test_{module}.py": "test"}
+    files = {path: Template(_read(f"{template}.txt")).substitute(words) for path, template in templates.items()}
+    files[f"src/{module}/__init__.py"] = _example(kind, name)
+    for path, text in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        with (folder / path).open("x", encoding="utf-8") as file:
+            file.write(text)
+    place = shlex.quote(str(folder) if folder.is_absolute() or not folder.name else f"./{folder}")
+    steps = (f"pip install -e {place}", f"pipebench plugin check {name}", words["command"])
+    return f"Wrote the {kind} {name!r} in {folder / 'src' / module / '__init__.py'}. Next:\n  " + "\n  ".join(steps)
+
+
+def _example(kind: Kind, name: str) -> str:
+    title = "".join(word.capitalize() for word in re.split("[-_]", name))
+    # The suffix keeps the class from being a keyword, or from hiding a name that the module imports.
+    title = f"{title}Plugin" if title[0].isalpha() else f"Plugin{title}"
+    source = _read(f"examples/{HOOKS[kind].removeprefix('pipebench_')}.py")
+    return source.replace("Example", title).replace('"example', f'"{name}')
+
+
+def _command(kind: Kind, name: str) -> str:
+    if kind == "instance-source":
+        return f"pipebench run --algo ag-transf1 --instance {name}-1"
+    beside = "--algo ag-transf1 " + usage(kind, name).replace("ALGORITHM", "ag-transf1")
+    return f"pipebench run {beside} --evaluations {1_000 if kind == 'simulator' else 30_000}"
+
+
+def _read(path: str) -> str:
+    return (_HERE / path).read_text(encoding="utf-8")

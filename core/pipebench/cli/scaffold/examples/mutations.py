@@ -1,0 +1,29 @@
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+import pipebench
+from pipebench import Chromosome, Genes
+
+PIPEBENCH_API = 1
+
+
+@dataclass(frozen=True)
+class Example:
+    """Makes one period of a pipe do what the period before or after it does."""
+
+    rate: float = pipebench.parameter(0.3, "the chance for each pipe", minimum=0, maximum=1)
+
+    def __call__(self, genes: Genes, chromosome: Chromosome, rng: Generator) -> Genes:
+        lots = chromosome.lots(genes)  # a view of the genes, by individual, pipe and period
+        individual, pipe = np.nonzero(rng.random(lots.shape[:2]) < self.rate)
+        period = rng.integers(chromosome.periods, size=len(pipe))
+        neighbour = (period + rng.choice([-1, 1], len(pipe))).clip(0, chromosome.periods - 1)
+        lots[individual, pipe, period] = lots[individual, pipe, neighbour]
+        return genes
+
+
+@pipebench.hookimpl
+def pipebench_mutations() -> dict[str, type[pipebench.Mutation]]:
+    return {"example": Example}

@@ -1,0 +1,118 @@
+"""The plugins and instances that there are, and what each takes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.console import Console
+
+from pipebench.errors import InputError, unknown
+from pipebench.model.instance import Instance
+from pipebench.report.terminal import table
+from pipebench.search.catalog import find_instances, instance_groups, instance_names
+from pipebench.search.hooks import HOOKS, usage
+from pipebench.search.parameters import Parameter, spell
+from pipebench.search.registry import Registry
+from pipebench.search.setting import Entry
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What `pipebench list` shows. `instances` holds mere names unless they were asked for, as loading takes time."""
+
+    entries: Sequence[Entry]
+    instances: Sequence[str | Instance]
+    groups: dict[str, list[str]]
+    with_parameters: bool = False
+
+
+def offer_of(registry: Registry, name: str | None = None) -> Offer:
+    """Everything, or all that goes by this name: plugins, a kind, an instance or a group."""
+    entries = [entry for kind in HOOKS for entry in registry.entries(kind)]
+    instances, groups = instance_names(registry), instance_groups(registry)
+    if name is None:
+        return Offer(entries, instances, groups)
+    called = [entry for entry in entries if entry.name == name]
+    loaded = find_instances(registry, [name]) if name in instances or name in groups else []
+    if called or loaded:
+        return Offer(called, loaded, {name: groups[name]} if name in groups else {}, with_parameters=True)
+    if name in HOOKS:
+        return Offer([entry for entry in entries if entry.kind == name], [], {})
+    raise InputError(unknown("name", name, [*(entry.name for entry in entries), *HOOKS, *instances, *groups]))
+
+
+def print_offer(console: Console, offer: Offer) -> None:
+    if offer.with_parameters:
+        for number, entry in enumerate(offer.entries):
+            console.line(bool(number))
+            _print_entry(console, entry)
+    else:
+        rows = [(entry.kind, entry.name, entry.origin, _summary(entry)) for entry in offer.entries]
+        plugins = table(("kind", "name", "origin", "summary"), rows)
+        plugins.columns[0].no_wrap = plugins.columns[1].no_wrap = True
+        console.print(plugins)
+    if offer.instances:
+        console.line(bool(offer.entries))
+        _print_instances(console, offer)
+
+
+def offer_to_json(offer: Offer) -> dict[str, object]:
+    instances = [{"name": each} if isinstance(each, str) else _sizes(each) for each in offer.instances]
+    return {"plugins": list(map(_entry_to_json, offer.entries)), "instances": instances, "groups": offer.groups}
+
+
+def _print_entry(console: Console, entry: Entry) -> None:
+    console.print(f"{entry.kind} {entry.name}, from {entry.origin}", style="bold")
+    console.print(*filter(None, (_summary(entry), f"Use: {usage(entry.kind, entry.name)}")), sep="\n")
+    console.line()
+    rows = [(each.name, _type(each), spell(each.default), each.range, each.help) for each in entry.parameters]
+    parameters = table(("parameter", "type", "default", "range", "meaning"), rows)
+    parameters.columns[0].no_wrap = True
+    console.print(parameters if rows else "It has no parameters.")
+    if inner := next((each for each in entry.parameters if each.kind), None):
+        console.print(f"\nSet a parameter of the plugin in `{inner.name}` as {inner.name}.KEY=VALUE.")
+        console.print(f"`pipebench list {inner.kind}` shows the choices.")
+
+
+def _print_instances(console: Console, offer: Offer) -> None:
+    if loaded := [_sizes(each) for each in offer.instances if isinstance(each, Instance)]:
+        console.print(table(list(loaded[0]), [list(sizes.values()) for sizes in loaded]))
+        return
+    grouped = {name for members in offer.groups.values() for name in members}
+    alone = [str(name) for name in offer.instances if name not in grouped]
+    groups = offer.groups | ({"–": alone} if alone else {})
+    console.print(table(("group", "instances"), [(group, ", ".join(members)) for group, members in groups.items()]))
+
+
+def _summary(entry: Entry) -> str:
+    return f"{entry.summary} Needs: pip install {' '.join(entry.missing)}".strip() if entry.missing else entry.summary
+
+
+def _type(parameter: Parameter) -> str:
+    return parameter.kind or parameter.type.__name__ + (" or none" if parameter.optional else "")
+
+
+def _sizes(instance: Instance) -> dict[str, object]:
+    counts = {field: len(getattr(instance, field)) for field in ("areas", "pipes", "products", "rules")}
+    return {"name": instance.name, **counts, "periods": instance.periods, "description": instance.description}
+
+
+def _entry_to_json(entry: Entry) -> dict[str, object]:
+    fields = ("name", "default", "optional", "choices", "minimum", "maximum", "help")
+    return {
+        "kind": entry.kind,
+        "name": entry.name,
+        "summary": entry.summary,
+        "origin": entry.origin.name,
+        "version": entry.origin.version,
+        "missing": entry.missing,
+        "parameters": [
+            {field: _finite(getattr(each, field)) for field in fields} | {"type": each.kind or each.type.__name__}
+            for each in entry.parameters
+        ],
+    }
+
+
+def _finite(value: object) -> object:
+    """JSON has no infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
