@@ -1,0 +1,63 @@
+"""Checking where an export goes, and writing it there whole or not at all."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pipebench.analysis.comparison import Comparison
+from pipebench.errors import InputError
+from pipebench.formats.output import check_writable, csv_text, write_atomically
+from pipebench.formats.schedule_file import check_schedule_path
+from pipebench.report.exports import papers, spreadsheets
+from pipebench.report.exports.iohprofiler import ioh_files
+
+_TEXTS: dict[str, Callable[[Comparison], str]] = {
+    "runs": lambda comparison: csv_text(spreadsheets.run_rows(comparison)),
+    "traces": lambda comparison: csv_text(spreadsheets.trace_rows(comparison)),
+    "fronts": lambda comparison: csv_text(spreadsheets.front_rows(comparison)),
+    "markdown": papers.markdown,
+    "latex": papers.latex,
+}
+_SUFFIXES = {"runs": ".csv", "traces": ".csv", "fronts": ".csv", "markdown": ".md", "latex": ".tex"}
+
+
+def check_paths(paths: Mapping[str, Path]) -> None:
+    """`paths` go by the kind of export, which is the name of its option."""
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise InputError("each export needs a path of its own")
+    for kind, path in paths.items():
+        if kind == "schedule":
+            check_schedule_path(path)
+        elif kind == "ioh":
+            if path.exists() and (not path.is_dir() or any(path.iterdir())):
+                raise InputError(f"--ioh needs a new or empty folder, and {path} is neither")
+            if not path.resolve().parent.is_dir():
+                raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        else:
+            check_writable(path)
+            if path.suffix.lower() != _SUFFIXES[kind]:
+                raise InputError(f"--{kind} writes a {_SUFFIXES[kind]} file, so {path} needs that ending")
+
+
+def write_text(kind: str, comparison: Comparison, path: Path) -> None:
+    write_atomically(path, _TEXTS[kind](comparison))
+
+
+def left_out_of_ioh(comparison: Comparison) -> int:
+    """The number of runs that the format has no place for; it is a mistake if that is all of them."""
+    left_out = sum(not run.result or run.result.evaluations is None for run in comparison.runs)
+    if left_out == len(comparison.runs):
+        raise InputError("--ioh has nothing to write: every run failed or counts no evaluations")
+    return left_out
+
+
+def write_ioh(comparison: Comparison, folder: Path) -> None:
+    folder = folder.resolve()
+    with TemporaryDirectory(dir=folder.parent) as scratch:
+        draft = Path(scratch, "draft")
+        for name, text in ioh_files(comparison):
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_text(text, encoding="utf-8", newline="\n")
+        if folder.exists():
+            folder.rmdir()
+        draft.rename(folder)

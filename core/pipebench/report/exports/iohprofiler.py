@@ -1,0 +1,74 @@
+"""The IOHprofiler format, which IOHanalyzer and iohinspector read: a folder for each algorithm, and in it an index
+and a data file for each instance.
+"""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+from pipebench.analysis.anytime import spent
+from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.contest import Contest
+from pipebench.search.search import Result
+
+_FORMAT_VERSION = "0.3.18"
+_LARGEST_DIMENSION = 2**16 - 1  # iohinspector holds it in 16 bits
+
+
+def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
+    """Each file's relative path and text. Failed runs, and those without evaluations, have no place in the format."""
+    for function, contest in enumerate(comparison.contests, 1):
+        above_feasible, worst = _ceilings(contest)
+        pipes, periods = contest.instance.shape
+        dimension = min(pipes * periods, _LARGEST_DIMENSION)
+        for sample in contest.samples:
+            runs = sorted(sample.runs, key=lambda run: (run.master_seed, run.number))
+            results = [run.result for run in runs if run.result and run.result.evaluations is not None]
+            if not results:
+                continue
+            traces = [_trace(result, above_feasible, worst) for result in results]
+            folder = f"{comparison.algorithms.index(sample.label) + 1}-{_slug(sample.label)}"
+            name = f"f{function}_{_slug(contest.label)}"
+            data = f"data_{name}/IOHprofiler_f{function}_DIM{dimension}.dat"
+            # No "experiment_attributes": iohinspector runs their values as Python.
+            index = {
+                "version": _FORMAT_VERSION,
+                "suite": "pipebench",
+                "function_id": function,
+                "function_name": contest.label,
+                "maximization": False,
+                "algorithm": {"name": sample.label, "info": runs[0].resolved},
+                "attributes": ["evaluations", "raw_y"],
+                "scenarios": [{"dimension": dimension, "path": data, "runs": list(map(_summary, traces))}],
+            }
+            yield f"{folder}/IOHprofiler_{name}.json", json.dumps(index, indent=1)
+            yield f"{folder}/{data}", "".join(map(_lines, traces))
+
+
+def _ceilings(contest: Contest) -> tuple[float, float]:
+    """A fitness above every feasible one in any trace, and the worst of all."""
+    steps = [step for sample in contest.samples for result in sample.results for step in result.improvements]
+    above_feasible = 2 * max((step.fitness for step in steps if step.feasible), default=0) + 1
+    return above_feasible, max([above_feasible, *(step.fitness for step in steps)])
+
+
+def _trace(result: Result, above_feasible: float, worst: float) -> list[tuple[int, float]]:
+    """Readers know only a value that falls, and take each row at evaluation 1 for the start of a run."""
+    values = {1: worst}
+    for evaluations, _, fitness, feasible in result.improvements:
+        values[max(1, evaluations)] = fitness if feasible else max(fitness, above_feasible)
+    values.setdefault(max(*values, spent(result)[0]), min(values.values()))
+    return list(values.items())
+
+
+def _summary(trace: Sequence[tuple[int, float]]) -> dict[str, object]:
+    evaluations, best = min(trace, key=lambda row: row[1])
+    return {"instance": 1, "evals": trace[-1][0], "best": {"evals": evaluations, "y": best, "x": []}}
+
+
+def _lines(trace: Sequence[tuple[int, float]]) -> str:
+    return "evaluations raw_y\n" + "".join(f"{evaluations} {float(value)!r}\n" for evaluations, value in trace)
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9-]+", "_", name)[:60]

@@ -1,0 +1,99 @@
+import pytest
+
+from tests.support.runs import compared, infeasible, named, runs_of
+
+LOW, MIDDLE, HIGH = [1000, 1100, 1200, 1300, 1400], [1050, 1150, 1250, 1350, 1450], [2000, 2100, 2200, 2300, 2400]
+HIGHEST = [3000] * 5
+MISSES = [infeasible(n) for n in range(1, 6)]
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "sentence"),
+    [
+        ({"a": HIGH, "b": LOW}, "b beats a on small: median fitness 1,200 against 2,200 (p = 0.0079)."),
+        (
+            {"a": HIGHEST, "b": LOW, "c": HIGH},
+            "b beats c and a on small: median fitness 1,200 against 2,200 for c (p ≤ 0.024).",
+        ),
+        ({"a": LOW, "b": MIDDLE, "c": HIGH}, "a beats c on small, but is not shown to beat b."),
+        (
+            {"a": LOW, "b": MIDDLE},
+            "No winner on small: a and b differ by no more than chance could explain (p = 0.69).",
+        ),
+        ({"a": HIGHEST, "b": HIGHEST}, "a and b tie on small: every run reached a fitness of 3,000."),
+        ({"a": [1], "b": [1]}, "There are too few runs to tell a and b apart on small: it takes at least 4 of each."),
+        (
+            {"a": LOW[:3], "b": HIGH[:3]},
+            "There are too few runs to tell a and b apart on small: it takes at least 4 of each.",
+        ),
+        ({"a": MISSES, "b": HIGH}, "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079)."),
+        ({"a": ["crashed"] * 5, "b": HIGH}, "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079)."),
+        ({"a": MISSES, "b": [infeasible(99)] * 5}, "No run found a feasible schedule for small."),
+        ({"a": ["crashed"], "b": ["hung"]}, "Every run on small failed."),
+        ({"a": [1000]}, "a found a feasible schedule for small, with a fitness of 1,000."),
+        (
+            {"a": [10, 30, infeasible(1)]},
+            "a found a feasible schedule for small in 2 of 3 runs: best fitness 10, median 30.",
+        ),
+    ],
+)
+def test_on_one_instance(outcomes, sentence):
+    comparison = compared(*(runs_of(name, each) for name, each in outcomes.items()))
+    assert comparison.verdict == sentence
+    assert comparison.winner == ("b" if sentence.startswith("b beats") else None)
+
+
+def test_more_algorithms_take_more_runs():
+    """Ten pairs: five runs give 10 × 2/252 at best, and six give 10 × 2/924."""
+    comparison = compared(*(runs_of(name, [100 * n + run for run in range(5)]) for n, name in enumerate("abcde")))
+    assert "too few runs to tell" in comparison.verdict
+    assert "at least 6 of each" in comparison.verdict
+
+
+def over(*instances):
+    return compared(
+        *(
+            runs_of(name, outcomes, named(f"I{number}", number))
+            for number, each in enumerate(instances)
+            for name, outcomes in each.items()
+        )
+    )
+
+
+def test_instances_together_can_tell_what_none_can_alone():
+    comparison = over(*[{"a": [5, 6], "b": [1, 2]}] * 3)  # 2 × (1/6)³
+    assert comparison.verdict == "b beats a over 3 instances: its run is the better one every time (p = 0.0093)."
+    assert all("too few runs to tell" in contest.verdict for contest in comparison.contests)
+    assert comparison.standings == (("b", 1, 0, 3, 0), ("a", 2, 0, 3, 0))
+
+
+def test_a_win_each_is_no_winner_however_large_one_instances_figures_are():
+    comparison = over({"a": LOW, "b": HIGH}, {"a": [10**9 * value for value in HIGH], "b": LOW})
+    assert comparison.verdict.startswith("No winner over 2 instances")
+    assert comparison.standings == (("a", 1.5, 1, 0, 1), ("b", 1.5, 1, 0, 1))
+    assert comparison.friedman == (0, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("instances", "sentence"),
+    [
+        ([{"a": MISSES, "b": MISSES}] * 2, "No run found a feasible schedule for any of the 2 instances."),
+        ([{"a": ["hung"]}] * 2, "Every run failed."),
+        ([{"a": LOW}, {"a": MISSES}], "a found a feasible schedule in 5 of 10 runs on 2 instances."),
+        ([{"a": LOW}, {"b": HIGH}], "No two algorithms ran on the same instance, so there is nothing to compare."),
+        ([{"a": HIGHEST, "b": HIGHEST}] * 2, "No winner over 2 instances: a and b differ by no more than chance"),
+        (
+            [{"a": [1], "b": [2]}] * 2,
+            "There are too few runs to tell a and b apart over 2 instances: it takes at least 3",
+        ),
+        ([{"a": LOW, "b": HIGH}, {"b": LOW}], "a beats b on the instances they share"),
+    ],
+)
+def test_over_several_instances(instances, sentence):
+    assert over(*instances).verdict.startswith(sentence)
+
+
+def test_coming_closer_to_feasible_wins_nothing():
+    comparison = over({"a": MISSES, "b": [infeasible(99)] * 5}, {"a": HIGHEST, "b": HIGHEST})
+    assert comparison.winner is None
+    assert [standing.wins for standing in comparison.standings] == [0, 0]

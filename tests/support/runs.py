@@ -1,0 +1,84 @@
+"""Made-up runs, whose figures a test chooses."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from pipebench import Budget, KnownResult, Result, Run, Schedule, Score, Solution
+from pipebench.analysis.comparison import compare_against
+from pipebench.experiment.store import Store
+from pipebench.search.problem import Improvement
+from tests.support.networks import one_pipe
+
+FORWARD = Schedule(((1, 1, 0, 0, 0, 0),))
+REVERSED = Schedule(((1, 1, 0, 0, 0, 0),), (1,))
+
+
+def named(name, variant=0):
+    """Instances of different variants are different problems."""
+    return replace(one_pipe(period_hours=4 + variant), name=name)
+
+
+SMALL = named("small")
+
+
+def solution(fitness, *, feasible=True, interfaces=0, volume=None, schedule=FORWARD):
+    volume = Fraction(fitness if volume is None else volume)
+    return Solution(schedule, Score(Fraction(fitness), volume, interfaces, Fraction(not feasible), 1))
+
+
+def point(interfaces, volume):
+    return solution(10**5 * interfaces + volume, interfaces=interfaces, volume=volume)
+
+
+def infeasible(fitness):
+    return solution(fitness, feasible=False)
+
+
+def result(best, *, trace=None, front=None, **fields):
+    """`trace` holds (evaluations, seconds, fitness, feasible); by default the best is found half-way."""
+    best = best if isinstance(best, Solution) else solution(best)
+    trace = trace or [(500, 0.5, float(best.score.fitness), best.score.feasible)]
+    fields = {"evaluations": 1000, "seconds": 1.0, **fields}
+    return Result(best, front, improvements=tuple(Improvement(*step) for step in trace), **fields)
+
+
+def front(*points):
+    solutions = tuple(point(*each) for each in points)
+    return result(min(solutions, key=lambda each: each.score.fitness), front=solutions)
+
+
+def runs_of(algorithm, outcomes, instance=SMALL, *, master_seed=0, **fields):
+    """A run for each outcome: a fitness, a `Solution`, a `Result`, or the text of an error."""
+    fields = {"resolved": algorithm, "simulator": "compiled", "code": "c0de", "budget": Budget(1000), **fields}
+    return [
+        Run(
+            instance=instance,
+            algorithm=algorithm,
+            master_seed=master_seed,
+            number=number,
+            seed=1000 * master_seed + number,
+            **{"versions": {"numpy": "2.0"}, **fields},
+            **_outcome(outcome),
+        )
+        for number, outcome in enumerate(outcomes, 1)
+    ]
+
+
+def known(kind, fitness, **options):
+    return KnownResult(kind, solution(fitness, **options))
+
+
+def compared(*groups, known=()):
+    return compare_against([run for group in groups for run in group], lambda _: known)
+
+
+def stored(folder, *groups):
+    with Store(folder) as store:
+        store.add([run for group in groups for run in group])
+    return folder
+
+
+def _outcome(outcome):
+    if isinstance(outcome, str):
+        return {"error": outcome}
+    return {"result": outcome if isinstance(outcome, Result) else result(outcome)}
