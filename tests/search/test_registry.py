@@ -16,7 +16,6 @@ BROKEN = {
     "syntax error": ("def (", "SyntaxError"),
     "exit": ("raise SystemExit(3)", "SystemExit: 3"),
     "missing module": ("import no_such_module", "pip install no_such_module"),
-    "import of a neighbour": ("import plugin1", "cannot import plugin1.py beside it"),
     "misspelt hook": (MINE.replace("_mutations", "_mutation"), "did you mean 'pipebench_mutations'?"),
     "misspelt and unmarked": (MINE + "def pipebench_pases(): ...", "did you mean 'pipebench_passes'?"),
     "unmarked hook": (MINE.replace("@pipebench.hookimpl", ""), "pipebench_mutations lacks @pipebench.hookimpl"),
@@ -99,6 +98,12 @@ def test_an_edit_is_seen_at_once_and_a_file_given_twice_loads_once(tmp_path):
         path = write(tmp_path, source("mutation", fields=f"rate: int = {rate}"))
         assert create("mutation", "mine", [path]).rate == rate
         assert not load_plugins([path, tmp_path / ".." / tmp_path.name / path.name]).warnings
+
+
+def test_a_lone_file_may_import_its_neighbour(tmp_path):
+    write(tmp_path, "RATE = 7", "neighbour_of_mine.py")
+    path = write(tmp_path, source("mutation", fields="rate: int = RATE", before="from neighbour_of_mine import RATE"))
+    assert create("mutation", "mine", [path]).rate == 7
 
 
 def test_a_file_that_cannot_be_read_is_the_users_mistake(tmp_path):

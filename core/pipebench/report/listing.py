@@ -69,9 +69,9 @@ def _print_entry(console: Console, entry: Entry) -> None:
     parameters = table(("parameter", "type", "default", "range", "meaning"), rows)
     parameters.columns[0].no_wrap = True
     console.print(parameters if rows else "It has no parameters.")
-    if inner := next((each for each in entry.parameters if each.kind), None):
-        console.print(f"\nSet a parameter of the plugin in `{inner.name}` as {inner.name}.KEY=VALUE.")
-        console.print(f"`pipebench list {inner.kind}` shows the choices.")
+    if inner := [each.name for each in entry.parameters if each.kind]:
+        key = "mutation" if "mutation" in inner else inner[0]
+        console.print(f"\nA plugin within it takes dotted parameters: {entry.name}:{key}=NAME,{key}.KEY=VALUE")
 
 
 def _print_instances(console: Console, offer: Offer) -> None:

@@ -39,6 +39,8 @@ def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
 def _execute(name: str, path: Path, source: bytes) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that a neighbour can be imported but hides nothing
     # Not through the import system, whose bytecode cache misses an edit within the same second.
     exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
@@ -103,6 +105,4 @@ def why_not(error: BaseException, origin: Origin) -> str:
         return explain(error)
     if error.name == origin.module.partition(".")[0]:
         return f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
-    if origin.version is None and Path(origin.name).with_name(f"{error.name}.py").exists():
-        return f"a lone file cannot import {error.name}.py beside it; make a package with: pipebench plugin new DIR"
     return f"it needs the module {error.name!r}; try: pip install {error.name}"
