@@ -12,7 +12,7 @@ from pipebench.cli.compare import FoldersArgument
 from pipebench.errors import InputError
 
 if TYPE_CHECKING:
-    from pipebench.report.figures.canvas import Chart
+    from pipebench.report.figures.chart import Chart
 
 
 class FigureFormat(StrEnum):

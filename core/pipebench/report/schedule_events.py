@@ -42,7 +42,7 @@ class PipeUse:
 
     @property
     def label(self) -> str:
-        return f"{self.number} {self.pipe.name}"
+        return numbered(self.number, self.pipe.name)
 
     @property
     def route(self) -> str:
@@ -67,6 +67,11 @@ class Event:
     @property
     def place(self) -> str:
         return self.pipe or (f"{self.product} at {self.area}" if self.product else str(self.area))
+
+
+def numbered(number: int, name: str) -> str:
+    """Such as `3 OBES`, unless the name already ends in its number."""
+    return name if name.split()[-1] == str(number) else f"{number} {name}"
 
 
 def route(pipe: Pipe, backward: bool) -> str:

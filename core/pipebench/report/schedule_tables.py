@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pipebench.formats.orders import pumping_orders
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
-from pipebench.report.schedule_events import PipeUse, breaches, operations, route, span
+from pipebench.report.schedule_events import PipeUse, breaches, numbered, operations, route, span
 from pipebench.report.terminal import counted
 from pipebench.simulation.replay import Replay, Violation
 
@@ -92,7 +92,7 @@ def order_listing(replay: Replay) -> Listing:
         index = instance.pipe_index(order.pipe)
         way = route(instance.pipes[index], order.direction == "backward")
         times = instance.clock(order.start), instance.clock(order.end)
-        rows.append((f"{index + 1} {order.pipe}", way, order.product, *times, order.volume))
+        rows.append((numbered(index + 1, order.pipe), way, order.product, *times, order.volume))
     return Listing("Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows)
 
 

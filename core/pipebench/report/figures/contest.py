@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
 
 from pipebench.analysis.anytime import Axis, Convergence
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.fronts import points_of
-from pipebench.report.figures.canvas import GROUND, Chart, Key, add_boxes, add_marks, shortened
+from pipebench.report.figures.chart import GROUND, Chart, Key, add_boxes, add_line, add_marks, add_text, shortened
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
 from pipebench.report.figures.palette import INK, MUTED, algorithm_colour
 from pipebench.report.figures.scale import Scale
@@ -22,7 +23,7 @@ MARGINS = (0.75, 0.45, 0.2, 0.08)
 _THESIS = Key("the thesis's best", INK, "*")
 _BEST_KNOWN = Key("best known", MUTED, "_")
 _MARKERS = "osD^vPX"
-_MOST_DETAILED = 250  # interfaces, stops and breaches in a best schedule; past that, detail would only swell the page
+_MOST_DETAILS = 1200  # interfaces, stops and breaches, which the best schedules of a comparison share out
 
 
 class BestSchedule(NamedTuple):
@@ -55,14 +56,14 @@ def contest_charts(contest: Contest, keys: Mapping[str, Key], name: str) -> list
     return charts
 
 
-def best_schedule_chart(contest: Contest, name: str) -> BestSchedule | None:
+def best_schedule_chart(contest: Contest, name: str, instances: int) -> BestSchedule | None:
     """None if every run failed."""
     bests = {sample: sample.best for sample in contest.ranked if sample.best}
     if not bests:
         return None
     sample = min(bests, key=lambda sample: (bests[sample].score.rank, bests[sample].score.stops))
     played, score = replay(contest.instance, bests[sample].schedule), bests[sample].score
-    detailed = score.interfaces + score.stops + score.breaches <= _MOST_DETAILED
+    detailed = score.interfaces + score.stops + score.breaches <= _MOST_DETAILS / instances
     chart = gantt_chart(played) if detailed else coarse_gantt_chart(played)
     title = f"Run {sample.runs[0].number} of {sample.label}"
     return BestSchedule(played, replace(chart, name=f"{name}-best-schedule", title=title))
@@ -70,12 +71,19 @@ def best_schedule_chart(contest: Contest, name: str) -> BestSchedule | None:
 
 def _references(contest: Contest) -> dict[Key, float]:
     known = {_BEST_KNOWN: contest.best_known, _THESIS: contest.published}
+    if contest.best_known is contest.published:
+        del known[_BEST_KNOWN]
     return {key: float(result.best.score.fitness) for key, result in known.items() if result}
+
+
+def _size(key: Key, keys: Mapping[str, Key]) -> float:
+    """Later algorithms have smaller marks, so that equal results do not hide each other."""
+    return 9 - 4 * list(keys).index(key.label) / max(1, len(keys) - 1)
 
 
 def _draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float]) -> None:
     """A line that ends in the key's star, if it has one."""
-    axes.plot(xs, ys, color=key.colour, linewidth=0.9, linestyle=":" if key is _THESIS else "-", zorder=1)
+    add_line(axes, xs, ys, color=key.colour, linewidth=0.9, linestyle=":" if key is _THESIS else "-", zorder=1)
     add_marks(axes, [(xs[-1], ys[-1])] * (key is _THESIS), key, 11)
 
 
@@ -83,14 +91,13 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
     results = [[float(best.score.fitness) for best in sample.feasible] for sample in contest.ranked]
     scale = Scale.spanning([*(value for values in results for value in values), *_references(contest).values()])
     scale.draw(axes, "x", "fitness")
-    axes.set(ylim=(len(results) - 0.6, -0.7), yticks=[])
-    axes.spines.left.set_visible(False)
+    axes.set_ylim(len(results) - 0.6, -0.7)
     for key, fitness in _references(contest).items():
         _draw_reference(axes, key, [float(scale(fitness))] * 2, [-0.7, len(results) - 0.6])
     for row, (sample, values) in enumerate(zip(contest.ranked, results, strict=True)):
         key, (left, right), half = keys[sample.label], scale.limits(), min(0.2, 0.07 * len(results))
         label = f"{shortened(sample.label, 44)} ({len(values)} of {len(sample.runs)} feasible)"
-        axes.text(left, row - half - 0.09, label, size=8, bbox=GROUND)
+        add_text(axes, left, row - half - 0.09, label, size=8, bbox=GROUND)
         spread = half * 1.4 * ((0.5 + 0.618 * np.arange(len(values))) % 1 - 0.5)
         add_marks(axes, list(zip(scale(values), row + spread, strict=True)), key, 4.5, alpha=0.8)
         if (interval := sample.interval) and interval.low is not None:
@@ -100,7 +107,9 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
             )
             add_boxes(axes, [(*ends, row - half, row + half)], facecolor=key.colour, alpha=0.18)
         if sample.median is not None:
-            axes.plot(scale([float(sample.median)] * 2), [row - half, row + half], color=INK, linewidth=1.6, zorder=5)
+            add_line(
+                axes, scale([float(sample.median)] * 2), [row - half, row + half], color=INK, linewidth=1.6, zorder=5
+            )
 
 
 def _draw_convergence(
@@ -122,14 +131,14 @@ def _draw_convergence(
         if found.any():
             steps, high = np.repeat(effort, 2)[1:], np.minimum(high, up.limits()[1])
             outline = np.r_[steps, steps[::-1]], np.r_[np.repeat(low, 2)[:-1], np.repeat(high, 2)[-2::-1]]
-            axes.fill(*outline, color=key.colour, alpha=0.15, linewidth=0)
-            axes.plot(effort, median, drawstyle="steps-post", color=key.colour, linewidth=1.5)
-            add_marks(axes, [(effort[-1], median[-1])], key, 5.5)
+            axes.add_artist(Polygon(np.column_stack(outline), color=key.colour, alpha=0.15, linewidth=0))
+            add_line(axes, effort, median, drawstyle="steps-post", color=key.colour, linewidth=1.5)
+            add_marks(axes, [(effort[-1], median[-1])], key, _size(key, keys))
 
 
 def _draw_fronts(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None:
     fronts = {keys[sample.label]: points_of(sample.front) for sample in contest.samples if sample.front}
-    if known := contest.best_known:
+    if (known := contest.best_known) and known is not contest.published:
         fronts = {_BEST_KNOWN: points_of(known.front or [known.best]), **fronts}
     if contest.published:
         fronts[_THESIS] = points_of([contest.published.best])
@@ -139,6 +148,6 @@ def _draw_fronts(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None:
     up.draw(axes, "y", "volume, m³")
     for key, front in fronts.items():
         xs, ys = across([point[0] for point in front]), up([point[1] for point in front])
-        axes.plot(xs, ys, drawstyle="steps-post", color=key.colour, linewidth=0.9)
+        add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=0.9)
         edge = {"markeredgecolor": key.colour, "markeredgewidth": 1.5} if key is _BEST_KNOWN else {}
-        add_marks(axes, list(zip(xs, ys, strict=True)), key, 6 if key.label in keys else 12, **edge)
+        add_marks(axes, list(zip(xs, ys, strict=True)), key, _size(key, keys) if key.label in keys else 12, **edge)

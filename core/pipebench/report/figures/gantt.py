@@ -9,10 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
 from pipebench.model.instance import Instance
-from pipebench.report.figures.canvas import CHARACTER, Chart, Key, add_boxes, add_marks, shortened
+from pipebench.report.figures.chart import (
+    CHARACTER,
+    Chart,
+    Key,
+    add_boxes,
+    add_marks,
+    add_text,
+    add_ticks,
+    inches_of,
+    shortened,
+)
 from pipebench.report.figures.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
 from pipebench.report.figures.time_axis import draw_time_axis
-from pipebench.report.schedule_events import Event, PipeUse, breaches, operations, pipe_uses
+from pipebench.report.schedule_events import Event, PipeUse, breaches, numbered, operations, pipe_uses
 from pipebench.simulation.replay import Replay
 
 MAINTENANCE = Key("maintenance", MUTED, hatch="xxxx")
@@ -26,7 +36,7 @@ _HALF = 0.27  # of a bar's height, in rows
 
 
 def product_keys(instance: Instance) -> list[Key]:
-    return [Key(f"{index + 1} {product}", colour(index)) for index, product in enumerate(instance.products)]
+    return [Key(numbered(index + 1, product), colour(index)) for index, product in enumerate(instance.products)]
 
 
 def gantt_chart(replay: Replay) -> Chart:
@@ -41,40 +51,39 @@ def gantt_chart(replay: Replay) -> Chart:
 def coarse_gantt_chart(replay: Replay) -> Chart:
     """Only the products, as an image: its size hardly depends on how often they change."""
 
-    def draw(axes: Axes, _: float) -> None:
+    def draw(axes: Axes) -> None:
         colours = to_rgba_array([PANEL, *(key.colour for key in product_keys(replay.instance))])
         pipes, periods = replay.instance.shape
-        image = np.zeros((pipes, 4, periods, 4))
-        image[:, 1:3] = colours[np.abs(replay.schedule.to_array())][:, None]
+        image = np.zeros((pipes, 5, periods, 4))
+        image[:, 1:4] = colours[np.abs(replay.schedule.to_array())][:, None]
         extent = 0, periods, pipes - 0.5, -0.5
         axes.imshow(image.reshape(-1, periods, 4), aspect="auto", interpolation="none", extent=extent, zorder=1)
 
     return _chart(replay.instance, draw, [])
 
 
-def _chart(instance: Instance, draw_rows: Callable[[Axes, float], None], keys: Sequence[Key]) -> Chart:
-    labels = [shortened(f"{number} {pipe.name}", 26) for number, pipe in enumerate(instance.pipes, 1)]
+def _chart(instance: Instance, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
+    labels = [shortened(numbered(number, pipe.name), 26) for number, pipe in enumerate(instance.pipes, 1)]
     left, tall = 0.15 + 1.1 * CHARACTER * max(map(len, labels)), len(labels) > _FEW_PIPES
-    inches = _WIDTH - left - 0.3
 
     def draw(axes: Axes) -> None:
-        draw_time_axis(axes, instance, inches)
-        axes.set(ylim=(len(labels) - 0.5, -0.55), yticks=[])
-        axes.spines.left.set_visible(False)
-        axes.tick_params(labeltop=tall)
-        for row, label in enumerate(labels):
-            axes.text(-0.1 / inches * instance.periods, row, label, ha="right", va="center_baseline")
-        draw_rows(axes, inches)
+        draw_time_axis(axes, instance, above_too=tall)
+        axes.set_ylim(len(labels) - 0.5, -0.55)
+        add_ticks(axes, "left", dict(enumerate(labels)), color=INK)
+        draw_rows(axes)
 
-    size, margins = (inches, (0.28 if tall else 0.38) * len(labels)), (left, 0.28, 0.3, 0.28 if tall else 0.05)
+    size, margins = (
+        (_WIDTH - left - 0.3, (0.28 if tall else 0.38) * len(labels)),
+        (left, 0.28, 0.3, 0.28 if tall else 0.05),
+    )
     title = f"What each pipe of {instance.name} pumps"
     return Chart("gantt", title, draw, size, margins, [*product_keys(instance), *keys])
 
 
-def _draw_in_detail(instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes, inches: float) -> None:
+def _draw_in_detail(instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes) -> None:
     tracks = [(0, instance.periods, row - _HALF, row + _HALF) for row in range(len(uses))]
     add_boxes(axes, tracks, facecolor=PANEL, zorder=0.2)
-    _draw_batches(axes, instance, uses, inches / instance.periods)
+    _draw_batches(axes, instance, uses)
     size = 6 if instance.periods <= 100 else 4.5
     add_marks(axes, [(at, row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces], _INTERFACE, size)
     stops = [(at, row) for row, use in enumerate(uses) for at in use.stops]
@@ -82,8 +91,8 @@ def _draw_in_detail(instance: Instance, uses: list[PipeUse], events: list[Event]
     _draw_events(axes, instance, events, size + 1)
 
 
-def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse], period_inches: float) -> None:
-    bars = defaultdict(list)
+def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> None:
+    bars, period_inches = defaultdict(list), inches_of(axes)[0] / instance.periods
     for row, use in enumerate(uses):
         for stretch in use.stretches:
             if stretch.product is None:
@@ -95,7 +104,7 @@ def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse], perio
             if label := next((text for text in (stretch.product, str(number)) if len(text) <= room), None):
                 ground = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if stretch.backward else None
                 style = {"color": ink_on(fill), "size": 7.5, "bbox": ground, "ha": "center", "va": "center_baseline"}
-                axes.text((start + stop) / 2, row, label, style)
+                add_text(axes, (start + stop) / 2, row, label, **style)
     for (fill, backward), boxes in bars.items():
         add_boxes(axes, boxes, facecolor=fill, edgecolor=ink_on(fill), hatch=_BACKWARD.hatch if backward else None)
 
@@ -106,7 +115,7 @@ def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: 
         placed[event.kind].append((event.periods, instance.pipe_index(str(event.pipe))))
     windows = [(periods.start, periods.stop, row - 0.45, row + 0.45) for periods, row in placed["maintenance"]]
     add_boxes(axes, windows, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, linewidth=0.6, zorder=0.8)
-    points = {
+    points: dict[str, list[tuple[float, float]]] = {
         "seal": [((periods.start + periods.stop) / 2, row) for periods, row in placed["seal"]],
         "reversal": [(periods.start, row) for periods, row in placed["reversal"]],
         "breach": [(period + 0.5, row) for periods, row in placed["breach"] for period in periods],

@@ -20,7 +20,7 @@ def lay_out(areas: int, links: Sequence[tuple[int, int]]) -> Points:
     points = min(layouts, key=lambda layout: _clutter(layout, pairs, distances))
     points -= points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    return points * np.where(points[0] > 0, -1, 1) * (1, -1)  # the first area lies to the upper left
+    return np.asarray(points * np.where(points[0] > 0, -1, 1) * (1, -1))  # the first area lies to the upper left
 
 
 def _distances(areas: int, pairs: NDArray[np.int64]) -> Points:
@@ -34,7 +34,7 @@ def _distances(areas: int, pairs: NDArray[np.int64]) -> Points:
 
 
 def _apart(points: Points) -> Points:
-    return np.hypot(*(axis[:, None] - axis for axis in points.T))
+    return np.asarray(np.hypot(*(axis[:, None] - axis for axis in points.T)))
 
 
 def _relax(points: Points, distances: Points) -> Points:

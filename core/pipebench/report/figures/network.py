@@ -5,20 +5,21 @@ import math
 from collections import defaultdict
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
-from pipebench.report.figures.canvas import CHARACTER, GROUND, Chart, shortened
+from pipebench.report.figures.chart import CHARACTER, GROUND, Chart, add_line, add_text, shortened
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.figures.palette import INK, MUTED, colour
 from pipebench.report.schedule_events import PipeUse, pipe_uses
 from pipebench.simulation.replay import Replay
 
-_Spots = NDArray[np.complex128]  # points in inches, as x + iy
+_Spots = NDArray[Any]  # points in inches, as x + iy
 _BETWEEN_PARALLELS = 0.26
 _CLEAR_OF_AREAS = 0.11
 _LONGEST_NAME = 18
@@ -63,7 +64,6 @@ def _draw(
     instance: Instance, uses: list[PipeUse], spots: _Spots, curves: list[_Spots], size: tuple[float, float], axes: Axes
 ) -> None:
     axes.set(xlim=(0, size[0]), ylim=(0, size[1]))
-    axes.set_axis_off()
     taken = list(spots)
     for index, (use, curve) in enumerate(zip(uses, curves, strict=True)):
         _draw_linefill(axes, instance, index, curve)
@@ -85,7 +85,7 @@ def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) ->
         ends = np.array([start, start := start + len(list(segments))]) / len(linefill) * (len(curve) - 1)
         part = np.interp(np.linspace(ends[0], ends[1], 20), np.arange(len(curve)), curve)
         style = {"color": colour(instance.product_number(product) - 1), "linewidth": 4.6, "solid_capstyle": "butt"}
-        axes.plot(part.real, part.imag, gid="data-opening")[0].update(style)
+        add_line(axes, part.real, part.imag, gid="data-opening", **style)
 
 
 def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> None:
@@ -94,7 +94,7 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
         tip = spot + sign * tangent / abs(tangent) * np.array([0.06 + 0.085j, 0.2, 0.06 - 0.085j])
         axes.fill(tip.real, tip.imag, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=3)
     axes.plot(spot.real, spot.imag, "o", color="white", markersize=13.5, markeredgecolor=INK, zorder=3)
-    axes.text(spot.real, spot.imag, str(use.number), size=7, ha="center", va="center_baseline", zorder=4)
+    add_text(axes, spot.real, spot.imag, str(use.number), size=7, ha="center", va="center_baseline", zorder=4)
 
 
 def _draw_name(axes: Axes, name: str, spot: complex, obstacles: _Spots) -> _Spots:
@@ -105,5 +105,5 @@ def _draw_name(axes: Axes, name: str, spot: complex, obstacles: _Spots) -> _Spot
     covers = [centre + np.linspace(-half, half, 9) for centre in centres]
     others = obstacles[obstacles != spot][:, None]
     cover = max(covers, key=lambda points: min(0.17, abs(others - points).min()))
-    axes.text(cover[4].real, cover[4].imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
+    add_text(axes, cover[4].real, cover[4].imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
     return cover

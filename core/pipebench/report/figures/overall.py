@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
-from pipebench.report.figures.canvas import GROUND, Chart, Key, add_marks, file_name, shortened
+from pipebench.report.figures.chart import GROUND, Chart, Key, add_line, add_marks, add_text, file_name, shortened
 from pipebench.report.figures.contest import MARGINS, PLOT, algorithm_keys, best_schedule_chart, contest_charts
 from pipebench.report.figures.palette import RULE
 from pipebench.report.figures.scale import Scale
@@ -20,7 +20,7 @@ def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
     for number, contest in enumerate(comparison.contests, 1):
         name = file_name(number, contest.label)
         yield from contest_charts(contest, keys, name)
-        if best := best_schedule_chart(contest, name):
+        if best := best_schedule_chart(contest, name, len(comparison.contests)):
             yield best.chart
 
 
@@ -46,13 +46,12 @@ def _draw_ranks(comparison: Comparison, keys: Mapping[str, Key], axes: Axes) -> 
     last = len(comparison.standings)
     scale = Scale(1, last, linear=True)
     scale.draw(axes, "x", "mean rank (1 is best)", whole=True)
-    axes.set(ylim=(last - 0.6, -0.7), yticks=[])
-    axes.spines.left.set_visible(False)
+    axes.set_ylim(last - 0.6, -0.7)
     for row, standing in enumerate(comparison.standings):
-        axes.plot([1, standing.mean_rank], [row, row], color=RULE, linewidth=3)
+        add_line(axes, [1, standing.mean_rank], [row, row], color=RULE, linewidth=3)
         add_marks(axes, [(standing.mean_rank, row)], keys[standing.algorithm], 8)
         label = f"{shortened(standing.algorithm, 52)} ({standing.mean_rank:.2f})"
-        axes.text(scale.limits()[0], row - 0.27, label, size=8, bbox=GROUND)
+        add_text(axes, scale.limits()[0], row - 0.27, label, size=8, bbox=GROUND)
 
 
 def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, axes: Axes) -> None:
@@ -61,5 +60,5 @@ def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, 
     Scale(0, 100).draw(axes, "y", "% of runs × targets")
     for label, curve in curves.items():
         effort, percent = across(curve.effort), 100 * curve.share
-        axes.plot(effort, percent, drawstyle="steps-post", color=keys[label].colour, linewidth=1.5)
+        add_line(axes, effort, percent, drawstyle="steps-post", color=keys[label].colour, linewidth=1.5)
         add_marks(axes, [(effort[-1], percent[-1])], keys[label], 5.5)

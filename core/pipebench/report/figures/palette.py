@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-# Two colour-blind-safe sets: Okabe and Ito's, with its vermilion late since red marks faults, and Tol's muted one.
-_PRODUCTS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
-_ALGORITHMS = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#117733", "#aa4499", "#ddcc77")
+# Two colour-blind-safe sets. Okabe and Ito's vermilion comes late, since red marks faults.
+_OKABE_ITO = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
+_TOL = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#117733", "#aa4499", "#ddcc77")
+_PRODUCTS = (*_OKABE_ITO, _TOL[4], _TOL[3], _TOL[0])
 
 INK = "#1c2733"
 MUTED = "#5d6b79"
@@ -14,18 +15,22 @@ FAULT = "#c1121f"
 
 
 def colour(index: int) -> str:
-    """The colour of the product at `index`. Past the eighth come tints and shades, so charts also print numbers."""
+    """The colour of the product at `index`. Past the eighth they are less distinct, so charts also print numbers."""
     return _pick(_PRODUCTS, index)
 
 
 def algorithm_colour(index: int) -> str:
-    return _pick(_ALGORITHMS, index)
+    return _pick(_TOL, index)
 
 
 def ink_on(background: str) -> str:
     """Black or white, whichever reads better on this colour."""
-    red, green, blue = _parts(background)
-    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
+    return "#000000" if lightness(background) > 0.53 else "#ffffff"
+
+
+def lightness(code: str) -> float:
+    red, green, blue = _parts(code)
+    return (0.299 * red + 0.587 * green + 0.114 * blue) / 255
 
 
 def _pick(colours: Sequence[str], index: int) -> str:

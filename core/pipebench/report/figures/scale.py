@@ -3,22 +3,22 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
+from pipebench.report.figures.chart import add_grid, add_line, add_ticks, inches_of
+from pipebench.report.figures.palette import MUTED
+
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Places values along an axis: by their logarithm where they span a factor of five or more.
-
-    Matplotlib's own logarithmic axis takes several times as long to draw.
-    """
+    """Places values along an axis: by their logarithm where they span a factor of five or more."""
 
     low: float
     high: float
@@ -26,7 +26,7 @@ class Scale:
 
     @classmethod
     def spanning(cls, values: Iterable[float]) -> "Scale":
-        finite = [value for value in values if math.isfinite(value)] or [0.0]
+        finite = [float(value) for value in values if math.isfinite(value)] or [0.0]
         low, high = min(finite), max(finite)
         slack = 0 if high - low > 1e-9 * abs(high) else abs(high) / 100 or 1
         return cls(low - slack, high + slack)
@@ -47,14 +47,18 @@ class Scale:
         low, high = self.limits()
         candidates = self._powers() if self.logarithmic else MaxNLocator(5, integer=whole).tick_values(low, high)
         ticks = [float(tick) for tick in candidates if low <= self(tick) <= high]
-        axis = axes.xaxis if side == "x" else axes.yaxis
-        axis.set_ticks(self(ticks), [compact(tick) for tick in ticks])
-        axis.grid(True)
-        axis.set_label_text(label + " (log scale)" * self.logarithmic)
-        # A label that is placed here spares matplotlib measuring every tick.
-        width, height = axes.bbox.size / axes.figure.dpi
-        axis.set_label_coords(*((0.5, -0.26 / height) if side == "x" else (-0.56 / width, 0.5)))
-        axes.set(**{f"{side}lim": (low, high)})
+        places, (width, height) = self(ticks).tolist(), inches_of(axes)
+        add_grid(axes, side, places)
+        add_ticks(axes, "below" if side == "x" else "left", dict(zip(places, map(compact, ticks), strict=True)))
+        label += " (log scale)" * self.logarithmic
+        style: dict[str, Any] = {"transform": axes.transAxes, "color": MUTED, "clip_on": False}
+        if side == "x":
+            axes.set_xlim(low, high)
+            add_line(axes, [0, 1], [0, 0], linewidth=0.6, **style)
+            axes.text(0.5, -0.36 / height, label, ha="center", **style)
+        else:
+            axes.set_ylim(low, high)
+            axes.text(-0.6 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style)
 
     def _powers(self) -> list[float]:
         decades = math.log10(self.high / self.low)

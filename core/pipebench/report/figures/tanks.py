@@ -5,18 +5,32 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from pipebench.model.network import Tank
 from pipebench.model.numbers import readable
-from pipebench.report.figures.canvas import CHARACTER, Chart, Key, add_boxes, add_marks, file_name, shortened
+from pipebench.report.figures.chart import (
+    CHARACTER,
+    GROUND,
+    Chart,
+    Key,
+    add_boxes,
+    add_line,
+    add_marks,
+    add_text,
+    add_ticks,
+    file_name,
+    inches_of,
+    shortened,
+)
 from pipebench.report.figures.gantt import MAINTENANCE
-from pipebench.report.figures.palette import FAULT, INK, MUTED, colour
+from pipebench.report.figures.palette import FAULT, INK, MUTED, colour, lightness
 from pipebench.report.figures.time_axis import draw_time_axis
 from pipebench.report.schedule_events import Event, operations
 from pipebench.rules import ClosingStock
 from pipebench.simulation.replay import Replay
 
-_ALLOWED = Key("within the limits", "#e6ebf0")
+_ALLOWED = Key("within the limits", "#edf1f5")
 _VIOLATION = Key("violation", FAULT, "o")
 _TARGET = Key("closing target", INK, "<")
 _WIDTH = 3.5
@@ -39,26 +53,23 @@ def tank_charts(replay: Replay) -> list[Chart]:
     for number, area in enumerate(instance.areas, 1):
         if tanks := [tank for tank in shown if tank.area == area]:
             size = max(2, _WIDTH - left - 0.15), _STRIP * len(tanks)
-            draw = partial(_draw, replay, tanks, windows, size[0])
+            draw = partial(_draw, replay, tanks, windows)
             charts.append(Chart(f"tanks-{file_name(number, area)}", area, draw, size, (left, 0.25, 0.15, 0.02), keys))
     return charts
 
 
-def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], inches: float, axes: Axes) -> None:
+def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], axes: Axes) -> None:
     instance = replay.instance
-    draw_time_axis(axes, instance, inches)
-    axes.grid(False)
-    axes.tick_params(length=2.5, labelsize=7.5)
-    axes.set(ylim=(-0.1, len(tanks) - 0.05), yticks=[])
-    axes.spines.left.set_visible(False)
+    draw_time_axis(axes, instance)
+    axes.set_ylim(-0.03, len(tanks) - 0.05)
     for floor, tank in enumerate(reversed(tanks)):
         closed = [event.periods for event in windows if (event.area, event.product) == (tank.area, tank.product)]
         boxes = [(periods.start, periods.stop, floor, floor + _CURVE) for periods in closed]
         add_boxes(axes, boxes, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, zorder=1.5)
-        _draw_tank(axes, replay, tank, floor, inches)
+        _draw_tank(axes, replay, tank, floor)
 
 
-def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int, inches: float) -> None:
+def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     instance, levels = replay.instance, np.array(replay.levels(tank.area, tank.product), float)
     rules = instance.rules_of(ClosingStock)
     targets = [rule.target for rule in rules if (rule.area, rule.product) == (tank.area, tank.product)]
@@ -69,20 +80,21 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int, inches: float
         return float(floor + _CURVE * (float(level) - low) / reach)
 
     bottom, top, end = height(tank.minimum), height(tank.maximum), instance.periods
-    add_boxes(axes, [(0, end, bottom, top)], facecolor=_ALLOWED.colour, edgecolor="#a9b4bf", linewidth=0.5)
-    for level in {tank.maximum, tank.minimum if top - bottom > 0.16 else tank.maximum}:
-        where = -0.05 / inches * end, height(level)
-        axes.text(*where, readable(level), size=7, color=MUTED, ha="right", va="center_baseline")
+    add_boxes(axes, [(0, end, bottom, top)], facecolor=_ALLOWED.colour, edgecolor="#a9b4bf", linewidth=0.5, zorder=0.2)
+    limits = (tank.maximum, tank.minimum) if top - bottom > 0.16 else (tank.maximum,)
+    add_ticks(axes, "left", {height(limit): readable(limit) for limit in limits}, size=7)
     curve = floor + _CURVE * (levels - low) / reach
-    axes.plot(curve, color=colour(instance.product_number(tank.product) - 1), linewidth=1.7, clip_on=False)
+    fill = colour(instance.product_number(tank.product) - 1)
+    edge = [withStroke(linewidth=2.5, foreground=MUTED)] if lightness(fill) > 0.75 else []
+    add_line(axes, range(len(curve)), curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge)
 
     violations = [violation for violation in replay.violations if violation.tank is tank]
     outside = [period + 1 for violation in violations for period in violation.periods]
     add_marks(axes, [(time, curve[time]) for time in outside], _VIOLATION, 3, markeredgewidth=0)
-    add_marks(axes, [(end * (1 + 0.04 / inches), height(target)) for target in targets], _TARGET, 6)
+    add_marks(axes, [(end * (1 + 0.04 / inches_of(axes)[0]), height(target)) for target in targets], _TARGET, 6)
     name = shortened(tank.product, 24) + " (no tank)" * (not tank.maximum)
     heading = {"size": 8, "color": FAULT if violations else INK, "weight": "bold" if violations else "normal"}
-    axes.text(0, floor + _CURVE + 0.08, name, heading)
+    add_text(axes, 0, floor + _CURVE + 0.08, name, bbox=GROUND, **heading)
     reading = f"data-level-{instance.tank_index(tank.area, tank.product)}"
-    closing = f"{readable(levels[-1])} m³"
-    axes.text(end, floor + _CURVE + 0.08, closing, size=7.5, color=MUTED, ha="right", gid=reading)
+    closing = f"ends at {readable(levels[-1])}"
+    add_text(axes, end, floor + _CURVE + 0.08, closing, size=7.5, color=MUTED, ha="right", gid=reading)

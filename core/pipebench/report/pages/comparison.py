@@ -9,7 +9,7 @@ from pipebench.analysis.contest import Contest
 from pipebench.report import schedule_tables
 from pipebench.report.comparison_tables import sections
 from pipebench.report.comparison_words import algorithm_remarks, failure_remarks, record_remarks, target_text
-from pipebench.report.figures.canvas import Key, file_name
+from pipebench.report.figures.chart import Key, file_name
 from pipebench.report.figures.contest import algorithm_keys, best_schedule_chart, contest_charts
 from pipebench.report.figures.overall import ecdf_charts, rank_charts
 from pipebench.report.pages.rendering import write_page
@@ -31,7 +31,7 @@ def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
         overall=[section for section in sections(comparison) if "instance" not in section.headings] if several else [],
         ranks=rank_charts(comparison, keys),
         ecdfs=ecdf_charts(comparison, keys),
-        targets=list(map(target_text, max((contest.targets for contest in comparison.contests), key=len))),
+        targets=list(dict.fromkeys(target_text(target) for each in comparison.contests for target in each.targets)),
         contests=[_contest(comparison, each, keys, number) for number, each in enumerate(comparison.contests, 1)],
         provenance=_provenance(comparison),
     )
@@ -40,7 +40,7 @@ def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
 def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int) -> dict[str, object]:
     alone = replace(comparison, contests=(contest,), algorithms=tuple(sample.label for sample in contest.samples))
     name = file_name(number, contest.label)
-    content = {
+    content: dict[str, object] = {
         "id": f"instance-{name}",
         "label": contest.label,
         "verdict": contest.verdict,
@@ -50,7 +50,7 @@ def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], 
         "charts": contest_charts(contest, keys, name),
         "best": None,
     }
-    if best := best_schedule_chart(contest, name):
+    if best := best_schedule_chart(contest, name, len(comparison.contests)):
         faults = schedule_tables.fault_listings(best.replay)
         content["best"] = {
             "chart": best.chart,

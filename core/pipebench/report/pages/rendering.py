@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from pipebench.formats.output import write_atomically
-from pipebench.report.figures.canvas import inline_svg
+from pipebench.report.figures.canvas import open_canvas
 from pipebench.report.terminal import cell_text, counted, figure_columns, visible
 
 
@@ -20,6 +20,8 @@ def write_page(template: str, path: str | Path, **content: object) -> None:
         lstrip_blocks=True,
         finalize=lambda value: visible(value) if type(value) is str else value,
     )
-    environment.filters.update(svg=lambda chart: Markup(inline_svg(chart)), cell=cell_text, counted=counted)
+    environment.filters.update(cell=cell_text, counted=counted)
     environment.globals.update(figure_columns=figure_columns, version=version("pipebench"))
-    write_atomically(Path(path), environment.get_template(template).render(content))
+    with open_canvas() as canvas:
+        environment.filters["svg"] = lambda chart: Markup(canvas.inline_svg(chart))
+        write_atomically(path, environment.get_template(template).render(content))
