@@ -59,7 +59,7 @@ def test_one_run_on_each_instance_is_the_sign_test():
     assert rank_test(strata) == pytest.approx((0.9, stats.binomtest(9, 10).pvalue))
 
 
-@pytest.mark.parametrize(("sizes", "method"), [((20, 20), "exact"), ((3, 200), "exact"), ((40, 55), "asymptotic")])
+@pytest.mark.parametrize(("sizes", "method"), [((15, 15), "exact"), ((3, 100), "exact"), ((40, 55), "asymptotic")])
 def test_without_ties_it_agrees_with_scipy(sizes, method):
     rng = np.random.default_rng(1)
     first, second = rng.normal(size=sizes[0]), rng.normal(0.4, size=sizes[1])

@@ -13,7 +13,7 @@ MISSES = [infeasible(n) for n in range(1, 6)]
         ({"a": HIGH, "b": LOW}, "b beats a on small: median fitness 1,200 against 2,200 (p = 0.0079)."),
         (
             {"a": HIGHEST, "b": LOW, "c": HIGH},
-            "b beats c and a on small: median fitness 1,200 against 2,200 for c (p ≤ 0.024).",
+            "b beats c and a on small (p ≤ 0.024).",
         ),
         ({"a": LOW, "b": MIDDLE, "c": HIGH}, "a beats c on small, but is not shown to beat b."),
         (
@@ -43,6 +43,11 @@ def test_on_one_instance(outcomes, sentence):
     assert comparison.winner == ("b" if sentence.startswith("b beats") else None)
 
 
+def test_equal_medians_are_not_given_as_the_reason_for_a_win():
+    comparison = compared(runs_of("a", [1] * 30), runs_of("b", [1] * 18 + [2] * 12))
+    assert comparison.verdict.startswith("a beats b on small: run against run, it does better 70 % of the time")
+
+
 def test_more_algorithms_take_more_runs():
     """Ten pairs: five runs give 10 × 2/252 at best, and six give 10 × 2/924."""
     comparison = compared(*(runs_of(name, [100 * n + run for run in range(5)]) for n, name in enumerate("abcde")))
@@ -62,7 +67,7 @@ def over(*instances):
 
 def test_instances_together_can_tell_what_none_can_alone():
     comparison = over(*[{"a": [5, 6], "b": [1, 2]}] * 3)  # 2 × (1/6)³
-    assert comparison.verdict == "b beats a over 3 instances: its run is the better one every time (p = 0.0093)."
+    assert comparison.verdict == "b beats a over 3 instances: run against run, it does better every time (p = 0.0093)."
     assert all("too few runs to tell" in contest.verdict for contest in comparison.contests)
     assert comparison.standings == (("b", 1, 0, 3, 0), ("a", 2, 0, 3, 0))
 

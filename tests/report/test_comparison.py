@@ -59,6 +59,7 @@ def test_no_figure_is_cut_or_folded_in_80_columns(instances, capsys):
     figures = re.compile(r"\b\d{1,3}(?:,\d{3})+\b")
     assert sorted(figures.findall(screen.getvalue())) == sorted(figures.findall(capsys.readouterr().out))
     assert "…" not in screen.getvalue()
+    assert f"ag-transf1 #2 = {spec}\n" in screen.getvalue()
 
 
 def test_piped_tables_keep_every_digit_and_name_and_carry_no_colour(capsys, monkeypatch):

@@ -1,10 +1,12 @@
 """The runs of one algorithm on one instance."""
 
 import statistics
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from pipebench.analysis.anytime import Traces, spent
@@ -101,7 +103,10 @@ class Sample:
     @cached_property
     def front(self) -> tuple[Solution, ...]:
         """The undominated points of all the runs together."""
-        return pareto_front(point for result in self.results for point in front_of(result))
+        by_interfaces = defaultdict(list)
+        for point in chain.from_iterable(map(front_of, self.results)):
+            by_interfaces[point.score.interfaces].append(point)
+        return pareto_front(min(each, key=lambda point: point.score.volume) for each in by_interfaces.values())
 
     @cached_property
     def traces(self) -> Traces:

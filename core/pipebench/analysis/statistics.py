@@ -1,17 +1,20 @@
 """Distribution-free statistics that stay valid with few runs and many ties. Lower values are better throughout."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, lru_cache, reduce
+from itertools import repeat
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-# Past these sizes the exact distribution takes over a millisecond, and the normal one is close to it.
-_MOST_EXACT_STEPS = 1_400_000
+# Past these sizes (15 runs a side) the exact distribution is slow for many pairs, and the normal one is close to it.
+_MOST_EXACT_STEPS = 410_000
 _MOST_EXACT_VALUES = 2_000
 
 
@@ -38,14 +41,10 @@ class Friedman(NamedTuple):
 
 
 def rank_sum(first: Sequence[float], second: Sequence[float]) -> RankSum:
-    ours, both = Counter(first), Counter([*first, *second])
-    wins, above, ties = 0.0, len(second), []
-    for value, count in sorted(both.items()):
-        level = count - ours[value]
-        above -= level
-        wins += ours[value] * (above + level / 2)
-        ties.append(count)
-    return RankSum(wins, len(first), len(second), tuple(ties))
+    ordered = repeat(sorted(second))
+    losses = (sum(map(bisect_left, ordered, first)) + sum(map(bisect_right, ordered, first))) / 2
+    ties = tuple(Counter(sorted([*first, *second])).values())
+    return RankSum(len(first) * len(second) - losses, len(first), len(second), ties)
 
 
 def rank_test(strata: Sequence[RankSum]) -> tuple[float, float]:
@@ -135,7 +134,7 @@ def _normal_tail(distance: float, strata: Sequence[RankSum], weights: Sequence[i
     variance = step = 0.0
     for weight, (_, first, second, ties) in zip(weights, strata, strict=True):
         total = first + second
-        untied = total**3 - sum(count**3 for count in ties)
+        untied = total**3 - sum(map(pow, ties, repeat(3)))
         variance += weight**2 * first * second * untied / (12 * total * (total - 1))
-        step = max(step, weight * max(map(int.__add__, ties, ties[1:]), default=0) / 2)
+        step = max(step, weight * max(map(add, ties, ties[1:]), default=0) / 2)
     return float(special.ndtr((step / 2 - distance) / math.sqrt(variance))) if variance else 0.5

@@ -1,7 +1,7 @@
 """The verdict as one plain sentence. It names a winner only on the strength of one corrected family of tests."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from pipebench.analysis.grouping import listed
 from pipebench.analysis.pairs import Pair, runs_needed
@@ -21,7 +21,7 @@ def verdict_on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pai
     if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _too_few(pairs):
         fitness = readable(samples[0].feasible[0].score.fitness)
         return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
-    return _judged(f"on {instance}", 1, list(by_label), pairs, lambda a, b: _margin(by_label[a], by_label[b]))
+    return _judged(f"on {instance}", 1, list(by_label), pairs, lambda pair: _margin(pair, by_label))
 
 
 def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
@@ -35,10 +35,9 @@ def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[s
         return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
     if not pairs:
         return "No two algorithms ran on the same instance, so there is nothing to compare."
-    effects = {(pair.first, pair.second): pair.effect for pair in pairs}
     shared = max(1, len(samples) - (len(order) - 1) * instances)
     place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
-    return _judged(place, shared, order, pairs, lambda a, b: f"its run is the better one {_odds(effects[a, b])}")
+    return _judged(place, shared, order, pairs, _odds)
 
 
 def winner_of(pairs: Sequence[Pair], algorithms: int) -> str | None:
@@ -58,16 +57,15 @@ def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
 
 
 def _judged(
-    place: str, instances: int, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[str, str], str]
+    place: str, instances: int, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]
 ) -> str:
     wins = Counter(pair.winner for pair in pairs)
     leader = max(order, key=lambda name: wins[name])
     won = {pair.second: pair for pair in pairs if pair.winner == leader}
     beaten = [name for name in order if name in won]
     if len(beaten) == len(order) - 1:
-        whom = f" for {beaten[0]}" if len(beaten) > 1 and instances == 1 else ""
         evidence = p_clause(max(pair.adjusted_p for pair in won.values()), several=len(won) > 1)
-        detail = f": {margin(leader, beaten[0])}{whom}" if len(beaten) == 1 or instances == 1 else ""
+        detail = f": {margin(won[beaten[0]])}" if len(beaten) == 1 else ""
         return f"{leader} beats {listed(beaten)} {place}{detail} ({evidence})."
     if beaten:
         rest = [name for name in order if name != leader and name not in won]
@@ -91,15 +89,20 @@ def _alone(instance: str, sample: Sample) -> str:
     return f"{found}: best fitness {best}" + ("." if sample.median is None else f", median {readable(sample.median)}.")
 
 
-def _margin(winner: Sample, loser: Sample) -> str:
-    if winner.median is None or loser.median is None:
+def _margin(pair: Pair, samples: Mapping[str, Sample]) -> str:
+    """The plainest figure in which the winner leads."""
+    winner, loser = samples[pair.first], samples[pair.second]
+    if winner.median is not None and loser.median is not None and winner.median < loser.median:
+        return f"median fitness {readable(winner.median)} against {readable(loser.median)}"
+    if len(winner.feasible) * len(loser.runs) > len(loser.feasible) * len(winner.runs):
         return f"feasible in {_share(winner)} runs against {_share(loser)}"
-    return f"median fitness {readable(winner.median)} against {readable(loser.median)}"
+    return _odds(pair)
 
 
 def _share(sample: Sample) -> str:
     return f"{len(sample.feasible):,} of {len(sample.runs):,}"
 
 
-def _odds(effect: float) -> str:
-    return "every time" if effect == 1 else f"{min(99, round(100 * effect))} % of the time"
+def _odds(pair: Pair) -> str:
+    often = "every time" if pair.effect == 1 else f"{min(99, round(100 * pair.effect))} % of the time"
+    return f"run against run, it does better {often}"

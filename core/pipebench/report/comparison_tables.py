@@ -25,8 +25,10 @@ from pipebench.report.comparison_words import (
 Row: TypeAlias = dict[str, str]
 
 NOTHING = "–"
-_WORDS = ("instance", "algorithm", "found by", "against", "outcome", "target")
+_WORDS = ("algorithm", "found by", "against", "instance", "outcome", "target", "ECDF")
+_OBJECTIVES = ("interfaces", "volume m³")
 _MOST_PAIRS = 15
+_MOST_POINTS = 120
 
 
 class Section(NamedTuple):
@@ -40,7 +42,7 @@ class Section(NamedTuple):
     @property
     def figures(self) -> list[bool]:
         """Which columns are set to the right."""
-        return [heading not in _WORDS and not heading.startswith("ECDF") for heading in self.headings]
+        return [heading not in _WORDS for heading in self.headings]
 
 
 def sections(comparison: Comparison, *, charts: bool = False) -> list[Section]:
@@ -109,18 +111,22 @@ def _best_schedules(comparison: Comparison) -> Section:
         yield from (row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best)
         yield from (row(contest, known_label(contest, known), known.best) for known in _yardsticks(contest))
 
-    return _by_instance("Best schedules", comparison, rows)
+    gaps = ", and their gap to the best known" if any(contest.best_known for contest in comparison.contests) else ""
+    return _by_instance(f"Best schedules{gaps}", comparison, rows)
 
 
 def _fronts(comparison: Comparison) -> Section:
     contests = [c for c in comparison.contests if any(s.multi_objective for s in c.samples) and c.frame]
 
+    too_many = sum(len(sample.front) for contest in contests for sample in contest.samples) > _MOST_POINTS
+
     def points(name: str, front: Sequence[Solution], hypervolume: float, igd_plus: float | None) -> Iterator[Row]:
         measures = {"hypervolume": f"{hypervolume:.3f}", "IGD+": NOTHING if igd_plus is None else f"{igd_plus:.3f}"}
-        figures = [(f"{point.score.interfaces:,}", readable(point.score.volume)) for point in front]
-        for index, (interfaces, volume) in enumerate(figures or [(NOTHING, NOTHING)]):
-            row = {"found by": "" if index else name, "interfaces": interfaces, "volume m³": volume}
-            yield row if index else row | measures
+        rows = [
+            {"interfaces": f"{each.score.interfaces:,}", "volume m³": readable(each.score.volume)} for each in front
+        ]
+        first, *rest = [{"points": f"{len(rows):,}"}] if too_many else rows or [dict.fromkeys(_OBJECTIVES, NOTHING)]
+        yield from ({"found by": name} | first | measures, *rest)
 
     def rows(contest: Contest) -> Iterator[Row]:
         if contest in contests and contest.frame:
@@ -131,6 +137,7 @@ def _fronts(comparison: Comparison) -> Section:
                 yield from points(known_label(contest, known), front, *contest.frame.measure(points_of(front)))
 
     notes = [scale_note(contest, named=len(comparison.contests) > 1) for contest in contests]
+    notes += ["There are too many points to list; export --fronts writes them."] * too_many
     title = "Pareto front of all the runs, and the median run's indicators"
     return _by_instance(title, comparison, rows, notes, blank="")
 
@@ -144,7 +151,7 @@ def _standings(comparison: Comparison) -> Section:
     ]
     notes = [
         f"Friedman's test: χ² = {friedman.statistic:.2f}, {p_clause(friedman.p)}.",
-        "A win or loss is a significant rank test against one other algorithm on one instance.",
+        "Wins, ties and losses count the rank tests of each pair on each instance.",
     ]
     return _section(f"Ranks over {friedman.instances} instances", rows, notes)
 
@@ -160,7 +167,7 @@ def _tests(comparison: Comparison) -> Section:
     pairs = sorted(comparison.pairs, key=lambda pair: (place[pair.first], place[pair.second]))
     notes = ["A is the chance that a run of the first beats a run of the second."]
     if len(pairs) > _MOST_PAIRS:
-        notes.append(f"These are the leader's; the correction counts all {len(pairs):,} pairs, and --json has them.")
+        notes.append(f"These are the leader's pairs; the correction counts all {len(pairs):,}.")
         pairs = [pair for pair in pairs if order[0] in (pair.first, pair.second)]
     if not any(sample.feasible for sample in comparison.samples):
         pairs = []

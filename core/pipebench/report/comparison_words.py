@@ -13,7 +13,7 @@ from pipebench.model.known import KnownResult
 from pipebench.model.numbers import readable
 
 _BARS = " ▁▂▃▄▅▆▇█"
-_CHART_WIDTH = 16
+_CHART_WIDTH = 12
 _MOST_REMARKS = 3
 
 
