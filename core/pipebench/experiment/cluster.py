@@ -1,9 +1,12 @@
 """Runs on a Dask cluster. Each Dask thread keeps a worker process of ours, so a run behaves there as it does here."""
 
+import logging
+import sys
 import tempfile
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -50,9 +53,11 @@ class Cluster:
         if not (runs := list(planned)):
             return
         self._client = self._client or self._connect()
+        if not self._client.nthreads():
+            print(f"waiting for a worker to join the scheduler at {self._address}", file=sys.stderr)
         futures = self._client.map(_perform_here, runs, shipment=self._shipment, pure=False, batch_size=200)
         waiting = dict(zip(futures, runs, strict=True))
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=self._client.loop):
             run = waiting[future]
             try:
                 done = future.result()
@@ -67,23 +72,35 @@ class Cluster:
 
     def close(self) -> None:
         if self._client:
-            self._client.close(timeout=_CONNECTING_SECONDS)
+            with suppress(TimeoutError):
+                self._client.close(timeout=_CONNECTING_SECONDS)
+        logging.getLogger("distributed.client").removeFilter(_is_no_traceback)
 
     def _connect(self) -> Any:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
 
+        logging.getLogger("distributed.client").addFilter(_is_no_traceback)
         try:
+            get_address_host_port(self._address)  # a client with a malformed address takes 20 s to give up
             return Client(self._address, timeout=_CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {self._address!r}: {error}") from None
+
+
+def _is_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs one for a lost connection, which is reported here in a line."""
+    return record.exc_info is None
 
 
 class _Site:
     """An unpacked shipment and its worker process, which ends when no run has come for a while."""
 
     def __init__(self, shipment: _Shipment) -> None:
+        from distributed import get_worker
+
         self.command = shipment.command
-        self._folder = tempfile.TemporaryDirectory(prefix="pipebench-")
+        self._folder = tempfile.TemporaryDirectory(dir=get_worker().local_directory)
         root = Path(self._folder.name)
         for name, content in shipment.files.items():
             (root / name).parent.mkdir(parents=True, exist_ok=True)

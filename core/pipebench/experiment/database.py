@@ -18,6 +18,7 @@ from pipebench.errors import InputError
 FILE_NAME = "runs.sqlite"
 VERSION = 1
 _APPLICATION = int.from_bytes(b"PIPE")
+_SMALLEST_PAGE = 512
 _PATIENCE_SECONDS = 120.0  # for another command's lock
 
 TABLES = {
@@ -97,13 +98,16 @@ def explained(path: Path) -> Iterator[None]:
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
     uri = f"{path.resolve().as_uri()}?mode={mode}"
-    return sqlite3.connect(uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None)
+    return sqlite3.connect(uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
 
 
 def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:
     with closing(_connect(file, mode)) as connection:
         connection.execute("BEGIN")
-        if _is_blank(connection):
+        blank = _is_blank(connection)
+        if file.stat().st_size % _SMALLEST_PAGE:
+            raise damaged(shown, "it ends in the middle of a page")
+        if blank:
             return {table: [] for table in TABLES}
         if _pragma(connection, "application_id") != _APPLICATION:
             raise InputError(f"{shown} is not a pipebench store, and is left as it is; use another folder")

@@ -67,20 +67,12 @@ def complete(
         missing = sorted((run for key, run in distinct.items() if key not in done), key=lambda run: run.number)
         for run in workers.perform(missing):
             if store:
-                _keep(run, store)
+                store.add_soon(run)
             done[run.key] = run
             tally.done += 1
             tally.failed += run.result is None
             observe(tally)
     return [replace(done[run.key], instance=run.instance, algorithm=run.algorithm) for run in planned]
-
-
-def _keep(run: Run, store: Store) -> None:
-    try:
-        store.add([run])
-    except KeyboardInterrupt:
-        store.add([run])
-        raise
 
 
 def _cores() -> int:

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from platform import platform, python_version
 
-from pipebench.errors import InputError, PipebenchError, PluginError
+from pipebench.errors import InputError
 from pipebench.experiment.run import Run, seed_of
 from pipebench.experiment.sources import Sources
 from pipebench.model.instance import Instance
@@ -73,15 +73,8 @@ class Planner:
         return list(dict.fromkeys([*found, *given]))
 
     def _maker(self, spec: str, experiment: Experiment) -> Callable[..., Run]:
-        simulator = self.registry.setting("simulator", experiment.simulator)
-        try:
-            recipe = self.registry.recipe(spec)
-            simulator.build()
-            budget = experiment.budget.applied_to(recipe.algorithm.build())
-        except PipebenchError:
-            raise
-        except Exception as error:
-            raise PluginError(f"cannot make {spec!r}: {type(error).__name__}: {error}") from error
+        recipe, simulator = self.registry.recipe(spec), self.registry.setting("simulator", experiment.simulator)
+        simulator.build()  # refuses wrong values now, not in every run
         settings = [*recipe.walk(), *simulator.walk()]
         for module in self.sources.modules(settings):
             module.drop_stale_bytecode()
@@ -91,7 +84,7 @@ class Planner:
             resolved=str(recipe),
             simulator=str(simulator),
             code=self.sources.digest(settings),
-            budget=budget,
+            budget=experiment.budget.applied_to(recipe.algorithm.build()),
             master_seed=experiment.seed,
             versions=installed_versions(tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))),
         )

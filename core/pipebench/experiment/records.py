@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from pipebench.experiment.packed import PackedSchedule, PackedTrace
@@ -16,6 +17,7 @@ from pipebench.search.search import Result
 
 _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
+_fraction = lru_cache(maxsize=4096)(Fraction)  # most figures recur, 0 above all
 
 
 def encode(run: Run) -> tuple[str, bytes, bytes]:
@@ -68,7 +70,7 @@ def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace:
         best=best,
         front=None if record["front"] is None else tuple(front),
         improvements=PackedTrace(trace),
-        lower_bound=None if record["lower_bound"] is None else Fraction(record["lower_bound"]),
+        lower_bound=None if record["lower_bound"] is None else _fraction(record["lower_bound"]),
         bound_assumes=tuple(record["bound_assumes"]),
         **{name: record[name] for name in _PLAIN_IN_RESULT},
     )
@@ -81,13 +83,13 @@ def _solution_record(solution: Solution) -> dict[str, Any]:
 
 def _solution(record: dict[str, Any], lots: bytes, pipes: int) -> Solution:
     score = Score(
-        fitness=Fraction(record["fitness"]),
-        volume=Fraction(record["volume"]),
+        fitness=_fraction(record["fitness"]),
+        volume=_fraction(record["volume"]),
         interfaces=record["interfaces"],
-        violation=Fraction(record["violation"]),
+        violation=_fraction(record["violation"]),
         stops=record["stops"],
         breaches=record["breaches"],
-        surcharge=Fraction(record["surcharge"]),
+        surcharge=_fraction(record["surcharge"]),
     )
     return Solution(PackedSchedule.unpack(lots, pipes, record["reversed_pipes"]), score)
 

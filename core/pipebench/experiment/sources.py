@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib.machinery import PathFinder
+from importlib import invalidate_caches
 from importlib.util import cache_from_source, find_spec
 from pathlib import Path
 
@@ -17,7 +17,6 @@ from pipebench.search.setting import Entry, Setting
 _CORE = Path(__file__).parents[1]
 _DECISIVE_IN_CORE = ("model", "rules", "simulation", "search", "kernels", "kernels.py")
 _SOURCE_SUFFIXES = (".py", ".so", ".pyd")
-_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Module:
     def creates_plugins(self) -> bool:
         """Whether it calls `pipebench.create`, and so may use a plugin that no SPEC names."""
         called = (node.func for node in self._nodes if isinstance(node, ast.Call))
-        return any(ast.unparse(function) in ("create", "pipebench.create") for function in called)
+        return any(getattr(function, "attr", getattr(function, "id", "")) == "create" for function in called)
 
     def drop_stale_bytecode(self) -> None:
         """Python's own check misses an edit that keeps the size and falls in the same second."""
@@ -80,6 +79,7 @@ class Sources:
     """The source behind a registry's plugins. Each file counts as it was when it was first read."""
 
     def __init__(self, registry: Registry) -> None:
+        invalidate_caches()  # or a module that was written a moment ago is not found
         self._registry = registry
         self._module = cache(Module)
         self._behind = cache(self._find_behind)
@@ -107,7 +107,7 @@ class Sources:
     def _own(self, entry: Entry) -> Module | None:
         if entry.origin.version is None:
             return self._module(Path(entry.origin.name).resolve())
-        return next(map(self._module, _locate(entry.origin.module.partition(".")[0], None)), None)
+        return next(map(self._module, _locate(entry.origin.module.partition(".")[0])), None)
 
     def _find_behind(self, entry: Entry) -> set[Module]:
         found: set[Module] = set()
@@ -116,19 +116,20 @@ class Sources:
             if (module := waiting.pop()) not in found:
                 found.add(module)
                 for name in module.imports - sys.stdlib_module_names - {"pipebench"}:
-                    for path in _locate(name, module.path.parent):
-                        if name in self._installed or not _LIBRARY_FOLDERS & set(path.parts):
-                            waiting.append(self._module(path))
+                    paths = (path for path in _locate(name) if name in self._installed or not _is_library(path))
+                    waiting += map(self._module, paths)
         return found
 
 
-def _locate(name: str, beside: Path | None) -> list[Path]:
+def _is_library(path: Path) -> bool:
+    return path.parent.name in ("site-packages", "dist-packages") or any(path.parent.glob("*.dist-info"))
+
+
+def _locate(name: str) -> list[Path]:
     """Where a top-level module lies, found without importing it."""
     spec = None
     with suppress(ImportError, ValueError):
         spec = find_spec(name)
-    if spec is None and beside:
-        spec = PathFinder.find_spec(name, [str(beside)])
     if spec and spec.submodule_search_locations:
         return [Path(folder).resolve() for folder in spec.submodule_search_locations]
     return [Path(spec.origin).resolve()] if spec and spec.origin else []

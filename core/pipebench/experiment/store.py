@@ -1,6 +1,8 @@
 """A result folder. Each run goes in whole or not at all, and several commands may use the folder at once."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
 
@@ -23,12 +25,23 @@ class Store:
         self.path = Path(folder, FILE_NAME)
         self._connection = database.open_for_writing(self.path)
         self._instances: dict[str, Instance] = {}
+        self._waiting: deque[Run] = deque()
+        self._writer = ThreadPoolExecutor(1)
+        self._writes: deque[Future[None]] = deque()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._writer.shutdown()
         self._connection.close()
+        self._raise_failed_writes()
+
+    def add_soon(self, run: Run) -> None:
+        """Start adding a run, so that no worker waits for a slow disk. Runs that come meanwhile share one write."""
+        self._raise_failed_writes()
+        self._waiting.append(run)
+        self._writes.append(self._writer.submit(self._add_waiting))
 
     def add(self, runs: Iterable[Run]) -> None:
         """Store runs in place of any with the same key, except that a failure never replaces a result."""
@@ -46,6 +59,14 @@ class Store:
             found = [run for each in planned if (run := self._finished(each))]
             self._name_as(found)
         return found
+
+    def _add_waiting(self) -> None:
+        if runs := [self._waiting.popleft() for _ in range(len(self._waiting))]:
+            self.add(runs)
+
+    def _raise_failed_writes(self) -> None:
+        while self._writes and self._writes[0].done():
+            self._writes.popleft().result()
 
     def _finished(self, planned: Run) -> Run | None:
         if (row := database.get(self._connection, "runs", planned.key)) is None or not _has_result(row):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import optuna
 
 _BATCH = 4  # trials at once: fixed, so that the outcome does not depend on the number of workers
-_SETBACK = 1e6  # more than any sum of logarithms of fitness
+_SETBACK = 1e6  # more than the logarithm of any fitness
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,10 @@ class Tuner:
         study = self._study()
         for first in range(1, self._trials + 1, _BATCH):
             asked = {number: study.ask() for number in range(first, min(first + _BATCH, self._trials + 1))}
-            specs = {number: self._suggested(trial) for number, trial in asked.items()} | {1: self._spec}
-            done = complete([run for spec in dict.fromkeys(map(specs.get, asked)) for run in self._plan(str(spec))])
+            specs = {number: self._suggested(trial) for number, trial in asked.items()}
+            if first == 1:
+                specs[1] = self._spec
+            done = complete([run for spec in dict.fromkeys(specs.values()) for run in self._plan(spec)])
             for number, suggestion in asked.items():
                 trial = Trial(number, specs[number], [run for run in done if run.algorithm == specs[number]])
                 study.tell(suggestion, trial.loss if trial.runs else math.inf)

@@ -17,7 +17,7 @@ def print_tuning(ranked: Sequence[Trial], test_runs: int) -> None:
         if rank < _SHOWN or trial.number == 1
     ]
     title = f"The best of {counted(len(ranked), 'trial')} on the training seeds; trial 1 has the defaults"
-    console.print(table(("trial", "feasible", "mean fitness", "SPEC"), rows, title))
+    console.print(table(("trial", "feasible", "geometric mean", "SPEC"), rows, title))
     if failed := [run for trial in ranked for run in trial.runs if run.result is None]:
         console.print(f"{counted(len(failed), 'run')} failed, such as of {failed[0].algorithm}: {failed[0].error}")
     console.print("\nNo trial beat the defaults:" if best.number == 1 else "\nThe best SPEC:")

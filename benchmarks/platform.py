@@ -1,0 +1,90 @@
+"""What the platform itself costs: throughput on two cores, time for each run, and a worker's memory.
+
+Throughput: `pipebench run --jobs 2` on an experiment of about `--seconds`, against two `--jobs 1` commands side by side
+that each do half as many runs, and against one of those alone. Each figure is a whole command's wall time, start-up
+and verdict included. Every command has an empty store.
+
+Cost of a run: the wall time of a command of many one-evaluation runs, less that of a command of one run, for each
+further run. It holds everything but the search: handing out, building the simulator, checking the result, storing it
+and printing it.
+
+Memory: the largest resident set of any process of a command that gives one worker every algorithm in turn (Linux).
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from pipebench.search.registry import load_plugins
+
+ALGORITHM = "ag-transf1"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def side_by_side(*commands: list[object]) -> Cost:
+    """Start `pipebench run` with each list of flags at once, and wait for them all."""
+    with tempfile.TemporaryDirectory(dir=".") as folder:  # a real disk, where /tmp may be memory
+        started, processes = time.perf_counter(), []
+        for number, flags in enumerate(commands):
+            command = [sys.executable, "-m", "pipebench", "run", "--json", "--out", Path(folder, str(number)), *flags]
+            processes.append(subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL))
+        endings = [os.wait4(process.pid, 0) for process in processes]
+        seconds = time.perf_counter() - started
+    if any(status for _, status, _ in endings):
+        sys.exit("a command failed")
+    return Cost(seconds, max(usage.ru_maxrss for *_, usage in endings) / 1024)
+
+
+def seconds_for_each_run(runs: int, *flags: object) -> float:
+    one, many = (side_by_side(["--algo", ALGORITHM, "--jobs", 1, "--runs", n, *flags]) for n in (1, runs + 1))
+    return (many.seconds - one.seconds) / runs
+
+
+def print_throughput(seconds: float) -> None:
+    each = max(1, round(seconds / max(0.05, seconds_for_each_run(max(2, round(seconds / 6))))))
+    half = ["--algo", ALGORITHM, "--jobs", 1, "--runs", each]
+    rows = {
+        "one command, one worker": (each, side_by_side(half)),
+        "two such commands side by side": (2 * each, side_by_side(half, [*half, "--seed", 1])),
+        "one command, two workers": (2 * each, side_by_side(["--algo", ALGORITHM, "--jobs", 2, "--runs", 2 * each])),
+    }
+    separate = 2 * each / rows["two such commands side by side"][1].seconds
+    print(f"| `{ALGORITHM}` on P07-2 | runs | seconds | runs a second | against side by side |")
+    print("| --- | ---: | ---: | ---: | ---: |")
+    for name, (runs, cost) in rows.items():
+        rate = runs / cost.seconds
+        print(f"| {name} | {runs} | {cost.seconds:.1f} | {rate:.2f} | {100 * rate / separate:.0f} % |")
+
+
+def print_costs(runs: int) -> None:
+    algorithms = [flag for entry in load_plugins().entries("algorithm") for flag in ("--algo", entry.name)]
+    print("| instance | the platform's cost for each run, ms | largest process, MB |")
+    print("| --- | ---: | ---: |")
+    for instance in ("P07-2", "P14-2"):
+        cost = seconds_for_each_run(runs, "--instance", instance, "--evaluations", 1)
+        memory = side_by_side([*algorithms, "--instance", instance, "--jobs", 1, "--runs", 1, "--seconds", 1])
+        print(f"| {instance} | {1000 * cost:.1f} | {memory.megabytes:.0f} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seconds", type=float, default=60, help="the length of each throughput experiment")
+    parser.add_argument("--runs", type=int, default=500, help="the runs over which the cost of one is measured")
+    options = parser.parse_args()
+    side_by_side(["--algo", ALGORITHM, "--runs", 1, "--evaluations", 1000])  # fills the compile cache
+    print_throughput(options.seconds)
+    print()
+    print_costs(options.runs)
+
+
+if __name__ == "__main__":
+    main()
