@@ -14,7 +14,8 @@ from pipebench.rules.lanes import Lanes, Trace
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.vector import Vector, convert
 
-_COUNTS = [compiled(allocates=False)(rule.count) for rule in RULES]
+for _each in {rule.count for rule in RULES}:
+    compiled(allocates=False, inline=True)(_each)
 
 
 class Checks(NamedTuple):
@@ -56,7 +57,7 @@ def run_check(checks: Checks, index: int, trace: Trace) -> Lanes:
 def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
     """Call `RULES[kind].count`. numba cannot index a list of functions, so this emits one branch for each."""
     result = Vector(types.float64) if trace[0].ndim == 3 else types.float64
-    counts = [types.Dispatcher(count) for count in _COUNTS]
+    counts = [typing.resolve_value_type(rule.count) for rule in RULES]
     signatures = [typing.resolve_function_type(count, (numbers, trace), {}) for count in counts]
 
     def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast, overload
 import numba
 import numpy as np
 from numba.core import caching, serialize
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,12 +34,14 @@ def compiled(
     """Like `numba.njit`: cached between commands, and releasing the GIL.
 
     `allocates=False` promises that the function makes no array, which spares it all reference counting. `inline`
-    builds it into the compiled functions that call it. Other `options` go to numba.
+    builds it into the compiled functions that call it, and leaves it plain Python for other callers. Other `options` go to numba.
     """
 
     def decorate(function: F) -> F:
-        ours = {"nogil": True, "error_model": "numpy", "_nrt": allocates, "forceinline": inline}
-        dispatcher = numba.njit(**ours | options)(function)
+        settings = {"error_model": "numpy", "_nrt": allocates, "no_cfunc_wrapper": True} | options
+        if inline:
+            return cast(F, register_jitable(forceinline=True, **settings)(function))
+        dispatcher = numba.njit(nogil=True, **settings)(function)
         with suppress(RuntimeError):  # no folder can be written, or the function has no file: compile each time
             dispatcher._cache = _Cache(function)
         return cast(F, dispatcher)

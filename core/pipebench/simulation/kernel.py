@@ -85,7 +85,7 @@ def score_population(
     return SCORED
 
 
-@compiled(allocates=False)
+@compiled(allocates=False, inline=True)
 def _into_lanes(lots: NDArray[np.int8], first: int, genes: NDArray[np.int8]) -> None:
     """Lanes past the end of the population repeat its last schedule."""
     last, length = len(lots) - 1, len(genes)
@@ -175,7 +175,7 @@ def _find_taps(network: Network, scratch: Scratch, tank: int) -> int:
     return count
 
 
-@compiled(allocates=False)
+@compiled(allocates=False, inline=True)
 def _weigh(network: Network, figures: NDArray[np.float64], block: int) -> None:
     """Turn units into m³, and the surcharge into the fitness."""
     per_volume, per_interface, per_violation, per_breach = network.weights

@@ -1,0 +1,62 @@
+"""Simulated annealing with batch moves, as an algorithm and as a pass."""
+
+from dataclasses import dataclass
+from importlib import import_module
+
+from numpy.random import Generator
+
+import pipebench
+
+
+@dataclass(frozen=True)
+class _Annealing:
+    chromosome: pipebench.ChromosomeFactory = pipebench.plugin(
+        "chromosome", "fixed", "Decides which directions may be chosen.", tune=False
+    )
+    effort: int = pipebench.parameter(
+        3_000, "Moves in the first round of cooling, for each pipe and period.", minimum=1, tune=(100, 30_000)
+    )
+
+    def warm_up(self, instance: pipebench.Instance) -> None:
+        import_module("pipebench_anneal.chain")
+
+    def _search(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
+        from pipebench_anneal.chain import Chain
+
+        chain = Chain(problem, self.chromosome(problem.instance), rng)
+        chain.search(self.effort)
+        return chain.best
+
+
+@dataclass(frozen=True)
+class Anneal(_Annealing):
+    """Simulated annealing with batch moves and a penalty for each tank and rule. A move is an evaluation."""
+
+    def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
+        return self._search(problem, rng)
+
+
+@dataclass(frozen=True)
+class AnnealPass(_Annealing):
+    """Anneals on from a finished schedule, and keeps its directions unless the chromosome may choose them."""
+
+    evaluations: int | None = pipebench.parameter(1_000_000, "Moves for each schedule.", minimum=1, tune=False)
+    seconds: float | None = pipebench.parameter(None, "Time for each schedule.", minimum=0.001, tune=False)
+
+    def __post_init__(self) -> None:
+        if self.evaluations is None and self.seconds is None:
+            raise ValueError("give evaluations or seconds, or it would never end")
+
+    def __call__(self, schedule: pipebench.Schedule, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
+        problem.report(0, schedule.to_array())
+        return self._search(problem, rng)
+
+
+@pipebench.hookimpl
+def pipebench_algorithms() -> dict[str, type[pipebench.Algorithm]]:
+    return {"anneal": Anneal}
+
+
+@pipebench.hookimpl
+def pipebench_passes() -> dict[str, type[pipebench.Pass]]:
+    return {"anneal": AnnealPass}

@@ -1,0 +1,111 @@
+"""One annealing chain: rounds of cooling, from nothing and from the best schedule in turn, until the budget ends."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import pipebench
+from pipebench_anneal.chance import stream_from
+from pipebench_anneal.freedom import freedom_of
+from pipebench_anneal.state import Ground, checks_for, empty_trial, ground_of, state_of
+from pipebench_anneal.walk import Climate, Walker, begin, walk
+
+_STEPS = 100  # temperatures in a cooling
+_CHUNK = 20_000  # moves between two looks at the clock
+_POLISH = 0.1  # the share of a round that goes to taking out stops
+_GROWTH = 1.15  # how much longer each round is than the last
+_ROAM, _MEND = 2, 4  # steps without a feasible schedule in which weights still relax, and then in which they do not
+
+
+class Phase(NamedTuple):
+    """Temperatures at the start and the end, and the price of a stop as a multiple of the temperature."""
+
+    hot: float
+    cold: float
+    stop_price: float
+
+
+class Chain:
+    """A walk on one problem. It starts from the problem's best schedule if there is one."""
+
+    def __init__(self, problem: pipebench.Problem, chromosome: pipebench.Chromosome, rng: np.random.Generator) -> None:
+        self._problem, self._rng, instance = problem, rng, problem.instance
+        self._idle = np.zeros(instance.shape, np.int8)
+        start = problem.best.to_array() if problem.best else self._idle
+        freedom = freedom_of(chromosome, start)
+        self.checks = checks_for(instance, freedom)
+        self.ground = ground_of(instance, self.checks, freedom)
+        self._trial = empty_trial(self.ground)
+        self._hot, self._cold = _temperatures(instance, self.ground)
+        self._weight = np.full(len(self._trial.found), self._hot / 30)
+        self._review = max(100, round(2 * len(instance.pipes) * math.sqrt(instance.periods)))
+        spare, broken = np.zeros(instance.periods + 1, np.int8), np.zeros(len(self._weight), np.int64)
+        self._walker = Walker(stream_from(rng), spare, broken, start.copy(), np.full(3, np.inf))
+        self._move_to(start)
+        problem.report(0, start)
+
+    @property
+    def best(self) -> pipebench.Schedule:
+        return pipebench.Schedule.from_array(self._walker.best)
+
+    def search(self, effort: int) -> None:
+        """The first round has `effort` moves for each pipe and period. A round that the budget cuts short cools faster."""
+        moves, afresh = float(effort * self._idle.size), not self._walker.best.any()
+        while not self._problem.exhausted:
+            hot = self._hot * (self._rng.uniform(0.7, 1.5) if afresh else self._rng.uniform(0.1, 0.7))
+            self._move_to(self._idle if afresh else self._walker.best)
+            self.cool(Phase(hot, self._cold, 0.5), moves * (1 - _POLISH), 1 - _POLISH)
+            self._move_to(self._walker.best)
+            self.cool(Phase(self._cold, self._cold / 20, 3.0), moves * _POLISH, 1.0)
+            moves, afresh = moves * _GROWTH, not afresh
+
+    def cool(self, phase: Phase, moves: float, budget_share: float) -> None:
+        """Cool over this many moves, or over this share of the budget that is left if that ends first."""
+        dry_steps, last_step, was_feasible = 0, 0, True
+        for share, chunk in self._chunks(moves, budget_share):
+            if (step := int(share * _STEPS)) != last_step:
+                dry_steps, last_step, was_feasible = 0 if was_feasible else dry_steps + 1, step, False
+            # On a large network some tank is always on trial, so all are kept at once only while none is relaxed.
+            relax = 0.99 if dry_steps % (_ROAM + _MEND) < _ROAM else 1.0
+            heat = phase.hot * (phase.cold / phase.hot) ** share
+            climate = Climate(heat, phase.stop_price * heat, heat / 50, 100 * self._hot, self._review, 1.05, relax)
+            before = self._walker.rank[:2].tolist()
+            was_feasible |= walk(self.ground, self.checks, self.state, self._trial, self._walker, climate, chunk)
+            self._problem.report(chunk, self._walker.best if self._walker.rank[:2].tolist() < before else None)
+
+    def _chunks(self, moves: float, budget_share: float) -> Iterator[tuple[float, int]]:
+        """How far the cooling has come, and how many moves to make next."""
+        problem = self._problem
+        first, spent = problem.evaluations, problem.progress
+        size = max(self._review, min(_CHUNK, int(min(moves, problem.evaluations_left) / _STEPS)))
+        while not problem.exhausted:
+            by_budget = (problem.progress - spent) / ((1 - spent) * budget_share or math.inf)
+            if (share := max((problem.evaluations - first) / moves, by_budget)) >= 1:
+                return
+            yield share, min(size, problem.evaluations_left)
+
+    def _move_to(self, lots: pipebench.Lots) -> None:
+        self.state = state_of(self._problem.instance, self.ground, lots, self._weight)
+        begin(self.ground, self.checks, self.state, self._walker)
+
+
+def _temperatures(instance: pipebench.Instance, ground: Ground) -> tuple[float, float]:
+    """Hot enough for interfaces to come and go, and cold enough for a single lot to count."""
+    lot = ground.grain * ground.volume_cost
+    prices = [ground.interface_cost, 6 * lot, _dearest_lot(instance) if ground.has_costs else 0.0]
+    felt = [price for price in prices if price > 0] or [1.0]
+    return 0.3 * max(felt), max(min(felt), max(felt) / 10_000) / 60
+
+
+def _dearest_lot(instance: pipebench.Instance) -> float:
+    """The most that a single lot changes the goals and costs by, out of a few."""
+    idle, rng = np.zeros(instance.shape, np.int8), np.random.default_rng(0)
+    base = pipebench.score(instance, pipebench.Schedule.from_array(idle)).surcharge
+    changes = []
+    for pipe in rng.integers(len(idle), size=12):
+        lots = idle.copy()
+        lots[pipe, 0] = rng.integers(len(instance.products)) + 1
+        changes.append(abs(pipebench.score(instance, pipebench.Schedule.from_array(lots)).surcharge - base))
+    return float(max(changes))

@@ -1,0 +1,38 @@
+"""Which directions a search may choose."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import pipebench
+
+_SAMPLES = 128
+
+
+class Freedom(NamedTuple):
+    """By pipe: the way that it runs at first, whether it may run the other way throughout, and whether it may turn."""
+
+    heading: NDArray[np.int64]
+    may_flip: NDArray[np.bool_]
+    may_turn: NDArray[np.bool_]
+
+
+def freedom_of(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Freedom:
+    """What a chromosome can express, found by decoding random genes, and whatever the starting schedule does."""
+    pipes, rng = chromosome.instance.pipes, np.random.default_rng(0)
+    heading = np.array([pipe.heading for pipe in pipes], np.int64)
+    bound = np.array([not pipe.direction_is_free for pipe in pipes])
+
+    def directions(lots: pipebench.Lots) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which pipes pump against their heading, and which of those turn round to do so."""
+        against = (lots * heading[:, None] < 0).any(axis=1)
+        return against, against & (bound | (lots * heading[:, None] > 0).any(axis=1))
+
+    reversed_at_start, may_turn = directions(start)
+    may_flip = np.zeros(len(pipes), np.bool_)
+    for _ in range(_SAMPLES if chromosome.low.size < 100_000 else 16):
+        genes = rng.integers(chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True)
+        against, turns = directions(chromosome.decode(genes)[0])
+        may_flip, may_turn = may_flip | (against & ~bound), may_turn | turns
+    return Freedom(np.where(reversed_at_start & ~may_turn, -heading, heading), may_flip, may_turn)
