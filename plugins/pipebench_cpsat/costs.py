@@ -1,4 +1,4 @@
-"""The goals and costs. Each is exact where every time is checked and the tails are empty, and never too high."""
+"""The goals and costs. Each is exact where every time is checked and no tail is mixed, and never too high."""
 
 import math
 from functools import lru_cache

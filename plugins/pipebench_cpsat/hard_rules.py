@@ -1,4 +1,4 @@
-"""The hard rules. Each is exact where every time is checked and the tails are empty, and a relaxation elsewhere."""
+"""The hard rules. Each is exact where every time is checked and no tail is mixed, and a relaxation elsewhere."""
 
 import math
 from bisect import bisect_right

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
-from pipebench import Instance
-from pipebench_cpsat.shapes import Order, Route
+from pipebench import Pipe
+from pipebench_cpsat.shapes import Layout, Order, Route
 
 Count: TypeAlias = Any  # a whole number, or a linear expression that stands for one
 Counts: TypeAlias = dict[str, Count]
@@ -27,22 +27,16 @@ class Line:
     no schedule is cut off, however few the batches are.
     """
 
-    def __init__(
-        self, model: CpModel, instance: Instance, route: Route, times: Sequence[int], batches: int | Order
-    ) -> None:
-        """`batches` is how many come between batch 0 and the tail, or else their products, with an empty tail."""
-        self.model, self.route, self.times, self.horizon = model, route, times, instance.periods
-        self.pipe = pipe = instance.pipes[route.pipe]
+    def __init__(self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout) -> None:
+        self.model, self.route, self.times, self.horizon = model, route, times, times[-1]
+        self.pipe, self.products = pipe, layout.products
         self.source, self.target = (pipe.origin, pipe.destination)[:: route.direction]
         self.linefill = pipe.linefill[:: -route.direction]  # in the order of delivery
         self.filled = Counter(self.linefill)
         self.inlet = self.linefill[-1]
-        self.products = [
-            name for name in instance.products if isinstance(batches, int) or name in (*batches, *self.filled)
-        ]
         self.chosen = model.new_bool_var("")
         self._count_lots()
-        self._form_batches(batches)
+        self._form_batches(layout.batches)
         self._keep_on_path(self.sent, list(zip(self.ends, self.holds[1:], strict=False)))
         self._keep_on_path(self.delivered, list(self._corners_at_outlet()))
 
@@ -89,15 +83,13 @@ class Line:
                 model.add(self.contents(time, product) >= 0)
         model.add(self.pumped[self.horizon] == 0).only_enforce_if(~self.chosen)
 
-    def _form_batches(self, batches: int | Order) -> None:
+    def _form_batches(self, batches: int) -> None:
         model = self.model
         self.ends: list[Counts] = [self.sent[0] | {self.inlet: model.new_int_var(0, self.horizon, "")}]
         self.holds = [{product: model.new_constant(int(product == self.inlet)) for product in self.products}]
-        for _ in range(batches if isinstance(batches, int) else len(batches)):
+        for _ in range(batches):
             model.add_at_most_one(self._add_batch(self._new_counts(self.horizon)).values())
         self._add_batch(self.sent[self.horizon])
-        if not isinstance(batches, int):
-            model.add_bool_and([~literal for literal in self.differences_from(batches)])
 
         # Implied, but a fact about a product as a whole is one that the solver can learn from.
         self.carries = {product: model.new_bool_var("") for product in self.products if product != self.inlet}

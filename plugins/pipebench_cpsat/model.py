@@ -11,7 +11,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver
 
 from pipebench import BudgetExhausted, Instance, Problem, Schedule, Tank, tables_of
 from pipebench_cpsat.line import Count, Counts, Line
-from pipebench_cpsat.objective import Cost
+from pipebench_cpsat.objective import Cost, Objective
 from pipebench_cpsat.shapes import Orders, Route, Shape
 
 
@@ -23,7 +23,7 @@ def countable(instance: Instance) -> bool:
 
 
 class Model:
-    """The thesis's problem in one shape: exact if that has every time and an order for each pipe, else a relaxation.
+    """The thesis's problem in one shape: a relaxation, unless every time is checked and no tail is mixed.
 
     Building it raises `BudgetExhausted` once the problem is.
     """
@@ -33,9 +33,9 @@ class Model:
         self.cp, self.cost = CpModel(), Cost()
         self.lines: dict[Route, Line] = {}
         self._lines_at: dict[str, list[Line]] = defaultdict(list)
-        for route, batches in shape.batches.items():
+        for route, layout in shape.layouts.items():
             self.heed_budget()
-            line = self.lines[route] = Line(self.cp, self.instance, route, self.times, batches)
+            line = self.lines[route] = Line(self.cp, self.instance.pipes[route.pipe], route, self.times, layout)
             self._lines_at[line.source].append(line)
             self._lines_at[line.target].append(line)
         self._choose_directions()
@@ -78,6 +78,21 @@ class Model:
             self.cp.add(False)
         else:
             self.cp.add_linear_constraint(brought, least, most)
+
+    def minimise_fitness(self, cutoff: Fraction | None) -> Objective:
+        objective = Objective(self.cost)
+        if cutoff is not None:
+            self.cp.add(objective.steps < objective.steps_to_reach(cutoff))
+        self.cp.minimize(objective.steps)
+        return objective
+
+    def fix(self, orders: Orders) -> None:
+        for route, order in orders:
+            self.cp.add_bool_and([~literal for literal in self.lines[route].differences_from(order)])
+
+    def unmix_tails(self) -> None:
+        for line in self.lines.values():
+            self.cp.add_at_most_one(line.holds[-1].values())
 
     def exclude(self, orders: Orders) -> None:
         """Leave out the schedules that have these orders, if the model tells enough batches apart to say so."""

@@ -1,134 +1,138 @@
 """Tightens a relaxation until it meets the best schedule, and tries the orders that it suggests on the way."""
 
-from collections import Counter
 from fractions import Fraction
-from itertools import pairwise
 
-from numpy.random import Generator
-
-from pipebench import Problem, Replay, Schedule, replay
+from pipebench import Replay, Schedule, replay
+from pipebench_cpsat.refinement import coarsest, with_faults_checked, with_tails_told_apart
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.shapes import Orders, Route, Shape, orders_of
-from pipebench_cpsat.solver import Answer, least_fitness
+from pipebench_cpsat.solver import Answer, Solver
 
-FIRST_EFFORT = 0.5
+_FIRST_EFFORT = 0.7
+_CLOSE_ENOUGH = 0.005  # solving a relaxation to the last lot takes longer than refining it
+_SPARE_BATCHES = 2
 
 
 class Proof:
     """What is known of the schedules on these routes: none is fitter than `bound`, or else `none_is_feasible`.
 
-    The relaxation starts with one checked time and no batch but the tails. Each round adds what its last solution
-    took advantage of. A set of orders that has been solved exactly is *settled*, and leaves the relaxation.
+    Orders that have been solved exactly are *settled*: they keep a bound of their own, and leave the relaxation.
     """
 
-    def __init__(self, problem: Problem, routes: tuple[Route, ...], rng: Generator) -> None:
+    def __init__(self, solver: Solver, routes: tuple[Route, ...]) -> None:
         self.routes = routes
-        self.none_is_feasible = False
-        self.ended = False
-        self.too_large = False
-        self._problem, self._instance, self._rng = problem, problem.instance, rng
-        self._times = {0, self._instance.periods}
-        self._batches = dict.fromkeys(routes, 0)
-        self._effort = FIRST_EFFORT
-        self._suggested: Counter[Orders] = Counter()
+        self._solver, self._problem, self._instance = solver, solver.problem, solver.problem.instance
+        self._shape = coarsest(self._instance, routes)
+        self._effort = _FIRST_EFFORT
+        self._suggested: set[Orders] = set()
         self._tried: dict[Orders, float] = {}
         self._settled: dict[Orders, Fraction | None] = {}
         self._relaxed_bound: Fraction | None = None
+        self._relaxation_is_empty = False
         self._cutoff: Fraction | None = None
+        self._given: Orders | None = None  # those of the last best schedule that another search found
 
     @property
     def bound(self) -> Fraction | None:
-        if self._relaxed_bound is None:
-            return None
-        return min(each for each in (self._relaxed_bound, self._cutoff, *self._settled.values()) if each is not None)
+        if self._caught_up:
+            return self._ceiling
+        return self._relaxed_bound
+
+    @property
+    def none_is_feasible(self) -> bool:
+        return self._relaxation_is_empty and self._ceiling is None
+
+    @property
+    def too_large(self) -> bool:
+        return not self._caught_up and not self._shape.fits(self._instance)
+
+    @property
+    def ended(self) -> bool:
+        return self._caught_up or self.too_large
 
     def advance(self, best: Replay | None) -> None:
-        """One round. `best` is the best schedule so far; a feasible one leaves only better ones to look for."""
-        orders = self._take(best) if best else None
-        if self._relaxed_bound is not None:
-            if self._meets_a_schedule():
-                return
-            if orders and orders not in self._tried:
-                self._try(orders)
-                return
-        self._relax()
+        """One round. `best` is the best schedule so far: a feasible one leaves only better ones to look for."""
+        if best and (orders := self._take(best)):
+            self._given = orders
+            self._suggested.add(orders)
+        if not self._caught_up:
+            self._relax()
+
+    @property
+    def _ceiling(self) -> Fraction | None:
+        """The least that anything outside the relaxation may cost."""
+        return min((each for each in (self._cutoff, *self._settled.values()) if each is not None), default=None)
+
+    @property
+    def _caught_up(self) -> bool:
+        bound, ceiling = self._relaxed_bound, self._ceiling
+        return self._relaxation_is_empty or (bound is not None and ceiling is not None and bound >= ceiling)
 
     def _take(self, played: Replay) -> Orders | None:
-        """The orders of a feasible schedule on these routes, whose fitness is then the one to beat."""
-        orders = orders_of(self._instance, played.schedule) if played.score.feasible else None
-        if orders is None or any(route not in self._batches for route, _ in orders):
+        """If a feasible schedule on these routes beats the cutoff, it sets the new one, and these are its orders."""
+        if not played.score.feasible or (self._cutoff is not None and played.score.fitness >= self._cutoff):
             return None
-        if self._cutoff is None or played.score.fitness < self._cutoff:
+        if orders := orders_of(self._instance, played.schedule, self.routes):
             self._cutoff = played.score.fitness
         return orders
 
-    def _meets_a_schedule(self) -> bool:
-        """Whether the bound can rise no further: the relaxation has caught up with a solution of the exact model."""
-        found = [each for each in (self._cutoff, *self._settled.values()) if each is not None]
-        self.ended = bool(found) and self._relaxed_bound is not None and self._relaxed_bound >= min(found)
-        return self.ended
-
     def _relax(self) -> None:
-        shape = Shape(tuple(sorted(self._times)), dict(self._batches))
-        if not shape.fits(self._instance):
-            self.ended = self.too_large = True
-            return
-        model = model_with_rules(self._problem, shape)
+        model = model_with_rules(self._problem, self._shape)
         for orders in self._settled:
             model.exclude(orders)
-        answer = least_fitness(model, self._cutoff, self._problem, self._effort, self._rng)
+        answer = self._solver.least_fitness(model, self._effort, self._cutoff, _CLOSE_ENOUGH)
         self._raise_bound(answer)
+        if answer.solution and not self._caught_up:
+            played = self._offer(model.schedule(answer.solution))
+            tails = {route: line.tail_size(answer.solution) for route, line in model.lines.items()}
+            self._follow(played, tails, finished=answer.finished)
         if not answer.finished:
+            if self._given and self._given not in self._tried:
+                self._try(self._given)
             self._effort *= 1.5
-        if answer.solver is None:
-            return
-        played = self._offer(model.schedule(answer.solver))
-        tails = {route: line.tail_size(answer.solver) for route, line in model.lines.items()}
-        if self._meets_a_schedule():
-            return
-        if max(tails.values()) > 1:
-            self._batches = {route: self._batches[route] + max(0, size - 1) for route, size in tails.items()}
-            return
-        self._times |= self._times_to_check(played)
-        if orders := orders_of(self._instance, played.schedule):
-            self._suggested[orders] += 1
-            if self._suggested[orders] > 1 and self._tried.get(orders, 0) < self._effort:
-                self._try(orders)
 
     def _raise_bound(self, answer: Answer) -> None:
-        if answer.finished and answer.solver is None:
-            found = [each for each in (self._cutoff, *self._settled.values()) if each is not None]
-            self._relaxed_bound = min(found, default=None)
-            self.ended, self.none_is_feasible = True, not found
-        elif answer.bound is not None and (self._relaxed_bound is None or answer.bound > self._relaxed_bound):
+        self._relaxation_is_empty = answer.finished and answer.solution is None
+        if answer.bound is not None and (self._relaxed_bound is None or answer.bound > self._relaxed_bound):
             self._relaxed_bound = answer.bound
 
-    def _times_to_check(self, played: Replay) -> set[int]:
-        """Where a solution of the relaxation fails most; if only its cost is wrong, the middle of the widest gap."""
-        excess: Counter[int] = Counter()
-        for violation in played.violations:
-            tank, levels = violation.tank, played.levels(violation.tank.area, violation.tank.product)
-            for period in violation.periods:
-                excess[period + 1] += max(tank.minimum - levels[period + 1], levels[period + 1] - tank.maximum)
-        times = {time for time, _ in excess.most_common(1)}
-        unchecked = (b.period for b in played.breaches if not {b.period, b.period + 1} <= self._times)
-        if (period := next(unchecked, None)) is not None:
-            times |= {period, period + 1}
-        start, end = max(pairwise(sorted(self._times)), key=lambda gap: gap[1] - gap[0])
-        return times or {(start + end) // 2}
+    def _follow(self, played: Replay, tails: dict[Route, int], *, finished: bool) -> None:
+        """Learn from a solution of the relaxation, and look for a schedule that is like it."""
+        orders, mixed = orders_of(self._instance, played.schedule, self.routes), max(tails.values()) > 1
+        assert orders is not None
+        if not mixed:
+            self._shape = with_faults_checked(self._shape, played)
+        elif finished:
+            self._shape = with_tails_told_apart(self._shape, tails)
+        persists = orders in self._suggested and not mixed
+        self._suggested.add(orders)
+        if persists and self._tried.get(orders, 0) < self._effort:
+            self._try(orders)
+        if self._given is None and not finished:
+            self._look_around(orders)
 
     def _try(self, orders: Orders) -> None:
         """Find the best sizes and timing for these orders."""
         self._tried[orders] = self._effort
-        shape = Shape(tuple(range(self._instance.periods + 1)), dict(orders))
-        if not shape.fits(self._instance):
+        if self._caught_up or not (shape := Shape.around(self._instance, orders)).fits(self._instance):
             return
         model = model_with_rules(self._problem, shape)
-        answer = least_fitness(model, self._cutoff, self._problem, self._effort, self._rng)
-        if answer.solver:
-            self._offer(model.schedule(answer.solver))
+        model.fix(orders)
+        answer = self._solver.least_fitness(model, self._effort, self._cutoff)
+        if answer.solution:
+            self._offer(model.schedule(answer.solution))
         if answer.finished:
             self._settled[orders] = answer.bound
+
+    def _look_around(self, orders: Orders) -> None:
+        """Look for any better schedule that gives each pipe the same products, in a few more batches."""
+        if self._caught_up or not (shape := Shape.around(self._instance, orders, _SPARE_BATCHES)).fits(self._instance):
+            return
+        model = model_with_rules(self._problem, shape)
+        model.unmix_tails()
+        model.minimise_fitness(self._cutoff)
+        if solution := self._solver.without_bounding(model, self._effort):
+            self._offer(model.schedule(solution))
 
     def _offer(self, schedule: Schedule) -> Replay:
         self._problem.report(0, schedule.to_array())

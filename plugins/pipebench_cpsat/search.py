@@ -2,22 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 
 from numpy.random import Generator
 
-from pipebench import BudgetExhausted, Instance, Outcome, Problem, Replay, Schedule, replay
+from pipebench import BudgetExhausted, Instance, Outcome, Problem, Replay, replay
 from pipebench.rules import Reversal
 from pipebench_cpsat.model import countable
-from pipebench_cpsat.objective import Objective
-from pipebench_cpsat.proof import FIRST_EFFORT, Proof
-from pipebench_cpsat.rules import model_with_rules, unknown_rules
-from pipebench_cpsat.shapes import Route, Shape, every_route, orders_of, routes_of
-from pipebench_cpsat.solver import solve
+from pipebench_cpsat.proof import Proof
+from pipebench_cpsat.rules import unknown_rules
+from pipebench_cpsat.shapes import Route, every_route, routes_of
+from pipebench_cpsat.solver import Solver
+from pipebench_cpsat.stops import with_fewer_stops
 
 
 def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
-    instance = problem.instance
+    instance, solver = problem.instance, Solver(problem, rng)
 
     def routes(best: Replay | None) -> tuple[Route, ...]:
         return every_route(instance) if free else routes_of(instance, best and best.schedule)
@@ -25,18 +24,18 @@ def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     best = _best(problem, None)
     if reason := _reason_to_decline(instance):
         return _unproved(best, reason)
-    proof = Proof(problem, routes(best), rng)
+    proof = Proof(solver, routes(best))
     while not proof.ended and not problem.exhausted:
         with suppress(BudgetExhausted):
             proof.advance(best)
         best = _best(problem, best)
         if routes(best) != proof.routes:
-            proof = Proof(problem, routes(best), rng)
+            proof = Proof(solver, routes(best))
 
     outcome = _outcome(instance, proof, best)
     if best and outcome.status == "optimal":
         with suppress(BudgetExhausted):
-            return replace(outcome, schedule=_with_fewer_stops(problem, best, rng))
+            return replace(outcome, schedule=with_fewer_stops(solver, best))
     return outcome
 
 
@@ -82,29 +81,3 @@ def _why_open(instance: Instance, proof: Proof) -> str:
     if left_out := unknown_rules(instance, hard=True):
         return f"cpsat does not model {', '.join(left_out)}; its bound holds all the same."
     return "cpsat cannot close the gap: its model rounds a cost down or eases a rule." if proof.ended else ""
-
-
-def _with_fewer_stops(problem: Problem, best: Replay, rng: Generator) -> Schedule:
-    """A schedule with the same orders and fitness, and as few stops as a short search finds."""
-    instance = problem.instance
-    orders = orders_of(instance, best.schedule)
-    shape = Shape(tuple(range(instance.periods + 1)), dict(orders or ()))
-    if not best.score.stops or not orders or not shape.fits(instance):
-        return best.schedule
-    model = model_with_rules(problem, shape)
-    objective, stops = Objective(model.cost), []
-    model.cp.add(objective.steps <= objective.steps_to_reach(best.score.fitness))
-    for line in model.lines.values():
-        pumps = [model.cp.new_bool_var("") for _ in range(instance.periods)]
-        for period, pumping in enumerate(pumps):
-            model.cp.add(pumping == line.pumped[period + 1] - line.pumped[period])
-        for now, after in pairwise(pumps):
-            stops.append(model.cp.new_bool_var(""))
-            model.cp.add(stops[-1] >= now - after)
-    model.cp.minimize(sum(stops))
-    if solver := solve(model, problem, FIRST_EFFORT, rng).solver:
-        found = replay(instance, model.schedule(solver))
-        same_routes = routes_of(instance, found.schedule) == routes_of(instance, best.schedule)
-        if same_routes and found.score.rank == best.score.rank and found.score.stops < best.score.stops:
-            return found.schedule
-    return best.schedule

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 from pipebench import Instance, Schedule
 
@@ -24,27 +24,37 @@ Orders: TypeAlias = tuple[tuple[Route, Order], ...]
 """A route and an order for each pipe."""
 
 
+class Layout(NamedTuple):
+    """The products that a pipe may carry, and how many batches are told apart ahead of its tail."""
+
+    products: tuple[str, ...]
+    batches: int
+
+
 @dataclass(frozen=True)
 class Shape:
-    """The `times`, from 0 to the horizon, at which limits are checked; and for each route, its order or else how
-    many of its batches are told apart.
-    """
+    """The `times`, from 0 to the horizon, at which limits are checked, and a layout for each route."""
 
     times: tuple[int, ...]
-    batches: Mapping[Route, int | Order]
+    layouts: Mapping[Route, Layout]
+
+    @classmethod
+    def around(cls, instance: Instance, orders: Orders, spare: int = 0) -> Self:
+        """Every time, only the products that these orders move, and room for `spare` more batches in each pipe."""
+        layouts = {}
+        for route, order in orders:
+            moved = {*instance.pipes[route.pipe].linefill, *order}
+            batches = max(0, len(order) + spare - 1) if len(moved) > 1 else 0
+            layouts[route] = Layout(tuple(product for product in instance.products if product in moved), batches)
+        return cls(tuple(range(instance.periods + 1)), layouts)
 
     def fits(self, instance: Instance) -> bool:
         """Whether the model is small enough to build and to stop promptly, by a rough count of its constraints."""
-        size = 0
-        for route, batches in self.batches.items():
-            linefill = instance.pipes[route.pipe].linefill
-            if isinstance(batches, int):
-                products, corners = len(instance.products), 2 * batches
-            else:
-                products, corners = len({*linefill, *batches}), 2 * len(batches)
-            corners += 1 + sum(1 for _ in groupby(linefill))
-            size += (2 * products + 4) * (corners + 2)
-        return (size + len(instance.all_tanks)) * (len(self.times) - 1) <= MAX_CONSTRAINTS
+        size = len(instance.all_tanks)
+        for route, (products, batches) in self.layouts.items():
+            corners = 2 * batches + 1 + sum(1 for _ in groupby(instance.pipes[route.pipe].linefill))
+            size += (2 * len(products) + 4) * (corners + 2)
+        return size * (len(self.times) - 1) <= MAX_CONSTRAINTS
 
 
 def routes_of(instance: Instance, schedule: Schedule | None) -> tuple[Route, ...]:
@@ -64,13 +74,12 @@ def every_route(instance: Instance) -> tuple[Route, ...]:
     )
 
 
-def orders_of(instance: Instance, schedule: Schedule) -> Orders | None:
-    """None if a pipe turns round."""
-    orders = []
-    for route, row in zip(routes_of(instance, schedule), schedule.to_array().tolist(), strict=True):
-        if any(lot * route.direction < 0 for lot in row):
-            return None
-        inlet = instance.pipes[route.pipe].linefill[:: route.direction][0]
-        products = [inlet, *(instance.products[abs(lot) - 1] for lot in row if lot)]
-        orders.append((route, tuple(product for product, _ in groupby(products))[1:]))
-    return tuple(orders)
+def orders_of(instance: Instance, schedule: Schedule, routes: tuple[Route, ...]) -> Orders | None:
+    """None unless each pipe keeps to one of these routes. An idle pipe takes the first that it has."""
+    rows, orders = schedule.to_array().tolist(), dict[int, tuple[Route, Order]]()
+    for route in routes:
+        if all(lot * route.direction >= 0 for lot in rows[route.pipe]):
+            inlet = instance.pipes[route.pipe].linefill[:: route.direction][0]
+            products = [inlet, *(instance.products[abs(lot) - 1] for lot in rows[route.pipe] if lot)]
+            orders.setdefault(route.pipe, (route, tuple(product for product, _ in groupby(products))[1:]))
+    return tuple(orders.values()) if len(orders) == len(rows) else None

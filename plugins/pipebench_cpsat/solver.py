@@ -9,7 +9,6 @@ from ortools.sat.python import cp_model
 
 from pipebench import PluginError, Problem
 from pipebench_cpsat.model import Model
-from pipebench_cpsat.objective import Objective
 
 _POLL_SECONDS = 0.02
 _SUBSOLVERS = ("max_lp", "quick_restart", "pseudo_costs", "no_lp", "reduced_costs", "core")
@@ -17,58 +16,63 @@ _SUBSOLVERS = ("max_lp", "quick_restart", "pseudo_costs", "no_lp", "reduced_cost
 
 @dataclass(frozen=True)
 class Answer:
-    """`solver` holds a solution if there is one. A `finished` search found the optimum, or that there is none."""
+    """A `finished` search closed its gap, or found that there is no solution and so no `bound`."""
 
-    solver: cp_model.CpSolver | None
+    solution: cp_model.CpSolver | None
     finished: bool
     bound: Fraction | None = None
 
 
-def least_fitness(model: Model, cutoff: Fraction | None, problem: Problem, effort: float, rng: Generator) -> Answer:
-    """Look for the best solution below the cutoff. The bound is None if there is no such solution, or none known."""
-    objective = Objective(model.cost)
-    if cutoff is not None:
-        model.cp.add(objective.steps < objective.steps_to_reach(cutoff))
-    model.cp.minimize(objective.steps)
-    bounds: list[float] = []
-    solver = cp_model.CpSolver()
-    solver.best_bound_callback = bounds.append  # a search that is cut short early has a meaningless bound of its own
-    answer = solve(model, problem, effort, rng, solver)
-    if answer.solver:
-        bounds.append(solver.best_objective_bound)
-    elif answer.finished:
-        return answer
-    return Answer(answer.solver, answer.finished, objective.fitness(max(bounds)) if bounds else None)
+@dataclass(frozen=True)
+class Solver:
+    """Each call has an `effort` in CP-SAT's deterministic seconds, so that a run on one thread can be repeated."""
 
+    problem: Problem
+    rng: Generator
 
-def solve(
-    model: Model, problem: Problem, effort: float, rng: Generator, solver: cp_model.CpSolver | None = None
-) -> Answer:
-    """`effort` is in the solver's deterministic seconds, so that a run on one thread can be repeated."""
-    solver = solver or cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.max_deterministic_time = effort
-    parameters.random_seed = int(rng.integers(2**31))
-    parameters.catch_sigint_signal = False
-    parameters.absolute_gap_limit = 0
-    parameters.linearization_level = 2
-    parameters.cp_model_probing_level = 0
-    parameters.symmetry_level = 0
-    parameters.max_presolve_iterations = 1
-    parameters.num_workers = problem.threads
-    if problem.threads > 1:
-        parameters.subsolvers.extend(_SUBSOLVERS)
-    with ThreadPoolExecutor(1) as pool:  # Python handles no signal while the solver has its main thread
-        running = pool.submit(solver.solve, model.cp)
-        try:
-            while not running.done() and not problem.exhausted:
-                wait([running], _POLL_SECONDS)
-        finally:
-            while not running.done():  # a request to stop is lost if it comes before the search begins
-                solver.stop_search()
-                wait([running], _POLL_SECONDS)
-    status = running.result()
-    if status == cp_model.MODEL_INVALID:
-        raise PluginError(f"OR-Tools refuses the model: {solver.solution_info()[:200]}")
-    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Answer(solver if found else None, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+    def least_fitness(self, model: Model, effort: float, cutoff: Fraction | None, gap: float = 0) -> Answer:
+        """Look for the best solution below the cutoff, or one that is within a relative `gap` of it."""
+        objective = model.minimise_fitness(cutoff)
+        solver, bounds = cp_model.CpSolver(), list[float]()
+        solver.best_bound_callback = bounds.append  # without a solution, the solver's own figure may be a mere 0
+        solver.parameters.relative_gap_limit = gap
+        solver.parameters.linearization_level = 2
+        solver.parameters.num_workers = self.problem.threads
+        if self.problem.threads > 1:
+            solver.parameters.subsolvers.extend(_SUBSOLVERS)
+        answer = self._run(solver, model, effort)
+        if answer.solution:
+            bounds.append(solver.best_objective_bound)
+        elif answer.finished:
+            return answer
+        return Answer(answer.solution, answer.finished, objective.fitness(max(bounds)) if bounds else None)
+
+    def without_bounding(self, model: Model, effort: float) -> cp_model.CpSolver | None:
+        """The best solution that plain search finds for the model's own objective."""
+        solver = cp_model.CpSolver()
+        solver.parameters.linearization_level = 0
+        solver.parameters.num_workers = 1
+        return self._run(solver, model, effort).solution
+
+    def _run(self, solver: cp_model.CpSolver, model: Model, effort: float) -> Answer:
+        parameters = solver.parameters
+        parameters.max_deterministic_time = effort
+        parameters.random_seed = int(self.rng.integers(2**31))
+        parameters.catch_sigint_signal = False
+        parameters.cp_model_probing_level = 0
+        parameters.symmetry_level = 0
+        parameters.max_presolve_iterations = 1
+        with ThreadPoolExecutor(1) as pool:  # Python handles no signal while the solver has its main thread
+            running = pool.submit(solver.solve, model.cp)
+            try:
+                while not running.done() and not self.problem.exhausted:
+                    wait([running], _POLL_SECONDS)
+            finally:
+                while not running.done():  # a request to stop is lost if it comes before the search begins
+                    solver.stop_search()
+                    wait([running], _POLL_SECONDS)
+        status = running.result()
+        if status == cp_model.MODEL_INVALID:
+            raise PluginError(f"OR-Tools refuses the model: {solver.solution_info()[:200]}")
+        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        return Answer(solver if found else None, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))

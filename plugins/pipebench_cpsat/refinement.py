@@ -1,0 +1,38 @@
+"""The relaxation starts as coarse as can be, and gains only what one of its solutions took advantage of."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+
+from pipebench import Instance, Replay
+from pipebench_cpsat.shapes import Layout, Route, Shape
+
+
+def coarsest(instance: Instance, routes: tuple[Route, ...]) -> Shape:
+    """Limits are checked at the horizon alone, and all that a pipe pumps is its tail."""
+    return Shape((0, instance.periods), dict.fromkeys(routes, Layout(instance.products, 0)))
+
+
+def with_tails_told_apart(shape: Shape, tail_sizes: Mapping[Route, int]) -> Shape:
+    layouts = {
+        route: Layout(products, batches + max(0, tail_sizes[route] - 1))
+        for route, (products, batches) in shape.layouts.items()
+    }
+    return Shape(shape.times, layouts)
+
+
+def with_faults_checked(shape: Shape, played: Replay) -> Shape:
+    """Check the time of the worst violation, and the first breach. Failing both, halve the widest gap."""
+    excess: dict[int, Fraction] = defaultdict(Fraction)
+    for violation in played.violations:
+        tank = violation.tank
+        levels = played.levels(tank.area, tank.product)
+        for time in range(violation.periods.start + 1, violation.periods.stop + 1):
+            excess[time] += max(tank.minimum - levels[time], levels[time] - tank.maximum)
+    times = {max(excess, key=excess.__getitem__)} if excess else set()
+    breached = ({breach.period, breach.period + 1}.difference(shape.times) for breach in played.breaches)
+    times |= next(filter(None, breached), set())
+    if not times:
+        times = {sum(max(pairwise(shape.times), key=lambda gap: gap[1] - gap[0])) // 2}
+    return Shape(tuple(sorted({*shape.times, *times})), shape.layouts)

@@ -1,0 +1,38 @@
+"""Among schedules of one fitness, an operator wants the one that stops its pumps least often."""
+
+from itertools import pairwise
+
+from pipebench import Replay, Schedule, replay
+from pipebench_cpsat.objective import Objective
+from pipebench_cpsat.rules import model_with_rules
+from pipebench_cpsat.shapes import Shape, orders_of, routes_of
+from pipebench_cpsat.solver import Solver
+
+_EFFORT = 0.25
+
+
+def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
+    """The same orders, volumes and fitness, with as few stops as a short search finds."""
+    instance = best.instance
+    orders = orders_of(instance, best.schedule, routes_of(instance, best.schedule))
+    if not best.score.stops or not orders or not (shape := Shape.around(instance, orders)).fits(instance):
+        return best.schedule
+    model = model_with_rules(solver.problem, shape)
+    model.fix(orders)
+    cp, objective, stops = model.cp, Objective(model.cost), []
+    cp.add(objective.steps <= objective.steps_to_reach(best.score.fitness))
+    for line, lots in zip(model.lines.values(), best.schedule.lots, strict=True):
+        cp.add(line.pumped[instance.periods] == sum(map(bool, lots)))
+        pumps = [cp.new_bool_var("") for _ in lots]
+        for period, pumping in enumerate(pumps):
+            cp.add(pumping == line.pumped[period + 1] - line.pumped[period])
+            cp.add_hint(pumping, bool(lots[period]))
+        for now, after in pairwise(pumps):
+            stops.append(cp.new_bool_var(""))
+            cp.add_bool_or([stops[-1], ~now, after])
+    cp.minimize(sum(stops))
+    if solution := solver.without_bounding(model, _EFFORT):  # the linear bound on stops is always 0
+        found = replay(instance, model.schedule(solution))
+        if found.score.rank == best.score.rank and found.score.stops < best.score.stops:
+            return found.schedule
+    return best.schedule
