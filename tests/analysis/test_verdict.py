@@ -91,6 +91,7 @@ def test_a_win_each_is_no_winner_however_large_one_instances_figures_are():
             [{"a": [1], "b": [2]}] * 2,
             "There are too few runs to tell a and b apart over 2 instances: it takes at least 3",
         ),
+        ([{"a": LOW[:3], "b": HIGH[:3]}, {"a": MISSES, "b": MISSES}], "There are too few runs to tell"),
         ([{"a": LOW, "b": HIGH}, {"b": LOW}], "a beats b on the instances they share"),
     ],
 )

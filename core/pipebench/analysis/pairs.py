@@ -1,6 +1,7 @@
 """Rank tests between every two algorithms, corrected as one family."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -19,8 +20,8 @@ class Meeting(NamedTuple):
 class Pair(NamedTuple):
     """`first` is the one that did better, and `effect` the chance that a run of it beats a run of `second`.
 
-    `adjusted_p` is `p` after Holm's correction. `too_few` means that not even a clean sweep by so few runs could be
-    significant.
+    `adjusted_p` is `p` after Holm's correction. Where not even a clean sweep by so few runs could be significant,
+    `runs_needed` is the fewest on each side with which one could.
     """
 
     first: str
@@ -28,7 +29,11 @@ class Pair(NamedTuple):
     effect: float
     p: float
     adjusted_p: float
-    too_few: bool
+    runs_needed: int | None
+
+    @property
+    def too_few(self) -> bool:
+        return self.runs_needed is not None
 
     @property
     def winner(self) -> str | None:
@@ -39,15 +44,16 @@ def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, 
     """Test each pair over the instances on which it met. Nobody wins where neither found anything feasible."""
     strata = [[meeting.ranks for meeting in met if meeting.feasible] for met in meetings.values()]
     tests = [rank_test(each) if each else (0.5, 1.0) for each in strata]
+    adjusted = holm([p for _, p in tests])
     pairs = []
-    for (names, met), (effect, p), adjusted in zip(meetings.items(), tests, holm([p for _, p in tests]), strict=True):
+    for names, each, (effect, p), adjusted_p in zip(meetings, strata, tests, adjusted, strict=True):
         first, second = names if effect >= 0.5 else names[::-1]
-        floor = smallest_p([(meeting.ranks.first, meeting.ranks.second) for meeting in met])
-        too_few = adjusted > LEVEL and floor * len(meetings) > LEVEL
-        pairs.append(Pair(first, second, max(effect, 1 - effect), p, adjusted, too_few))
+        hopeless = each and smallest_p([(ranks.first, ranks.second) for ranks in each]) * len(meetings) > LEVEL
+        needed = _runs_needed(len(meetings), len(each)) if hopeless and adjusted_p > LEVEL else None
+        pairs.append(Pair(first, second, max(effect, 1 - effect), p, adjusted_p, needed))
     return tuple(pairs)
 
 
-def runs_needed(pairs: int, instances: int) -> int:
-    """The fewest runs of each algorithm on each instance with which one of so many pairs can have a winner."""
+@cache
+def _runs_needed(pairs: int, instances: int) -> int:
     return next(runs for runs in count(1) if smallest_p([(runs, runs)] * instances) * pairs <= LEVEL)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from pipebench.analysis.grouping import listed
-from pipebench.analysis.pairs import Pair, runs_needed
+from pipebench.analysis.pairs import Pair
 from pipebench.analysis.sample import Sample, standing_of
 from pipebench.model.numbers import readable
 
@@ -18,10 +18,10 @@ def verdict_on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pai
         return f"No run found a feasible schedule for {instance}."
     if len(samples) == 1:
         return _alone(instance, samples[0])
-    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _too_few(pairs):
+    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _runs_needed(pairs):
         fitness = readable(samples[0].feasible[0].score.fitness)
         return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
-    return _judged(f"on {instance}", 1, list(by_label), pairs, lambda pair: _margin(pair, by_label))
+    return _judged(f"on {instance}", list(by_label), pairs, lambda pair: _margin(pair, by_label))
 
 
 def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
@@ -35,9 +35,8 @@ def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[s
         return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
     if not pairs:
         return "No two algorithms ran on the same instance, so there is nothing to compare."
-    shared = max(1, len(samples) - (len(order) - 1) * instances)
     place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
-    return _judged(place, shared, order, pairs, _odds)
+    return _judged(place, order, pairs, _odds)
 
 
 def winner_of(pairs: Sequence[Pair], algorithms: int) -> str | None:
@@ -56,9 +55,7 @@ def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
     return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
 
 
-def _judged(
-    place: str, instances: int, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]
-) -> str:
+def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]) -> str:
     wins = Counter(pair.winner for pair in pairs)
     leader = max(order, key=lambda name: wins[name])
     won = {pair.second: pair for pair in pairs if pair.winner == leader}
@@ -70,15 +67,14 @@ def _judged(
     if beaten:
         rest = [name for name in order if name != leader and name not in won]
         return f"{leader} beats {listed(beaten)} {place}, but is not shown to beat {listed(rest, joiner='or')}."
-    if _too_few(pairs):
-        needed = runs_needed(len(pairs), instances)
+    if needed := _runs_needed(pairs):
         return f"There are too few runs to tell {listed(order)} apart {place}: it takes at least {needed} of each."
     evidence = p_clause(min(pair.adjusted_p for pair in pairs), several=len(pairs) > 1, relation="≥")
     return f"No winner {place}: {listed(order)} differ by no more than chance could explain ({evidence})."
 
 
-def _too_few(pairs: Sequence[Pair]) -> bool:
-    return any(pair.too_few for pair in pairs)
+def _runs_needed(pairs: Sequence[Pair]) -> int:
+    return max(pair.runs_needed or 0 for pair in pairs)
 
 
 def _alone(instance: str, sample: Sample) -> str:
