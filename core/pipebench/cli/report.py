@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from pipebench.report.figures.chart import Chart
 
 
+_DATA_SUFFIXES = (".json", ".csv", ".xlsx", ".toml", ".ini", ".txt", ".py")
+
+
 class FigureFormat(StrEnum):
     SVG = "svg"
     PDF = "pdf"
@@ -64,6 +67,8 @@ def check_outputs(html: Path | None, figures: Path | None, figure_format: Figure
         raise InputError("--format goes with --figures DIR")
     if html:
         check_writable(html)
+        if html.is_file() and html.suffix.lower() in _DATA_SUFFIXES:
+            raise InputError(f"the page would replace {html}; give --html a name that ends in .html")
     if figures and figures.exists() and not figures.is_dir():
         raise InputError(f"{figures} is a file, but --figures takes a folder")
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -23,27 +24,46 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.color": INK,
     "axes.titley": 1.0,  # or matplotlib measures every tick to place a title
+    "figure.facecolor": "none",
+    "savefig.facecolor": "white",
     "hatch.linewidth": 0.6,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_POINTS_PER_INCH = 72
+_Extents = dict[tuple[str, int], tuple[float, float, float]]
 _MOST_PIXELS = 12_000  # along one side of a PNG
+
+
+class _Renderer(RendererSVG):
+    """Measures a text once for all the charts of a page."""
+
+    extents: _Extents
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
+        if (key := (s, hash(prop))) not in self.extents:
+            self.extents[key] = super().get_text_width_height_descent(s, prop, ismath)  # type: ignore[no-untyped-call]
+        return self.extents[key]
 
 
 class Canvas:
     """One figure that draws chart after chart, since making its axes takes as long as drawing most charts."""
 
     def __init__(self) -> None:
-        self._figure = Figure()
+        self._figure = Figure(dpi=_POINTS_PER_INCH)
         self._axes = self._figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
+        self._extents: _Extents = {}
 
     def inline_svg(self, chart: Chart) -> str:
         """The chart as an element for a page. An artist whose gid is `data-NAME` gets that as an attribute."""
         self._draw(chart)
         text = io.StringIO()
         matplotlib.rcParams["svg.fonttype"] = "none"
-        FigureCanvasSVG(self._figure).print_svg(text)  # type: ignore[no-untyped-call]
+        renderer = _Renderer(*self._figure.bbox.size, text)  # type: ignore[no-untyped-call]
+        renderer.extents = self._extents
+        self._figure.draw(renderer)
+        renderer.finalize()  # type: ignore[no-untyped-call]
         svg = text.getvalue()
         svg = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg, count=2)

@@ -18,8 +18,8 @@ from pipebench.report.figures.palette import INK, MUTED, algorithm_colour
 from pipebench.report.figures.scale import Scale
 from pipebench.simulation.replay import Replay, replay
 
-PLOT = (3.5, 2.0)
-MARGINS = (0.75, 0.45, 0.2, 0.08)
+PLOT = (3.4, 2.0)
+MARGINS = (0.86, 0.45, 0.2, 0.08)
 _THESIS = Key("the thesis's best", INK, "*")
 _BEST_KNOWN = Key("best known", MUTED, "_")
 _MARKERS = "osD^vPX"
@@ -78,7 +78,7 @@ def _references(contest: Contest) -> dict[Key, float]:
 
 def _size(key: Key, keys: Mapping[str, Key]) -> float:
     """Later algorithms have smaller marks, so that equal results do not hide each other."""
-    return 9 - 4 * list(keys).index(key.label) / max(1, len(keys) - 1)
+    return 8 - 3 * list(keys).index(key.label) / max(1, len(keys) - 1)
 
 
 def _draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float]) -> None:

@@ -3,7 +3,6 @@
 import cmath
 import math
 from collections import defaultdict
-from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -12,7 +11,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
-from pipebench.report.figures.chart import CHARACTER, GROUND, Chart, add_line, add_text, shortened
+from pipebench.report.figures.chart import CHARACTER, GROUND, Chart, Key, add_line, add_marks, add_text, shortened
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.figures.palette import INK, MUTED, colour
@@ -22,7 +21,8 @@ from pipebench.simulation.replay import Replay
 _Spots = NDArray[Any]  # points in inches, as x + iy
 _BETWEEN_PARALLELS = 0.26
 _CLEAR_OF_AREAS = 0.11
-_LONGEST_NAME = 18
+_EDGE = 0.2
+_LONGEST_NAME = 24
 _ARROWS = {"forward": (1,), "reversed": (-1,), "both": (1, -1)}
 
 
@@ -33,11 +33,22 @@ def network_chart(replay: Replay) -> Chart:
     busy = len(links) > 1.5 * len(instance.areas)
     spots = (points[:, 0] + 1j * points[:, 1]) * (2.1 if busy else 1.15 if len(links) > 3 else 2)
     curves = _curves(spots, links)
-    everything = np.concatenate([spots, *curves])
-    side = 0.25 + CHARACTER * min(_LONGEST_NAME, max(map(len, instance.areas)))
-    corner = complex(everything.real.min() - side, everything.imag.min() - 0.35)
-    size = np.ptp(everything.real) + 2 * side, np.ptp(everything.imag) + 0.7
-    draw = partial(_draw, instance, pipe_uses(replay), spots - corner, [curve - corner for curve in curves], size)
+    drawn, names = np.concatenate([spots, *curves]), []
+    for area, spot in zip(instance.areas, spots, strict=True):
+        name = shortened(area, _LONGEST_NAME)
+        cover = _clearest_side(spot, CHARACTER * len(name), drawn[drawn != spot])
+        drawn = np.concatenate([drawn, cover])
+        names.append((name, cover.mean()))
+    xs, ys = ((side.min() - _EDGE, side.max() + _EDGE) for side in (drawn.real, drawn.imag))
+
+    def draw(axes: Axes) -> None:
+        axes.set(xlim=xs, ylim=ys)
+        _draw_pipes(axes, replay, spots, curves)
+        add_marks(axes, list(zip(spots.real, spots.imag, strict=True)), Key("area", INK, "o"), 10)
+        for name, centre in names:
+            add_text(axes, centre.real, centre.imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
+
+    size = xs[1] - xs[0], ys[1] - ys[0]
     return Chart("network", f"The network of {instance.name}", draw, size, (0, 0, 0, 0), product_keys(instance))
 
 
@@ -60,22 +71,15 @@ def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
     return [curves[index] for index in range(len(links))]
 
 
-def _draw(
-    instance: Instance, uses: list[PipeUse], spots: _Spots, curves: list[_Spots], size: tuple[float, float], axes: Axes
-) -> None:
-    axes.set(xlim=(0, size[0]), ylim=(0, size[1]))
+def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots]) -> None:
     taken = list(spots)
-    for index, (use, curve) in enumerate(zip(uses, curves, strict=True)):
-        _draw_linefill(axes, instance, index, curve)
+    for index, (use, curve) in enumerate(zip(pipe_uses(replay), curves, strict=True)):
+        _draw_linefill(axes, replay.instance, index, curve)
         crowd = np.concatenate([taken, *curves[:index], *curves[index + 1 :]])
         places = sorted(range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2))
         at = max(places, key=lambda at: min(0.2, abs(crowd - curve[at]).min()))
         taken.append(curve[at])
         _draw_badge(axes, use, curve[at], curve[at + 1] - curve[at - 1])
-    axes.plot(spots.real, spots.imag, "o", color=INK, markersize=10, markeredgecolor="white", zorder=5)
-    obstacles = np.concatenate([spots, *curves])
-    for area, spot in zip(instance.areas, spots, strict=True):
-        obstacles = np.concatenate([obstacles, _draw_name(axes, shortened(area, _LONGEST_NAME), spot, obstacles)])
 
 
 def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) -> None:
@@ -97,13 +101,9 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
     add_text(axes, spot.real, spot.imag, str(use.number), size=7, ha="center", va="center_baseline", zorder=4)
 
 
-def _draw_name(axes: Axes, name: str, spot: complex, obstacles: _Spots) -> _Spots:
-    """Put an area's name on its clearest side, and give the points that it covers."""
-    half = CHARACTER * len(name) / 2
+def _clearest_side(spot: complex, inches: float, obstacles: _Spots) -> _Spots:
+    """The points that a name of this length covers, on the side of an area where it is least in the way."""
     ways = [cmath.rect(1, math.radians(angle)) for angle in (90, 270, 0, 180, 45, 135, 315, 225)]
-    centres = [spot + complex(round(way.real) * (half + 0.13 * abs(way.real)), 0.19 * way.imag) for way in ways]
-    covers = [centre + np.linspace(-half, half, 9) for centre in centres]
-    others = obstacles[obstacles != spot][:, None]
-    cover = max(covers, key=lambda points: min(0.17, abs(others - points).min()))
-    add_text(axes, cover[4].real, cover[4].imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
-    return cover
+    centres = [spot + complex(round(way.real) * inches / 2 + 0.13 * way.real, 0.19 * way.imag) for way in ways]
+    covers: list[_Spots] = [centre + np.linspace(-inches / 2, inches / 2, 9) for centre in centres]
+    return max(covers, key=lambda points: min(0.17, abs(obstacles[:, None] - points).min()))

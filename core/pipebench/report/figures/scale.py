@@ -28,7 +28,7 @@ class Scale:
     def spanning(cls, values: Iterable[float]) -> "Scale":
         finite = [float(value) for value in values if math.isfinite(value)] or [0.0]
         low, high = min(finite), max(finite)
-        slack = 0 if high - low > 1e-9 * abs(high) else abs(high) / 100 or 1
+        slack = 0 if high - low > abs(high) / 10**4 else abs(high) / 10**4 or 1  # or ticks would need many digits
         return cls(low - slack, high + slack)
 
     @property
@@ -45,7 +45,11 @@ class Scale:
 
     def draw(self, axes: Axes, side: Literal["x", "y"], label: str, whole: bool = False) -> None:
         low, high = self.limits()
-        candidates = self._powers() if self.logarithmic else MaxNLocator(5, integer=whole).tick_values(low, high)
+        candidates = (
+            self._powers()
+            if self.logarithmic
+            else MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
+        )
         ticks = [float(tick) for tick in candidates if low <= self(tick) <= high]
         places, (width, height) = self(ticks).tolist(), inches_of(axes)
         add_grid(axes, side, places)
@@ -58,7 +62,7 @@ class Scale:
             axes.text(0.5, -0.36 / height, label, ha="center", **style)
         else:
             axes.set_ylim(low, high)
-            axes.text(-0.6 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style)
+            axes.text(-0.72 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style)
 
     def _powers(self) -> list[float]:
         decades = math.log10(self.high / self.low)
