@@ -7,7 +7,6 @@ import random
 import signal
 import sys
 import threading
-import traceback
 from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
@@ -15,17 +14,16 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-import pipebench
 from pipebench.errors import PipebenchError
 from pipebench.experiment.run import Run
 from pipebench.experiment.sources import Sources
 from pipebench.experiment.watchdog import Watchdog
 from pipebench.search.registry import Registry, load_plugins
 from pipebench.search.search import Result, search
-from pipebench.search.setting import Recipe, Setting
+from pipebench.search.setting import Recipe, Setting, explain
 
 _RETIRING_BYTES = 400 * 2**20
-_LONGEST_REASON = 500
+_EXCERPT = 250
 _PR_SET_PDEATHSIG = 1
 
 
@@ -106,19 +104,8 @@ def serve() -> None:
 
 
 def _reason(error: BaseException) -> str:
-    reason, place = str(error), ""
-    if not isinstance(error, PipebenchError):
-        frames = traceback.extract_tb(error.__traceback__)
-        frame = next((frame for frame in reversed(frames) if _is_a_plugins(Path(frame.filename))), frames[-1])
-        reason = f"{type(error).__name__}: {reason}".removesuffix(": ")
-        place = f" ({Path(frame.filename).name}, line {frame.lineno})"
-    return " ".join(reason.split())[:_LONGEST_REASON] + place
-
-
-def _is_a_plugins(file: Path) -> bool:
-    """Whether a line there tells an author more than one deep inside NumPy or the core."""
-    others = (Path(module.__file__ or "").parent for module in (pipebench, np, os))
-    return file.is_file() and not any(map(file.is_relative_to, others))
+    reason = " ".join(str(error).split()) if isinstance(error, PipebenchError) else explain(error)
+    return reason if len(reason) <= 2 * _EXCERPT else f"{reason[:_EXCERPT]} … {reason[-_EXCERPT:]}"
 
 
 def _resident_bytes() -> int:
