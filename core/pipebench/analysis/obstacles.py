@@ -106,8 +106,8 @@ class _Network:
         """What the linefill holds, and then all that is pumped in from the first period that has the product."""
         from_linefill = np.cumsum([0, *(way.line == product)])[np.minimum(way.lots, len(way.line))]
         too_early = way.lots[earliest - 1] if earliest else 0
-        lots: NDArray[Any] = from_linefill + np.maximum(way.lots - too_early - len(way.line), 0)
-        return np.asarray(lots, self._type) * way.lot
+        lots = from_linefill + np.maximum(way.lots - too_early - len(way.line), 0)
+        return np.asarray(lots.astype(self._type) * way.lot)
 
     def _most_pumped(self, ways: list[_Way]) -> NDArray[Any]:
         return sum((way.lots.astype(self._type) * way.lot for way in ways), self._none())

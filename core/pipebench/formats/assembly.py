@@ -121,7 +121,7 @@ class _Assembly:
         return []
 
     def _records(self, table: Table, rows: Mapping[str, list[Row]], settings: Row) -> dict[Path, Record]:
-        """The records of the rows that are right."""
+        """The records of the rows that are right. None stands for a value whose absence is already reported."""
         records: dict[Path, Record] = {}
         for index, row in enumerate(rows[table.key]):
             if self._found.full:
@@ -131,7 +131,7 @@ class _Assembly:
             fields = self._cells(stated, table.columns, path)
             if table is PIPES:
                 self._check_size_is_stated(stated, path)
-            if len(self._found) == before:
+            if len(self._found) == before and None not in stated.values():
                 with self._mistakes_under(path):
                     if record := _pipe(fields, settings) if table is PIPES else table.record(**fields):
                         records[path] = record

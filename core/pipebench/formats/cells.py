@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, time
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
 from pipebench.errors import InputError
+from pipebench.formats.dates import ambiguous_date, date_readings
 from pipebench.formats.numbers import ambiguous, number_text, read_number
 from pipebench.formats.text import Names, fold
 from pipebench.model.limits import MAX_SEGMENTS
@@ -116,16 +117,16 @@ def _batch(item: object, names: Mapping[str, Names]) -> Batch:
 
 
 def _moment(value: object) -> datetime:
-    if isinstance(value, date):
-        return value if isinstance(value, datetime) else datetime.combine(value, time())
-    try:
-        return datetime.fromisoformat(value.strip() if isinstance(value, str) else "")
-    except ValueError:
-        raise InputError(f"must be a date with the year first, such as 2026-03-02 06:00, not {_shown(value)}") from None
+    moments = set(date_readings(value).values())
+    if len(moments) > 1:
+        raise ambiguous_date(value)
+    if not moments:
+        raise InputError(f"must be a date such as 2026-03-02 06:00, not {_shown(value)}")
+    return moments.pop()
 
 
 def _shown(value: object) -> str:
     if isinstance(value, str):
         return repr(value[:40])
     kinds = {list: "a list", dict: "a table", int: "a number", Fraction: "a number", bool: "true or false"}
-    return kinds.get(type(value)) or f"the {type(value).__name__} {value}"
+    return kinds.get(type(value), str(value))

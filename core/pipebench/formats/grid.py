@@ -15,7 +15,17 @@ from pipebench.formats.text import fold_key
 Cells: TypeAlias = dict[int, object]
 """The cells of a row that are not blank, by column from 1."""
 
-REMARKS = ("note", "notes", "comment", "comments")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that has no value and is not blank. It is a mistake only where it is read."""
+
+    what: str
+
+    def __str__(self) -> str:
+        return self.what
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,7 @@ class Grid:
     def header(self, keys: Collection[str]) -> int | None:
         """The first row that has two of these headings. Any row above it is a title."""
         for number, cells in self.rows.items():
-            if sum(fold_key(cell) in keys for cell in cells.values()) >= min(2, len(keys)):
+            if sum(key in keys for key in set(map(fold_key, cells.values()))) >= min(2, len(keys)):
                 return number
         return None
 
@@ -44,14 +54,16 @@ class Grid:
         headings = {column: fold_key(cell) for column, cell in self.rows[header].items()}
         columns: dict[str, int] = {}
         for column, key in headings.items():
-            if key not in keys and key not in REMARKS:
-                found.append(((header, column), unknown("column", str(self.rows[header][column])[:80], keys)))
+            if key not in keys and key not in _REMARKS:
+                found.append(
+                    ((header, column), unknown("column", str(self.rows[header][column])[:80], [*keys, "notes"]))
+                )
             elif key in keys and columns.setdefault(key, column) != column:
                 found.append(((header, column), f"the column {key!r} is given twice"))
         read = {column: key for key, column in columns.items()}
         rows = {}
         for number, cells in self.rows.items():
-            if number < header and len(cells) >= max(3, len(read) - 1):
+            if number < header and _is_data(cells, read):
                 found.append(((number, min(cells)), "this row is above the header"))
             if number <= header or found.full:
                 continue
@@ -60,6 +72,11 @@ class Grid:
             elif row := {read[column]: cell for column, cell in cells.items() if column in read}:
                 rows[number] = row
         return columns, rows
+
+
+def _is_data(cells: Cells, columns: Collection[int]) -> bool:
+    """Whether a row fills too many of the table's columns to be a title."""
+    return sum(column in cells for column in columns) >= min(4, max(2, len(columns)))
 
 
 def csv_grid(text: str, keys: Collection[str], source: str) -> Grid:

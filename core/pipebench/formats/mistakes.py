@@ -9,6 +9,7 @@ from pipebench.errors import InputError
 P = TypeVar("P")
 
 MOST_MISTAKES = 1000
+_LONGEST = 300
 
 
 class FileError(InputError):
@@ -20,7 +21,8 @@ class FileError(InputError):
 
     @property
     def lines(self) -> list[str]:
-        return [f"{self.source}{', ' if place else ''}{place}: {message}" for place, message in self.mistakes]
+        clipped = ((place, message[:_LONGEST] + "…" * (len(message) > _LONGEST)) for place, message in self.mistakes)
+        return [f"{self.source}{', ' if place else ''}{place}: {message}" for place, message in clipped]
 
     def __str__(self) -> str:
         first, *others = self.lines

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 
 from pipebench.errors import InputError
+from pipebench.formats.dates import CLOCK, ambiguous_date, clock_seconds, date_readings
 from pipebench.formats.numbers import number_text, read_number
 from pipebench.formats.text import fold
 from pipebench.model.instance import Instance
 
 _SECOND = Fraction(1, 3600)
-_CLOCK = r"(?:[ ,t]+(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)? ?(?P<half>[ap]m)?)?"
-_DAY = re.compile(r"day ?(?P<day>\d{1,70})" + _CLOCK)
-_YEAR_FIRST = re.compile(r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)" + _CLOCK)
-_YEAR_LAST = re.compile(r"(?P<one>\d\d?)[-/.](?P<other>\d\d?)[-/.](?P<year>\d{4}|\d\d)" + _CLOCK)
+_DAY = re.compile(r"day ?(?P<day>\d{1,70})" + CLOCK)
 
 
 def boundary_time(instance: Instance, boundary: int) -> datetime | str:
@@ -40,16 +38,15 @@ class Times:
 
     def __init__(self, instance: Instance, values: Iterable[object]) -> None:
         self._instance = instance
-        dates = [text for value in values if _YEAR_LAST.fullmatch(text := fold(str(value)))]
-        inside = {day_first: sum(self._is_inside(text, day_first) for text in dates) for day_first in (True, False)}
-        self._day_first = [day_first for day_first, count in inside.items() if count == max(inside.values())]
+        inside = dict.fromkeys((True, False), 0)
+        for value in set(values) if instance.start else ():
+            for day_first, moment in date_readings(value).items():
+                inside[day_first] += 0 <= self._since_start(moment.replace(tzinfo=None)) <= instance.hours
+        self._orders = [day_first for day_first, count in inside.items() if count == max(inside.values())]
 
     def boundary(self, value: object) -> int:
         """How many periods are over at this time."""
-        instance, shown = self._instance, str(value)[:40]
-        hours, *others = {self._hours(value, day_first) for day_first in self._day_first}
-        if others and any(self._is_inside(value, day_first) for day_first in self._day_first):
-            raise InputError(f"{shown} is ambiguous, as the day or the month may be first: write the year first")
+        instance, hours, shown = self._instance, self._hours(value), str(value)[:40]
         nearest = round(hours / instance.period_hours)
         is_on_it = abs(hours - nearest * instance.period_hours) <= min(_SECOND, instance.period_hours / 10)
         if is_on_it and 0 <= nearest <= instance.periods:
@@ -60,50 +57,25 @@ class Times:
         before, after = (boundary_text(instance, hours // instance.period_hours + step) for step in (0, 1))
         raise InputError(f"{shown} is inside a period: choose {before} or {after}")
 
-    def _is_inside(self, value: object, day_first: bool) -> bool:
-        with suppress(InputError):
-            return 0 <= self._hours(value, day_first) <= self._instance.hours
-        return False
-
-    def _hours(self, value: object, day_first: bool) -> Fraction:
-        if isinstance(value, date):
-            return self._since_start(value if isinstance(value, datetime) else datetime.combine(value, time()))
-        text = fold(str(value))
+    def _hours(self, value: object) -> Fraction:
+        text, moments = fold(str(value)), date_readings(value)
         if text.startswith("hour "):
             return read_number(text.removeprefix("hour "))
-        with suppress(ValueError):
-            if stated := _DAY.fullmatch(text):
-                return (int(stated["day"]) - 1) * 24 + _clock(stated) - self._instance.hours_into_day
-        if stated := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text):
-            try:
-                midnight, clock = self._midnight(stated, day_first), _clock(stated)
-            except ValueError:
-                raise InputError(f"there is no such time as {text}") from None
-            return self._since_start(midnight) + clock
-        raise InputError(f"{str(value)[:40]!r} is not a time such as {boundary_text(self._instance, 1)!r}")
-
-    def _midnight(self, stated: re.Match[str], day_first: bool) -> datetime:
-        year = int(stated["year"])
-        if stated.re is _YEAR_FIRST:
-            return datetime(year, int(stated["month"]), int(stated["day"]))
-        if len(stated["year"]) == 2 and self._instance.start:
-            year = self._instance.start.year + (year - self._instance.start.year) % 100
-        day, month = (stated["one"], stated["other"]) if day_first else (stated["other"], stated["one"])
-        return datetime(year, int(month), int(day))
+        if stated := _DAY.fullmatch(text):
+            with suppress(ValueError):
+                return (int(stated["day"]) - 1) * 24 + clock_seconds(stated) * _SECOND - self._instance.hours_into_day
+        readings = {self._since_start(moments[order]) for order in self._orders if order in moments}
+        if len(readings) > 1 and any(0 <= hours <= self._instance.hours for hours in readings):
+            raise ambiguous_date(value)
+        if not readings:
+            raise InputError(f"{str(value)[:60]!r} is not a time such as {boundary_text(self._instance, 1)!r}")
+        return min(readings)
 
     def _since_start(self, moment: datetime) -> Fraction:
         if self._instance.start is None:
             example = boundary_text(self._instance, 1)
             raise InputError(f"the instance has no start date, so write a time such as {example!r}")
-        since = moment.replace(tzinfo=None) - self._instance.start.replace(microsecond=0)
+        if moment.tzinfo is not None:
+            raise InputError(f"{moment}: give the local time, without a time zone")
+        since = moment - self._instance.start.replace(microsecond=0)
         return since // timedelta(microseconds=1) * _SECOND / 10**6
-
-
-def _clock(stated: re.Match[str]) -> Fraction:
-    """The hours since midnight, up to 24:00."""
-    hour, minute, second = (int(stated[part] or 0) for part in ("hour", "minute", "second"))
-    if max(minute, second) > 59 or (hour, minute, second) > (24, 0, 0) or (stated["half"] and not 1 <= hour <= 12):
-        raise ValueError(stated[0])
-    if stated["half"]:
-        hour = hour % 12 + 12 * (stated["half"] == "pm")
-    return hour + (minute * 60 + second) * _SECOND

@@ -43,7 +43,12 @@ def read_text(path: Path | str) -> str:
         raise InputError(f"{path}, line {line}: this is not text in one known encoding; save it as UTF-8") from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return tidy(re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
+
+
+def tidy(text: str) -> str:
+    """Text that looks the same is the same: accents are composed, and a no-break space is a space."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def _decode(data: bytes) -> str:

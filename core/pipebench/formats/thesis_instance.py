@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from fractions import Fraction
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from pipebench.formats.text import read_text
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_SEGMENTS, size_excesses
 from pipebench.model.network import Pipe, Tank
-from pipebench.model.record import Record
+from pipebench.model.record import InvalidRecordError, Record
 
 _MATRICES = {"flow": "net flows", "minimum": "minimums", "maximum": "maximums", "opening": "opening stocks"}
 _KEPT = {"name", "description", "areas", "products", "pipes", "tanks", "periods", "period_hours", "rules"}
@@ -37,19 +37,23 @@ class _Numbers:
 
     def __init__(self, path: Path, text: str, mark: str | None) -> None:
         self.found: Findings[str] = Findings()
+        self.unread: set[str] = set()
         self._path, self._mark = path, mark
         lines = enumerate(text.split("\n"), 1)
         self._words = ((word[0], f"line {number}") for number, line in lines for word in _WORD.finditer(line))
 
-    def take(self, count: int, what: str) -> list[_Number]:
-        numbers, before = [], len(self.found)
+    def take(self, count: int, what: str, *, needed: bool = True) -> list[_Number]:
+        """Unless they are `needed` to go on, words that are no numbers count as 1, and their lines as `unread`."""
+        numbers = []
         for word, place in islice(self._words, count):
-            with self.found.at(place):
+            try:
                 numbers.append(_Number(read_number(word, self._mark), place))
-            if self.found.full:
-                break
-        if len(self.found) > before:
-            raise self.error()
+            except InputError as error:
+                if needed or self.found.full:
+                    raise self.error(place, str(error)) from None
+                self.found.append((place, str(error)))
+                self.unread.add(place)
+                numbers.append(_Number(Fraction(1), place))
         if len(numbers) < count:
             raise self.error("", f"a number is missing: the file ends in the {what}, after {len(numbers)} of {count}")
         return numbers
@@ -61,15 +65,16 @@ class _Numbers:
                 raise self.error(place, f"the {what} must be whole and above 0, not {number_text(value)}")
         return [int(number.value) for number in numbers]
 
-    def matrix(self, rows: int, width: int, what: str) -> list[list[_Number]]:
-        """Where it is laid out with a row to a line, a line of another length has a number too many or too few."""
-        numbers = self.take(rows * width, what)
+    def rows(self, widths: list[int], what: str, *, needed: bool = False) -> list[list[_Number]]:
+        """Where most rows have a line each, a line of another length has a number too many or too few."""
+        numbers = self.take(sum(widths), what, needed=needed)
         lengths = Counter(number.place for number in numbers)
-        if 2 * sum(length == width for length in lengths.values()) > rows:
-            for place, length in lengths.items():
-                if length != width:
-                    raise self.error(place, f"a number too many or too few: each row of the {what} has {width}")
-        return [numbers[start : start + width] for start in range(0, len(numbers), width)]
+        lines = list(zip(lengths.items(), widths, strict=False))
+        wrong = [(place, width) for (place, length), width in lines if length != width]
+        is_wrapped = len(set(widths)) > 1 and len(lengths) != len(widths)
+        if wrong and not is_wrapped and 2 * (len(lines) - len(wrong)) > len(widths):
+            raise self.error(wrong[0][0], f"a number too many or too few: this row of the {what} needs {wrong[0][1]}")
+        return [numbers[end - width : end] for end, width in zip(accumulate(widths), widths, strict=True)]
 
     def check_sizes(self, **sizes: int) -> None:
         for _, message in size_excesses(**sizes):
@@ -101,22 +106,28 @@ def read_thesis_files(path: Path, network_path: Path) -> Instance:
     if min(days, hours) <= 0 or (periods := days * 24 / hours).denominator != 1:
         raise file.error(place, f"{number_text(days)} days are no whole number of {number_text(hours)}-hour periods")
     file.check_sizes(areas=len(areas), products=len(products), periods=int(periods))
-    matrices = {key: file.matrix(len(areas), len(products), what) for key, what in _MATRICES.items()}
-    tanks = []
-    for row, area in enumerate(areas):
-        for column, product in enumerate(products):
-            cells = {key: matrix[row][column] for key, matrix in matrices.items()}
-            with file.found.at(f"{cells['minimum' if cells['maximum'].value >= 0 else 'maximum'].place}, {product}"):
-                tanks.append(Tank(area, product, **{key: cell.value for key, cell in cells.items()}, daily_flows=()))
+    tanks = tuple(_read_tanks(file, areas, products))
     pipes, numbered = [], {Fraction(number): product for number, product in enumerate(products, 1)}
-    for number, (origin, destination, lot, segments) in enumerate(lines, 1):
-        linefill = file.take(segments, f"linefill of pipe {number}")
+    linefills = file.rows([segments for *_, segments in lines], "linefills")
+    for number, ((origin, destination, lot, _), linefill) in enumerate(zip(lines, linefills, strict=True), 1):
         if wrong := next((each for each in linefill if each.value not in numbered), None):
             file.found.append((wrong.place, f"pipe {number} holds product {wrong.value}, of only {len(products)}"))
         else:
             pipes.append(Pipe(f"pipe {number}", origin, destination, lot, tuple(numbered[n.value] for n in linefill)))
     file.finish()
-    return Instance(path.stem.strip(), areas, products, tuple(pipes), tuple(tanks), int(periods), hours)
+    return Instance(path.stem.strip(), areas, products, tuple(pipes), tanks, int(periods), hours)
+
+
+def _read_tanks(file: _Numbers, areas: Sequence[str], products: Sequence[str]) -> Iterator[Tank]:
+    matrices = {key: file.rows([len(products)] * len(areas), what) for key, what in _MATRICES.items()}
+    for row, area in enumerate(areas):
+        for column, product in enumerate(products):
+            cells = {key: matrix[row][column] for key, matrix in matrices.items()}
+            try:
+                yield Tank(area, product, **{key: cell.value for key, cell in cells.items()}, daily_flows=())
+            except InvalidRecordError as error:
+                if not any(cell.place in file.unread for cell in cells.values()):
+                    file.found += [(cells[str(m.path[0])].place, f"{product} at {area}: {m}") for m in error.mistakes]
 
 
 def _without_remarks(text: str) -> str:
@@ -127,7 +138,7 @@ def _read_network(file: _Numbers) -> _Network:
     area_count, pipe_count = file.counts(2, "counts of areas and pipes")
     file.check_sizes(areas=area_count, pipes=pipe_count)
     areas = tuple(f"area {number}" for number in range(1, area_count + 1))
-    incidence = file.matrix(area_count, pipe_count, "incidence matrix")
+    incidence = file.rows([pipe_count] * area_count, "incidence matrix", needed=True)
     (product_count,) = file.counts(1, "count of products")
     file.check_sizes(products=product_count)
     segments, lots = file.counts(pipe_count, "segment counts"), file.take(pipe_count, "lots")

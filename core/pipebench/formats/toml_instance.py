@@ -14,6 +14,7 @@ from pipebench.formats.cells import TomlFloat
 from pipebench.formats.layout import TABLES, TANKS, WEIGHTS, Row, Table, rows_of, settings_of
 from pipebench.formats.mistakes import FileError, Findings
 from pipebench.formats.numbers import decimal_text
+from pipebench.formats.text import tidy
 from pipebench.formats.toml_lines import lines_of
 from pipebench.model.instance import Instance
 
@@ -27,7 +28,6 @@ _HINTS = {
     r"[\u201c\u201d\u2018\u2019]": "TOML needs straight quotes",
     r"\d,\d": "TOML needs a decimal point, and no separator between thousands",
     r"\b(True|TRUE|False|FALSE)\b": "TOML needs true and false in lower case",
-    r"\xa0": "the line holds a no-break space",
 }
 
 
@@ -39,13 +39,12 @@ def instance_from_toml(text: str, source: str) -> Instance:
         return ((line,), f"line {line}") if (line := lines().get(path)) else None
 
     try:
-        return assemble(tomllib.loads(text, parse_float=TomlFloat), source, locate, Findings())
+        document = tomllib.loads(text, parse_float=TomlFloat)
     except RecursionError:
         raise InputError(f"{source}: its lists or tables are nested too deeply") from None
-    except InputError:
-        raise
     except ValueError as error:
         raise _syntax_error(text, source, str(error)) from None
+    return assemble(document, source, locate, Findings())
 
 
 def instance_to_toml(instance: Instance) -> str:
@@ -104,4 +103,6 @@ def _value(value: object) -> str:
         return text if text and abs(value) < 2**63 else f'"{value}"'  # TOML's own integers have 64 bits
     if isinstance(value, datetime):
         return value.isoformat(" ")
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    text = json.dumps(value, ensure_ascii=False)
+    to_escape = r"[\x7f-\x9f\u2028\u2029]" if tidy(text) == text else r"[^ -~]"  # reading a file would tidy it
+    return re.sub(to_escape, lambda character: f"\\U{ord(character[0]):08X}", text)

@@ -12,17 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from pipebench.errors import InputError
-from pipebench.formats.grid import Grid
-from pipebench.formats.mistakes import FileError
+from pipebench.formats.grid import Grid, Unusable
 from pipebench.formats.numbers import decimal_text, number_text
-from pipebench.formats.text import read_bytes
+from pipebench.formats.text import read_bytes, tidy
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CELLS = 2_000_000
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS, _EXCEL_DIGITS = 1_048_576, 16_384, 32_767, 15
+_NO_RESULT = Unusable("a formula without its result: save the file in Excel")
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\xa0\u0300-\u036f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Sheet:
 
 
 def read_workbook(path: Path) -> list[Grid]:
-    """Every sheet, with each formula's last result. A formula without one is a mistake, and never a blank."""
+    """Every sheet, with each formula's last result. A formula without one is `Unusable`, and never a blank."""
     data = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
@@ -52,31 +52,19 @@ def _read_grids(data: bytes, path: Path) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"{path} unpacks past the limit of {MAX_UNPACKED_BYTES >> 20} MB for a workbook")
-    grids: dict[str, Grid] = {}
-    formulas, unusable = set(), []
-
-    def keep(sheet: str, cell: Any) -> None:
-        grid = grids.setdefault(sheet, Grid({}, sheet))
-        if cell.data_type == "e":
-            unusable.append((grid.place(cell.row, cell.column), f"the cell holds the error {cell.value}"))
-        elif cell.value is None and cell.data_type != "str":
-            unusable.append((grid.place(cell.row, cell.column), "the formula has no result: save the file in Excel"))
-        elif cell.value is not None and str(cell.value).strip():
-            grid.rows.setdefault(cell.row, {})[cell.column] = _exact(cell.value)
-
+    values: dict[tuple[str, int, int], object] = {}
     for sheet, cell in _cells(data, path, results=False):
-        if cell.data_type == "f":
-            formulas.add((sheet, cell.row, cell.column))
-        elif cell.value is not None:
-            keep(sheet, cell)
-    for sheet, cell in _cells(data, path, results=True) if formulas else ():
-        if (sheet, cell.row, cell.column) in formulas:
-            keep(sheet, cell)
-    if unusable:
-        raise FileError(str(path), unusable)
-    return [
-        Grid({n: dict(sorted(grid.rows[n].items())) for n in sorted(grid.rows)}, grid.sheet) for grid in grids.values()
-    ]
+        if cell.value is not None:
+            values[sheet, cell.row, cell.column] = _NO_RESULT if cell.data_type == "f" else _value(cell)
+    if _NO_RESULT in values.values():
+        for sheet, cell in _cells(data, path, results=True):
+            if cell.value is not None or cell.data_type == "str":  # the second is a formula that gives ""
+                values[sheet, cell.row, cell.column] = _value(cell)
+    grids: dict[str, Grid] = {}
+    for (sheet, row, column), value in values.items():
+        if str(value).strip():
+            grids.setdefault(sheet, Grid({}, sheet)).rows.setdefault(row, {})[column] = value
+    return list(grids.values())
 
 
 def _cells(data: bytes, path: Path, *, results: bool) -> Iterator[tuple[str, Any]]:
@@ -92,11 +80,14 @@ def _cells(data: bytes, path: Path, *, results: bool) -> Iterator[tuple[str, Any
             yield from ((sheet.title, cell) for cell in row if cell is not EMPTY_CELL)
 
 
-def _exact(value: object) -> object:
+def _value(cell: Any) -> object:
     """A float is the decimal that Excel shows: 0.1 + 0.2 is 0.3."""
+    value = "" if cell.value is None else cell.value
+    if cell.data_type == "e":
+        return Unusable(f"the error {value}")
     if isinstance(value, float):
         return Fraction(f"{value:.{_EXCEL_DIGITS}g}")
-    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value) if isinstance(value, str) else value
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), tidy(value)) if isinstance(value, str) else value
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:

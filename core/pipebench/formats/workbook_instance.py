@@ -1,12 +1,14 @@
 """An instance as a workbook: a sheet of settings, and one for the pipes, the tanks and each rule."""
 
 import re
+from collections.abc import Collection
+from difflib import get_close_matches
 from pathlib import Path as File
 
 from pipebench.errors import unknown
 from pipebench.formats.assembly import Path, Place, assemble
 from pipebench.formats.cells import joined
-from pipebench.formats.grid import REMARKS, Grid
+from pipebench.formats.grid import Grid
 from pipebench.formats.layout import PIPES, RULE_TABLES, SETTINGS, TABLES, TANKS, Row, Table, rows_of, settings_of
 from pipebench.formats.mistakes import FileError, Findings
 from pipebench.formats.text import fold_key
@@ -14,9 +16,10 @@ from pipebench.formats.workbook import Sheet, read_workbook, workbook_bytes
 from pipebench.model.instance import Instance
 
 _SHEETS = ("settings", *TABLES)
+_SETTINGS_HEADER = ("setting", "value")
 _DAY = re.compile(r"day_?([1-9]\d{0,4})")
 _SETTINGS_NOTE = (
-    "A pipebench instance. Give the horizon in days or in periods, and each area and product in a cell of its own.\n"
+    "A pipebench instance. Give the horizon in days or in periods, and put semicolons between the names of a list.\n"
     "The sheets after the tanks are optional rules: leave empty, or delete, those that do not apply."
 )
 
@@ -24,19 +27,22 @@ _SETTINGS_NOTE = (
 def instance_to_workbook(instance: Instance) -> bytes:
     """Every sheet and column is there, used or not, so that any instance serves as a template."""
     stated = settings_of(instance)
-    values = [(key, stated.get(key)) for key in ("version", *SETTINGS)]
-    rows = [[key, *value] if isinstance(value, tuple) else [key, value] for key, value in values]
+    rows = [[key, _cell(stated.get(key))] for key in ("version", *SETTINGS)]
     tables = [_sheet(instance, table) for table in (PIPES, TANKS, *RULE_TABLES)]
-    return workbook_bytes([Sheet("settings", _SETTINGS_NOTE, ["setting", "value"], rows), *tables])
+    return workbook_bytes([Sheet("settings", _SETTINGS_NOTE, _SETTINGS_HEADER, rows), *tables])
 
 
 def _sheet(instance: Instance, table: Table) -> Sheet:
     keys, rows = [key for key in table.columns if key != "daily_flows"], rows_of(instance, table)
-    cells = [[joined(row[key]) if isinstance(row.get(key), tuple) else row.get(key) for key in keys] for row in rows]
+    cells = [[_cell(row.get(key)) for key in keys] for row in rows]
     by_day = [row.get("daily_flows", ()) for row in rows]
     days = instance.days if table is TANKS and (any(by_day) or instance.days <= 31) else 0
     header = [*keys, *(f"day {day}" for day in range(1, days + 1))]
     return Sheet(table.key, table.note, header, [[*row, *flows] for row, flows in zip(cells, by_day, strict=True)])
+
+
+def _cell(value: object) -> object:
+    return joined(value) if isinstance(value, tuple) else value
 
 
 def read_workbook_instance(path: File) -> Instance:
@@ -61,10 +67,12 @@ class _Reader:
     def read(self, position: int, grid: Grid) -> None:
         self._position, self._grid = position, grid
         key = fold_key(grid.sheet)
-        if key in REMARKS or not grid.rows:
+        if key.startswith("notes"):
             return
-        if key not in _SHEETS:
-            self._complain(f"{unknown('sheet', str(grid.sheet), _SHEETS)} (a sheet named notes is not read)")
+        if key not in _SHEETS:  # the user's own, unless its name or a heading says otherwise
+            cells = {fold_key(cell) for row in grid.rows.values() for cell in row.values()}
+            if get_close_matches(key, _SHEETS, cutoff=0.75) or any(cells & t.columns.keys() for t in TABLES.values()):
+                self._complain(f"{unknown('sheet', str(grid.sheet), _SHEETS)} (one named 'notes…' is not read)")
         elif key in self.sheets:
             self._complain("the sheet is given twice")
         elif key == "settings":
@@ -74,33 +82,35 @@ class _Reader:
         self.sheets.add(key)
 
     def _read_settings(self) -> None:
-        rows = {number: list(cells.items()) for number, cells in self._grid.rows.items()}
-        keys = {number: fold_key(cells[0][1]) for number, cells in rows.items()}
-        header = next((number for number, key in keys.items() if key == "setting"), 0)
-        for number, ((column, typed), *cells) in rows.items():
-            key, values = keys[number], [value for _, value in cells]
-            if number <= header and key not in ("version", *SETTINGS):
-                continue
-            is_list = key in SETTINGS and SETTINGS[key].many
-            if values and any(fold_key(given) == key for given in self.document):
-                self._complain(f"{key}: is given twice", number, column)
-            elif len(values) > 1 and not is_list:
-                self._complain(f"{key}: a value too many", number, cells[1][0])
-            elif values:
-                self.document[str(typed)] = values if is_list else values[0]
-            if values or (key,) not in self.places:
-                self.places[key,] = self._place(number, cells[0][0] if cells else column + 1)
-
-    def _read_table(self, table: Table) -> None:
-        grid, faults = self._grid, Findings[tuple[int, int]]()
-        if (header := grid.header(table.columns)) is None:
-            self._complain(f"no row has the headings {', '.join(table.columns)}")
+        if not (header := self._header(_SETTINGS_HEADER)):
             return
-        headings = map(fold_key, grid.rows[header].values())
-        days = {key: int(day[1]) for key in headings if table is TANKS and (day := _DAY.fullmatch(key))}
-        columns, rows = grid.records(header, dict.fromkeys([*table.columns, *days]), faults)
+        columns, rows = self._records(header, _SETTINGS_HEADER)
+        for number, row in rows.items():
+            typed = str(row.get("setting", ""))
+            if "value" in row and typed in self.document:
+                self._complain(f"{typed}: is given twice", number, columns["setting"])
+            elif "value" in row:
+                self.document[typed] = row["value"]
+            self.places[fold_key(typed),] = self._place(number, columns["value"])
+
+    def _header(self, keys: Collection[str]) -> int | None:
+        if (header := self._grid.header(keys)) is None:
+            self._complain(f"no row has the headings {', '.join(keys)}")
+        return header
+
+    def _records(self, header: int, keys: Collection[str]) -> tuple[dict[str, int], dict[int, Row]]:
+        faults = Findings[tuple[int, int]]()
+        columns, rows = self._grid.records(header, keys, faults)
         for (row, column), message in faults:
             self._complain(message, row, column)
+        return columns, rows
+
+    def _read_table(self, table: Table) -> None:
+        if not (header := self._header(table.columns)):
+            return
+        headings = map(fold_key, self._grid.rows[header].values())
+        days = {key: int(day[1]) for key in headings if table is TANKS and (day := _DAY.fullmatch(key))}
+        columns, rows = self._records(header, dict.fromkeys([*table.columns, *days]))
         if sorted(days.values()) != list(range(1, len(days) + 1)):
             self._complain("the columns of days must count from day 1, and leave none out", header)
         if absent := [key for key, column in table.columns.items() if column.required and key not in columns]:

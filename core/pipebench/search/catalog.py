@@ -1,6 +1,7 @@
 """Instances by name, group, pattern or file, and the results that are on record for them."""
 
 import glob
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
@@ -80,7 +81,7 @@ class _Catalog:
             return [text]
         if text in self.sources:
             return [text]
-        if Path(text).is_file():
+        if os.path.isfile(text):  # noqa: PTH113, as Path.is_file raises for a very long name
             return [Path(text)]
         for group, members in self.groups.items():
             if group.casefold() == text.casefold():
