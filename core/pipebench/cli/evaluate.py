@@ -37,15 +37,7 @@ def command(
     open_registry(plugins)
     problem = load_instance(instance, network, plugins or ())
     played = replay(problem, read_schedule(schedule, problem))
-    if as_json:
-        from pipebench.report.schedule_json import replay_to_json
-
-        print_json(replay_to_json(played))
-    else:
-        from pipebench.report.schedule import print_schedule
-        from pipebench.report.terminal import make_console
-
-        print_schedule(make_console(), played)
+    # Files come first: a reader such as `head` may close the pipe, which ends the command.
     if html:
         from pipebench.report.pages import write_schedule_page
 
@@ -57,3 +49,12 @@ def command(
         from pipebench.report.figures.tanks import tank_charts
 
         save_figures([gantt_chart(played), network_chart(played), *tank_charts(played)], figures, figure_format)
+    if as_json:
+        from pipebench.report.schedule_json import replay_to_json
+
+        print_json(replay_to_json(played))
+    else:
+        from pipebench.report.schedule import print_schedule
+        from pipebench.report.terminal import make_console
+
+        print_schedule(make_console(), played)

@@ -14,6 +14,10 @@ from pipebench.model.numbers import readable
 from pipebench.rules import Incompatible, Maintenance, Reversal
 from pipebench.simulation.replay import Replay
 
+Direction = Literal["forward", "reversed", "both"]
+
+DIRECTION_NOTES = {"forward": "", "reversed": " (reversed)", "both": " (both ways)"}
+
 
 @dataclass(frozen=True)
 class Stretch:
@@ -32,7 +36,7 @@ class PipeUse:
     number: int
     pipe: Pipe
     stretches: list[Stretch]
-    direction: Literal["forward", "reversed", "both"]
+    direction: Direction
     volume: Fraction
     interfaces: list[int]
     stops: list[int]
@@ -46,9 +50,8 @@ class PipeUse:
 
     @property
     def route(self) -> str:
-        if self.direction == "both":
-            return f"{self.pipe.origin} ↔ {self.pipe.destination} (both ways)"
-        return route(self.pipe, self.direction == "reversed") + " (reversed)" * (self.direction == "reversed")
+        way = route(self.pipe, self.direction == "reversed", "↔" if self.direction == "both" else "→")
+        return way + DIRECTION_NOTES[self.direction]
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,15 @@ def numbered(number: int, name: str) -> str:
     return name if name.split()[-1] == str(number) else f"{number} {name}"
 
 
-def route(pipe: Pipe, backward: bool) -> str:
-    return f"{pipe.destination} → {pipe.origin}" if backward else f"{pipe.origin} → {pipe.destination}"
+def route(pipe: Pipe, backward: bool, arrow: str = "→") -> str:
+    return f"{pipe.destination} {arrow} {pipe.origin}" if backward else f"{pipe.origin} {arrow} {pipe.destination}"
+
+
+def direction(replay: Replay, pipe: int) -> Direction:
+    """The way that a pipe's lots go; for one that never pumps, the way that it is set."""
+    turned = pipe + 1 in replay.schedule.reversed_pipes or replay.instance.pipes[pipe].heading < 0
+    backward = {lot.backward for lot in replay.transfers[pipe]} or {turned}
+    return "both" if len(backward) > 1 else "reversed" if True in backward else "forward"
 
 
 def span(instance: Instance, periods: range) -> tuple[str, str]:
@@ -129,14 +139,13 @@ def _use(replay: Replay, index: int, lots: list[int]) -> PipeUse:
         periods = range(start, start := start + len(list(same)))
         product = instance.products[abs(lot) - 1] if lot else None
         stretches.append(Stretch(periods, product, lot < 0, pipe.lot * len(periods) * bool(lot)))
-    ways = {lot.backward for lot in transfers} or {index + 1 in replay.schedule.reversed_pipes or pipe.heading < 0}
     windows = (rule.periods(instance) for rule in instance.rules_of(Maintenance) if rule.pipe == pipe.name)
     closed = {period for window in windows for period in window}
     return PipeUse(
         number=index + 1,
         pipe=pipe,
         stretches=stretches,
-        direction="both" if len(ways) > 1 else "reversed" if True in ways else "forward",
+        direction=direction(replay, index),
         volume=pipe.lot * len(transfers),
         interfaces=[lot.period for lot in transfers if lot.product != lot.ahead],
         stops=[stretch.periods.start for stretch in stretches[1:] if stretch.product is None],

@@ -3,12 +3,14 @@
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions
+from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
@@ -21,6 +23,15 @@ _FIGURE = re.compile(r"[-+−<>≤≥]? ?\d[\d\s,.%/()\[\]×±–+e-]*(m³|h|s|m
 class _PlainConsole(Console):
     def render_str(self, text: str, **options: Any) -> Text:
         return super().render_str(visible(text), **options)
+
+
+class _Table(Table):
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Segment]:
+        """Without the spaces that pad each line to the longest, which a pager would wrap."""
+        parts = super().__rich_console__(console, options)
+        for line in Segment.split_lines(part for part in parts if isinstance(part, Segment)):
+            length = cell_len("".join(segment.text for segment in line).rstrip())
+            yield from (*Segment.adjust_line_length(line, length), Segment.line())
 
 
 def make_console(stderr: bool = False) -> Console:
@@ -45,7 +56,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str 
     """A table whose cells are strings, `Text`, numbers or None. Columns of figures are set to the right."""
     cells = [[value if isinstance(value, Text) else cell_text(value) for value in row] for row in rows]
     heading = Text(visible(title), "bold", justify="default", no_wrap=True, overflow="ignore") if title else None
-    result = Table(title=heading, title_justify="default", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    result = _Table(title=heading, title_justify="default", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     result.padding = (0, 1, 0, 0)
     for name, figures in zip(headings, figure_columns(headings, cells), strict=True):
         result.add_column(name, justify="right" if figures else "left", overflow="fold")

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from pipebench.analysis.anytime import Axis, Convergence
+from pipebench.analysis.anytime import Axis, Convergence, Floats
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.fronts import points_of
 from pipebench.report.figures.chart import GROUND, Chart, Key, add_boxes, add_line, add_marks, add_text, shortened
@@ -20,6 +20,7 @@ from pipebench.simulation.replay import Replay, replay
 
 PLOT = (3.4, 2.0)
 MARGINS = (0.86, 0.45, 0.2, 0.08)
+LAST = slice(-1, None)
 _THESIS = Key("the thesis's best", INK, "*")
 _BEST_KNOWN = Key("best known", MUTED, "_")
 _MARKERS = "osD^vPX"
@@ -76,9 +77,11 @@ def _references(contest: Contest) -> dict[Key, float]:
     return {key: float(result.best.score.fitness) for key, result in known.items() if result}
 
 
-def _size(key: Key, keys: Mapping[str, Key]) -> float:
-    """Later algorithms have smaller marks, so that equal results do not hide each other."""
-    return 8 - 3 * list(keys).index(key.label) / max(1, len(keys) - 1)
+def draw_steps(axes: Axes, keys: Mapping[str, Key], label: str, xs: Floats, ys: Floats, marked: slice) -> None:
+    """An algorithm's curve. Later algorithms are drawn finer, so that equal results do not hide each other."""
+    key, later = keys[label], list(keys).index(label) / max(1, len(keys) - 1)
+    add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=2.1 - 0.9 * later)
+    add_marks(axes, list(zip(xs[marked], ys[marked], strict=True)), key, 9 - 4.5 * later**0.5)
 
 
 def _draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float]) -> None:
@@ -132,8 +135,7 @@ def _draw_convergence(
             steps, high = np.repeat(effort, 2)[1:], np.minimum(high, up.limits()[1])
             outline = np.r_[steps, steps[::-1]], np.r_[np.repeat(low, 2)[:-1], np.repeat(high, 2)[-2::-1]]
             axes.add_artist(Polygon(np.column_stack(outline), color=key.colour, alpha=0.15, linewidth=0))
-            add_line(axes, effort, median, drawstyle="steps-post", color=key.colour, linewidth=1.5)
-            add_marks(axes, [(effort[-1], median[-1])], key, _size(key, keys))
+            draw_steps(axes, keys, label, effort, median, LAST)
 
 
 def _draw_fronts(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None:
@@ -148,6 +150,9 @@ def _draw_fronts(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None:
     up.draw(axes, "y", "volume, m³")
     for key, front in fronts.items():
         xs, ys = across([point[0] for point in front]), up([point[1] for point in front])
-        add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=0.9)
-        edge = {"markeredgecolor": key.colour, "markeredgewidth": 1.5} if key is _BEST_KNOWN else {}
-        add_marks(axes, list(zip(xs, ys, strict=True)), key, _size(key, keys) if key.label in keys else 12, **edge)
+        if key is _THESIS:
+            add_marks(axes, [(xs[0], ys[0])], key, 12)
+        elif key is _BEST_KNOWN:
+            add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=0.9, marker="_", markersize=14)
+        else:
+            draw_steps(axes, keys, key.label, xs, ys, slice(None))

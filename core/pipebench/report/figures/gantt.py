@@ -22,7 +22,16 @@ from pipebench.report.figures.chart import (
 )
 from pipebench.report.figures.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
 from pipebench.report.figures.time_axis import draw_time_axis
-from pipebench.report.schedule_events import Event, PipeUse, breaches, numbered, operations, pipe_uses
+from pipebench.report.schedule_events import (
+    DIRECTION_NOTES,
+    Event,
+    PipeUse,
+    breaches,
+    direction,
+    numbered,
+    operations,
+    pipe_uses,
+)
 from pipebench.simulation.replay import Replay
 
 MAINTENANCE = Key("maintenance", MUTED, hatch="xxxx")
@@ -45,7 +54,7 @@ def gantt_chart(replay: Replay) -> Chart:
     keys = [_INTERFACE, _STOP, *(key for kind, key in _EVENTS.items() if kind in kinds)]
     keys += [_BACKWARD] * any(lot.backward for lots in replay.transfers for lot in lots)
     keys += [MAINTENANCE] * ("maintenance" in kinds)
-    return _chart(replay.instance, partial(_draw_in_detail, replay.instance, pipe_uses(replay), events), keys)
+    return _chart(replay, partial(_draw_in_detail, replay.instance, pipe_uses(replay), events), keys)
 
 
 def coarse_gantt_chart(replay: Replay) -> Chart:
@@ -59,11 +68,15 @@ def coarse_gantt_chart(replay: Replay) -> Chart:
         extent = 0, periods, pipes - 0.5, -0.5
         axes.imshow(image.reshape(-1, periods, 4), aspect="auto", interpolation="none", extent=extent, zorder=1)
 
-    return _chart(replay.instance, draw, [])
+    return _chart(replay, draw, [])
 
 
-def _chart(instance: Instance, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
-    labels = [shortened(numbered(number, pipe.name), 26) for number, pipe in enumerate(instance.pipes, 1)]
+def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
+    instance = replay.instance
+    labels = [
+        shortened(numbered(index + 1, pipe.name), 26) + DIRECTION_NOTES[direction(replay, index)]
+        for index, pipe in enumerate(instance.pipes)
+    ]
     left, tall = 0.15 + 1.1 * CHARACTER * max(map(len, labels)), len(labels) > _FEW_PIPES
 
     def draw(axes: Axes) -> None:

@@ -30,8 +30,7 @@ def network_chart(replay: Replay) -> Chart:
     instance = replay.instance
     links = [(instance.area_index(pipe.origin), instance.area_index(pipe.destination)) for pipe in instance.pipes]
     points = lay_out(len(instance.areas), links)
-    busy = len(links) > 1.5 * len(instance.areas)
-    spots = (points[:, 0] + 1j * points[:, 1]) * (2.1 if busy else 1.15 if len(links) > 3 else 2)
+    spots = (points[:, 0] + 1j * points[:, 1]) * _pipe_inches(len(links), len(instance.areas))
     curves = _curves(spots, links)
     drawn, names = np.concatenate([spots, *curves]), []
     for area, spot in zip(instance.areas, spots, strict=True):
@@ -50,6 +49,11 @@ def network_chart(replay: Replay) -> Chart:
 
     size = xs[1] - xs[0], ys[1] - ys[0]
     return Chart("network", f"The network of {instance.name}", draw, size, (0, 0, 0, 0), product_keys(instance))
+
+
+def _pipe_inches(pipes: int, areas: int) -> float:
+    """Pipes are drawn short in a sparse network, and longer where there are very few or they cross."""
+    return 1.15 if 3 < pipes <= 1.5 * areas else min(4, max(2, 0.42 * math.sqrt(pipes)))
 
 
 def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:

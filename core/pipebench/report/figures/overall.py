@@ -8,7 +8,15 @@ from matplotlib.axes import Axes
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
 from pipebench.report.figures.chart import GROUND, Chart, Key, add_line, add_marks, add_text, file_name, shortened
-from pipebench.report.figures.contest import MARGINS, PLOT, algorithm_keys, best_schedule_chart, contest_charts
+from pipebench.report.figures.contest import (
+    LAST,
+    MARGINS,
+    PLOT,
+    algorithm_keys,
+    best_schedule_chart,
+    contest_charts,
+    draw_steps,
+)
 from pipebench.report.figures.palette import RULE
 from pipebench.report.figures.scale import Scale
 
@@ -59,6 +67,4 @@ def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, 
     across.draw(axes, "x", axis)
     Scale(0, 100).draw(axes, "y", "% of runs × targets")
     for label, curve in curves.items():
-        effort, percent = across(curve.effort), 100 * curve.share
-        add_line(axes, effort, percent, drawstyle="steps-post", color=keys[label].colour, linewidth=1.5)
-        add_marks(axes, [(effort[-1], percent[-1])], keys[label], 5.5)
+        draw_steps(axes, keys, label, across(curve.effort), 100 * curve.share, LAST)

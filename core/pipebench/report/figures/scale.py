@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from pipebench.report.figures.chart import add_grid, add_line, add_ticks, inches_of
 from pipebench.report.figures.palette import MUTED
 
+_MULTIPLES = ((1.1, (1, 2, 3, 5)), (2, (1, 2, 5)), (3, (1, 3)), (math.inf, (1,)))  # by the decades spanned
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
 
@@ -66,7 +67,7 @@ class Scale:
 
     def _powers(self) -> list[float]:
         decades = math.log10(self.high / self.low)
-        multiples = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3 else (1,)
+        multiples = next(multiples for most, multiples in _MULTIPLES if decades < most)
         exponents = range(
             math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1, math.ceil(decades / 6)
         )

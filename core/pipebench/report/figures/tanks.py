@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
+from numpy.typing import NDArray
 
 from pipebench.model.network import Tank
 from pipebench.model.numbers import readable
@@ -69,6 +70,15 @@ def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], axes: Axes) -
         _draw_tank(axes, replay, tank, floor)
 
 
+def _mark_violations(axes: Axes, curve: NDArray[np.float64], stretches: list[range]) -> None:
+    """Red from the first period's end that is outside a limit to the last, with a dot at both."""
+    if stretches:
+        outside = np.isin(np.arange(len(curve)) - 1, np.concatenate(stretches))
+        add_line(axes, range(len(curve)), np.where(outside, curve, np.nan), color=FAULT, linewidth=2.2, clip_on=False)
+        ends = sorted({time for periods in stretches for time in (periods.start + 1, periods.stop)})
+        add_marks(axes, [(time, curve[time]) for time in ends], _VIOLATION, 4.5)
+
+
 def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     instance, levels = replay.instance, np.array(replay.levels(tank.area, tank.product), float)
     rules = instance.rules_of(ClosingStock)
@@ -81,7 +91,8 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
 
     bottom, top, end = height(tank.minimum), height(tank.maximum), instance.periods
     add_boxes(axes, [(0, end, bottom, top)], facecolor=_ALLOWED.colour, edgecolor="#a9b4bf", linewidth=0.5, zorder=0.2)
-    limits = (tank.maximum, tank.minimum) if top - bottom > 0.16 else (tank.maximum,)
+    nearest = tank.minimum if low < tank.minimum else tank.maximum
+    limits = (tank.maximum, tank.minimum) if top - bottom > 0.16 else (nearest,)
     add_ticks(axes, "left", {height(limit): readable(limit) for limit in limits}, size=7)
     curve = floor + _CURVE * (levels - low) / reach
     fill = colour(instance.product_number(tank.product) - 1)
@@ -89,8 +100,7 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     add_line(axes, range(len(curve)), curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge)
 
     violations = [violation for violation in replay.violations if violation.tank is tank]
-    outside = [period + 1 for violation in violations for period in violation.periods]
-    add_marks(axes, [(time, curve[time]) for time in outside], _VIOLATION, 3, markeredgewidth=0)
+    _mark_violations(axes, curve, [violation.periods for violation in violations])
     add_marks(axes, [(end * (1 + 0.04 / inches_of(axes)[0]), height(target)) for target in targets], _TARGET, 6)
     name = shortened(tank.product, 24) + " (no tank)" * (not tank.maximum)
     heading = {"size": 8, "color": FAULT if violations else INK, "weight": "bold" if violations else "normal"}

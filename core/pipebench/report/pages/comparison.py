@@ -63,11 +63,14 @@ def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], 
 
 def _provenance(comparison: Comparison) -> list[Listing]:
     runs = [(sample.label, run) for sample in comparison.samples for run in sample.runs]
-    settings = {(label, run.resolved, str(run.budget), run.simulator, run.code[:12]): None for label, run in runs}
+    settings = {
+        (label, run.resolved.replace(",", ", "), str(run.budget), run.simulator, run.code[:12]): None
+        for label, run in runs
+    }
     versions = sorted({pair for _, run in runs for pair in run.versions.items()})
     instances = [(contest.label, contest.instance.digest[:12]) for contest in comparison.contests]
     return [
-        Listing("Algorithms", ("algorithm", "in full", "budget", "simulator", "digest of its code"), list(settings)),
+        Listing("Algorithms", ("algorithm", "in full", "budget", "simulator", "code"), list(settings)),
         Listing("Versions", ("software", "version"), versions),
         Listing("Instances", ("instance", "digest"), instances),
     ]
