@@ -27,7 +27,10 @@ MISSES = [infeasible(n) for n in range(1, 6)]
             "There are too few runs to tell a and b apart on small: it takes at least 4 of each.",
         ),
         ({"a": MISSES, "b": HIGH}, "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079)."),
-        ({"a": ["crashed"] * 5, "b": HIGH}, "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079)."),
+        (
+            {"a": ["crashed"] * 5, "b": HIGH},
+            "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079); 5 runs of a failed.",
+        ),
         ({"a": MISSES, "b": [infeasible(99)] * 5}, "No run found a feasible schedule for small."),
         ({"a": ["crashed"], "b": ["hung"]}, "Every run on small failed."),
         ({"a": [1000]}, "a found a feasible schedule for small, with a fitness of 1,000."),

@@ -11,32 +11,16 @@ from pipebench.model.numbers import readable
 
 def verdict_on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pair]) -> str:
     """`samples` are in order, best first."""
-    by_label = {sample.label: sample for sample in samples}
     if not any(sample.results for sample in samples):
         return f"Every run on {instance} failed."
-    if not any(sample.feasible for sample in samples):
-        return f"No run found a feasible schedule for {instance}."
-    if len(samples) == 1:
-        return _alone(instance, samples[0])
-    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _runs_needed(pairs):
-        fitness = readable(samples[0].feasible[0].score.fitness)
-        return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
-    return _judged(f"on {instance}", list(by_label), pairs, lambda pair: _margin(pair, by_label))
+    return _with_failures(_on_one(instance, samples, pairs), samples)
 
 
 def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
     """`order` holds the algorithms, best first."""
-    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
     if not any(sample.results for sample in samples):
         return "Every run failed."
-    if not feasible:
-        return f"No run found a feasible schedule for any of the {instances} instances."
-    if len(order) == 1:
-        return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
-    if not pairs:
-        return "No two algorithms ran on the same instance, so there is nothing to compare."
-    place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
-    return _judged(place, order, pairs, _odds)
+    return _with_failures(_on_many(instances, samples, order, pairs), samples)
 
 
 def winner_of(pairs: Sequence[Pair], algorithms: int) -> str | None:
@@ -53,6 +37,38 @@ def p_text(p: float) -> str:
 def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
     text = p_text(p)
     return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
+
+
+def _on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pair]) -> str:
+    by_label = {sample.label: sample for sample in samples}
+    if not any(sample.feasible for sample in samples):
+        return f"No run found a feasible schedule for {instance}."
+    if len(samples) == 1:
+        return _alone(instance, samples[0])
+    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _runs_needed(pairs):
+        fitness = readable(samples[0].feasible[0].score.fitness)
+        return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
+    return _judged(f"on {instance}", list(by_label), pairs, lambda pair: _margin(pair, by_label))
+
+
+def _on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
+    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
+    if not feasible:
+        return f"No run found a feasible schedule for any of the {instances} instances."
+    if len(order) == 1:
+        return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
+    if not pairs:
+        return "No two algorithms ran on the same instance, so there is nothing to compare."
+    place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
+    return _judged(place, order, pairs, _odds)
+
+
+def _with_failures(sentence: str, samples: Sequence[Sample]) -> str:
+    """A crash must not pass for a defeat."""
+    if not (failed := sum(len(sample.failed) for sample in samples)):
+        return sentence
+    whose = listed(list(dict.fromkeys(sample.label for sample in samples if sample.failed)))
+    return f"{sentence.removesuffix('.')}; {failed:,} run{'s' * (failed > 1)} of {whose} failed."
 
 
 def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]) -> str:

@@ -61,9 +61,8 @@ def sections(comparison: Comparison, *, charts: bool = False) -> list[Section]:
 def _runs(comparison: Comparison) -> Section:
     samples = [sample for sample in comparison.samples if sample.results]
     coverages = {sample.interval.coverage for sample in samples if sample.interval and sample.feasible}
-    budget_tells = len({sample.runs[0].budget for sample in comparison.samples}) == 1 and all(
-        sample.evaluations == sample.runs[0].budget.evaluations for sample in samples
-    )
+    budget, *other_budgets = {sample.runs[0].budget for sample in comparison.samples}
+    budget_tells = not other_budgets and all(sample.evaluations == budget.evaluations for sample in samples)
     heading = f"{percent_text(*coverages)} interval" if len(coverages) == 1 else "interval"
 
     def interval(sample: Sample) -> str:
@@ -88,8 +87,8 @@ def _runs(comparison: Comparison) -> Section:
                 "in passes": count_text(sample.pass_evaluations or None),
             }
 
-    budget = f", at {samples[0].runs[0].budget} a run" if samples and budget_tells else ""
-    return _by_instance(f"Fitness over the runs{budget} (lower is better)", comparison, rows)
+    effort = "" if other_budgets else f", at {budget} a run"
+    return _by_instance(f"Fitness over the runs{effort} (lower is better)", comparison, rows)
 
 
 def _best_schedules(comparison: Comparison) -> Section:

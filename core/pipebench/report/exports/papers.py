@@ -43,7 +43,11 @@ def _latex_table(section: Section) -> Iterator[str]:
     def line(cells: Sequence[str]) -> str:
         return " & ".join(map(_latex, cells)) + r" \\"
 
-    yield r"{\small\begin{longtable}{" + "".join("r" if figures else "l" for figures in section.figures) + "}"
+    yield (
+        r"{\small\setlength{\tabcolsep}{4pt}\begin{longtable}{"
+        + "".join("r" if figures else "l" for figures in section.figures)
+        + "}"
+    )
     yield r"\caption{" + _latex(" ".join([f"{section.title}.", *section.notes])) + r"} \\"
     for end in (r"\endfirsthead", r"\endhead"):
         yield from (r"\toprule", line(section.headings), r"\midrule", end)
