@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pipebench.errors import InputError, PluginError
-from pipebench.search.setting import explain
+from pipebench.search.setting import explain, place_of
 from pipebench.simulation.clock import search_clock
 
 PATIENCE_SECONDS = 30.0
@@ -49,8 +49,8 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
         try:
             with _patience():
                 complaint = _randomness(trial, seed)
-        except _Hung:
-            hung = f"it was still running after {PATIENCE_SECONDS:g} s; it must end when its budget does"
+        except _Hung as error:
+            hung = f"it was still running after {PATIENCE_SECONDS:g} s ({place_of(error)}), and was stopped"
             failures[_Hung] = f"On {trial.place}, {hung}."
             break
         except (Exception, SystemExit) as error:

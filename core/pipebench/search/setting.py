@@ -19,13 +19,19 @@ _LIBRARIES = (str(Path(__file__).parents[1]), *(sysconfig.get_path(name) for nam
 
 
 def explain(error: BaseException) -> str:
-    """An exception in one line, with the last place on its way that is the author's and no library's."""
+    """An exception in one line, with its place."""
     if isinstance(error, PluginError):
         return str(error)
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).is_absolute()]
-    frames = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))] or frames
-    place = "" if isinstance(error, SyntaxError) else f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    place = "" if isinstance(error, SyntaxError) else f" ({place_of(error)})"
     return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place
+
+
+def place_of(error: BaseException) -> str:
+    """The last line on an exception's way that is the author's, and no library's."""
+    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    frames = [(path, line) for path, line in frames if path.is_absolute()] or frames
+    path, line = ([each for each in frames if not any(map(each[0].is_relative_to, _LIBRARIES))] or frames)[-1]
+    return f"{path.name}, line {line}"
 
 
 @dataclass(frozen=True)
