@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -21,6 +22,9 @@ class AgTransf1:
     stagnation: int | None = parameter(
         None, "stop after this many generations without a change in the best fitness", minimum=1, tune=False
     )
+    stagnation_of: Literal["run", "generation"] = parameter(
+        "run", "whose best fitness that is: the run's so far, or each generation's own", tune=False
+    )
     elitism: bool = parameter(False, "a generation's best replaces the next one's worst, if it beats all of them")
     initialisation: Initialisation = plugin("initialisation", "random", "makes the first population")
     selection: Selection = plugin("selection", "tournament", "fills the pool of parents")
@@ -29,8 +33,9 @@ class AgTransf1:
     chromosome: ChromosomeFactory = plugin("chromosome", "fixed", "the encoding", tune=False)
 
     def __call__(self, problem: Problem, rng: Generator) -> None:
+        bests = islice(self._evolve(problem, rng), self.generations)
         previous, unchanged = np.inf, 0
-        for best in islice(self._evolve(problem, rng), self.generations):
+        for best in accumulate(bests, min) if self.stagnation_of == "run" else bests:
             previous, unchanged = best, unchanged + 1 if best == previous else 0
             if unchanged == self.stagnation:
                 return

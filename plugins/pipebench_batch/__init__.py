@@ -1,0 +1,19 @@
+"""Operators that work on whole batches and pipes, for any genetic algorithm."""
+
+import pipebench
+from pipebench_batch import operators
+
+
+@pipebench.hookimpl
+def pipebench_initialisations() -> dict[str, type[pipebench.Initialisation]]:
+    return {"mostly-idle": operators.MostlyIdle}
+
+
+@pipebench.hookimpl
+def pipebench_crossovers() -> dict[str, type[pipebench.Crossover]]:
+    return {"whole-pipe": operators.WholePipe}
+
+
+@pipebench.hookimpl
+def pipebench_mutations() -> dict[str, type[pipebench.Mutation]]:
+    return {"batch": operators.BatchMutation}
