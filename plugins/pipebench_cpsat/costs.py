@@ -37,11 +37,11 @@ def charge_interfaces(model: Model) -> None:
 
 
 def charge_closing_stocks(model: Model) -> None:
-    instance, cp = model.instance, model.cp
+    instance, cp, idle = model.instance, model.cp, _idle(model.instance)
     for rule in instance.rules_of(ClosingStock):
         model.heed_budget()
         unit, reach = model.unit(rule.area), model.reach(rule.area) * instance.periods
-        target = (rule.target - _idle(instance).levels(rule.area, rule.product)[-1]) / unit
+        target = (rule.target - idle.levels(rule.area, rule.product)[-1]) / unit
         nearest = max(-reach, min(math.floor(target), reach))  # from below, if the target is within reach
         tank = instance.all_tanks[instance.tank_index(rule.area, rule.product)]
         over, under = cp.new_int_var(0, reach - nearest, ""), cp.new_int_var(0, reach + nearest, "")
@@ -57,10 +57,10 @@ def charge_closing_stocks(model: Model) -> None:
 
 
 def charge_storage(model: Model) -> None:
-    prices = dict(StorageCost.per_period(model.instance))
+    prices, idle = dict(StorageCost.per_period(model.instance)), _idle(model.instance)
     for tank, price in prices.items():
         model.heed_budget()
-        model.cost.constant += price * sum(_idle(model.instance).levels(tank.area, tank.product)[1:])
+        model.cost.constant += price * sum(idle.levels(tank.area, tank.product)[1:])
     per_volume = {(tank.area, tank.product): price for tank, price in prices.items()}
     for start, end in pairwise(model.times):
         model.heed_budget()

@@ -1,7 +1,6 @@
 """The pipes of a network, joined by their tanks."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
@@ -31,13 +30,15 @@ class Model:
     def __init__(self, problem: Problem, shape: Shape) -> None:
         self._problem, self.instance, self.times = problem, problem.instance, shape.times
         self.cp, self.cost = CpModel(), Cost()
+        self._tables = tables_of(self.instance)
         self.lines: dict[Route, Line] = {}
-        self._lines_at: dict[str, list[Line]] = defaultdict(list)
+        self._lots_at: dict[str, dict[Line, int]] = {area: {} for area in self.instance.areas}
         for route, layout in shape.layouts.items():
             self.heed_budget()
             line = self.lines[route] = Line(self.cp, self.instance.pipes[route.pipe], route, self.times, layout)
-            self._lines_at[line.source].append(line)
-            self._lines_at[line.target].append(line)
+            for area in (line.source, line.target):
+                self._lots_at[area][line] = int(self._tables.lot[route.pipe])
+        self._steps = {area: math.gcd(*lots.values()) or 1 for area, lots in self._lots_at.items()}
         self._choose_directions()
         for tank in self.instance.all_tanks:
             self.heed_budget()
@@ -51,27 +52,28 @@ class Model:
 
     def unit(self, area: str) -> Fraction:
         """The volume in which an area's tanks are counted: the largest that divides each lot there."""
-        return self._step(area) * tables_of(self.instance).unit
+        return self._steps[area] * self._tables.unit
 
     def reach(self, area: str) -> int:
         """The most that pipes can bring to an area, or take from it, in a period."""
-        return sum(lot for _, lot in self._lots_at(area))
+        return sum(self._lots_at[area].values()) // self._steps[area]
 
     def brought(self, tank: Tank, time: int) -> Count:
         return self.net(tank, lambda line: line.sent[time], lambda line: line.delivered[time])
 
     def net(self, tank: Tank, sent: Callable[[Line], Counts], delivered: Callable[[Line], Counts]) -> Count:
         """The volume that these lots add to a tank."""
+        step = self._steps[tank.area]
         return sum(
-            lot * (delivered(line)[tank.product] if line.target == tank.area else -sent(line)[tank.product])
-            for line, lot in self._lots_at(tank.area)
+            lot // step * (delivered(line)[tank.product] if line.target == tank.area else -sent(line)[tank.product])
+            for line, lot in self._lots_at[tank.area].items()
             if tank.product in line.products
         )
 
     def limit(self, tank: Tank, brought: Count, periods: range) -> None:
         """Hold what has been brought to a tank, summed over the ends of these periods, to its limits."""
-        tables, index = tables_of(self.instance), self.instance.tank_index(tank.area, tank.product)
-        step, reach = self._step(tank.area), self.reach(tank.area) * periods.stop * len(periods)
+        tables, index = self._tables, self.instance.tank_index(tank.area, tank.product)
+        step, reach = self._steps[tank.area], self.reach(tank.area) * periods.stop * len(periods)
         least = max(-reach, sum(-(-math.ceil(tables.least[index, period]) // step) for period in periods))
         most = min(reach, sum(math.floor(tables.most[index, period]) // step for period in periods))
         if least > most:
@@ -113,14 +115,6 @@ class Model:
                     period = start + (2 * lot + 1) * (end - start) // (2 * count)
                     lots[pipe, period] = direction * self.instance.product_number(next(stream))
         return Schedule.from_array(lots)
-
-    def _step(self, area: str) -> int:
-        lots = tables_of(self.instance).lot
-        return math.gcd(*(int(lots[line.route.pipe]) for line in self._lines_at[area])) or 1
-
-    def _lots_at(self, area: str) -> list[tuple[Line, int]]:
-        lots, step = tables_of(self.instance).lot, self._step(area)
-        return [(line, int(lots[line.route.pipe]) // step) for line in self._lines_at[area]]
 
     def _choose_directions(self) -> None:
         for (pipe, direction), line in self.lines.items():

@@ -24,7 +24,6 @@ class Proof:
         self._solver, self._problem, self._instance = solver, solver.problem, solver.problem.instance
         self._shape = coarsest(self._instance, routes)
         self._effort = _FIRST_EFFORT
-        self._suggested: set[Orders] = set()
         self._tried: dict[Orders, float] = {}
         self._settled: dict[Orders, Fraction | None] = {}
         self._relaxed_bound: Fraction | None = None
@@ -54,7 +53,6 @@ class Proof:
         """One round. `best` is the best schedule so far: a feasible one leaves only better ones to look for."""
         if best and (orders := self._take(best)):
             self._given = orders
-            self._suggested.add(orders)
         if not self._caught_up:
             self._relax()
 
@@ -81,22 +79,26 @@ class Proof:
         for orders in self._settled:
             model.exclude(orders)
         answer = self._solver.least_fitness(model, self._effort, self._cutoff, _CLOSE_ENOUGH)
-        self._raise_bound(answer)
+        stalled = not self._raise_bound(answer)
         if answer.solution and not self._caught_up:
             played = self._offer(model.schedule(answer.solution))
             tails = {route: line.tail_size(answer.solution) for route, line in model.lines.items()}
-            self._follow(played, tails, finished=answer.finished)
+            self._follow(played, tails, finished=answer.finished, stalled=stalled)
         if not answer.finished:
             if self._given and self._given not in self._tried:
                 self._try(self._given)
             self._effort *= 1.5
 
-    def _raise_bound(self, answer: Answer) -> None:
+    def _raise_bound(self, answer: Answer) -> bool:
+        """Whether the bound rose by more than the relaxation's own tolerance."""
         self._relaxation_is_empty = answer.finished and answer.solution is None
-        if answer.bound is not None and (self._relaxed_bound is None or answer.bound > self._relaxed_bound):
-            self._relaxed_bound = answer.bound
+        before = self._relaxed_bound
+        if answer.bound is None or (before is not None and answer.bound <= before):
+            return False
+        self._relaxed_bound = answer.bound
+        return before is None or answer.bound - before > _CLOSE_ENOUGH * abs(before)
 
-    def _follow(self, played: Replay, tails: dict[Route, int], *, finished: bool) -> None:
+    def _follow(self, played: Replay, tails: dict[Route, int], *, finished: bool, stalled: bool) -> None:
         """Learn from a solution of the relaxation, and look for a schedule that is like it."""
         orders, mixed = orders_of(self._instance, played.schedule, self.routes), max(tails.values()) > 1
         assert orders is not None
@@ -104,9 +106,7 @@ class Proof:
             self._shape = with_faults_checked(self._shape, played)
         elif finished:
             self._shape = with_tails_told_apart(self._shape, tails)
-        persists = orders in self._suggested and not mixed
-        self._suggested.add(orders)
-        if persists and self._tried.get(orders, 0) < self._effort:
+        if stalled and not mixed and self._tried.get(orders, 0) < self._effort:
             self._try(orders)
         if self._given is None and not finished:
             self._look_around(orders)

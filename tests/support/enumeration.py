@@ -14,13 +14,13 @@ SIZES = ((1, 6, 2), (1, 5, 3), (1, 5, 3), (2, 3, 2), (2, 3, 2), (2, 2, 3), (3, 2
 SCALES = (Fraction(1), Fraction(1, 1000), Fraction(1000))
 
 
-def tiny_instance(rng, *, with_rules, scales=SCALES):
+def tiny_instance(rng, *, with_rules, scales=SCALES, sizes=SIZES):
     """Its tanks are fitted round a random schedule, so that most such instances are feasible and few are idle."""
 
     def pick(options):
         return options[rng.integers(len(options))]
 
-    (pipe_count, periods, product_count), scale = pick(SIZES), pick(scales)
+    (pipe_count, periods, product_count), scale = pick(sizes), pick(scales)
     areas, products = ("A", "B", "C")[: min(3, pipe_count + 1)], ("fuel", "LCO", "bunker")[:product_count]
     pipes = []
     for number in range(pipe_count):
