@@ -98,9 +98,10 @@ class Contest:
 
     @cached_property
     def telling_target(self) -> Target:
-        """The hardest target that half the runs of some algorithm reach."""
+        """The hardest target that two algorithms, or the only one, reach in half their runs."""
         for target in reversed(self.targets):
-            if any(2 * sample.traces.effort(target).reached >= len(sample.runs) for sample in self.samples):
+            reaching = sum(2 * sample.traces.effort(target).reached >= len(sample.runs) for sample in self.samples)
+            if reaching >= min(2, len(self.samples)):
                 return target
         return anytime.FEASIBLE
 
