@@ -158,7 +158,7 @@ def _after_pass(
     treated = [treat(solution) for solution in before]
     best = min(treated, key=_order)
     # A pass aims at fitness and may send every point to the same place, so points that it did not better stay.
-    result = replace(result, best=best, front=result.front and pareto_front([*treated, *before]))
+    result = replace(result, best=best, front=None if result.front is None else pareto_front([*treated, *before]))
     below_bound = result.lower_bound is not None and best.score.fitness < result.lower_bound
     if best.score.feasible and (below_bound or result.status == "infeasible"):  # the pass left what was assumed
         return replace(result, lower_bound=None, bound_assumes=(), status="feasible")
