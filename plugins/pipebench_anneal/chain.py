@@ -35,14 +35,15 @@ class Chain:
         self._idle = np.zeros(instance.shape, np.int8)
         start = problem.best.to_array() if problem.best else self._idle
         freedom = freedom_of(chromosome, start)
+        self._heading = freedom.heading
         self.checks = checks_for(instance, freedom)
         self.ground = ground_of(instance, self.checks, freedom)
         self._trial = empty_trial(self.ground)
         self._hot, self._cold = _temperatures(instance, self.ground)
         self._weight = np.full(len(self._trial.found), self._hot / 30)
         self._review = max(100, round(2 * len(instance.pipes) * math.sqrt(instance.periods)))
-        spare, broken = np.zeros(instance.periods + 1, np.int8), np.zeros(len(self._weight), np.int64)
-        self._walker = Walker(stream_from(rng), spare, broken, start.copy(), np.full(3, np.inf))
+        targets = np.zeros((len(self.ground.pipes_of_limit.items), 4), np.int64)
+        self._walker = Walker(stream_from(rng), targets, start.copy(), np.full(3, np.inf))
         self._move_to(start)
         problem.report(0, start)
 
@@ -87,13 +88,13 @@ class Chain:
             yield share, min(size, problem.evaluations_left)
 
     def _move_to(self, lots: pipebench.Lots) -> None:
-        self.state = state_of(self._problem.instance, self.ground, lots, self._weight)
-        begin(self.ground, self.checks, self.state, self._walker)
+        self.state = state_of(self._problem.instance, self.ground, lots, self._heading, self._weight)
+        begin(self.ground, self.checks, self.state, self._trial, self._walker)
 
 
 def _temperatures(instance: pipebench.Instance, ground: Ground) -> tuple[float, float]:
     """Hot enough for interfaces to come and go, and cold enough for a single lot to count."""
-    lot = ground.grain * ground.volume_cost
+    lot = ground.volume_cost / ground.steps_per_unit
     prices = [ground.interface_cost, 6 * lot, _dearest_lot(instance) if ground.has_costs else 0.0]
     felt = [price for price in prices if price > 0] or [1.0]
     return 0.3 * max(felt), max(min(felt), max(felt) / 10_000) / 60

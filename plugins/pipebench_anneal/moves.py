@@ -1,150 +1,117 @@
-"""Moves on one pipe. Each edits whole stretches, either of its periods or of its lots alone with the pauses left
-where they are, because a batch is worth moving and a lone gene seldom is.
+"""Moves on one pipe. Each edits a whole stretch, because a batch is worth moving and a lone gene seldom is.
+
+A move edits either the pipe's periods, or its sequence of lots with the pauses left where they are.
 """
 
-import numpy as np
-
 from pipebench import compiled
+from pipebench_anneal.blocks import BLOCK, bits_before, splice
 from pipebench_anneal.chance import Stream, below, happens, span
-from pipebench_anneal.state import Ground, Row, State, Trial
+from pipebench_anneal.rows import gather_lots, lots_before, next_other, previous_other, scatter_lots
+from pipebench_anneal.state import LOTS, Ground, Row, State, Trial
 
-_NEAR = 48  # periods each way that most moves stay within
-
-
-@compiled(allocates=False, inline=True)
-def propose(
-    ground: Ground, state: State, trial: Trial, spare: Row, stream: Stream, pipe: int, period: int, product: int
-) -> tuple[int, int]:
-    """Write a changed stretch near `period` into `trial.pumped`, and give its ends; equal ones mean no change.
-
-    `product`, unless it is 0, is the one to favour.
-    """
-    old, new, periods = state.trace.pumped[pipe], trial.pumped, len(trial.pumped)
-    whole = ground.may_turn[pipe]
-    reach = periods if whole or happens(stream, 0.1) else _NEAR
-    start, end = max(0, period - reach), min(periods, period + reach)
-    sign = _sign_at(old, period, state.sign[pipe]) if whole else state.sign[pipe]
-    if product == 0 or happens(stream, 0.3):
-        product = 1 + below(stream, ground.products)
-    if (ground.may_flip[pipe] or whole) and happens(stream, 0.03):
-        _redirect(ground, old, new, stream, pipe, period, product * sign)
-        return 0, periods
-
-    inlet = ground.linefill[pipe, 0 if sign > 0 else ground.segments[pipe] - 1] * sign
-    if happens(stream, 0.3):
-        lots = at = 0
-        for index in range(np.uint64(start), np.uint64(end)):
-            spare[np.uint64(lots)] = old[index]
-            lots += old[index] != 0
-            at += (old[index] != 0) & (index < period)
-        if lots == 0:
-            return 0, 0
-        _edit(spare[:lots], stream, min(at, lots - 1), product * sign, inlet, ground.segments[pipe])
-        lots = 0
-        for index in range(np.uint64(start), np.uint64(end)):
-            new[index] = spare[np.uint64(lots)] if old[index] else 0
-            lots += old[index] != 0
-    else:
-        for index in range(np.uint64(start), np.uint64(end)):
-            new[index] = old[index]
-        _edit(new[start:end], stream, period - start, product * sign, inlet, ground.segments[pipe])
-
-    while start < end and new[np.uint64(start)] == old[np.uint64(start)]:
-        start += 1
-    while start < end and new[np.uint64(end - 1)] == old[np.uint64(end - 1)]:
-        end -= 1
-    return (0, periods) if whole and start < end else (start, end)
+_NEAR = 48  # periods each way that most stretches move within
+_GROW, _RELABEL, _OVERWRITE, _SHIFT = 30, 40, 55, 80  # cumulative shares in 100; the rest exchange a stretch
 
 
 @compiled(allocates=False, inline=True)
-def _edit(row: Row, stream: Stream, at: int, product: int, inlet: int, segments: int) -> None:
-    first, last = _run_around(row, at)
-    kind, size = below(stream, 100), len(row)
-    if kind < 30:  # grow the run over a neighbour, or let one grow over it
-        length, side = span(stream, 12), below(stream, 4)
-        if side == 0:
-            row[max(0, first - length) : first] = row[at]
-        elif side == 1:
-            row[last : last + length] = row[at]
-        elif side == 2:
-            row[first : min(last, first + length)] = _filler(row, stream, first, last, product, inlet, -1)
-        else:
-            row[max(first, last - length) : last] = _filler(row, stream, first, last, product, inlet, 1)
-    elif kind < 40:  # give the whole run another product, or none
-        row[first:last] = _filler(row, stream, first, last, product, inlet, 2 * below(stream, 2) - 1)
-    elif kind < 55:  # overwrite a stretch, sometimes one that just fills the pipe
-        length = segments if happens(stream, 0.1) else span(stream, 24)
+def propose(ground: Ground, state: State, trial: Trial, stream: Stream, pipe: int, period: int, favourite: int) -> None:
+    """Write into `trial.pumped` the pipe's row with a change near `period`. `favourite` is a product, or 0."""
+    old, sign = state.pumped[pipe], state.sign[pipe]
+    latest = previous_other(old, period + 1, 0) if ground.may_turn[pipe] else -1
+    if latest >= 0:
+        sign = 1 if old[latest] > 0 else -1
+    product = sign * (favourite if favourite and happens(stream, 0.7) else 1 + below(stream, ground.products))
+    if (ground.may_flip[pipe] or ground.may_turn[pipe]) and happens(stream, 0.03):
+        _redirect(ground, old, trial.pumped, stream, pipe, period, product)
+        return
+
+    segments = ground.segments[pipe]
+    inlet = ground.tapes[pipe, int(sign < 0), segments - 1]
+    source, target, size, at = old, trial.pumped, ground.periods, period
+    by_lots = happens(stream, 0.3) and state.figures[pipe, LOTS] > 0
+    if by_lots:
+        source, target, size = trial.lots, trial.edited, gather_lots(trial.lots, 0, old)
+        at = min(lots_before(old, period), size - 1)
+    first, last, to, value = _choose(source, size, at, stream, product, inlet, segments)
+    _move(target, source, first, last, to, value)
+    if by_lots:
+        scatter_lots(trial.pumped, trial.edited, 0, old)
+
+
+@compiled(allocates=False, inline=True)
+def _choose(
+    row: Row, size: int, at: int, stream: Stream, product: int, inlet: int, segments: int
+) -> tuple[int, int, int, int]:
+    """A stretch to take out, where it starts when it is put back, and what it then holds."""
+    value, kind, forward = row[at], below(stream, 100), happens(stream, 0.5)
+    first, last = previous_other(row, at, value) + 1, next_other(row, at, size, value)
+    if kind < _GROW:
+        length = span(stream, 12)
+        if happens(stream, 0.5):  # the run grows over its neighbour
+            first, last = (last, min(size, last + length)) if forward else (max(0, first - length), first)
+            return first, last, first, value
+        first, last = (max(first, last - length), last) if forward else (first, min(last, first + length))
+    elif _RELABEL <= kind < _OVERWRITE:
+        length = segments if happens(stream, 0.1) else span(stream, 24)  # a whole pipeful flushes it
         first = first if happens(stream, 0.2) else max(0, last - length) if happens(stream, 0.25) else at
         last = min(size, first + length)
-        row[first:last] = _filler(row, stream, first, last, product, inlet, 2 * below(stream, 2) - 1)
-    else:  # cut a stretch out and put it, or something else, in at another place
-        if not happens(stream, 0.3):
+    elif kind >= _OVERWRITE:
+        if happens(stream, 0.7):
             length = span(stream, last - first)
             first = min(at, last - length)
             last = first + length
-        length, to = last - first, below(stream, size)
-        if happens(stream, 0.5):
-            to = _run_around(row, to)[below(stream, 2)]
-        moved = row[first]
-        if to >= last:
-            for index in range(np.uint64(first), np.uint64(to - length)):
-                row[index] = row[index + np.uint64(length)]
-            to -= length
-        elif to < first:
-            for index in range(first - 1, to - 1, -1):
-                row[np.uint64(index + length)] = row[np.uint64(index)]
-        else:
-            return
-        if kind >= 80:
-            moved = _filler(row, stream, to, to + length, product, inlet, 2 * below(stream, 2) - 1)
-        row[to : to + length] = moved
+        gap = _gap(row, size, at, stream)
+        to = gap - (last - first) if gap >= last else min(gap, first)
+        if kind >= _SHIFT:
+            value = _filler(row, size, gap, gap, stream, product, inlet, forward)
+        return first, last, to, value
+    return first, last, first, _filler(row, size, first, last, stream, product, inlet, forward)
 
 
 @compiled(allocates=False, inline=True)
-def _run_around(row: Row, at: int) -> tuple[int, int]:
-    first, last, value = at, at + 1, row[np.uint64(at)]
-    while first > 0 and row[np.uint64(first - 1)] == value:
-        first -= 1
-    while last < len(row) and row[np.uint64(last)] == value:
-        last += 1
-    return first, last
+def _gap(row: Row, size: int, at: int, stream: Stream) -> int:
+    """A place between two entries, usually near `at`, and as often as not between two runs."""
+    reach = size if happens(stream, 0.1) else _NEAR
+    start = max(0, at - reach)
+    gap = start + below(stream, min(size, at + reach) - start)
+    if happens(stream, 0.5):
+        return gap
+    return next_other(row, gap, size, row[gap]) if happens(stream, 0.5) else previous_other(row, gap, row[gap]) + 1
 
 
 @compiled(allocates=False, inline=True)
-def _filler(row: Row, stream: Stream, first: int, last: int, product: int, inlet: int, side: int) -> int:
-    """What to put in a stretch: idle, the given product, or the nearest product on one side, which adds no interface."""
+def _filler(row: Row, size: int, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool) -> int:
+    """Idle, the given product, or the nearest product on one side of a stretch, which adds no interface."""
     choice = below(stream, 10)
-    if choice < 3:
-        return 0
     if choice < 5:
-        return product
-    index = first - 1 if side < 0 else last
-    while 0 <= index < len(row):
-        if row[np.uint64(index)]:
-            return int(row[np.uint64(index)])
-        index += side
-    return inlet if side < 0 else product
+        return 0 if choice < 3 else product
+    nearest = next_other(row, last, size, 0) if forward else previous_other(row, first, 0)
+    return inlet if nearest < 0 else product if nearest == size else row[nearest]
 
 
 @compiled(allocates=False, inline=True)
-def _sign_at(row: Row, period: int, otherwise: int) -> int:
-    for index in range(period, -1, -1):
-        if row[index]:
-            return 1 if row[index] > 0 else -1
-    return otherwise
+def _move(target: Row, source: Row, first: int, last: int, to: int, value: int) -> None:
+    """Copy a row with a stretch taken out, and one as long of `value` put in at `to`; what lies between slides."""
+    length = last - first
+    start, end, offset = (first, to, length) if to > first else (to + length, last, -length)
+    for at in range(0, len(source), BLOCK):
+        slides = bits_before(end - at) & ~bits_before(start - at)
+        filled = bits_before(to + length - at) & ~bits_before(to - at)
+        splice(target, source, at, slides, offset if slides else 0, filled, value)
 
 
 @compiled(allocates=False, inline=True)
 def _redirect(ground: Ground, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int) -> None:
-    """Reverse the whole pipe, or turn it round at `period` after flushing it; then maybe start its work afresh."""
-    periods, segments, sign = len(old), ground.segments[pipe], 1 if product > 0 else -1
+    """Reverse the whole pipe, or turn it round at `period`, usually after flushing it; then maybe start afresh."""
+    periods, segments, sign = ground.periods, ground.segments[pipe], 1 if product > 0 else -1
     turns = ground.may_turn[pipe] and not (ground.may_flip[pipe] and happens(stream, 0.3))
     since = period if turns else 0
+    flushed = since - segments if turns and happens(stream, 0.7) else since
+    afresh, until = happens(stream, 0.7), period + span(stream, periods)
+    far_end = ground.flushing[pipe] * sign if turns else ground.tapes[pipe, int(sign < 0), 0]
+    batch = -product if happens(stream, 0.5) else -far_end
     for index in range(periods):
-        new[index] = old[index] if index < since else -old[index]
-    if turns and happens(stream, 0.7):
-        new[max(0, since - segments) : since] = ground.flushing[pipe] * sign
-    if happens(stream, 0.7):
-        new[since:] = 0
-        far_end = ground.flushing[pipe] if turns else ground.linefill[pipe, segments - 1 if sign > 0 else 0]
-        new[period : period + span(stream, periods)] = -product if happens(stream, 0.5) else -far_end * sign
+        if index < since:
+            new[index] = old[index] if index < flushed else ground.flushing[pipe] * sign
+        else:
+            new[index] = -old[index] if not afresh else batch if period <= index < until else 0

@@ -1,6 +1,9 @@
-"""What the compiled walk works on: the instance as arrays, one schedule with its running score, and spare room."""
+"""What the compiled walk works on: the instance as arrays, one schedule with its running score, and spare room.
 
-from itertools import accumulate
+A *limit* is a tank, or after the tanks a rule's check. Volumes are in `Tables.unit`. Rows of periods are padded.
+"""
+
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +11,16 @@ from numpy.typing import NDArray
 
 import pipebench
 from pipebench import kernels, rules
+from pipebench_anneal.blocks import BLOCK
 from pipebench_anneal.freedom import Freedom
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Row = NDArray[np.int8]
 
+STRIDE = 16  # levels are padded to this many periods, so that their loops have no scalar remainder
 VOLUME, INTERFACES, STOPS, SURCHARGE, BROKEN = range(5)
+LOTS = VOLUME
 
 
 class Lists(NamedTuple):
@@ -25,21 +31,22 @@ class Lists(NamedTuple):
 
 
 class Ground(NamedTuple):
-    """What no move changes. Volumes are in `Tables.unit`. A *limit* is a tank, or after the tanks a rule's check.
+    """What no move changes. `origin` and `destination` are the first tank at each end of a pipe.
 
-    `origin` and `destination` are the index of the first tank at each end of a pipe. `grain` is the volume that
-    counts as one step outside a tank's limits.
+    `tapes[pipe, 0]` is the linefill in the order in which it comes out forward; `tapes[pipe, 1]` the same backward,
+    and negative. A step outside a tank's limits is a mean lot.
     """
 
+    periods: int
     products: int
     origin: Ints
     destination: Ints
     segments: Ints
-    linefill: NDArray[np.int8]
+    tapes: NDArray[np.int8]
     lot: Floats
     least: Floats
     most: Floats
-    grain: float
+    steps_per_unit: float
     volume_cost: float
     interface_cost: float
     violation_cost: float
@@ -47,19 +54,24 @@ class Ground(NamedTuple):
     has_costs: bool
     may_flip: NDArray[np.bool_]
     may_turn: NDArray[np.bool_]
-    heading: Ints
     flushing: Ints
     pipes_of_limit: Lists
     checks_of_subject: Lists
 
 
 class State(NamedTuple):
-    """A schedule and its score. `outside` is each tank's violation, and `found` each limit's periods outside or
-    its check's result. `totals[BROKEN]` counts the periods and breaches that make the schedule infeasible.
+    """A schedule and its score. `trace` views the same rows without their padding.
+
+    `figures` has each pipe's lots, interfaces and stops, and `outside` each tank's violation. `found` is a tank's
+    periods outside, or a check's result. `totals[BROKEN]` adds up all of those that make the schedule infeasible.
     """
 
+    pumped: NDArray[np.int8]
+    delivered: NDArray[np.int8]
+    ahead: NDArray[np.int8]
     trace: kernels.Trace
     sign: Ints
+    figures: Ints
     brought: Floats
     outside: Floats
     found: Floats
@@ -68,16 +80,18 @@ class State(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One pipe's proposed row and what follows from it. A *slot* is a product at one of the pipe's two ends."""
+    """One pipe's proposed row, and what follows from it for the `limits` that it touches."""
 
-    pumped: NDArray[np.int8]
-    delivered: NDArray[np.int8]
-    ahead: NDArray[np.int8]
-    tape: NDArray[np.int8]
-    shift: Floats
-    first: Ints
-    slots: Ints
+    pumped: Row
+    delivered: Row
+    ahead: Row
+    lots: Row
+    edited: Row
+    tape: Row
     limits: Ints
+    listed: NDArray[np.bool_]
+    draws: Ints
+    gains: NDArray[np.int16]
     outside: Floats
     found: Floats
 
@@ -95,21 +109,26 @@ def checks_for(instance: pipebench.Instance, freedom: Freedom) -> kernels.Checks
 def ground_of(instance: pipebench.Instance, checks: kernels.Checks | None, freedom: Freedom) -> Ground:
     tables, weights, products = pipebench.tables_of(instance), instance.weights, len(instance.products)
     pipes, tanks = len(instance.pipes), len(tables.least)
-    at_area = [
-        np.flatnonzero((tables.origin == area) | (tables.destination == area)) for area in range(len(instance.areas))
-    ]
+    tapes = _rows(2 * pipes, tables.linefill.shape[1]).reshape(pipes, 2, -1)
+    for tape, linefill, segments in zip(tapes, tables.linefill, tables.segments, strict=True):
+        tape[:, :segments] = linefill[:segments][::-1], -linefill[:segments]
+    ends = np.stack([tables.origin, tables.destination])
+    at_area = [np.flatnonzero((ends == area).any(axis=0)) for area in range(len(instance.areas))]
     watches = np.zeros((0, pipes + tanks), np.bool_) if checks is None else checks.watches
+    watched_pipes = [np.flatnonzero(row[:pipes]) for row in watches]
     flushing = [rules.Reversal.allowance(instance, pipe)[1] for pipe in instance.pipes]
+    padding, no_limit = ((0, 0), (0, -instance.periods % STRIDE)), np.finfo(np.float64).max / 2
     return Ground(
+        periods=instance.periods,
         products=products,
         origin=tables.origin * products,
         destination=tables.destination * products,
         segments=tables.segments,
-        linefill=tables.linefill,
+        tapes=tapes,
         lot=tables.lot,
-        least=tables.least,
-        most=tables.most,
-        grain=float(tables.lot.mean()),
+        least=np.pad(tables.least, padding, constant_values=-no_limit),
+        most=np.pad(tables.most, padding, constant_values=no_limit),
+        steps_per_unit=float(1 / tables.lot.mean()),
         volume_cost=float(weights.volume * tables.unit),
         interface_cost=float(weights.interface),
         violation_cost=float(weights.violation * tables.unit),
@@ -117,20 +136,20 @@ def ground_of(instance: pipebench.Instance, checks: kernels.Checks | None, freed
         has_costs=checks is not None and not checks.hard.all(),
         may_flip=freedom.may_flip,
         may_turn=freedom.may_turn,
-        heading=freedom.heading,
         flushing=np.array([instance.product_number(name) if name else 0 for name in flushing], np.int64),
-        pipes_of_limit=_lists(
-            [at_area[tank // products] for tank in range(tanks)] + [np.flatnonzero(row[:pipes]) for row in watches]
-        ),
+        pipes_of_limit=_lists([at_area[tank // products] for tank in range(tanks)] + watched_pipes),
         checks_of_subject=_lists([np.flatnonzero(column) for column in watches.T]),
     )
 
 
-def state_of(instance: pipebench.Instance, ground: Ground, lots: pipebench.Lots, weight: Floats) -> State:
+def state_of(
+    instance: pipebench.Instance, ground: Ground, lots: pipebench.Lots, heading: Ints, weight: Floats
+) -> State:
     """The state of a schedule, but for its limits, which `scoring.judge` fills in."""
-    played = pipebench.replay(instance, pipebench.Schedule.from_array(lots))
-    delivered, ahead = np.zeros((2, *lots.shape), np.int8)
-    brought, sign = np.zeros(ground.least.shape), ground.heading.copy()
+    played, (pipes, periods) = pipebench.replay(instance, pipebench.Schedule.from_array(lots)), lots.shape
+    pumped, delivered, ahead = (_rows(pipes, periods) for _ in range(3))
+    pumped[:, :periods] = lots
+    brought, sign, figures = np.zeros(ground.least.shape), heading.copy(), np.zeros((pipes, 3), np.int64)
     for pipe, transfers in enumerate(played.transfers):
         for lot in transfers:
             sign[pipe] = -1 if lot.backward else 1
@@ -138,27 +157,41 @@ def state_of(instance: pipebench.Instance, ground: Ground, lots: pipebench.Lots,
             ahead[pipe, lot.period] = instance.product_number(lot.ahead)
             brought[instance.tank_index(lot.source, lot.product), lot.period] -= ground.lot[pipe]
             brought[instance.tank_index(lot.target, lot.delivered), lot.period] += ground.lot[pipe]
+        stops = sum(bool(now and not after) for now, after in pairwise(lots[pipe].tolist()))
+        figures[pipe] = len(transfers), sum(lot.product != lot.ahead for lot in transfers), stops
     brought = brought.cumsum(axis=1)
-    trace = kernels.Trace(lots.copy(), delivered, ahead, brought[:, -1].copy(), brought.sum(axis=1))
-    totals = np.array([np.count_nonzero(lots, axis=1) @ ground.lot, played.score.interfaces, played.score.stops, 0, 0])
-    return State(trace, sign, brought, np.zeros(len(brought)), np.zeros(len(weight)), weight, totals)
+    rows = (row[:, :periods] for row in (pumped, delivered, ahead))
+    trace = kernels.Trace(next(rows), next(rows), next(rows), brought[:, -1].copy(), brought[:, :periods].sum(axis=1))
+    totals = np.array([figures[:, LOTS] @ ground.lot, *figures[:, INTERFACES:].sum(axis=0), 0, 0])
+    outside, found = np.zeros(len(brought)), np.zeros(len(weight))
+    return State(pumped, delivered, ahead, trace, sign, figures, brought, outside, found, weight, totals)
 
 
 def empty_trial(ground: Ground) -> Trial:
-    periods, slots, limits = ground.least.shape[1], 2 * ground.products, len(ground.pipes_of_limit.start) - 1
-    pumped, delivered, ahead = np.zeros((3, periods), np.int8)
+    tanks, limits = 2 * ground.products, len(ground.pipes_of_limit.start) - 1
+    pumped, delivered, ahead, lots, edited = (_rows(1, ground.periods)[0] for _ in range(5))
     return Trial(
         pumped=pumped,
         delivered=delivered,
         ahead=ahead,
-        tape=np.zeros(2 * periods + ground.linefill.shape[1] + 2, np.int8),
-        shift=np.zeros((slots, periods)),
-        first=np.full(slots, -1, np.int64),
-        slots=np.zeros(slots, np.int64),
+        lots=lots,
+        edited=edited,
+        tape=_rows(1, 2 * len(pumped) + ground.tapes.shape[2])[0],
         limits=np.zeros(limits, np.int64),
+        listed=np.zeros(limits, np.bool_),
+        draws=np.zeros(tanks, np.int64),
+        gains=np.zeros((tanks, len(pumped)), np.int16),
         outside=np.zeros(limits),
         found=np.zeros(limits),
     )
+
+
+def _rows(count: int, length: int) -> NDArray[np.int8]:
+    """Zeros in whole, aligned blocks, with a block to spare before the first row and after the last."""
+    length += -length % BLOCK
+    room = np.zeros(count * length + 3 * BLOCK, np.int8)
+    start = BLOCK + -room.ctypes.data % BLOCK
+    return room[start : start + count * length].reshape(count, length)
 
 
 def _lists(lists: list[Ints]) -> Lists:

@@ -1,0 +1,137 @@
+"""Vector instructions on a block of 64 periods of a row, with one bit of a word for each period.
+
+A move is a few dozen bytes of work, where loops spend more on mispredicted branches than on the bytes. These have
+none. They check no bounds: rows are padded to whole blocks, with a block to spare at each side.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+BLOCK = 64
+
+_WORD, _INDEX = ir.IntType(BLOCK), ir.IntType(32)
+_BYTES, _COUNTS, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 16, 1))
+
+
+def _instruction(emit: Callable[..., Any]) -> Callable[..., int]:
+    """Make `emit(builder, *arguments)` callable from compiled code. It gets rows as pointers and numbers as words."""
+
+    def typer(_: Any, *arguments: Any) -> Any:
+        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            operands = [
+                context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Array)
+                else context.cast(builder, value, kind, types.int64)
+                for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[0]), strict=True)
+            ]
+            return emit(builder, *operands) or _WORD(0)
+
+        return types.int64(types.StarArgTuple.from_types(arguments)), lower
+
+    typer.__name__ = emit.__name__
+    return cast(Callable[..., int], intrinsic(typer))
+
+
+def _load(builder: Any, row: Any, at: Any) -> Any:
+    return builder.load(builder.bitcast(builder.gep(row, [at]), _BYTES.as_pointer()), align=1)
+
+
+def _store(builder: Any, row: Any, at: Any, block: Any) -> None:
+    builder.store(block, builder.bitcast(builder.gep(row, [at]), block.type.as_pointer()), align=1)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, BLOCK)(picks))
+
+
+def _spread(builder: Any, value: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), builder.trunc(value, vector.element), _INDEX(0))
+    return _shuffle(builder, first, first, [0] * BLOCK)
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+@_instruction
+def other_than(builder: Any, row: Any, at: Any, value: Any) -> Any:
+    """The bits of the block's entries that are not `value`."""
+    return builder.bitcast(builder.icmp_signed("!=", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD)
+
+
+@_instruction
+def unlike(builder: Any, row: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """The bits at which two blocks differ."""
+    return builder.bitcast(builder.icmp_signed("!=", _load(builder, row, at), _load(builder, other, other_at)), _WORD)
+
+
+@_instruction
+def copy(builder: Any, target: Any, source: Any, at: Any) -> None:
+    _store(builder, target, at, _load(builder, source, at))
+
+
+@_instruction
+def splice(builder: Any, target: Any, source: Any, at: Any, moved: Any, offset: Any, filled: Any, value: Any) -> None:
+    """Copy a block, but take the `moved` bits from `offset` further on, and put `value` at the `filled` bits."""
+    further = _load(builder, source, builder.add(at, offset))
+    block = builder.select(builder.bitcast(moved, _FLAGS), further, _load(builder, source, at))
+    _store(builder, target, at, builder.select(builder.bitcast(filled, _FLAGS), _spread(builder, value, _BYTES), block))
+
+
+@_instruction
+def pack(builder: Any, target: Any, to: Any, source: Any, at: Any, bits: Any) -> None:
+    """Write the entries at these bits next to each other, and zeros after them."""
+    operands = _load(builder, source, at), builder.bitcast(bits, _FLAGS), _BYTES(None)
+    _store(builder, target, to, _call(builder, "llvm.experimental.vector.compress.v64i8", _BYTES, *operands))
+
+
+@_instruction
+def unpack(builder: Any, target: Any, at: Any, source: Any, start: Any, bits: Any) -> None:
+    """Write the entries from `start` on at these bits, and zeros between them."""
+    operands = builder.gep(source, [start]), builder.bitcast(bits, _FLAGS), _BYTES(None)
+    _store(builder, target, at, _call(builder, "llvm.masked.expandload.v64i8", _BYTES, *operands))
+
+
+@_instruction
+def running_sum(
+    builder: Any, target: Any, at: Any, before: Any, up: Any, also_up: Any, down: Any, also_down: Any
+) -> Any:
+    """Write, in 16 bits, `before` plus the bits up less the bits down so far. Gives the last of these sums."""
+    signed = [(builder.add, up), (builder.add, also_up), (builder.sub, down), (builder.sub, also_down)]
+    sums, total = _COUNTS(None), before
+    for operation, bits in signed:
+        sums = operation(sums, builder.zext(builder.bitcast(bits, _FLAGS), _COUNTS))
+        total = operation(total, builder.ctpop(bits))
+    for step in (1, 2, 4, 8, 16, 32):
+        sums = builder.add(sums, _shuffle(builder, _COUNTS(None), sums, [BLOCK + n - step for n in range(BLOCK)]))
+    _store(builder, target, at, builder.add(sums, _spread(builder, before, _COUNTS)))
+    return total
+
+
+@_instruction
+def bits_before(builder: Any, count: Any) -> Any:
+    """The first `count` bits of a block: none if it is negative, and all if it is past the block."""
+    some = builder.sub(builder.shl(_WORD(1), builder.and_(count, _WORD(BLOCK - 1))), _WORD(1))
+    some = builder.select(builder.icmp_signed("<", count, _WORD(0)), _WORD(0), some)
+    return builder.select(builder.icmp_signed(">=", count, _WORD(BLOCK)), _WORD(-1), some)
+
+
+@_instruction
+def count_bits(builder: Any, bits: Any) -> Any:
+    return builder.ctpop(bits)
+
+
+@_instruction
+def first_bit(builder: Any, bits: Any) -> Any:
+    return builder.cttz(bits, cgutils.false_bit)
+
+
+@_instruction
+def last_bit(builder: Any, bits: Any) -> Any:
+    return builder.sub(_WORD(BLOCK - 1), builder.ctlz(bits, cgutils.false_bit))

@@ -1,0 +1,46 @@
+"""What a pipe delivers when it pumps a trial row."""
+
+from pipebench import compiled
+from pipebench_anneal.blocks import BLOCK, bits_before, copy, count_bits, unlike
+from pipebench_anneal.rows import gather_lots, scatter_lots
+from pipebench_anneal.state import Ground, Trial
+
+
+@compiled(allocates=False, inline=True)
+def flow_one_way(ground: Ground, trial: Trial, pipe: int, sign: int, with_ahead: bool) -> tuple[int, int]:
+    """Gives the lots and interfaces. First in is first out: the pipe delivers its linefill, and then its own lots."""
+    tape, segments, linefill = trial.tape, ground.segments[pipe], ground.tapes[pipe, int(sign < 0)]
+    for at in range(0, segments, BLOCK):
+        copy(tape, linefill, at)
+    lots, interfaces = gather_lots(tape, segments, trial.pumped), 0
+    for at in range(0, lots, BLOCK):
+        interfaces += count_bits(unlike(tape, segments + at, tape, segments + at - 1) & bits_before(lots - at))
+    scatter_lots(trial.delivered, tape, 0, trial.pumped)
+    if with_ahead:
+        scatter_lots(trial.ahead, tape, segments - 1, trial.pumped)
+        for period in range(len(trial.ahead)):
+            trial.ahead[period] = abs(trial.ahead[period])
+    return lots, interfaces
+
+
+@compiled(allocates=False, inline=True)
+def flow_both_ways(ground: Ground, trial: Trial, pipe: int) -> tuple[int, int]:
+    """The same for a pipe that may turn: a window that slides along a tape, with its destination end at `outlet`."""
+    tape, segments, outlet = trial.tape, ground.segments[pipe], ground.periods
+    for segment in range(segments):
+        tape[outlet + segment] = ground.tapes[pipe, 0, segment]
+    lots = interfaces = 0
+    for period in range(ground.periods):
+        lot, ahead, delivered = trial.pumped[period], 0, 0
+        if lot > 0:
+            ahead, delivered = tape[outlet + segments - 1], tape[outlet]
+            tape[outlet + segments] = lot
+            outlet += 1
+        elif lot < 0:
+            ahead, delivered = tape[outlet], -tape[outlet + segments - 1]
+            outlet -= 1
+            tape[outlet] = -lot
+        trial.ahead[period], trial.delivered[period] = ahead, delivered
+        lots += lot != 0
+        interfaces += abs(lot) != ahead
+    return lots, interfaces
