@@ -57,7 +57,7 @@ def test_however_it_was_saved(read, saving):
         ORDERS.replace("volume", "Volume (m³),Notes").replace(",2800", ',,"ask first, please"'),
         ORDERS.replace("2026-03-02", "02/03/2026").replace("2026-03-03", "03/03/26").replace("2026-03-04", "4.3.2026"),
         ORDERS.replace("2026-03-02", "3/2/2026").replace("2026-03-04", "3/4/2026").replace("22:00", "10:00:00 PM"),
-        ORDERS.replace("2026-03-02 06:00", "Day 1 0:00").replace("2026-03-04 06:00", "day 2 24:00"),
+        ORDERS.replace("2026-03-02 06:00", "Day 1 6:00").replace("2026-03-04 06:00", "hour 48"),
     ],
     ids=["Brazilian", "tabs", "title and capitals", "notes", "day first", "month first", "days"],
 )

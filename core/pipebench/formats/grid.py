@@ -69,7 +69,7 @@ class Grid:
                 continue
             if stray := next((column for column in cells if column not in headings), None):
                 found.append(((number, stray), f"a value too many: {str(cells[stray])[:40]!r} has no heading"))
-            elif row := {read[column]: cell for column, cell in cells.items() if column in read}:
+            if row := {read[column]: cell for column, cell in cells.items() if column in read}:
                 rows[number] = row
         return columns, rows
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from fractions import Fraction
 
 from pipebench.errors import InputError
@@ -63,13 +63,18 @@ class Times:
             return read_number(text.removeprefix("hour "))
         if stated := _DAY.fullmatch(text):
             with suppress(ValueError):
-                return (int(stated["day"]) - 1) * 24 + clock_seconds(stated) * _SECOND - self._instance.hours_into_day
+                return (int(stated["day"]) - 1) * 24 + clock_seconds(stated) * _SECOND + self._first_midnight()
         readings = {self._since_start(moments[order]) for order in self._orders if order in moments}
         if len(readings) > 1 and any(0 <= hours <= self._instance.hours for hours in readings):
             raise ambiguous_date(value)
         if not readings:
             raise InputError(f"{str(value)[:60]!r} is not a time such as {boundary_text(self._instance, 1)!r}")
         return min(readings)
+
+    def _first_midnight(self) -> Fraction:
+        """In hours from the start. Where that is a date, `day 1 08:00` is eight o'clock on it."""
+        start = self._instance.start
+        return self._since_start(datetime.combine(start, time())) if start else -self._instance.hours_into_day
 
     def _since_start(self, moment: datetime) -> Fraction:
         if self._instance.start is None:

@@ -23,12 +23,12 @@ _UNIT = re.compile(r"[(\[](m3|m3/h|h)[)\]]$")
 def read_bytes(path: Path | str) -> bytes:
     """A file's contents, unless it is past the limit on size."""
     try:
+        size = Path(path).stat().st_size if Path(path).is_file() else 0
         with Path(path).open("rb") as file:
-            too_large = Path(path).stat().st_size > MAX_FILE_BYTES
-            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a named pipe has no size
+            data = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)  # a named pipe has no size
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if too_large or len(data) > MAX_FILE_BYTES:
+    if max(size, len(data)) > MAX_FILE_BYTES:
         raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES >> 20} MB for a file")
     return data
 
