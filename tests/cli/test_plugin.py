@@ -73,6 +73,19 @@ def test_new_refuses_without_touching_anything(cli, tmp_path, arguments, message
     assert (len(list(tmp_path.rglob("*"))), kept.read_text()) == (2, "mine")
 
 
+def test_an_operator_runs_in_every_algorithm_that_takes_its_kind_and_a_faulty_one_is_stopped_by_name(cli):
+    cli("plugin", "new", "my-idea")
+    write(".", source("mutation", "return genes + 100"))
+    listed = cli("list", "algorithm", "--json").json["plugins"]
+    hosts = [each["name"] for each in listed if any(field["name"] == "mutation" for field in each["parameters"])]
+    specs = [f"--algo={host}:mutation={name}" for host in hosts for name in ("my-idea", "mine")]
+    options = ["--plugin", MODULE, "--plugin", "mine.py", "--runs", 1, "--jobs", 1, "--evaluations", 600, "--json"]
+    errors = [run["error"] for run in cli("run", *specs, *options).json["runs"]]
+    assert {"ag-transf1", "ag-transf2", "nsga2"} <= set(hosts)
+    assert errors[::2] == [None] * len(hosts)
+    assert all("mutation 'mine' returned genes out of range" in error for error in errors[1::2])
+
+
 def test_check_sets_the_cost_beside_the_thesis_operator(cli):
     write(".", source("mutation"))
     assert "of swap-neighbourhood" in cli("plugin", "check", "--plugin", "mine.py").out

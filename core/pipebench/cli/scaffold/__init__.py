@@ -51,8 +51,8 @@ def _example(kind: Kind, name: str) -> str:
 def _command(kind: Kind, name: str) -> str:
     if kind == "instance-source":
         return f"pipebench run --algo ag-transf1 --instance {name}-1"
-    beside = "--algo ag-transf1 " + usage(kind, name).replace("ALGORITHM", "ag-transf1")
-    return f"pipebench run {beside} --evaluations {1_000 if kind == 'simulator' else 30_000}"
+    command = "pipebench run --algo ag-transf1 " + usage(kind, name).replace("ALGORITHM", "ag-transf1")
+    return f"{command} --evaluations 3000" if kind == "simulator" else command  # a first simulator may well be slow
 
 
 def _read(path: str) -> str:
