@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
 
 from pipebench import Chromosome, Genes, Problem
-from pipebench_nsga2.member import Member, population_of
+from pipebench_nsga2.member import Member, Members
 from pipebench_nsga2.survival import DistinctSurvival
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class _Breeder:
         return self._affordable(self.operators.mutation(children, self.chromosome, random_state))
 
     def _affordable(self, genes: Genes) -> Population:
-        return population_of([Member(row) for row in genes[: self.problem.evaluations_left]])
+        return Members.of([Member(row) for row in genes[: self.problem.evaluations_left]])
 
 
 class _Evaluator:
@@ -70,6 +70,7 @@ class _Evaluator:
         scores = self._problem.evaluate(self._chromosome.decode(np.array([member.X for member in members])))
         faults = scores.violation / self._lot_throughout + _BREACH * scores.breaches
         objectives = zip(scores.interfaces.tolist(), scores.volume.tolist(), strict=True)
-        for member, *figures in zip(members, objectives, faults.tolist(), scores.fitness.tolist(), strict=True):
-            member.F, member.fault, member.fitness = figures
-            member.FEAS = not member.fault
+        for member, both, fault, fitness in zip(
+            members, objectives, faults.tolist(), scores.fitness.tolist(), strict=True
+        ):
+            member.F, member.fault, member.FEAS, member.fitness = both, fault, not fault, fitness

@@ -1,8 +1,12 @@
-"""A light individual for pymoo, whose own spends most of a run on making and looking up small arrays."""
+"""A light individual and population for pymoo, whose own spend most of a run making and looking up small arrays."""
 
 import math
+from itertools import chain
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
@@ -30,5 +34,26 @@ class Member(Individual):  # type: ignore[misc]
         self.X = genes.copy()  # a view would keep its whole generation in memory
 
 
-def population_of(members: list[Member]) -> Population:
-    return np.fromiter(members, object, len(members)).view(Population)
+class Members(Population):  # type: ignore[misc]
+    """A population that gets or sets an attribute of all its members in one sweep."""
+
+    @classmethod
+    def of(cls, members: list[Member]) -> Population:
+        return np.fromiter(members, object, len(members)).view(cls)
+
+    def get(self, *keys: str) -> Any:
+        columns = tuple(map(self._column, keys))
+        return columns if len(keys) > 1 else columns[0]
+
+    def set(self, key: str, value: object) -> None:
+        if isinstance(value, int):  # the generation's number
+            for member in self.tolist():
+                setattr(member, key, value)
+        else:
+            super().set(key, value)
+
+    def _column(self, key: str) -> NDArray[Any]:
+        values = list(map(attrgetter(key), self.tolist()))
+        if values and isinstance(values[0], tuple):
+            return np.fromiter(chain.from_iterable(values), np.float64).reshape(len(values), -1)
+        return np.array(values)

@@ -1,11 +1,16 @@
 """pymoo's survival by non-dominated sorting and crowding, with the pool prepared for it."""
 
+import math
+from operator import attrgetter
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
-from pipebench_nsga2.member import Member, population_of
+from pipebench_nsga2.member import Member, Members
 
 
 class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
@@ -14,14 +19,35 @@ class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
     Ranked by fault alone, a population becomes feasible by piling up batches that it can never get rid of.
     """
 
-    interface_weight = 0.0
+    def __init__(self) -> None:
+        super().__init__(crowding_func=Crowding())
+        self.interface_weight = 0.0
 
     def do(self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any) -> Population:
         pool = distinct(pop.tolist(), at_least=n_survive)
         for member in pool:
             if not member.FEAS:
                 member.CV = (member.fault + self.interface_weight * member.F[0],)
-        return super().do(problem, population_of(pool), *args, n_survive=n_survive, **kwargs)
+        return super().do(problem, Members.of(pool), *args, n_survive=n_survive, **kwargs).view(Members)
+
+
+class Crowding(CrowdingDiversity):  # type: ignore[misc]
+    """pymoo's crowding distance for the front that it has to cut.
+
+    The many small fronts that survive whole need theirs only for tournaments, and plain Python is quicker at that size.
+    """
+
+    _pymoo = get_crowding_function("cd")
+
+    def do(self, objectives: NDArray[np.float64], n_remove: int = 0) -> Any:
+        if n_remove:
+            return self._pymoo.do(objectives, n_remove)
+        ordered = sorted((*point, index) for index, point in enumerate(objectives.tolist()))
+        width, height = ordered[-1][0] - ordered[0][0] or 1, ordered[0][1] - ordered[-1][1] or 1
+        distances = [math.inf] * len(ordered)
+        for before, (*_, index), after in zip(ordered, ordered[1:], ordered[2:], strict=False):
+            distances[index] = ((after[0] - before[0]) / width + (before[1] - after[1]) / height) / 2
+        return distances
 
 
 def distinct(members: list[Member], at_least: int) -> list[Member]:
@@ -30,8 +56,8 @@ def distinct(members: list[Member], at_least: int) -> list[Member]:
     It is the fittest, which matters where there are costs, and then the newest, so that the search drifts on a plateau.
     """
     kept: dict[object, Member] = {}
-    repeats = []
-    for member in sorted(members[::-1], key=lambda each: each.fitness):
+    newest_first, repeats = reversed(members), []
+    for member in sorted(newest_first, key=attrgetter("fitness")):
         if kept.setdefault((member.F, member.fault), member) is not member:
             repeats.append(member)
     return [*kept.values(), *repeats[: max(0, at_least - len(kept))]]

@@ -41,7 +41,7 @@ class Neighbourhood:
 
 
 def _mutate(genes: Genes, chromosome: Chromosome, rng: Generator, rate: float, swap_share: float) -> Genes:
-    from pipebench_thesis.moves import mutate
+    from pipebench_thesis.kernels import mutate
 
     mutate(chromosome.lots(genes), rng.random((len(genes), chromosome.pipes, 3)), float(rate), float(swap_share))
     return genes

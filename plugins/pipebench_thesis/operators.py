@@ -24,8 +24,10 @@ class Tournament:
     size: int = parameter(2, "individuals in a tournament", minimum=1, maximum=1000, tune=(2, 8))
 
     def __call__(self, fitness: NDArray[np.float64], count: int, rng: Generator) -> NDArray[np.int64]:
-        entrants = (rng.random((self.size, count)) * len(fitness)).astype(np.int64)  # quicker than `integers`
-        winners: NDArray[np.int64] = entrants[fitness[entrants].argmin(axis=0), np.arange(count)]
+        from pipebench_thesis.kernels import hold_tournaments
+
+        winners = np.empty(count, np.int64)
+        hold_tournaments(np.array(fitness, np.float64), rng.random((count, self.size)), winners)
         return winners
 
 
@@ -36,15 +38,10 @@ class UniformCrossover:
     rate: float = parameter(0.9, "chance that an individual takes part", minimum=0, maximum=1)
 
     def __call__(self, genes: Genes, chromosome: Chromosome, rng: Generator) -> Genes:
+        from pipebench_thesis.kernels import cross
+
         pairs, length = rng.binomial(len(genes), self.rate) // 2, genes.shape[1]
-        first, second = rng.permutation(len(genes))[: 2 * pairs].reshape(2, pairs)
-        words = rng.integers(2**64, size=pairs * length // 64 + 1, dtype=np.uint64)
-        mask = np.unpackbits(words.view(np.uint8), count=pairs * length).view(np.int8).reshape(pairs, length)
-        genes[first], genes[second] = cross(genes[first], genes[second], mask)
+        words = (rng.random(pairs * length // 32 + 1) * 2**32).astype(np.uint32)
+        masks = np.unpackbits(words.view(np.uint8), count=pairs * length).reshape(pairs, length)
+        cross(genes, rng.permutation(len(genes)), masks)
         return genes
-
-
-def cross(first: Genes, second: Genes, mask: Genes) -> tuple[Genes, Genes]:
-    """Two children: one takes after `first` where the mask is 1 and after `second` where it is 0; the other not."""
-    difference = (first ^ second) * mask  # `where` branches on every gene, and takes many times as long
-    return second ^ difference, first ^ difference

@@ -34,7 +34,7 @@ class Postprocess:
 
 def _moves(lots: Lots, start: int) -> Iterator[tuple[int, Lots]]:
     """Each gene from `start` on at which the move changes the schedule, and what it makes of it."""
-    from pipebench_thesis.moves import gather
+    from pipebench_thesis.kernels import gather
 
     moved = lots.copy()
     for gene in range(start, lots.size):

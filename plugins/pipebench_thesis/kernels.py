@@ -1,4 +1,4 @@
-"""The thesis's two moves on one pipe's genes, compiled."""
+"""The inner loops of the thesis's operators, compiled. `draws` are random numbers from 0 to below 1."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ def gather(pipe: Genes, period: int) -> bool:
 
 @compiled(allocates=False)
 def mutate(lots: Genes, draws: NDArray[np.float64], rate: float, swap_share: float) -> None:
-    """`draws` holds three numbers from 0 to below 1 for each individual and pipe."""
+    """There are three draws for each individual and pipe."""
     size, pipes, periods = lots.shape
     for individual in range(size):
         for pipe in range(pipes):
@@ -38,3 +38,25 @@ def mutate(lots: Genes, draws: NDArray[np.float64], rate: float, swap_share: flo
                 swap(lots[individual, pipe], period, int(draws[individual, pipe, 2] * periods))
             elif chance < rate:
                 gather(lots[individual, pipe], period)
+
+
+@compiled(allocates=False)
+def cross(genes: Genes, order: NDArray[np.int64], masks: NDArray[np.uint8]) -> None:
+    """Pair individuals in this order, one pair for each mask. A pair trades the genes at which its mask is 0."""
+    for pair in range(len(masks)):
+        first, second, mask = genes[order[2 * pair]], genes[order[2 * pair + 1]], masks[pair]
+        for gene in range(len(mask)):
+            difference = (first[gene] ^ second[gene]) & (mask[gene] - 1)  # no branch, so that it is vectorised
+            first[gene] ^= difference
+            second[gene] ^= difference
+
+
+@compiled(allocates=False)
+def hold_tournaments(fitness: NDArray[np.float64], draws: NDArray[np.float64], winners: NDArray[np.int64]) -> None:
+    """There is a draw for each tournament and entrant."""
+    for tournament in range(len(winners)):
+        winner = int(draws[tournament, 0] * len(fitness))
+        for entrant in range(1, draws.shape[1]):
+            rival = int(draws[tournament, entrant] * len(fitness))
+            winner = rival if fitness[rival] < fitness[winner] else winner
+        winners[tournament] = winner

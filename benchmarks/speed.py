@@ -1,0 +1,115 @@
+"""Speed on one core, as a ratio to what a researcher would write without pipebench (`baseline.py`).
+
+Everything has a population of 150, runs in this process after a warm-up, and is timed by processor time. Ours and its
+baseline take turns, and each figure is the best of `--repeats`. Our searches are whole runs, with the core's
+bookkeeping and checks. The baseline's are shorter, since their generations all cost about the same.
+
+Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2 (Linux). The time for
+`--help` is wall time, the best of five.
+"""
+
+import argparse
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import pipebench
+from benchmarks.baseline import POPULATION, NumpySimulator, stock_search
+from benchmarks.markdown import print_table
+from benchmarks.platform import side_by_side
+from pipebench.search.budget import DEFAULT_EVALUATIONS
+from pipebench.search.registry import load_plugins
+from pipebench.search.search import search
+
+BASELINE_SHARE = 25  # a baseline does this many times fewer evaluations
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A mutation in plain NumPy: some pipes start one period later."""
+
+    def __call__(self, genes, chromosome, rng):
+        lots = chromosome.lots(genes)
+        late = rng.random(lots.shape[:2]) < 0.1
+        lots[late] = np.roll(lots[late], 1, axis=-1)
+        return genes
+
+
+@pipebench.hookimpl
+def pipebench_mutations():
+    return {"plain-numpy": Delay}
+
+
+def scoring(simulator, lots, evaluations):
+    populations = max(1, evaluations // len(lots))
+    for _ in range(populations):
+        simulator.score(lots)
+    return populations * len(lots)
+
+
+def searching(spec, instance, evaluations):
+    registry = load_plugins([__file__])
+    simulator = registry.setting("simulator", "compiled")
+    return search(instance, registry.recipe(spec), simulator, pipebench.Budget(evaluations), seed=0).evaluations
+
+
+def rate(work, evaluations):
+    started = time.process_time()
+    return work(evaluations) / (time.process_time() - started)
+
+
+def ratios(name, evaluations, repeats):
+    instance = pipebench.load_instance(name)
+    lots = np.random.default_rng(0).integers(
+        len(instance.products) + 1, size=(POPULATION, *instance.shape), dtype=np.int8
+    )
+    compiled, plain = pipebench.CompiledSimulator(instance), NumpySimulator(instance)
+    scores = compiled.score(lots)
+    np.testing.assert_allclose(plain.score(lots), (scores.volume, scores.interfaces, scores.violation))
+    fewer, ga = max(2 * POPULATION, evaluations // BASELINE_SHARE), partial(searching, "ag-transf1", instance)
+    delayed = partial(searching, "ag-transf1:mutation=plain-numpy", instance)
+    for what, ours, against, theirs, their_evaluations in (
+        ("scoring", partial(scoring, compiled, lots), "NumPy", partial(scoring, plain, lots), fewer),
+        ("`ag-transf1`", ga, "stock pymoo GA", partial(stock_search, instance, 1), fewer),
+        (
+            "`nsga2`",
+            partial(searching, "nsga2", instance),
+            "stock pymoo NSGA-II",
+            partial(stock_search, instance, 2),
+            fewer,
+        ),
+        ("`ag-transf1` with a NumPy mutation", delayed, "`ag-transf1`", ga, evaluations),
+    ):
+        for work in (ours, theirs):
+            work(2 * POPULATION)
+        rates = [(rate(ours, evaluations), rate(theirs, their_evaluations)) for _ in range(repeats)]
+        our_rate, their_rate = np.max(rates, axis=0)
+        yield name, what, f"{our_rate:,.0f}", against, f"{their_rate:,.0f}", f"{our_rate / their_rate:,.1f}×"
+
+
+def help_seconds():
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "pipebench", "--help"], capture_output=True, check=True)
+    return time.perf_counter() - started
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--instances", nargs="+", default=["P07-2", "P14-2"])
+    parser.add_argument("--evaluations", type=int, default=DEFAULT_EVALUATIONS)
+    parser.add_argument("--repeats", type=int, default=2)
+    options = parser.parse_args()
+    flags = ["--algo", "ag-transf1", "--algo", "nsga2", "--instance", "P14-2", "--runs", 1, "--jobs", 1]
+    megabytes = side_by_side([*flags, "--evaluations", options.evaluations]).megabytes
+    seconds = min(help_seconds() for _ in range(5))
+    rows = [row for name in options.instances for row in ratios(name, options.evaluations, options.repeats)]
+    print_table("Evaluations a second", ("instance", "what", "ours", "against", "theirs", "ratio"), rows)
+    print_table("Footprint", ("a worker's memory", "`pipebench --help`"), [(f"{megabytes:.0f} MB", f"{seconds:.2f} s")])
+
+
+if __name__ == "__main__":
+    main()
