@@ -1,9 +1,8 @@
 """Simulated annealing with batch moves, as an algorithm and as a pass."""
 
 from dataclasses import dataclass
-from importlib import import_module
 
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 import pipebench
 
@@ -18,7 +17,9 @@ class _Annealing:
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
-        import_module("pipebench_anneal.chain")
+        """Compile now, so that threads never wait for it and Ctrl-C always finds a search under way."""
+        one_move = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1))
+        self._search(one_move, default_rng(0))
 
     def _search(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
         from pipebench_anneal.chain import Chain

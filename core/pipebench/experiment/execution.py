@@ -43,7 +43,7 @@ def open_workers(
     if not 0 < stall_seconds < math.inf:
         raise InputError(f"stall seconds must be a number above 0, not {stall_seconds}")
     if scheduler is None:
-        return closing(Pool(plugins, stall_seconds, jobs or _cores()))
+        return closing(Pool(plugins, stall_seconds, jobs or usable_cores()))
     from pipebench.experiment.cluster import Cluster
 
     return closing(Cluster(scheduler, plugins, sources, stall_seconds))
@@ -75,5 +75,5 @@ def complete(
     return [replace(done[run.key], instance=run.instance, algorithm=run.algorithm) for run in planned]
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

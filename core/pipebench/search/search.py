@@ -118,7 +118,7 @@ def _believe(name: str, problem: Problem, returned: object) -> Result:
             raise PluginError(f"{name} returned no schedule and evaluated none")
         schedules = [Schedule.from_array(np.zeros(instance.shape, np.int8))]
     solutions = [_scored(name, instance, schedule) for schedule in (*schedules, *(outcome.front or ()))]
-    best = min(solutions, key=_order)
+    best = min(solutions, key=lambda each: each.score.rank)  # on a tie, the algorithm's own choice
     bound = None if outcome.lower_bound is None else exact(outcome.lower_bound)
     _check_claims(name, best, outcome.status, bound)
     return Result(
