@@ -1,5 +1,6 @@
 """The algorithms on one instance: their results, their convergence and their fronts."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
+from numpy.typing import NDArray
 
 from pipebench.analysis.anytime import Axis, Convergence, Floats
 from pipebench.analysis.contest import Contest
@@ -23,6 +25,7 @@ MARGINS = (0.86, 0.45, 0.2, 0.08)
 LAST = slice(-1, None)
 _THESIS = Key("the thesis's best", INK, "*")
 _BEST_KNOWN = Key("best known", MUTED, "_")
+_MOST_BANDS = 5
 _MARKERS = "osD^vPX"
 _MOST_DETAILS = 1200  # interfaces, stops and breaches, which the best schedules of a comparison share out
 
@@ -51,7 +54,7 @@ def contest_charts(contest: Contest, keys: Mapping[str, Key], name: str) -> list
     for axis in ("evaluations", "seconds"):
         curves = contest.convergence(axis)
         if any(np.isfinite(curve.low[-1]) for curve in curves.values()):
-            title = f"Convergence by {axis}: median and quartiles"
+            title = f"Convergence by {axis}: median" + " and quartiles" * (len(curves) <= _MOST_BANDS)
             draw = partial(_draw_convergence, contest, keys, axis, curves)
             charts.append(Chart(f"{name}-convergence-{axis}", title, draw, PLOT, MARGINS, legend))
     return charts
@@ -80,8 +83,8 @@ def _references(contest: Contest) -> dict[Key, float]:
 def draw_steps(axes: Axes, keys: Mapping[str, Key], label: str, xs: Floats, ys: Floats, marked: slice) -> None:
     """An algorithm's curve. Later algorithms are drawn finer, so that equal results do not hide each other."""
     key, later = keys[label], list(keys).index(label) / max(1, len(keys) - 1)
-    add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=2.1 - 0.9 * later)
-    add_marks(axes, list(zip(xs[marked], ys[marked], strict=True)), key, 9 - 4.5 * later**0.5)
+    marks = {"marker": key.marker, "markevery": marked, "markersize": 8.5 - 4.5 * later**0.5, "markeredgewidth": 0}
+    add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=round(2.1 - 0.9 * later, 2), **marks)
 
 
 def _draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float]) -> None:
@@ -97,8 +100,10 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
     axes.set_ylim(len(results) - 0.6, -0.7)
     for key, fitness in _references(contest).items():
         _draw_reference(axes, key, [float(scale(fitness))] * 2, [-0.7, len(results) - 0.6])
+    medians = [(float(scale(float(s.median))), row) for row, s in enumerate(contest.ranked) if s.median is not None]
+    add_marks(axes, medians, Key("median", INK, "|"), 14, markeredgecolor=INK, markeredgewidth=1.6, zorder=5)
     for row, (sample, values) in enumerate(zip(contest.ranked, results, strict=True)):
-        key, (left, right), half = keys[sample.label], scale.limits(), min(0.2, 0.07 * len(results))
+        key, (left, right), half = keys[sample.label], scale.limits(), min(0.2, 0.045 * (len(results) + 0.1))
         label = f"{shortened(sample.label, 44)} ({len(values)} of {len(sample.runs)} feasible)"
         add_text(axes, left, row - half - 0.09, label, size=8, bbox=GROUND)
         spread = half * 1.4 * ((0.5 + 0.618 * np.arange(len(values))) % 1 - 0.5)
@@ -109,10 +114,6 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
                 right if interval.high is None else float(scale(float(interval.high))),
             )
             add_boxes(axes, [(*ends, row - half, row + half)], facecolor=key.colour, alpha=0.18)
-        if sample.median is not None:
-            add_line(
-                axes, scale([float(sample.median)] * 2), [row - half, row + half], color=INK, linewidth=1.6, zorder=5
-            )
 
 
 def _draw_convergence(
@@ -125,17 +126,23 @@ def _draw_convergence(
     up.draw(axes, "y", "best feasible fitness")
     for key, fitness in _references(contest).items():
         _draw_reference(axes, key, across.limits(), [float(up(fitness))] * 2)
+    stride = math.ceil(len(curves) / _MOST_BANDS)  # a crowd of curves gets fewer points each
     for label, curve in curves.items():
-        key, found = keys[label], np.isfinite(curve.low)
-        quartiles = np.array([curve.low, curve.median, curve.high])
-        changes = np.r_[True, (quartiles[:, 1:] != quartiles[:, :-1]).any(axis=0)]
-        changes[-1] = True
-        effort, (low, median, high) = across(curve.effort[found & changes]), up(quartiles[:, found & changes])
-        if found.any():
-            steps, high = np.repeat(effort, 2)[1:], np.minimum(high, up.limits()[1])
-            outline = np.r_[steps, steps[::-1]], np.r_[np.repeat(low, 2)[:-1], np.repeat(high, 2)[-2::-1]]
-            axes.add_artist(Polygon(np.column_stack(outline), color=key.colour, alpha=0.15, linewidth=0))
-            draw_steps(axes, keys, label, effort, median, LAST)
+        effort, low, median, high = np.array(curve)[:, ::-stride][:, ::-1]
+        if (shown := _changes(median)).any():
+            draw_steps(axes, keys, label, across(effort[shown]), up(median[shown]), LAST)
+        if stride == 1 and (shown := _changes(low, high)).any():
+            xs = np.repeat(across(effort[shown]), 2)[1:]
+            below, above = (np.repeat(np.minimum(up(each[shown]), up.limits()[1]), 2)[:-1] for each in (low, high))
+            outline = np.column_stack([np.r_[xs, xs[::-1]], np.r_[below, above[::-1]]])
+            axes.add_artist(Polygon(outline, color=keys[label].colour, alpha=0.15, linewidth=0))
+
+
+def _changes(*curves: Floats) -> NDArray[np.bool_]:
+    """The points that draw these curves as steps, from where the first is finite."""
+    values = np.array(curves)
+    needed = np.r_[True, (values[:, 1:-1] != values[:, :-2]).any(axis=0), True][: values.shape[1]]
+    return np.asarray(needed & np.isfinite(curves[0]))
 
 
 def _draw_fronts(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None:

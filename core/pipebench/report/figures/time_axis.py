@@ -1,4 +1,4 @@
-"""The horizon along a chart, in periods, marked in days or hours."""
+"""The horizon along a chart, in periods, marked in days, hours or minutes."""
 
 from fractions import Fraction
 
@@ -9,12 +9,19 @@ from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import add_boxes, add_grid, add_ticks, inches_of
 from pipebench.report.schedule_events import day_name, hours_past_midnight
 
+# For a horizon past so many hours: the unit of the marks in hours, and the round steps in it.
+_ROUND_TIMES: tuple[tuple[int, float, list[float]], ...] = (
+    (48, 24, [1, 2, 3, 5, 10]),
+    (6, 1, [1, 1.2, 2, 2.4, 3, 6, 10]),
+    (0, 1 / 60, [1, 1.2, 1.5, 3, 6, 10]),
+)
+
 
 def draw_time_axis(axes: Axes, instance: Instance, *, above_too: bool = False) -> None:
     """Each day is marked where it begins."""
     first = hours_past_midnight(instance)
     last, most = first + instance.hours, max(2, int(inches_of(axes)[0] / 0.55))
-    unit, steps = (24, [1, 2, 3, 5, 10]) if instance.hours > 48 else (1, [1, 1.2, 2, 2.4, 3, 6, 10])
+    unit, steps = next((unit, steps) for past, unit, steps in _ROUND_TIMES if instance.hours > past)
     ticks = {}
     for tick in MaxNLocator(most, steps=steps, integer=True).tick_values(float(first / unit), float(last / unit)):
         if first <= (hour := Fraction(round(tick * unit * 60), 60)) < last:
