@@ -82,6 +82,7 @@ class Proof:
         stalled = not self._raise_bound(answer)
         if answer.solution and not self._caught_up:
             played = self._offer(model.schedule(answer.solution))
+            model.heed_budget()
             tails = {route: line.tail_size(answer.solution) for route, line in model.lines.items()}
             self._follow(played, tails, finished=answer.finished, stalled=stalled)
         if not answer.finished:

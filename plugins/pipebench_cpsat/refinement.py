@@ -1,9 +1,9 @@
 """The relaxation starts as coarse as can be, and gains only what one of its solutions took advantage of."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from fractions import Fraction
 from itertools import pairwise
+
+import numpy as np
 
 from pipebench import Instance, Replay
 from pipebench_cpsat.shapes import Layout, Route, Shape
@@ -24,13 +24,11 @@ def with_tails_told_apart(shape: Shape, tail_sizes: Mapping[Route, int]) -> Shap
 
 def with_faults_checked(shape: Shape, played: Replay) -> Shape:
     """Check the time of the worst violation, and the first breach. Failing both, halve the widest gap."""
-    excess: dict[int, Fraction] = defaultdict(Fraction)
-    for violation in played.violations:
-        tank = violation.tank
-        levels = played.levels(tank.area, tank.product)
-        for time in range(violation.periods.start + 1, violation.periods.stop + 1):
-            excess[time] += max(tank.minimum - levels[time], levels[time] - tank.maximum)
-    times = {max(excess, key=excess.__getitem__)} if excess else set()
+    excess = np.zeros(played.instance.periods + 1)
+    for tank in dict.fromkeys(violation.tank for violation in played.violations):
+        levels = np.array(played.levels(tank.area, tank.product)[1:], float)
+        excess[1:] += abs(levels - levels.clip(float(tank.minimum), float(tank.maximum)))
+    times = {int(excess.argmax())} if excess.any() else set()
     breached = ({breach.period, breach.period + 1}.difference(shape.times) for breach in played.breaches)
     times |= next(filter(None, breached), set())
     if not times:

@@ -10,7 +10,7 @@ from pipebench.rules import Reversal
 from pipebench_cpsat.model import countable
 from pipebench_cpsat.proof import Proof
 from pipebench_cpsat.rules import unknown_rules
-from pipebench_cpsat.shapes import Route, every_route, routes_of
+from pipebench_cpsat.shapes import Route, every_route, orders_of, routes_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
 
@@ -53,9 +53,9 @@ def _reason_to_decline(instance: Instance) -> str:
 
 
 def _unproved(best: Replay | None, note: str) -> Outcome:
-    return Outcome(
-        best.schedule if best else None, status="feasible" if best and best.score.feasible else "unknown", note=note
-    )
+    if best is None:
+        return Outcome(status="unknown", note=note)
+    return Outcome(best.schedule, status="feasible" if best.score.feasible else "unknown", note=note)
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
@@ -65,7 +65,8 @@ def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
     if any(Reversal.allowance(instance, pipe)[0] for pipe in instance.pipes):
         assumes.append("no pipe turns round")
     bound, fitness = proof.bound, best.score.fitness if best and best.score.feasible else None
-    if fitness is not None and (proof.none_is_feasible or (bound is not None and fitness < bound)):
+    beaten = fitness is not None and (proof.none_is_feasible or (bound is not None and fitness < bound))
+    if best and beaten and orders_of(instance, best.schedule, proof.routes) is None:
         return _unproved(best, "The best schedule turns a pipe round, which cpsat does not model: there is no bound.")
     outcome = _unproved(best, "")
     if proof.none_is_feasible:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self, TypeAlias
 
 from pipebench import Instance, Schedule
 
-MAX_CONSTRAINTS = 150_000
+MAX_CONSTRAINTS = 100_000  # some hundreds of megabytes for each of the solver's workers
 
 
 class Route(NamedTuple):
