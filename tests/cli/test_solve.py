@@ -1,0 +1,53 @@
+import os
+import signal
+
+import pytest
+
+import pipebench
+from pipebench import Tank
+from tests.support.networks import one_pipe
+
+SUPPLY = Tank("A", "fuel", 900, 900)
+
+
+def saved(demand, name="small.toml"):
+    pipebench.write_instance(one_pipe(tanks=[SUPPLY, Tank("B", "fuel", 900, flow=-demand)]), name)
+    return name
+
+
+def test_it_prints_a_proved_schedule_that_evaluate_reads_back(cli):
+    found = cli("solve", "--instance", saved(250), "--fixed-directions", "--to", "orders.csv", "--json").json
+    assert (found["fitness"], found["lower_bound"], found["gap"], found["status"]) == (300, 300, 0, "optimal")
+    assert (found["bound_assumes"], found["schedule"]["lots"]) == (["these directions"], [[1, 1, 1, 0, 0, 0]])
+    assert cli("evaluate", "orders.csv", "--instance", "small.toml", "--json").json["fitness"] == 300
+
+
+def test_it_says_that_infeasibility_is_proved_and_which_tank_fails(cli):
+    done = cli("solve", "--instance", saved(660), "--seconds", 5, "--html", "page.html")
+    assert done.status == 0
+    assert "No schedule is feasible: that is proved." in done.out
+    assert "fuel at B" in done.out
+    assert "Wrote page.html" in done.err
+
+
+@pytest.mark.parametrize("flags", [("--seconds", 0), ("--seed", -1), ("--jobs", 0), ("--to", "schedule.doc")])
+def test_a_mistake_is_refused_before_the_search(cli, flags):
+    done = cli("solve", "--instance", "P14-1", *flags)
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+
+
+def test_ctrl_c_gives_the_best_so_far():
+    def interrupt_once_feasible(problem):
+        record = problem._record
+
+        def record_and_interrupt(*arguments):
+            record(*arguments)
+            if problem.improvements and problem.improvements[-1].feasible and not sent:
+                sent.append(os.kill(os.getpid(), signal.SIGINT))
+
+        problem._record = record_and_interrupt
+
+    sent, handler = [], signal.getsignal(signal.SIGINT)
+    result = pipebench.solve("P14-1", seconds=10**6, watch=interrupt_once_feasible)
+    assert (result.best.score.feasible, result.status) == (True, "feasible")
+    assert signal.getsignal(signal.SIGINT) is handler

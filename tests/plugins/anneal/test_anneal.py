@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pipebench
+from pipebench import Budget, Schedule
+from pipebench.search.registry import load_plugins
+from pipebench.search.search import search
+
+
+def run(instance, spec, evaluations, seed=0):
+    registry = load_plugins()
+    return search(instance, registry.recipe(spec), registry.setting("simulator", "compiled"), Budget(evaluations), seed)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("P07-1", 734_040), ("P07-2", 857_960), ("P07-3r", 1_064_160)])
+def test_it_comes_within_a_thousandth_of_the_proved_optima(name, optimum):
+    result = run(pipebench.load_instance(name), "anneal", 3_000_000)
+    assert result.best.score.feasible
+    assert optimum <= result.best.score.fitness < 1.001 * optimum
+    assert result.evaluations == 3_000_000
+
+
+def test_only_a_chromosome_with_directions_reverses_pipes():
+    instance = pipebench.load_instance("P07-3")
+    fixed, free = (run(instance, f"anneal:chromosome={name}", 500_000).best for name in ("fixed", "pipe-directions"))
+    assert (fixed.score.feasible, fixed.schedule.reversed_pipes) == (False, ())
+    assert free.score.feasible
+    assert {1, 2} <= set(free.schedule.reversed_pipes)
+
+
+def test_it_matches_the_planted_schedule_on_a_network_of_28_pipes():
+    instance, planted = pipebench.generate_instance(5, pipes=28, products=8, periods=84, tightness=0.8)
+    assert run(instance, "anneal", 3_000_000).best.score.rank <= pipebench.score(instance, planted).rank
+
+
+def test_temperatures_follow_the_scale_of_the_instance():
+    instance = pipebench.load_instance("P07-2")
+    tiny = replace(instance, weights=pipebench.Weights("1e-9", "1e-4", "1e-2"))
+    assert run(tiny, "anneal", 1_000_000).best.score.fitness * 10**9 < 1.01 * 857_960
+
+
+def test_the_pass_improves_a_result_and_keeps_its_directions():
+    instance = pipebench.load_instance("P07-3")
+    published = next(known.best for known in pipebench.known_results(instance) if known.kind == "published")
+    problem = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), Budget(500_000))
+    improved = pipebench.create("pass", "anneal")(published.schedule, problem, np.random.default_rng(0))
+    assert improved.reversed_pipes == (1, 2)
+    assert pipebench.score(instance, improved).rank < published.score.rank
+
+
+def test_of_equally_fit_schedules_it_prefers_fewer_stops():
+    tanks = [pipebench.Tank("A", "x", 900, 900), pipebench.Tank("B", "x", 900, 0, flow=-400)]
+    instance = pipebench.Instance("one", ["A", "B"], ["x"], [pipebench.Pipe("P", "A", "B", 100, ["x"])], tanks, 20, 4)
+    assert run(instance, "anneal", 100_000).best.schedule == Schedule([[1] * 4 + [0] * 16])

@@ -1,0 +1,31 @@
+from pipebench import Outcome, Schedule, Tank
+from pipebench.rules import Reversal
+from pipebench_portfolio.board import Board
+from tests.support.networks import one_pipe
+
+TANKS = [Tank("A", "fuel", 900, 0, flow=-100), Tank("B", "fuel", 900, 900)]
+FORWARD, BACKWARD = Schedule([[0, 0, 0]]), Schedule([[1, 1, 0]], [1])
+
+
+def board_with(schedule, *claims):
+    board = Board(one_pipe(Reversal(1, "fuel"), tanks=TANKS, periods=3))
+    for claim in claims:
+        board.claim(claim)
+    board.offer(schedule)
+    return board.outcome()
+
+
+def test_a_bound_for_other_directions_is_not_passed_on():
+    theirs = Outcome(FORWARD, lower_bound=150, bound_assumes=["these directions"])
+    assert board_with(BACKWARD, theirs).lower_bound is None
+    assert board_with(BACKWARD, theirs, Outcome(FORWARD, lower_bound=100)).lower_bound == 100
+
+
+def test_a_bound_that_assumes_no_turns_does_not_hold_for_a_schedule_that_turns():
+    claim = Outcome(BACKWARD, lower_bound=100, bound_assumes=["no pipe turns round"])
+    assert board_with(BACKWARD, claim).lower_bound == 100
+    assert board_with(Schedule([[1, 1, -1]], [1]), claim).lower_bound is None
+
+
+def test_an_assumption_that_it_does_not_know_is_not_trusted():
+    assert board_with(BACKWARD, Outcome(BACKWARD, lower_bound=200, bound_assumes=["luck"])).status == "feasible"
