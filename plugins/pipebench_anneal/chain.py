@@ -40,6 +40,7 @@ class Chain:
         self.ground = ground_of(instance, self.checks, freedom)
         self._trial = empty_trial(self.ground)
         self._hot, self._cold = _temperatures(instance, self.ground)
+        self._heaviest = 100 * self._hot
         self._weight = np.full(len(self._trial.found), self._hot / 30)
         self._review = max(100, round(2 * len(instance.pipes) * math.sqrt(instance.periods)))
         targets = np.zeros((len(self.ground.pipes_of_limit.items), 4), np.int64)
@@ -68,10 +69,12 @@ class Chain:
         for share, chunk in self._chunks(moves, budget_share):
             if (step := int(share * _STEPS)) != last_step:
                 dry_steps, last_step, was_feasible = 0 if was_feasible else dry_steps + 1, step, False
+                if dry_steps and dry_steps % (_ROAM + _MEND) == 0:
+                    self._clear_what_is_stuck()
             # On a large network some tank is always on trial, so all are kept at once only while none is relaxed.
             relax = 0.99 if dry_steps % (_ROAM + _MEND) < _ROAM else 1.0
             heat = phase.hot * (phase.cold / phase.hot) ** share
-            climate = Climate(heat, phase.stop_price * heat, heat / 50, 100 * self._hot, self._review, 1.05, relax)
+            climate = Climate(heat, phase.stop_price * heat, heat / 50, self._heaviest, self._review, 1.05, relax)
             before = self._walker.rank[:2].tolist()
             was_feasible |= walk(self.ground, self.checks, self.state, self._trial, self._walker, climate, chunk)
             self._problem.report(chunk, self._walker.best if self._walker.rank[:2].tolist() < before else None)
@@ -86,6 +89,20 @@ class Chain:
             if (share := max((problem.evaluations - first) / moves, by_budget)) >= 1:
                 return
             yield share, min(size, problem.evaluations_left)
+
+    def _clear_what_is_stuck(self) -> None:
+        """Around a limit that the heaviest weight has not mended, take its product, or else every lot, out of the pipes.
+
+        Two pipes can balance each other in a tank so that a change to either alone only makes it worse.
+        """
+        lots, lists, products = self.state.trace.pumped.copy(), self.ground.pipes_of_limit, self.ground.products
+        stuck = np.flatnonzero((self._weight >= self._heaviest) & (self.state.found > 0))
+        for limit in stuck:
+            for pipe in lists.items[lists.start[limit] : lists.start[limit + 1]]:
+                is_tank = limit < len(self.state.outside)
+                lots[pipe, abs(lots[pipe]) == limit % products + 1 if is_tank else slice(None)] = 0
+        if len(stuck):
+            self._move_to(lots)
 
     def _move_to(self, lots: pipebench.Lots) -> None:
         self.state = state_of(self._problem.instance, self.ground, lots, self._heading, self._weight)
