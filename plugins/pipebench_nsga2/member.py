@@ -26,6 +26,7 @@ class Member(Individual):  # type: ignore[misc]
     evaluated = frozenset[str]()
     fault = fitness = crowding = 0.0
     rank = math.inf
+    n_gen = 0
 
     get = object.__getattribute__
     set = object.__setattr__

@@ -1,7 +1,6 @@
 """pymoo's survival by non-dominated sorting and crowding, with the pool prepared for it."""
 
 import math
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from pipebench_nsga2.member import Member, Members
+
+_TIE_BREAK = 1e-13  # pymoo sorts by constraint in no stable order, and the newer of two equals should stay
 
 
 class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
@@ -27,7 +28,7 @@ class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
         pool = distinct(pop.tolist(), at_least=n_survive)
         for member in pool:
             if not member.FEAS:
-                member.CV = (member.fault + self.interface_weight * member.F[0],)
+                member.CV = ((member.fault + self.interface_weight * member.F[0]) * (1 - _TIE_BREAK * member.n_gen),)
         return super().do(problem, Members.of(pool), *args, n_survive=n_survive, **kwargs).view(Members)
 
 
@@ -56,8 +57,11 @@ def distinct(members: list[Member], at_least: int) -> list[Member]:
     It is the fittest, which matters where there are costs, and then the newest, so that the search drifts on a plateau.
     """
     kept: dict[object, Member] = {}
-    newest_first, repeats = reversed(members), []
-    for member in sorted(newest_first, key=attrgetter("fitness")):
-        if kept.setdefault((member.F, member.fault), member) is not member:
+    repeats = []
+    for member in reversed(members):  # offspring come last
+        figures = member.F, member.fault
+        if (holder := kept.setdefault(figures, member)) is not member:
+            if member.fitness < holder.fitness:
+                kept[figures], member = member, holder
             repeats.append(member)
     return [*kept.values(), *repeats[: max(0, at_least - len(kept))]]
