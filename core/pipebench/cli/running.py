@@ -93,6 +93,10 @@ def present(
     from pipebench.analysis.comparison import compare
 
     comparison = compare(runs, plugins)
+    if html:  # first, because a reader such as `head` may close the pipe, which ends the command
+        from pipebench.report.pages import write_comparison_page
+
+        write_comparison_page(comparison, html)
     if document is None:
         from pipebench.report.comparison import print_comparison
 
@@ -101,10 +105,6 @@ def present(
         from pipebench.report.documents import comparison_to_json, run_to_json
 
         print_json(document | {"runs": list(map(run_to_json, runs)), "comparison": comparison_to_json(comparison)})
-    if html:
-        from pipebench.report.pages import write_comparison_page
-
-        write_comparison_page(comparison, html)
     if failed := [run for run in runs if run.result is None]:
         first = f"the first, {failed[0].algorithm} on {failed[0].instance.name}: {failed[0].error}"
         tell(f"error: {len(failed):,} of {len(runs):,} runs failed; {first}")
