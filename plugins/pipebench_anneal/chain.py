@@ -53,7 +53,7 @@ class Chain:
         return pipebench.Schedule.from_array(self._walker.best)
 
     def search(self, effort: int) -> None:
-        """The first round has `effort` moves for each pipe and period. A round that the budget cuts short cools faster."""
+        """The first round has `effort` moves for each pipe and period. One that the budget cuts short cools faster."""
         moves, afresh = float(effort * self._idle.size), not self._walker.best.any()
         while not self._problem.exhausted:
             hot = self._hot * (self._rng.uniform(0.7, 1.5) if afresh else self._rng.uniform(0.1, 0.7))
@@ -91,7 +91,7 @@ class Chain:
             yield share, min(size, problem.evaluations_left)
 
     def _clear_what_is_stuck(self) -> None:
-        """Around a limit that the heaviest weight has not mended, take its product, or else every lot, out of the pipes.
+        """Around a limit that no weight has mended, take its product, or for a rule every lot, out of the pipes.
 
         Two pipes can balance each other in a tank so that a change to either alone only makes it worse.
         """

@@ -26,7 +26,7 @@ def freedom_of(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Freed
 
     def directions(lots: pipebench.Lots) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which pipes pump against their heading, and which of those turn round to do so."""
-        against = (lots * heading[:, None] < 0).any(axis=1)
+        against = np.asarray((lots * heading[:, None] < 0).any(axis=1))
         return against, against & (bound | (lots * heading[:, None] > 0).any(axis=1))
 
     reversed_at_start, may_turn = directions(start)

@@ -17,6 +17,7 @@ _SCOUTING, _SCOUTING_ALONE = 0.05, 0.4
 _IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is feasible
 _STRAIGHTENING = 0.05
 
+_DEFAULT_SECONDS = 60
 _CLOSE = 0.02
 _GLANCE_SECONDS = 0.05
 
@@ -32,9 +33,9 @@ class Team:
     def __init__(self, problem: Problem, roles: Roles, *, free: bool) -> None:
         instance = problem.instance
         self._problem, self._roles, self._board = problem, roles, Board(instance)
-        self._seconds = problem.seconds_left
+        self._seconds = problem.budget.seconds or _DEFAULT_SECONDS
         self._free = free and any(p.direction_is_free or Reversal.allowance(instance, p)[0] for p in instance.pipes)
-        self._together = problem.part(Budget(seconds=self._seconds * (1 - _STRAIGHTENING * self._free) or None))
+        self._together = problem.part(Budget(seconds=self._seconds * (1 - _STRAIGHTENING * self._free)))
         self._on_news: Callable[[Schedule], None] = lambda _: None
 
     def work(self, rng: Generator) -> Outcome:
@@ -133,7 +134,7 @@ class Team:
         part.report(0, schedule.to_array())
 
     def _part(self, share: float) -> Problem:
-        return self._together.part(Budget(seconds=share * self._seconds or None))
+        return self._together.part(Budget(seconds=share * self._seconds))
 
     def _run_proof(
         self, proof: Algorithm, part: Problem, rng: Generator, on_news: Callable[[Problem, Schedule], None]

@@ -93,7 +93,7 @@ def _changed_libraries(runs: Sequence[Run]) -> list[str]:
 
 def _unequal_budgets(runs: Sequence[Run]) -> Iterator[str]:
     """An algorithm without evaluations cannot share a budget of them, so it is only held to the others' time."""
-    unequal = {}
+    unequal: dict[str, None] = {}
     for alike in group(runs, lambda run: run.instance.digest).values():
         timed = {run.budget for run in alike if run.result and run.result.evaluations is None}
         counted = {run.budget for run in alike if run.result and run.result.evaluations is not None}

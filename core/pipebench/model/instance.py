@@ -156,7 +156,7 @@ def unknown_names(
         for item in dict.fromkeys(value if column.many else [value]):
             if isinstance(item, Record):
                 yield from unknown_names(item, known, (*path, column.name))
-            elif item is not None and column.role in known and item not in known[column.role]:
+            elif item is not None and column.role and column.role in known and item not in known[column.role]:
                 yield Mistake((*path, column.name), unknown(column.role, item, known[column.role]))
 
 

@@ -113,9 +113,13 @@ class Record:
         return iter(())
 
 
-@cache
 def columns(record: type) -> tuple[Column, ...]:
     """Describe the fields of a record class."""
+    return _columns(record)
+
+
+@cache
+def _columns(record: type) -> tuple[Column, ...]:
     hints = get_type_hints(record, include_extras=True)
     return tuple(_column(field.name, hints[field.name], field.default) for field in dataclasses.fields(record))
 

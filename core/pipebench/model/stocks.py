@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
+from pipebench.model.memo import per_problem
 from pipebench.model.numbers import common_unit
 
 
@@ -27,7 +27,7 @@ class Stocks:
     idle: NDArray[Any]
 
 
-@lru_cache(maxsize=4)
+@per_problem
 def stocks_of(instance: Instance) -> Stocks:
     tanks = instance.all_tanks
     tick = common_unit([instance.period_hours, instance.hours_into_day, Fraction(24)])

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
+from pipebench.model.memo import per_problem
 from pipebench.model.numbers import common_unit
 from pipebench.model.stocks import stocks_of
 
@@ -40,7 +40,7 @@ class Tables:
                 value.flags.writeable = False
 
 
-@lru_cache(maxsize=4)
+@per_problem
 def tables_of(instance: Instance) -> Tables:
     """The instance as arrays. `linefill` is by pipe and segment, from the origin end and padded with 0."""
     stocks = stocks_of(instance)
@@ -75,4 +75,4 @@ def _in_steps(volumes: NDArray[Any], step: int) -> NDArray[np.float64]:
     between = np.clip(
         (volumes / step).astype(np.float64), np.nextafter(below, np.inf), np.nextafter(below + 1, -np.inf)
     )
-    return np.where(volumes % step == 0, below, between)
+    return np.asarray(np.where(volumes % step == 0, below, between), np.float64)

@@ -34,7 +34,8 @@ def compiled(
     """Like `numba.njit`: cached between commands, and releasing the GIL.
 
     `allocates=False` promises that the function makes no array, which spares it all reference counting. `inline`
-    builds it into the compiled functions that call it, and leaves it plain Python for other callers. Other `options` go to numba.
+    builds it into the compiled functions that call it, and leaves it plain Python for other callers. Other
+    `options` go to numba.
     """
 
     def decorate(function: F) -> F:
@@ -43,7 +44,7 @@ def compiled(
             return cast(F, register_jitable(forceinline=True, **settings)(function))
         dispatcher = numba.njit(nogil=True, **settings)(function)
         with suppress(RuntimeError):  # no folder can be written, or the function has no file: compile each time
-            dispatcher._cache = _Cache(function)
+            dispatcher._cache = _Cache(cast(FunctionType, function))
         return cast(F, dispatcher)
 
     return decorate(function) if function else decorate

@@ -54,7 +54,8 @@ class Replay(History):
     @cached_property
     def violations(self) -> list[Violation]:
         """Tank by tank, in order of time."""
-        return [found for tank in np.flatnonzero(self._outside.any(axis=1)) for found in self._violations(tank)]
+        violated = np.flatnonzero(self._outside.any(axis=1)).tolist()
+        return [found for tank in violated for found in self._violations(tank)]
 
     @cached_property
     def breaches(self) -> list[Breach]:

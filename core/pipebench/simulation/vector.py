@@ -20,6 +20,8 @@ from pipebench.rules import lanes
 WIDTH = 32
 TILE = 16
 
+Lowering = Callable[[Any, Any, Any, Any], Any]
+
 _BY_WIDTH = [types.boolean, types.int8, types.int16, types.int32, types.float64]
 
 
@@ -109,9 +111,10 @@ _define_binary(min, _extreme("<"))
 _define_binary(max, _extreme(">"))
 
 
-def _define(function: Any, typer: Callable[..., Any], *arguments: Any) -> Any:
+def _define(function: Any, typer: Callable[..., Any], *arguments: Any) -> Callable[[Lowering], Lowering]:
     type_callable(function)(lambda _: typer)
-    return lower_builtin(function, *arguments)
+    register: Callable[[Lowering], Lowering] = lower_builtin(function, *arguments)
+    return register
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any], element: Any) -> Any:
@@ -183,7 +186,7 @@ def _lower_any(context: Any, builder: Any, signature: Any, arguments: Any) -> An
 
 @intrinsic  # type: ignore[untyped-decorator]
 def transpose_tile(_: Any, rows: Any, first: Any, last: Any, column: Any, columns: Any) -> Any:
-    """Turn `TILE` columns of the `WIDTH` rows from `first` into lanes of `columns`. Row `last` stands in for later ones."""
+    """Turn `TILE` columns of `WIDTH` rows from `first` into lanes of `columns`. Row `last` stands in for any later."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, first, last, column, target = arguments
