@@ -20,7 +20,7 @@ import numpy as np
 import pipebench
 from pipebench.analysis.obstacles import obstacles
 from pipebench.formats.toml_instance import instance_from_toml, instance_to_toml
-from pipebench.model.stocks import stocks_of
+from pipebench.model.memo import forget
 
 PIPES, PERIODS, POPULATION = 8, 42, 150
 PAST_THE_LIMITS = {
@@ -44,7 +44,7 @@ def tasks(pipes: int, periods: int, folder: Path) -> dict[str, Callable[[], obje
         return pipebench.read_schedule(folder / name, instance)
 
     def afresh(task: Callable[[], object]) -> object:
-        stocks_of.cache_clear()
+        forget()
         return task()
 
     return {

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache, wraps
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from pipebench.model.instance import Instance
 
@@ -16,12 +16,19 @@ class _Key:
     instance: Instance = field(compare=False)
 
 
+@lru_cache(maxsize=8)
+def _derived(derive: Callable[[Instance], object], key: _Key) -> object:
+    return derive(key.instance)
+
+
+forget = _derived.cache_clear
+
+
 def per_problem(derive: Callable[[Instance], T]) -> Callable[[Instance], T]:
     """Cache the last few results by digest: comparing two equal instances takes longer than a replay."""
-    cached = lru_cache(maxsize=4)(lambda key: derive(key.instance))
 
     @wraps(derive)
     def look_up(instance: Instance) -> T:
-        return cached(_Key(instance.digest, instance))
+        return cast(T, _derived(derive, _Key(instance.digest, instance)))
 
     return look_up
