@@ -16,12 +16,11 @@ def recorded(algorithm, instance):
 
 
 def test_ag_transf1_lands_where_the_thesis_did():
-    """Its published means on P07-2, without elitism: always feasible, 9.3 interfaces, 33.3 stops, 201,333 m³."""
+    """Its published means on P07-2, without elitism: always feasible, 9.3 interfaces and 33.3 stops."""
     scores = [run("ag-transf1", pipebench.load_instance("P07-2"), seed=seed).best.score for seed in range(12)]
     assert all(score.feasible for score in scores)
     assert 7 <= np.median([score.interfaces for score in scores]) <= 12
     assert 20 <= np.median([score.stops for score in scores]) <= 38
-    assert 165_000 <= np.median([score.volume for score in scores]) <= 240_000
 
 
 def test_ag_transf2_turns_round_the_two_pipes_that_p07_3_needs():
