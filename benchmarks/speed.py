@@ -1,8 +1,9 @@
 """Speed on one core, as a ratio to what a researcher would write without pipebench (`baseline.py`).
 
 Everything has a population of 150, runs in this process after a warm-up, and is timed by processor time. Ours and its
-baseline take turns, and each figure is the best of `--repeats`. Our searches are whole runs, with the core's
-bookkeeping and checks. The baseline's are shorter, since their generations all cost about the same.
+baseline take turns, and a row shows the turn with the median ratio: a shared machine's speed drifts. Our searches are
+whole runs, with the core's bookkeeping and checks. The baseline's are shorter, since their generations all cost about
+the same.
 
 Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2 (Linux). The time for
 `--help` is wall time, the best of five.
@@ -87,7 +88,7 @@ def ratios(name, evaluations, repeats):
         for work in (ours, theirs):
             work(2 * POPULATION)
         rates = [(rate(ours, evaluations), rate(theirs, their_evaluations)) for _ in range(repeats)]
-        our_rate, their_rate = np.max(rates, axis=0)
+        our_rate, their_rate = sorted(rates, key=lambda pair: pair[0] / pair[1])[repeats // 2]
         yield name, what, f"{our_rate:,.0f}", against, f"{their_rate:,.0f}", f"{our_rate / their_rate:,.1f}×"
 
 
@@ -101,7 +102,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", nargs="+", default=["P07-2", "P14-2"])
     parser.add_argument("--evaluations", type=int, default=DEFAULT_EVALUATIONS)
-    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     flags = ["--algo", "ag-transf1", "--algo", "nsga2", "--instance", "P14-2", "--runs", 1, "--jobs", 1]
     megabytes = side_by_side([*flags, "--evaluations", options.evaluations]).megabytes

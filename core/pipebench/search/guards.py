@@ -29,10 +29,12 @@ class _Guard:
         return result
 
     def _genes(self, result: object, size: int, chromosome: Chromosome) -> Genes:
+        from pipebench.search.ranges import within
+
         low, high = chromosome.low, chromosome.high
         genes = self._whole_numbers(result, (size, len(low)))
-        if (wrong := (genes < low) | (genes > high)).any():
-            individual, gene = np.argwhere(wrong)[0]
+        if not within(genes, low, high):
+            individual, gene = np.argwhere((genes < low) | (genes > high))[0]
             found = f"gene {gene} is {genes[individual, gene]}, but must be from {low[gene]} to {high[gene]}"
             raise PluginError(f"{self._label} returned genes out of range: {found}")
         return np.ascontiguousarray(genes, np.int8) if genes.flags.writeable else genes.astype(np.int8, order="C")

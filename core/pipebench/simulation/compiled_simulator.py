@@ -81,15 +81,13 @@ def _network(instance: Instance) -> kernel.Network:
 
 def _scratch(network: kernel.Network, instance: Instance) -> kernel.Scratch:
     (pipes, periods), tanks, taps = instance.shape, len(network.least), 2 * network.ends.shape[1]
-    moves = _lanes(np.int8, 2 * pipes, periods)
-    ahead, closing, held = _lanes(np.int8, pipes, periods), _lanes(np.float64, tanks), _lanes(np.float64, tanks)
+    pumped, delivered, ahead = _lanes(np.int8, 3, pipes, periods)
     return kernel.Scratch(
-        trace=Trace(moves[:pipes], moves[pipes:], ahead, closing, held),
-        moves=moves,
-        genes=moves[:pipes].reshape(pipes * periods, WIDTH),
+        trace=Trace(pumped, delivered, ahead, *_lanes(np.float64, 2, tanks)),
+        genes=pumped.reshape(pipes * periods, WIDTH),
         line=_lanes(np.int8, network.linefill.shape[1]),
         runs_backward=np.zeros(pipes, np.bool_),
-        taps=np.zeros((2, taps), np.int32),
+        taps=_lanes(network.lot.dtype, taps, periods),
         tap_volumes=np.zeros(taps, network.lot.dtype),
     )
 

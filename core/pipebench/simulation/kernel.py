@@ -35,14 +35,13 @@ class Network(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for one block. `moves` is the trace's `pumped` and then its `delivered`; `genes` is `pumped`, flattened."""
+    """Room for one block. `genes` is the trace's `pumped`, flattened."""
 
     trace: Trace
-    moves: NDArray[np.int8]
     genes: NDArray[np.int8]
     line: NDArray[np.int8]
     runs_backward: NDArray[np.bool_]
-    taps: NDArray[np.int32]
+    taps: NDArray[Any]
     tap_volumes: NDArray[Any]
 
 
@@ -66,8 +65,10 @@ def score_population(
             volume += real(pumped) * network.lot[pipe]
             interfaces += changes
             stops += halts
-        for tank in range(len(network.least)):
-            violation += _fill(network, scratch, tank, checks is not None)
+        for area in range(len(network.ends)):
+            taps = _open_taps(network, scratch, area)
+            for tank in range(area * network.products, (area + 1) * network.products):
+                violation += _fill(network, scratch, taps, tank, checks is not None)
         if checks is not None:
             for check in range(len(checks.kind)):
                 found = run_check(checks, check, trace)
@@ -140,27 +141,11 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
 
 
 @compiled(allocates=False, inline=True)
-def _fill(network: Network, scratch: Scratch, tank: int, for_rules: bool) -> Lanes:
-    """Follow a tank's level, and sum how far it is outside its limits."""
-    taps, volumes, moves = scratch.taps, scratch.tap_volumes, scratch.moves
-    count = _find_taps(network, scratch, tank)
-    brought = held = outside = spread(network.lot, 0)
-    for period in range(moves.shape[1]):
-        for tap in range(count):
-            flows = load(moves, (taps[0, tap], period)) == taps[1, tap]
-            brought = where(flows, brought + volumes[tap], brought)
-        held += brought
-        outside += max(max(network.least[tank, period] - brought, brought - network.most[tank, period]), 0)
-    if for_rules:
-        store(scratch.trace.closing, tank, brought)
-        store(scratch.trace.held, tank, held)
-    return outside
+def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
+    """List the ways into and out of an area: each one's volume, and the product that takes it in each period.
 
-
-@compiled(allocates=False, inline=True)
-def _find_taps(network: Network, scratch: Scratch, tank: int) -> int:
-    """List the ways into and out of a tank: a row of `moves`, the value there that uses the tank, and the volume."""
-    area, product = tank // network.products, tank % network.products + 1
+    Products are widened to the levels' type here, once for all the area's tanks: without AVX-512 that is slow.
+    """
     count = 0
     for end in network.ends[area]:
         if end == 0:
@@ -168,11 +153,31 @@ def _find_taps(network: Network, scratch: Scratch, tank: int) -> int:
         pipe = abs(end) - 1
         for direction in range(2 if scratch.runs_backward[pipe] else 1):
             draws = (end > 0) == (direction == 0)
-            scratch.taps[0, count] = pipe if draws else pipe + len(network.lot)
-            scratch.taps[1, count] = -product if direction else product
+            moves = scratch.trace.pumped if draws else scratch.trace.delivered
+            for period in range(moves.shape[1]):
+                lot = load(moves, (pipe, period))
+                store(scratch.taps, (count, period), 0 - lot if direction else lot)
             scratch.tap_volumes[count] = -network.lot[pipe] if draws else network.lot[pipe]
             count += 1
     return count
+
+
+@compiled(allocates=False, inline=True)
+def _fill(network: Network, scratch: Scratch, taps: int, tank: int, for_rules: bool) -> Lanes:
+    """Follow a tank's level, and sum how far it is outside its limits."""
+    product = spread(network.lot, tank % network.products + 1)
+    brought = held = outside = spread(network.lot, 0)
+    for period in range(network.least.shape[1]):
+        for tap in range(taps):
+            brought += where(
+                load(scratch.taps, (tap, period)) == product, spread(network.lot, scratch.tap_volumes[tap]), 0
+            )
+        held += brought
+        outside += max(brought, network.least[tank, period]) - min(brought, network.most[tank, period])
+    if for_rules:
+        store(scratch.trace.closing, tank, brought)
+        store(scratch.trace.held, tank, held)
+    return outside
 
 
 @compiled(allocates=False, inline=True)
