@@ -1,7 +1,9 @@
 # Each target sets up what it needs in .venv, at the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable
+# pip would do this on one core, and not for the editable source. A library's stray template may fail, harmlessly.
+BYTECODE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib core plugins || true
 
 .PHONY: run test lint
 
@@ -23,8 +25,10 @@ lint: .venv/.test
 
 .venv/.run: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) .
+	$(BYTECODE)
 	touch $@
 
 .venv/.test: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) '.[test,lint]'
+	$(BYTECODE)
 	touch $@ .venv/.run
