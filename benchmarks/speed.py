@@ -5,13 +5,10 @@ baseline take turns, and a row shows the turn with the median ratio: a shared ma
 whole runs, with the core's bookkeeping and checks. The baseline's are shorter, since their generations all cost about
 the same.
 
-Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2 (Linux). The time for
-`--help` is wall time, the best of five.
+Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2 (Linux).
 """
 
 import argparse
-import subprocess
-import sys
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -92,12 +89,6 @@ def ratios(name, evaluations, repeats):
         yield name, what, f"{our_rate:,.0f}", against, f"{their_rate:,.0f}", f"{our_rate / their_rate:,.1f}×"
 
 
-def help_seconds():
-    started = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "pipebench", "--help"], capture_output=True, check=True)
-    return time.perf_counter() - started
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", nargs="+", default=["P07-2", "P14-2"])
@@ -106,10 +97,9 @@ def main():
     options = parser.parse_args()
     flags = ["--algo", "ag-transf1", "--algo", "nsga2", "--instance", "P14-2", "--runs", 1, "--jobs", 1]
     megabytes = side_by_side([*flags, "--evaluations", options.evaluations]).megabytes
-    seconds = min(help_seconds() for _ in range(5))
     rows = [row for name in options.instances for row in ratios(name, options.evaluations, options.repeats)]
     print_table("Evaluations a second", ("instance", "what", "ours", "against", "theirs", "ratio"), rows)
-    print_table("Footprint", ("a worker's memory", "`pipebench --help`"), [(f"{megabytes:.0f} MB", f"{seconds:.2f} s")])
+    print(f"\nThe largest process takes {megabytes:.0f} MB.")
 
 
 if __name__ == "__main__":
