@@ -7,15 +7,17 @@ none. They check no bounds: rows are padded to whole blocks, with a block to spa
 from collections.abc import Callable
 from typing import Any, cast
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 BLOCK = 64
+PACKS_NATIVELY = bool(binding.get_host_cpu_features().get("avx512vbmi2"))  # else LLVM packs byte by byte
 
 _WORD, _INDEX = ir.IntType(BLOCK), ir.IntType(32)
-_BYTES, _COUNTS, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 16, 1))
+_BYTES, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 1))
+_COUNTS = ir.VectorType(ir.IntType(16), 16)
 
 
 def _instruction(emit: Callable[..., Any]) -> Callable[..., int]:
@@ -46,12 +48,12 @@ def _store(builder: Any, row: Any, at: Any, block: Any) -> None:
 
 
 def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, BLOCK)(picks))
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(picks))(picks))
 
 
 def _spread(builder: Any, value: Any, vector: Any) -> Any:
     first = builder.insert_element(vector(None), builder.trunc(value, vector.element), _INDEX(0))
-    return _shuffle(builder, first, first, [0] * BLOCK)
+    return _shuffle(builder, first, first, [0] * vector.count)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -74,6 +76,16 @@ def unlike(builder: Any, row: Any, at: Any, other: Any, other_at: Any) -> Any:
 @_instruction
 def copy(builder: Any, target: Any, source: Any, at: Any) -> None:
     _store(builder, target, at, _load(builder, source, at))
+
+
+@_instruction
+def copy_to(builder: Any, target: Any, to: Any, source: Any, at: Any) -> None:
+    _store(builder, target, to, _load(builder, source, at))
+
+
+@_instruction
+def clear(builder: Any, target: Any, at: Any) -> None:
+    _store(builder, target, at, _BYTES(None))
 
 
 @_instruction
@@ -104,13 +116,19 @@ def running_sum(
 ) -> Any:
     """Write, in 16 bits, `before` plus the bits up less the bits down so far. Gives the last of these sums."""
     signed = [(builder.add, up), (builder.add, also_up), (builder.sub, down), (builder.sub, also_down)]
-    sums, total = _COUNTS(None), before
+    steps, total = _BYTES(None), before
     for operation, bits in signed:
-        sums = operation(sums, builder.zext(builder.bitcast(bits, _FLAGS), _COUNTS))
+        steps = operation(steps, builder.zext(builder.bitcast(bits, _FLAGS), _BYTES))
         total = operation(total, builder.ctpop(bits))
-    for step in (1, 2, 4, 8, 16, 32):
-        sums = builder.add(sums, _shuffle(builder, _COUNTS(None), sums, [BLOCK + n - step for n in range(BLOCK)]))
-    _store(builder, target, at, builder.add(sums, _spread(builder, before, _COUNTS)))
+    # Sum bytes within each 16, which needs no slow shuffle and cannot overflow; then carry from one 16 to the next.
+    for shift in (1, 2, 4, 8):
+        earlier = [n - shift if n % 16 >= shift else BLOCK for n in range(BLOCK)]
+        steps = builder.add(steps, _shuffle(builder, steps, _BYTES(None), earlier))
+    carried = _spread(builder, before, _COUNTS)
+    for first in range(0, BLOCK, 16):
+        sixteen = builder.sext(_shuffle(builder, steps, steps, list(range(first, first + 16))), _COUNTS)
+        _store(builder, target, builder.add(at, _WORD(first)), builder.add(sixteen, carried))
+        carried = builder.add(carried, _shuffle(builder, sixteen, sixteen, [15] * 16))
     return total
 
 

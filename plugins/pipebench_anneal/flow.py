@@ -7,25 +7,30 @@ from pipebench_anneal.state import Ground, Trial
 
 
 @compiled(allocates=False, inline=True)
-def flow_one_way(ground: Ground, trial: Trial, pipe: int, sign: int, with_ahead: bool) -> tuple[int, int]:
-    """Gives the lots and interfaces. First in is first out: the pipe delivers its linefill, and then its own lots."""
+def load_one_way(ground: Ground, trial: Trial, pipe: int, sign: int) -> tuple[int, int]:
+    """Lay the linefill and then the lots on the tape, and count the lots and interfaces."""
     tape, segments, linefill = trial.tape, ground.segments[pipe], ground.tapes[pipe, int(sign < 0)]
     for at in range(0, segments, BLOCK):
         copy(tape, linefill, at)
     lots, interfaces = gather_lots(tape, segments, trial.pumped), 0
     for at in range(0, lots, BLOCK):
         interfaces += count_bits(unlike(tape, segments + at, tape, segments + at - 1) & bits_before(lots - at))
-    scatter_lots(trial.delivered, tape, 0, trial.pumped)
-    if with_ahead:
-        scatter_lots(trial.ahead, tape, segments - 1, trial.pumped)
-        for period in range(len(trial.ahead)):
-            trial.ahead[period] = abs(trial.ahead[period])
     return lots, interfaces
 
 
 @compiled(allocates=False, inline=True)
+def deliver_one_way(ground: Ground, trial: Trial, pipe: int, with_ahead: bool) -> None:
+    """First in is first out, so the pipe delivers the tape from its start."""
+    scatter_lots(trial.delivered, trial.tape, 0, trial.pumped)
+    if with_ahead:
+        scatter_lots(trial.ahead, trial.tape, ground.segments[pipe] - 1, trial.pumped)
+        for period in range(len(trial.ahead)):
+            trial.ahead[period] = abs(trial.ahead[period])
+
+
+@compiled(allocates=False, inline=True)
 def flow_both_ways(ground: Ground, trial: Trial, pipe: int) -> tuple[int, int]:
-    """The same for a pipe that may turn: a window that slides along a tape, with its destination end at `outlet`."""
+    """Both of those for a pipe that may turn: a window that slides along the tape, its destination at `outlet`."""
     tape, segments, outlet = trial.tape, ground.segments[pipe], ground.periods
     for segment in range(segments):
         tape[outlet + segment] = ground.tapes[pipe, 0, segment]

@@ -3,7 +3,10 @@
 from pipebench import compiled
 from pipebench_anneal.blocks import (
     BLOCK,
+    PACKS_NATIVELY,
     bits_before,
+    clear,
+    copy_to,
     count_bits,
     first_bit,
     last_bit,
@@ -69,8 +72,15 @@ def gather_lots(target: Row, start: int, row: Row) -> int:
     end = start
     for at in range(0, len(row), BLOCK):
         pumps = other_than(row, at, 0)
-        pack(target, end, row, at, pumps)
-        end += count_bits(pumps)
+        if PACKS_NATIVELY:
+            pack(target, end, row, at, pumps)
+            end += count_bits(pumps)
+        else:
+            while pumps:
+                first, length, pumps = _first_stretch(pumps)
+                copy_to(target, end, row, at + first)
+                end += length
+            clear(target, end)
     return end - start
 
 
@@ -79,5 +89,20 @@ def scatter_lots(target: Row, lots: Row, start: int, row: Row) -> None:
     """Write the `lots` from `start` on into the periods in which `row` pumps."""
     for at in range(0, len(row), BLOCK):
         pumps = other_than(row, at, 0)
-        unpack(target, at, lots, start, pumps)
-        start += count_bits(pumps)
+        if PACKS_NATIVELY:
+            unpack(target, at, lots, start, pumps)
+            start += count_bits(pumps)
+        else:
+            clear(target, at)
+            while pumps:
+                first, length, pumps = _first_stretch(pumps)
+                copy_to(target, at + first, lots, start)
+                clear(target, at + first + length)
+                start += length
+
+
+@compiled(allocates=False, inline=True)
+def _first_stretch(bits: int) -> tuple[int, int, int]:
+    """Where the first run of ones begins, its length, and the bits after it."""
+    rest = bits & (bits + (bits & -bits))
+    return first_bit(bits), count_bits(bits ^ rest), rest

@@ -5,7 +5,7 @@ import numpy as np
 from pipebench import compiled
 from pipebench.kernels import Checks, run_check
 from pipebench_anneal.blocks import BLOCK, copy, first_bit, other_than, running_sum, unlike
-from pipebench_anneal.flow import flow_both_ways, flow_one_way
+from pipebench_anneal.flow import deliver_one_way, flow_both_ways, load_one_way
 from pipebench_anneal.rows import next_other, stops_of
 from pipebench_anneal.state import (
     BROKEN,
@@ -56,14 +56,18 @@ def attempt(
     if ground.may_turn[pipe]:
         lots, interfaces = flow_both_ways(ground, trial, pipe)
     else:
-        lots, interfaces = flow_one_way(ground, trial, pipe, sign, checks is not None)
+        lots, interfaces = load_one_way(ground, trial, pipe, sign)
     stops = stops_of(trial.pumped, ground.periods)
     lots, interfaces, stops = lots - figures[LOTS], interfaces - figures[INTERFACES], stops - figures[STOPS]
     rise = lots * lot * ground.volume_cost + interfaces * ground.interface_cost + stops * stop_price
 
     # A move that would be refused even if it mended all that it touches is refused without looking further.
-    tanks = _list_tanks(ground, state, trial, pipe, since)
     hope = _hope_from_checks(ground, checks, state, pipe)
+    if rise >= allowed and rise - hope - _hope_from_ends(ground, state, pipe) >= allowed:
+        return False
+    if not ground.may_turn[pipe]:
+        deliver_one_way(ground, trial, pipe, checks is not None)
+    tanks = _list_tanks(ground, state, trial, pipe, since)
     for index in range(tanks):
         hope += _penalty(ground, state, trial.limits[index])
     for index in range(tanks):
@@ -102,9 +106,19 @@ def attempt(
 
 
 @compiled(allocates=False, inline=True)
-def _penalty(ground: Ground, state: State, tank: int) -> float:
+def _penalty(ground: Ground, state: State, tank: int | np.uint64) -> float:
     """Each period outside counts a whole step besides its size, or a search would settle just short of feasible."""
     return float(state.weight[tank] * (state.outside[tank] * ground.steps_per_unit + state.found[tank]))
+
+
+@compiled(allocates=False, inline=True)
+def _hope_from_ends(ground: Ground, state: State, pipe: int) -> float:
+    hope = 0.0
+    if state.totals[BROKEN]:
+        for product in range(ground.products):
+            hope += _penalty(ground, state, np.uint64(ground.origin[pipe] + product))
+            hope += _penalty(ground, state, np.uint64(ground.destination[pipe] + product))
+    return hope
 
 
 @compiled(allocates=False, inline=True)
