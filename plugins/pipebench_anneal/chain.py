@@ -14,17 +14,18 @@ from pipebench_anneal.walk import Climate, Walker, begin, walk
 
 _STEPS = 100  # temperatures in a cooling
 _CHUNK = 20_000  # moves between two looks at the clock
-_POLISH = 0.1  # the share of a round that goes to taking out stops
+_POLISH, _TIDY = 0.08, 0.04  # the shares of a round's two cold ends
 _GROWTH = 1.15  # how much longer each round is than the last
 _ROAM, _MEND = 2, 4  # steps without a feasible schedule in which weights still relax, and then in which they do not
 
 
 class Phase(NamedTuple):
-    """Temperatures at the start and the end, and the price of a stop as a multiple of the temperature."""
+    """The first and last temperature, a stop's price in temperatures, and the factor on a kept limit's weight."""
 
     hot: float
     cold: float
     stop_price: float
+    relax: float = 0.99
 
 
 class Chain:
@@ -55,12 +56,15 @@ class Chain:
     def search(self, effort: int) -> None:
         """The first round has `effort` moves for each pipe and period. One that the budget cuts short cools faster."""
         moves, afresh = float(effort * self._idle.size), not self._walker.best.any()
+        if not afresh:
+            self._tidy(moves * _TIDY, 0.5)
         while not self._problem.exhausted:
             hot = self._hot * (self._rng.uniform(0.7, 1.5) if afresh else self._rng.uniform(0.1, 0.7))
             self._move_to(self._idle if afresh else self._walker.best)
-            self.cool(Phase(hot, self._cold, 0.5), moves * (1 - _POLISH), 1 - _POLISH)
+            self.cool(Phase(hot, self._cold, 0.5), moves * (1 - _POLISH - _TIDY), 1 - _POLISH - _TIDY)
             self._move_to(self._walker.best)
-            self.cool(Phase(self._cold, self._cold / 20, 3.0), moves * _POLISH, 1.0)
+            self.cool(Phase(self._cold, self._cold / 20, 3.0), moves * _POLISH, _POLISH / (_POLISH + _TIDY))
+            self._tidy(moves * _TIDY, 1.0)
             moves, afresh = moves * _GROWTH, not afresh
 
     def cool(self, phase: Phase, moves: float, budget_share: float) -> None:
@@ -72,12 +76,22 @@ class Chain:
                 if dry_steps and dry_steps % (_ROAM + _MEND) == 0:
                     self._clear_what_is_stuck()
             # On a large network some tank is always on trial, so all are kept at once only while none is relaxed.
-            relax = 0.99 if dry_steps % (_ROAM + _MEND) < _ROAM else 1.0
+            relax = phase.relax if dry_steps % (_ROAM + _MEND) < _ROAM else 1.0
             heat = phase.hot * (phase.cold / phase.hot) ** share
             climate = Climate(heat, phase.stop_price * heat, heat / 50, self._heaviest, self._review, 1.05, relax)
             before = self._walker.rank[:2].tolist()
             was_feasible |= walk(self.ground, self.checks, self.state, self._trial, self._walker, climate, chunk)
             self._problem.report(chunk, self._walker.best if self._walker.rank[:2].tolist() < before else None)
+
+    def _tidy(self, moves: float, budget_share: float) -> None:
+        """Take stops out of a feasible best schedule, too cold and too strict for anything else to get worse."""
+        if self._walker.rank[0]:
+            return
+        weights = self._weight.copy()
+        self._weight[:] = self._heaviest
+        self._move_to(self._walker.best)
+        self.cool(Phase(self._cold / 50, self._cold / 200, 5.0, relax=1.0), moves, budget_share)
+        self._weight[:] = weights
 
     def _chunks(self, moves: float, budget_share: float) -> Iterator[tuple[float, int]]:
         """How far the cooling has come, and how many moves to make next."""

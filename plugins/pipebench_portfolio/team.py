@@ -15,7 +15,7 @@ from pipebench_portfolio.board import Board, redirected
 # Shares of the whole time
 _SCOUTING, _SCOUTING_ALONE = 0.05, 0.4
 _IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is feasible
-_STRAIGHTENING = 0.05
+_STRAIGHTENING, _TIDYING = 0.05, 0.01
 
 _DEFAULT_SECONDS = 60
 _CLOSE = 0.02
@@ -35,8 +35,9 @@ class Team:
         self._problem, self._roles, self._board = problem, roles, Board(instance)
         self._seconds = problem.budget.seconds or _DEFAULT_SECONDS
         self._free = free and any(p.direction_is_free or Reversal.allowance(instance, p)[0] for p in instance.pipes)
-        self._together = problem.part(Budget(seconds=self._seconds * (1 - _STRAIGHTENING * self._free)))
+        self._together = problem.part(Budget(seconds=self._seconds * (1 - _STRAIGHTENING * self._free - _TIDYING)))
         self._on_news: Callable[[Schedule], None] = lambda _: None
+        self._straightened: tuple[object, ...] = ()
 
     def work(self, rng: Generator) -> Outcome:
         lead_rng, *rngs = rng.spawn(self._problem.threads)
@@ -57,6 +58,9 @@ class Team:
             finally:
                 self._together.stop()
         self._straighten(self._problem, rng, exactly=self._board.outcome().status == "optimal")
+        if self._board.best.score.feasible:  # the prover's schedules stop more often than they need to
+            tidying = self._problem.part(Budget(seconds=self._seconds * _TIDYING))
+            self._run(self._roles.search, tidying, rng, self._board.best.schedule)
         return self._board.outcome()
 
     def _search(self, number: int, rng: Generator) -> None:
@@ -92,6 +96,7 @@ class Team:
             outcome = self._run_proof(self._roles.proof, self._part(1), rng, self._pass_on)
             if outcome.status != "optimal" or self._is_final(outcome, "optimal"):
                 return outcome.status == "optimal"
+            self._straighten(self._together, rng, exactly=True)
             proved = self._board.best.score.fitness
 
             def stop_if_beaten(part: Problem, _: Schedule, proved: object = proved) -> None:
@@ -109,6 +114,8 @@ class Team:
         Annealing may miss an equal fitness by a single lot, so with time in hand the prover follows it.
         """
         pipes = redirected(problem.instance, self._board.best.schedule) if self._free else []
+        if self._straightened == (self._board.best.score.fitness, pipes):
+            return
         for pipe in pipes:
             lots = self._board.best.schedule.to_array()
             lots[pipe, lots[pipe] * problem.instance.pipes[pipe].heading < 0] = 0
@@ -117,6 +124,8 @@ class Team:
             if exactly and found and self._is_close(found):
                 part = problem.part(Budget(seconds=self._seconds * _IN_DOUBT), problem.threads)
                 self._board.claim(self._run(self._roles.proof, part, rng, found))
+        if exactly and not problem.exhausted:
+            self._straightened = self._board.best.score.fitness, redirected(problem.instance, self._board.best.schedule)
 
     def _is_close(self, schedule: Schedule) -> bool:
         found, best = pipebench.score(self._problem.instance, schedule), self._board.best.score

@@ -32,7 +32,9 @@ def test_only_a_chromosome_with_directions_reverses_pipes():
 
 def test_it_matches_the_planted_schedule_on_a_network_of_28_pipes():
     instance, planted = pipebench.generate_instance(5, pipes=28, products=8, periods=84, tightness=0.8)
-    assert run(instance, "anneal", 3_000_000).best.score.rank <= pipebench.score(instance, planted).rank
+    found, planted = run(instance, "anneal", 3_000_000).best.score, pipebench.score(instance, planted)
+    assert found.rank <= planted.rank
+    assert found.stops <= planted.stops
 
 
 def test_temperatures_follow_the_scale_of_the_instance():
