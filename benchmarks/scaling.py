@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import pipebench
+from benchmarks.markdown import print_table
 from pipebench.analysis.obstacles import obstacles
 from pipebench.formats.toml_instance import instance_from_toml, instance_to_toml
 from pipebench.model.memo import forget
@@ -75,10 +76,6 @@ def measure(task: Callable[[], object], repeats: int) -> tuple[float, float]:
     return min(times) * 1e3, peak / 1e6
 
 
-def print_table(headings: list[str], rows: list[list[str]]) -> None:
-    print("\n".join(f"| {' | '.join(row)} |" for row in [headings, ["---"] * len(headings), *rows]), end="\n\n")
-
-
 def print_growth(factor: int, repeats: int) -> None:
     scales = [(1, 1), (factor, 1), (1, factor), (factor, factor)]
     with tempfile.TemporaryDirectory() as folder:
@@ -88,7 +85,7 @@ def print_growth(factor: int, repeats: int) -> None:
     for index, quantity in enumerate(["time, ms", "memory, MB"]):
         figures = {name: [column[name][index] for column in columns] for name in columns[0]}
         rows = [[name, *(f"{each:.2f} ({each / row[0]:.1f}×)" for each in row)] for name, row in figures.items()]
-        print_table([quantity, *sizes], rows)
+        print_table("Growth", [quantity, *sizes], rows)
 
 
 def refuse(text: str) -> None:
@@ -101,7 +98,7 @@ def print_refusals(repeats: int) -> None:
     text = instance_to_toml(pipebench.load_instance("P07-2"))
     costs = {name: measure(partial(refuse, text.replace(*edit)), repeats) for name, edit in PAST_THE_LIMITS.items()}
     rows = [[name, *(f"{figure:.2f}" for figure in cost)] for name, cost in costs.items()]
-    print_table(["refusing P07-2 with", "time, ms", "memory, MB"], rows)
+    print_table("Refusals", ["refusing P07-2 with", "time, ms", "memory, MB"], rows)
 
 
 def main() -> None:
