@@ -15,7 +15,7 @@ from pipebench_portfolio.board import Board, redirected
 # Shares of the whole time
 _SCOUTING, _SCOUTING_ALONE = 0.05, 0.4
 _IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is feasible
-_STRAIGHTENING, _TIDYING = 0.05, 0.01
+_STRAIGHTENING, _TIDYING = 0.05, 0.03
 
 _DEFAULT_SECONDS = 60
 _CLOSE = 0.02
