@@ -1,12 +1,11 @@
 """Find the best known results of bundled instances, and merge them into `instances/`.
 
-The schedule and its bound come from `solve`. The front comes from annealing on from that schedule, with an interface
-weighed at several prices; it keeps that schedule's directions.
+The schedule and its bound come from `solve`. `--sweeps` then anneals on from that schedule, in its directions: once as
+it is, and then with an interface at random prices, which gives the front.
 """
 
 import argparse
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -17,17 +16,20 @@ from pipebench.model.numbers import readable
 from pipebench.search.catalog import find_instances
 from pipebench.search.registry import load_plugins
 
-INTERFACE_PRICES_IN_LOTS = (10, 3, 1, Fraction(1, 4), Fraction(1, 100))
+CHEAPEST, DEAREST = 0.1, 20  # an interface, in lots
 
 
-def sweep(instance, start, moves):
-    rng, anneal = np.random.default_rng(0), pipebench.create("pass", "anneal")
-    lot = sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes)
-    for price in INTERFACE_PRICES_IN_LOTS:
-        priced = replace(instance, weights=replace(instance.weights, interface=price * lot * instance.weights.volume))
-        problem = pipebench.Problem(priced, pipebench.CompiledSimulator(priced), pipebench.Budget(moves))
-        schedule = anneal(start, problem, rng)
-        yield pipebench.Solution(schedule, pipebench.score(instance, schedule))
+def sweep(instance, known, options):
+    rng, anneal = np.random.default_rng(options.seed), pipebench.create("pass", "anneal")
+    lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes) * instance.weights.volume)
+    prices = lot * np.exp(rng.uniform(np.log(CHEAPEST), np.log(DEAREST), options.sweeps - 1))
+    own = f"python -m benchmarks.best_known {instance.name} --sweeps {options.sweeps} --moves {options.moves}"
+    command = f"{known.command.partition(' && ')[0]} && {own} --seed {options.seed}"
+    for price in (instance.weights.interface, *map(round, prices)):
+        priced = replace(instance, weights=replace(instance.weights, interface=price))
+        problem = pipebench.Problem(priced, pipebench.CompiledSimulator(priced), pipebench.Budget(options.moves))
+        schedule = anneal(known.best.schedule, problem, rng)
+        record(instance, pipebench.Solution(schedule, pipebench.score(instance, schedule)), command)
 
 
 def rows(instance):
@@ -46,7 +48,8 @@ def main():
     parser.add_argument("--solve", nargs="*", choices=("fixed", "free"), default=(), help="the directions to solve for")
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--front-moves", type=int, default=0, help="moves at each price; 0 leaves the fronts alone")
+    parser.add_argument("--sweeps", type=int, default=0, help="runs of annealing for each result")
+    parser.add_argument("--moves", type=int, default=2_000_000, help="in each of those")
     options = parser.parse_args()
     instances = find_instances(load_plugins(), options.instances)
     for instance in instances:
@@ -54,14 +57,9 @@ def main():
             record_solved(
                 instance, *solve_and_command(instance, options.seconds, options.seed, fixed=directions == "fixed")
             )
-        for known in pipebench.known_results(instance) if options.front_moves else ():
+        for known in pipebench.known_results(instance) if options.sweeps else ():
             if known.kind != "published":
-                record(
-                    instance,
-                    known.best,
-                    known.command,
-                    front=list(sweep(instance, known.best.schedule, options.front_moves)),
-                )
+                sweep(instance, known, options)
     header = ("instance", "directions", "fitness", "interfaces", "volume", "stops", "lower bound")
     print_table("Best known", header, [row for instance in instances for row in rows(instance)])
 

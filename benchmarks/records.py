@@ -19,8 +19,8 @@ def keeps_directions(instance, schedule):
     return bool((schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes]) >= 0).all())
 
 
-def record(instance, best, command, *, lower_bound=None, bound_assumes=(), front=()):
-    """Merge a result into the instance's file: the better schedule, the stronger bound, and both fronts."""
+def record(instance, best, command, *, lower_bound=None, bound_assumes=()):
+    """Merge a result into the instance's file: the better schedule, the stronger bound, and the front."""
     if not best.score.feasible:
         return
     kind = "fixed-directions" if keeps_directions(instance, best.schedule) else "free-directions"
@@ -36,7 +36,7 @@ def record(instance, best, command, *, lower_bound=None, bound_assumes=(), front
     if bounds:
         strongest = max(bounds, key=lambda each: (each.lower_bound, -len(each.bound_assumes)))
         kept = replace(kept, lower_bound=strongest.lower_bound, bound_assumes=strongest.bound_assumes)
-    known[kind] = replace(kept, front=pareto_front([kept.best, old.best, best, *old.front, *front]))
+    known[kind] = replace(kept, front=pareto_front([kept.best, old.best, best, *old.front]))
     if len(known) == 2 and known["free-directions"].best.score.fitness >= known["fixed-directions"].best.score.fitness:
         del known["free-directions"]
     write_best_known(instance, list(known.values()))
