@@ -1,10 +1,11 @@
 """What `pipebench compare` costs, and how often its verdict names a winner that is not there.
 
 Cost: stores of made-up runs on the thesis's instances, each run with 300 improvements and every other algorithm with a
-front, are compared by a new process. Time is the wall time of the whole command, and memory its peak.
+front, are compared by a new process. Time is the wall time of the whole command, and memory its peak; each is
+the median of several repeats.
 
 Level: copies of one made-up algorithm are compared under different seeds. Its results are continuous, or else mostly
-the optimum with some worse, infeasible or failed.
+the optimum with some worse, infeasible or failed. A rate is shown with its 95 % interval.
 """
 
 import argparse
@@ -19,12 +20,14 @@ import numpy as np
 from scipy import stats
 
 import pipebench
+from benchmarks.markdown import print_table
 from pipebench import Budget, Instance, Result, Run, Schedule, Score, Solution
 from pipebench.analysis.comparison import compare_against
 from pipebench.experiment.packed import PackedSchedule, PackedTrace
 from pipebench.experiment.store import Store
 
 INSTANCES = ("P07-1", "P07-2", "P07-3r", "P14-1", "P14-2")
+REPEATS = 5
 DESIGNS = ((1, 2, 5), (1, 4, 10), (1, 2, 30), (5, 2, 5), (5, 4, 5))  # instances, copies, runs
 
 
@@ -79,6 +82,23 @@ def false_winners(instances: list[Instance], copies: int, runs: int, trials: int
     return sum(names_a_winner() for _ in range(trials))
 
 
+def cost_row(instances: list[Instance], algorithms: int, total: int) -> tuple[str, ...]:
+    with tempfile.TemporaryDirectory() as folder:
+        with Store(folder) as store:
+            store.add(stored_runs(instances, algorithms, total))
+        seconds, cpu, megabytes = np.median([cost_of_comparing(folder) for _ in range(REPEATS)], axis=0)
+    return f"{total:,}", f"{seconds:.1f}", f"{cpu:.1f}", f"{megabytes:.0f}"
+
+
+def level_row(instances: list[Instance], design: tuple[int, int, int], trials: int) -> Iterator[object]:
+    count, copies, runs = design
+    yield from design
+    for tied in (False, True):
+        named = false_winners(instances[:count], copies, runs, trials, tied=tied)
+        low, high = stats.binomtest(named, trials).proportion_ci()
+        yield f"{100 * named / trials:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, nargs="*", default=[1_000, 10_000], help="sizes of the stores")
@@ -87,21 +107,11 @@ def main() -> None:
     options = parser.parse_args()
     instances = [pipebench.load_instance(name) for name in INSTANCES]
 
-    print("| stored runs | time s | CPU s | memory MB |\n| ---: | ---: | ---: | ---: |")
-    for total in options.runs:
-        with tempfile.TemporaryDirectory() as folder:
-            with Store(folder) as store:
-                store.add(stored_runs(instances, options.algorithms, total))
-            print(f"| {total:,} |", "{:.2f} | {:.2f} | {:.0f} |".format(*cost_of_comparing(folder)), flush=True)
-
-    print("\n| instances | copies | runs | results | winner named | 95 % interval |")
-    print("| ---: | ---: | ---: | --- | ---: | ---: |")
-    for count, copies, runs in DESIGNS if options.trials else ():
-        for tied in (False, True):
-            named = false_winners(instances[:count], copies, runs, options.trials, tied=tied)
-            low, high = stats.binomtest(named, options.trials).proportion_ci()
-            design = f"{count} | {copies} | {runs} | {'mostly tied' if tied else 'continuous'}"
-            print(f"| {design} | {100 * named / options.trials:.1f} % | {100 * low:.1f} – {100 * high:.1f} % |")
+    header = ("stored runs", "time, s", "CPU time, s", "memory, MB")
+    print_table("Cost", header, (cost_row(instances, options.algorithms, total) for total in options.runs))
+    if options.trials:
+        header = ("instances", "copies", "runs", "winner named: continuous results", "mostly tied results")
+        print_table("Level", header, (level_row(instances, design, options.trials) for design in DESIGNS))
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 
 import pipebench
+from benchmarks.markdown import print_table
 from pipebench.experiment.store import Store
 from pipebench.search.problem import Improvement
 
@@ -52,12 +53,26 @@ def made_up_result(planted: pipebench.Solution, handicap: int, rng: np.random.Ge
     return pipebench.Result(front[0], tuple(front), 375_000, 1.0, trace)
 
 
-def measure(label: str, page: Path, *arguments: object) -> None:
+def measure(label: str, page: Path, *arguments: object) -> tuple[str, ...]:
     command = [sys.executable, "-m", "pipebench", *map(str, arguments), "--html", str(page)]
     before, started = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
     seconds, cpu = time.perf_counter() - started, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    print(f"| {label} | {page.stat().st_size / 1e6:.1f} MB | {seconds:.1f} s | {cpu:.1f} s |", flush=True)
+    return label, f"{page.stat().st_size / 1e6:.1f} MB", f"{seconds:.1f} s", f"{cpu:.1f} s"
+
+
+def rows(folder: Path, runs: int, counts: list[int]) -> Iterator[tuple[str, ...]]:
+    page, network, lots = folder / "page.html", folder / "instance.toml", folder / "schedule.json"
+    for instances in counts:
+        with Store(folder / str(instances)) as store:
+            store.add(made_up_runs(runs, instances))
+        label = f"comparison of {runs:,} runs on {instances} instance{'s' * (instances > 1)}"
+        yield measure(label, page, "report", folder / str(instances))
+    for pipes, periods in ((8, 42), (30, 360)):
+        instance, schedule = pipebench.generate_instance(pipes=pipes, periods=periods)
+        pipebench.write_instance(instance, network)
+        pipebench.write_schedule(schedule, instance, lots)
+        yield measure(f"schedule of {pipes} pipes and {periods} periods", page, "evaluate", lots, "--instance", network)
 
 
 def main() -> None:
@@ -65,20 +80,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--instances", type=int, nargs="+", default=[1, 30])
     options = parser.parse_args()
-    print("| page | size | time | CPU time |\n| --- | --: | --: | --: |")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        page, network, lots = folder / "page.html", folder / "instance.toml", folder / "schedule.json"
-        for instances in options.instances:
-            with Store(folder / str(instances)) as store:
-                store.add(made_up_runs(options.runs, instances))
-            label = f"comparison of {options.runs:,} runs on {instances} instance{'s' * (instances > 1)}"
-            measure(label, page, "report", folder / str(instances))
-        for pipes, periods in ((8, 42), (30, 360)):
-            instance, schedule = pipebench.generate_instance(pipes=pipes, periods=periods)
-            pipebench.write_instance(instance, network)
-            pipebench.write_schedule(schedule, instance, lots)
-            measure(f"schedule of {pipes} pipes and {periods} periods", page, "evaluate", lots, "--instance", network)
+    with tempfile.TemporaryDirectory() as folder:
+        print_table("Pages", ("page", "size", "time", "CPU time"), rows(Path(folder), options.runs, options.instances))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 """How time and memory grow with the size of an instance, and how quickly one past the limits is refused.
 
 The instances are generated, with 5 products and as many areas as pipes. The first is of the thesis's size; the others
-have more pipes, more periods, and more of both. A time is the least CPU time of several repeats in one process, after
-a warm-up. Memory is the peak that `tracemalloc` sees in one more repeat. A file's row covers writing it and reading it
-back. Growth is in proportion when a cell's ratio is no more than its column's.
+have more pipes, more periods, and more of both. The sizes take turns in one process, and a time is the least CPU time
+of several repeats. Memory is the peak that `tracemalloc` sees in one more repeat. A file's row covers writing it and
+reading it back. Growth is in proportion when a cell's ratio is no more than its column's.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 
@@ -61,29 +62,28 @@ def tasks(pipes: int, periods: int, folder: Path) -> dict[str, Callable[[], obje
     }
 
 
-def measure(task: Callable[[], object], repeats: int) -> tuple[float, float]:
-    """Milliseconds and megabytes."""
-    task()
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        task()
-        times.append(time.process_time() - started)
+def measure(turns: list[Callable[[], object]], repeats: int) -> tuple[list[float], list[float]]:
+    """The milliseconds of each task, and its megabytes."""
+    times = [[timeit(task, timer=time.process_time, number=1) for task in turns] for _ in range(repeats)]
+    return (1e3 * np.min(times, axis=0)).tolist(), [megabytes(task) for task in turns]
+
+
+def megabytes(task: Callable[[], object]) -> float:
     tracemalloc.start()
     task()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return min(times) * 1e3, peak / 1e6
+    return peak / 1e6
 
 
 def print_growth(factor: int, repeats: int) -> None:
     scales = [(1, 1), (factor, 1), (1, factor), (factor, factor)]
     with tempfile.TemporaryDirectory() as folder:
-        sized = (tasks(PIPES * wider, PERIODS * longer, Path(folder)) for wider, longer in scales)
-        columns = [{name: measure(task, repeats) for name, task in each.items()} for each in sized]
+        sized = [tasks(PIPES * wider, PERIODS * longer, Path(folder)) for wider, longer in scales]
+        costs = {name: measure([each[name] for each in sized], repeats) for name in sized[0]}
     sizes = [f"{PIPES * wider} pipes, {PERIODS * longer} periods ({wider * longer}×)" for wider, longer in scales]
     for index, quantity in enumerate(["time, ms", "memory, MB"]):
-        figures = {name: [column[name][index] for column in columns] for name in columns[0]}
+        figures = {name: cost[index] for name, cost in costs.items()}
         rows = [[name, *(f"{each:.2f} ({each / row[0]:.1f}×)" for each in row)] for name, row in figures.items()]
         print_table("Growth", [quantity, *sizes], rows)
 
@@ -96,15 +96,15 @@ def refuse(text: str) -> None:
 
 def print_refusals(repeats: int) -> None:
     text = instance_to_toml(pipebench.load_instance("P07-2"))
-    costs = {name: measure(partial(refuse, text.replace(*edit)), repeats) for name, edit in PAST_THE_LIMITS.items()}
-    rows = [[name, *(f"{figure:.2f}" for figure in cost)] for name, cost in costs.items()]
+    costs = measure([partial(refuse, text.replace(*edit)) for edit in PAST_THE_LIMITS.values()], repeats)
+    rows = [(name, f"{ms:.2f}", f"{mb:.2f}") for name, ms, mb in zip(PAST_THE_LIMITS, *costs, strict=True)]
     print_table("Refusals", ["refusing P07-2 with", "time, ms", "memory, MB"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--factor", type=int, default=10, help="how many times the thesis's pipes and periods")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=15)
     options = parser.parse_args()
     print_growth(options.factor, options.repeats)
     print_refusals(options.repeats)

@@ -93,7 +93,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", nargs="+", default=["P07-2", "P14-2"])
     parser.add_argument("--evaluations", type=int, default=DEFAULT_EVALUATIONS)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
     flags = ["--algo", "ag-transf1", "--algo", "nsga2", "--instance", "P14-2", "--runs", 1, "--jobs", 1]
     megabytes = side_by_side([*flags, "--evaluations", options.evaluations]).megabytes

@@ -85,4 +85,5 @@ class Frame:
         return np.asarray(moocore.filter_dominated(self._scaled(self.points)))
 
     def _scaled(self, points: Sequence[Point]) -> NDArray[np.float64]:
-        return (np.array(points, np.float64) - self.ideal) / np.subtract(self.nadir, self.ideal, dtype=np.float64)
+        (left, low), (right, high) = self.ideal, self.nadir
+        return np.array([((x - left) / (right - left), (y - low) / (high - low)) for x, y in points])

@@ -1,5 +1,6 @@
 """The `pipebench` command: its subcommands, and how errors end it."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -46,6 +47,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """A user's mistake ends with status 2, and a plugin's with status 1; neither with a traceback."""
+    gc.set_threshold(100_000)  # at the default, a sixth of comparing many runs goes on looking for cycles in them
     try:
         app(arguments, prog_name="pipebench")
     except PipebenchError as error:
