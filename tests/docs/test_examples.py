@@ -18,7 +18,10 @@ from tests.support.pages import PAGES, ROOT
 
 BLOCK = re.compile(r'^( *)```(\w*)(?: title="(.+)")?\n((?s:.*?))^\1```$', re.MULTILINE)
 # What a page promises that its commands print.
-PROMISES = {"tutorial.md": ["passed mutation slide", "ag-transf1:mutation=slide beats ag-transf1 on P07-2"]}
+PROMISES = {
+    "README.md": ["nsga2 beats ag-transf1 on P07-2"],
+    "tutorial.md": ["passed mutation slide", "ag-transf1:mutation=slide beats ag-transf1 on P07-2"],
+}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
