@@ -109,7 +109,8 @@ class Chain:
 
         Two pipes can balance each other in a tank so that a change to either alone only makes it worse.
         """
-        lots, lists, products = self.state.trace.pumped.copy(), self.ground.pipes_of_limit, self.ground.products
+        lots = self.state.pumped[:, : self.ground.periods].copy()
+        lists, products = self.ground.pipes_of_limit, self.ground.products
         stuck = np.flatnonzero((self._weight >= self._heaviest) & (self.state.found > 0))
         for limit in stuck:
             for pipe in lists.items[lists.start[limit] : lists.start[limit + 1]]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipebench import compiled
-from pipebench.kernels import Checks, run_check
+from pipebench.kernels import Checks, Trace, run_check
 from pipebench_anneal.blocks import BLOCK, copy, first_bit, other_than, running_sum, unlike
 from pipebench_anneal.flow import deliver_one_way, flow_both_ways, load_one_way
 from pipebench_anneal.rows import next_other, stops_of
@@ -31,7 +31,7 @@ def judge(ground: Ground, checks: Checks | None, state: State, trial: Trial) -> 
         state.totals[BROKEN] += state.found[tank]
     if checks is not None:
         for check in range(len(checks.kind)):
-            state.found[tanks + check] = run_check(checks, check, state.trace)
+            state.found[tanks + check] = run_check(checks, check, _trace(ground, state))
             state.totals[BROKEN if checks.hard[check] else SURCHARGE] += state.found[tanks + check]
 
 
@@ -103,6 +103,13 @@ def attempt(
     state.totals[INTERFACES] += interfaces
     state.totals[STOPS] += stops
     return True
+
+
+@compiled(allocates=False, inline=True)
+def _trace(ground: Ground, state: State) -> Trace:
+    """Cut here and not in Python, where some sizes give a contiguous view, for which numba would compile anew."""
+    end = ground.periods
+    return Trace(state.pumped[:, :end], state.delivered[:, :end], state.ahead[:, :end], state.closing, state.held)
 
 
 @compiled(allocates=False, inline=True)
@@ -204,8 +211,8 @@ def _shift_trace(ground: Ground, state: State, trial: Trial, tanks: int, lot: fl
         gains, held = trial.gains[index], 0
         for period in range(ground.periods):
             held += gains[period]
-        state.trace.closing[trial.limits[index]] += gains[ground.periods - 1] * lot
-        state.trace.held[trial.limits[index]] += held * lot
+        state.closing[trial.limits[index]] += gains[ground.periods - 1] * lot
+        state.held[trial.limits[index]] += held * lot
 
 
 @compiled(allocates=False, inline=True)
@@ -219,7 +226,7 @@ def _run_checks(ground: Ground, checks: Checks, state: State, trial: Trial, pipe
             limit = len(state.outside) + check
             if not trial.listed[limit]:
                 trial.listed[limit], trial.limits[limits] = True, limit
-                trial.found[limit] = run_check(checks, check, state.trace)
+                trial.found[limit] = run_check(checks, check, _trace(ground, state))
                 rise += (trial.found[limit] - state.found[limit]) * (state.weight[limit] if checks.hard[check] else 1.0)
                 limits += 1
     for index in range(tanks, limits):

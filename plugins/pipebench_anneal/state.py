@@ -60,7 +60,7 @@ class Ground(NamedTuple):
 
 
 class State(NamedTuple):
-    """A schedule and its score. `trace` views the same rows without their padding.
+    """A schedule and its score. The first five fields are a `kernels.Trace`'s, with the rows padded.
 
     `figures` has each pipe's lots, interfaces and stops, and `outside` each tank's violation. `found` is a tank's
     periods outside, or a check's result. `totals[BROKEN]` adds up all of those that make the schedule infeasible.
@@ -69,7 +69,8 @@ class State(NamedTuple):
     pumped: NDArray[np.int8]
     delivered: NDArray[np.int8]
     ahead: NDArray[np.int8]
-    trace: kernels.Trace
+    closing: Floats
+    held: Floats
     sign: Ints
     figures: Ints
     brought: Floats
@@ -160,11 +161,10 @@ def state_of(
         stops = sum(bool(now and not after) for now, after in pairwise(lots[pipe].tolist()))
         figures[pipe] = len(transfers), sum(lot.product != lot.ahead for lot in transfers), stops
     brought = brought.cumsum(axis=1)
-    rows = (row[:, :periods] for row in (pumped, delivered, ahead))
-    trace = kernels.Trace(next(rows), next(rows), next(rows), brought[:, -1].copy(), brought[:, :periods].sum(axis=1))
+    closing, held = brought[:, -1].copy(), brought[:, :periods].sum(axis=1)
     totals = np.array([figures[:, LOTS] @ ground.lot, *figures[:, INTERFACES:].sum(axis=0), 0, 0])
     outside, found = np.zeros(len(brought)), np.zeros(len(weight))
-    return State(pumped, delivered, ahead, trace, sign, figures, brought, outside, found, weight, totals)
+    return State(pumped, delivered, ahead, closing, held, sign, figures, brought, outside, found, weight, totals)
 
 
 def empty_trial(ground: Ground) -> Trial:

@@ -7,6 +7,7 @@ import pipebench
 from pipebench import Budget, Schedule
 from pipebench.search.registry import load_plugins
 from pipebench.search.search import search
+from pipebench_anneal.walk import walk
 
 
 def run(instance, spec, evaluations, seed=0):
@@ -56,3 +57,11 @@ def test_of_equally_fit_schedules_it_prefers_fewer_stops():
     tanks = [pipebench.Tank("A", "x", 900, 900), pipebench.Tank("B", "x", 900, 0, flow=-400)]
     instance = pipebench.Instance("one", ["A", "B"], ["x"], [pipebench.Pipe("P", "A", "B", 100, ["x"])], tanks, 20, 4)
     assert run(instance, "anneal", 100_000).best.schedule == Schedule([[1] * 4 + [0] * 16])
+
+
+@pytest.mark.parametrize(("pipes", "periods"), [(1, 42), (3, 64), (3, 1)])
+def test_no_size_of_instance_has_to_wait_for_another_compilation(pipes, periods):
+    run(pipebench.load_instance("P07-2"), "anneal", 10)
+    compiled = list(walk.signatures)
+    run(pipebench.generate_instance(pipes=pipes, periods=periods)[0], "anneal", 10)
+    assert walk.signatures == compiled

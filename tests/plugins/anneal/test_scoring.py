@@ -23,10 +23,11 @@ def test_the_running_score_equals_the_replay_and_the_kernel(rng):
     for heat in (1e5 + 30 * lot, lot):
         chain.cool(Phase(heat, heat, 0.5), 1500, 1.0)
         state, unit = chain.state, float(pipebench.tables_of(instance).unit)
-        score = pipebench.score(instance, pipebench.Schedule.from_array(state.trace.pumped))
+        lots = state.pumped[:, : instance.periods]
+        score = pipebench.score(instance, pipebench.Schedule.from_array(lots))
         assert state.totals[[INTERFACES, STOPS]].tolist() == [score.interfaces, score.stops]
         assert state.totals[BROKEN] - state.found[: len(state.outside)].sum() == score.breaches
-        assert (state.totals[BROKEN] == 0) == score.feasible == simulator.score(state.trace.pumped[None]).feasible[0]
+        assert (state.totals[BROKEN] == 0) == score.feasible == simulator.score(lots[None]).feasible[0]
         running = np.array([state.totals[VOLUME] * unit, state.outside.sum() * unit, state.totals[SURCHARGE]])
         expected = [float(score.volume), float(score.violation), float(score.surcharge)]
         assert running == pytest.approx(expected, rel=1e-9, abs=1e-6 * lot)
