@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
@@ -59,9 +60,8 @@ def test_of_equally_fit_schedules_it_prefers_fewer_stops():
     assert run(instance, "anneal", 100_000).best.schedule == Schedule([[1] * 4 + [0] * 16])
 
 
-@pytest.mark.parametrize(("pipes", "periods"), [(1, 42), (3, 64), (3, 1)])
-def test_no_size_of_instance_has_to_wait_for_another_compilation(pipes, periods):
-    run(pipebench.load_instance("P07-2"), "anneal", 10)
-    compiled = list(walk.signatures)
-    run(pipebench.generate_instance(pipes=pipes, periods=periods)[0], "anneal", 10)
-    assert walk.signatures == compiled
+def test_one_compilation_serves_every_size_of_instance():
+    for pipes, periods in ((8, 42), (1, 42), (3, 64), (3, 1)):
+        run(pipebench.generate_instance(pipes=pipes, periods=periods)[0], "anneal", 10)
+    without_rules = [checks for _, checks, *_ in walk.signatures if checks == numba.none]
+    assert len(without_rules) == 1
