@@ -1,4 +1,8 @@
-"""pymoo's survival by non-dominated sorting and crowding, with the pool prepared for it."""
+"""pymoo's survival by non-dominated sorting and crowding, with the pool prepared for it.
+
+pymoo sorts with NumPy's default, which orders equal values differently on different processors. So it is given places,
+which never tie, for constraints and for the distances of the front that it cuts.
+"""
 
 import math
 from typing import Any
@@ -10,8 +14,6 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from pipebench_nsga2.member import Member, Members
-
-_TIE_BREAK = 1e-13  # pymoo sorts by constraint in no stable order, and the newer of two equals should stay
 
 
 class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
@@ -26,9 +28,10 @@ class DistinctSurvival(RankAndCrowding):  # type: ignore[misc]
 
     def do(self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any) -> Population:
         pool = distinct(pop.tolist(), at_least=n_survive)
-        for member in pool:
-            if not member.FEAS:
-                member.CV = ((member.fault + self.interface_weight * member.F[0]) * (1 - _TIE_BREAK * member.n_gen),)
+        infeasible = [member for member in pool if not member.FEAS]
+        infeasible.sort(key=lambda member: (member.fault + self.interface_weight * member.F[0], -member.n_gen))
+        for place, member in enumerate(infeasible, 1):
+            member.CV = (float(place),)
         return super().do(problem, Members.of(pool), *args, n_survive=n_survive, **kwargs).view(Members)
 
 
@@ -42,7 +45,7 @@ class Crowding(CrowdingDiversity):  # type: ignore[misc]
 
     def do(self, objectives: NDArray[np.float64], n_remove: int = 0) -> Any:
         if n_remove:
-            return self._pymoo.do(objectives, n_remove)
+            return self._pymoo.do(objectives, n_remove).argsort(kind="stable").argsort()
         ordered = sorted((*point, index) for index, point in enumerate(objectives.tolist()))
         width, height = ordered[-1][0] - ordered[0][0] or 1, ordered[0][1] - ordered[-1][1] or 1
         distances = [math.inf] * len(ordered)

@@ -94,3 +94,17 @@ def test_a_third_of_the_thesis_s_effort_beats_its_best_on_p07_3r():
     best = run("nsga2", pipebench.load_instance("P07-3r"), 125_000).best.score
     assert best.feasible
     assert best.fitness < 1_457_160
+
+
+@pytest.mark.parametrize("population", [6, 60])
+def test_it_does_not_matter_how_the_processor_s_sort_orders_equals(population, monkeypatch):
+    instance, argsort = pipebench.generate_instance(pipes=3, tightness=0.9)[0], np.argsort
+
+    def with_equals_reversed(values, axis=-1, kind="quicksort"):
+        if kind != "quicksort":
+            return argsort(values, axis, kind)
+        return np.shape(values)[axis] - 1 - argsort(np.flip(values, axis), axis, "stable")
+
+    usual = run(f"nsga2:population={population}", instance, 6000)
+    monkeypatch.setattr(np, "argsort", with_equals_reversed)
+    assert run(f"nsga2:population={population}", instance, 6000).best == usual.best
