@@ -12,9 +12,9 @@ import numpy as np
 import pipebench
 from benchmarks.markdown import print_table
 from benchmarks.records import record, record_solved, solve_and_command
+from pipebench.instances.catalog import find_instances
 from pipebench.model.numbers import readable
-from pipebench.search.catalog import find_instances
-from pipebench.search.registry import load_plugins
+from pipebench.plugin_system.registry import load_plugins
 
 CHEAPEST, DEAREST = 0.1, 20  # an interface, in lots
 

@@ -23,8 +23,8 @@ import pipebench
 from benchmarks.markdown import print_table
 from pipebench import Budget, Instance, Result, Run, Schedule, Score, Solution
 from pipebench.analysis.comparison import compare_against
-from pipebench.experiment.packed import PackedSchedule, PackedTrace
-from pipebench.experiment.store import Store
+from pipebench.experiment.storing.packed import PackedSchedule, PackedTrace
+from pipebench.experiment.storing.store import Store
 
 INSTANCES = ("P07-1", "P07-2", "P07-3r", "P14-1", "P14-2")
 REPEATS = 5

@@ -20,7 +20,7 @@ import numpy as np
 
 import pipebench
 from benchmarks.markdown import print_table
-from pipebench.experiment.store import Store
+from pipebench.experiment.storing.store import Store
 from pipebench.search.problem import Improvement
 
 ALGORITHMS = 4

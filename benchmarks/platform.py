@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.markdown import print_table
-from pipebench.search.registry import load_plugins
+from pipebench.plugin_system.registry import load_plugins
 
 ALGORITHM = "ag-transf1"
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import pipebench
-from pipebench.search.search import pareto_front
+from pipebench.search.result import pareto_front
 from pipebench_instances import write_best_known
 
 

@@ -20,8 +20,8 @@ import numpy as np
 
 import pipebench
 from benchmarks.markdown import print_table
-from pipebench.analysis.obstacles import obstacles
-from pipebench.formats.toml_instance import instance_from_toml, instance_to_toml
+from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
+from pipebench.instances.obstacles import obstacles
 from pipebench.model.memo import forget
 
 PIPES, PERIODS, POPULATION = 8, 42, 150

@@ -19,9 +19,9 @@ import pipebench
 from benchmarks.baseline import POPULATION, NumpySimulator, stock_search
 from benchmarks.markdown import print_table
 from benchmarks.platform import side_by_side
+from pipebench.plugin_system.registry import load_plugins
 from pipebench.search.budget import DEFAULT_EVALUATIONS
-from pipebench.search.registry import load_plugins
-from pipebench.search.search import search
+from pipebench.single_run.search import search
 
 BASELINE_SHARE = 25  # a baseline does this many times fewer evaluations
 

@@ -17,7 +17,7 @@ import pipebench
 from benchmarks.markdown import print_table
 from benchmarks.samples import figures, finished, grouped, parser_for, postprocessed, ranked_fitness, spelt
 from pipebench.analysis.statistics import holm
-from pipebench.search.spec import parse_term
+from pipebench.plugin_system.spec import parse_term
 from pipebench_instances import data_folder
 
 HERE = Path(__file__).parent

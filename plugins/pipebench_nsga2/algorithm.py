@@ -36,10 +36,11 @@ class Nsga2:
         import_module("pipebench_nsga2.assembly")
 
     def __call__(self, problem: Problem, rng: Generator) -> Outcome:
-        from pipebench_nsga2.assembly import assemble
+        from pipebench_nsga2.assembly import Operators, assemble
 
         chromosome = self.chromosome(problem.instance)
-        nsga2 = assemble(self, chromosome, problem, rng)
+        operators = Operators(self.initialisation, self.selection, self.crossover, self.mutation)
+        nsga2 = assemble(self.population, operators, chromosome, problem, rng)
         generation = 0
         with suppress(pipebench.BudgetExhausted):
             while generation != self.generations and problem.evaluations_left:

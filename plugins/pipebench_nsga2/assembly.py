@@ -1,7 +1,7 @@
 """pymoo's NSGA-II, with pipebench's operators and scores plugged in a whole population at a time."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,21 +10,25 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
 
-from pipebench import Chromosome, Genes, Problem
+from pipebench import Chromosome, Crossover, Genes, Initialisation, Mutation, Problem, Selection
 from pipebench_nsga2.member import Member, Members
 from pipebench_nsga2.survival import DistinctSurvival
-
-if TYPE_CHECKING:
-    from pipebench_nsga2.algorithm import Nsga2
 
 _BREACH = 0.25  # as a fault, where 1 is a lot too many or too few in a tank for the whole horizon
 
 
-def assemble(settings: "Nsga2", chromosome: Chromosome, problem: Problem, rng: Generator) -> NSGA2:
+class Operators(NamedTuple):
+    initialisation: Initialisation
+    selection: Selection
+    crossover: Crossover
+    mutation: Mutation
+
+
+def assemble(population: int, operators: Operators, chromosome: Chromosome, problem: Problem, rng: Generator) -> NSGA2:
     """The algorithm, set up and ready for `next()`. It leaves stopping to its caller."""
-    breeder = _Breeder(settings, chromosome, problem)
+    breeder = _Breeder(operators, chromosome, problem)
     nsga2 = NSGA2(
-        settings.population,
+        population,
         sampling=breeder.sample,
         mating=breeder,
         evaluator=_Evaluator(chromosome, problem),
@@ -41,7 +45,7 @@ def assemble(settings: "Nsga2", chromosome: Chromosome, problem: Problem, rng: G
 class _Breeder:
     """pymoo's sampling and mating. Neither makes more individuals than the budget can score."""
 
-    operators: "Nsga2"
+    operators: Operators
     chromosome: Chromosome
     problem: Problem
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pipebench.search.hooks import HOOKS
+from pipebench.plugin_system.hooks import HOOKS
 from tests.support.plugins import source, write
 
 MODULE = "my-idea/src/pipebench_my_idea/__init__.py"

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from pipebench import load_runs
-from pipebench.experiment.store import Store
+from pipebench.experiment.storing.store import Store
 from tests.support.cli import COMMAND
 from tests.support.experiments import eventually, gated_starts, has_ended, small_flags
 

@@ -5,7 +5,7 @@ import pytest
 
 import pipebench
 from pipebench import kernels, rules
-from pipebench.search.hooks import HOOKS
+from pipebench.plugin_system.hooks import HOOKS
 from tests.support.pages import PAGES, ROOT
 
 MODULES = {name: module for module in (pipebench, rules, kernels) for name in module.__all__}

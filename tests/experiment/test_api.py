@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import pipebench
-from pipebench.search.registry import load_plugins
+from pipebench.plugin_system.registry import load_plugins
 from tests.support.experiments import PLUGINS
 from tests.support.networks import one_pipe
 

@@ -14,9 +14,9 @@ from pipebench.report.figures.chart import file_name
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.figures.network import network_chart
-from pipebench.report.figures.palette import FAULT, colour
 from pipebench.report.figures.scale import Scale, compact
 from pipebench.report.figures.tanks import tank_charts
+from pipebench.report.palette import FAULT, colour
 from tests.support.networks import one_pipe, random_instance, random_lots
 from tests.support.pictured import awkward, eventful, overdrawn
 

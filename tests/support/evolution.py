@@ -3,8 +3,8 @@
 import numpy as np
 
 import pipebench
-from pipebench.search.registry import load_plugins
-from pipebench.search.search import search
+from pipebench.plugin_system.registry import load_plugins
+from pipebench.single_run.search import search
 from tests.support.networks import instances
 
 CHROMOSOMES = ("fixed", "pipe-directions", "period-directions")

@@ -6,8 +6,8 @@ from pathlib import Path
 import psutil
 
 from pipebench import Budget, write_instance
-from pipebench.experiment.plan import Experiment, Planner
-from pipebench.search.registry import load_plugins
+from pipebench.experiment.asking.plan import Experiment, Planner
+from pipebench.plugin_system.registry import load_plugins
 from tests.support.networks import one_pipe
 
 PLUGINS = Path(__file__).with_name("trial_plugins.py")

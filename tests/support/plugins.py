@@ -3,8 +3,8 @@
 import textwrap
 from pathlib import Path
 
-from pipebench.search.hooks import HOOKS
-from pipebench.search.registry import load_plugins
+from pipebench.plugin_system.hooks import HOOKS
+from pipebench.plugin_system.registry import load_plugins
 
 _IMPORTS = """\
 import random, time

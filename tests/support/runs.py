@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from pipebench import Budget, KnownResult, Result, Run, Schedule, Score, Solution
 from pipebench.analysis.comparison import compare_against
-from pipebench.experiment.store import Store
+from pipebench.experiment.storing.store import Store
 from pipebench.search.problem import Improvement
 from tests.support.networks import one_pipe
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 Axis: TypeAlias = Literal["evaluations", "seconds"]
 Floats: TypeAlias = NDArray[np.float64]

@@ -120,7 +120,7 @@ class Comparison:
 
 def compare(runs: Iterable[Run], plugins: Sequence[str | Path] = ()) -> Comparison:
     """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results."""
-    from pipebench.search.catalog import known_results
+    from pipebench.instances.catalog import known_results
 
     return compare_against(runs, partial(known_results, plugins=plugins))
 

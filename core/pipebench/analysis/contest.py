@@ -14,7 +14,7 @@ from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
 from pipebench.analysis.fronts import Frame, Indicators, Point, front_of, points_of
 from pipebench.analysis.pairs import Meeting, Pair, judge
-from pipebench.analysis.records import NewRecord, best_known, keeps_directions, new_records
+from pipebench.analysis.reference import NewRecord, best_known, keeps_directions, new_records
 from pipebench.analysis.sample import Sample, standing_of
 from pipebench.analysis.statistics import midranks, rank_sum
 from pipebench.analysis.verdict import verdict_on_one

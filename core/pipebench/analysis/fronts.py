@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.known import Solution
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 Point: TypeAlias = tuple[float, float]
 

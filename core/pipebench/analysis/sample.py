@@ -15,7 +15,7 @@ from pipebench.analysis.pairs import LEVEL
 from pipebench.analysis.statistics import median_bounds
 from pipebench.experiment.run import Run
 from pipebench.model.known import Solution
-from pipebench.search.search import Result, pareto_front
+from pipebench.search.result import Result, pareto_front
 
 
 class Interval(NamedTuple):

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from pipebench.search.registry import Registry
+    from pipebench.plugin_system.registry import Registry
 
 
 def complete_algorithm(typed: str) -> list[str]:
-    from pipebench.search.registry import load_plugins
+    from pipebench.plugin_system.registry import load_plugins
 
     algorithm, plus, _ = typed.rpartition("+")
     names = [algorithm + plus + entry.name for entry in load_plugins().entries("pass" if plus else "algorithm")]
@@ -20,8 +20,8 @@ def complete_algorithm(typed: str) -> list[str]:
 
 
 def complete_instance(typed: str) -> list[str]:
-    from pipebench.search.catalog import instance_names
-    from pipebench.search.registry import load_plugins
+    from pipebench.instances.catalog import instance_names
+    from pipebench.plugin_system.registry import load_plugins
 
     return [name for name in instance_names(load_plugins(), groups=True) if name.startswith(typed)]
 
@@ -44,7 +44,7 @@ HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help=
 
 def open_registry(plugins: list[Path] | None = None) -> "Registry":
     """The plugins, after one warning for each that is broken."""
-    from pipebench.search.registry import load_plugins
+    from pipebench.plugin_system.registry import load_plugins
 
     registry = load_plugins(plugins or ())
     for warning in registry.warnings:

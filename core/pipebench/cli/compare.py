@@ -14,7 +14,7 @@ def command(folders: FoldersArgument, plugins: PluginOption = None, as_json: Jso
     """Compare the runs stored in one folder or several."""
     from pipebench.analysis.comparison import compare
     from pipebench.experiment.api import load_runs
-    from pipebench.report.comparison import print_comparison
+    from pipebench.report.comparison.console import print_comparison
     from pipebench.report.documents import comparison_to_json
 
     open_registry(plugins)

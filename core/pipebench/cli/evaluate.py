@@ -29,8 +29,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Score a schedule, and report what each pipe does and what goes wrong."""
-    from pipebench.formats.schedule_file import read_schedule
-    from pipebench.search.catalog import load_instance
+    from pipebench.formats.schedules.file import read_schedule
+    from pipebench.instances.catalog import load_instance
     from pipebench.simulation.replay import replay
 
     check_outputs(html, figures, figure_format)
@@ -50,11 +50,11 @@ def command(
 
         save_figures([gantt_chart(played), network_chart(played), *tank_charts(played)], figures, figure_format)
     if as_json:
-        from pipebench.report.schedule_json import replay_to_json
+        from pipebench.report.schedule.document import replay_to_json
 
         print_json(replay_to_json(played))
     else:
-        from pipebench.report.schedule import print_schedule
+        from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
         print_schedule(make_console(), played)

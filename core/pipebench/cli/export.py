@@ -33,7 +33,7 @@ def command(
     """Write stored runs as CSV, Markdown, LaTeX or IOHprofiler data, or one run's schedule."""
     from pipebench.analysis.comparison import compare
     from pipebench.experiment.api import load_runs
-    from pipebench.formats.schedule_file import write_schedule
+    from pipebench.formats.schedules.file import write_schedule
     from pipebench.model.numbers import readable
     from pipebench.report.exports import files, selection
 

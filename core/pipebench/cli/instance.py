@@ -31,9 +31,9 @@ _TO_HELP = "The instance file to write: .toml, .xlsx, or .ini for the thesis's f
 @app.command()
 def show(source: Source, network: NetworkOption = None, plugin: PluginOption = None) -> None:
     """Print an instance: its pipes, tanks, rules and known results."""
+    from pipebench.instances.catalog import known_results
     from pipebench.report.instance import print_instance
     from pipebench.report.terminal import make_console
-    from pipebench.search.catalog import known_results
 
     instance = _load(source, network, plugin)
     print_instance(make_console(), instance, known_results(instance, plugin or ()))
@@ -42,8 +42,8 @@ def show(source: Source, network: NetworkOption = None, plugin: PluginOption = N
 @app.command()
 def check(source: Source, network: NetworkOption = None, plugin: PluginOption = None, json: JsonOption = False) -> None:
     """List every mistake in a file, and warn of what makes a schedule impossible."""
-    from pipebench.analysis.obstacles import obstacles
     from pipebench.formats.mistakes import FileError
+    from pipebench.instances.obstacles import obstacles
     from pipebench.report.instance import print_volume_errors, summary
     from pipebench.report.terminal import make_console
 
@@ -125,8 +125,8 @@ def generate(
 ) -> None:
     """Make a seeded instance, built around a schedule that is feasible for it."""
     import pipebench
+    from pipebench.formats.instances.toml import instance_to_toml
     from pipebench.formats.numbers import read_number
-    from pipebench.formats.toml_instance import instance_to_toml
 
     _check_paths(to, schedule_to)
     given = {"pipes": pipes, "areas": areas, "products": products}
@@ -152,7 +152,7 @@ def generate(
 
 
 def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Instance":
-    from pipebench.search.catalog import load_instance
+    from pipebench.instances.catalog import load_instance
 
     open_registry(plugins)
     return load_instance(source, network, plugins or ())
@@ -160,8 +160,8 @@ def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Ins
 
 def _check_paths(instance: Path | None, schedule: Path | None = None) -> None:
     from pipebench.errors import InputError
-    from pipebench.formats.instance_file import check_instance_path
-    from pipebench.formats.schedule_file import check_schedule_path
+    from pipebench.formats.instances.file import check_instance_path
+    from pipebench.formats.schedules.file import check_schedule_path
 
     if instance is not None:
         check_instance_path(instance)
@@ -172,7 +172,7 @@ def _check_paths(instance: Path | None, schedule: Path | None = None) -> None:
 
 
 def _write(instance: "Instance", path: Path) -> None:
-    from pipebench.formats.instance_file import network_beside, write_instance
+    from pipebench.formats.instances.file import network_beside, write_instance
     from pipebench.report.instance import summary
 
     write_instance(instance, path)
@@ -181,7 +181,7 @@ def _write(instance: "Instance", path: Path) -> None:
 
 
 def _write_schedule(schedule: "Schedule", instance: "Instance", path: Path | None) -> None:
-    from pipebench.formats.schedule_file import write_schedule
+    from pipebench.formats.schedules.file import write_schedule
 
     if path is not None:
         write_schedule(schedule, instance, path)

@@ -8,7 +8,7 @@ from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_
 
 
 def complete_plugin(typed: str) -> list[str]:
-    from pipebench.search.registry import load_plugins
+    from pipebench.plugin_system.registry import load_plugins
 
     return sorted({entry.name for entry in load_plugins().entries() if entry.name.startswith(typed)})
 

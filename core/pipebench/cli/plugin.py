@@ -39,7 +39,7 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Hold plugins to their kind's contract, and measure their cost."""
-    from pipebench.contracts.api import examine, examine_entry, load_faults, named
+    from pipebench.plugin_check.api import examine, examine_entry, load_faults, named
     from pipebench.report.plugins import finding_to_json, print_finding
     from pipebench.report.terminal import make_console
 

@@ -41,9 +41,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run algorithms on instances, store the runs, and compare them."""
-    from pipebench.experiment.execution import open_workers
-    from pipebench.experiment.plan import Planner
-    from pipebench.experiment.request import requested
+    from pipebench.experiment.asking.plan import Planner
+    from pipebench.experiment.asking.request import requested
+    from pipebench.experiment.executing.execution import open_workers
 
     experiment = requested(
         file,

@@ -10,7 +10,7 @@ import typer
 from pipebench.cli.common import complete_instance, print_json, tell
 
 if TYPE_CHECKING:
-    from pipebench.experiment.execution import Tally, Workers
+    from pipebench.experiment.executing.execution import Tally, Workers
     from pipebench.experiment.run import Run
 
 InstancesOption = Annotated[
@@ -56,7 +56,7 @@ StallOption = Annotated[
 @contextmanager
 def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
     """Gives the result folder, once it is sure that the page can be written, and ends Ctrl-C with a word."""
-    from pipebench.experiment.store import DEFAULT_FOLDER, make_folder
+    from pipebench.experiment.storing.store import DEFAULT_FOLDER, make_folder
     from pipebench.formats.output import check_writable
 
     folder = out or DEFAULT_FOLDER
@@ -72,7 +72,7 @@ def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
 
 def complete_in_view(planned: "Sequence[Run]", workers: "Workers", folder: Path, fresh: bool) -> "list[Run]":
     """Complete the runs behind a progress bar, and say how many of them were stored already."""
-    from pipebench.experiment.execution import complete
+    from pipebench.experiment.executing.execution import complete
     from pipebench.report.progress import progress_bar
 
     with progress_bar("Runs") as show:
@@ -98,7 +98,7 @@ def present(
 
         write_comparison_page(comparison, html)
     if document is None:
-        from pipebench.report.comparison import print_comparison
+        from pipebench.report.comparison.console import print_comparison
 
         print_comparison(comparison)
     else:

@@ -37,13 +37,13 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the best schedule that the time allows, and bound it. Ctrl-C gives the best so far."""
-    from pipebench.analysis.obstacles import obstacles
-    from pipebench.experiment.solve import solve
     from pipebench.formats.output import check_writable
-    from pipebench.formats.schedule_file import check_schedule_path, write_schedule
+    from pipebench.formats.schedules.file import check_schedule_path, write_schedule
+    from pipebench.instances.catalog import known_results, load_instance
+    from pipebench.instances.obstacles import obstacles
     from pipebench.report.solving import findings, gap
-    from pipebench.search.catalog import known_results, load_instance
     from pipebench.simulation.replay import replay
+    from pipebench.solving.solve import solve
 
     if to:
         check_schedule_path(to)
@@ -77,11 +77,11 @@ def command(
         tell(f"Wrote {html}.")
     if as_json:
         from pipebench.report.documents import result_to_json
-        from pipebench.report.schedule_json import replay_to_json
+        from pipebench.report.schedule.document import replay_to_json
 
         print_json(replay_to_json(played) | result_to_json(result) | {"gap": gap(result), "findings": notes})
     else:
-        from pipebench.report.schedule import print_schedule
+        from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
         console = make_console()

@@ -43,10 +43,10 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Search an algorithm's parameters and operators, and test the best against the defaults."""
-    from pipebench.experiment.execution import complete, open_workers
-    from pipebench.experiment.plan import Planner
-    from pipebench.experiment.request import requested
-    from pipebench.experiment.tuning import Trial, Tuner
+    from pipebench.experiment.asking.plan import Planner
+    from pipebench.experiment.asking.request import requested
+    from pipebench.experiment.executing.execution import complete, open_workers
+    from pipebench.experiment.tuning.study import Trial, Tuner
     from pipebench.report.progress import progress_bar
     from pipebench.report.tuning import print_tuning, tuning_to_json
 

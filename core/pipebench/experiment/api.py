@@ -3,13 +3,13 @@
 import warnings
 from pathlib import Path
 
-from pipebench.experiment.execution import complete, open_workers
-from pipebench.experiment.plan import Planner
-from pipebench.experiment.request import OneOrMore, requested
+from pipebench.experiment.asking.plan import Planner
+from pipebench.experiment.asking.request import OneOrMore, requested
+from pipebench.experiment.executing.execution import complete, open_workers
 from pipebench.experiment.run import Run
-from pipebench.experiment.store import DEFAULT_FOLDER, read_runs
+from pipebench.experiment.storing.store import DEFAULT_FOLDER, read_runs
 from pipebench.model.instance import Instance
-from pipebench.search.registry import load_plugins
+from pipebench.plugin_system.registry import load_plugins
 
 
 def run(

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from pipebench.model.instance import Instance
 from pipebench.search.budget import Budget
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 
 @dataclass(frozen=True)

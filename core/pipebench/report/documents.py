@@ -4,11 +4,11 @@ from dataclasses import asdict, fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from pipebench.formats.schedule_file import schedule_to_json
+from pipebench.formats.schedules.file import schedule_to_json
 from pipebench.model.known import Solution
 from pipebench.model.numbers import plain
 from pipebench.model.score import Score
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 if TYPE_CHECKING:
     from pipebench.analysis.comparison import Comparison

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rich.console import Console
 
-from pipebench.formats.layout import RULE_TABLES, Row, linefill_texts, rows_of
+from pipebench.formats.instances.layout import RULE_TABLES, Row, linefill_texts, rows_of
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.network import Pipe

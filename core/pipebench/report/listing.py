@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from rich.console import Console
 
 from pipebench.errors import InputError, unknown
+from pipebench.instances.catalog import find_instances, instance_groups, instance_names
 from pipebench.model.instance import Instance
+from pipebench.plugin_system.hooks import HOOKS, usage
+from pipebench.plugin_system.parameters import Parameter, spell
+from pipebench.plugin_system.registry import Registry
+from pipebench.plugin_system.setting import Entry
 from pipebench.report.terminal import table
-from pipebench.search.catalog import find_instances, instance_groups, instance_names
-from pipebench.search.hooks import HOOKS, usage
-from pipebench.search.parameters import Parameter, spell
-from pipebench.search.registry import Registry
-from pipebench.search.setting import Entry
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from rich.console import Console
 from rich.text import Text
 
-from pipebench.contracts.api import Finding
-from pipebench.contracts.cost import Cost
+from pipebench.plugin_check.api import Finding
+from pipebench.plugin_check.cost import Cost
 from pipebench.report.terminal import visible
 
 

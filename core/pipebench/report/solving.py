@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pipebench.model.known import KnownResult
 from pipebench.model.numbers import readable
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 
 def gap(result: Result) -> float | None:

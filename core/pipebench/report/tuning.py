@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pipebench.experiment.tuning import Trial
+from pipebench.experiment.tuning.study import Trial
 from pipebench.report.terminal import counted, make_console, table
 
 _SHOWN = 5

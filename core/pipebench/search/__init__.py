@@ -1,1 +1,1 @@
-"""What plugins implement and are given: protocols, parameters, the registry and the budgeted problem."""
+"""What a search implements, is handed and gives back."""

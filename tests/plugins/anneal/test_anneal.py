@@ -6,8 +6,8 @@ import pytest
 
 import pipebench
 from pipebench import Budget, Schedule
-from pipebench.search.registry import load_plugins
-from pipebench.search.search import search
+from pipebench.plugin_system.registry import load_plugins
+from pipebench.single_run.search import search
 from pipebench_anneal.walk import walk
 
 

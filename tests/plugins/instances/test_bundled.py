@@ -9,7 +9,7 @@ import pytest
 import pipebench
 import pipebench_instances
 from pipebench import KnownResult, Schedule, Solution, known_results, load_instance
-from pipebench.formats.toml_instance import instance_to_toml
+from pipebench.formats.instances.toml import instance_to_toml
 from pipebench_instances import Bundled, data_folder, write_best_known
 
 PUBLISHED = data_folder() / "thesis" / "published"

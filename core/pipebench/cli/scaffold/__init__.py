@@ -7,8 +7,8 @@ from pathlib import Path
 from string import Template
 
 from pipebench.errors import InputError, unknown
-from pipebench.search.hooks import HOOKS, Kind, usage
-from pipebench.search.registry import Registry
+from pipebench.plugin_system.hooks import HOOKS, Kind, usage
+from pipebench.plugin_system.registry import Registry
 
 _HERE = Path(__file__).parent
 

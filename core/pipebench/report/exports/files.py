@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from pipebench.analysis.comparison import Comparison
 from pipebench.errors import InputError
 from pipebench.formats.output import check_writable, csv_text, write_atomically
-from pipebench.formats.schedule_file import check_schedule_path
+from pipebench.formats.schedules.file import check_schedule_path
 from pipebench.report.exports import papers, spreadsheets
 from pipebench.report.exports.iohprofiler import ioh_files
 

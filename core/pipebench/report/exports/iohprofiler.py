@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from pipebench.analysis.anytime import spent
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
-from pipebench.search.search import Result
+from pipebench.search.result import Result
 
 _FORMAT_VERSION = "0.3.18"
 _LARGEST_DIMENSION = 2**16 - 1  # iohinspector holds it in 16 bits

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pipebench.analysis.comparison import Comparison
-from pipebench.report.comparison_tables import Section, sections
-from pipebench.report.comparison_words import algorithm_remarks, failure_remarks, record_remarks
+from pipebench.report.comparison.tables import Section, sections
+from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks
 from pipebench.report.terminal import visible
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~$#]|^[-+](?= )")

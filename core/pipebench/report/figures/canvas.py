@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 
 from pipebench.formats.output import write_atomically
 from pipebench.report.figures.chart import CHARACTER, FONT_SIZE, Chart, shortened
-from pipebench.report.figures.palette import INK
+from pipebench.report.palette import INK
 
 _STYLE: dict[Any, Any] = {
     "font.size": FONT_SIZE,

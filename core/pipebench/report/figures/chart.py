@@ -18,7 +18,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
-from pipebench.report.figures.palette import MUTED, RULE
+from pipebench.report.palette import MUTED, RULE
 from pipebench.report.terminal import visible
 
 FONT_SIZE = 8.5

@@ -16,8 +16,8 @@ from pipebench.analysis.contest import Contest
 from pipebench.analysis.fronts import points_of
 from pipebench.report.figures.chart import GROUND, Chart, Key, add_boxes, add_line, add_marks, add_text, shortened
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
-from pipebench.report.figures.palette import INK, MUTED, algorithm_colour
 from pipebench.report.figures.scale import Scale
+from pipebench.report.palette import INK, MUTED, algorithm_colour
 from pipebench.simulation.replay import Replay, replay
 
 PLOT = (3.4, 2.0)

@@ -20,9 +20,9 @@ from pipebench.report.figures.chart import (
     inches_of,
     shortened,
 )
-from pipebench.report.figures.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
 from pipebench.report.figures.time_axis import draw_time_axis
-from pipebench.report.schedule_events import (
+from pipebench.report.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
+from pipebench.report.schedule.events import (
     DIRECTION_NOTES,
     Event,
     PipeUse,

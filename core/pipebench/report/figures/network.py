@@ -14,8 +14,8 @@ from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import CHARACTER, GROUND, Chart, Key, add_line, add_marks, add_text, shortened
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
-from pipebench.report.figures.palette import INK, MUTED, colour
-from pipebench.report.schedule_events import PipeUse, pipe_uses
+from pipebench.report.palette import INK, MUTED, colour
+from pipebench.report.schedule.events import PipeUse, pipe_uses
 from pipebench.simulation.replay import Replay
 
 _Spots = NDArray[Any]  # points in inches, as x + iy

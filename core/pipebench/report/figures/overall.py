@@ -17,8 +17,8 @@ from pipebench.report.figures.contest import (
     contest_charts,
     draw_steps,
 )
-from pipebench.report.figures.palette import RULE
 from pipebench.report.figures.scale import Scale
+from pipebench.report.palette import RULE
 
 
 def comparison_charts(comparison: Comparison) -> Iterator[Chart]:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from pipebench.report.figures.chart import add_grid, add_line, add_ticks, inches_of
-from pipebench.report.figures.palette import MUTED
+from pipebench.report.palette import MUTED
 
 _MULTIPLES = ((1.1, (1, 2, 3, 5)), (2, (1, 2, 5)), (3, (1, 3)), (math.inf, (1,)))  # by the decades spanned
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}

@@ -25,9 +25,9 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.gantt import MAINTENANCE
-from pipebench.report.figures.palette import FAULT, INK, MUTED, colour, lightness
 from pipebench.report.figures.time_axis import draw_time_axis
-from pipebench.report.schedule_events import Event, operations
+from pipebench.report.palette import FAULT, INK, MUTED, colour, lightness
+from pipebench.report.schedule.events import Event, operations
 from pipebench.rules import ClosingStock
 from pipebench.simulation.replay import Replay
 

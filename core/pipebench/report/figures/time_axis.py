@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import add_boxes, add_grid, add_ticks, inches_of
-from pipebench.report.schedule_events import day_name, hours_past_midnight
+from pipebench.report.schedule.events import day_name, hours_past_midnight
 
 # For a horizon past so many hours: the unit of the marks in hours, and the round steps in it.
 _ROUND_TIMES: tuple[tuple[int, float, list[float]], ...] = (

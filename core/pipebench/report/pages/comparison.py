@@ -6,14 +6,14 @@ from pathlib import Path
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
-from pipebench.report import schedule_tables
-from pipebench.report.comparison_tables import sections
-from pipebench.report.comparison_words import algorithm_remarks, failure_remarks, record_remarks, target_text
+from pipebench.report.comparison.tables import sections
+from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks, target_text
 from pipebench.report.figures.chart import Key, file_name
 from pipebench.report.figures.contest import algorithm_keys, best_schedule_chart, contest_charts
 from pipebench.report.figures.overall import ecdf_charts, rank_charts
 from pipebench.report.pages.rendering import write_page
-from pipebench.report.schedule_tables import Listing
+from pipebench.report.schedule import tables as schedule_tables
+from pipebench.report.schedule.tables import Listing
 
 _MOST_FAULTS = 8
 

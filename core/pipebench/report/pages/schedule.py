@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipebench.model.numbers import readable
-from pipebench.report import schedule_tables as tables
 from pipebench.report.figures.gantt import gantt_chart, product_keys
 from pipebench.report.figures.network import network_chart
-from pipebench.report.figures.palette import colour, ink_on
 from pipebench.report.figures.tanks import shown_tanks, tank_charts
 from pipebench.report.pages.rendering import write_page
-from pipebench.report.schedule_events import pipe_uses
+from pipebench.report.palette import colour, ink_on
+from pipebench.report.schedule import tables
+from pipebench.report.schedule.events import pipe_uses
 from pipebench.simulation.replay import Replay
 
 

@@ -1,0 +1,1 @@
+"""From flags, arguments and experiment files to a plan of runs."""

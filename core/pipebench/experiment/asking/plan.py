@@ -1,0 +1,107 @@
+"""From what a user asks for to the runs that answer it. Every mistake shows here, before any work is done."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass, field
+from functools import cache, partial
+from importlib import metadata
+from pathlib import Path
+from platform import platform, python_version
+
+from pipebench.errors import InputError
+from pipebench.experiment.asking.sources import Sources
+from pipebench.experiment.run import Run, seed_of
+from pipebench.instances.catalog import find_instances
+from pipebench.model.instance import Instance
+from pipebench.plugin_system.registry import Registry
+from pipebench.plugin_system.setting import Setting
+from pipebench.search.budget import Budget
+
+MAX_RUNS = 1_000_000
+_LIBRARIES = ("pipebench", "numpy", "numba", "llvmlite", "pymoo", "ortools", "scipy")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Each algorithm, `runs` times on each instance."""
+
+    algorithms: Sequence[str] = ()
+    instances: Sequence[str | Path | Instance] = ("P07-2",)
+    network: Path | None = None
+    runs: int = 5
+    seed: int = 0
+    budget: Budget = field(default_factory=Budget)
+    plugins: Sequence[Path] = ()
+    simulator: str = "compiled"
+
+    def __post_init__(self) -> None:
+        if self.runs < 1:
+            raise InputError(f"runs must be at least 1, not {self.runs}")
+        if not self.instances:
+            raise InputError("name at least one instance")
+
+
+class Planner:
+    """Resolves experiments against one set of plugins."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
+        self.sources = Sources(registry)
+
+    def plan(self, experiment: Experiment) -> list[Run]:
+        """The runs by instance, then algorithm, then number."""
+        if not (specs := list(dict.fromkeys(experiment.algorithms))):
+            raise InputError("name an algorithm, as in --algo nsga2, or an experiment file; pipebench list has them")
+        instances = self.instances(experiment)
+        if (total := len(specs) * len(instances) * experiment.runs) > MAX_RUNS:
+            raise InputError(f"{total:,} runs are past the limit of {MAX_RUNS:,} for one experiment")
+        with redirect_stdout(sys.stderr):
+            makers = [self._maker(spec, experiment) for spec in specs]
+        return [
+            make(instance=instance, number=number, seed=seed_of(experiment.seed, instance, number))
+            for instance in instances
+            for make in makers
+            for number in range(1, experiment.runs + 1)
+        ]
+
+    def instances(self, experiment: Experiment) -> list[Instance]:
+        given = [each for each in experiment.instances if isinstance(each, Instance)]
+        texts = [each for each in experiment.instances if not isinstance(each, Instance)]
+        with redirect_stdout(sys.stderr):
+            found = find_instances(self.registry, texts, experiment.network) if texts else []
+        return list(dict.fromkeys([*found, *given]))
+
+    def _maker(self, spec: str, experiment: Experiment) -> Callable[..., Run]:
+        recipe, simulator = self.registry.recipe(spec), self.registry.setting("simulator", experiment.simulator)
+        simulator.build()  # refuses wrong values now, not in every run
+        settings = [*recipe.walk(), *simulator.walk()]
+        for module in self.sources.modules(settings):
+            module.drop_stale_bytecode()
+        return partial(
+            Run,
+            algorithm=spec,
+            resolved=str(recipe),
+            simulator=str(simulator),
+            code=self.sources.digest(settings),
+            budget=experiment.budget.applied_to(recipe.algorithm.build()),
+            master_seed=experiment.seed,
+            versions=installed_versions(tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))),
+        )
+
+
+@cache
+def installed_versions(distributions: tuple[str, ...]) -> dict[str, str]:
+    """Those of Python, the system and the distributions, on this machine."""
+    versions = {"python": python_version(), "system": platform()}
+    for name in distributions:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = versions.get(name) or metadata.version(name)
+    return versions
+
+
+def _distributions(settings: Iterable[Setting]) -> Iterator[str]:
+    for entry in (setting.entry for setting in settings):
+        if entry.origin.version:
+            yield entry.origin.name
+        yield from getattr(entry.plugin_class, "requires", {}).values()

@@ -1,0 +1,1 @@
+"""The result folder, and how a run is kept in it."""

@@ -1,0 +1,98 @@
+"""A run as the store holds it: a JSON record, its schedules as one byte a lot, and its trace as floats."""
+
+import json
+from collections.abc import Mapping
+from datetime import datetime
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from pipebench.experiment.run import Run
+from pipebench.experiment.storing.packed import PackedSchedule, PackedTrace
+from pipebench.model.instance import Instance
+from pipebench.model.known import Solution
+from pipebench.model.score import Score
+from pipebench.search.budget import Budget
+from pipebench.search.result import Result
+
+_PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
+_PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
+_fraction = lru_cache(maxsize=4096)(Fraction)  # most figures recur, 0 above all
+
+
+def encode(run: Run) -> tuple[str, bytes, bytes]:
+    record = {name: getattr(run, name) for name in _PLAIN_IN_RUN} | {
+        "instance": run.instance.digest,
+        "budget": {"evaluations": run.budget.evaluations, "seconds": run.budget.seconds},
+        "versions": dict(run.versions),
+        "finished": run.finished and run.finished.isoformat(),
+        "result": run.result and _result_record(run.result),
+    }
+    solutions = (run.result.best, *(run.result.front or ())) if run.result else ()
+    schedules = b"".join(PackedSchedule.pack(solution.schedule) for solution in solutions)
+    trace = PackedTrace.pack(run.result.improvements if run.result else ())
+    return json.dumps(record, separators=(",", ":")), schedules, trace
+
+
+def decode(
+    text: str, schedules: bytes, trace: bytes, instances: Mapping[str, Instance], specs: Mapping[str, str]
+) -> Run:
+    """`instances` go by digest, and `specs` from the full form to the typed one."""
+    record = json.loads(text)
+    instance = instances[record["instance"]]
+    return Run(
+        instance=instance,
+        algorithm=specs[record["resolved"]],
+        budget=Budget(**record["budget"]),
+        versions=record["versions"],
+        finished=record["finished"] and datetime.fromisoformat(record["finished"]),
+        result=record["result"] and _result(record["result"], instance, schedules, trace),
+        **{name: record[name] for name in _PLAIN_IN_RUN},
+    )
+
+
+def _result_record(result: Result) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in _PLAIN_IN_RESULT} | {
+        "best": _solution_record(result.best),
+        "front": result.front and [_solution_record(solution) for solution in result.front],
+        "lower_bound": None if result.lower_bound is None else _number_record(result.lower_bound),
+        "bound_assumes": result.bound_assumes,
+    }
+
+
+def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace: bytes) -> Result:
+    pipes, size = len(instance.pipes), len(instance.pipes) * instance.periods
+    best, *front = (
+        _solution(each, schedules[index * size : (index + 1) * size], pipes)
+        for index, each in enumerate((record["best"], *(record["front"] or ())))
+    )
+    return Result(
+        best=best,
+        front=None if record["front"] is None else tuple(front),
+        improvements=PackedTrace(trace),
+        lower_bound=None if record["lower_bound"] is None else _fraction(record["lower_bound"]),
+        bound_assumes=tuple(record["bound_assumes"]),
+        **{name: record[name] for name in _PLAIN_IN_RESULT},
+    )
+
+
+def _solution_record(solution: Solution) -> dict[str, Any]:
+    figures = {name: _number_record(value) for name, value in vars(solution.score).items()}
+    return figures | {"reversed_pipes": solution.schedule.reversed_pipes}
+
+
+def _solution(record: dict[str, Any], lots: bytes, pipes: int) -> Solution:
+    score = Score(
+        fitness=_fraction(record["fitness"]),
+        volume=_fraction(record["volume"]),
+        interfaces=record["interfaces"],
+        violation=_fraction(record["violation"]),
+        stops=record["stops"],
+        breaches=record["breaches"],
+        surcharge=_fraction(record["surcharge"]),
+    )
+    return Solution(PackedSchedule.unpack(lots, pipes, record["reversed_pipes"]), score)
+
+
+def _number_record(number: Fraction | int) -> int | str:
+    return int(number) if number.denominator == 1 else str(number)

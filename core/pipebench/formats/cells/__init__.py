@@ -1,0 +1,1 @@
+"""Grids of cells, as CSV files and workbooks hold them, and the values in them."""

@@ -1,0 +1,132 @@
+"""One value of a file, as typed in TOML or in a cell, read as the type of its column."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from pipebench.errors import InputError
+from pipebench.formats.cells.dates import ambiguous_date, date_readings
+from pipebench.formats.numbers import ambiguous, number_text, read_number
+from pipebench.formats.text import Names, fold
+from pipebench.model.limits import MAX_SEGMENTS
+from pipebench.model.network import Batch
+from pipebench.model.numbers import exact
+from pipebench.model.record import Column
+
+_TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
+_TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
+_SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
+_VOLUME = re.compile(r"([\d.,/ ]{1,200})[mM][3³]\s+(.+)")
+
+
+class TomlFloat(str):
+    """A float as it was typed, so that it is read as that decimal."""
+
+
+def read_cell(value: object, column: Column, names: Mapping[str, Names]) -> Any:
+    """The value in its column's type, with each name in its declared spelling. A list may be text with semicolons."""
+    if not column.many:
+        return column.convert(_read_one(value, column, names))
+    items = _items(value)
+    if column.name == "linefill":
+        return _linefill(items, names)
+    if column.type is Batch:
+        return tuple(_batch(item, names) for item in items)
+    return column.convert([_read_one(item, column, names) for item in items])
+
+
+def joined(items: Iterable[object]) -> str:
+    """A list as the text of one cell."""
+    text = io.StringIO()
+    cells = (number_text(item) if isinstance(item, Fraction) else str(item) for item in items)
+    csv.writer(text, delimiter=";", lineterminator="").writerow(cells)
+    return text.getvalue()
+
+
+def as_text(value: object) -> str:
+    """A name or word. A spreadsheet turns a name such as `12` into a number."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return number_text(exact(value))
+    raise InputError(f"must be text, not {_shown(value)}")
+
+
+def as_number(value: object) -> Fraction:
+    if isinstance(value, TomlFloat):
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d\d0", value):  # no decimal needs that 0, and thousands do
+            raise ambiguous(value)
+        return exact(value)
+    if isinstance(value, str):
+        return read_number(value)
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return exact(value)
+    raise InputError(f"must be a number, not {_shown(value)}")
+
+
+def _read_one(value: object, column: Column, names: Mapping[str, Names]) -> object:
+    if column.type in (Fraction, int):
+        return as_number(value)
+    if column.type is datetime:
+        return _moment(value)
+    if column.type is bool:
+        return value if isinstance(value, bool) else _TRUTHS.get(fold(as_text(value)), value)
+    if column.choices:
+        return Names("value", column.choices).find(as_text(value))
+    if column.role is None and isinstance(value, str):
+        return str(value)
+    return _named(as_text(value), column.role, names)
+
+
+def _named(typed: str, role: str | None, names: Mapping[str, Names]) -> str:
+    return names[role].find(typed) if role and role in names else typed
+
+
+def _items(value: object) -> list[object]:
+    if isinstance(value, list):
+        return value
+    if not isinstance(value, str) or isinstance(value, TomlFloat):
+        return [value]
+    try:
+        lines = csv.reader(io.StringIO(value.strip()), delimiter=";", skipinitialspace=True)
+        return [item for line in lines for item in line if item.strip()]
+    except csv.Error as error:
+        raise InputError(f"is no list with semicolons: {error}") from None
+
+
+def _linefill(items: list[object], names: Mapping[str, Names]) -> tuple[str, ...]:
+    linefill: list[str] = []
+    for item in map(as_text, items):
+        count, product = counted.groups() if (counted := _SEGMENTS.fullmatch(item)) else (1, item)
+        if not int(count):
+            raise InputError(f"{item!r} counts no segment")
+        if len(linefill) + int(count) > MAX_SEGMENTS:
+            raise InputError(f"the segments are past the limit of {MAX_SEGMENTS:,}")
+        linefill += [_named(product, "product", names)] * int(count)
+    return tuple(linefill)
+
+
+def _batch(item: object, names: Mapping[str, Names]) -> Batch:
+    if not (stated := _VOLUME.fullmatch(as_text(item))):
+        raise InputError(f"{_shown(item)} must be a volume and a product, such as '4650 m³ bunker'")
+    return Batch(_named(stated[2], "product", names), read_number(stated[1]))
+
+
+def _moment(value: object) -> datetime:
+    moments = set(date_readings(value).values())
+    if len(moments) > 1:
+        raise ambiguous_date(value)
+    if not moments:
+        raise InputError(f"must be a date such as 2026-03-02 06:00, not {_shown(value)}")
+    return moments.pop()
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str):
+        return repr(value[:40])
+    kinds = {list: "a list", dict: "a table", int: "a number", Fraction: "a number", bool: "true or false"}
+    return kinds.get(type(value), str(value))

@@ -1,0 +1,186 @@
+"""From the settings and rows of a file to an instance, or else to every mistake in them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import PurePath
+from typing import Any, TypeAlias
+
+from pipebench.errors import InputError, unknown
+from pipebench.formats.cells.values import as_number, as_text, read_cell
+from pipebench.formats.instances.layout import PIPES, RULE_TABLES, SETTINGS, TABLES, TANKS, VERSION, WEIGHTS, Row, Table
+from pipebench.formats.mistakes import FileError, Findings, check_version
+from pipebench.formats.text import Names, fold_key
+from pipebench.model.instance import Instance, Weights
+from pipebench.model.limits import size_excesses
+from pipebench.model.network import Dimensions, Pipe
+from pipebench.model.numbers import readable
+from pipebench.model.record import Column, InvalidRecordError, Record, columns
+
+Path: TypeAlias = tuple[str | int, ...]
+"""A place in a document, with its keys folded: `("days",)`, `("pipes", 2)` or `("pipes", 2, "lot")`."""
+
+Place: TypeAlias = tuple[tuple[int, ...], str]
+"""A position in a file: to sort by, and in words."""
+
+NOWHERE: Place = ((), "")
+
+
+def assemble(document: Row, source: str, locate: Callable[[Path], Place | None], found: Findings[Path]) -> Instance:
+    """The instance that a document states. Raises `FileError` with its mistakes and those already `found`."""
+    instance = _Assembly(found).instance(document, PurePath(source).stem)
+    if instance and not found:
+        return instance
+
+    def nearest(path: Path) -> Place:
+        return next((place for length in range(len(path), 0, -1) if (place := locate(path[:length]))), NOWHERE)
+
+    placed = [(nearest(path), f"{path[-1]}: " * isinstance(path[-1], str) + message) for path, message in found]
+    raise FileError(source, [(place[1], message) for place, message in sorted(placed, key=lambda each: each[0])])
+
+
+class _Assembly:
+    def __init__(self, found: Findings[Path]) -> None:
+        self._found = found
+        self._names: dict[str, Names] = {}
+
+    def instance(self, document: Row, default_name: str) -> Instance | None:
+        stated = self._keys(document, ["version", *SETTINGS, *TABLES], ())
+        if not self._is_readable(stated.get("version")):
+            return None
+        settings = self._cells(stated, SETTINGS, ())
+        self._count_periods(settings, stated)
+        rows = {key: self._rows(stated.get(key, []), key) for key in TABLES}
+        if self._is_too_large(settings, rows):
+            return None
+        self._declare_names(settings, rows["pipes"])
+        pipes, tanks = self._records(PIPES, rows, settings), self._records(TANKS, rows, settings)
+        rules = {path: rule for table in RULE_TABLES for path, rule in self._records(table, rows, settings).items()}
+        if any(key not in settings for key in ("areas", "products", "periods", "period_hours")):
+            return None
+        weights = Weights(**{column.name: settings.pop(key) for key, column in WEIGHTS.items() if key in settings})
+        if len(pipes) < len(rows["pipes"]):  # what the model would say of their absence is no further mistake
+            rules = {}
+        records = {"pipes": pipes, "tanks": tanks, "rules": rules}
+        fields: Row = {"name": default_name.strip(), **settings} | {key: [*r.values()] for key, r in records.items()}
+        try:
+            return Instance(weights=weights, **fields)
+        except InvalidRecordError as error:
+            paths = {key: list(each) for key, each in records.items()}
+            for mistake in error.mistakes:
+                path = mistake.path
+                if path[0] in paths and len(path) > 1:
+                    path = (*paths[str(path[0])][int(path[1])], *path[2:])
+                if path != ("pipes",) or not rows["pipes"]:
+                    self._found.append((path, mistake.message))
+            return None
+
+    def _is_readable(self, version: object) -> bool:
+        if version is None:
+            self._found.append((("version",), f"is missing; this pipebench writes version {VERSION}"))
+            return True
+        try:
+            number = as_number(version)
+            check_version(int(number) if number.denominator == 1 else None, VERSION)
+        except InputError as error:
+            self._found[:] = [(("version",), str(error))]  # a newer version's keys are no mistakes
+            return False
+        return True
+
+    def _count_periods(self, settings: Row, stated: Row) -> None:
+        days = settings.pop("days", None)
+        if "days" not in stated and "periods" not in stated:
+            self._found.append((("days",), "is missing; give the horizon in days or in periods"))
+        if days is None or "period_hours" not in settings:
+            return
+        periods = days * 24 / settings["period_hours"]
+        if periods.denominator == 1 and settings.get("periods", periods) == periods:
+            settings["periods"] = int(periods)
+        else:
+            wanted = settings.pop("periods", "a whole number")
+            self._found.append((("days",), f"{readable(days)} days are {readable(periods)} periods, not {wanted}"))
+
+    def _is_too_large(self, settings: Row, rows: Mapping[str, list[Row]]) -> bool:
+        sizes = {key: len(settings.get(key, ())) for key in ("areas", "products")}
+        excesses = size_excesses(**sizes, pipes=len(rows["pipes"]), periods=settings.get("periods", 1))
+        self._found += [((key,), message) for key, message in excesses]
+        return bool(excesses)
+
+    def _declare_names(self, settings: Row, pipes: list[Row]) -> None:
+        self._names = {
+            role: Names(role, settings[f"{role}s"]) for role in ("area", "product") if settings.get(f"{role}s")
+        }
+        with suppress(InputError):  # the pipe's own row reports a name that is no text
+            typed = [as_text(value) for row in pipes for key, value in row.items() if fold_key(key) == "name"]
+            self._names["pipe"] = Names("pipe", typed)
+
+    def _rows(self, value: object, key: str) -> list[Row]:
+        rows: list[Any] = value if isinstance(value, list) else [value]
+        if all(isinstance(row, dict) for row in rows):
+            return rows
+        self._found.append(((key,), f"must be a list of tables, each written as [[{key}]] or as {{ key = value }}"))
+        return []
+
+    def _records(self, table: Table, rows: Mapping[str, list[Row]], settings: Row) -> dict[Path, Record]:
+        """The records of the rows that are right. None stands for a value whose absence is already reported."""
+        records: dict[Path, Record] = {}
+        for index, row in enumerate(rows[table.key]):
+            if self._found.full:
+                break
+            path, before = (table.key, index), len(self._found)
+            stated = self._keys(row, list(table.columns), path)
+            fields = self._cells(stated, table.columns, path)
+            if table is PIPES:
+                self._check_size_is_stated(stated, path)
+            if len(self._found) == before and None not in stated.values():
+                with self._mistakes_under(path):
+                    if record := _pipe(fields, settings) if table is PIPES else table.record(**fields):
+                        records[path] = record
+        return records
+
+    def _check_size_is_stated(self, stated: Row, path: Path) -> None:
+        modelled, real = ["lot", "linefill"], [column.name for column in columns(Dimensions)]
+        is_real = any(key in stated for key in real)
+        if is_real and any(key in stated for key in modelled):
+            self._found.append((path, "give either a lot and linefill, or a volume, flow_rate and contents"))
+        else:
+            self._found += [
+                ((*path, key), "is missing") for key in (real if is_real else modelled) if key not in stated
+            ]
+
+    def _keys(self, row: Row, known: list[str], path: Path) -> Row:
+        """The row under its keys' own spellings. A misspelt key is one mistake: the right one is not missed as well."""
+        stated: Row = {}
+        for typed, value in row.items():
+            key = fold_key(typed)
+            if key not in known and not self._found.full:
+                self._found.append(((*path, key, 0), message := unknown("key", typed[:80], known)))
+                stated |= {meant: None for meant in known if message.endswith(f" {meant!r}?") and meant not in stated}
+            elif stated.get(key) is not None:
+                self._found.append(((*path, key), "is given twice"))
+            else:
+                stated[key] = value
+        return {key: value for key, value in stated.items() if value is not None or key not in TABLES}
+
+    def _cells(self, stated: Row, wanted: Mapping[str, Column], path: Path) -> Row:
+        fields: Row = {}
+        for key, column in wanted.items():
+            if stated.get(key) is not None:
+                with self._found.at((*path, key)):
+                    fields[key] = read_cell(stated[key], column, self._names)
+            elif column.required and key not in stated:
+                self._found.append(((*path, key), "is missing"))
+        return fields
+
+    @contextmanager
+    def _mistakes_under(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except InvalidRecordError as error:
+            self._found += [((*path, *mistake.path), mistake.message) for mistake in error.mistakes]
+
+
+def _pipe(fields: dict[str, Any], settings: Row) -> Pipe | None:
+    if "lot" in fields:
+        return Pipe(**fields)
+    real = Dimensions(**{column.name: fields.pop(column.name) for column in columns(Dimensions)})
+    return Pipe.from_dimensions(real, settings["period_hours"], **fields) if "period_hours" in settings else None

@@ -1,0 +1,56 @@
+"""Instance files, in the format that their suffix names."""
+
+from pathlib import Path
+
+from pipebench.errors import InputError
+from pipebench.formats.instances.thesis import read_thesis_files, write_thesis_files
+from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
+from pipebench.formats.instances.workbook import instance_to_workbook, read_workbook_instance
+from pipebench.formats.output import check_writable, write_readable
+from pipebench.formats.text import read_text
+from pipebench.model.instance import Instance
+
+SUFFIXES = (".toml", ".xlsx", ".ini")
+
+
+def read_instance(path: Path | str, network: Path | str | None = None) -> Instance:
+    """Read a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if network is not None and suffix in (".toml", ".xlsx"):
+        raise InputError(f"{path} holds its own network; --network goes with the thesis's .ini files")
+    if network is not None:
+        return read_thesis_files(path, Path(network))
+    if _suffix(path) == ".toml":
+        return instance_from_toml(read_text(path), str(path))
+    if suffix == ".xlsx":
+        return read_workbook_instance(path)
+    if not network_beside(path).is_file():
+        read_text(path)
+        raise InputError(f"{path} is in the thesis's format, which needs its network: give --network FILE")
+    return read_thesis_files(path, network_beside(path))
+
+
+def write_instance(instance: Instance, path: Path | str) -> None:
+    """Write a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its network as `X.txt`."""
+    check_instance_path(path := Path(path))
+    if (suffix := _suffix(path)) == ".ini":
+        write_thesis_files(instance, path, network_beside(path))
+    else:
+        write_readable(path, instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance))
+
+
+def check_instance_path(path: Path) -> None:
+    """Raise `InputError` unless an instance can be written there."""
+    _suffix(path)
+    check_writable(path)
+
+
+def network_beside(path: Path) -> Path:
+    return path.with_suffix(".txt")
+
+
+def _suffix(path: Path) -> str:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: the name of an instance file ends in .toml, .xlsx or .ini (the thesis's format)")
+    return path.suffix.lower()

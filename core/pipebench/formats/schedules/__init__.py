@@ -1,0 +1,1 @@
+"""Schedule files and pumping orders."""

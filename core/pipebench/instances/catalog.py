@@ -1,0 +1,124 @@
+"""Instances by name, group, pattern or file, and the results that are on record for them."""
+
+import glob
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pipebench.errors import InputError, PipebenchError, PluginError, unknown
+from pipebench.formats.instances.file import SUFFIXES, read_instance
+from pipebench.model.instance import Instance
+from pipebench.model.known import KnownResult, Solution
+from pipebench.plugin_system.registry import Registry, load_plugins
+from pipebench.simulation.replay import score
+
+T = TypeVar("T")
+
+
+def load_instance(
+    name_or_file: str | Path, network: Path | str | None = None, plugins: Iterable[Path | str] = ()
+) -> Instance:
+    """The instance with this name, such as `P07-2`, or the one in this file. The thesis's files need a `network`."""
+    found = find_instances(load_plugins(plugins), [name_or_file], network)
+    if len(found) > 1:
+        raise InputError(f"{str(name_or_file)!r} stands for {len(found)} instances; name one, such as {found[0].name}")
+    return found[0]
+
+
+def find_instances(
+    registry: Registry, texts: Iterable[str | Path], network: Path | str | None = None
+) -> list[Instance]:
+    """The instances that these names, groups, patterns and files stand for, in order and each once."""
+    catalog = _Catalog(registry)
+    wanted = dict.fromkeys(each for text in texts for each in catalog.expand(text))
+    on_network = {each for each in wanted if isinstance(each, Path) and each.suffix.lower() not in (".toml", ".xlsx")}
+    if network is not None and not on_network:
+        raise InputError("--network goes with an instance in the thesis's format (.ini), and none is given")
+    instances = (
+        read_instance(each, network if each in on_network else None) if isinstance(each, Path) else catalog.load(each)
+        for each in wanted
+    )
+    return list(dict.fromkeys(instances))
+
+
+def instance_names(registry: Registry, groups: bool = False) -> list[str]:
+    """The name of every instance that a plugin offers, and on request of every group."""
+    catalog = _Catalog(registry)
+    return [*catalog.sources, *(catalog.groups if groups else ())]
+
+
+def instance_groups(registry: Registry) -> dict[str, list[str]]:
+    return _Catalog(registry).groups
+
+
+def known_results(instance: Instance, plugins: Iterable[Path | str] = ()) -> tuple[KnownResult, ...]:
+    """The results on record for this very problem, whatever its name."""
+
+    def checked(source: Any) -> list[KnownResult]:
+        results = list(source.known_results(instance)) if hasattr(source, "known_results") else []
+        for best in (result.best for result in results):
+            if best != Solution(best.schedule, score(instance, best.schedule)) or not best.score.feasible:
+                raise PluginError(f"its known result for {instance.name} is infeasible, or wrongly scored")
+        return results
+
+    return tuple(result for results in _ask_each(load_plugins(plugins), checked) for result in results)
+
+
+class _Catalog:
+    def __init__(self, registry: Registry) -> None:
+        self.sources: dict[str, Any] = {}
+        self.groups: dict[str, list[str]] = {}
+        for source, names, groups in _ask_each(registry, _offer):
+            self.sources |= {name: source for name in names if name not in self.sources}
+            self.groups |= {name: members for name, members in groups.items() if name not in self.groups}
+
+    def expand(self, text: str | Path) -> Sequence[str | Path]:
+        """Names as text, and files as paths."""
+        if isinstance(text, Path):
+            return [text]
+        if text in self.sources:
+            return [text]
+        if os.path.isfile(text):  # noqa: PTH113, as Path.is_file raises for a very long name
+            return [Path(text)]
+        for group, members in self.groups.items():
+            if group.casefold() == text.casefold():
+                return members
+        if names := [name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())]:
+            return names
+        if any(character in text for character in "*?["):
+            files = map(Path, sorted(glob.glob(text)))  # noqa: PTH207, as Path.glob takes no absolute pattern
+            if matches := [file for file in files if file.suffix.lower() in SUFFIXES]:
+                return matches
+            raise InputError(f"no instance and no instance file matches {text!r}")
+        if Path(text).suffix.lower() in SUFFIXES or len(Path(text).parts) > 1:
+            raise InputError(f"there is no file {text}")
+        raise InputError(unknown("instance", text, [*self.sources, *self.groups]))
+
+    def load(self, name: str) -> Instance:
+        try:
+            instance = self.sources[name].load(name)
+        except PipebenchError:
+            raise
+        except Exception as error:
+            raise PluginError(f"the source of the instance {name!r} failed: {type(error).__name__}: {error}") from error
+        if not isinstance(instance, Instance):
+            raise PluginError(f"the source of {name!r} returned a {type(instance).__name__}, not an Instance")
+        return instance
+
+
+def _offer(source: Any) -> tuple[Any, list[str], dict[str, list[str]]]:
+    groups = source.groups() if hasattr(source, "groups") else {}
+    return source, list(map(str, source.names())), {name: list(members) for name, members in groups.items() if members}
+
+
+def _ask_each(registry: Registry, question: Callable[[Any], T]) -> Iterator[T]:
+    """The answer of each instance source. One that fails is named in a warning, and the others still work."""
+    for entry in registry.entries("instance-source"):
+        try:
+            if not entry.missing:
+                yield question(registry.setting(entry.kind, entry.name).build())
+        except Exception as error:
+            print(f"warning: the instance source {entry.name!r} is skipped: {error!r}", file=sys.stderr)

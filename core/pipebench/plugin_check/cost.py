@@ -1,0 +1,95 @@
+"""What a plugin costs on a network of the thesis's size, and the built-in one to set beside it."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipebench.errors import InputError
+from pipebench.model.chromosome import Chromosome
+from pipebench.model.schedule import Schedule
+from pipebench.plugin_check.networks import thesis_sized
+from pipebench.plugin_check.populations import random_genes
+from pipebench.plugin_check.searches import run_algorithm, run_pass
+from pipebench.plugin_system.hooks import Kind
+from pipebench.plugin_system.registry import Registry
+from pipebench.plugin_system.setting import Setting
+from pipebench.search.budget import Budget
+from pipebench.simulation.clock import search_clock
+
+_POPULATION = 150
+_BUDGET = Budget(30_000, 0.25)
+_REPEAT_SECONDS = 0.03
+# Operators and chromosomes are set beside the defaults of this algorithm.
+_BASELINES: dict[Kind, str] = {"algorithm": "ag-transf1", "pass": "postprocess", "simulator": "compiled"}
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The seconds that a plugin takes for one `unit`, and those of the built-in `baseline`, unless it is that one."""
+
+    unit: str
+    seconds: float
+    baseline: str | None = None
+    baseline_seconds: float | None = None
+
+
+def cost_of(setting: Setting, registry: Registry) -> Cost | None:
+    """None for an instance source, and for a search that counts no evaluations or declines the network."""
+    kind = setting.entry.kind
+    unit = "an evaluation" if kind in ("algorithm", "pass") else f"a population of {_POPULATION}"
+    if kind == "instance-source" or (seconds := _seconds(setting, registry)) is None:
+        return None
+    named = kind if kind in _BASELINES else "algorithm"
+    baseline = next(each for each in registry.setting(named, _BASELINES[named]).walk() if each.entry.kind == kind)
+    if baseline == setting:
+        return Cost(unit, seconds)
+    return Cost(unit, seconds, baseline.entry.name, _seconds(baseline, registry))
+
+
+def _seconds(setting: Setting, registry: Registry) -> float | None:
+    with suppress(InputError):
+        if setting.entry.kind not in ("algorithm", "pass"):
+            return _fastest(_one_call(setting))
+        if getattr(setting.build(), "counts_evaluations", True):
+            tries = [_searched(setting, registry) for _ in range(2)]
+            return min((seconds / evaluations for seconds, evaluations in tries if evaluations), default=None)
+    return None
+
+
+def _searched(setting: Setting, registry: Registry) -> tuple[float, int | None]:
+    instance, rng = thesis_sized().instance, np.random.default_rng(0)
+    if setting.entry.kind == "algorithm":
+        result = run_algorithm(setting, registry, instance, _BUDGET, seed=0)
+        return result.seconds, result.evaluations
+    start = Schedule.from_array(rng.integers(len(instance.products) + 1, size=instance.shape))
+    _, problem = run_pass(setting, instance, start, _BUDGET, rng)
+    return problem.seconds, problem.evaluations
+
+
+def _one_call(setting: Setting) -> Callable[[], object]:
+    instance, rng = thesis_sized().instance, np.random.default_rng(0)
+    plugin, kind = setting.build(instance), setting.entry.kind
+    chromosome = plugin(instance) if kind == "chromosome" else Chromosome(instance)
+    genes, fitness = random_genes(_POPULATION, chromosome, rng), rng.uniform(1e6, 1e7, _POPULATION)
+    if kind == "simulator":
+        simulator, lots = plugin(instance), chromosome.decode(genes)
+        return lambda: simulator.score(lots)
+    calls: dict[Kind, Callable[[], object]] = {
+        "initialisation": lambda: plugin(_POPULATION, chromosome, rng),
+        "selection": lambda: plugin(fitness, _POPULATION, rng),
+        "chromosome": lambda: chromosome.decode(genes),
+    }
+    return calls.get(kind, lambda: plugin(genes.copy(), chromosome, rng))
+
+
+def _fastest(call: Callable[[], object]) -> float:
+    """The fastest call is the one least disturbed by whatever else the machine does."""
+    call()
+    fastest, until = math.inf, search_clock() + _REPEAT_SECONDS
+    while (started := search_clock()) < until or fastest == math.inf:
+        call()
+        fastest = min(fastest, search_clock() - started)
+    return fastest

@@ -1,0 +1,67 @@
+"""Trials of the four operators. Shape, type and range are left to the guards that every built operator has."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from pipebench.errors import PluginError
+from pipebench.model.chromosome import Chromosome, Genes
+from pipebench.plugin_check.factories import check_ranges
+from pipebench.plugin_check.networks import networks
+from pipebench.plugin_check.populations import SIZES, populations
+from pipebench.plugin_check.trial import Trial
+from pipebench.plugin_system.registry import Registry
+from pipebench.plugin_system.setting import Setting
+
+
+def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
+    """The built-in chromosomes and the plugin's own. A stranger's could put its faults down to the plugin."""
+    entries = [e for e in registry.entries("chromosome") if e.origin.built_in or e.origin == setting.entry.origin]
+    return [registry.setting("chromosome", entry.name) for entry in entries if not entry.missing]
+
+
+def initialisation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+    def play(size: int, chromosome: Chromosome, rng: Generator) -> object:
+        return setting.build(chromosome.instance)(size, chromosome, rng).tobytes()
+
+    for place, chromosome in _encoded(setting, registry):
+        for size in reversed(SIZES):
+            yield Trial(f"{place}, asked for a population of {size}", partial(play, size, chromosome))
+
+
+def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+    def play(genes: Genes, chromosome: Chromosome, rng: Generator) -> object:
+        return setting.build(chromosome.instance)(genes.copy(), chromosome, rng).tobytes()
+
+    for place, chromosome in _encoded(setting, registry):
+        for words, genes in populations(chromosome):
+            yield Trial(f"{place}, given {words}", partial(play, genes, chromosome))
+
+
+def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+    def play(fitness: NDArray[np.float64], count: int, rng: Generator) -> object:
+        picked = setting.build(networks()[0].instance)(given := fitness.copy(), count, rng)
+        if not np.array_equal(given, fitness):
+            raise PluginError("it changed the `fitness` that it was given")
+        return picked.tobytes()
+
+    rng = np.random.default_rng(0)
+    for size in reversed(SIZES):
+        spreads = {"from 10⁵ to 10¹⁵": 10 ** rng.uniform(5, 15, size), "all 10⁶": np.full(size, 1e6)}
+        for words, fitness in (spreads | {"all 0": np.zeros(size)}).items():
+            for count in dict.fromkeys((size, 1, 2 * size)):
+                place = f"a population of {size} with fitnesses {words}, asked for {count}"
+                yield Trial(place, partial(play, fitness, count))
+
+
+def _encoded(setting: Setting, registry: Registry) -> Iterator[tuple[str, Chromosome]]:
+    for factory in chromosomes_for(setting, registry):
+        for network in networks():
+            with suppress(Exception):  # a chromosome that fails or declines does so in its own check
+                chromosome = factory.build(network.instance)(network.instance)
+                check_ranges(chromosome)
+                yield f"{network} with the chromosome {factory.entry.name}", chromosome

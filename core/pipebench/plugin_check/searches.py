@@ -1,0 +1,150 @@
+"""Trials of algorithms and passes."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from numpy.random import Generator
+
+from pipebench.errors import InputError, PluginError
+from pipebench.model.instance import Instance
+from pipebench.model.numbers import readable
+from pipebench.model.schedule import Schedule
+from pipebench.model.score import Score
+from pipebench.plugin_check.networks import Network, networks
+from pipebench.plugin_check.operators import chromosomes_for
+from pipebench.plugin_check.populations import schedules
+from pipebench.plugin_check.trial import Trial
+from pipebench.plugin_system.registry import Registry
+from pipebench.plugin_system.setting import Recipe, Setting
+from pipebench.search.budget import Budget, BudgetExhausted
+from pipebench.search.problem import Problem
+from pipebench.search.result import Result
+from pipebench.simulation.compiled_simulator import CompiledSimulator
+from pipebench.simulation.replay import Replay, score
+from pipebench.single_run.search import pass_budget, search
+
+EVALUATIONS = 499  # a few generations, and a prime so that the budget ends inside one
+SECONDS = 0.2
+GRACE_SECONDS = 2.0
+
+# A search that scores its own moves has its best ones scored again, and so has every point of a front.
+_RESCORED = 100
+
+
+def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+    def play(variant: Setting, network: Network, budget: Budget, rng: Generator) -> object:
+        with _books(budget):
+            result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
+        _check_time(budget, result.seconds)
+        _check_claims(network, result)
+        if budget.seconds is None:
+            return result.best, result.front, result.evaluations
+        return result.best.score.rank if result.evaluations is None and result.seconds < budget.seconds / 2 else None
+
+    timed = Budget(seconds=SECONDS)
+    counts = getattr(setting.build(), "counts_evaluations", True)
+    budget = Budget(EVALUATIONS) if counts else timed
+    for words, variant in _on_each_chromosome(setting, registry):
+        for network in networks():
+            yield Trial(f"{network} with {words}{budget}", partial(play, variant, network, budget))
+    first = networks()[0]
+    if counts:
+        yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)))
+        yield Trial(f"{first} with {timed}", partial(play, setting, first, timed))
+
+
+def run_algorithm(setting: Setting, registry: Registry, instance: Instance, budget: Budget, seed: int) -> Result:
+    simulator = registry.setting("simulator", "compiled")
+    return search(instance, Recipe(str(setting), setting, ()), simulator, budget, seed)
+
+
+def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+    def play(instance: Instance, start: Schedule, budget: Budget, rng: Generator) -> object:
+        with _books(budget):
+            schedule, problem = run_pass(setting, instance, start, budget, rng)
+        _check_time(budget, problem.seconds)
+        if not isinstance(schedule, Schedule):
+            raise PluginError(f"it returned {type(schedule).__name__}, not a Schedule")
+        try:
+            before, after = score(instance, start), score(instance, schedule)
+        except InputError as error:
+            raise PluginError(f"it returned a schedule that does not fit: {error}") from None
+        if after.rank > before.rank:
+            raise PluginError(f"it made a schedule worse: {_in_words(before)} became {_in_words(after)}")
+        return None if budget.seconds else schedule
+
+    own = pass_budget(setting.build())
+    budget = Budget(seconds=SECONDS) if own.seconds and not own.evaluations else Budget(EVALUATIONS)
+    for network in networks():
+        near, _, far = schedules(network, 3, np.random.default_rng(0))
+        starts = {"a feasible" if network.feasible else "an idle": near, "a random": far}
+        for words, lots in starts.items():
+            trial = partial(play, network.instance, Schedule.from_array(lots), budget)
+            yield Trial(f"{network}, given {words} schedule and {budget}", trial)
+
+
+def run_pass(
+    setting: Setting, instance: Instance, start: Schedule, budget: Budget, rng: Generator
+) -> tuple[object, Problem]:
+    """What the pass itself returns, before the core has kept the better schedule, and the problem that it spent."""
+    improve = setting.build(instance)
+    problem = Problem(instance, CompiledSimulator(instance), budget)
+    try:
+        return improve(start, problem, rng), problem
+    except BudgetExhausted:
+        return start, problem
+
+
+def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[str, Setting]]:
+    yield "", setting
+    for key, value in setting.values.items():
+        if isinstance(value, Setting) and value.entry.kind == "chromosome":
+            for other in chromosomes_for(setting, registry):
+                if other.entry != value.entry:
+                    yield f"{key}={other.entry.name} and ", replace(setting, values={**setting.values, key: other})
+
+
+@contextmanager
+def _books(budget: Budget) -> Iterator[None]:
+    """Count what the public scorers score, to catch a search that goes to them behind its problem's back."""
+    scored = 0
+
+    def counting(owner: type, method: str, size: Callable[..., int]) -> Any:
+        def counted(*arguments: Any, **options: Any) -> Any:
+            nonlocal scored
+            scored += size(*arguments, **options)
+            return original(*arguments, **options)
+
+        original = getattr(owner, method)
+        return patch.object(owner, method, counted)
+
+    populations = counting(CompiledSimulator, "score", lambda _, lots: len(lots))
+    with populations, counting(Replay, "__init__", lambda *_, **__: 1):
+        yield
+    if budget.evaluations and scored > 2 * budget.evaluations + _RESCORED:
+        raise PluginError(f"it scored {scored:,} schedules; score through `problem.evaluate`, which keeps the budget")
+
+
+def _check_time(budget: Budget, seconds: float) -> None:
+    if budget.seconds and seconds > budget.seconds + GRACE_SECONDS:
+        raise PluginError(f"it ran for {seconds:.1f} s; it must end when `problem.exhausted` is true")
+
+
+def _check_claims(network: Network, result: Result) -> None:
+    if network.feasible is None or result.bound_assumes:
+        return
+    if result.status == "infeasible":
+        raise PluginError("it calls the instance infeasible, but there is a feasible schedule")
+    fitness = score(network.instance, network.feasible).fitness
+    bound = result.best.score.fitness if result.status == "optimal" else result.lower_bound
+    if bound is not None and bound > fitness:
+        raise PluginError(f"it claims that no fitness is below {readable(bound)}, but one is {readable(fitness)}")
+
+
+def _in_words(found: Score) -> str:
+    return f"{'a feasible' if found.feasible else 'an infeasible'} one of fitness {readable(found.fitness)}"

@@ -1,0 +1,1 @@
+"""How plugins are declared, found, named in a SPEC and built."""

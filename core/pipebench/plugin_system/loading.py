@@ -1,0 +1,108 @@
+"""Finding plugin modules, and reading what one offers. pluggy's own loader would let one broken plugin stop all."""
+
+import dataclasses
+import hashlib
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+
+import pluggy
+
+from pipebench.errors import PluginError, unknown
+from pipebench.plugin_system.hooks import API_VERSION, HOOKS, Hooks, Kind
+from pipebench.plugin_system.parameters import parameters_of
+from pipebench.plugin_system.setting import Entry, Origin, explain
+
+_NAME = re.compile(r"[^\W_][\w.-]*")
+
+
+def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
+    """Each entry point and its loader. Ours come first, so that a newcomer cannot take their names."""
+    found = [
+        (Origin(point.dist.name, point.dist.version, point.module), point.load)
+        for point in entry_points(group="pipebench")
+        if point.dist
+    ]
+    yield from sorted(found, key=lambda each: (not each[0].built_in, each[0].name, each[0].module))
+
+
+def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
+    """A lone file and its loader. The module's name follows from its text, so an edit makes it a new module."""
+    name = f"pipebench_file_{hashlib.sha256(source).hexdigest()[:16]}"
+    return Origin(str(path), None, name), partial(_execute, name, path.resolve(), source)
+
+
+def _execute(name: str, path: Path, source: bytes) -> ModuleType:
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that a neighbour can be imported but hides nothing
+    # Not through the import system, whose bytecode cache misses an edit within the same second.
+    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def offered(module: object, origin: Origin) -> list[Entry]:
+    """The plugins of a module; raises `PluginError` if it offers them wrongly."""
+    if (wanted := getattr(module, "PIPEBENCH_API", API_VERSION)) != API_VERSION:
+        raise PluginError(f"it wants plugin API {wanted!r}, and this pipebench has API {API_VERSION}")
+    manager = pluggy.PluginManager("pipebench")
+    manager.add_hookspecs(Hooks)
+    manager.register(module)
+    implemented = [caller.name for caller in manager.get_hookcallers(module) or ()]
+    meant = [name for name in dir(module) if name.startswith("pipebench_") and callable(getattr(module, name))]
+    for hook in (*implemented, *meant):
+        if hook not in HOOKS.values():
+            raise PluginError("it has an " + unknown("hook", hook, HOOKS.values()))
+        if hook not in implemented:
+            raise PluginError(f"its {hook} lacks @pipebench.hookimpl")
+    if not implemented:
+        raise PluginError("it has no function marked @pipebench.hookimpl")
+    return [
+        entry
+        for kind, hook in HOOKS.items()
+        if hook in implemented
+        for entry in _entries(kind, next(iter(getattr(manager.hook, hook)()), None), origin)
+    ]
+
+
+def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
+    if not isinstance(classes, Mapping):
+        raise PluginError(f"its {HOOKS[kind]} must return a dictionary from names to classes")
+    for name, plugin_class in classes.items():
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise PluginError(f"the name {name!r} may hold only letters, digits, '-', '_' and '.'")
+        if not isinstance(plugin_class, type):
+            raise PluginError(f"{kind} {name!r} must be a class, not a {type(plugin_class).__name__}")
+        try:
+            _inspect(kind, plugin_class)
+        except PluginError as error:
+            raise PluginError(f"{kind} {name!r}: {error}") from None
+        yield Entry(kind, name, plugin_class, origin)
+
+
+def _inspect(kind: Kind, plugin_class: type) -> None:
+    if any(isinstance(value, dataclasses.Field) for value in vars(plugin_class).values()):
+        raise PluginError("it declares parameters, but lacks @dataclass")
+    for method in ("names", "load") if kind == "instance-source" else ("__call__",):
+        if method not in dir(plugin_class):
+            raise PluginError(f"it has no method {method}")
+    requires = getattr(plugin_class, "requires", {})
+    if not isinstance(requires, Mapping) or not all(
+        isinstance(n, str) and n for pair in requires.items() for n in pair
+    ):
+        raise PluginError("`requires` must map module names to the names to install")
+    parameters_of(plugin_class)
+
+
+def why_not(error: BaseException, origin: Origin) -> str:
+    """Why a module could not be loaded, in one line."""
+    if not isinstance(error, ModuleNotFoundError) or not error.name or "." in error.name:
+        return explain(error)
+    if error.name == origin.module.partition(".")[0]:
+        return f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
+    return f"it needs the module {error.name!r}; try: pip install {error.name}"

@@ -1,0 +1,116 @@
+"""Every plugin by kind and name, and the resolution of a SPEC against them."""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import redirect_stdout
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pipebench.errors import InputError, unknown
+from pipebench.plugin_system import loading
+from pipebench.plugin_system.hooks import Kind, usage
+from pipebench.plugin_system.parameters import Value
+from pipebench.plugin_system.setting import Entry, Origin, Recipe, Setting
+from pipebench.plugin_system.spec import Term, parse_spec, parse_term
+
+_DEEPEST_NESTING = 8
+
+
+class Registry:
+    """The plugins that loaded, and in `faults` one line for each module that did not, or not in full."""
+
+    def __init__(self, modules: Iterable[tuple[Origin, Callable[[], object]]]) -> None:
+        self._entries: dict[tuple[Kind, str], Entry] = {}
+        self.faults: dict[Origin, str] = {}
+        for origin, load in modules:
+            label = f"{origin.module} ({origin})" if origin.version else str(origin)
+            try:
+                with redirect_stdout(sys.stderr):  # a plugin's prints must not spoil --json
+                    entries = loading.offered(load(), origin)
+            except (Exception, SystemExit) as error:
+                self.faults[origin] = f"plugin {label} is skipped: {loading.why_not(error, origin)}"
+                continue
+            holders = [self._entries.setdefault((entry.kind, entry.name), entry) for entry in entries]
+            taken = [f"{e.kind} {e.name!r} is taken by {e.origin}" for e in holders if e.origin is not origin]
+            if taken:
+                self.faults[origin] = f"plugin {label} is skipped in part: the name of {'; '.join(taken)}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.faults.values())
+
+    def entries(self, kind: Kind | None = None) -> list[Entry]:
+        return [entry for entry in self._entries.values() if kind in (None, entry.kind)]
+
+    def entry(self, kind: Kind, name: str) -> Entry:
+        if (kind, name) in self._entries:
+            return self._entries[kind, name]
+        if other := next((entry.kind for entry in self.entries() if entry.name == name), None):
+            hint = f"; try {usage(other, name)}" if kind == "algorithm" else ""
+            raise InputError(f"{name!r} is of the kind {other}, not {kind}{hint}")
+        raise InputError(unknown(kind, name, [entry.name for entry in self.entries(kind)]))
+
+    def setting(self, kind: Kind, text: str) -> Setting:
+        """Resolve `NAME[:key=value,…]`; raises `InputError` for any name or value that is not allowed."""
+        return self._resolve(kind, parse_term(text), ())
+
+    def recipe(self, spec: str) -> Recipe:
+        """Resolve a whole SPEC, and check that each of its plugins can be built."""
+        first, *rest = parse_spec(spec)
+        recipe = Recipe(spec, self._resolve("algorithm", first, ()), tuple(self._resolve("pass", t, ()) for t in rest))
+        for setting in (recipe.algorithm, *recipe.passes):
+            setting.build()
+        return recipe
+
+    def _resolve(self, kind: Kind, term: Term, path: tuple[str, ...]) -> Setting:
+        entry = self.entry(kind, term.name)
+        if len(path) > _DEEPEST_NESTING:
+            raise InputError(f"{kind} {term.name!r} holds itself, through {'.'.join(path)}")
+        parameters = {parameter.name: parameter for parameter in entry.parameters}
+        for key in term.values:
+            head, dot, _ = key.partition(".")
+            if head not in parameters or (dot and not parameters[head].kind):
+                known = [".".join((*path, name)) for name in parameters]
+                raise InputError(f"{term.name}: {unknown('parameter', '.'.join((*path, key)), known)}")
+        values: dict[str, Value | Setting] = {}
+        for key, parameter in parameters.items():
+            if parameter.kind:
+                inner = _inner_term(key, parse_term(str(parameter.default)), term.values)
+                values[key] = self._resolve(parameter.kind, inner, (*path, key))
+                continue
+            try:
+                values[key] = parameter.parse(term.values[key]) if key in term.values else parameter.default
+            except InputError as error:
+                raise InputError(f"{term.name}: {'.'.join((*path, key))} {error}") from None
+        return Setting(entry, values)
+
+
+def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
+    """The plugin that a field names. The default's own values hold only as long as it stays the choice."""
+    name, colon, rest = given.get(key, default.name).partition(":")
+    if colon:
+        raise InputError(f"a plugin within another takes dotted parameters; write {key}={name},{key}.{rest}")
+    values = {inner.removeprefix(f"{key}."): value for inner, value in given.items() if inner.startswith(f"{key}.")}
+    return Term(name, (default.values if name == default.name else {}) | values)
+
+
+def load_plugins(files: Iterable[Path | str] = ()) -> Registry:
+    """The installed plugins and those in `files`. A file is loaded again only when its text has changed."""
+    sources = {}
+    for path in map(Path, files):
+        try:
+            sources[path.resolve()] = path, path.read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot read the plugin {path}: {error.strerror}") from None
+    return _registry(tuple(sources.items()))
+
+
+@lru_cache(maxsize=8)
+def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...]) -> Registry:
+    return Registry([*loading.installed(), *(loading.from_file(*file) for _, file in sources)])
+
+
+def create(kind: Kind, spec: str, plugins: Iterable[Path | str] = ()) -> Any:
+    """Build a plugin by name, as in `create("mutation", "swap:rate=0.2")`."""
+    return load_plugins(plugins).setting(kind, spec).build()

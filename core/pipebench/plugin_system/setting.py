@@ -1,0 +1,138 @@
+"""Plugins as the registry holds them, and with every parameter resolved."""
+
+import inspect
+import sysconfig
+import traceback
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from pipebench.errors import InputError, PluginError
+from pipebench.model.instance import Instance
+from pipebench.plugin_system.guards import guarded
+from pipebench.plugin_system.hooks import Kind
+from pipebench.plugin_system.parameters import Parameter, Value, parameters_of, spell
+
+_LIBRARIES = (str(Path(__file__).parents[1]), *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+
+
+def explain(error: BaseException) -> str:
+    """An exception in one line, with its place."""
+    if isinstance(error, PluginError):
+        return str(error)
+    place = "" if isinstance(error, SyntaxError) else f" ({place_of(error)})"
+    return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place
+
+
+def place_of(error: BaseException) -> str:
+    """The last line on an exception's way that is the author's, and no library's."""
+    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    frames = [(path, line) for path, line in frames if path.is_absolute()] or frames
+    path, line = ([each for each in frames if not any(map(each[0].is_relative_to, _LIBRARIES))] or frames)[-1]
+    return f"{path.name}, line {line}"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a plugin comes from: a distribution and its version, or a file and no version."""
+
+    name: str
+    version: str | None
+    module: str
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}" if self.version else self.name
+
+    @property
+    def built_in(self) -> bool:
+        return self.name == "pipebench" and self.version is not None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One registered plugin."""
+
+    kind: Kind
+    name: str
+    plugin_class: type
+    origin: Origin
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of its docstring."""
+        doc = inspect.cleandoc(self.plugin_class.__doc__ or "")
+        made_up_by_dataclass = doc.startswith(f"{self.plugin_class.__name__}(")
+        return "" if made_up_by_dataclass else " ".join(doc.split("\n\n")[0].split())
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return parameters_of(self.plugin_class)
+
+    @property
+    def missing(self) -> list[str]:
+        """What to `pip install` before it can run."""
+        requires: Mapping[str, str] = getattr(self.plugin_class, "requires", {})
+        return [package for module, package in requires.items() if find_spec(module.partition(".")[0]) is None]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A plugin with a value for each of its parameters."""
+
+    entry: Entry
+    values: Mapping[str, "Value | Setting"]
+
+    def __str__(self) -> str:
+        """The full SPEC, which is the same however the parameters were spelt or ordered."""
+        values = ",".join(f"{key}={spell(value)}" for key, value in self.flat().items())
+        return f"{self.entry.name}:{values}" if values else self.entry.name
+
+    def flat(self) -> dict[str, Value]:
+        """Every parameter under its dotted key, in order."""
+        flat: dict[str, Value] = {}
+        for key, value in sorted(self.values.items()):
+            if isinstance(value, Setting):
+                flat |= {key: value.entry.name} | {f"{key}.{inner}": each for inner, each in value.flat().items()}
+            else:
+                flat[key] = value
+        return flat
+
+    def walk(self) -> Iterator["Setting"]:
+        """This setting and all those within it."""
+        yield self
+        for value in self.values.values():
+            if isinstance(value, Setting):
+                yield from value.walk()
+
+    def build(self, warm_up_for: Instance | None = None) -> Any:
+        """Make the plugin and those within it; given an instance, call each one's `warm_up`."""
+        if missing := self.entry.missing:
+            raise InputError(f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}")
+        values = {key: v.build(warm_up_for) if isinstance(v, Setting) else v for key, v in self.values.items()}
+        try:
+            plugin = self.entry.plugin_class(**values)
+        except ValueError as error:
+            raise InputError(f"{self.entry.name}: {error}") from None
+        except Exception as error:
+            raise PluginError(f"{self.entry.kind} {self.entry.name!r} cannot be made: {explain(error)}") from error
+        if warm_up_for is not None and hasattr(plugin, "warm_up"):
+            plugin.warm_up(warm_up_for)
+        return guarded(self.entry.kind, self.entry.name, plugin)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """An algorithm and its passes. `spec` is the text as typed, and `str()` its one full form."""
+
+    spec: str
+    algorithm: Setting
+    passes: tuple[Setting, ...]
+
+    def __str__(self) -> str:
+        return "+".join(map(str, (self.algorithm, *self.passes)))
+
+    def walk(self) -> Iterator[Setting]:
+        for setting in (self.algorithm, *self.passes):
+            yield from setting.walk()

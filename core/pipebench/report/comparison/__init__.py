@@ -1,0 +1,1 @@
+"""A comparison of algorithms, in words and tables."""

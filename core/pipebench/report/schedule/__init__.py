@@ -1,0 +1,1 @@
+"""One schedule, in words and tables."""

@@ -1,0 +1,1 @@
+"""One run: an algorithm and then its passes, with every result checked."""

@@ -1,0 +1,127 @@
+import io
+import re
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from rich.console import Console
+
+from pipebench import Budget, KnownResult, Schedule, Solution, Tank, score
+from pipebench.report.comparison.console import print_comparison
+from pipebench.report.comparison.words import gap_text, percent_text
+from tests.support.networks import one_pipe
+from tests.support.runs import REVERSED, compared, front, known, named, point, result, runs_of, solution
+
+KNOWN = (
+    KnownResult("published", point(7, 201_680)),
+    KnownResult("fixed-directions", point(7, 157_960), (point(7, 157_960), point(8, 155_560))),
+)
+GA = runs_of("ag-transf1", [point(9 + n, 170_000) for n in range(5)])
+NSGA = runs_of("nsga2", [front((7, 158_560 + n), (8, 156_560)) for n in range(5)])
+
+
+@pytest.fixture
+def printed(capsys):
+    """The output's lines, with each run of spaces as one."""
+
+    def lines(*groups, **options):
+        print_comparison(compared(*groups, **options))
+        return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+
+    return lines
+
+
+def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
+    lines = printed(GA, NSGA, known=KNOWN)
+    assert lines[0] == "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000 (p = 0.0079)."
+    expected = {
+        "algorithm feasible median gap 93.7 % interval time",
+        "ag-transf1 5/5 1,270,000 48.0 % 1,070,000 – 1,470,000 1.00 s",
+        "nsga2 858,560 0.07 % 7 158,560 1",
+        "thesis's best 901,680 5.1 % 7 201,680 1",
+        "best known 857,960 0 % 7 157,960 1",
+        "8 156,560",
+        "nsga2 ag-transf1 1.00 0.0079 better",
+    }
+    assert expected <= set(lines)
+    assert "7–13 interfaces and 155,560–201,680 m³ scale to 0–1; reference point (1.1, 1.1)." in lines
+
+
+@pytest.mark.parametrize("instances", [1, 3])
+def test_no_figure_is_cut_or_folded_in_80_columns(instances, capsys):
+    spec = "ag-transf1:elitism=true,mutation=swap+postprocess"
+    outcomes = [result(point(19 + n, 570_000), pass_evaluations=336) for n in range(5)]
+    runs = [*NSGA, *runs_of(spec, outcomes)]
+    groups = [[replace(run, instance=named(f"P14-{n}", n)) for run in runs] for n in range(instances)]
+    comparison, screen = compared(*groups, known=KNOWN), io.StringIO()
+    print_comparison(comparison)
+    print_comparison(comparison, Console(file=screen, width=80, markup=False))
+    figures = re.compile(r"\b\d{1,3}(?:,\d{3})+\b")
+    assert sorted(figures.findall(screen.getvalue())) == sorted(figures.findall(capsys.readouterr().out))
+    assert "…" not in screen.getvalue()
+    assert f"ag-transf1 #2 = {spec}\n" in screen.getvalue()
+
+
+def test_piped_tables_keep_every_digit_and_name_and_carry_no_colour(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    spec = "[red]ga:" + ",".join(f"parameter{n}={n}" for n in range(12))
+    print_comparison(compared(runs_of(spec, [10**24 + 1] * 2), runs_of("b", ["\x1b[2Jgone"] * 2)))
+    out = capsys.readouterr().out
+    assert re.search(rf"^{re.escape(spec)} +2/2 +– +1(,000){{7}},001 ", out, re.MULTILINE)
+    assert "\x1b" not in out
+
+
+def test_a_pass_shows_its_evaluations(printed):
+    lines = printed(runs_of("a+pass", [result(5, pass_evaluations=336)]), runs_of("a", [6]))
+    assert {"a+pass 1/1 5 1.00 s 336", "a 1/1 6 1.00 s –"} <= set(lines)
+
+
+def test_an_algorithm_without_evaluations_is_compared_by_time_and_its_bound_is_shown(printed):
+    exact = result(5, evaluations=None, lower_bound=Fraction(5), bound_assumes=("these directions",), status="optimal")
+    lines = printed(runs_of("a", [6]), runs_of("exact", [exact], budget=Budget(seconds=60)))
+    assert "exact counts no evaluations, so it is compared by time." in lines
+    assert "exact on small: 5 is optimal, assuming these directions." in lines
+    assert any("against time" in line for line in lines)
+
+
+def test_failed_runs_rank_last_and_give_their_reasons(printed):
+    lines = printed(runs_of("bad", ["crashed", "hung", "crashed"]), runs_of("good", [1, 2, 3]))
+    assert [line.split()[0] for line in lines if re.match(r"\w+ \d/3 ", line)] == ["good", "bad"]
+    assert lines[-2:] == ["bad failed on small in runs 1 and 3: crashed", "bad failed on small in run 2: hung"]
+
+
+def test_when_nothing_is_feasible_the_violated_tank_is_named(printed):
+    instance, idle = one_pipe(tanks=[Tank("B", "bunker", maximum=100, flow=-60)]), Schedule(((0,) * 6,))
+    lines = printed(runs_of("a", [Solution(idle, score(instance, idle))], instance))
+    assert lines[0] == "No run found a feasible schedule for one pipe."
+    assert any("bunker" in line and "below" in line and "60" in line for line in lines)
+
+
+def test_a_record_is_announced_with_its_scope(printed):
+    records = known("fixed-directions", 1000), known("free-directions", 800, schedule=REVERSED)
+    lines = printed(runs_of("a", [900, solution(700, schedule=REVERSED)]), known=records)
+    assert lines[2:4] == [
+        "a sets a record on small with fixed directions: 900 in run 1, where the best known is 1,000.",
+        "a sets a record on small: 700 in run 2, where the best known is 800.",
+    ]
+
+
+def test_several_instances_get_ranks_and_friedmans_test(printed):
+    lines = printed(*([replace(run, instance=named(f"I{n}", n)) for run in [*GA, *NSGA]] for n in range(4)))
+    assert {"nsga2 1.00 4 0 0", "ag-transf1 2.00 0 0 4", "Friedman's test: χ² = 4.00, p = 0.046."} <= set(lines)
+
+
+def test_intervals_of_unequal_coverage_each_state_theirs(printed):
+    lines = printed(runs_of("a", [1, 2]), runs_of("b", [3, 4, 5]))
+    assert {"a 2/2 1.5 1 – 2 (50 %) 1.00 s", "b 3/3 4 3 – 5 (75 %) 1.00 s"} <= set(lines)
+
+
+def test_of_many_pairs_only_the_leaders_are_listed(printed):
+    lines = printed(*(runs_of(f"a{n}", [100 - n]) for n in range(7)))
+    assert [line.split()[0] for line in lines if line.endswith("too few runs to tell")] == ["a6"] * 6
+
+
+def test_rounding_never_flatters():
+    assert [gap_text(gap) for gap in (0, 2e-7, -0.25)] == ["0 %", "0.00002 %", "-25.0 %"]
+    assert percent_text(0.94999) == "94.9 %"
