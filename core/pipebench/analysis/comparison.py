@@ -18,6 +18,7 @@ from pipebench.analysis.statistics import Friedman, friedman
 from pipebench.analysis.verdict import verdict_on_many, winner_of
 from pipebench.errors import InputError
 from pipebench.experiment.run import Run
+from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 
@@ -39,6 +40,7 @@ class Comparison:
     contests: tuple[Contest, ...]
     algorithms: tuple[str, ...]
     warnings: tuple[str, ...]
+    by: Criterion = Criterion.FITNESS
     level: ClassVar[float] = LEVEL
 
     def __repr__(self) -> str:
@@ -118,14 +120,16 @@ class Comparison:
         return [contest for contest in self.contests if len(contest.samples) == len(self.algorithms)]
 
 
-def compare(runs: Iterable[Run], plugins: Sequence[str | Path] = ()) -> Comparison:
+def compare(runs: Iterable[Run], plugins: Sequence[str | Path] = (), *, by: str = "fitness") -> Comparison:
     """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results."""
     from pipebench.instances.catalog import known_results
 
-    return compare_against(runs, partial(known_results, plugins=plugins))
+    return compare_against(runs, partial(known_results, plugins=plugins), Criterion.named(by))
 
 
-def compare_against(runs: Iterable[Run], known: Callable[[Instance], Sequence[KnownResult]]) -> Comparison:
+def compare_against(
+    runs: Iterable[Run], known: Callable[[Instance], Sequence[KnownResult]], by: Criterion = Criterion.FITNESS
+) -> Comparison:
     if not (given := list(runs)):
         raise InputError("there are no runs to compare")
     instances, about_instances = grouping.label_instances(given)
@@ -138,7 +142,7 @@ def compare_against(runs: Iterable[Run], known: Callable[[Instance], Sequence[Kn
     warnings = [*about_instances, *about_algorithms]
     if partial_ones := [contest.label for contest in contests if len(contest.samples) < len(algorithms)]:
         warnings.append(f"Not every algorithm ran on {grouping.listed(partial_ones)}, which mean ranks leave out.")
-    return Comparison(tuple(contests), tuple(algorithms.values()), tuple(warnings))
+    return Comparison(tuple(contests), tuple(algorithms.values()), tuple(warnings), by)
 
 
 def _options(run: Run) -> Iterator[str]:

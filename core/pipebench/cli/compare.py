@@ -6,8 +6,12 @@ from typing import Annotated
 import typer
 
 from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_json, tell
+from pipebench.model.criterion import Criterion
 
 FoldersArgument = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Folders that pipebench run wrote.")]
+ByOption = Annotated[
+    Criterion | None, typer.Option("--by", help="What the verdict judges runs by.  [default: fitness]")
+]
 
 
 def command(folders: FoldersArgument, plugins: PluginOption = None, as_json: JsonOption = False) -> None:
