@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
@@ -13,7 +14,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
 from pipebench.model.score import Score
 from pipebench.search.budget import Budget
-from pipebench.search.result import Result
+from pipebench.search.result import DEFAULT_OBJECTIVES, Result
 
 _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
@@ -23,12 +24,12 @@ _fraction = lru_cache(maxsize=4096)(Fraction)  # most figures recur, 0 above all
 def encode(run: Run) -> tuple[str, bytes, bytes]:
     record = {name: getattr(run, name) for name in _PLAIN_IN_RUN} | {
         "instance": run.instance.digest,
-        "budget": {"evaluations": run.budget.evaluations, "seconds": run.budget.seconds},
+        "budget": asdict(run.budget),
         "versions": dict(run.versions),
         "finished": run.finished and run.finished.isoformat(),
         "result": run.result and _result_record(run.result),
     }
-    solutions = (run.result.best, *(run.result.front or ())) if run.result else ()
+    solutions = (run.result.best, *(run.result.front or ()), *(run.result.archive or ())) if run.result else ()
     schedules = b"".join(PackedSchedule.pack(solution.schedule) for solution in solutions)
     trace = PackedTrace.pack(run.result.improvements if run.result else ())
     return json.dumps(record, separators=(",", ":")), schedules, trace
@@ -57,21 +58,33 @@ def _result_record(result: Result) -> dict[str, Any]:
         "front": result.front and [_solution_record(solution) for solution in result.front],
         "lower_bound": None if result.lower_bound is None else _number_record(result.lower_bound),
         "bound_assumes": result.bound_assumes,
+        "archive": result.archive and [_solution_record(solution) for solution in result.archive],
+        "objectives": result.objectives,
+        "extra_evaluations": result.extra_evaluations,
+        "series": dict(result.series),
+        "warnings": result.warnings,
     }
 
 
 def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace: bytes) -> Result:
+    """A record of version 1 lacks the keys from `archive` on."""
+    front, archive = record["front"], record.get("archive")
     pipes, size = len(instance.pipes), len(instance.pipes) * instance.periods
-    best, *front = (
+    best, *points = (
         _solution(each, schedules[index * size : (index + 1) * size], pipes)
-        for index, each in enumerate((record["best"], *(record["front"] or ())))
+        for index, each in enumerate((record["best"], *(front or ()), *(archive or ())))
     )
     return Result(
         best=best,
-        front=None if record["front"] is None else tuple(front),
+        front=None if front is None else tuple(points[: len(front)]),
         improvements=PackedTrace(trace),
         lower_bound=None if record["lower_bound"] is None else _fraction(record["lower_bound"]),
         bound_assumes=tuple(record["bound_assumes"]),
+        archive=None if archive is None else tuple(points[len(front or ()) :]),
+        objectives=tuple(record.get("objectives", DEFAULT_OBJECTIVES)),
+        extra_evaluations=record.get("extra_evaluations", 0),
+        series={name: tuple(map(tuple, pairs)) for name, pairs in record.get("series", {}).items()},
+        warnings=tuple(record.get("warnings", ())),
         **{name: record[name] for name in _PLAIN_IN_RESULT},
     )
 
