@@ -15,7 +15,7 @@ def command(
         typer.Option(
             "--algo",
             metavar="SPEC",
-            help="NAME[:key=value,…][+PASS…]. Repeat for each algorithm.",
+            help="[LABEL=]NAME[:key=value,…][+PASS…]. Repeat for each algorithm.",
             autocompletion=complete_algorithm,
         ),
     ] = None,

@@ -106,6 +106,6 @@ def present(
 
         print_json(document | {"runs": list(map(run_to_json, runs)), "comparison": comparison_to_json(comparison)})
     if failed := [run for run in runs if run.result is None]:
-        first = f"the first, {failed[0].algorithm} on {failed[0].instance.name}: {failed[0].error}"
+        first = f"the first, {failed[0].name} on {failed[0].instance.name}: {failed[0].error}"
         tell(f"error: {len(failed):,} of {len(runs):,} runs failed; {first}")
         raise typer.Exit(1)

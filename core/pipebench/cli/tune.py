@@ -67,7 +67,7 @@ def command(
                 tried.append(trial)
                 show(trial.number, trials, f"trial {min(tried, key=lambda each: each.loss).number} leads")
         tried.sort(key=lambda each: each.loss)
-        planned = planner.plan(replace(test, algorithms=[algorithm, tried[0].spec]))
+        planned = planner.plan(replace(test, algorithms=tuner.finalists(tried[0])))
         done = running.complete_in_view(planned, workers, folder, fresh)
     if not as_json:
         print_tuning(tried, test_runs)

@@ -14,8 +14,9 @@ from pipebench.search.result import Result
 class Run:
     """A finished or failed run: it has a `result`, or else an `error`. One that is only planned has neither.
 
-    `algorithm` is the SPEC as typed and `resolved` its full form. `code` is a digest of the source that ran. `seed`
-    is the run's own, and follows from `master_seed`, the instance and `number`, which counts from 1.
+    `algorithm` is the SPEC as typed, less the `label` that may stand before it, and `resolved` is its full form. `code`
+    is a digest of the source that ran. `seed` is the run's own, and follows from `master_seed`, the instance and
+    `number`, which counts from 1.
     """
 
     instance: Instance
@@ -31,6 +32,12 @@ class Run:
     result: Result | None = None
     error: str | None = None
     finished: datetime | None = None
+    label: str | None = None
+
+    @property
+    def name(self) -> str:
+        """What tables call the algorithm."""
+        return self.label or self.algorithm
 
     @property
     def key(self) -> str:

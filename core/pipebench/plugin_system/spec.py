@@ -1,4 +1,4 @@
-"""The syntax of a SPEC: `NAME[:key=value,…][+PASS…]`."""
+"""The syntax of a SPEC: `[LABEL=]NAME[:key=value,…][+PASS…]`."""
 
 import re
 from typing import NamedTuple
@@ -13,6 +13,20 @@ class Term(NamedTuple):
 
     name: str
     values: dict[str, str]
+
+
+def split_label(text: str) -> tuple[str | None, str]:
+    """The label, if there is one, and the SPEC. A parameter's `=` comes after a colon, and a label's before any."""
+    label, equals, spec = text.partition("=")
+    if not equals or ":" in label:
+        return None, text
+    if not label.strip() or not label.isprintable():
+        raise InputError(f"expected a label of printable characters before the = in {text!r}")
+    return label.strip(), spec.strip()
+
+
+def with_label(label: str | None, spec: str) -> str:
+    return spec if label is None else f"{label}={spec}"
 
 
 def parse_spec(spec: str) -> list[Term]:

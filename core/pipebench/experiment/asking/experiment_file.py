@@ -1,6 +1,7 @@
 """An experiment as a TOML file, to commit beside a paper."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +16,7 @@ from pipebench.experiment.asking.plan import MAX_RUNS, Experiment
 from pipebench.formats.instances.file import SUFFIXES
 from pipebench.formats.text import read_text
 from pipebench.plugin_system.parameters import spell
-from pipebench.plugin_system.spec import parse_spec
+from pipebench.plugin_system.spec import parse_spec, split_label, with_label
 from pipebench.search.budget import Budget
 
 VERSION = 1
@@ -88,7 +89,8 @@ def _beside(folder: Path, text: str) -> str:
 
 
 def _specs(grid: _Grid) -> Iterator[str]:
-    (name, fixed), *passes = parse_spec(grid.algorithm)
+    label, algorithm = split_label(grid.algorithm)
+    (name, fixed), *passes = parse_spec(algorithm)
     if passes:
         raise InputError(f"a grid's algorithm takes no pass, as {grid.algorithm!r} has; list it under passes")
     axes = [[f"{key}={value}" for value in values] for key, values in _axes(grid.parameters)]
@@ -96,7 +98,10 @@ def _specs(grid: _Grid) -> Iterator[str]:
         raise InputError(f"the grid of {name!r} has {size:,} cells, past the limit of {MAX_RUNS:,} runs")
     for *settings, after in product(*axes, grid.passes):
         values = ",".join([*(f"{key}={value}" for key, value in fixed.items()), *settings])
-        yield name + (values and f":{values}") + (after and f"+{after.removeprefix('+')}")
+        after = after and f"+{after.removeprefix('+')}"
+        varied = [setting.partition("=")[2] for setting, axis in zip(settings, axes, strict=True) if len(axis) > 1]
+        cell = re.sub("[:=]", " ", (f"({','.join(varied)})" if varied else "") + after)
+        yield with_label(label and label + cell, name + (values and f":{values}") + after)
 
 
 def _axes(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Sequence[str]]]:

@@ -1,5 +1,6 @@
 """From what a user asks for to the runs that answer it. Every mistake shows here, before any work is done."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout, suppress
@@ -16,6 +17,7 @@ from pipebench.instances.catalog import find_instances
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
+from pipebench.plugin_system.spec import split_label
 from pipebench.search.budget import Budget
 
 MAX_RUNS = 1_000_000
@@ -51,13 +53,13 @@ class Planner:
 
     def plan(self, experiment: Experiment) -> list[Run]:
         """The runs by instance, then algorithm, then number."""
-        if not (specs := list(dict.fromkeys(experiment.algorithms))):
+        if not (specs := _labelled(experiment.algorithms)):
             raise InputError("name an algorithm, as in --algo nsga2, or an experiment file; pipebench list has them")
         instances = self.instances(experiment)
         if (total := len(specs) * len(instances) * experiment.runs) > MAX_RUNS:
             raise InputError(f"{total:,} runs are past the limit of {MAX_RUNS:,} for one experiment")
         with redirect_stdout(sys.stderr):
-            makers = [self._maker(spec, experiment) for spec in specs]
+            makers = [partial(self._maker(spec, experiment), label=label) for label, spec in specs]
         return [
             make(instance=instance, number=number, seed=seed_of(experiment.seed, instance, number))
             for instance in instances
@@ -88,6 +90,18 @@ class Planner:
             master_seed=experiment.seed,
             versions=installed_versions(tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))),
         )
+
+
+def _labelled(texts: Iterable[str]) -> list[tuple[str | None, str]]:
+    """Each label and SPEC, once."""
+    named: dict[str, tuple[str | None, str]] = {}
+    for text in texts:
+        label, spec = split_label(text)
+        if label and re.match(r"(-?[\d.]+|true|false|none)($|[,+])", spec):
+            raise InputError(f"{text!r} reads as LABEL=SPEC; parameters follow a colon, as in NAME:key=value")
+        if (other := named.setdefault(label or spec, (label, spec))[1]) != spec:
+            raise InputError(f"{label or spec!r} stands for both {other!r} and {spec!r}; give each a label of its own")
+    return list(named.values())
 
 
 @cache

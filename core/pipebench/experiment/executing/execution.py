@@ -72,7 +72,7 @@ def complete(
             tally.done += 1
             tally.failed += run.result is None
             observe(tally)
-    return [replace(done[run.key], instance=run.instance, algorithm=run.algorithm) for run in planned]
+    return [replace(done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label) for run in planned]
 
 
 def usable_cores() -> int:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -13,6 +14,7 @@ from pipebench.experiment.storing.database import FILE_NAME, Row
 from pipebench.experiment.storing.encoding import decode, encode
 from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
 from pipebench.model.instance import Instance
+from pipebench.plugin_system.spec import split_label, with_label
 
 DEFAULT_FOLDER = Path("pipebench-results")
 
@@ -72,14 +74,14 @@ class Store:
         if (row := database.get(self._connection, "runs", planned.key)) is None or not _has_result(row):
             return None
         names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
-        return decode(row[1], row[2], row[3], *names)
+        return replace(decode(row[1], row[2], row[3], *names), label=planned.label)
 
     def _name_as(self, runs: Sequence[Run]) -> dict[str, Instance]:
         instances = {run.instance.digest: run.instance for run in runs}
         for digest, instance in instances.items():
             if self._instances.get(digest) is not instance:
                 database.put(self._connection, "instances", digest, instance_to_toml(instance))
-        for resolved, typed in {run.resolved: run.algorithm for run in runs}.items():
+        for resolved, typed in {run.resolved: with_label(run.label, run.algorithm) for run in runs}.items():
             database.put(self._connection, "specs", resolved, typed)
         return instances
 
@@ -96,11 +98,13 @@ def read_runs(folders: Iterable[Path | str]) -> list[Run]:
     """The runs of several folders, each once, under the names that the last folder has for them."""
     instances: dict[str, Instance] = {}
     specs: dict[str, str] = {}
+    labels: dict[str, str | None] = {}
     rows: dict[str, tuple[Row, Path]] = {}
     for path in map(_store_in, folders):
         tables = database.read_tables(path)
         instances |= {digest: instance_from_toml(text, str(path)) for digest, text in tables["instances"]}
-        specs |= dict(tables["specs"])
+        for resolved, typed in tables["specs"]:
+            labels[resolved], specs[resolved] = split_label(typed)
         for row in tables["runs"]:
             if row[0] not in rows or _has_result(row):
                 rows[row[0]] = row, path
@@ -110,7 +114,7 @@ def read_runs(folders: Iterable[Path | str]) -> list[Run]:
             runs.append(decode(record, schedules, trace, instances, specs))
         except KeyError:
             raise database.damaged(path, "a run's instance or SPEC is missing") from None
-    return runs
+    return [replace(run, label=label) if (label := labels[run.resolved]) else run for run in runs]
 
 
 def _store_in(folder: Path | str) -> Path:

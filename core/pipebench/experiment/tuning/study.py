@@ -14,6 +14,7 @@ from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.run import Run
 from pipebench.experiment.tuning.space import Dimension, chosen_spec
 from pipebench.plugin_system.parameters import Value
+from pipebench.plugin_system.spec import split_label, with_label
 
 if TYPE_CHECKING:
     import optuna
@@ -62,7 +63,7 @@ class Tuner:
         self._planner, self._trials, self._seed = planner, trials, experiment.seed
         self._training = replace(experiment, instances=planner.instances(experiment), seed=-1 - experiment.seed)
         planner.plan(self._training)
-        (self._spec,) = experiment.algorithms
+        self._label, self._spec = split_label(*experiment.algorithms)
         self._open: list[Dimension] = []
         chosen_spec(planner.registry, self._spec, self._note)
         if not self._open:
@@ -82,6 +83,11 @@ class Tuner:
                 study.tell(suggestion, trial.loss if trial.runs else math.inf)
                 if trial.runs:
                     yield trial
+
+    def finalists(self, best: Trial) -> list[str]:
+        """The SPEC as it was given and, unless that is the best, the best one."""
+        tuned = [with_label(self._label and f"{self._label}-tuned", best.spec)] if best.spec != self._spec else []
+        return [with_label(self._label, self._spec), *tuned]
 
     def _note(self, dimension: Dimension) -> Value:
         self._open.append(dimension)
