@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from pipebench.errors import unknown
+from pipebench.model.flows import Flow, Movement
 from pipebench.model.limits import size_excesses
 from pipebench.model.network import Pipe, Tank
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
@@ -49,6 +50,8 @@ class Instance(Record):
     start: datetime | None = None
     hours_into_day: Amount = Fraction(0)
     description: str = ""
+    flows: tuple[Flow, ...] = ()
+    movements: tuple[Movement, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -127,7 +130,7 @@ class Instance(Record):
         for role, names in self._names().items():
             yield from _repeats(f"{role}s", names)
         yield from _repeats("tanks", [tank.label for tank in self.tanks])
-        for field in ("pipes", "tanks", "rules"):
+        for field in ("pipes", "tanks", "rules", "flows", "movements"):
             for index, record in enumerate(getattr(self, field)):
                 yield from unknown_names(record, self._positions, (field, index))
         yield from self._time_mistakes()
@@ -141,7 +144,15 @@ class Instance(Record):
             yield Mistake(("start",), "the horizon ends after the year 9999")
         for index, tank in enumerate(self.tanks):
             if tank.daily_flows and len(tank.daily_flows) != self.days:
-                yield Mistake(("tanks", index, "daily_flows"), f"{len(tank.daily_flows)} flows for {self.days} days")
+                count = f"{len(tank.daily_flows)} flows for {self.days} days"
+                hint = "; those past the horizon go in the table of flows" * (len(tank.daily_flows) > self.days)
+                yield Mistake(("tanks", index, "daily_flows"), count + hint)
+        first: dict[tuple[str, str, Fraction], int] = {}
+        for index, flow in enumerate(self.flows):
+            if first.setdefault((flow.area, flow.product, flow.from_hour), index) != index:
+                yield Mistake(
+                    ("flows", index), f"another flow of {flow.product} at {flow.area} begins at the same time"
+                )
         for index, pipe in enumerate(self.pipes):
             if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (pipe.lot, pipe.linefill):
                 yield Mistake(("pipes", index, "lot"), "the lot and linefill do not follow from the pipe's dimensions")

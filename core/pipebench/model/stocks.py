@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.model.dated_flows import added_by_date
 from pipebench.model.instance import Instance
 from pipebench.model.memo import per_problem
 from pipebench.model.numbers import common_unit
@@ -32,11 +33,14 @@ def stocks_of(instance: Instance) -> Stocks:
     tanks = instance.all_tanks
     tick = common_unit([instance.period_hours, instance.hours_into_day, Fraction(24)])
     flows = [[flow * tick / 24 for flow in t.daily_flows] or [t.flow / instance.periods] for t in tanks]
+    dated = added_by_date(instance)
+    added = [volume for volumes in dated.values() for volume in volumes]
     lots = [pipe.lot for pipe in instance.pipes]
     levels = [level for tank in tanks for level in (tank.minimum, tank.maximum, tank.opening)]
-    unit = common_unit([*lots, *levels, *(flow for row in flows for flow in row)])
+    unit = common_unit([*lots, *levels, *added, *(flow for row in flows for flow in row)])
 
     most_flow = max(abs(tank.flow) + sum(map(abs, tank.daily_flows)) for tank in tanks)
+    most_flow += max(map(abs, added), default=0)
     reach = int((2 * max(map(abs, levels)) + most_flow + instance.periods * _most_through_an_area(instance)) / unit)
     dtype = np.int64 if reach * instance.periods < 2**62 else object
 
@@ -50,6 +54,8 @@ def stocks_of(instance: Instance) -> Stocks:
         else:
             row[:] = np.arange(1, instance.periods + 1).astype(dtype) * int(flow[0] / unit)
         row += int(tank.opening / unit)
+    for index, volumes in dated.items():
+        idle[index] += whole(volumes)
     return Stocks(unit, reach, whole(lots), whole([t.minimum for t in tanks]), whole([t.maximum for t in tanks]), idle)
 
 

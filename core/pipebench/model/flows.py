@@ -1,0 +1,51 @@
+"""Production and demand at stated times, which may lie before the horizon or past it. Hours count from its start."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+from pipebench.model.record import AreaName, Mistake, ProductName, Record
+
+
+@dataclass(frozen=True)
+class _Dated(Record):
+    area: AreaName
+    product: ProductName
+    from_hour: Fraction
+
+
+@dataclass(frozen=True)
+class Flow(_Dated):
+    """From this time on, the tank's flow in m³ a day, in place of its own: production is positive and demand negative.
+
+    Without an end, it goes on. Where rows overlap, the one that began last counts.
+    """
+
+    flow_per_day: Fraction
+    to_hour: Fraction | None = None
+
+    def after(self, hours: Fraction) -> Self:
+        """The row in an instance that starts `hours` later."""
+        end = None if self.to_hour is None else self.to_hour - hours
+        return replace(self, from_hour=self.from_hour - hours, to_hour=end)
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        if self.to_hour is not None and self.to_hour <= self.from_hour:
+            yield Mistake(("to_hour",), "the flow must end after it begins")
+
+
+@dataclass(frozen=True)
+class Movement(_Dated):
+    """A volume in m³ that reaches a tank evenly between two times, on top of its flow. A lifting is negative."""
+
+    to_hour: Fraction
+    volume: Fraction
+
+    def after(self, hours: Fraction) -> Self:
+        """The row in an instance that starts `hours` later."""
+        return replace(self, from_hour=self.from_hour - hours, to_hour=self.to_hour - hours)
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        if self.to_hour <= self.from_hour:
+            yield Mistake(("to_hour",), "the movement must end after it begins")

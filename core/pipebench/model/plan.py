@@ -1,0 +1,43 @@
+"""A schedule that people are following."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.errors import InputError
+from pipebench.model.instance import Instance
+from pipebench.model.schedule import Lots, Schedule
+
+
+@dataclass(frozen=True)
+class Plan(Schedule):
+    """A schedule that may end before the horizon does. Its `fixed` lots, as (pipe, period) from 0, must not change."""
+
+    fixed: frozenset[tuple[int, int]] = frozenset()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "fixed", frozenset((int(pipe), int(period)) for pipe, period in self.fixed))
+        for pipe, period in self.fixed:
+            if not (0 <= pipe < len(self.lots) and 0 <= period < self.periods):
+                raise InputError(f"fixed: the plan has no pipe {pipe + 1} with a period {period + 1}")
+
+    @property
+    def periods(self) -> int:
+        return len(self.lots[0])
+
+    def over(self, instance: Instance) -> Schedule:
+        """The schedule for the whole horizon, idle after the plan's end. Raises `InputError` if it does not fit."""
+        idle = (0,) * (instance.periods - self.periods)
+        schedule = Schedule(tuple(row + idle for row in self.lots), self.reversed_pipes)
+        schedule.check_fits(instance)
+        return schedule
+
+    def differs_from(self, lots: Lots) -> NDArray[np.bool_]:
+        """By pipe and period, as far as the plan goes, whether these lots do anything else."""
+        return np.asarray(lots[:, : self.periods] != self.to_array())
+
+
+def as_plan(schedule: Schedule) -> Plan:
+    return schedule if isinstance(schedule, Plan) else Plan(schedule.lots, schedule.reversed_pipes)
