@@ -1,5 +1,5 @@
-import os
-import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -36,18 +36,21 @@ def test_a_mistake_is_refused_before_the_search(cli, flags):
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
 
 
-def test_ctrl_c_gives_the_best_so_far():
-    def interrupt_once_feasible(problem):
-        record = problem._record
+INTERRUPTED_ONCE_FEASIBLE = """
+import signal, threading, time
+import pipebench
 
-        def record_and_interrupt(*arguments):
-            record(*arguments)
-            if problem.improvements and problem.improvements[-1].feasible and not sent:
-                sent.append(os.kill(os.getpid(), signal.SIGINT))
+def interrupt(problem):
+    while not (problem.improvements and problem.improvements[-1].feasible):
+        time.sleep(0.01)
+    signal.raise_signal(signal.SIGINT)
 
-        problem._record = record_and_interrupt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+result = pipebench.solve("P14-1", seconds=10**6, watch=lambda p: threading.Thread(target=interrupt, args=[p]).start())
+print(result.best.score.feasible, result.status, signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
 
-    sent, handler = [], signal.getsignal(signal.SIGINT)
-    result = pipebench.solve("P14-1", seconds=10**6, watch=interrupt_once_feasible)
-    assert (result.best.score.feasible, result.status) == (True, "feasible")
-    assert signal.getsignal(signal.SIGINT) is handler
+
+def test_ctrl_c_gives_the_best_so_far_and_then_the_handler_is_put_back():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_ONCE_FEASIBLE], capture_output=True, text=True, check=True)
+    assert done.stdout == "True feasible True\n"
