@@ -6,7 +6,10 @@ from typing import ClassVar, Literal
 from numpy.random import Generator
 
 import pipebench
-from pipebench_portfolio.team import Roles, Team
+from pipebench_portfolio.board import Board
+from pipebench_portfolio.crew import Crew
+from pipebench_portfolio.directions import has_a_choice
+from pipebench_portfolio.phases import Members, best_schedule
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,10 @@ class Portfolio:
     )
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:
-        roles = Roles(self.search, self.free_search, self.proof, self.free_proof)
-        return Team(problem, roles, free=self.directions == "free").work(rng)
+        free = self.directions == "free" and has_a_choice(problem.instance)
+        choosing = (self.free_search, self.free_proof) if free else (self.search, self.proof)
+        crew = Crew(problem, rng, Board(problem.instance, free=free))
+        return best_schedule(crew, Members(self.search, self.proof, *choosing))
 
 
 @pipebench.hookimpl

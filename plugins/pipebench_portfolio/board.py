@@ -7,37 +7,35 @@ import numpy as np
 
 import pipebench
 from pipebench import Outcome, Schedule, Solution
-from pipebench.rules import Reversal
+from pipebench_portfolio.directions import redirected
 
 THESE_DIRECTIONS = "these directions"
 NO_TURNS = "no pipe turns round"
 
 
-def redirected(instance: pipebench.Instance, schedule: Schedule) -> list[int]:
-    """The indices of the pipes that ever pump against their heading."""
-    headings = np.array([[pipe.heading] for pipe in instance.pipes])
-    return [int(pipe) for pipe in np.flatnonzero((schedule.to_array() * headings < 0).any(axis=1))]
-
-
-def turns(instance: pipebench.Instance, schedule: Schedule) -> bool:
-    played = pipebench.replay(instance, schedule)
-    return any(Reversal.turns(played, pipe) for pipe in range(len(instance.pipes)))
-
-
 class Board:
-    """Shared by threads. Of equally fit schedules it keeps the one with fewer pipes redirected, then fewer stops."""
+    """Shared by threads. Of equally fit schedules it keeps the one with fewer pipes redirected, then fewer stops.
 
-    def __init__(self, instance: pipebench.Instance) -> None:
-        self._instance, self._lock = instance, threading.Lock()
-        idle = Schedule.from_array(np.zeros(instance.shape, np.int8))
-        self.best = Solution(idle, pipebench.score(instance, idle))
+    Where directions are `free`, a claim that assumes any leaves out schedules that the user allows: it is only a note.
+    """
+
+    def __init__(self, instance: pipebench.Instance, *, free: bool) -> None:
+        self._instance, self._free, self._lock = instance, free, threading.Lock()
+        self._last_offer = Schedule.from_array(np.zeros(instance.shape, np.int8))
+        self.best = Solution(self._last_offer, pipebench.score(instance, self._last_offer))
         self._claims: list[Outcome] = []
 
+    @property
+    def settled(self) -> bool:
+        """Whether it is proved that the best schedule is optimal, or that none is feasible."""
+        return self.outcome().status in ("optimal", "infeasible")
+
     def offer(self, schedule: Schedule | None) -> None:
-        if schedule is not None:
-            solution = Solution(schedule, pipebench.score(self._instance, schedule))
-            with self._lock:
-                self.best = min(self.best, solution, key=self._order)
+        with self._lock:
+            if schedule is not None and schedule != self._last_offer:
+                self._last_offer = schedule
+                offered = Solution(schedule, pipebench.score(self._instance, schedule))
+                self.best = min(self.best, offered, key=self._order)
 
     def claim(self, outcome: Outcome) -> None:
         with self._lock:
@@ -46,27 +44,43 @@ class Board:
     def outcome(self) -> Outcome:
         """The best schedule with the strongest claim that holds for it."""
         with self._lock:
-            best, claims = self.best, [claim for claim in self._claims if self._holds(claim)]
-        if not best.score.feasible:
-            proofs = [claim for claim in claims if claim.status == "infeasible"]
-            proof = min(proofs, key=lambda claim: len(claim.bound_assumes), default=Outcome(status="unknown"))
-            return replace(proof, schedule=best.schedule)
-        bounds = [claim for claim in claims if claim.lower_bound is not None]
-        if not bounds:
-            return Outcome(best.schedule, status="feasible", note=next((c.note for c in claims[::-1] if c.note), ""))
-        strongest = max(bounds, key=lambda claim: (claim.lower_bound, -len(claim.bound_assumes)))
-        if strongest.lower_bound == best.score.fitness:
-            return replace(strongest, schedule=best.schedule, status="optimal", note="")
-        return replace(strongest, schedule=best.schedule, status="feasible")
+            best = self.best
+            claims = [claim for claim in self._claims if self._holds(claim, best.schedule)]
+        outcome = _strongest(best, [claim for claim in claims if not (self._free and claim.bound_assumes)])
+        narrower = _strongest(best, claims)
+        if narrower.bound_assumes == outcome.bound_assumes:
+            return outcome
+        return replace(outcome, note=f"{outcome.note} {_aside(best, narrower)}".strip())
 
-    def _holds(self, claim: Outcome) -> bool:
+    def _holds(self, claim: Outcome, best: Schedule) -> bool:
         """Whether the best schedule lies within what the claim assumes. An unknown assumption never holds."""
-        instance, best = self._instance, self.best.schedule
-        theirs = [] if claim.schedule is None else redirected(instance, claim.schedule)
-        met = {THESE_DIRECTIONS: theirs == redirected(instance, best), NO_TURNS: True}
-        if claim.bound_assumes and self.best.score.feasible and turns(instance, best):
-            return False
+        theirs = {} if claim.schedule is None else redirected(self._instance, claim.schedule)
+        ours = redirected(self._instance, best)
+        met = {THESE_DIRECTIONS: theirs == ours, NO_TURNS: not any(ours.values())}
         return all(met.get(assumption, False) for assumption in claim.bound_assumes)
 
     def _order(self, solution: Solution) -> tuple[object, ...]:
         return *solution.score.rank, len(redirected(self._instance, solution.schedule)), solution.score.stops
+
+
+def _strongest(best: Solution, claims: list[Outcome]) -> Outcome:
+    if not best.score.feasible:
+        proofs = [claim for claim in claims if claim.status == "infeasible"]
+        proof = min(proofs, key=lambda claim: len(claim.bound_assumes), default=Outcome(status="unknown"))
+        return replace(proof, schedule=best.schedule)
+    bounds = [claim for claim in claims if claim.lower_bound is not None]
+    if not bounds:
+        return Outcome(best.schedule, status="feasible", note=next((c.note for c in claims[::-1] if c.note), ""))
+    strongest = max(bounds, key=lambda claim: (claim.lower_bound, -len(claim.bound_assumes)))
+    if strongest.lower_bound == best.score.fitness:
+        return replace(strongest, schedule=best.schedule, status="optimal", note="")
+    return replace(strongest, schedule=best.schedule, status="feasible")
+
+
+def _aside(best: Solution, claim: Outcome) -> str:
+    assuming, fitness = f"Assuming {' and '.join(claim.bound_assumes)}", best.score.fitness
+    if claim.lower_bound is None:
+        return f"{assuming}, none is feasible."
+    if claim.status == "optimal":
+        return f"{assuming}, it is optimal."
+    return f"{assuming}, the gap is {float(100 * (fitness - claim.lower_bound) / (abs(fitness) or 1)):.3g} %."

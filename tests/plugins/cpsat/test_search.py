@@ -4,6 +4,7 @@ import sys
 import threading
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -115,27 +116,38 @@ def test_a_stopped_problem_gets_no_claim():
     assert (outcome.status, outcome.lower_bound) == ("unknown", None)
 
 
-@pytest.mark.parametrize("interrupted", [False, True])
-def test_a_stop_or_ctrl_c_reaches_the_running_solver(monkeypatch, interrupted):
-    problem, asked_to_stop = problem_of(short_of("B", "bunker")), threading.Event()
-    real_solve = CpSolver.solve
+def hold_the_solver(patch, meanwhile):
+    """The solver calls `meanwhile`, and then runs on until it is asked to stop, which sets the event returned."""
+    real_solve, asked_to_stop = CpSolver.solve, threading.Event()
 
     def solve_once_stopped(solver, model):
-        if interrupted:
-            threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
-        else:
-            problem.stop()
+        meanwhile()
         assert asked_to_stop.wait(60)
         return real_solve(solver, model)
 
-    monkeypatch.setattr(CpSolver, "solve", solve_once_stopped)
-    monkeypatch.setattr(CpSolver, "stop_search", lambda _: asked_to_stop.set())
-    if interrupted:
-        with pytest.raises(KeyboardInterrupt):
-            CpSat()(problem, np.random.default_rng(0))
-    else:
-        assert CpSat()(problem, np.random.default_rng(0)).lower_bound <= 3 * 100 + 10**5
+    patch(CpSolver, "solve", solve_once_stopped)
+    patch(CpSolver, "stop_search", lambda _: asked_to_stop.set())
+    return asked_to_stop
+
+
+def test_a_stop_reaches_the_running_solver(monkeypatch):
+    problem = problem_of(short_of("B", "bunker"))
+    asked_to_stop = hold_the_solver(monkeypatch.setattr, problem.stop)
+    assert CpSat()(problem, np.random.default_rng(0)).lower_bound <= 3 * 100 + 10**5
     assert asked_to_stop.is_set()
+
+
+def interrupt_the_solver():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits "ignore"
+    asked_to_stop = hold_the_solver(setattr, threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start)
+    with pytest.raises(KeyboardInterrupt):
+        solve(short_of("B", "bunker"))
+    assert asked_to_stop.is_set()
+
+
+def test_ctrl_c_reaches_the_running_solver():
+    code = "from tests.plugins.cpsat.test_search import interrupt_the_solver; interrupt_the_solver()"
+    subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3], check=True)
 
 
 def test_listing_plugins_does_not_load_or_tools():

@@ -7,8 +7,8 @@ TANKS = [Tank("A", "fuel", 900, 0, flow=-100), Tank("B", "fuel", 900, 900)]
 FORWARD, BACKWARD = Schedule([[0, 0, 0]]), Schedule([[1, 1, 0]], [1])
 
 
-def board_with(schedule, *claims):
-    board = Board(one_pipe(Reversal(1, "fuel"), tanks=TANKS, periods=3))
+def board_with(schedule, *claims, free=False):
+    board = Board(one_pipe(Reversal(1, "fuel"), tanks=TANKS, periods=3), free=free)
     for claim in claims:
         board.claim(claim)
     board.offer(schedule)
@@ -29,3 +29,14 @@ def test_a_bound_that_assumes_no_turns_does_not_hold_for_a_schedule_that_turns()
 
 def test_an_assumption_that_it_does_not_know_is_not_trusted():
     assert board_with(BACKWARD, Outcome(BACKWARD, lower_bound=200, bound_assumes=["luck"])).status == "feasible"
+
+
+def test_where_directions_are_free_a_proof_that_assumes_them_is_only_a_note():
+    assumed = ["these directions"]
+    optimal = Outcome(BACKWARD, lower_bound=200, bound_assumes=assumed, status="optimal")
+    outcome = board_with(BACKWARD, optimal, Outcome(lower_bound=100), free=True)
+    assert (outcome.status, outcome.lower_bound, outcome.bound_assumes) == ("feasible", 100, ())
+    assert outcome.note == "Assuming these directions, it is optimal."
+
+    outcome = board_with(FORWARD, Outcome(bound_assumes=assumed, status="infeasible"), free=True)
+    assert (outcome.status, outcome.note) == ("unknown", "Assuming these directions, none is feasible.")
