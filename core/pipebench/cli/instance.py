@@ -16,6 +16,7 @@ from pipebench.cli.common import (
     print_json,
     tell,
 )
+from pipebench.cli.invocation import file_warnings
 
 if TYPE_CHECKING:
     from pipebench import Instance, Schedule
@@ -41,8 +42,9 @@ def show(source: Source, network: NetworkOption = None, plugin: PluginOption = N
 
 @app.command()
 def check(source: Source, network: NetworkOption = None, plugin: PluginOption = None, json: JsonOption = False) -> None:
-    """List every mistake in a file, and warn of what makes a schedule impossible."""
-    from pipebench.formats.mistakes import FileError
+    """List every mistake in a file, and warn of what has no effect or makes a schedule impossible."""
+    from pipebench.formats.mistakes import FileError, warn
+    from pipebench.instances.idle_rows import idle_rows
     from pipebench.instances.obstacles import obstacles
     from pipebench.report.instance import print_volume_errors, summary
     from pipebench.report.terminal import make_console
@@ -52,11 +54,13 @@ def check(source: Source, network: NetworkOption = None, plugin: PluginOption = 
     except FileError as error:
         tell("\n".join(f"error: {line}" for line in error.lines))
         if json:
-            print_json({"mistakes": error.lines, "warnings": []})
+            print_json({"mistakes": error.lines, "warnings": [], "file_warnings": file_warnings()})
         raise typer.Exit(2) from None
+    for message in idle_rows(instance):
+        warn(source, "", message)
     warnings = obstacles(instance)
     if json:
-        print_json({"mistakes": [], "warnings": warnings})
+        print_json({"mistakes": [], "warnings": warnings, "file_warnings": file_warnings()})
         return
     console = make_console()
     console.print(summary(instance))
@@ -127,6 +131,7 @@ def generate(
     import pipebench
     from pipebench.formats.instances.toml import instance_to_toml
     from pipebench.formats.numbers import read_number
+    from pipebench.formats.text import from_system
 
     _check_paths(to, schedule_to)
     given = {"pipes": pipes, "areas": areas, "products": products}
@@ -141,7 +146,7 @@ def generate(
         periods=periods,
         period_hours=read_number(period_hours),
         tightness=tightness,
-        name=name,
+        name=name and from_system(name),
         **sizes,
     )
     if to is None:

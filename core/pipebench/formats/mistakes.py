@@ -1,5 +1,6 @@
-"""Mistakes in a file, each with its place."""
+"""Mistakes in a file and warnings about it, each with its place."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Generic, TypeVar
@@ -21,8 +22,7 @@ class FileError(InputError):
 
     @property
     def lines(self) -> list[str]:
-        clipped = ((place, message[:_LONGEST] + "…" * (len(message) > _LONGEST)) for place, message in self.mistakes)
-        return [f"{self.source}{', ' if place else ''}{place}: {message}" for place, message in clipped]
+        return [_line(self.source, place, message) for place, message in self.mistakes]
 
     def __str__(self) -> str:
         first, *others = self.lines
@@ -31,6 +31,19 @@ class FileError(InputError):
         places = list(dict.fromkeys(place for place, _ in self.mistakes[1:] if place))
         at = f", at {'; '.join(places[:5])}{'; …' if len(places) > 5 else ''}" if places else ""
         return f"{first}\nand {len(others):,} more mistakes{at}"
+
+
+class InputWarning(UserWarning):
+    """Something in a file may not count as its author meant, or a file of theirs was set aside as a backup."""
+
+
+def warn(source: str, place: str, message: str) -> None:
+    """The one way for a reader to warn. A command prints it on standard error."""
+    warnings.warn(InputWarning(_line(source, place, message)), stacklevel=2)
+
+
+def _line(source: str, place: str, message: str) -> str:
+    return f"{source}{', ' if place else ''}{place}: {message[:_LONGEST]}{'…' * (len(message) > _LONGEST)}"
 
 
 class Findings(list[tuple[P, str]], Generic[P]):

@@ -7,18 +7,29 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
 from pipebench.errors import InputError
+from pipebench.formats.claims import BACKUP, writes
+from pipebench.formats.mistakes import warn
 from pipebench.formats.numbers import number_text
 from pipebench.formats.text import MAX_FILE_BYTES
+
+OWN_WORKBOOK = b"written by pipebench"
+"""The comment that ends the archive of our workbooks. A program that saves one again drops it."""
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
-def check_writable(path: Path | str) -> None:
-    """Raise `InputError` if `path` cannot be written. A command asks before its long work."""
+def check_writable(path: Path | str, content: str | None = None) -> None:
+    """Raise `InputError` if `path` cannot be written, or must not be. A command asks before its long work.
+
+    `content` names the kind of content, as `pipebench.formats.claims` takes it.
+    """
     path = Path(path)
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
@@ -26,6 +37,29 @@ def check_writable(path: Path | str) -> None:
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
+    if path.is_file() and (path.resolve().suffix == ".py" or _part(path, 0, 16) == b"SQLite format 3\0"):
+        raise InputError(f"cannot write {path}: it holds a plugin or stored runs; choose another name")
+    writes(path, content)
+    if backup := _backup_of(path):
+        writes(backup, BACKUP)
+
+
+def _backup_of(path: Path) -> Path | None:
+    """Where to keep a workbook that another program has saved, and so may hold somebody's work."""
+    target = path.resolve()
+    if not target.is_file() or not (size := target.stat().st_size):
+        return None
+    if not {path.suffix.lower(), target.suffix.lower()} & {*WORKBOOK_SUFFIXES}:
+        return None
+    is_ours = _part(target, max(0, size - len(OWN_WORKBOOK)), len(OWN_WORKBOOK)) == OWN_WORKBOOK
+    return None if is_ours else path.with_stem(f"{path.stem}.pipebench-backup")
+
+
+def _part(path: Path, offset: int, length: int) -> bytes:
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(offset)
+        return file.read(length)
+    return b""
 
 
 def write_atomically(path: Path | str, content: bytes | str) -> None:
@@ -37,8 +71,12 @@ def write_atomically(path: Path | str, content: bytes | str) -> None:
         return
     target = path.resolve()
     draft = target.with_name(f".pipebench-{secrets.token_hex(8)}")
+    backup = _backup_of(path)
     try:
         draft.write_bytes(data)
+        if backup:
+            backup.unlink(missing_ok=True)  # if it is a link, what it points to stays
+            shutil.copy2(target, backup)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
@@ -46,6 +84,8 @@ def write_atomically(path: Path | str, content: bytes | str) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         draft.unlink(missing_ok=True)
+    if backup:
+        warn(str(path), "", f"the workbook that was there is kept as {backup}")
 
 
 def write_readable(path: Path | str, content: bytes | str) -> None:

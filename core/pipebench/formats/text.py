@@ -1,12 +1,14 @@
 """Text as people really save it, and names as they really type them."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 from pipebench.errors import InputError, unknown
+from pipebench.formats.claims import reads
 
 MAX_FILE_BYTES = 32 * 2**20
 
@@ -22,6 +24,7 @@ _UNIT = re.compile(r"[(\[](m3|m3/h|h)[)\]]$")
 
 def read_bytes(path: Path | str) -> bytes:
     """A file's contents, unless it is past the limit on size."""
+    reads(path)
     try:
         size = Path(path).stat().st_size if Path(path).is_file() else 0
         with Path(path).open("rb") as file:
@@ -44,6 +47,11 @@ def read_text(path: Path | str) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return tidy(re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
+
+
+def from_system(text: str) -> str:
+    """A file's name or an argument as text. Under an ASCII locale, Python leaves its accents as bytes."""
+    return text if text.isprintable() else os.fsencode(text).decode(errors="replace")
 
 
 def tidy(text: str) -> str:

@@ -10,6 +10,7 @@ from pipebench.errors import InputError
 from pipebench.model.limits import MAX_DIGITS
 
 _TOO_LONG = 10**MAX_DIGITS
+NOISE = Fraction(1, 10**9)
 
 
 def exact(value: object) -> Fraction:
@@ -40,6 +41,11 @@ def _to_fraction(value: object) -> Fraction:
     return Fraction(decimal)
 
 
+def nearly_equal(one: Fraction | int, other: Fraction | int) -> bool:
+    """For checks that two stated numbers agree: they may differ by a spreadsheet's noise. Never for feasibility."""
+    return abs(one - other) <= NOISE * max(abs(one), abs(other))
+
+
 def plain(number: Fraction) -> int | float:
     """The number for JSON or a chart: an integer where it is one."""
     return number.numerator if number.denominator == 1 else float(number)
@@ -52,6 +58,13 @@ def readable(number: Fraction | float) -> str:
         return f"{float(number):.2g}"
     whole, part = divmod(hundredths, 100)
     return ("-" if number < 0 else "") + f"{whole:,}.{part:02}".rstrip("0").rstrip(".")
+
+
+def told_apart(one: Fraction | int, other: Fraction | int) -> tuple[str, str]:
+    """Two numbers for a message that says they differ, with more decimals if it takes that to show it."""
+    if readable(one) != readable(other):
+        return readable(one), readable(other)
+    return f"{float(one):,.15g}", f"{float(other):,.15g}"
 
 
 def common_unit(numbers: Iterable[Fraction]) -> Fraction:

@@ -18,6 +18,12 @@ PipeName = Annotated[str, "pipe"]
 ProductName = Annotated[str, "product"]
 Amount = Annotated[Fraction, "not negative"]
 Positive = Annotated[Fraction, "positive"]
+Moment = Annotated[Fraction, "moment"]
+"""Hours from the start, not negative. A file may give a date, and one before the start counts as the start."""
+AnyMoment = Annotated[Fraction, "any moment"]
+"""Hours from the start, which are negative before it. A file may give a date."""
+TimeOfDay = Annotated[Fraction, "time of day"]
+"""Hours since midnight, from 0 to 24. A file may give a time such as 18:00."""
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -87,8 +93,10 @@ class Column:
     def _convert_number(self, number: Fraction) -> Fraction | int:
         if self.role == "positive" and number <= 0:
             raise InputError(f"must be above 0, not {readable(number)}")
-        if number < 0 and (self.role == "not negative" or self.type is int):
+        if number < 0 and (self.role in ("not negative", "moment", "time of day") or self.type is int):
             raise InputError(f"must not be negative, but is {readable(number)}")
+        if self.role == "time of day" and number > 24:
+            raise InputError(f"must be a time of day, from 0 to 24 hours, not {readable(number)}")
         if self.type is int and number.denominator != 1:
             raise InputError(f"must be a whole number, not {readable(number)}")
         return int(number) if self.type is int else number

@@ -14,6 +14,7 @@ from typing import Any
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid, Unusable
 from pipebench.formats.numbers import decimal_text, number_text
+from pipebench.formats.output import OWN_WORKBOOK
 from pipebench.formats.text import read_bytes, tidy
 
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -113,6 +114,8 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
             page.column_dimensions[get_column_letter(column + 1)].width = min(60, max(10, longest + 3))
         page.freeze_panes = f"A{len(notes) + 2}"
     book.save(data := io.BytesIO())
+    with zipfile.ZipFile(data, "a") as archive:
+        archive.comment = OWN_WORKBOOK
     return data.getvalue()
 
 

@@ -9,7 +9,7 @@ from pipebench.errors import InputError, unknown
 from pipebench.formats.cells.values import as_number, as_text, read_cell
 from pipebench.formats.instances.layout import PIPES, RULE_TABLES, SETTINGS, TABLES, TANKS, VERSION, WEIGHTS, Row, Table
 from pipebench.formats.mistakes import FileError, Findings, check_version
-from pipebench.formats.text import Names, fold_key
+from pipebench.formats.text import Names, fold_key, from_system
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.limits import size_excesses
 from pipebench.model.network import Dimensions, Pipe
@@ -27,7 +27,7 @@ NOWHERE: Place = ((), "")
 
 def assemble(document: Row, source: str, locate: Callable[[Path], Place | None], found: Findings[Path]) -> Instance:
     """The instance that a document states. Raises `FileError` with its mistakes and those already `found`."""
-    instance = _Assembly(found).instance(document, PurePath(source).stem)
+    instance = _Assembly(found).instance(document, from_system(PurePath(source).stem))
     if instance and not found:
         return instance
 

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipebench.errors import InputError
+from pipebench.formats.claims import NETWORK, reads
 from pipebench.formats.mistakes import FileError, Findings
 from pipebench.formats.numbers import decimal_mark, number_text, read_number
 from pipebench.formats.output import check_writable, write_readable
-from pipebench.formats.text import read_text
+from pipebench.formats.text import from_system, read_text
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_SEGMENTS, size_excesses
 from pipebench.model.network import Pipe, Tank
@@ -98,6 +99,7 @@ class _Network(NamedTuple):
 
 def read_thesis_files(path: Path, network_path: Path) -> Instance:
     """Read the two files. They hold no names, so areas, products and pipes are named by their numbers."""
+    reads(network_path, NETWORK)
     texts = [_without_remarks(read_text(each)) for each in (network_path, path)]
     mark = decimal_mark(word[0] for text in texts for word in re.finditer(r"[^\s;.,]*+[.,][^\s;]*", text))
     areas, products, lines = _read_network(_Numbers(network_path, texts[0], mark))
@@ -115,7 +117,7 @@ def read_thesis_files(path: Path, network_path: Path) -> Instance:
         else:
             pipes.append(Pipe(f"pipe {number}", origin, destination, lot, tuple(numbered[n.value] for n in linefill)))
     file.finish()
-    return Instance(path.stem.strip(), areas, products, tuple(pipes), tanks, int(periods), hours)
+    return Instance(from_system(path.stem).strip(), areas, products, tuple(pipes), tanks, int(periods), hours)
 
 
 def _read_tanks(file: _Numbers, areas: Sequence[str], products: Sequence[str]) -> Iterator[Tank]:
@@ -174,7 +176,7 @@ def write_thesis_files(instance: Instance, path: Path, network_path: Path) -> No
         *([[getattr(tank, key) for tank in tanks] for tanks in by_area] for key in _MATRICES),
         [list(map(instance.product_number, pipe.linefill)) for pipe in pipes],
     )
-    check_writable(network_path)
+    check_writable(network_path, NETWORK)
     write_readable(path, data)
     write_readable(network_path, network)
 
