@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pipebench.errors import InputError
+from pipebench.formats.claims import INSTANCE, reads
 from pipebench.formats.instances.thesis import read_thesis_files, write_thesis_files
 from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
 from pipebench.formats.instances.workbook import instance_to_workbook, read_workbook_instance
@@ -15,7 +16,7 @@ SUFFIXES = (".toml", ".xlsx", ".ini")
 
 def read_instance(path: Path | str, network: Path | str | None = None) -> Instance:
     """Read a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
-    path = Path(path)
+    reads(path := Path(path), INSTANCE)
     suffix = path.suffix.lower()
     if network is not None and suffix in (".toml", ".xlsx"):
         raise InputError(f"{path} holds its own network; --network goes with the thesis's .ini files")
@@ -43,7 +44,7 @@ def write_instance(instance: Instance, path: Path | str) -> None:
 def check_instance_path(path: Path) -> None:
     """Raise `InputError` unless an instance can be written there."""
     _suffix(path)
-    check_writable(path)
+    check_writable(path, INSTANCE)
 
 
 def network_beside(path: Path) -> Path:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pipebench.errors import InputError, unknown
+from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
 from pipebench.formats.output import check_writable, write_readable
 from pipebench.formats.schedules.order_list import orders_to_csv, orders_to_workbook, read_orders
@@ -19,7 +20,7 @@ VERSION = 1
 
 def read_schedule(path: Path | str, instance: Instance) -> Schedule:
     """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or `.xlsx`, and else JSON."""
-    path = Path(path)
+    reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
         return read_orders(path, instance)
     text = read_text(path)
@@ -47,7 +48,7 @@ def check_schedule_path(path: Path | str) -> None:
     """Raise `InputError` unless a schedule can be written there. A command asks before its long work."""
     if Path(path).suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: the name of a schedule file ends in .json, .csv or .xlsx")
-    check_writable(path)
+    check_writable(path, SCHEDULE)
 
 
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
