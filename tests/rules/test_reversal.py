@@ -20,3 +20,9 @@ def test_turns_beyond_the_count_are_breaches():
     assert breached(one_pipe(ONCE), row) == [3, 4]
     assert breached(one_pipe(Reversal(3, "LCO"), pipe={"reversals": 1}), row) == [4]
     assert breached(one_pipe(), row) == [2, 3, 4]
+
+
+def test_without_a_flushing_product_only_the_turns_are_counted():
+    row = [FUEL, -LCO, FUEL, -FUEL, 0, LCO]
+    assert breached(one_pipe(Reversal(2)), row) == [3, 5]
+    assert breached(one_pipe(Reversal(6)), row) == []

@@ -1,10 +1,11 @@
 """What an instance knows of its optional rules. `pipebench.rules` holds the rules themselves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pipebench.model.record import Record
+from pipebench.model.record import Mistake, Record
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,11 @@ class Rule(Record):
     def after(self, hours: Fraction) -> Self | None:
         """The row in an instance that starts `hours` later; None if nothing of it remains."""
         return self
+
+    def assumes(self, instance: Any) -> tuple[str, ...]:
+        """What a bound or a proof must say that it assumes, for an instance with this row."""
+        return ()
+
+    def mistakes_in(self, instance: Any) -> Iterator[Mistake]:
+        """What is wrong between the row and its instance, whose names are all known to be right."""
+        return iter(())

@@ -1,14 +1,17 @@
 """The optional operating rules, goals and costs: one file each, with its data, its replay and its compiled count."""
 
 from pipebench.rules.area_limit import AreaLimit
-from pipebench.rules.base import ScoredRule
+from pipebench.rules.base import Check, ScoredRule
 from pipebench.rules.batch_size import BatchSize
 from pipebench.rules.closing_stock import ClosingStock
 from pipebench.rules.compatibility import Incompatible
 from pipebench.rules.heating import Heating
 from pipebench.rules.interface_cost import InterfaceCost
 from pipebench.rules.maintenance import Maintenance
+from pipebench.rules.pass_through import PassThrough
+from pipebench.rules.plugin_rule import PluginRule
 from pipebench.rules.pumping_cost import PumpingCost
+from pipebench.rules.pumping_tariff import PumpingTariff
 from pipebench.rules.reversal import Reversal
 from pipebench.rules.storage_cost import StorageCost
 
@@ -23,18 +26,26 @@ RULES: tuple[type[ScoredRule], ...] = (
     PumpingCost,
     InterfaceCost,
     StorageCost,
+    PumpingTariff,
+    PassThrough,
 )
+COMPILED = RULES
+"""Every kind whose count is built into compiled code, whether or not a file can state it."""
 
 __all__ = [
     "RULES",
     "AreaLimit",
     "BatchSize",
+    "Check",
     "ClosingStock",
     "Heating",
     "Incompatible",
     "InterfaceCost",
     "Maintenance",
+    "PassThrough",
+    "PluginRule",
     "PumpingCost",
+    "PumpingTariff",
     "Reversal",
     "StorageCost",
 ]

@@ -1,5 +1,6 @@
 """What a rule implements: a plain account for the replay, and a count for compiled code."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -35,7 +36,10 @@ class Charge:
 
 @dataclass(frozen=True)
 class Check:
-    """One call of a rule's `count`. A local search repeats it only when one of these pipes or tanks changes."""
+    """One call of a rule's `count`. A local search repeats it only when one of these pipes or tanks changes.
+
+    Both go by index. A plugin's check that names neither depends on every pipe.
+    """
 
     numbers: Sequence[float]
     pipes: Sequence[int] = ()
@@ -68,3 +72,9 @@ def covering(rules: Sequence[R], **names: str) -> list[R]:
     """The rows that apply to these names, the most specific last. A name that a row leaves out stands for all."""
     found = [rule for rule in rules if all(getattr(rule, field) in (None, name) for field, name in names.items())]
     return sorted(found, key=lambda rule: sum(getattr(rule, field) is not None for field in names))
+
+
+def overlapping(instance: Instance, from_hour: Fraction, to_hour: Fraction) -> range:
+    """The periods that overlap a window."""
+    end = math.ceil(to_hour / instance.period_hours)
+    return range(from_hour // instance.period_hours, min(end, instance.periods))

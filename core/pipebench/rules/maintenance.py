@@ -1,6 +1,5 @@
 """Pipes and tanks that are out of use for a time."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,9 +8,10 @@ from typing import Self
 
 from pipebench.model.history import History
 from pipebench.model.instance import Instance
-from pipebench.model.record import Amount, AreaName, Mistake, PipeName, ProductName
-from pipebench.rules.base import Breach, Check, ScoredRule
+from pipebench.model.record import AreaName, Mistake, Moment, PipeName, ProductName
+from pipebench.rules.base import Breach, Check, ScoredRule, overlapping
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load
+from pipebench.rules.pass_through import PassThrough
 
 _Subject = tuple[str | None, str | None, str | None]
 
@@ -26,16 +26,15 @@ class Maintenance(ScoredRule):
     key = "maintenance"
     hard = True
 
-    from_hour: Amount
-    to_hour: Amount
+    from_hour: Moment
+    to_hour: Moment
     pipe: PipeName | None = None
     area: AreaName | None = None
     product: ProductName | None = None
 
     def periods(self, instance: Instance) -> range:
         """The periods that overlap the window."""
-        end = math.ceil(self.to_hour / instance.period_hours)
-        return range(self.from_hour // instance.period_hours, min(end, instance.periods))
+        return overlapping(instance, self.from_hour, self.to_hour)
 
     def after(self, hours: Fraction) -> Self | None:
         if self.to_hour <= hours:
@@ -58,12 +57,14 @@ class Maintenance(ScoredRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
         closed = cls._closed_periods(history.instance)
-        for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
+        for index, (pipe, transfers) in enumerate(zip(history.instance.pipes, history.transfers, strict=True)):
+            ends = pipe.origin, pipe.destination
+            bypassing = {area: PassThrough.bypassing(history.instance, area, index) for area in ends}
             for lot in transfers:
                 if lot.period in closed.get((pipe.name, None, None), ()):
                     yield Breach(cls.key, lot.period, "the pipe is out of use", pipe.name)
                 for area, product in ((lot.source, lot.product), (lot.target, lot.delivered)):
-                    if lot.period in closed.get((None, area, product), ()):
+                    if lot.period in closed.get((None, area, product), ()) and lot.period not in bypassing[area]:
                         yield Breach(cls.key, lot.period, f"the {product} tank at {area} is out of use", pipe.name)
 
     @classmethod
@@ -72,9 +73,10 @@ class Maintenance(ScoredRule):
             for index, pipe in enumerate(instance.pipes):
                 if pipe.name == name:
                     yield Check([index, 0, *sorted(periods)], pipes=[index])
-                elif product is not None and area in (pipe.origin, pipe.destination):
+                elif area and product and area in (pipe.origin, pipe.destination):
                     drawn = instance.product_number(product) * (1 if area == pipe.origin else -1)
-                    yield Check([index, drawn, *sorted(periods)], pipes=[index])
+                    using = periods - PassThrough.bypassing(instance, area, index)
+                    yield Check([index, drawn, *sorted(using)], pipes=[index])
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

@@ -46,16 +46,17 @@ class PumpingCost(ScoredRule):
         for index, pipe in enumerate(instance.pipes):
             prices = [float(cls._surcharge(instance, pipe, product)) for product in instance.products]
             if any(prices):
-                yield Check([index, *prices], pipes=[index])
+                yield Check([index, *(prices if len(set(prices)) > 1 else prices[:1])], pipes=[index])
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:
-        pipe = int(numbers[0])
+        pipe, alike = int(numbers[0]), len(numbers) == 2  # a lone price is that of every product
         total = real(counter(trace, 0))
         for product in range(1, len(numbers)):
             if numbers[product]:
                 lots = counter(trace, 0)
                 for period in range(trace.pumped.shape[1]):
-                    lots += abs(load(trace.pumped, (pipe, period))) == product
+                    lot = load(trace.pumped, (pipe, period))
+                    lots += lot != 0 if alike else abs(lot) == product
                 total += real(lots) * numbers[product]
         return total

@@ -14,7 +14,7 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, where
 
 @dataclass(frozen=True)
 class Reversal(ScoredRule):
-    """How many `times` a reversible pipe may turn round, and the product that must fill it when it does.
+    """How many `times` a reversible pipe may turn round, and any `flushing` product that must fill it when it does.
 
     A lot that goes the other way than the one before is a breach if the pipe holds anything else, or has no turn
     left. The most specific row counts, and a pipe without one has no turn.
@@ -24,12 +24,12 @@ class Reversal(ScoredRule):
     hard = True
 
     times: int
-    flushing: ProductName
+    flushing: ProductName | None = None
     pipe: PipeName | None = None
 
     @classmethod
     def allowance(cls, instance: Instance, pipe: Pipe) -> tuple[int, str | None]:
-        """The turns that the pipe has left at the start, and its flushing product."""
+        """The turns that the pipe has left at the start, and its flushing product; None if it needs none."""
         rows = covering(instance.rules_of(cls), pipe=pipe.name)
         if not rows or not pipe.reversible:
             return 0, None
@@ -54,7 +54,7 @@ class Reversal(ScoredRule):
                     left -= 1
                     if left < 0:
                         yield Breach(cls.key, lot.period, "the pipe turns round more often than it may", pipe.name)
-                    elif others := sorted(name for name in +contents if name != flushing):
+                    elif flushing and (others := sorted(name for name in +contents if name != flushing)):
                         yield Breach(
                             cls.key, lot.period, f"the pipe turns round holding {', '.join(others)}", pipe.name
                         )
@@ -64,10 +64,10 @@ class Reversal(ScoredRule):
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
         for index, pipe in enumerate(instance.pipes):
-            if pipe.reversible:
-                left, flushing = cls.allowance(instance, pipe)
+            left, flushing = cls.allowance(instance, pipe)
+            if pipe.reversible and (flushing or left < instance.periods):
                 last = pipe.heading if pipe.last_direction else 0
-                others = sum(product != flushing for product in pipe.linefill)
+                others = sum(product != flushing for product in pipe.linefill) if flushing else 0
                 number = instance.product_number(flushing) if flushing else 0
                 yield Check([index, number, last, min(left, instance.periods), others], pipes=[index])
 

@@ -9,17 +9,19 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
-from pipebench.rules import RULES, Reversal
+from pipebench.rules import COMPILED, Reversal
 from pipebench.rules.lanes import Lanes, Trace
+from pipebench.simulation import plugin_counts
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.vector import Vector, convert
 
-for _each in {rule.count for rule in RULES}:
+for _each in {rule.count for rule in COMPILED}:
     compiled(allocates=False, inline=True)(_each)
 
 
 class Checks(NamedTuple):
-    """Each check counts breaches if it is `hard`, and otherwise adds to the fitness. `kind` is its place in `RULES`.
+    """Each check counts breaches if it is `hard`, and otherwise adds to the fitness. `kind` is its place in `RULES`,
+    and beyond them for any other rule. Checks are valid only in the process that made them.
 
     Its result depends only on the pipes and tanks that it `watches`: a matrix by check, and by pipe and then tank.
     """
@@ -34,16 +36,23 @@ class Checks(NamedTuple):
 def checks_of(instance: Instance) -> Checks:
     """The checks of an instance's rules, and those that count any turn of a pipe that may not turn."""
     stated = {Reversal, *map(type, instance.rules)}
-    found = [(kind, check) for kind, rule in enumerate(RULES) if rule in stated for check in rule.checks(instance)]
+    found = [
+        (kind, rule.hard, check)
+        for kind, rule in enumerate(COMPILED)
+        if rule in stated
+        for check in rule.checks(instance)
+    ]
+    found += [(len(COMPILED), hard, check) for hard, check in plugin_counts.plugin_checks(instance)]
+    kinds, hard, checks = zip(*found, strict=True) if found else ((), (), ())
     watches = np.zeros((len(found), len(instance.pipes) + len(instance.all_tanks)), np.bool_)
-    for row, (_, check) in zip(watches, found, strict=True):
+    for row, check in zip(watches, checks, strict=True):
         row[[*check.pipes, *(len(instance.pipes) + tank for tank in check.tanks)]] = True
     return Checks(
-        kind=np.array([kind for kind, _ in found], np.int64),
-        hard=np.array([RULES[kind].hard for kind, _ in found], np.bool_),
+        kind=np.array(kinds, np.int64),
+        hard=np.array(hard, np.bool_),
         watches=watches,
-        start=np.array([0, *accumulate(len(check.numbers) for _, check in found)], np.int64),
-        numbers=np.array([number for _, check in found for number in check.numbers], np.float64),
+        start=np.array([0, *accumulate(len(check.numbers) for check in checks)], np.int64),
+        numbers=np.array([number for check in checks for number in check.numbers], np.float64),
     )
 
 
@@ -55,9 +64,9 @@ def run_check(checks: Checks, index: int, trace: Trace) -> Lanes:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
-    """Call `RULES[kind].count`. numba cannot index a list of functions, so this emits one branch for each."""
+    """Call `COMPILED[kind].count`. numba cannot index a list of functions, so this emits one branch for each."""
     result = Vector(types.float64) if trace[0].ndim == 3 else types.float64
-    counts = [typing.resolve_value_type(rule.count) for rule in RULES]
+    counts = [typing.resolve_value_type(count) for count in (*(rule.count for rule in COMPILED), plugin_counts.count)]
     signatures = [typing.resolve_function_type(count, (numbers, trace), {}) for count in counts]
 
     def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:

@@ -1,0 +1,149 @@
+"""How compiled code counts a plugin's rule: through the address of a function, which is a check's first number.
+
+So the kernel and the local searches are compiled once, whatever rules plugins bring. A rule without a compiled count
+is reached in the same way, through a function that calls back into Python.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import cgutils
+from numba.core.errors import NumbaError
+from numba.extending import intrinsic, overload
+
+from pipebench.errors import PluginError
+from pipebench.model.instance import Instance
+from pipebench.model.schedule import Lots, Schedule
+from pipebench.rules.base import Charge, Check
+from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, real
+from pipebench.rules.plugin_rule import PluginRule, findings_of
+from pipebench.simulation.compiler import compiled
+from pipebench.simulation.replay import replay
+from pipebench.simulation.vector import WIDTH
+
+_LOTS, _FLOATS = types.Array(types.int8, 2, "A", readonly=True), types.Array(types.float64, 1, "A", readonly=True)
+_TRACE = types.NamedTuple([_LOTS, _LOTS, _LOTS, _FLOATS, _FLOATS], Trace)
+_ARGUMENTS = _FLOATS, _TRACE
+
+# Compiled code holds addresses and places in this list, so nothing that they stand for is ever let go.
+_interpreters: list["_Interpreter"] = []
+
+
+def plugin_checks(instance: Instance) -> Iterator[tuple[bool, Check]]:
+    """Each check of the instance's plugin rules, and whether it is hard."""
+    rows, pipes, tanks = instance.rules_of(PluginRule), range(len(instance.pipes)), range(len(instance.all_tanks))
+    for rule in rows:
+        for check in _own_checks(rule, instance) if type(rule).count else ():
+            if not ({*check.pipes} <= {*pipes} and {*check.tanks} <= {*tanks}):
+                raise PluginError(f"rule {rule.key!r} has a check of a pipe or a tank that the instance lacks")
+            watched = check.pipes if len(check.pipes) or len(check.tanks) else pipes
+            yield rule.hard, Check([_compile(type(rule))[1], *check.numbers], watched, check.tanks)
+    for hard in (True, False):
+        if plain := tuple(rule for rule in rows if rule.hard == hard and not type(rule).count):
+            yield hard, Check([_address(_interpret), _place_of(instance, plain)], pipes)
+
+
+def _own_checks(rule: PluginRule, instance: Instance) -> list[Check]:
+    try:
+        return list(rule.checks(instance))
+    except Exception as error:
+        raise PluginError(f"rule {rule.key!r} failed in its checks: {type(error).__name__}: {error}") from error
+
+
+@cache
+def _compile(rule: Any) -> tuple[object, int]:
+    """The compiled count of a rule's class, which is kept alive here, and its address."""
+    count: Any = inspect.getattr_static(rule, "count")
+    count = getattr(count, "__func__", count)
+    dispatcher = compiled(boundscheck=True)(getattr(count, "py_func", count))
+    try:
+        return dispatcher, _address(dispatcher)
+    except (NumbaError, TypeError) as error:
+        raise PluginError(f"rule {rule.key!r} has a count that cannot be compiled: {error}") from error
+
+
+def _address(dispatcher: Any) -> int:
+    dispatcher.compile(types.float64(*_ARGUMENTS))
+    result = dispatcher.overloads[_ARGUMENTS]
+    return int(result.library.get_pointer_to_function(result.fndesc.mangled_name))
+
+
+class _Interpreter:
+    """Counts rows in plain Python. It remembers its last answer: the kernel fills spare lanes with one schedule."""
+
+    def __init__(self, instance: Instance, rows: tuple[PluginRule, ...]) -> None:
+        self._instance, self._rows, self._last = instance, rows, (b"", 0.0)
+
+    def __call__(self, lots: Lots) -> float:
+        if (last := self._last)[0] != (key := lots.tobytes()):
+            history = replay(self._instance, Schedule.from_array(lots))
+            found = [each for rule in self._rows for each in findings_of(rule, history)]
+            last = self._last = key, float(sum(each.amount if isinstance(each, Charge) else 1 for each in found))
+        return last[1]
+
+
+@cache
+def _place_of(instance: Instance, rows: tuple[PluginRule, ...]) -> int:
+    _interpreters.append(interpreter := _Interpreter(instance, rows))
+    return _interpreters.index(interpreter)
+
+
+def _in_python(place: float, lots: Lots) -> float:
+    return _interpreters[int(place)](lots)
+
+
+@numba.njit  # type: ignore[untyped-decorator]
+def _interpret(numbers: Numbers, trace: Trace) -> float:
+    place, lots = numbers[0], trace.pumped.copy()
+    with numba.objmode(found="float64"):
+        found = _in_python(place, lots)
+    return found  # noqa: RET504 (numba cannot return from within the block)
+
+
+def count(numbers: Numbers, trace: Trace) -> Lanes:
+    """The count of any plugin's check. It exists in compiled code only."""
+    raise NotImplementedError
+
+
+@overload(count, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
+def _count(numbers: Any, trace: Any) -> Callable[[Any, Any], Lanes]:
+    def one(numbers: Any, trace: Any) -> Lanes:
+        return _call(int(numbers[0]), numbers[1:], trace)
+
+    def lane_by_lane(numbers: Any, trace: Any) -> Lanes:
+        found = real(counter(trace, 0))
+        pumped, delivered, ahead, closing, held = trace
+        for at in range(WIDTH):
+            lane = pumped[:, :, at], delivered[:, :, at], ahead[:, :, at], closing[:, at], held[:, at]
+            found = _with_lane(found, at, _call(int(numbers[0]), numbers[1:], lane))
+        return found
+
+    return lane_by_lane if trace[0].ndim == 3 else one
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _call(_: Any, address: Any, numbers: Any, trace: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convention = context.call_conv
+        function = builder.inttoptr(arguments[0], convention.get_function_type(types.float64, _ARGUMENTS).as_pointer())
+        arrays = zip(cgutils.unpack_tuple(builder, arguments[2]), trace, _TRACE, strict=True)
+        general = context.make_tuple(builder, _TRACE, [context.cast(builder, *each) for each in arrays])
+        cast = context.cast(builder, arguments[1], numbers, _FLOATS), general
+        status, found = convention.call_function(builder, function, types.float64, _ARGUMENTS, cast)
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
+        return found
+
+    return types.float64(types.int64, numbers, trace), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _with_lane(_: Any, vector: Any, lane: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.insert_element(arguments[0], arguments[2], arguments[1])
+
+    return vector(vector, types.int64, types.float64), lower
