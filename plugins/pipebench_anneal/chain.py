@@ -2,30 +2,29 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 import pipebench
+from pipebench_anneal import cooling
 from pipebench_anneal.chance import stream_from
+from pipebench_anneal.cooling import EXPLORE_SHARE, POLISH_SHARE, TIDY_SHARE, Phase, Scale
 from pipebench_anneal.freedom import freedom_of
 from pipebench_anneal.state import Ground, checks_for, empty_trial, ground_of, state_of
 from pipebench_anneal.walk import Climate, Walker, begin, walk
 
-_STEPS = 100  # temperatures in a cooling
-_CHUNK = 20_000  # moves between two looks at the clock
-_POLISH, _TIDY = 0.08, 0.04  # the shares of a round's two cold ends
-_GROWTH = 1.15  # how much longer each round is than the last
+_STEPS = 100  # temperatures in a cooling, each near enough to the last for the walk to stay settled
+_CHUNK = 20_000  # moves between two looks at the clock: a few milliseconds
+_COST_SAMPLES = 12  # lots that are tried to learn the size of the instance's costs; only their order matters
+
+# A limit's weight is the price of a step outside it.
+_FIRST_WEIGHT = 30  # `hot` over this: light, so that a walk begins by roaming through infeasible schedules
+_LIGHTEST = 50  # the temperature over this: a lighter limit would not be felt, and would take long to tighten
+_HEAVIEST = 100  # times `hot`: no saving outweighs that, so a limit that is still broken is stuck
+_TIGHTEN, _RELAX = 1.05, 0.99  # at each review; they balance when a limit is broken a sixth of the time
+_REVIEW = 2  # moves between reviews, for each pipe and root of the periods: a chance to answer the last one
+_SHORTEST_REVIEW = 100  # moves, since a review looks at every limit
 _ROAM, _MEND = 2, 4  # steps without a feasible schedule in which weights still relax, and then in which they do not
-
-
-class Phase(NamedTuple):
-    """The first and last temperature, a stop's price in temperatures, and the factor on a kept limit's weight."""
-
-    hot: float
-    cold: float
-    stop_price: float
-    relax: float = 0.99
 
 
 class Chain:
@@ -40,10 +39,10 @@ class Chain:
         self.checks = checks_for(instance, freedom)
         self.ground = ground_of(instance, self.checks, freedom)
         self._trial = empty_trial(self.ground)
-        self._hot, self._cold = _temperatures(instance, self.ground)
-        self._heaviest = 100 * self._hot
-        self._weight = np.full(len(self._trial.found), self._hot / 30)
-        self._review = max(100, round(2 * len(instance.pipes) * math.sqrt(instance.periods)))
+        self._scale = _scale_of(instance, self.ground)
+        self._heaviest = _HEAVIEST * self._scale.hot
+        self._weight = np.full(len(self._trial.found), self._scale.hot / _FIRST_WEIGHT)
+        self._review = max(_SHORTEST_REVIEW, round(_REVIEW * len(instance.pipes) * math.sqrt(instance.periods)))
         targets = np.zeros((len(self.ground.pipes_of_limit.items), 4), np.int64)
         self._walker = Walker(stream_from(rng), targets, start.copy(), np.full(3, np.inf))
         self._move_to(start)
@@ -57,15 +56,15 @@ class Chain:
         """The first round has `effort` moves for each pipe and period. One that the budget cuts short cools faster."""
         moves, afresh = float(effort * self._idle.size), not self._walker.best.any()
         if not afresh:
-            self._tidy(moves * _TIDY, 0.5)
+            self._tidy(moves * TIDY_SHARE, cooling.FIRST_TIDY_SHARE)
         while not self._problem.exhausted:
-            hot = self._hot * (self._rng.uniform(0.7, 1.5) if afresh else self._rng.uniform(0.1, 0.7))
+            heat = self._rng.uniform(*(cooling.FRESH_HEAT if afresh else cooling.REHEAT))
             self._move_to(self._idle if afresh else self._walker.best)
-            self.cool(Phase(hot, self._cold, 0.5), moves * (1 - _POLISH - _TIDY), 1 - _POLISH - _TIDY)
+            self.cool(self._scale.exploring(heat), moves * EXPLORE_SHARE, EXPLORE_SHARE)
             self._move_to(self._walker.best)
-            self.cool(Phase(self._cold, self._cold / 20, 3.0), moves * _POLISH, _POLISH / (_POLISH + _TIDY))
-            self._tidy(moves * _TIDY, 1.0)
-            moves, afresh = moves * _GROWTH, not afresh
+            self.cool(self._scale.polishing(), moves * POLISH_SHARE, POLISH_SHARE / (POLISH_SHARE + TIDY_SHARE))
+            self._tidy(moves * TIDY_SHARE, 1.0)
+            moves, afresh = moves * cooling.GROWTH, not afresh
 
     def cool(self, phase: Phase, moves: float, budget_share: float) -> None:
         """Cool over this many moves, or over this share of the budget that is left if that ends first."""
@@ -76,9 +75,17 @@ class Chain:
                 if dry_steps and dry_steps % (_ROAM + _MEND) == 0:
                     self._clear_what_is_stuck()
             # On a large network some tank is always on trial, so all are kept at once only while none is relaxed.
-            relax = phase.relax if dry_steps % (_ROAM + _MEND) < _ROAM else 1.0
-            heat = phase.hot * (phase.cold / phase.hot) ** share
-            climate = Climate(heat, phase.stop_price * heat, heat / 50, self._heaviest, self._review, 1.05, relax)
+            relaxes = phase.relaxes and dry_steps % (_ROAM + _MEND) < _ROAM
+            heat = phase.temperature(share)
+            climate = Climate(
+                temperature=heat,
+                stop_price=phase.stop_price * heat,
+                lightest=heat / _LIGHTEST,
+                heaviest=self._heaviest,
+                review=self._review,
+                tighten=_TIGHTEN,
+                relax=_RELAX if relaxes else 1.0,
+            )
             before = self._walker.rank[:2].tolist()
             was_feasible |= walk(self.ground, self.checks, self.state, self._trial, self._walker, climate, chunk)
             self._problem.report(chunk, self._walker.best if self._walker.rank[:2].tolist() < before else None)
@@ -90,7 +97,7 @@ class Chain:
         weights = self._weight.copy()
         self._weight[:] = self._heaviest
         self._move_to(self._walker.best)
-        self.cool(Phase(self._cold / 50, self._cold / 200, 5.0, relax=1.0), moves, budget_share)
+        self.cool(self._scale.tidying(), moves, budget_share)
         self._weight[:] = weights
 
     def _chunks(self, moves: float, budget_share: float) -> Iterator[tuple[float, int]]:
@@ -124,12 +131,9 @@ class Chain:
         begin(self.ground, self.checks, self.state, self._trial, self._walker)
 
 
-def _temperatures(instance: pipebench.Instance, ground: Ground) -> tuple[float, float]:
-    """Hot enough for interfaces to come and go, and cold enough for a single lot to count."""
-    lot = ground.volume_cost / ground.steps_per_unit
-    prices = [ground.interface_cost, 6 * lot, _dearest_lot(instance) if ground.has_costs else 0.0]
-    felt = [price for price in prices if price > 0] or [1.0]
-    return 0.3 * max(felt), max(min(felt), max(felt) / 10_000) / 60
+def _scale_of(instance: pipebench.Instance, ground: Ground) -> Scale:
+    lot_price = ground.volume_cost / ground.steps_per_unit
+    return Scale.of(lot_price, ground.interface_cost, _dearest_lot(instance) if ground.has_costs else 0.0)
 
 
 def _dearest_lot(instance: pipebench.Instance) -> float:
@@ -137,7 +141,7 @@ def _dearest_lot(instance: pipebench.Instance) -> float:
     idle, rng = np.zeros(instance.shape, np.int8), np.random.default_rng(0)
     base = pipebench.score(instance, pipebench.Schedule.from_array(idle)).surcharge
     changes = []
-    for pipe in rng.integers(len(idle), size=12):
+    for pipe in rng.integers(len(idle), size=_COST_SAMPLES):
         lots = idle.copy()
         lots[pipe, 0] = rng.integers(len(instance.products)) + 1
         changes.append(abs(pipebench.score(instance, pipebench.Schedule.from_array(lots)).surcharge - base))

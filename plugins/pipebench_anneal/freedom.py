@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 import pipebench
 
-_SAMPLES = 128
+_SAMPLES = 128  # a direction that even one gene in ten allows is then all but never missed
+_MANY_GENES, _FEW_SAMPLES = 100_000, 16  # where decoding that many would delay the search
 
 
 class Freedom(NamedTuple):
@@ -31,7 +32,7 @@ def freedom_of(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Freed
 
     reversed_at_start, may_turn = directions(start)
     may_flip = np.zeros(len(pipes), np.bool_)
-    for _ in range(_SAMPLES if chromosome.low.size < 100_000 else 16):
+    for _ in range(_SAMPLES if chromosome.low.size < _MANY_GENES else _FEW_SAMPLES):
         genes = rng.integers(chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True)
         against, turns = directions(chromosome.decode(genes)[0])
         may_flip, may_turn = may_flip | (against & ~bound), may_turn | turns

@@ -9,8 +9,23 @@ from pipebench_anneal.chance import Stream, below, happens, span
 from pipebench_anneal.rows import gather_lots, lots_before, next_other, previous_other, scatter_lots
 from pipebench_anneal.state import LOTS, Ground, Row, State, Trial
 
-_NEAR = 48  # periods each way that most stretches move within
-_GROW, _RELABEL, _OVERWRITE, _SHIFT = 30, 40, 55, 80  # cumulative shares in 100; the rest exchange a stretch
+_EITHER = 0.5  # between two choices that mirror each other
+_FAVOURED = 0.7  # an aimed move uses the broken tank's product; another may be what pushes that one out
+_REDIRECTS = 0.03  # rare, since it undoes most of a pipe's work and is seldom accepted
+_BY_LOTS = 0.3  # changes the order of batches without disturbing when the pipe runs
+
+# Cumulative shares in 100; the rest exchange a stretch. Most go to a batch's ends and place, where slack is used up.
+_GROW, _RELABEL, _OVERWRITE, _SHIFT = 30, 40, 55, 80
+_LONGEST_GROWTH, _LONGEST_OVERWRITE = 12, 24  # periods; a longer change seldom fits the tanks
+_PIPEFUL = 0.1  # an overwrite is as long as the pipe, which flushes it
+_AT_RUN_START, _AT_RUN_END = 0.2, 0.25  # of overwrites, then of the rest: there a new batch splits no old one
+_PART_OF_RUN = 0.7  # is shifted and not all of it, since tanks seldom have room for a whole batch elsewhere
+_NEAR, _FAR = 48, 0.1  # periods each way that a stretch moves within, and the share that may go anywhere
+_IDLE, _GIVEN, _FILLERS = 3, 5, 10  # cumulative shares; the rest take a neighbour's product, at no interface
+
+_FLIPS = 0.3  # of redirections, where a pipe may also turn: it runs the other way throughout
+_FLUSHED = 0.7  # of turns; the others count on what the pipe already holds
+_AFRESH = 0.7  # of redirections drop the later lots, which were chosen for the other end's tanks
 
 
 @compiled(allocates=False, inline=True)
@@ -20,15 +35,15 @@ def propose(ground: Ground, state: State, trial: Trial, stream: Stream, pipe: in
     latest = previous_other(old, period + 1, 0) if ground.may_turn[pipe] else -1
     if latest >= 0:
         sign = 1 if old[latest] > 0 else -1
-    product = sign * (favourite if favourite and happens(stream, 0.7) else 1 + below(stream, ground.products))
-    if (ground.may_flip[pipe] or ground.may_turn[pipe]) and happens(stream, 0.03):
+    product = sign * (favourite if favourite and happens(stream, _FAVOURED) else 1 + below(stream, ground.products))
+    if (ground.may_flip[pipe] or ground.may_turn[pipe]) and happens(stream, _REDIRECTS):
         _redirect(ground, old, trial.pumped, stream, pipe, period, product)
         return
 
     segments = ground.segments[pipe]
     inlet = ground.tapes[pipe, int(sign < 0), segments - 1]
     source, target, size, at = old, trial.pumped, ground.periods, period
-    by_lots = happens(stream, 0.3) and state.figures[pipe, LOTS] > 0
+    by_lots = happens(stream, _BY_LOTS) and state.figures[pipe, LOTS] > 0
     if by_lots:
         source, target, size = trial.lots, trial.edited, gather_lots(trial.lots, 0, old)
         at = min(lots_before(old, period), size - 1)
@@ -43,20 +58,21 @@ def _choose(
     row: Row, size: int, at: int, stream: Stream, product: int, inlet: int, segments: int
 ) -> tuple[int, int, int, int]:
     """A stretch to take out, where it starts when it is put back, and what it then holds."""
-    value, kind, forward = row[at], below(stream, 100), happens(stream, 0.5)
+    value, kind, forward = row[at], below(stream, 100), happens(stream, _EITHER)
     first, last = previous_other(row, at, value) + 1, next_other(row, at, size, value)
     if kind < _GROW:
-        length = span(stream, 12)
-        if happens(stream, 0.5):  # the run grows over its neighbour
+        length = span(stream, _LONGEST_GROWTH)
+        if happens(stream, _EITHER):  # the run grows over its neighbour
             first, last = (last, min(size, last + length)) if forward else (max(0, first - length), first)
             return first, last, first, value
         first, last = (max(first, last - length), last) if forward else (first, min(last, first + length))
     elif _RELABEL <= kind < _OVERWRITE:
-        length = segments if happens(stream, 0.1) else span(stream, 24)  # a whole pipeful flushes it
-        first = first if happens(stream, 0.2) else max(0, last - length) if happens(stream, 0.25) else at
+        length = segments if happens(stream, _PIPEFUL) else span(stream, _LONGEST_OVERWRITE)
+        if not happens(stream, _AT_RUN_START):
+            first = max(0, last - length) if happens(stream, _AT_RUN_END) else at
         last = min(size, first + length)
     elif kind >= _OVERWRITE:
-        if happens(stream, 0.7):
+        if happens(stream, _PART_OF_RUN):
             length = span(stream, last - first)
             first = min(at, last - length)
             last = first + length
@@ -71,20 +87,20 @@ def _choose(
 @compiled(allocates=False, inline=True)
 def _gap(row: Row, size: int, at: int, stream: Stream) -> int:
     """A place between two entries, usually near `at`, and as often as not between two runs."""
-    reach = size if happens(stream, 0.1) else _NEAR
+    reach = size if happens(stream, _FAR) else _NEAR
     start = max(0, at - reach)
     gap = start + below(stream, min(size, at + reach) - start)
-    if happens(stream, 0.5):
+    if happens(stream, _EITHER):
         return gap
-    return next_other(row, gap, size, row[gap]) if happens(stream, 0.5) else previous_other(row, gap, row[gap]) + 1
+    return next_other(row, gap, size, row[gap]) if happens(stream, _EITHER) else previous_other(row, gap, row[gap]) + 1
 
 
 @compiled(allocates=False, inline=True)
 def _filler(row: Row, size: int, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool) -> int:
     """Idle, the given product, or the nearest product on one side of a stretch, which adds no interface."""
-    choice = below(stream, 10)
-    if choice < 5:
-        return 0 if choice < 3 else product
+    choice = below(stream, _FILLERS)
+    if choice < _GIVEN:
+        return 0 if choice < _IDLE else product
     nearest = next_other(row, last, size, 0) if forward else previous_other(row, first, 0)
     return inlet if nearest < 0 else product if nearest == size else row[nearest]
 
@@ -104,12 +120,12 @@ def _move(target: Row, source: Row, first: int, last: int, to: int, value: int) 
 def _redirect(ground: Ground, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int) -> None:
     """Reverse the whole pipe, or turn it round at `period`, usually after flushing it; then maybe start afresh."""
     periods, segments, sign = ground.periods, ground.segments[pipe], 1 if product > 0 else -1
-    turns = ground.may_turn[pipe] and not (ground.may_flip[pipe] and happens(stream, 0.3))
+    turns = ground.may_turn[pipe] and not (ground.may_flip[pipe] and happens(stream, _FLIPS))
     since = period if turns else 0
-    flushed = since - segments if turns and happens(stream, 0.7) else since
-    afresh, until = happens(stream, 0.7), period + span(stream, periods)
+    flushed = since - segments if turns and happens(stream, _FLUSHED) else since
+    afresh, until = happens(stream, _AFRESH), period + span(stream, periods)
     far_end = ground.flushing[pipe] * sign if turns else ground.tapes[pipe, int(sign < 0), 0]
-    batch = -product if happens(stream, 0.5) else -far_end
+    batch = -product if happens(stream, _EITHER) else -far_end
     for index in range(periods):
         if index < since:
             new[index] = old[index] if index < flushed else ground.flushing[pipe] * sign

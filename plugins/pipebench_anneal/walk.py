@@ -14,7 +14,8 @@ from pipebench_anneal.rows import first_difference
 from pipebench_anneal.scoring import attempt, judge
 from pipebench_anneal.state import BROKEN, INTERFACES, STOPS, SURCHARGE, VOLUME, Floats, Ground, Ints, State, Trial
 
-_AIMED = 0.7  # the share of moves that go to a broken limit, while there is one
+_AIMED = 0.7  # the share of moves that go to a broken limit, while there is one; the rest keep the fitness low
+_AIMED_AT_INLET = 0.7  # of those at a delivery: its product is chosen where it goes in, its time where it comes out
 
 
 class Climate(NamedTuple):
@@ -105,7 +106,7 @@ def _aim(ground: Ground, state: State, walker: Walker, limit: int, targets: int)
     for at in range(lists.start[limit], lists.start[limit + 1]):
         pipe, latest = lists.items[at], period
         delivers = product and (ground.origin[pipe] == limit + 1 - product) != (state.sign[pipe] > 0)
-        if delivers and happens(walker.stream, 0.7):
+        if delivers and happens(walker.stream, _AIMED_AT_INLET):
             ahead = ground.segments[pipe]  # what arrives then went in as many lots earlier as the pipe has segments
             while ahead and latest:
                 latest -= 1

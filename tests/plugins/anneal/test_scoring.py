@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings
 
 import pipebench
-from pipebench_anneal.chain import Chain, Phase
+from pipebench_anneal.chain import Chain
+from pipebench_anneal.cooling import Phase
 from pipebench_anneal.state import BROKEN, INTERFACES, STOPS, SURCHARGE, VOLUME
 from tests.support.networks import generators, random_instance, random_lots
 
