@@ -8,6 +8,7 @@ import typer
 
 from pipebench.cli import compare, evaluate, export, instance, listing, plugin, report, run, solve, tune
 from pipebench.cli.common import tell
+from pipebench.cli.invocation import invocation
 from pipebench.errors import InputError, PipebenchError
 
 app = typer.Typer(
@@ -49,7 +50,8 @@ def main(arguments: list[str] | None = None) -> None:
     """A user's mistake ends with status 2, and a plugin's with status 1; neither with a traceback."""
     gc.set_threshold(100_000)  # at the default, a sixth of comparing many runs goes on looking for cycles in them
     try:
-        app(arguments, prog_name="pipebench")
+        with invocation():
+            app(arguments, prog_name="pipebench")
     except PipebenchError as error:
         tell(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
