@@ -17,8 +17,9 @@ from pipebench.model.network import Pipe, Tank
 from pipebench.model.schedule import Schedule
 from pipebench.model.score import Score
 from pipebench.model.stocks import stocks_of
-from pipebench.rules import RULES, Reversal
+from pipebench.rules import COMPILED, Reversal
 from pipebench.rules.base import Breach, Charge
+from pipebench.rules.plugin_rule import PluginRule, findings_of
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,8 @@ class Replay(History):
     @cached_property
     def _findings(self) -> list[Breach | Charge]:
         stated = {Reversal, *map(type, self.instance.rules)}  # turning round is a breach unless a row allows it
-        return [found for kind in RULES if kind in stated for found in kind.findings(self)]
+        built_in = [found for kind in COMPILED if kind in stated for found in kind.findings(self)]
+        return built_in + [found for rule in self.instance.rules_of(PluginRule) for found in findings_of(rule, self)]
 
     @cached_property
     def _outside(self) -> NDArray[Any]:
