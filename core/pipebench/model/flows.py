@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
-from pipebench.model.record import AreaName, Mistake, ProductName, Record
+from pipebench.model.record import AnyMoment, AreaName, Mistake, ProductName, Record
 
 
 @dataclass(frozen=True)
 class _Dated(Record):
     area: AreaName
     product: ProductName
-    from_hour: Fraction
+    from_hour: AnyMoment
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Flow(_Dated):
     """
 
     flow_per_day: Fraction
-    to_hour: Fraction | None = None
+    to_hour: AnyMoment | None = None
 
     def after(self, hours: Fraction) -> Self:
         """The row in an instance that starts `hours` later."""
@@ -39,7 +39,7 @@ class Flow(_Dated):
 class Movement(_Dated):
     """A volume in m³ that reaches a tank evenly between two times, on top of its flow. A lifting is negative."""
 
-    to_hour: Fraction
+    to_hour: AnyMoment
     volume: Fraction
 
     def after(self, hours: Fraction) -> Self:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any, Literal, Self
 
 from pipebench.model.limits import MAX_SEGMENTS
-from pipebench.model.numbers import readable
+from pipebench.model.numbers import nearly_equal, told_apart
 from pipebench.model.record import (
     Amount,
     AreaName,
@@ -39,8 +39,9 @@ class Dimensions(Record):
     contents: tuple[Batch, ...]
 
     def _mistakes(self) -> Iterator[Mistake]:
-        if (held := sum((batch.volume for batch in self.contents), Fraction())) != self.volume:
-            yield Mistake(("contents",), f"adds up to {readable(held)} m³, but the pipe holds {readable(self.volume)}")
+        if not nearly_equal(held := sum((batch.volume for batch in self.contents), Fraction()), self.volume):
+            stated, whole = told_apart(held, self.volume)
+            yield Mistake(("contents",), f"adds up to {stated} m³, but the pipe holds {whole}")
 
     def cut(self, period_hours: Fraction) -> tuple[Fraction, tuple[str, ...]]:
         """The lot and the linefill: the nearest whole number of segments, each with the product at its midpoint."""
@@ -126,7 +127,8 @@ class Tank(Record):
 
     def _mistakes(self) -> Iterator[Mistake]:
         if self.minimum > self.maximum:
-            yield Mistake(("minimum",), f"{readable(self.minimum)} is above the maximum, {readable(self.maximum)}")
+            minimum, maximum = told_apart(self.minimum, self.maximum)
+            yield Mistake(("minimum",), f"{minimum} is above the maximum, {maximum}")
         if self.flow and self.daily_flows:
             yield Mistake(("daily_flows",), "give either one flow or flows by day, not both")
 
