@@ -1,5 +1,6 @@
 """Small instances: one to work out by hand, and random ones for property tests."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -62,6 +63,12 @@ def random_instance(rng, *, with_rules=False, max_pipes=4, max_periods=12, max_p
     rows = (
         random_rules(rng, areas, products, [pipe.name for pipe in pipes], scale, periods * hours) if with_rules else ()
     )
+    if with_rules and len(pipes) > 1 and rng.random() < 0.3:
+        first, second = ({pipe.origin, pipe.destination} for pipe in pipes[:2])
+        if shared := sorted(first & second):
+            pipes[1] = replace(pipes[1], lot=pipes[0].lot)
+            window = pick([(), (hours,), (hours / 2, 2 * hours)])
+            rows = [*rows, rules.PassThrough(pick(shared), pipes[0].name, pipes[1].name, *window)]
     return Instance("random", areas, products, pipes, tanks, periods, hours, rules=rows)
 
 
@@ -76,15 +83,17 @@ def random_rules(rng, areas, products, pipes, scale, hours):
     def pair():
         return (products[index] for index in rng.permutation(len(products))[:2])
 
+    subjects = [(), (pick(pipes),), (None, pick(products))]
     makers = [
         lambda: rules.BatchSize(int(rng.integers(1, 30)) * scale, pick([None, *pipes]), pick([None, *products])),
         lambda: rules.Heating(pick([0, 4, 9, 40]), products[: rng.integers(3)], pick([None, *pipes])),
         lambda: rules.Maintenance(*window(), pipe=pick(pipes)),
         lambda: rules.Maintenance(*window(), area=pick(areas), product=pick(products)),
         lambda: rules.AreaLimit(pick(areas), pick([0, 1, 2]), pick([None, 0, 1])),
-        lambda: rules.Reversal(pick([0, 1, 3]), pick(products), pick([None, *pipes])),
+        lambda: rules.Reversal(pick([0, 1, 3, 99]), pick([None, pick(products)]), pick([None, *pipes])),
         lambda: rules.ClosingStock(pick(areas), pick(products), int(rng.integers(50)) * scale, pick([1, 2.5])),
         lambda: rules.PumpingCost(pick([0, 0.5, 3]), pick([None, *pipes]), pick([None, *products])),
+        lambda: rules.PumpingTariff(pick([0, 5.5, 22]), pick([2, 9, 24]), pick([0.5, 40]), *pick(subjects)),
         lambda: rules.StorageCost(pick([0, 0.25, 2]), pick([None, *areas]), pick([None, *products])),
     ]
     if len(products) > 1:

@@ -132,7 +132,9 @@ class Instance(Record):
         yield from _repeats("tanks", [tank.label for tank in self.tanks])
         for field in ("pipes", "tanks", "rules", "flows", "movements"):
             for index, record in enumerate(getattr(self, field)):
-                yield from unknown_names(record, self._positions, (field, index))
+                yield from (strangers := list(unknown_names(record, self._positions, (field, index))))
+                for found in record.mistakes_in(self) if isinstance(record, Rule) and not strangers else ():
+                    yield Mistake((field, index, *found.path), found.message)
         yield from self._time_mistakes()
 
     def _time_mistakes(self) -> Iterator[Mistake]:
