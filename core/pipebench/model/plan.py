@@ -1,6 +1,6 @@
 """A schedule that people are following."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,14 @@ from pipebench.model.schedule import Lots, Schedule
 
 @dataclass(frozen=True)
 class Plan(Schedule):
-    """A schedule that may end before the horizon does. Its `fixed` lots, as (pipe, period) from 0, must not change."""
+    """A schedule that may end before the horizon does. Its `fixed` lots, as (pipe, period) from 0, must not change.
+
+    `outlook` is what a search that looked ahead would pump after the plan's end. It binds nobody: the next search
+    only starts from it.
+    """
 
     fixed: frozenset[tuple[int, int]] = frozenset()
+    outlook: Schedule | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -22,6 +27,8 @@ class Plan(Schedule):
         for pipe, period in self.fixed:
             if not (0 <= pipe < len(self.lots) and 0 <= period < self.periods):
                 raise InputError(f"fixed: the plan has no pipe {pipe + 1} with a period {period + 1}")
+        if self.outlook and len(self.outlook.lots) != len(self.lots):
+            raise InputError(f"the outlook has {len(self.outlook.lots)} pipes, but the plan has {len(self.lots)}")
 
     @property
     def periods(self) -> int:
@@ -32,7 +39,14 @@ class Plan(Schedule):
         idle = (0,) * (instance.periods - self.periods)
         schedule = Schedule(tuple(row + idle for row in self.lots), self.reversed_pipes)
         schedule.check_fits(instance)
+        if self.outlook:
+            self.outlook.check_fits(replace(instance, periods=len(self.outlook.lots[0]), tanks=(), rules=()))
         return schedule
+
+    def continued(self, periods: int) -> Lots:
+        """So many periods of the plan, then its outlook, then idling."""
+        known = np.hstack([part.to_array() for part in (self, self.outlook) if part])[:, :periods]
+        return np.pad(known, ((0, 0), (0, periods - known.shape[1])))
 
     def differs_from(self, lots: Lots) -> NDArray[np.bool_]:
         """By pipe and period, as far as the plan goes, whether these lots do anything else."""

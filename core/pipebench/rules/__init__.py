@@ -13,6 +13,7 @@ from pipebench.rules.plugin_rule import PluginRule
 from pipebench.rules.pumping_cost import PumpingCost
 from pipebench.rules.pumping_tariff import PumpingTariff
 from pipebench.rules.reversal import Reversal
+from pipebench.rules.steering import STEERING, ChangePrice, HeldLots
 from pipebench.rules.storage_cost import StorageCost
 
 RULES: tuple[type[ScoredRule], ...] = (
@@ -29,16 +30,18 @@ RULES: tuple[type[ScoredRule], ...] = (
     PumpingTariff,
     PassThrough,
 )
-COMPILED = RULES
+COMPILED = (*RULES, *STEERING)
 """Every kind whose count is built into compiled code, whether or not a file can state it."""
 
 __all__ = [
     "RULES",
     "AreaLimit",
     "BatchSize",
+    "ChangePrice",
     "Check",
     "ClosingStock",
     "Heating",
+    "HeldLots",
     "Incompatible",
     "InterfaceCost",
     "Maintenance",

@@ -66,7 +66,6 @@ class ChangePrice(_PlannedLots):
 
     key = "change_price"
     hard = False
-    never_negative = True
 
     price: Amount
 
@@ -86,7 +85,6 @@ class StockTarget(ScoredRule):
 
     key = "stock_target"
     hard = False
-    never_negative = True
 
     area: AreaName
     product: ProductName

@@ -1,0 +1,101 @@
+"""Staying near a plan: which lots are held, and what a change to the others costs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.model.instance import Instance
+from pipebench.model.plan import Plan
+from pipebench.model.schedule import Lots, Schedule
+from pipebench.rules import ChangePrice, HeldLots, Maintenance
+from pipebench.simulation.compiled_simulator import CompiledSimulator
+from pipebench.simulation.replay import replay, score
+from pipebench.solving.session import badness
+
+_CHANGES_AN_INTERFACE = 10  # an interface saved is worth an order or two moved, not a day's pumping
+
+
+def default_price(instance: Instance) -> Fraction:
+    """A tenth of an interface; where interfaces are cheap, what pumping the largest lot costs."""
+    weights = instance.weights
+    return max(weights.interface / _CHANGES_AN_INTERFACE, weights.volume * max(pipe.lot for pipe in instance.pipes))
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A plan with a price on changes. `held` marks its frozen and fixed lots by pipe and period, but for those that
+    are `released`: maintenance makes them impossible.
+    """
+
+    plan: Plan
+    price: Fraction
+    held: NDArray[np.bool_]
+    released: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, instance: Instance, plan: Plan, keep_hours: Fraction, price: Fraction) -> "Anchor":
+        lots, held = plan.over(instance).to_array(), np.zeros(instance.shape, np.bool_)
+        held[:, : min(math.ceil(keep_hours / instance.period_hours), plan.periods)] = True
+        for place in plan.fixed:
+            held[place] = True
+        released = np.zeros_like(held)
+        while impossible := [place for place in _out_of_use(instance, lots) if held[place]]:
+            lots[impossible[0]], held[impossible[0]], released[impossible[0]] = 0, False, True
+        return cls(plan, price, held, released)
+
+    def start(self, periods: int) -> Lots:
+        """Where a search over so many periods begins."""
+        lots = self.plan.continued(periods)
+        lots[np.nonzero(self.released)] = 0
+        return lots
+
+    def steer(self, instance: Instance) -> Instance:
+        """The instance with the held lots as a rule, and the price of changes in its fitness."""
+        rules = list(instance.rules)
+        for pipe, lots, held in zip(instance.pipes, self.plan.to_array(), self.held, strict=True):
+            if kept := np.flatnonzero(held).tolist():
+                rules.append(HeldLots(pipe.name, tuple(kept), tuple(lots[kept].tolist())))
+            if self.price:
+                rules.append(ChangePrice(pipe.name, tuple(range(len(lots))), tuple(lots.tolist()), self.price))
+        return replace(instance, rules=tuple(rules))
+
+    def restore(self, steered: Instance, schedule: Schedule) -> Schedule:
+        """The schedule with the held lots, and without each change that gains nothing, even if it saves a stop."""
+        planned, lots, simulator = self.plan.to_array(), schedule.to_array(), CompiledSimulator(steered)
+        held = np.nonzero(self.held)
+        lots[held] = planned[held]
+        before = Schedule.from_array(lots)
+
+        def rank(lots: Lots) -> tuple[float, ...]:
+            scores = simulator.score(lots[None])
+            return scores.breaches[0], not scores.feasible[0], scores.fitness[0]
+
+        best = rank(lots)
+        for place in self._changes(lots):
+            trial = lots.copy()
+            trial[place] = planned[place]
+            if (ranked := rank(trial)) <= best:
+                lots, best = trial, ranked
+        return min(Schedule.from_array(lots), before, key=lambda each: badness(score(steered, each)))
+
+    def _changes(self, lots: Lots) -> Iterator[tuple[slice | int, slice]]:
+        """All changes at once, then each pipe's, then each stretch of them."""
+        everywhere, differs = slice(self.plan.periods), self.plan.differs_from(lots)
+        yield slice(None), everywhere
+        for pipe, row in enumerate(differs.tolist()):
+            yield pipe, everywhere
+            for changed, same in groupby(range(len(row)), row.__getitem__):
+                if changed and (periods := list(same)):
+                    yield pipe, slice(periods[0], periods[-1] + 1)
+
+
+def _out_of_use(instance: Instance, lots: Lots) -> Iterator[tuple[int, int]]:
+    """The lots that go through a pipe or a tank in maintenance, in order of time."""
+    for breach in replay(instance, Schedule.from_array(lots)).breaches:
+        if breach.rule == Maintenance.key and breach.pipe is not None:
+            yield instance.pipe_index(breach.pipe), breach.period

@@ -1,0 +1,98 @@
+"""What would make an infeasible instance feasible. Each remedy comes with a schedule that has been replayed on it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from pipebench.model.instance import Instance
+from pipebench.model.numbers import readable
+from pipebench.model.schedule import Schedule
+from pipebench.rules import Maintenance
+from pipebench.rules.steering import STEERING, HeldLots
+from pipebench.simulation.replay import Replay, replay, score
+from pipebench.solving.session import Session
+from pipebench.solving.tank_remedies import TANK_REMEDIES, Step, more_stock_or_room
+
+_MOST_TANKS = 6  # a longer list is no small change
+_MOST_OUTAGES = 4
+_TRIAL = 0.25  # of the time that is left, for each search
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Changes, in words, that together give this `instance`, on which `schedule` is feasible."""
+
+    changes: tuple[str, ...]
+    instance: Instance
+    schedule: Schedule
+
+
+def remedies(session: Session, instance: Instance, schedule: Schedule) -> tuple[Remedy, ...]:
+    """From the least bad schedule. Those that need a search are tried for as long as the session has time."""
+    played = replay(instance, schedule)
+    found = [*_in_the_tanks(played), *_unfreezing(session, played), *_shorter_outages(session, played)]
+    checked = {remedy.changes: remedy for remedy in found if score(remedy.instance, remedy.schedule).feasible}
+    return tuple(replace(remedy, instance=_without(remedy.instance, STEERING)) for remedy in checked.values())
+
+
+def _in_the_tanks(played: Replay) -> Iterator[Remedy]:
+    """One remedy of each kind, in which a tank that the kind cannot help gets more stock or room."""
+    violated = dict.fromkeys((violation.tank.area, violation.tank.product) for violation in played.violations)
+    if played.breaches or len(violated) > _MOST_TANKS:
+        return
+    for kind in TANK_REMEDIES:
+        now, words = played, list[str]()
+        for area, product in violated:
+            remedy: Callable[[Replay, int], Step | None]
+            for remedy in (kind, more_stock_or_room):
+                if step := remedy(now, played.instance.tank_index(area, product)):
+                    now = replay(step.instance, played.schedule)
+                    words += step.words
+        yield Remedy(tuple(words), now.instance, played.schedule)
+
+
+def _unfreezing(session: Session, played: Replay) -> Iterator[Remedy]:
+    if played.instance.rules_of(HeldLots):
+        free = _without(played.instance, (HeldLots,))
+        if schedule := _feasible(session, free, played.schedule):
+            yield Remedy(("no frozen hours and no fixed orders",), free, schedule)
+
+
+def _shorter_outages(session: Session, played: Replay) -> Iterator[Remedy]:
+    """For each outage, the latest end that a short search can cope with, found by halving."""
+    instance = played.instance
+    outages = [rule for rule in instance.rules_of(Maintenance) if rule.periods(instance)]
+    troubled = {violation.tank.area for violation in played.violations}
+    near = {pipe.name for pipe in instance.pipes if troubled & {pipe.origin, pipe.destination}}
+    for outage in sorted(outages, key=lambda rule: rule.pipe not in near and rule.area not in troubled)[:_MOST_OUTAGES]:
+        window, best = outage.periods(instance), None
+        works, fails, end = window.start, window.stop, window.start
+        while works < fails and (best is None or works < end):
+            shorter, words = _ending(instance, outage, end * instance.period_hours)
+            if schedule := _feasible(session, shorter, best.schedule if best else played.schedule):
+                best, works = Remedy((words,), shorter, schedule), end
+            else:
+                fails = end
+            end = (works + fails) // 2
+        if best:
+            yield best
+
+
+def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[Instance, str]:
+    others = tuple(rule for rule in instance.rules if rule is not outage)
+    subject = outage.pipe or f"the {outage.product} tank at {outage.area}"
+    if hour <= outage.from_hour:
+        return replace(instance, rules=others), f"no outage of {subject} from {instance.clock(outage.from_hour)}"
+    saved = readable(Fraction(math.ceil(100 * (outage.to_hour - hour)), 100))
+    words = f"the outage of {subject} {saved} h shorter, to end by {instance.clock(hour)}"
+    return replace(instance, rules=(*others, replace(outage, to_hour=hour))), words
+
+
+def _feasible(session: Session, instance: Instance, start: Schedule) -> Schedule | None:
+    found = session.anneal(instance, start, _TRIAL, until_feasible=True)
+    return found if score(instance, found).feasible else None
+
+
+def _without(instance: Instance, kinds: tuple[type, ...]) -> Instance:
+    return replace(instance, rules=tuple(rule for rule in instance.rules if not isinstance(rule, kinds)))
