@@ -6,10 +6,10 @@ from .errors import PluginError as PluginError
 from .experiment.api import load_runs as load_runs
 from .experiment.api import run as run
 from .experiment.run import Run as Run
-from .formats.instances.file import read_instance as read_instance
-from .formats.instances.file import write_instance as write_instance
-from .formats.schedules.file import read_schedule as read_schedule
-from .formats.schedules.file import write_schedule as write_schedule
+from .files import read_instance as read_instance
+from .files import read_schedule as read_schedule
+from .files import write_instance as write_instance
+from .files import write_schedule as write_schedule
 from .instances.catalog import known_results as known_results
 from .instances.catalog import load_instance as load_instance
 from .instances.generator import generate_instance as generate_instance

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pipebench.errors import InputError, PipebenchError, PluginError, unknown
-from pipebench.formats.instances.file import SUFFIXES, read_instance
+from pipebench.files import read_instance, split_parameters, suffixes, without_parameters
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult, Solution
 from pipebench.plugin_system.registry import Registry, load_plugins
@@ -34,11 +34,14 @@ def find_instances(
     """The instances that these names, groups, patterns and files stand for, in order and each once."""
     catalog = _Catalog(registry)
     wanted = dict.fromkeys(each for text in texts for each in catalog.expand(text))
-    on_network = {each for each in wanted if isinstance(each, Path) and each.suffix.lower() not in (".toml", ".xlsx")}
+    whole = set(catalog.suffixes) - {".ini"}  # the formats that hold their own network
+    on_network = {each for each in wanted if isinstance(each, Path) and _suffix(each) not in whole}
     if network is not None and not on_network:
         raise InputError("--network goes with an instance in the thesis's format (.ini), and none is given")
     instances = (
-        read_instance(each, network if each in on_network else None) if isinstance(each, Path) else catalog.load(each)
+        read_instance(each, network if each in on_network else None, registry)
+        if isinstance(each, Path)
+        else catalog.load(each)
         for each in wanted
     )
     return list(dict.fromkeys(instances))
@@ -69,6 +72,7 @@ def known_results(instance: Instance, plugins: Iterable[Path | str] = ()) -> tup
 
 class _Catalog:
     def __init__(self, registry: Registry) -> None:
+        self.suffixes = suffixes("read_instance", registry)
         self.sources: dict[str, Any] = {}
         self.groups: dict[str, list[str]] = {}
         for source, names, groups in _ask_each(registry, _offer):
@@ -81,7 +85,7 @@ class _Catalog:
             return [text]
         if text in self.sources:
             return [text]
-        if os.path.isfile(text):  # noqa: PTH113, as Path.is_file raises for a very long name
+        if os.path.isfile(without_parameters(text)):  # noqa: PTH113, as Path.is_file raises for a very long name
             return [Path(text)]
         for group, members in self.groups.items():
             if group.casefold() == text.casefold():
@@ -89,11 +93,14 @@ class _Catalog:
         if names := [name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())]:
             return names
         if any(character in text for character in "*?["):
-            files = map(Path, sorted(glob.glob(text)))  # noqa: PTH207, as Path.glob takes no absolute pattern
-            if matches := [file for file in files if file.suffix.lower() in SUFFIXES]:
+            pattern, parameters = split_parameters(text)
+            files = sorted(glob.glob(pattern))  # noqa: PTH207, as Path.glob takes no absolute pattern
+            if matches := [
+                Path(f"{file}:{parameters}".rstrip(":")) for file in files if _suffix(file) in self.suffixes
+            ]:
                 return matches
             raise InputError(f"no instance and no instance file matches {text!r}")
-        if Path(text).suffix.lower() in SUFFIXES or len(Path(text).parts) > 1:
+        if _suffix(text) in self.suffixes or len(Path(text).parts) > 1:
             raise InputError(f"there is no file {text}")
         raise InputError(unknown("instance", text, [*self.sources, *self.groups]))
 
@@ -107,6 +114,10 @@ class _Catalog:
         if not isinstance(instance, Instance):
             raise PluginError(f"the source of {name!r} returned a {type(instance).__name__}, not an Instance")
         return instance
+
+
+def _suffix(path: Path | str) -> str:
+    return without_parameters(path).suffix.lower()
 
 
 def _offer(source: Any) -> tuple[Any, list[str], dict[str, list[str]]]:

@@ -8,6 +8,7 @@ from typing import Literal, Protocol, TypeAlias
 
 import pluggy
 
+from pipebench.rules import PluginRule
 from pipebench.search import protocols
 
 API_VERSION = 1
@@ -25,6 +26,8 @@ Kind: TypeAlias = Literal[
     "chromosome",
     "simulator",
     "instance-source",
+    "format",
+    "rule",
 ]
 
 HOOKS: dict[Kind, str] = {
@@ -37,7 +40,10 @@ HOOKS: dict[Kind, str] = {
     "chromosome": "pipebench_chromosomes",
     "simulator": "pipebench_simulators",
     "instance-source": "pipebench_instance_sources",
+    "format": "pipebench_formats",
+    "rule": "pipebench_rules",
 }
+FORMAT_METHODS = ("read_instance", "write_instance", "read_schedule", "write_schedule")
 
 
 def usage(kind: Kind, name: str) -> str:
@@ -47,6 +53,8 @@ def usage(kind: Kind, name: str) -> str:
         "pass": f"--algo ALGORITHM+{name}",
         "simulator": f"--simulator {name}",
         "instance-source": "--instance NAME",
+        "format": f"a file named FILE.{name}",
+        "rule": f'plugin_rules = ["{name}"] in an instance',
     }
     return options.get(kind, f"--algo ALGORITHM:{kind}={name}")
 
@@ -89,3 +97,16 @@ class Hooks(Protocol):
     @hookspec
     def pipebench_instance_sources(self) -> dict[str, type[protocols.InstanceSource]]:
         """Collections of instances, whose names `--instance` takes."""
+
+    @hookspec
+    def pipebench_formats(self) -> dict[str, type]:
+        """File formats, each named by its suffix, with any of four methods.
+
+        `read_instance(path)` and `read_schedule(path, instance)` raise `InputError` for a file that is wrong.
+        `write_instance(instance)` and `write_schedule(schedule, instance)` return the file's text or bytes, or raise
+        `InputError` for what the format cannot hold.
+        """
+
+    @hookspec
+    def pipebench_rules(self) -> dict[str, type[PluginRule]]:
+        """Operating rules and costs, each under its key. An instance lists those that it uses in `plugin_rules`."""

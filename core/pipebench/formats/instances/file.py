@@ -1,4 +1,4 @@
-"""Instance files, in the format that their suffix names."""
+"""Instance files, in the built-in format that their suffix names."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from pipebench.formats.output import check_writable, write_readable
 from pipebench.formats.text import read_text
 from pipebench.model.instance import Instance
 
-SUFFIXES = (".toml", ".xlsx", ".ini")
+SUFFIXES = WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
 
 
 def read_instance(path: Path | str, network: Path | str | None = None) -> Instance:
@@ -22,7 +22,7 @@ def read_instance(path: Path | str, network: Path | str | None = None) -> Instan
         raise InputError(f"{path} holds its own network; --network goes with the thesis's .ini files")
     if network is not None:
         return read_thesis_files(path, Path(network))
-    if _suffix(path) == ".toml":
+    if suffix == ".toml":
         return instance_from_toml(read_text(path), str(path))
     if suffix == ".xlsx":
         return read_workbook_instance(path)
@@ -34,8 +34,8 @@ def read_instance(path: Path | str, network: Path | str | None = None) -> Instan
 
 def write_instance(instance: Instance, path: Path | str) -> None:
     """Write a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its network as `X.txt`."""
-    check_instance_path(path := Path(path))
-    if (suffix := _suffix(path)) == ".ini":
+    check_writable(path := Path(path), INSTANCE)
+    if (suffix := path.suffix.lower()) == ".ini":
         write_thesis_files(instance, path, network_beside(path))
     else:
         write_readable(path, instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance))
@@ -43,15 +43,8 @@ def write_instance(instance: Instance, path: Path | str) -> None:
 
 def check_instance_path(path: Path) -> None:
     """Raise `InputError` unless an instance can be written there."""
-    _suffix(path)
     check_writable(path, INSTANCE)
 
 
 def network_beside(path: Path) -> Path:
     return path.with_suffix(".txt")
-
-
-def _suffix(path: Path) -> str:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: the name of an instance file ends in .toml, .xlsx or .ini (the thesis's format)")
-    return path.suffix.lower()

@@ -16,12 +16,14 @@ from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
 
 VERSION = 1
+_ORDERS = (".csv", ".tsv", ".txt", ".xlsx")
+SUFFIXES, WRITTEN_SUFFIXES = (".json", *_ORDERS), (".json", ".csv", ".xlsx")
 
 
 def read_schedule(path: Path | str, instance: Instance) -> Schedule:
     """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or `.xlsx`, and else JSON."""
     reads(path := Path(path), SCHEDULE)
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+    if path.suffix.lower() in _ORDERS:
         return read_orders(path, instance)
     text = read_text(path)
     try:
