@@ -111,7 +111,10 @@ def rich_instances(draw):
         contents = [Batch(product, Fraction(draw(st.integers(1, 2000)), 8)) for product in first.linefill]
         real = Dimensions(sum(batch.volume for batch in contents), 100 / instance.period_hours, contents)
         lot, linefill = real.cut(instance.period_hours)
-        instance = replace(instance, pipes=(replace(first, lot=lot, linefill=linefill, dimensions=real), *others))
+        rows = [rule for rule in instance.rules if rule.key != "pass_through"]  # which needs equal lots
+        instance = replace(
+            instance, pipes=(replace(first, lot=lot, linefill=linefill, dimensions=real), *others), rules=rows
+        )
     start = draw(st.none() | st.datetimes(datetime(1800, 1, 1), datetime(2200, 1, 1)))
     start = start and start.replace(microsecond=draw(st.sampled_from([0, 0, 5])))
     description = draw(st.text(st.sampled_from('a "\\\n\r\t\x00\x7f=é\U0001f6e2'), max_size=8)).strip()

@@ -142,4 +142,6 @@ def _column(name: str, hint: Any, default: object) -> Column:
         hint, role = get_args(hint)
     if get_origin(hint) is Literal:
         hint, choices = str, get_args(hint)
-    return Column(name, hint, role, choices, many, optional, default)
+    if hint is str and not role and not choices:  # so that a plugin's rule may say just `pipe: str`
+        role = named[1] if (named := re.search(r"(?:^|_)(area|pipe|product)s?$", name)) else None
+    return Column(name, Fraction if hint is float else hint, role, choices, many, optional, default)
