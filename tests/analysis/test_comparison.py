@@ -7,7 +7,7 @@ import pytest
 
 import pipebench
 from pipebench import Budget, InputError
-from tests.support.runs import SMALL, compared, infeasible, named, result, runs_of
+from tests.support.runs import REVERSED, SMALL, compared, infeasible, named, result, runs_of, solution
 
 
 def only_sample(outcomes):
@@ -45,9 +45,43 @@ def test_time_includes_the_passes_and_evaluations_do_not():
 
 
 def test_a_run_given_twice_counts_once_and_as_finished():
-    comparison = compared(runs_of("a", ["lost", 2]), runs_of("a", [1, 2, 3]))
+    comparison = compared(runs_of("a", ["lost", 2]), runs_of("a", [1, result(2, seconds=9.0, archive=()), 3]))
     assert [run.result.best.score.fitness for run in comparison.runs] == [1, 2, 3]
     assert comparison.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("budget", "cause"), [(Budget(1000), "may keep state from one run to the next"), (Budget(seconds=1), "time limit")]
+)
+@pytest.mark.parametrize("other", [7, solution(2, schedule=REVERSED), result(2, front=())])
+def test_one_run_with_two_results_is_warned_of_and_the_first_counts(budget, cause, other):
+    comparison = compared(runs_of("a", [1, 2], budget=budget), runs_of("a", [1, other], budget=budget))
+    assert [run.result for run in comparison.runs] == [result(1), result(2)]
+    (warning,) = comparison.warnings
+    assert warning.startswith("Run 2 of a on small has two different results;")
+    assert cause in warning
+
+
+def test_what_the_runs_warn_of_is_said_once():
+    assert compared(runs_of("a", [result(1, warnings=("a lost points.",))] * 3)).warnings == ("a lost points.",)
+
+
+def test_a_label_names_the_algorithm_and_is_repeated_in_its_command():
+    comparison = compared(runs_of("a:x=1", [1], label="ours", budget=Budget(9, charge_all=True)))
+    assert (comparison.algorithms, comparison.specs) == (("ours",), {"ours": "a:x=1"})
+    assert {"ours=a:x=1", "--charge-all"} <= set(shlex.split(comparison.commands[0]))
+
+
+@pytest.mark.parametrize(("spec", "label"), [("b", "ours"), ("ours", None)])
+def test_one_name_for_two_specs_pools_nothing(spec, label):
+    comparison = compared(runs_of("a", [1], label="ours"), runs_of(spec, [2], label=label))
+    assert comparison.algorithms == ("ours [a]", f"ours [{spec}]")
+    assert comparison.warnings == ("ours ran with different SPECs; they are kept apart.",)
+
+
+def test_an_unknown_criterion_is_an_error():
+    with pytest.raises(InputError, match="did you mean 'stops'"):
+        pipebench.compare(runs_of("a", [1]), by="stop")
 
 
 def test_other_master_seeds_are_pooled():
@@ -90,6 +124,7 @@ def test_algorithms_on_unequal_budgets_are_warned_of(first, second, timed, warne
     other = result(1, evaluations=None if timed else 10)
     comparison = compared(runs_of("a", [1], budget=first), runs_of("b", [other], budget=second))
     assert any("budgets differ" in warning for warning in comparison.warnings) == warned
+    assert comparison.verdict.endswith("; the budgets differ.") == warned
 
 
 def test_instances_of_one_name_are_kept_apart():

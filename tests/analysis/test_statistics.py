@@ -7,7 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from pipebench.analysis.statistics import friedman, holm, median_bounds, midranks, rank_sum, rank_test, smallest_p
+from pipebench.analysis.statistics import (
+    Signs,
+    friedman,
+    holm,
+    instances_for_friedman,
+    median_bounds,
+    midranks,
+    rank_sum,
+    rank_test,
+    sign_test,
+    smallest_p,
+)
 
 tied_samples = st.lists(st.integers(0, 3), min_size=1, max_size=5)
 
@@ -123,3 +134,32 @@ def test_friedman_takes_two_algorithms_and_nothing_but_ties():
 @given(st.lists(st.integers(0, 5), min_size=1))
 def test_midranks_agree_with_scipy(values):
     assert midranks(values) == stats.rankdata(values).tolist()
+
+
+@pytest.mark.parametrize(("few", "many"), [(5, 100), (10, 400), (5, 2000), (40, 1000)])
+@pytest.mark.parametrize("share", [0.01, 0.03, 0.08, 0.3])
+def test_few_runs_against_many_with_ties_hold_every_level(few, many, share):
+    """With two values, the misses among the few are hypergeometric. The larger samples are past the exact method."""
+    misses = round(share * (few + many))
+    drawn = np.arange(min(few, misses) + 1)
+    chances = stats.hypergeom.pmf(drawn, few + many, misses, few)
+    samples = (([0] * (few - n) + [1] * n, [0] * (many - misses + n) + [1] * (misses - n)) for n in drawn)
+    p = np.array([rank_test([rank_sum(*each)])[1] for each in samples])
+    for level in (0.05, 0.005, 0.001):
+        assert chances[p <= level].sum() <= level
+    assert p[-1] < 0.05 or misses < 2
+
+
+def test_five_tied_runs_against_a_hundred_get_fishers_exact_p():
+    exact = stats.fisher_exact([[3, 2], [97, 3]], alternative="less").pvalue
+    assert rank_test([rank_sum([0] * 3 + [1] * 2, [0] * 97 + [1] * 3)])[1] == pytest.approx(2 * exact)
+
+
+@given(st.integers(0, 40), st.integers(0, 5), st.integers(1, 40))
+def test_the_sign_test_agrees_with_scipy_and_ignores_ties(better, equal, worse):
+    assert sign_test(Signs(better, equal, worse), 2) == pytest.approx(stats.binomtest(better, better + worse).pvalue)
+
+
+def test_friedmans_test_needs_more_instances_for_fewer_algorithms():
+    """Friedman's tables: the same order every time is significant on 6 instances for 2, 3 for 3, and 3 for 4."""
+    assert [instances_for_friedman(algorithms) for algorithms in (2, 3, 4)] == [6, 3, 3]

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.runs import compared, infeasible, named, runs_of
+from pipebench.model.criterion import Criterion
+from tests.support.runs import compared, infeasible, named, point, runs_of
 
 LOW, MIDDLE, HIGH = [1000, 1100, 1200, 1300, 1400], [1050, 1150, 1250, 1350, 1450], [2000, 2100, 2200, 2300, 2400]
 HIGHEST = [3000] * 5
@@ -106,3 +107,34 @@ def test_coming_closer_to_feasible_wins_nothing():
     comparison = over({"a": MISSES, "b": [infeasible(99)] * 5}, {"a": HIGHEST, "b": HIGHEST})
     assert comparison.winner is None
     assert [standing.wins for standing in comparison.standings] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("by", "sentence"),
+    [
+        ("fitness", "a beats b on small: median fitness 100,902 against 200,102 (p = 0.0079)."),
+        ("interfaces", "a beats b on small by interfaces: median 1 against 2 (p = 0.0079)."),
+        ("volume", "b beats a on small by volume: median 102 against 902 (p = 0.0079)."),
+        ("stops", "a and b tie on small by stops: every run reached 1."),
+    ],
+)
+def test_each_criterion_has_its_own_verdict(by, sentence):
+    a, b = ([point(interfaces, volume + n) for n in range(5)] for interfaces, volume in ((1, 900), (2, 100)))
+    assert compared(runs_of("a", a), runs_of("b", b), by=by).verdict == sentence
+
+
+@pytest.mark.parametrize("by", list(Criterion))
+def test_pumping_nothing_wins_by_no_criterion(by):
+    idle, working = [infeasible(0, stops=0)] * 5, [point(9, 900 + n, stops=30) for n in range(5)]
+    assert compared(runs_of("idle", idle), runs_of("working", working), by=by).winner == "working"
+
+
+def test_only_the_fitness_orders_infeasible_runs():
+    near, far = ([1, *(infeasible(base + n, stops=base + n) for n in range(20))] for base in (10, 100))
+    assert [compared(runs_of("a", near), runs_of("b", far), by=by).winner for by in ("fitness", "stops")] == ["a", None]
+
+
+def test_one_algorithm_is_described_by_the_criterion():
+    runs = runs_of("a", [point(1, 5, stops=stops) for stops in (7, 3, 9)])
+    assert compared(runs, by="stops").verdict.endswith("in 3 of 3 runs: fewest stops 3, median 7.")
+    assert compared(runs[:1], by="stops").verdict == "a found a feasible schedule for small, with 7 stops."

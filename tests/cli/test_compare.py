@@ -1,5 +1,5 @@
 from pipebench import Budget
-from tests.support.runs import named, runs_of, stored
+from tests.support.runs import named, point, runs_of, stored
 
 LOW, HIGH = [10, 11, 12, 13, 14], [20, 21, 22, 23, 24]
 
@@ -29,3 +29,10 @@ def test_a_folder_without_runs_is_a_mistake(cli):
         done = cli("compare", folder)
         assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
         assert "no runs" in done.err
+
+
+def test_by_changes_the_verdict(cli):
+    stored("out", runs_of("a", [point(1, 900)] * 5), runs_of("b", [point(2, 100)] * 5))
+    documents = [cli("compare", "out", "--json", *by).json for by in ([], ["--by", "volume"])]
+    assert [(each["by"], each["winner"]) for each in documents] == [("fitness", "a"), ("volume", "b")]
+    assert cli("compare", "out", "--by", "speed").status == 2

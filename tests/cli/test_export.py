@@ -85,6 +85,7 @@ def test_a_schedule_needs_one_instance(export):
         (["--runs", "r.csv", "--interfaces", 1], "needs --schedule"),
         (["--runs", "r.csv", "--traces", "r.csv"], "a path of its own"),
         (["--runs", "r.csv", "--latex", "nowhere/t.tex"], "no folder nowhere"),
+        (["--runs", "r.csv", "--by", "stops"], "needs one of them"),
         (["--runs", "r.xlsx"], "writes a .csv file"),
         (["--runs", "r.csv", "--ioh", "out"], "new or empty folder"),
         (["--runs", "r.csv", "--ioh", "ioh", "--run", 3], "nothing to write"),
@@ -97,3 +98,22 @@ def test_a_mistake_is_named_and_nothing_is_written(export, arguments, cause):
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert cause in done.err
     assert [path.name for path in Path().iterdir()] == ["out"]
+
+
+def test_archives_and_series_are_exported_and_a_label_picks_its_runs(cli):
+    points = marked(point(1, 500), 3), marked(point(2, 400), 4)
+    found = result(points[0], archive=points, series={"rate": ((0, 0.5), (900, 0.25))})
+    stored("out", runs_of("ga:x=1", [found], label="ours"), runs_of("other", [1]))
+    files = "--archives", "a.csv", "--fronts", "f.csv", "--series", "s.csv", "--schedule", "p.json", "--interfaces", 2
+    assert cli("export", "out", "--algo", "ours", *files).status == 0
+    assert [[row["volume"] for row in rows_of(file)] for file in ("a.csv", "f.csv")] == [["500", "400"], ["500"]]
+    assert [[row[key] for key in ("algorithm", "series", "evaluations", "value")] for row in rows_of("s.csv")] == [
+        ["ours", "rate", "0", "0.5"],
+        ["ours", "rate", "900", "0.25"],
+    ]
+    assert read_schedule("p.json", SMALL) == pumping(4)
+
+
+def test_the_tables_of_a_paper_follow_the_criterion(export):
+    assert export("--markdown", "t.md", "--by", "volume").status == 0
+    assert "### Volume over the runs" in Path("t.md").read_text(encoding="utf-8")

@@ -1,8 +1,10 @@
 import json
 from fractions import Fraction
 
-from pipebench.report.documents import comparison_to_json, run_to_json
-from tests.support.runs import compared, front, infeasible, known, named, result, runs_of
+import pytest
+
+from pipebench.report.documents import comparison_to_json, run_to_json, runs_to_json
+from tests.support.runs import archived, compared, front, infeasible, known, known_front, named, result, runs_of
 
 PROMISED = {
     *("feasible", "fitness", "volume", "interfaces", "violation", "stops", "schedule", "lower_bound", "bound_assumes"),
@@ -45,3 +47,16 @@ def test_a_comparison_is_strict_json_whatever_is_missing():
     assert (misses["median"], misses["best_gap"], misses["hypervolume"], misses["igd_plus"]) == (None, None, 0, None)
     assert (fails["best"], fails["rank"], fails["failed"][0]["error"]) == (None, 3, "hung")
     assert document["instances"][0]["records"][0]["fitness"] == 110
+
+
+def test_the_archive_its_share_and_a_paired_test_have_keys_of_their_own():
+    plain = runs_of("a", [archived((6, 120), (9, 110), series={"rate": ((5, 0.5),)})] * 5, label="ours")
+    comparison = compared(plain, runs_of("a+pass", [archived((5, 100))] * 5), known=[known_front((5, 100))])
+    run, document = strictly(runs_to_json(plain, comparison))[0], strictly(comparison_to_json(comparison))
+    assert (run["algorithm"], run["label"], run["series"], "front" in run) == ("a", "ours", {"rate": [[5, 0.5]]}, False)
+    assert [(each["interfaces"], "schedule" in each) for each in run["archive"]] == [(6, True), (9, True)]
+    (contest,), (pair,) = document["instances"], document["pairs"]
+    assert contest["archive_scale"]["reference"] == pytest.approx([7, 110])
+    assert [run["hypervolume_share"], *(each["hypervolume_share"] for each in contest["algorithms"])] == [0, 0, 1]
+    assert [len(contest["algorithms"][0][key]) for key in ("front", "archive")] == [1, 2]
+    assert (pair["test"], pair["paired"]) == ("one-sided sign", {"better": 5, "equal": 0, "worse": 0})

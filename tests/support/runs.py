@@ -6,6 +6,7 @@ from fractions import Fraction
 from pipebench import Budget, KnownResult, Result, Run, Schedule, Score, Solution
 from pipebench.analysis.comparison import compare_against
 from pipebench.experiment.storing.store import Store
+from pipebench.model.criterion import Criterion
 from pipebench.search.problem import Improvement
 from tests.support.networks import one_pipe
 
@@ -21,17 +22,17 @@ def named(name, variant=0):
 SMALL = named("small")
 
 
-def solution(fitness, *, feasible=True, interfaces=0, volume=None, schedule=FORWARD):
+def solution(fitness, *, feasible=True, interfaces=0, volume=None, stops=1, schedule=FORWARD):
     volume = Fraction(fitness if volume is None else volume)
-    return Solution(schedule, Score(Fraction(fitness), volume, interfaces, Fraction(not feasible), 1))
+    return Solution(schedule, Score(Fraction(fitness), volume, interfaces, Fraction(not feasible), stops))
 
 
-def point(interfaces, volume):
-    return solution(10**5 * interfaces + volume, interfaces=interfaces, volume=volume)
+def point(interfaces, volume, **options):
+    return solution(10**5 * interfaces + volume, interfaces=interfaces, volume=volume, **options)
 
 
-def infeasible(fitness):
-    return solution(fitness, feasible=False)
+def infeasible(fitness, **options):
+    return solution(fitness, feasible=False, **options)
 
 
 def result(best, *, trace=None, front=None, **fields):
@@ -45,6 +46,12 @@ def result(best, *, trace=None, front=None, **fields):
 def front(*points):
     solutions = tuple(point(*each) for each in points)
     return result(min(solutions, key=lambda each: each.score.fitness), front=solutions)
+
+
+def archived(*points, **fields):
+    """A run that came upon these points, and returned no front."""
+    solutions = tuple(point(*each) for each in points)
+    return result(min(solutions, key=lambda each: each.score.fitness), archive=solutions, **fields)
 
 
 def runs_of(algorithm, outcomes, instance=SMALL, *, master_seed=0, **fields):
@@ -68,8 +75,13 @@ def known(kind, fitness, **options):
     return KnownResult(kind, solution(fitness, **options))
 
 
-def compared(*groups, known=()):
-    return compare_against([run for group in groups for run in group], lambda _: known)
+def known_front(*points, kind="fixed-directions", **options):
+    solutions = tuple(point(*each, **options) for each in points)
+    return KnownResult(kind, solutions[0], solutions)
+
+
+def compared(*groups, known=(), by="fitness"):
+    return compare_against([run for group in groups for run in group], lambda _: known, Criterion(by))
 
 
 def stored(folder, *groups):

@@ -38,7 +38,7 @@ class Effort(NamedTuple):
 
 
 class Convergence(NamedTuple):
-    """The quartiles over runs of the best feasible fitness at each effort; infinite while there is none."""
+    """The quartiles over runs of a figure at each effort. The best feasible fitness is infinite while there is none."""
 
     effort: Floats
     low: Floats
@@ -86,9 +86,7 @@ class Traces:
     def convergence(self, axis: Axis, grid: Floats) -> Convergence:
         fitness = np.full((self._runs, len(grid)), np.inf)
         np.minimum.at(fitness, (self._owners, np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])), self._fitness)
-        fitness = np.sort(np.minimum.accumulate(fitness, axis=1), axis=0)
-        quarter, middle = (self._runs - 1) // 4, (self._runs - 1) // 2
-        return Convergence(grid, fitness[quarter], (fitness[middle] + fitness[-1 - middle]) / 2, fitness[-1 - quarter])
+        return quartiles(grid, np.minimum.accumulate(fitness, axis=1))
 
     def share_reached(self, targets: Sequence[Target], axis: Axis, grid: Floats) -> Floats:
         efforts = np.sort(np.concatenate([self._hits(target)[1][:, _COLUMN[axis]] for target in targets]))
@@ -99,6 +97,24 @@ class Traces:
         rows = np.flatnonzero(self._fitness <= (np.inf if target.fitness is None else target.fitness))
         owners, firsts = np.unique(self._owners[rows], return_index=True)
         return owners, self._efforts[rows[firsts]]
+
+
+def quartiles(effort: Floats, values: Floats) -> Convergence:
+    """Of a row of values for each run. A NaN is a run that has no value at that effort, and is left out."""
+    ordered, runs = np.sort(values, axis=0), np.maximum(1, (~np.isnan(values)).sum(axis=0))
+    places = (runs - 1) // 4, (runs - 1) // 2, runs // 2, runs - 1 - (runs - 1) // 4
+    low, below, above, high = (ordered[place, np.arange(len(effort))] for place in places)
+    return Convergence(effort, low, (below + above) / 2, high)
+
+
+def series_curve(results: Sequence[Result], name: str) -> Convergence | None:
+    """The quartiles of the value that each run recorded last, from the first record of any run to the last."""
+    recorded = [np.array(result.series[name], np.float64) for result in results if result.series.get(name)]
+    if not recorded:
+        return None
+    grid = np.linspace(min(each[0, 0] for each in recorded), max(each[-1, 0] for each in recorded), _GRID_POINTS)
+    values = [np.r_[np.nan, each[:, 1]][np.searchsorted(each[:, 0], grid, side="right")] for each in recorded]
+    return quartiles(grid, np.array(values))
 
 
 def targets_above(best: float) -> tuple[Target, ...]:

@@ -12,15 +12,21 @@ from typing import ClassVar, NamedTuple
 from pipebench.analysis import grouping
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.contest import Contest, pooled_ecdf
-from pipebench.analysis.pairs import LEVEL, Pair, judge
+from pipebench.analysis.fairness import effort_warnings
+from pipebench.analysis.pairs import Pair, judge
 from pipebench.analysis.sample import Sample
-from pipebench.analysis.statistics import Friedman, friedman
+from pipebench.analysis.statistics import LEVEL, Friedman, friedman, instances_for_friedman
 from pipebench.analysis.verdict import verdict_on_many, winner_of
 from pipebench.errors import InputError
 from pipebench.experiment.run import Run
 from pipebench.model.criterion import Criterion
+from pipebench.model.display import Displayed
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
+from pipebench.plugin_system.spec import with_label
+from pipebench.search.result import DEFAULT_OBJECTIVES
+
+_MOST_WARNINGS = 3  # that one algorithm's runs bring with them
 
 
 class Standing(NamedTuple):
@@ -34,7 +40,7 @@ class Standing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Displayed):
     """A contest for each instance. `algorithms` holds their labels, in the order in which they first appear."""
 
     contests: tuple[Contest, ...]
@@ -52,7 +58,7 @@ class Comparison:
         if len(self.contests) == 1:
             return self.contests[0].verdict
         order = [standing.algorithm for standing in self.standings] or self.algorithms
-        return verdict_on_many(len(self.contests), self.samples, order, self.pairs)
+        return verdict_on_many(len(self.contests), self.samples, order, self.pairs, self.by)
 
     @property
     def winner(self) -> str | None:
@@ -98,6 +104,18 @@ class Comparison:
             return None
         return friedman([[contest.ranks[name] for name in self.algorithms] for contest in self._complete])
 
+    @property
+    def friedman_needs(self) -> int | None:
+        """Where there are too few instances for that test ever to be significant, how many it takes."""
+        needed = instances_for_friedman(len(self.algorithms)) if self.friedman else 0
+        return needed if needed > len(self._complete) else None
+
+    @cached_property
+    def specs(self) -> dict[str, str]:
+        """The SPEC, as typed, of each algorithm that goes by a label."""
+        labelled = {sample.label: run.algorithm for sample in self.samples for run in sample.runs if run.label}
+        return {name: labelled[name] for name in self.algorithms if name in labelled}
+
     def ecdf(self, axis: Axis) -> dict[str, Ecdf]:
         """Each algorithm's curve over the instances on which all ran, or over its own if there are none."""
         return pooled_ecdf(self._complete or self.contests, axis)
@@ -109,7 +127,8 @@ class Comparison:
         for sample in self.samples:
             for runs in grouping.group(sample.runs, lambda run: run.master_seed).values():
                 last = max(runs, key=lambda run: run.number)
-                instances[last.algorithm, tuple(_options(last))] += ["--instance", last.instance.name]
+                spec = with_label(last.label, last.algorithm)
+                instances[spec, tuple(_options(last))] += ["--instance", last.instance.name]
         algorithms: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for (spec, options), where in instances.items():
             algorithms[(*where, *options)] += ["--algo", spec]
@@ -120,11 +139,16 @@ class Comparison:
         return [contest for contest in self.contests if len(contest.samples) == len(self.algorithms)]
 
 
-def compare(runs: Iterable[Run], plugins: Sequence[str | Path] = (), *, by: str = "fitness") -> Comparison:
-    """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results."""
+def compare(runs: Iterable[Run], plugins: Sequence[str | Path] = (), *, by: str | None = None) -> Comparison:
+    """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results.
+
+    `by` is fitness, stops, interfaces, volume or hypervolume. Infeasible runs come last by any of them. By default
+    it is what the experiment that gave `runs` asked for, or else fitness.
+    """
     from pipebench.instances.catalog import known_results
 
-    return compare_against(runs, partial(known_results, plugins=plugins), Criterion.named(by))
+    criterion = Criterion.named(getattr(runs, "by", Criterion.FITNESS) if by is None else by)
+    return compare_against(runs, partial(known_results, plugins=plugins), criterion)
 
 
 def compare_against(
@@ -134,19 +158,46 @@ def compare_against(
         raise InputError("there are no runs to compare")
     instances, about_instances = grouping.label_instances(given)
     algorithms, about_algorithms = grouping.label_algorithms(given)
+    counted, about_copies = grouping.distinct(given)
     contests = []
-    for digest, alike in grouping.group(grouping.distinct(given), lambda run: run.instance.digest).items():
+    for digest, alike in grouping.group(counted, lambda run: run.instance.digest).items():
         pooled = grouping.group(alike, grouping.variant)
         samples = tuple(Sample.of(label, pooled[key]) for key, label in algorithms.items() if key in pooled)
-        contests.append(Contest(instances[digest], alike[0].instance, samples, known))
-    warnings = [*about_instances, *about_algorithms]
+        contests.append(Contest(instances[digest], alike[0].instance, samples, known, by))
+    every = [sample for contest in contests for sample in contest.samples]
+    warnings = [*about_instances, *about_algorithms, *about_copies, *effort_warnings(every), *_own_warnings(every)]
+    if by is Criterion.HYPERVOLUME:
+        warnings += _about_archives(every)
     if partial_ones := [contest.label for contest in contests if len(contest.samples) < len(algorithms)]:
         warnings.append(f"Not every algorithm ran on {grouping.listed(partial_ones)}, which mean ranks leave out.")
-    return Comparison(tuple(contests), tuple(algorithms.values()), tuple(warnings), by)
+    return Comparison(tuple(contests), tuple(algorithms.values()), tuple(dict.fromkeys(warnings)), by)
+
+
+def _own_warnings(samples: Sequence[Sample]) -> Iterator[str]:
+    said: dict[str, dict[str, None]] = defaultdict(dict)
+    for sample in samples:
+        said[sample.label] |= {warning: None for result in sample.results for warning in result.warnings}
+    for label, warnings in said.items():
+        yield from list(warnings)[:_MOST_WARNINGS]
+        if len(warnings) > _MOST_WARNINGS:
+            yield f"{label} has {len(warnings) - _MOST_WARNINGS:,} more warnings; export --runs lists each."
+
+
+def _about_archives(samples: Sequence[Sample]) -> Iterator[str]:
+    """Whose hypervolume may be understated beside the others'."""
+    results = [(sample.label, result) for sample in samples for result in sample.results]
+    without = list(dict.fromkeys(label for label, result in results if result.archive is None))
+    if without and any(result.archive is not None for _, result in results):
+        yield f"Runs of {grouping.listed(without)} were stored without an archive, so only their fronts count."
+    for label, objectives in {sample.label: sample.objectives for sample in samples}.items():
+        if not set(DEFAULT_OBJECTIVES) <= set(objectives):
+            yield f"Hypervolume is in interfaces and volume, but {label} keeps points by {grouping.listed(objectives)}."
 
 
 def _options(run: Run) -> Iterator[str]:
-    given = {"runs": run.number, "seed": run.master_seed, **vars(run.budget), "simulator": run.simulator}
-    for option, value in given.items():
+    limits = {"evaluations": run.budget.evaluations, "seconds": run.budget.seconds}
+    for option, value in {"runs": run.number, "seed": run.master_seed, **limits, "simulator": run.simulator}.items():
         if value is not None:
             yield from (f"--{option}", str(value))
+    if run.budget.charge_all:
+        yield "--charge-all"

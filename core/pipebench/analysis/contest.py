@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, islice
 from statistics import fmean
@@ -12,14 +11,18 @@ import numpy as np
 
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
-from pipebench.analysis.fronts import Frame, Indicators, Point, front_of, points_of
-from pipebench.analysis.pairs import Meeting, Pair, judge
-from pipebench.analysis.reference import NewRecord, best_known, keeps_directions, new_records
-from pipebench.analysis.sample import Sample, standing_of
-from pipebench.analysis.statistics import midranks, rank_sum
+from pipebench.analysis.fronts import Frame, Indicators, KnownFrame, front_of, points_of, trade_off_of
+from pipebench.analysis.measures import Measures
+from pipebench.analysis.order import Figure, Spread, Standing, standing_of, standing_of_front
+from pipebench.analysis.pairs import Meeting, Pair, continues, differ_by_passes, judge
+from pipebench.analysis.reference import NewRecord, best_known, keeps_directions, known_front, new_records
+from pipebench.analysis.sample import Sample
+from pipebench.analysis.statistics import midranks, rank_sum, signs_of
 from pipebench.analysis.verdict import verdict_on_one
+from pipebench.experiment.run import Run
+from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
-from pipebench.model.known import KnownResult
+from pipebench.model.known import KnownResult, Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +33,18 @@ class Contest:
     instance: Instance
     samples: tuple[Sample, ...]
     _look_up: Callable[[Instance], Sequence[KnownResult]] = field(repr=False)
+    by: Criterion = Criterion.FITNESS
 
     @cached_property
     def verdict(self) -> str:
-        return verdict_on_one(self.label, self.ranked, self.pairs)
+        spreads = {sample: self.spread(sample, self.by) for sample in self.ranked}
+        return verdict_on_one(self.label, spreads, self.pairs, self.by, tied=not any(map(any, self._places.values())))
+
+    def spread(self, sample: Sample, figure: Criterion) -> Spread:
+        """A run without a feasible schedule has a hypervolume of 0, and no other figure."""
+        if figure is not Criterion.HYPERVOLUME:
+            return sample.spread(figure)
+        return Spread(sorted((each.hypervolume for each in self.archives.of(sample)), reverse=True), len(sample.runs))
 
     @cached_property
     def ranked(self) -> tuple[Sample, ...]:
@@ -54,11 +65,7 @@ class Contest:
 
     @cached_property
     def meetings(self) -> dict[tuple[str, str], Meeting]:
-        places = self._places
-        return {
-            (a.label, b.label): Meeting(rank_sum(places[a.label], places[b.label]), bool(a.feasible or b.feasible))
-            for a, b in combinations(self.samples, 2)
-        }
+        return {(a.label, b.label): self._meeting(a, b) for a, b in combinations(self.samples, 2)}
 
     @cached_property
     def known(self) -> tuple[KnownResult, ...]:
@@ -83,7 +90,7 @@ class Contest:
     def records(self) -> tuple[NewRecord, ...]:
         return tuple(new_records(self.instance, self.known, self.samples))
 
-    def gap(self, fitness: Fraction | None) -> float | None:
+    def gap(self, fitness: Figure | None) -> float | None:
         """How far above the best known a fitness is, as a share of it."""
         if fitness is None or not self.best_known or not self.best_known.best.score.fitness:
             return None
@@ -115,27 +122,57 @@ class Contest:
         return pooled_ecdf([self], axis)
 
     @cached_property
+    def known_front(self) -> KnownResult | None:
+        return known_front(self.instance, self.known)
+
+    @cached_property
+    def archives(self) -> Measures:
+        """The runs' archives, on the known front's scale if there is one. Tables and the verdict use these."""
+        fixed = KnownFrame(points_of(self.known_front.front)) if self.known_front else None
+        return Measures.taken(self.samples, trade_off_of, self._known_points, fixed)
+
+    def share(self, run: Run) -> float | None:
+        """The hypervolume of a run's archive as a share of the known front's, if there is one."""
+        frame = self.known_front and self.archives.frame
+        return frame.measure(points_of(trade_off_of(run.result))).hypervolume if frame else None
+
+    @cached_property
     def frame(self) -> Frame | None:
-        """The one scale of this instance's indicators, from every run and known result; None if none is feasible."""
-        points = {point for fronts in self._fronts.values() for front in fronts for point in front}
-        for known in filter(None, (self.published, self.best_known)):
-            points.update(points_of(known.front or [known.best]))
-        return Frame(tuple(sorted(points))) if points else None
+        """The scale of `indicators`, from every run's front and the known results; None if none is feasible."""
+        return self._fronts.frame
 
     @cached_property
     def indicators(self) -> dict[str, Indicators]:
-        """Each algorithm's median hypervolume and IGD+."""
-        frame = self.frame
-        return {label: frame.medians(each) if frame else Indicators(0.0, None) for label, each in self._fronts.items()}
+        """Each algorithm's median hypervolume and IGD+, of the fronts that it returned."""
+        return {sample.label: self._fronts.median(sample) for sample in self.samples}
 
     @cached_property
-    def _fronts(self) -> dict[str, list[tuple[Point, ...]]]:
-        return {sample.label: [points_of(front_of(run.result)) for run in sample.runs] for sample in self.samples}
+    def _fronts(self) -> Measures:
+        return Measures.taken(self.samples, front_of, self._known_points)
+
+    @property
+    def _known_points(self) -> list[Solution]:
+        return [point for each in (self.published, self.best_known) if each for point in each.front or [each.best]]
+
+    def _meeting(self, a: Sample, b: Sample) -> Meeting:
+        ours, theirs, (one, other) = self._places[a.label], self._places[b.label], (a.runs[0], b.runs[0])
+        meeting = Meeting(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
+        if not differ_by_passes(one, other):
+            return meeting
+        by_seed = {run.seed: place for run, place in zip(b.runs, theirs, strict=True)}
+        pairs = ((place, by_seed[run.seed]) for run, place in zip(a.runs, ours, strict=True) if run.seed in by_seed)
+        favoured = continues(one, other) - continues(other, one) if self.by is Criterion.FITNESS else 0
+        return meeting._replace(signs=signs_of(pairs), favoured=favoured)
+
+    def _standings(self, sample: Sample) -> list[Standing]:
+        if self.by is not Criterion.HYPERVOLUME:
+            return [standing_of(run, self.by) for run in sample.runs]
+        return [standing_of_front(run, *each) for run, each in zip(sample.runs, self.archives.of(sample), strict=True)]
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
         """Whole numbers in the runs' exact order, since floats could make unequal fitnesses tie."""
-        standings = {sample.label: list(map(standing_of, sample.runs)) for sample in self.samples}
+        standings = {sample.label: self._standings(sample) for sample in self.samples}
         distinct = sorted({standing for each in standings.values() for standing in each})
         places = {standing: place for place, standing in enumerate(distinct)}
         return {label: [places[standing] for standing in each] for label, each in standings.items()}

@@ -1,22 +1,19 @@
 """The quality of fronts in interfaces and volume, on one scale for each instance."""
 
-import math
-import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from itertools import compress
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import moocore
 import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.known import Solution
-from pipebench.search.result import Result
+from pipebench.search.result import DEFAULT_OBJECTIVES, Result
 
 Point: TypeAlias = tuple[float, float]
-
-REFERENCE = 1.1
 
 
 class Indicators(NamedTuple):
@@ -26,11 +23,36 @@ class Indicators(NamedTuple):
     igd_plus: float | None
 
 
+NOTHING = Indicators(0.0, None)
+
+
 def front_of(result: Result | None) -> tuple[Solution, ...]:
     """A single-objective result is a front of one point; an infeasible or failed one is empty."""
     if result is None or not result.best.score.feasible:
         return ()
     return result.front or (result.best,)
+
+
+def archive_of(result: Result | None) -> tuple[Solution, ...]:
+    """A run that was stored without an archive falls back on its front."""
+    return front_of(result) if result is None or result.archive is None else result.archive
+
+
+def trade_off_of(result: Result | None) -> tuple[Solution, ...]:
+    """The best that a run kept in interfaces and volume, whatever its objectives."""
+    if result is None or result.objectives == DEFAULT_OBJECTIVES:
+        return archive_of(result)
+    return undominated([*archive_of(result), *front_of(result)])
+
+
+def undominated(points: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES) -> tuple[Solution, ...]:
+    """In rising order, and the first of any that are equal. Floats keep it quick for thousands of runs."""
+    distinct: dict[tuple[float, ...], Solution] = {}
+    for point in points:
+        distinct.setdefault(tuple(float(getattr(point.score, name)) for name in objectives), point)
+    rows = sorted(distinct)
+    kept = moocore.is_nondominated(np.array(rows)) if len(rows) > 1 and len(objectives) > 1 else [True]
+    return tuple(distinct[row] for row in compress(rows, kept))
 
 
 def points_of(front: Iterable[Solution]) -> tuple[Point, ...]:
@@ -42,6 +64,7 @@ class Frame:
     """The scale on which the least of each objective among `points` is 0, and the most is 1."""
 
     points: tuple[Point, ...]
+    corner: ClassVar[float] = 1.1  # the reference point on this scale
 
     @cached_property
     def ideal(self) -> Point:
@@ -60,25 +83,26 @@ class Frame:
     @property
     def reference(self) -> Point:
         """The hypervolume's reference point, in interfaces and m³."""
-        interfaces, volume = (low + REFERENCE * (high - low) for low, high in zip(self.ideal, self.nadir, strict=True))
+        interfaces, volume = (
+            low + self.corner * (high - low) for low, high in zip(self.ideal, self.nadir, strict=True)
+        )
         return interfaces, volume
 
-    def measure(self, front: Sequence[Point]) -> Indicators:
+    def measure(self, front: tuple[Point, ...]) -> Indicators:
         """IGD+ is taken against the undominated ones of all the points."""
         if not front:
-            return Indicators(0.0, None)
-        scaled = self._scaled(front)
-        return Indicators(moocore.hypervolume(scaled, ref=self._corner), moocore.igd_plus(scaled, self._best))
+            return NOTHING
+        if front not in self._measured:
+            scaled = self._scaled(front)
+            self._measured[front] = Indicators(self._hypervolume(scaled), moocore.igd_plus(scaled, self._best))
+        return self._measured[front]
 
-    def medians(self, fronts: Sequence[tuple[Point, ...]]) -> Indicators:
-        measured = {front: self.measure(front) for front in set(fronts)}
-        volumes, distances = zip(*(measured[front] for front in fronts), strict=True)
-        distance = statistics.median(math.inf if each is None else each for each in distances)
-        return Indicators(statistics.median(volumes), distance if distance < math.inf else None)
+    def _hypervolume(self, scaled: NDArray[np.float64]) -> float:
+        return float(moocore.hypervolume(scaled, ref=np.full(2, self.corner)))
 
     @cached_property
-    def _corner(self) -> NDArray[np.float64]:
-        return np.full(2, REFERENCE)
+    def _measured(self) -> dict[tuple[Point, ...], Indicators]:
+        return {}
 
     @cached_property
     def _best(self) -> NDArray[np.float64]:
@@ -87,3 +111,22 @@ class Frame:
     def _scaled(self, points: Sequence[Point]) -> NDArray[np.float64]:
         (left, low), (right, high) = self.ideal, self.nadir
         return np.array([((x - left) / (right - left), (y - low) / (high - low)) for x, y in points])
+
+
+class KnownFrame(Frame):
+    """The scale of a known front, which no run can move. A hypervolume on it is a share of that front's."""
+
+    corner = 1.0
+
+    @cached_property
+    def nadir(self) -> Point:
+        """The reference point: two interfaces and a tenth of the volume beyond the front's ends."""
+        interfaces, volumes = zip(*self.points, strict=True)
+        return max(interfaces) + 2, max(volumes) * 11 / 10
+
+    def _hypervolume(self, scaled: NDArray[np.float64]) -> float:
+        return super()._hypervolume(scaled) / self._whole
+
+    @cached_property
+    def _whole(self) -> float:
+        return super()._hypervolume(self._best)

@@ -1,15 +1,17 @@
 """Sorting runs into those that may be pooled, and saying where they differ."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 from pipebench.experiment.run import Run
+from pipebench.plugin_system.spec import with_label
 
 K = TypeVar("K", bound=Hashable)
 
 _DIGEST = 8
 _DIFFERENCES: dict[str, Callable[[Run], str]] = {
+    "SPECs": lambda run: run.algorithm,
     "budgets": lambda run: str(run.budget),
     "code": lambda run: f"code {run.code[:_DIGEST]}",
     "simulators": lambda run: run.simulator,
@@ -29,10 +31,12 @@ def variant(run: Run) -> Hashable:
     return run.resolved, run.budget, run.code, run.simulator
 
 
-def distinct(runs: Iterable[Run]) -> list[Run]:
-    """A run that is stored twice counts once: as finished, if it failed only once."""
-    copies = group(runs, lambda run: (run.instance.digest, variant(run), run.seed))
-    return [min(each, key=lambda run: run.result is None) for each in copies.values()]
+def distinct(runs: Iterable[Run]) -> tuple[list[Run], list[str]]:
+    """A run that is given twice counts once, as its first finished copy; and warnings where the copies disagree."""
+    copies = group(runs, lambda run: (run.instance.digest, variant(run), run.seed)).values()
+    kept = [min(each, key=lambda run: run.result is None) for each in copies]
+    torn = [run for run, each in zip(kept, copies, strict=True) if len(each) > 1 and _disagree(each)]
+    return kept, [_two_results(alike) for alike in group(torn, variant).values()]
 
 
 def label_instances(runs: Sequence[Run]) -> tuple[dict[str, str], list[str]]:
@@ -54,12 +58,17 @@ def label_instances(runs: Sequence[Run]) -> tuple[dict[str, str], list[str]]:
 def label_algorithms(runs: Sequence[Run]) -> tuple[dict[Hashable, str], list[str]]:
     """A label for each `variant`, in order of first appearance, and warnings."""
     firsts = [each[0] for each in group(runs, variant).values()]
-    spelling = {resolved: each[0].algorithm for resolved, each in group(firsts, lambda run: run.resolved).items()}
+    spelling = {
+        resolved: next((run.label for run in alike if run.label), alike[0].algorithm)
+        for resolved, alike in group(runs, lambda run: run.resolved).items()
+    }
     labels = {variant(run): spelling[run.resolved] for run in firsts}
     warnings = []
     for spec, namesakes in group(firsts, lambda run: spelling[run.resolved]).items():
         if len(namesakes) > 1:
             differing = {what: show for what, show in _DIFFERENCES.items() if len(set(map(show, namesakes))) > 1}
+            if len({run.resolved for run in namesakes}) == 1:  # spelt in two ways, but one setting
+                differing.pop("SPECs", None)
             marks = [", ".join(show(run) for show in differing.values()) for run in namesakes]
             for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
                 labels[variant(run)] += f" [{mark if marks.count(mark) == 1 else f'{mark} #{number}'.strip()}]"
@@ -68,11 +77,11 @@ def label_algorithms(runs: Sequence[Run]) -> tuple[dict[Hashable, str], list[str
             latest = f", and the latest is {labels[variant(newest)]}" if newest and "code" in differing else ""
             warnings.append(f"{spec} ran with different {causes}; they are kept apart{latest}.")
     for key, alike in group(runs, variant).items():
-        if len(spellings := group(alike, lambda run: run.algorithm)) > 1:
+        if len(spellings := group(alike, lambda run: with_label(run.label, run.algorithm))) > 1:
             warnings.append(f"{listed(list(spellings))} are the same setting, shown as {labels[key]}.")
         if changed := _changed_libraries(alike):
             warnings.append(f"The runs of {labels[key]} are pooled, though their versions of {listed(changed)} differ.")
-    return labels, [*warnings, *_unequal_budgets(runs)]
+    return labels, warnings
 
 
 def listed(names: Sequence[str], most: int = 4, joiner: str = "and") -> str:
@@ -91,13 +100,16 @@ def _changed_libraries(runs: Sequence[Run]) -> list[str]:
     return sorted(name for name, count in versions.items() if count > 1 and name != "system")
 
 
-def _unequal_budgets(runs: Sequence[Run]) -> Iterator[str]:
-    """An algorithm without evaluations cannot share a budget of them, so it is only held to the others' time."""
-    unequal: dict[str, None] = {}
-    for alike in group(runs, lambda run: run.instance.digest).values():
-        timed = {run.budget for run in alike if run.result and run.result.evaluations is None}
-        counted = {run.budget for run in alike if run.result and run.result.evaluations is not None}
-        if len(counted) > 1 or len({budget.seconds for budget in timed | counted} - {None}) > 1:
-            unequal |= dict.fromkeys(str(run.budget) for run in alike)
-    if unequal:
-        yield f"The budgets differ ({'; '.join(unequal)}), so this is not a comparison at equal effort."
+def _disagree(copies: Sequence[Run]) -> bool:
+    results = [run.result for run in copies if run.result]
+    outcomes = {(result.best, result.front, result.evaluations) for result in results}
+    return len(outcomes) > 1 or len({result.archive for result in results} - {None}) > 1
+
+
+def _two_results(runs: Sequence[Run]) -> str:
+    first = runs[0]
+    which = f"Run {first.number} of {first.name} on {first.instance.name} has two different results"
+    more = f", and so do {len(runs) - 1:,} more of its runs" if len(runs) > 1 else ""
+    state = "Its plugins may keep state from one run to the next, or draw random numbers of their own."
+    cause = "A time limit makes a run depend on the machine." if first.budget.seconds else state
+    return f"{which}{more}; only one result of each run counts. {cause}"

@@ -1,27 +1,36 @@
-"""Rank tests between every two algorithms, corrected as one family."""
+"""A test between every two algorithms, corrected as one family."""
 
-from collections.abc import Mapping, Sequence
-from functools import cache
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from pipebench.analysis.statistics import RankSum, holm, rank_test, smallest_p
+from pipebench.analysis.statistics import LEVEL, RankSum, Signs, holm, rank_test, sign_test, smallest_p
+from pipebench.experiment.run import Run
 
-LEVEL = 0.05
+RANK_SUM, VAN_ELTEREN, SIGN, ONE_SIDED_SIGN = "rank sum", "van Elteren", "sign", "one-sided sign"
 
 
 class Meeting(NamedTuple):
-    """The runs of two algorithms on one instance, and whether any of them is feasible."""
+    """The runs of two algorithms on one instance, and whether any of them is feasible.
+
+    Where the two differ only by their passes, `signs` compares the runs of each seed. `favoured` is 1 if the first
+    cannot do worse than the second, and -1 if the second cannot.
+    """
 
     ranks: RankSum
     feasible: bool
+    signs: Signs | None = None
+    favoured: int = 0
 
 
 class Pair(NamedTuple):
     """`first` is the one that did better, and `effect` the chance that a run of it beats a run of `second`.
 
-    `adjusted_p` is `p` after Holm's correction. Where not even a clean sweep by so few runs could be significant,
-    `runs_needed` is the fewest on each side with which one could.
+    `adjusted_p` is `p` after Holm's correction. Where not even clean sweeps by so few runs could be significant,
+    `runs_needed` is the fewest on each side with which they could. A sign test has `paired`, which is how `first` did
+    against the run of the same seed, and leaves out the `unpaired` runs.
     """
 
     first: str
@@ -30,6 +39,9 @@ class Pair(NamedTuple):
     p: float
     adjusted_p: float
     runs_needed: int | None
+    test: str = RANK_SUM
+    paired: Signs | None = None
+    unpaired: int = 0
 
     @property
     def too_few(self) -> bool:
@@ -40,20 +52,75 @@ class Pair(NamedTuple):
         return self.first if self.adjusted_p <= LEVEL else None
 
 
+class _Tested(NamedTuple):
+    """A pair before the correction, with the p of a clean sweep: by its own runs, and by so many on each side."""
+
+    pair: Pair
+    sweep: float
+    sweep_by: Callable[[int], float]
+
+
+def differ_by_passes(first: Run, second: Run) -> bool:
+    """Then one seed gives both the same search, and their results differ by the passes alone."""
+    (algorithm, *passes), (other, *other_passes) = _stages(first), _stages(second)
+    same_search = (algorithm, first.budget, first.simulator) == (other, second.budget, second.simulator)
+    return same_search and passes != other_passes
+
+
+def continues(first: Run, second: Run) -> bool:
+    """Whether the first SPEC is the second, with more passes after it that take nothing from its budget."""
+    return not first.budget.charge_all and _stages(first)[: len(_stages(second))] == _stages(second)
+
+
 def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, ...]:
     """Test each pair over the instances on which it met. Nobody wins where neither found anything feasible."""
-    strata = [[meeting.ranks for meeting in met if meeting.feasible] for met in meetings.values()]
-    tests = [rank_test(each) if each else (0.5, 1.0) for each in strata]
-    adjusted = holm([p for _, p in tests])
+    tests = [_test(names, [each for each in met if each.feasible]) for names, met in meetings.items()]
+    adjusted, at_best = holm([test.pair.p for test in tests]), holm([test.sweep for test in tests])
+
+    @cache
+    def swept_by(runs: int) -> list[float]:
+        return holm([test.sweep_by(runs) for test in tests])
+
     pairs = []
-    for names, each, (effect, p), adjusted_p in zip(meetings, strata, tests, adjusted, strict=True):
-        first, second = names if effect >= 0.5 else names[::-1]
-        hopeless = each and smallest_p([(ranks.first, ranks.second) for ranks in each]) * len(meetings) > LEVEL
-        needed = _runs_needed(len(meetings), len(each)) if hopeless and adjusted_p > LEVEL else None
-        pairs.append(Pair(first, second, max(effect, 1 - effect), p, adjusted_p, needed))
+    for at, test in enumerate(tests):
+        hopeless = min(at_best[at], adjusted[at]) > LEVEL
+        needed = next(runs for runs in count(1) if swept_by(runs)[at] <= LEVEL) if hopeless else None
+        pairs.append(test.pair._replace(adjusted_p=adjusted[at], runs_needed=needed))
     return tuple(pairs)
 
 
-@cache
-def _runs_needed(pairs: int, instances: int) -> int:
-    return next(runs for runs in count(1) if smallest_p([(runs, runs)] * instances) * pairs <= LEVEL)
+def _test(names: tuple[str, str], met: Sequence[Meeting]) -> _Tested:
+    if not met:  # it is no lack of runs that keeps this pair undecided
+        return _Tested(Pair(*names, 0.5, 1.0, 1.0, None), 0.0, lambda _: 0.0)
+    sizes = [(each.ranks.first, each.ranks.second) for each in met]
+    effect, p = rank_test([each.ranks for each in met])
+    pair = Pair(*names, effect, p, p, None, VAN_ELTEREN if len(met) > 1 else RANK_SUM)
+    signs = Signs(*map(sum, zip(*(each.signs or (0, 0, 0) for each in met), strict=True)))
+    if 2 * sum(signs) <= sum(map(min, sizes)):  # the few runs that share a seed would tell less than all of them
+        return _Tested(_better_first(pair), smallest_p(sizes), lambda runs: smallest_p([(runs, runs)] * len(met)))
+
+    # Time limits and crashes can make a pass lose. Only a clean sweep has its p halved, so the level holds even then.
+    favoured = met[0].favoured
+    one_sided = bool(favoured) and not (signs.worse if favoured > 0 else signs.better)
+    sides = 1 if one_sided else 2
+    pair = pair._replace(p=sign_test(signs, sides), test=ONE_SIDED_SIGN if one_sided else SIGN, paired=signs)
+    pair = pair._replace(unpaired=sum(map(sum, sizes)) - 2 * sum(signs))
+    return _Tested(_better_first(pair), sides * 0.5 ** sum(signs), lambda runs: sides * 0.5 ** (runs * len(met)))
+
+
+def _better_first(pair: Pair) -> Pair:
+    signs = pair.paired
+    if (signs.better - signs.worse if signs else 0, pair.effect) >= (0, 0.5):
+        return pair
+    return pair._replace(first=pair.second, second=pair.first, effect=1 - pair.effect, paired=signs and signs.mirrored)
+
+
+def _stages(run: Run) -> tuple[str, ...]:
+    return _split(run.resolved, run.algorithm)
+
+
+@lru_cache(maxsize=1024)
+def _split(resolved: str, typed: str) -> tuple[str, ...]:
+    """The algorithm and each pass in full. A default may hold a +, so only the passes that were typed start one."""
+    passes = "|".join(map(re.escape, re.findall(r"\+\s*([^:+\s\d][^:+\s]*)", typed)))
+    return tuple(re.split(rf"\+(?=(?:{passes})(?:[:+]|$))", resolved)) if passes else (resolved,)

@@ -36,6 +36,15 @@ def best_known(instance: Instance, known: Sequence[KnownResult], *, fixed_direct
     return min(eligible, key=lambda each: (each.best.score.fitness, each.lower_bound is None), default=None)
 
 
+def known_front(instance: Instance, known: Sequence[KnownResult]) -> KnownResult | None:
+    """The record whose front fixes the scale: that with fixed directions if there is one, whatever the runs did.
+
+    A front that pumps nothing encloses no hypervolume to take a share of.
+    """
+    fronts = [each for each in known if any(point.score.volume for point in each.front)]
+    return best_known(instance, fronts, fixed_directions=True) or best_known(instance, fronts, fixed_directions=False)
+
+
 def new_records(instance: Instance, known: Sequence[KnownResult], samples: Sequence[Sample]) -> Iterator[NewRecord]:
     """The best run that kept the directions, and the best that did not, where they beat all that is known."""
     to_beat = None

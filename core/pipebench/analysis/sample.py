@@ -1,43 +1,25 @@
 """The runs of one algorithm on one instance."""
 
 import statistics
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
 
 from pipebench.analysis.anytime import Traces, spent
-from pipebench.analysis.fronts import front_of
-from pipebench.analysis.pairs import LEVEL
-from pipebench.analysis.statistics import median_bounds
+from pipebench.analysis.fronts import archive_of, front_of, undominated
+from pipebench.analysis.order import Figure, Interval, Spread, standing_of
 from pipebench.experiment.run import Run
+from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
-from pipebench.search.result import Result, pareto_front
-
-
-class Interval(NamedTuple):
-    """It holds the true median with a chance of at least `coverage`. An end that is not feasible is None."""
-
-    low: Fraction | None
-    high: Fraction | None
-    coverage: float
-
-
-def standing_of(run: Run) -> tuple[int, float, Fraction]:
-    """Feasible runs, then infeasible ones, each by fitness, then failed ones. The float only makes sorting quick."""
-    if run.result is None:
-        return 2, 0.0, Fraction()
-    score = run.result.best.score
-    return int(not score.feasible), float(score.fitness), score.fitness
+from pipebench.search.result import DEFAULT_OBJECTIVES, Result
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`runs` are in order, best first and failed last. `label` is the SPEC, with whatever sets these runs apart
-    from others of that SPEC.
+    """`runs` are in order of fitness, best first and failed last. `label` is the one given or else the SPEC, with
+    whatever sets these runs apart from others of that name.
     """
 
     label: str
@@ -68,19 +50,20 @@ class Sample:
         """The best schedule, feasible or not; None if every run failed."""
         return self.results[0].best if self.results else None
 
-    @property
-    def median(self) -> Fraction | None:
-        """The median fitness of all the runs; None unless more than half of them are feasible."""
-        low, high = self._fitness((len(self.runs) - 1) // 2), self._fitness(len(self.runs) // 2)
-        return None if low is None or high is None else (low + high) / 2
+    def spread(self, figure: Criterion) -> Spread:
+        """A figure of each feasible run's best schedule."""
+        figures = sorted((getattr(best.score, figure) for best in self.feasible), key=lambda each: (float(each), each))
+        return Spread(list(map(Fraction, figures)), len(self.runs))
 
-    @property
+    @cached_property
+    def median(self) -> Figure | None:
+        """The median fitness of all the runs; None unless more than half of them are feasible."""
+        return self.spread(Criterion.FITNESS).median
+
+    @cached_property
     def interval(self) -> Interval | None:
-        """A confidence interval of the median, from order statistics. One run gives none."""
-        if len(self.runs) < 2:
-            return None
-        dropped, coverage = median_bounds(len(self.runs), 1 - LEVEL)
-        return Interval(self._fitness(dropped), self._fitness(len(self.runs) - 1 - dropped), coverage)
+        """A confidence interval of the median fitness."""
+        return self.spread(Criterion.FITNESS).interval
 
     @property
     def seconds(self) -> float | None:
@@ -97,23 +80,31 @@ class Sample:
         return _median(result.pass_evaluations for result in self.results)
 
     @property
+    def extra_evaluations(self) -> float | None:
+        return _median(result.extra_evaluations for result in self.results)
+
+    @property
     def multi_objective(self) -> bool:
-        return any(result.front is not None for result in self.results)
+        """Whether a run returned a front, or came upon one."""
+        return any(result.front is not None or len(archive_of(result)) > 1 for result in self.results)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return next((result.objectives for result in self.results if result.archive is not None), DEFAULT_OBJECTIVES)
 
     @cached_property
     def front(self) -> tuple[Solution, ...]:
-        """The undominated points of all the runs together."""
-        by_interfaces = defaultdict(list)
-        for point in chain.from_iterable(map(front_of, self.results)):
-            by_interfaces[point.score.interfaces].append(point)
-        return pareto_front(min(each, key=lambda point: point.score.volume) for each in by_interfaces.values())
+        """The undominated points of all the runs' fronts together."""
+        return undominated(chain(*map(front_of, self.results)))
+
+    @cached_property
+    def archive(self) -> tuple[Solution, ...]:
+        """The points of all the runs' archives together that none dominates in `objectives`."""
+        return undominated(chain(*map(archive_of, self.results)), self.objectives)
 
     @cached_property
     def traces(self) -> Traces:
         return Traces(self.results, len(self.runs))
-
-    def _fitness(self, index: int) -> Fraction | None:
-        return self.feasible[index].score.fitness if index < len(self.feasible) else None
 
 
 def _median(values: Iterable[float]) -> float | None:

@@ -1,11 +1,11 @@
 """Distribution-free statistics that stay valid with few runs and many ties. Lower values are better throughout."""
 
+import itertools
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache, reduce
-from itertools import repeat
 from operator import add
 from typing import NamedTuple
 
@@ -13,9 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+LEVEL = 0.05
+
 # Past these sizes (15 runs a side) the exact distribution is slow for many pairs, and the normal one is close to it.
 _MOST_EXACT_STEPS = 410_000
 _MOST_EXACT_VALUES = 2_000
+# Ties between samples of unequal size skew it, so there it is worth this much more: 5 runs against 600, or 20 and 100.
+_MORE_IF_SKEWED = 50
+_LEAST_SKEW = 1e-6  # below it the gamma curve is the normal one, but for rounding
 
 
 class RankSum(NamedTuple):
@@ -34,6 +39,18 @@ class RankSum(NamedTuple):
         return self.wins / (self.first * self.second)
 
 
+class Signs(NamedTuple):
+    """In how many pairs of values the first is lower, the same and higher."""
+
+    better: int
+    equal: int
+    worse: int
+
+    @property
+    def mirrored(self) -> "Signs":
+        return Signs(self.worse, self.equal, self.better)
+
+
 class Friedman(NamedTuple):
     statistic: float
     p: float
@@ -41,7 +58,7 @@ class Friedman(NamedTuple):
 
 
 def rank_sum(first: Sequence[float], second: Sequence[float]) -> RankSum:
-    ordered = repeat(sorted(second))
+    ordered = itertools.repeat(sorted(second))
     losses = (sum(map(bisect_left, ordered, first)) + sum(map(bisect_right, ordered, first))) / 2
     ties = tuple(Counter(sorted([*first, *second])).values())
     return RankSum(len(first) * len(second) - losses, len(first), len(second), ties)
@@ -56,17 +73,30 @@ def rank_test(strata: Sequence[RankSum]) -> tuple[float, float]:
     weights = [round((largest + 1) / (each.first + each.second + 1)) for each in strata]
     wins = sum(weight * each.wins for weight, each in zip(weights, strata, strict=True))
     most = sum(weight * each.first * each.second for weight, each in zip(weights, strata, strict=True))
-    if 2 * most < _MOST_EXACT_VALUES and all(map(_is_small, strata)):
+    third_moment = sum(weight**3 * _third_moment(each) for weight, each in zip(weights, strata, strict=True))
+    effort = _MORE_IF_SKEWED if third_moment else 1
+    if 2 * most < _MOST_EXACT_VALUES * math.sqrt(effort) and max(map(_steps, strata)) <= _MOST_EXACT_STEPS * effort:
         chances = reduce(np.convolve, map(_weighted_chances, strata, weights))
         tail = min(chances[: round(2 * wins) + 1].sum(), chances[round(2 * wins) :].sum())
     else:
-        tail = _normal_tail(abs(wins - most / 2), strata, weights)
+        tail = _approximate_tail(wins - most / 2, third_moment, strata, weights)
     return wins / most, min(1.0, 2 * float(tail))
 
 
 def smallest_p(sizes: Sequence[tuple[int, int]]) -> float:
     """The p-value that strata of these sizes give when every value of one side beats every value of the other."""
     return min(1.0, 2 * math.prod(1 / math.comb(first + second, first) for first, second in sizes))
+
+
+def signs_of(pairs: Iterable[tuple[float, float]]) -> Signs:
+    counts = Counter((first > second) - (first < second) for first, second in pairs)
+    return Signs(counts[-1], counts[0], counts[1])
+
+
+def sign_test(signs: Signs, sides: int) -> float:
+    """The exact chance of so lopsided a count, if each pair that differs is as likely to go either way."""
+    differing = signs.better + signs.worse
+    return min(1.0, sides * float(special.bdtr(min(signs.better, signs.worse), differing, 0.5))) if differing else 1.0
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -102,9 +132,28 @@ def friedman(ranks: Sequence[Sequence[float]]) -> Friedman:
     return Friedman(statistic, float(special.chdtrc(algorithms - 1, statistic)), instances)
 
 
-def _is_small(stratum: RankSum) -> bool:
-    total, fewer = stratum.first + stratum.second, min(stratum.first, stratum.second)
-    return 2 * (total * fewer) ** 2 <= _MOST_EXACT_STEPS
+def instances_for_friedman(algorithms: int) -> int:
+    """The fewest on which the same order every time is significant, by its exact chance and by Friedman's χ²."""
+
+    def p(instances: int) -> float:
+        exact = 1 / math.factorial(algorithms) ** (instances - 1)
+        return max(exact, float(special.chdtrc(algorithms - 1, instances * (algorithms - 1))))
+
+    return next(instances for instances in itertools.count(2) if p(instances) <= LEVEL)
+
+
+def _steps(stratum: RankSum) -> int:
+    return 2 * ((stratum.first + stratum.second) * min(stratum.first, stratum.second)) ** 2
+
+
+def _third_moment(stratum: RankSum) -> float:
+    """That of the wins about their mean. It is 0 without ties, and for samples of one size."""
+    _, first, second, ties = stratum
+    if first == second:
+        return 0.0
+    total, ends = first + second, itertools.accumulate(ties)
+    cubes = sum(count * (2 * end - count - total) ** 3 for count, end in zip(ties, ends, strict=True)) / 8
+    return first * second * (first - second) * cubes / (total * (total - 1) * (total - 2))
 
 
 def _weighted_chances(stratum: RankSum, weight: int) -> NDArray[np.float64]:
@@ -129,12 +178,22 @@ def _chances_of_losses(size: int, ties: tuple[int, ...]) -> NDArray[np.float64]:
     return ways[size, least:] / float(math.comb(total, size))
 
 
-def _normal_tail(distance: float, strata: Sequence[RankSum], weights: Sequence[int]) -> float:
-    """The continuity correction is half the widest step between midranks: a half without ties, and more with them."""
+def _approximate_tail(lead: float, third_moment: float, strata: Sequence[RankSum], weights: Sequence[int]) -> float:
+    """The normal curve, or on the long side of a skewed distribution the gamma curve of the same skew, if higher.
+
+    The continuity correction is half the widest step between midranks: a half without ties, and more with them.
+    """
     variance = step = 0.0
     for weight, (_, first, second, ties) in zip(weights, strata, strict=True):
         total = first + second
-        untied = total**3 - sum(map(pow, ties, repeat(3)))
+        untied = total**3 - sum(map(pow, ties, itertools.repeat(3)))
         variance += weight**2 * first * second * untied / (12 * total * (total - 1))
         step = max(step, weight * max(map(add, ties, ties[1:]), default=0) / 2)
-    return float(special.ndtr((step / 2 - distance) / math.sqrt(variance))) if variance else 0.5
+    if not variance:
+        return 0.5
+    distance, skew = (abs(lead) - step / 2) / math.sqrt(variance), math.copysign(1, lead) * third_moment / variance**1.5
+    normal = float(special.ndtr(-distance))
+    if skew < _LEAST_SKEW:
+        return normal
+    shape = 4 / skew**2
+    return max(normal, float(special.gammaincc(shape, max(0.0, shape + distance * math.sqrt(shape)))))

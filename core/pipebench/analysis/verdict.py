@@ -3,24 +3,53 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
+from pipebench.analysis.fairness import effort_clauses
 from pipebench.analysis.grouping import listed
+from pipebench.analysis.order import Spread, figure_text
 from pipebench.analysis.pairs import Pair
-from pipebench.analysis.sample import Sample, standing_of
-from pipebench.model.numbers import readable
+from pipebench.analysis.sample import Sample
+from pipebench.analysis.statistics import Signs
+from pipebench.model.criterion import Criterion
 
 
-def verdict_on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pair]) -> str:
-    """`samples` are in order, best first."""
+def verdict_on_one(
+    instance: str, spreads: Mapping[Sample, Spread], pairs: Sequence[Pair], by: Criterion, *, tied: bool
+) -> str:
+    """`spreads` are in order, best first. With `tied`, no run is better than any other."""
+    samples = list(spreads)
     if not any(sample.results for sample in samples):
         return f"Every run on {instance} failed."
-    return _with_failures(_on_one(instance, samples, pairs), samples)
+    names, place = [sample.label for sample in samples], f"on {instance}{_by(by)}"
+    if not any(sample.feasible for sample in samples):
+        sentence = f"No run found a feasible schedule for {instance}"
+    elif len(samples) == 1:
+        sentence = _alone(instance, samples[0], spreads[samples[0]], by)
+    elif tied and not _runs_needed(pairs):
+        figure = "a fitness of " * (by is Criterion.FITNESS) + figure_text(spreads[samples[0]].figures[0], by)
+        sentence = f"{listed(names)} tie {place}: every run reached {figure}"
+    else:
+        sentence = _judged(place, names, pairs, lambda pair: _margin(pair, spreads, by))
+    return _qualified(sentence, samples)
 
 
-def verdict_on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
+def verdict_on_many(
+    instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair], by: Criterion
+) -> str:
     """`order` holds the algorithms, best first."""
     if not any(sample.results for sample in samples):
         return "Every run failed."
-    return _with_failures(_on_many(instances, samples, order, pairs), samples)
+    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
+    if not feasible:
+        sentence = f"No run found a feasible schedule for any of the {instances} instances"
+    elif len(order) == 1:
+        sentence = f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances"
+    elif not pairs:
+        sentence = "No two algorithms ran on the same instance, so there is nothing to compare"
+    else:
+        everywhere = len(samples) == len(order) * instances
+        place = f"over {instances} instances" if everywhere else "on the instances they share"
+        sentence = _judged(place + _by(by), order, pairs, _odds)
+    return _qualified(sentence, samples)
 
 
 def winner_of(pairs: Sequence[Pair], algorithms: int) -> str | None:
@@ -39,36 +68,17 @@ def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
     return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
 
 
-def _on_one(instance: str, samples: Sequence[Sample], pairs: Sequence[Pair]) -> str:
-    by_label = {sample.label: sample for sample in samples}
-    if not any(sample.feasible for sample in samples):
-        return f"No run found a feasible schedule for {instance}."
-    if len(samples) == 1:
-        return _alone(instance, samples[0])
-    if len({standing_of(run) for sample in samples for run in sample.runs}) == 1 and not _runs_needed(pairs):
-        fitness = readable(samples[0].feasible[0].score.fitness)
-        return f"{listed(list(by_label))} tie on {instance}: every run reached a fitness of {fitness}."
-    return _judged(f"on {instance}", list(by_label), pairs, lambda pair: _margin(pair, by_label))
+def _by(by: Criterion) -> str:
+    return "" if by is Criterion.FITNESS else f" by {by}"
 
 
-def _on_many(instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair]) -> str:
-    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
-    if not feasible:
-        return f"No run found a feasible schedule for any of the {instances} instances."
-    if len(order) == 1:
-        return f"{order[0]} found a feasible schedule in {feasible:,} of {runs:,} runs on {instances} instances."
-    if not pairs:
-        return "No two algorithms ran on the same instance, so there is nothing to compare."
-    place = f"over {instances} instances" if len(samples) == len(order) * instances else "on the instances they share"
-    return _judged(place, order, pairs, _odds)
-
-
-def _with_failures(sentence: str, samples: Sequence[Sample]) -> str:
-    """A crash must not pass for a defeat."""
-    if not (failed := sum(len(sample.failed) for sample in samples)):
-        return sentence
-    whose = listed(list(dict.fromkeys(sample.label for sample in samples if sample.failed)))
-    return f"{sentence.removesuffix('.')}; {failed:,} run{'s' * (failed > 1)} of {whose} failed."
+def _qualified(sentence: str, samples: Sequence[Sample]) -> str:
+    """More effort must not pass for a victory, nor a crash for a defeat."""
+    clauses = [sentence, *effort_clauses(samples)]
+    if failed := sum(len(sample.failed) for sample in samples):
+        whose = listed(list(dict.fromkeys(sample.label for sample in samples if sample.failed)))
+        clauses.append(f"{failed:,} run{'s' * (failed > 1)} of {whose} failed")
+    return "; ".join(clauses) + "."
 
 
 def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]) -> str:
@@ -77,38 +87,54 @@ def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Cal
     won = {pair.second: pair for pair in pairs if pair.winner == leader}
     beaten = [name for name in order if name in won]
     if len(beaten) == len(order) - 1:
-        evidence = p_clause(max(pair.adjusted_p for pair in won.values()), several=len(won) > 1)
         detail = f": {margin(won[beaten[0]])}" if len(beaten) == 1 else ""
-        return f"{leader} beats {listed(beaten)} {place}{detail} ({evidence})."
+        return f"{leader} beats {listed(beaten)} {place}{detail} ({_evidence(list(won.values()), max, '≤')})"
     if beaten:
-        rest = [name for name in order if name != leader and name not in won]
-        return f"{leader} beats {listed(beaten)} {place}, but is not shown to beat {listed(rest, joiner='or')}."
+        rest = listed([name for name in order if name != leader and name not in won], joiner="or")
+        paired = [name for name in beaten if won[name].paired]
+        how = f" (paired by seed{f' with {listed(paired)}' * (paired != beaten)})" if paired else ""
+        return f"{leader} beats {listed(beaten)} {place}{how}, but is not shown to beat {rest}"
     if needed := _runs_needed(pairs):
-        return f"There are too few runs to tell {listed(order)} apart {place}: it takes at least {needed} of each."
-    evidence = p_clause(min(pair.adjusted_p for pair in pairs), several=len(pairs) > 1, relation="≥")
-    return f"No winner {place}: {listed(order)} differ by no more than chance could explain ({evidence})."
+        return f"There are too few runs to tell {listed(order)} apart {place}: it takes at least {needed} of each"
+    evidence = _evidence(pairs, min, "≥")
+    if len(order) == 2 and (signs := pairs[0].paired):
+        return f"No winner {place}: {_by_seed(pairs[0].first, signs)}, which chance could explain ({evidence})"
+    return f"No winner {place}: {listed(order)} differ by no more than chance could explain ({evidence})"
+
+
+def _evidence(pairs: Sequence[Pair], pick: Callable[[list[float]], float], relation: str) -> str:
+    clause = p_clause(pick([pair.adjusted_p for pair in pairs]), several=len(pairs) > 1, relation=relation)
+    if not any(pair.paired for pair in pairs):
+        return clause
+    return f"{pairs[0].test} test, {clause}" if len(pairs) == 1 else f"{clause}, paired where only passes differ"
 
 
 def _runs_needed(pairs: Sequence[Pair]) -> int:
     return max(pair.runs_needed or 0 for pair in pairs)
 
 
-def _alone(instance: str, sample: Sample) -> str:
-    best = readable(sample.feasible[0].score.fitness)
+def _alone(instance: str, sample: Sample, spread: Spread, by: Criterion) -> str:
+    found, best = f"{sample.label} found a feasible schedule for {instance}", figure_text(spread.figures[0], by)
+    counted = by in (Criterion.STOPS, Criterion.INTERFACES)
     if len(sample.runs) == 1:
-        return f"{sample.label} found a feasible schedule for {instance}, with a fitness of {best}."
-    found = f"{sample.label} found a feasible schedule for {instance} in {_share(sample)} runs"
-    return f"{found}: best fitness {best}" + ("." if sample.median is None else f", median {readable(sample.median)}.")
+        return f"{found}, with {f'{best} {by}' if counted else f'a {by} of {best}'}"
+    median = "" if spread.median is None else f", median {figure_text(spread.median, by)}"
+    return f"{found} in {_share(sample)} runs: {'fewest' if counted else 'best'} {by} {best}{median}"
 
 
-def _margin(pair: Pair, samples: Mapping[str, Sample]) -> str:
-    """The plainest figure in which the winner leads."""
-    winner, loser = samples[pair.first], samples[pair.second]
-    if winner.median is not None and loser.median is not None and winner.median < loser.median:
-        return f"median fitness {readable(winner.median)} against {readable(loser.median)}"
-    if len(winner.feasible) * len(loser.runs) > len(loser.feasible) * len(winner.runs):
-        return f"feasible in {_share(winner)} runs against {_share(loser)}"
-    return _odds(pair)
+def _margin(pair: Pair, spreads: Mapping[Sample, Spread], by: Criterion) -> str:
+    """The plainest figure in which the winner leads. A sign test rests on its count, so that is always given."""
+    winner, loser = (next(each for each in spreads if each.label == name) for name in (pair.first, pair.second))
+    ahead, behind, lead = spreads[winner].median, spreads[loser].median, ""
+    if ahead is not None and behind is not None and (ahead > behind if by is Criterion.HYPERVOLUME else ahead < behind):
+        lead = (
+            f"median {'fitness ' * (by is Criterion.FITNESS)}{figure_text(ahead, by)} against {figure_text(behind, by)}"
+        )
+    elif len(winner.feasible) * len(loser.runs) > len(loser.feasible) * len(winner.runs):
+        lead = f"feasible in {_share(winner)} runs against {_share(loser)}"
+    elif by is Criterion.HYPERVOLUME and ahead == behind == 0:
+        lead = "both medians are 0, but its runs lie nearer to the best front"
+    return f"{lead}; {_odds(pair)}" if lead and pair.paired else lead or _odds(pair)
 
 
 def _share(sample: Sample) -> str:
@@ -116,5 +142,12 @@ def _share(sample: Sample) -> str:
 
 
 def _odds(pair: Pair) -> str:
+    if pair.paired:
+        return _by_seed("it", pair.paired)
     often = "every time" if pair.effect == 1 else f"{min(99, round(100 * pair.effect))} % of the time"
     return f"run against run, it does better {often}"
+
+
+def _by_seed(who: str, signs: Signs) -> str:
+    better, worse = (f"{count:,}" if count else "none" for count in (signs.better, signs.worse))
+    return f"paired by seed, {who} does better in {better} of {sum(signs):,} runs and worse in {worse}"

@@ -14,7 +14,9 @@ ByOption = Annotated[
 ]
 
 
-def command(folders: FoldersArgument, plugins: PluginOption = None, as_json: JsonOption = False) -> None:
+def command(
+    folders: FoldersArgument, by: ByOption = None, plugins: PluginOption = None, as_json: JsonOption = False
+) -> None:
     """Compare the runs stored in one folder or several."""
     from pipebench.analysis.comparison import compare
     from pipebench.experiment.api import load_runs
@@ -22,7 +24,7 @@ def command(folders: FoldersArgument, plugins: PluginOption = None, as_json: Jso
     from pipebench.report.documents import comparison_to_json
 
     open_registry(plugins)
-    comparison = compare(load_runs(*folders), plugins or ())
+    comparison = compare(load_runs(*folders), plugins or (), by=by)
     if as_json:
         for warning in comparison.warnings:
             tell(f"warning: {warning}")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pipebench.cli.common import PluginOption, open_registry, tell
-from pipebench.cli.compare import FoldersArgument
+from pipebench.cli.compare import ByOption, FoldersArgument
 from pipebench.errors import InputError
 
 
@@ -15,6 +15,12 @@ def command(
     runs: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each run.")] = None,
     traces: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each improvement.")] = None,
     fronts: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each front point.")] = None,
+    archives: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each point of each run's archive.")
+    ] = None,
+    series: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each value that a plugin recorded.")
+    ] = None,
     markdown: Annotated[Path | None, typer.Option(metavar="FILE.md", help="Write the verdict and tables.")] = None,
     latex: Annotated[Path | None, typer.Option(metavar="FILE.tex", help="Write the verdict and tables.")] = None,
     ioh: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the IOHprofiler format.")] = None,
@@ -28,6 +34,7 @@ def command(
     algo: Annotated[list[str] | None, typer.Option(metavar="SPEC", help="Only runs of this algorithm.")] = None,
     run: Annotated[int | None, typer.Option(metavar="N", help="Only the runs with this number.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Only the runs of this master seed.")] = None,
+    by: ByOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Write stored runs as CSV, Markdown, LaTeX or IOHprofiler data, or one run's schedule."""
@@ -37,18 +44,23 @@ def command(
     from pipebench.model.numbers import readable
     from pipebench.report.exports import files, selection
 
-    options = {"runs": runs, "traces": traces, "fronts": fronts, "markdown": markdown, "latex": latex, "ioh": ioh}
+    options = {"runs": runs, "traces": traces, "fronts": fronts, "archives": archives, "series": series}
+    options |= {"markdown": markdown, "latex": latex, "ioh": ioh}
     paths = {kind: path for kind, path in (options | {"schedule": schedule}).items() if path}
     if not paths:
         raise InputError(f"say what to write, with --{', --'.join(options)} or --schedule")
     if interfaces is not None and not schedule:
         raise InputError("--interfaces picks the point that --schedule writes, so it needs --schedule")
+    if by and not (markdown or latex):
+        raise InputError("--by sets the verdict that --markdown and --latex write, so it needs one of them")
     files.check_paths(paths)
 
     open_registry(plugins)
-    entries = selection.select(compare(load_runs(*folders)), instance or (), algo or (), run, seed)
+    stored = load_runs(*folders)
+    entries = selection.select(compare(stored), instance or (), algo or (), run, seed)
     chosen = selection.best_schedule(entries, interfaces) if schedule else None
-    comparison = compare((entry.run for entry in entries), plugins or ())
+    keys = {entry.run.key for entry in entries}  # every copy of a run, so that two results are warned of
+    comparison = compare((each for each in stored if each.key in keys), plugins or (), by=by)
     left_out = files.left_out_of_ioh(comparison) if ioh else 0
     for warning in comparison.warnings:
         tell(f"warning: {warning}")

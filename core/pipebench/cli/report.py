@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipebench.cli.common import HtmlOption, PluginOption, open_registry, tell
-from pipebench.cli.compare import FoldersArgument
+from pipebench.cli.compare import ByOption, FoldersArgument
 from pipebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ def command(
     html: HtmlOption = None,
     figures: FiguresOption = None,
     figure_format: FormatOption = None,
+    by: ByOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Write the comparison of stored runs as a page, or as figures for a paper."""
@@ -50,7 +51,7 @@ def command(
     from pipebench.report.pages import write_comparison_page
 
     open_registry(plugins)
-    comparison = compare(load_runs(*folders), plugins or ())
+    comparison = compare(load_runs(*folders), plugins or (), by=by)
     for warning in comparison.warnings:
         tell(f"warning: {warning}")
     if html:

@@ -1,10 +1,13 @@
 """What `--json` prints. Keys are only ever added; a figure that does not exist is null."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from pipebench.formats.schedules.file import schedule_to_json
+from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
 from pipebench.model.numbers import plain
 from pipebench.model.score import Score
@@ -13,6 +16,7 @@ from pipebench.search.result import Result
 if TYPE_CHECKING:
     from pipebench.analysis.comparison import Comparison
     from pipebench.analysis.contest import Contest
+    from pipebench.analysis.fronts import Frame
     from pipebench.analysis.pairs import Pair
     from pipebench.analysis.sample import Sample
     from pipebench.experiment.run import Run
@@ -22,6 +26,7 @@ Document = dict[str, Any]
 COMPARISON_VERSION = 1
 SCORE_KEYS = ("feasible", *(field.name for field in fields(Score)))
 _RESULT_KEYS = ("schedule", "lower_bound", "status", "evaluations", "seconds", "pass_evaluations", "pass_seconds")
+_BOOK_KEYS = ("extra_evaluations", "archive", "objectives")
 
 
 def score_to_json(score: Score) -> Document:
@@ -39,15 +44,22 @@ def result_to_json(result: Result) -> Document:
         "seconds": result.seconds,
         "pass_evaluations": result.pass_evaluations,
         "pass_seconds": result.pass_seconds,
+        "extra_evaluations": result.extra_evaluations,
+        "archive": None if result.archive is None else [_solution(point) for point in result.archive],
+        "objectives": list(result.objectives),
+        "series": {name: [[at, _finite(value)] for at, value in each] for name, each in result.series.items()},
+        "warnings": list(result.warnings),
     }
     return document if result.front is None else document | {"front": [_solution(point) for point in result.front]}
 
 
 def run_to_json(run: "Run") -> Document:
-    nothing = dict.fromkeys((*SCORE_KEYS, *_RESULT_KEYS)) | {"bound_assumes": [], "note": ""}
+    nothing = dict.fromkeys((*SCORE_KEYS, *_RESULT_KEYS, *_BOOK_KEYS))
+    nothing |= {"bound_assumes": [], "note": "", "series": {}, "warnings": []}
     return {
         "instance": run.instance.name,
         "algorithm": run.algorithm,
+        "label": run.label,
         "run": run.number,
         "seed": run.seed,
         "error": run.error,
@@ -61,6 +73,12 @@ def run_to_json(run: "Run") -> Document:
     }
 
 
+def runs_to_json(runs: Iterable["Run"], comparison: "Comparison") -> list[Document]:
+    """The runs, each with its share of the known front's hypervolume."""
+    contests = {contest.instance.digest: contest for contest in comparison.contests}
+    return [run_to_json(run) | {"hypervolume_share": contests[run.instance.digest].share(run)} for run in runs]
+
+
 def comparison_to_json(comparison: "Comparison") -> Document:
     """The verdict and every figure behind it, without the runs themselves."""
     friedman = comparison.friedman
@@ -68,20 +86,20 @@ def comparison_to_json(comparison: "Comparison") -> Document:
         "version": COMPARISON_VERSION,
         "verdict": comparison.verdict,
         "winner": comparison.winner,
+        "by": str(comparison.by),
         "level": comparison.level,
         "warnings": list(comparison.warnings),
         "run_count": len(comparison.runs),
         "algorithms": list(comparison.algorithms),
         "pairs": [_pair(pair) for pair in comparison.pairs],
         "standings": [standing._asdict() for standing in comparison.standings],
-        "friedman": friedman and friedman._asdict(),
+        "friedman": friedman and friedman._asdict() | {"instances_needed": comparison.friedman_needs},
         "instances": [_contest(contest) for contest in comparison.contests],
         "commands": list(comparison.commands),
     }
 
 
 def _contest(contest: "Contest") -> Document:
-    frame = contest.frame
     return {
         "instance": contest.label,
         "digest": contest.instance.digest,
@@ -93,16 +111,19 @@ def _contest(contest: "Contest") -> Document:
             | {"run": record.run.number, "seed": record.run.seed, "fixed_directions": record.fixed_directions}
             for record in contest.records
         ],
-        "front_scale": frame and {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference},
+        "front_scale": _scale(contest.frame),
+        "archive_scale": _scale(contest.archives.frame),
+        "known_front": contest.known_front and [score_to_json(point.score) for point in contest.known_front.front],
         "algorithms": [_sample(contest, sample) for sample in contest.samples],
         "pairs": [_pair(pair) for pair in contest.pairs],
     }
 
 
 def _sample(contest: "Contest", sample: "Sample") -> Document:
-    best, interval = sample.best, sample.interval
+    best, interval, archives = sample.best, sample.interval, contest.archives.median(sample)
     return {
         "algorithm": sample.label,
+        "spec": sample.runs[0].algorithm,
         "budget": asdict(sample.runs[0].budget),
         "runs": len(sample.runs),
         "feasible": len(sample.feasible),
@@ -113,7 +134,9 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         "median": _number(sample.median),
         "median_gap": contest.gap(sample.median),
         "interval": interval and {key: _number(value) for key, value in interval._asdict().items()},
+        "medians": {str(figure): _number(contest.spread(sample, figure).median) for figure in Criterion},
         "evaluations": sample.evaluations,
+        "extra_evaluations": sample.extra_evaluations,
         "pass_evaluations": sample.pass_evaluations,
         "seconds": sample.seconds,
         "targets": [
@@ -122,15 +145,27 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         ],
         "front": [{"interfaces": p.score.interfaces, "volume": plain(p.score.volume)} for p in sample.front],
         **contest.indicators[sample.label]._asdict(),
+        "objectives": list(sample.objectives),
+        "archive": [score_to_json(point.score) for point in sample.archive],
+        "archive_igd_plus": archives.igd_plus,
+        "hypervolume_share": contest.known_front and archives.hypervolume,
     }
 
 
+def _scale(frame: "Frame | None") -> Document | None:
+    return {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference} if frame else None
+
+
 def _pair(pair: "Pair") -> Document:
-    return pair._asdict() | {"winner": pair.winner}
+    return pair._asdict() | {"winner": pair.winner, "paired": pair.paired and pair.paired._asdict()}
 
 
 def _solution(solution: Solution) -> Document:
     return score_to_json(solution.score) | {"schedule": schedule_to_json(solution.schedule)}
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 def _number(value: object) -> object:

@@ -35,16 +35,47 @@ def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
     lines = printed(GA, NSGA, known=KNOWN)
     assert lines[0] == "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000 (p = 0.0079)."
     expected = {
-        "algorithm feasible median gap 93.7 % interval time",
-        "ag-transf1 5/5 1,270,000 48.0 % 1,070,000 – 1,470,000 1.00 s",
+        "algorithm feasible median gap 93.7 % interval interfaces volume m³ stops time",
+        "ag-transf1 5/5 1,270,000 48.0 % 1,070,000 – 1,470,000 11 170,000 1 1.00 s",
         "nsga2 858,560 0.07 % 7 158,560 1",
         "thesis's best 901,680 5.1 % 7 201,680 1",
         "best known 857,960 0 % 7 157,960 1",
         "8 156,560",
-        "nsga2 ag-transf1 1.00 0.0079 better",
+        "nsga2 ag-transf1 rank sum 1.00 0.0079 better",
     }
     assert expected <= set(lines)
-    assert "7–13 interfaces and 155,560–201,680 m³ scale to 0–1; reference point (1.1, 1.1)." in lines
+    assert "Share: hypervolume over that of the best known; reference point (10 interfaces, 173,756 m³)." in lines
+    assert "Rank sum: Wilcoxon's rank-sum (Mann–Whitney) test, two-sided." in lines
+    assert any(line.startswith("Effect size: Vargha and Delaney's A") for line in lines)
+
+
+def test_the_front_table_gives_a_share_of_the_known_front_or_else_the_runs_own_scale(printed):
+    share = (15_194 + 2 * 17_196) / (15_796 + 2 * 18_196)
+    assert any(line.startswith(f"nsga2 7 158,560 {share:.3f}") for line in printed(GA, NSGA, known=KNOWN))
+    assert "7–13 interfaces and 156,560–170,000 m³ scale to 0–1; reference point (1.1, 1.1)." in printed(GA, NSGA)
+
+
+def test_an_archive_is_listed_in_its_own_objectives_though_no_front_was_returned(printed):
+    points = point(1, 20, stops=9), point(2, 30, stops=4)
+    lines = printed(runs_of("a", [result(points[0], archive=points, objectives=("interfaces", "volume", "stops"))]))
+    assert {"found by interfaces volume m³ stops hypervolume IGD+", "a 1 20 9 1.210 0.000", "2 30 4"} <= set(lines)
+
+
+def test_another_criterion_heads_the_table_and_the_fitness_moves_beside_it(printed):
+    lines = printed(runs_of("a", [point(1, 20, stops=n) for n in (9, 2, 4)]), by="stops")
+    assert "Stops over the runs, at 1,000 evaluations a run (lower is better)" in lines
+    assert "a 3/3 4 2 – 9 100,020 1 20 1.00 s" in lines
+
+
+def test_a_paired_test_shows_its_count_and_the_runs_that_it_leaves_out(printed):
+    lines = printed(runs_of("a", range(10, 18)), runs_of("a+pass", [9, 10, 11, 12, 13, 15]))
+    assert any(line.startswith("a+pass a one-sided sign 5/1/0 ") and line.endswith("0.031 better") for line in lines)
+    assert "a+pass against a leaves out the runs without a partner (2)." in lines
+
+
+def test_a_label_stands_for_its_spec_which_is_given_once(printed):
+    lines = printed(runs_of("a:rate=0.123", [1, 2], label="ours"), runs_of("b", [3, 4]))
+    assert [line for line in lines if "0.123" in line] == ["ours = a:rate=0.123"]
 
 
 @pytest.mark.parametrize("instances", [1, 3])
@@ -72,9 +103,11 @@ def test_piped_tables_keep_every_digit_and_name_and_carry_no_colour(capsys, monk
     assert "\x1b" not in out
 
 
-def test_a_pass_shows_its_evaluations(printed):
-    lines = printed(runs_of("a+pass", [result(5, pass_evaluations=336)]), runs_of("a", [6]))
-    assert {"a+pass 1/1 5 1.00 s 336", "a 1/1 6 1.00 s –"} <= set(lines)
+def test_passes_and_own_scoring_show_their_evaluations(printed):
+    lines = printed(
+        runs_of("a+pass", [result(5, pass_evaluations=336)]), runs_of("a", [result(6, extra_evaluations=70)])
+    )
+    assert {"a+pass 1/1 5 0 5 1 1.00 s 336 –", "a 1/1 6 0 6 1 1.00 s – 70"} <= set(lines)
 
 
 def test_an_algorithm_without_evaluations_is_compared_by_time_and_its_bound_is_shown(printed):
@@ -107,14 +140,21 @@ def test_a_record_is_announced_with_its_scope(printed):
     ]
 
 
-def test_several_instances_get_ranks_and_friedmans_test(printed):
-    lines = printed(*([replace(run, instance=named(f"I{n}", n)) for run in [*GA, *NSGA]] for n in range(4)))
-    assert {"nsga2 1.00 4 0 0", "ag-transf1 2.00 0 0 4", "Friedman's test: χ² = 4.00, p = 0.046."} <= set(lines)
+@pytest.mark.parametrize(
+    ("instances", "note"),
+    [
+        (5, "Friedman's test is left out: 2 algorithms need 6 instances for it to be significant."),  # 2 / 2⁵ > 0.05
+        (6, "Friedman's test: χ² = 6.00, p = 0.014."),
+    ],
+)
+def test_several_instances_get_ranks_and_friedmans_test_if_it_could_be_significant(printed, instances, note):
+    lines = printed(*([replace(run, instance=named(f"I{n}", n)) for run in [*GA, *NSGA]] for n in range(instances)))
+    assert {f"nsga2 1.00 {instances} 0 0", f"ag-transf1 2.00 0 0 {instances}", note} <= set(lines)
 
 
 def test_intervals_of_unequal_coverage_each_state_theirs(printed):
     lines = printed(runs_of("a", [1, 2]), runs_of("b", [3, 4, 5]))
-    assert {"a 2/2 1.5 1 – 2 (50 %) 1.00 s", "b 3/3 4 3 – 5 (75 %) 1.00 s"} <= set(lines)
+    assert {"a 2/2 1.5 1 – 2 (50 %) 0 1.5 1 1.00 s", "b 3/3 4 3 – 5 (75 %) 0 4 1 1.00 s"} <= set(lines)
 
 
 def test_of_many_pairs_only_the_leaders_are_listed(printed):

@@ -17,6 +17,25 @@ def traces(manager, **which):
     return [run.select("evaluations", "raw_y").rows() for run in data.partition_by("run_id")]
 
 
+def ids(manager):
+    return set(manager.overview.select("function_name", "function_id").rows())
+
+
+def test_two_exports_agree_on_an_instances_id_and_share_none(cli):
+    one, two, three = (runs_of("a", [1], named(f"I{number}", number)) for number in range(3))
+    manager = iohinspector.DataManager()
+    for name, groups in {"first": (one, two), "second": (two, three)}.items():
+        cli("export", stored(name, *groups), "--ioh", f"{name}-ioh")
+        manager.add_folder(f"{name}-ioh")
+    assert len(ids(manager)) == len({number for _, number in ids(manager)}) == 3
+
+
+def test_instances_whose_ids_clash_are_kept_apart(cli, monkeypatch):
+    monkeypatch.setattr("pipebench.report.exports.iohprofiler._LARGEST", 4)
+    _, manager = load(cli, *(runs_of("a", [1], named(f"I{number}", number)) for number in range(4)))
+    assert {number for _, number in ids(manager)} == {1, 2, 3, 4}
+
+
 def test_iohinspector_finds_every_run_with_its_trace(cli):
     from_the_start = result(10.5, trace=[(1, 0, 9e12, False), (20, 0, 30, True), (70, 0, 10.5, True)])
     reported_late = result(20, trace=[(400, 0, 25, True), (400, 0, 20, True)], pass_evaluations=50)
@@ -32,7 +51,7 @@ def test_iohinspector_finds_every_run_with_its_trace(cli):
         ("a:x=1", "small", 15, 1000),
         ("a:x=1", "small", 20, 1050),
     ]
-    assert traces(manager, algorithms=["a:x=1"], function_ids=[1]) == [
+    assert traces(manager, algorithms=["a:x=1"], function_ids=[dict(ids(manager))["small"]]) == [
         [(1, 9e12), (20, 30), (70, 10.5), (1000, 10.5)],
         [(1, 9e12), (400, 20), (1050, 20)],
         [(1, 15), (1000, 15)],

@@ -27,7 +27,13 @@ def test_latex_is_ascii_with_names_escaped_and_rows_as_wide_as_their_tables():
     assert r"\textless{}script\textgreater{}" in text
     assert not re.search(r"^[\[*]", text, re.MULTILINE)
     tables = re.findall(r"\\begin\{longtable\}\{([lr]+)\}\n\\caption.*?\n(.*?)\\end", text, re.DOTALL)
-    assert len(tables) == 4
+    assert len(tables) == 5  # the first is too wide for a page, and is continued
     for (columns, _), body in zip(tables, text.split(r"\endhead")[1:], strict=True):
         rows = body.partition(r"\bottomrule")[0].strip().splitlines()
         assert {len(re.split(r"(?<!\\)&", row)) for row in rows} == {len(columns)}
+
+
+def test_latex_names_each_test_the_effect_size_and_the_spec_behind_a_label():
+    text = latex(compared(runs_of("a", [3, 4]), runs_of("a+pass", [1, 2], label="ours"), runs_of("b", [5, 6])))
+    for words in ("Wilcoxon's rank-sum", "exact sign test", "Vargha and Delaney's A", "Holm", "ours = a+pass"):
+        assert words in text

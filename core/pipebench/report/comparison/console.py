@@ -1,23 +1,22 @@
 """A comparison in the terminal: the verdict first, then the tables, and last whatever went wrong."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
-from pipebench.report.comparison.tables import Section, sections
-from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks
+from pipebench.report.comparison.section import Section
+from pipebench.report.comparison.tables import sections
+from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, label_remarks, record_remarks
 from pipebench.report.schedule.console import print_faults
 from pipebench.report.terminal import make_console, table
 from pipebench.simulation.replay import replay
 
 _MOST_FAULTS = 8
-_GUTTER = 2
 _LONGEST_NAME = 14
 
 
@@ -27,12 +26,14 @@ def print_comparison(comparison: Comparison, console: Console | None = None) -> 
     _print_lines(console, record_remarks(comparison), "bold green")
     _print_lines(console, (f"warning: {warning}" for warning in comparison.warnings), "yellow")
     tables = [_narrowed(each, console.width) for each in sections(comparison, charts=console.encoding == "utf-8")]
-    short = _short_names(comparison) if any(_width(each) > console.width for each in tables) else {}
-    _print_lines(console, (f"{name} = {label}" for label, name in short.items()))
+    short = _short_names(comparison) if any(each.width > console.width for each in tables) else {}
+    _print_lines(console, [*label_remarks(comparison), *(f"{name} = {label}" for label, name in short.items())])
     for section in tables:
         console.print()
         console.print(section.title, style="bold")
-        console.print(_table(section, short))
+        renamed = section._replace(rows=[[short.get(cell, cell) for cell in row] for row in section.rows])
+        for number, part in enumerate(renamed.split(console.width)):
+            console.print(*[""] * bool(number), _table(part))
         for note in section.notes:
             console.print(note, style="dim")
     _print_lines(console, algorithm_remarks(comparison))
@@ -41,14 +42,9 @@ def print_comparison(comparison: Comparison, console: Console | None = None) -> 
     _print_lines(console, failure_remarks(comparison), "red")
 
 
-def _width(section: Section) -> int:
-    columns = zip(section.headings, *section.rows, strict=True)
-    return sum(max(map(cell_len, column)) + _GUTTER for column in columns) - _GUTTER
-
-
 def _narrowed(section: Section, width: int) -> Section:
     """Where a table is too wide, each instance gets a line of its own in place of a column."""
-    if section.headings[0] != "instance" or _width(section) <= width:
+    if section.headings[0] != "instance" or section.width <= width:
         return section
     rows = []
     for instance, *cells in section.rows:
@@ -62,8 +58,8 @@ def _short_names(comparison: Comparison) -> dict[str, str]:
     return {label: f"{re.split(r'[:+ ]', label)[0]} #{number}" for label, number in long.items()}
 
 
-def _table(section: Section, short_names: Mapping[str, str]) -> Table:
-    result = table(section.headings, [[short_names.get(cell, cell) for cell in row] for row in section.rows])
+def _table(section: Section) -> Table:
+    result = table(section.headings, section.rows)
     for column, figures in zip(result.columns, section.figures, strict=True):
         column.justify = "right" if figures else "left"
     return result

@@ -53,6 +53,11 @@ def sparkline(shares: Floats) -> str:
     return "".join(_BARS[-1] if share == 1 else _BARS[int(np.ceil(share * (len(_BARS) - 2)))] for share in shown)
 
 
+def yardsticks(contest: Contest) -> dict[str, KnownResult]:
+    """The thesis's best and the best known, under their names."""
+    return {known_label(contest, known): known for known in (contest.published, contest.best_known) if known}
+
+
 def known_label(contest: Contest, known: KnownResult) -> str:
     if known.kind == "published":
         return "thesis's best"
@@ -60,11 +65,8 @@ def known_label(contest: Contest, known: KnownResult) -> str:
     return "best known (fixed directions)" if bettered else "best known"
 
 
-def scale_note(contest: Contest, *, named: bool) -> str:
-    assert contest.frame
-    (least, smallest), (most, largest) = contest.frame.ideal, contest.frame.nadir
-    scale = f"{least:g}–{most:g} interfaces and {readable(smallest)}–{readable(largest)} m³"
-    return f"{f'{contest.label}: ' if named else ''}{scale} scale to 0–1; reference point (1.1, 1.1)."
+def label_remarks(comparison: Comparison) -> Iterator[str]:
+    return (f"{label} = {spec}" for label, spec in comparison.specs.items())
 
 
 def record_remarks(comparison: Comparison) -> Iterator[str]:

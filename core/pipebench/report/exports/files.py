@@ -8,17 +8,12 @@ from pipebench.analysis.comparison import Comparison
 from pipebench.errors import InputError
 from pipebench.formats.output import check_writable, csv_text, write_atomically
 from pipebench.formats.schedules.file import check_schedule_path
-from pipebench.report.exports import papers, spreadsheets
+from pipebench.report.exports import papers
 from pipebench.report.exports.iohprofiler import ioh_files
+from pipebench.report.exports.spreadsheets import TABLES
 
-_TEXTS: dict[str, Callable[[Comparison], str]] = {
-    "runs": lambda comparison: csv_text(spreadsheets.run_rows(comparison)),
-    "traces": lambda comparison: csv_text(spreadsheets.trace_rows(comparison)),
-    "fronts": lambda comparison: csv_text(spreadsheets.front_rows(comparison)),
-    "markdown": papers.markdown,
-    "latex": papers.latex,
-}
-_SUFFIXES = {"runs": ".csv", "traces": ".csv", "fronts": ".csv", "markdown": ".md", "latex": ".tex"}
+_PAPERS: dict[str, Callable[[Comparison], str]] = {"markdown": papers.markdown, "latex": papers.latex}
+_SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex"}
 
 
 def check_paths(paths: Mapping[str, Path]) -> None:
@@ -40,7 +35,7 @@ def check_paths(paths: Mapping[str, Path]) -> None:
 
 
 def write_text(kind: str, comparison: Comparison, path: Path) -> None:
-    write_atomically(path, _TEXTS[kind](comparison))
+    write_atomically(path, csv_text(TABLES[kind](comparison)) if kind in TABLES else _PAPERS[kind](comparison))
 
 
 def left_out_of_ioh(comparison: Comparison) -> int:

@@ -2,6 +2,7 @@
 and a data file for each instance.
 """
 
+import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -12,22 +13,22 @@ from pipebench.analysis.contest import Contest
 from pipebench.search.result import Result
 
 _FORMAT_VERSION = "0.3.18"
-_LARGEST_DIMENSION = 2**16 - 1  # iohinspector holds it in 16 bits
+_LARGEST = 2**16 - 1  # iohinspector holds a dimension and a function's id in 16 bits
 
 
 def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
     """Each file's relative path and text. Failed runs, and those without evaluations, have no place in the format."""
-    for function, contest in enumerate(comparison.contests, 1):
+    for function, contest in _by_function_id(comparison.contests).items():
         above_feasible, worst = _ceilings(contest)
         pipes, periods = contest.instance.shape
-        dimension = min(pipes * periods, _LARGEST_DIMENSION)
+        dimension = min(pipes * periods, _LARGEST)
         for sample in contest.samples:
             runs = sorted(sample.runs, key=lambda run: (run.master_seed, run.number))
             results = [run.result for run in runs if run.result and run.result.evaluations is not None]
             if not results:
                 continue
             traces = [_trace(result, above_feasible, worst) for result in results]
-            folder = f"{comparison.algorithms.index(sample.label) + 1}-{_slug(sample.label)}"
+            folder = f"{_slug(sample.label)}-{hashlib.sha256(sample.label.encode()).hexdigest()[:8]}"
             name = f"f{function}_{_slug(contest.label)}"
             data = f"data_{name}/IOHprofiler_f{function}_DIM{dimension}.dat"
             # No "experiment_attributes": iohinspector runs their values as Python.
@@ -43,6 +44,17 @@ def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
             }
             yield f"{folder}/IOHprofiler_{name}.json", json.dumps(index, indent=1)
             yield f"{folder}/{data}", "".join(map(_lines, traces))
+
+
+def _by_function_id(contests: Sequence[Contest]) -> dict[int, Contest]:
+    """An id follows from the instance's digest, so exports agree on it. Of two that clash, one takes the next."""
+    numbered: dict[int, Contest] = {}
+    for contest in sorted(contests, key=lambda contest: contest.instance.digest):
+        number = int(contest.instance.digest, 16) % _LARGEST + 1
+        while number in numbered:
+            number = number % _LARGEST + 1
+        numbered[number] = contest
+    return numbered
 
 
 def _ceilings(contest: Contest) -> tuple[float, float]:

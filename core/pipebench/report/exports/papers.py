@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pipebench.analysis.comparison import Comparison
-from pipebench.report.comparison.tables import Section, sections
-from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks
+from pipebench.report.comparison.section import Section
+from pipebench.report.comparison.tables import sections
+from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, label_remarks, record_remarks
 from pipebench.report.terminal import visible
 
+_PAGE_WIDTH = 90  # characters of small type across A4 or letter paper with margins of an inch
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~$#]|^[-+](?= )")
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -30,13 +32,18 @@ def markdown(comparison: Comparison) -> str:
 def latex(comparison: Comparison) -> str:
     """To `\\input` into a document that loads booktabs and longtable."""
     blocks = [r"% Needs \usepackage{booktabs,longtable}", *map(_latex, _sentences(comparison))]
-    blocks += ("\n".join(_latex_table(section)) for section in sections(comparison))
+    blocks += ("\n".join(_latex_table(part)) for section in sections(comparison) for part in _on_a_page(section))
     return "\n\n".join(blocks) + "\n"
 
 
 def _sentences(comparison: Comparison) -> list[str]:
     remarks = *record_remarks(comparison), *algorithm_remarks(comparison), *failure_remarks(comparison)
-    return [comparison.verdict, *comparison.warnings, *remarks]
+    return [comparison.verdict, *comparison.warnings, *label_remarks(comparison), *remarks]
+
+
+def _on_a_page(section: Section) -> list[Section]:
+    first, *rest = section.split(_PAGE_WIDTH)
+    return [first, *(part._replace(title=f"{section.title}, continued", notes=[]) for part in rest)]
 
 
 def _latex_table(section: Section) -> Iterator[str]:

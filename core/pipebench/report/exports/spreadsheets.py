@@ -1,44 +1,83 @@
-"""Runs, their traces and their fronts as rows for CSV. `instance`, `algorithm` and `seed` join the three."""
+"""Runs and what they hold as tables, each a row of headings and then its rows. `instance`, `algorithm` and `seed`
+join them.
+"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from pipebench.analysis.comparison import Comparison
-from pipebench.analysis.fronts import front_of
+from pipebench.analysis.contest import Contest
+from pipebench.analysis.fronts import archive_of, front_of
 from pipebench.experiment.run import Run
+from pipebench.model.known import Solution
 from pipebench.report.documents import SCORE_KEYS, score_to_json
 from pipebench.search.problem import Improvement
+from pipebench.search.result import Result
+
+Rows = Iterator[Sequence[object]]
 
 _IDENTITY = ("instance", "algorithm", "run", "seed")
 _OF_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "lower_bound", "status")
 _OF_RUN = ("error", "master_seed", "resolved", "simulator", "code")
+_OF_BUDGET = ("budget_evaluations", "budget_seconds", "charge_all")
+_RUN_COLUMNS = (
+    *(*SCORE_KEYS, *_OF_RESULT, "bound_assumes", *_OF_RUN, *_OF_BUDGET),
+    *("spec", "extra_evaluations", "hypervolume_share", "warnings"),
+)
 
 
-def run_rows(comparison: Comparison) -> Iterator[Sequence[object]]:
-    yield *_IDENTITY, *SCORE_KEYS, *_OF_RESULT, "bound_assumes", *_OF_RUN, "budget_evaluations", "budget_seconds"
-    for identity, run in _identified(comparison):
-        figures: list[object] = [None] * (len(SCORE_KEYS) + len(_OF_RESULT) + 1)
+class _Listed(NamedTuple):
+    identity: tuple[object, ...]
+    contest: Contest
+    run: Run
+
+
+def _run_rows(comparison: Comparison) -> Rows:
+    yield *_IDENTITY, *_RUN_COLUMNS
+    for identity, contest, run in _listed(comparison):
+        cells = {key: getattr(run, key) for key in _OF_RUN}
+        cells |= zip(_OF_BUDGET, (run.budget.evaluations, run.budget.seconds, run.budget.charge_all), strict=True)
+        cells |= {"spec": run.algorithm, "hypervolume_share": contest.share(run)}
         if result := run.result:
-            figures = [*score_to_json(result.best.score).values(), *(getattr(result, key) for key in _OF_RESULT)]
-            figures.append("; ".join(result.bound_assumes))
-        yield *identity, *figures, *(getattr(run, key) for key in _OF_RUN), run.budget.evaluations, run.budget.seconds
+            cells |= score_to_json(result.best.score)
+            cells |= {key: getattr(result, key) for key in (*_OF_RESULT, "extra_evaluations")}
+            cells |= {"bound_assumes": "; ".join(result.bound_assumes), "warnings": " ".join(result.warnings)}
+        yield *identity, *map(cells.get, _RUN_COLUMNS)
 
 
-def trace_rows(comparison: Comparison) -> Iterator[Sequence[object]]:
+def _trace_rows(comparison: Comparison) -> Rows:
     yield *_IDENTITY, *Improvement._fields
-    for identity, run in _identified(comparison):
+    for identity, _, run in _listed(comparison):
         if result := run.result:
             for evaluations, *rest in result.improvements:
                 yield *identity, None if result.evaluations is None else evaluations, *rest
 
 
-def front_rows(comparison: Comparison) -> Iterator[Sequence[object]]:
+def _point_rows(points_in: Callable[[Result | None], Iterable[Solution]], comparison: Comparison) -> Rows:
     yield *_IDENTITY, *SCORE_KEYS
-    for identity, run in _identified(comparison):
-        yield from ((*identity, *score_to_json(point.score).values()) for point in front_of(run.result))
+    for identity, _, run in _listed(comparison):
+        yield from ((*identity, *score_to_json(point.score).values()) for point in points_in(run.result))
 
 
-def _identified(comparison: Comparison) -> Iterator[tuple[tuple[object, ...], Run]]:
+def _series_rows(comparison: Comparison) -> Rows:
+    yield *_IDENTITY, "series", "evaluations", "value"
+    for identity, _, run in _listed(comparison):
+        for name, records in run.result.series.items() if run.result else ():
+            yield from ((*identity, name, *record) for record in records)
+
+
+def _listed(comparison: Comparison) -> Iterator[_Listed]:
     for contest in comparison.contests:
         for sample in contest.samples:
             for run in sorted(sample.runs, key=lambda run: (run.master_seed, run.number)):
-                yield (contest.label, sample.label, run.number, run.seed), run
+                yield _Listed((contest.label, sample.label, run.number, run.seed), contest, run)
+
+
+TABLES: dict[str, Callable[[Comparison], Rows]] = {
+    "runs": _run_rows,
+    "traces": _trace_rows,
+    "fronts": partial(_point_rows, front_of),
+    "archives": partial(_point_rows, archive_of),
+    "series": _series_rows,
+}

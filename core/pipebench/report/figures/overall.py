@@ -8,15 +8,8 @@ from matplotlib.axes import Axes
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
 from pipebench.report.figures.chart import GROUND, Chart, Key, add_line, add_marks, add_text, file_name, shortened
-from pipebench.report.figures.contest import (
-    LAST,
-    MARGINS,
-    PLOT,
-    algorithm_keys,
-    best_schedule_chart,
-    contest_charts,
-    draw_steps,
-)
+from pipebench.report.figures.contest import best_schedule_chart, contest_charts
+from pipebench.report.figures.rivals import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.scale import Scale
 from pipebench.report.palette import RULE
 

@@ -9,8 +9,9 @@ from pipebench.analysis.contest import Contest
 from pipebench.report.comparison.tables import sections
 from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks, target_text
 from pipebench.report.figures.chart import Key, file_name
-from pipebench.report.figures.contest import algorithm_keys, best_schedule_chart, contest_charts
+from pipebench.report.figures.contest import best_schedule_chart, contest_charts
 from pipebench.report.figures.overall import ecdf_charts, rank_charts
+from pipebench.report.figures.rivals import algorithm_keys
 from pipebench.report.pages.rendering import write_page
 from pipebench.report.schedule import tables as schedule_tables
 from pipebench.report.schedule.tables import Listing
@@ -19,22 +20,24 @@ _MOST_FAULTS = 8
 
 
 def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
+    write_page("comparison.html", path, **content_of(comparison))
+
+
+def content_of(comparison: Comparison) -> dict[str, object]:
     keys = algorithm_keys(comparison.algorithms)
-    several = len(comparison.contests) > 1
-    write_page(
-        "comparison.html",
-        path,
-        comparison=comparison,
-        keys=keys,
-        records=list(record_remarks(comparison)),
-        failures=list(failure_remarks(comparison)),
-        overall=[section for section in sections(comparison) if "instance" not in section.headings] if several else [],
-        ranks=rank_charts(comparison, keys),
-        ecdfs=ecdf_charts(comparison, keys),
-        targets=list(dict.fromkeys(target_text(target) for each in comparison.contests for target in each.targets)),
-        contests=[_contest(comparison, each, keys, number) for number, each in enumerate(comparison.contests, 1)],
-        provenance=_provenance(comparison),
-    )
+    overall = sections(comparison) if len(comparison.contests) > 1 else []
+    return {
+        "comparison": comparison,
+        "keys": keys,
+        "records": list(record_remarks(comparison)),
+        "failures": list(failure_remarks(comparison)),
+        "overall": [section for section in overall if "instance" not in section.headings],
+        "ranks": rank_charts(comparison, keys),
+        "ecdfs": ecdf_charts(comparison, keys),
+        "targets": list(dict.fromkeys(target_text(target) for each in comparison.contests for target in each.targets)),
+        "contests": [_contest(comparison, each, keys, number) for number, each in enumerate(comparison.contests, 1)],
+        "provenance": _provenance(comparison),
+    }
 
 
 def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int) -> dict[str, object]:

@@ -12,6 +12,10 @@ from pipebench.report.terminal import cell_text, counted, figure_columns, visibl
 
 
 def write_page(template: str, path: str | Path, **content: object) -> None:
+    write_atomically(path, render(template, **content))
+
+
+def render(template: str, **content: object) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -24,4 +28,4 @@ def write_page(template: str, path: str | Path, **content: object) -> None:
     environment.globals.update(figure_columns=figure_columns, version=version("pipebench"))
     with open_canvas() as canvas:
         environment.filters["svg"] = lambda chart: Markup(canvas.inline_svg(chart))
-        write_atomically(path, environment.get_template(template).render(content))
+        return environment.get_template(template).render(content)

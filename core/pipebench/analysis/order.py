@@ -1,0 +1,79 @@
+"""The order of runs by a criterion, and the figures that follow from that order alone."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from pipebench.analysis.statistics import LEVEL, median_bounds
+from pipebench.experiment.run import Run
+from pipebench.model.criterion import Criterion
+from pipebench.model.numbers import readable
+
+Figure: TypeAlias = Fraction | float
+Standing: TypeAlias = tuple[int, float, Figure]
+
+_FEASIBLE, _INFEASIBLE, _FAILED = range(3)
+_DIGITS = 12  # two fronts of one hypervolume must tie, however their sums were rounded
+
+
+class Interval(NamedTuple):
+    """It holds the true median with a chance of at least `coverage`. `low` is its better end, and an end that is not
+    feasible is None.
+    """
+
+    low: Figure | None
+    high: Figure | None
+    coverage: float
+
+
+class Spread(NamedTuple):
+    """One figure of several runs, best first. Runs that have none come after all the `figures`."""
+
+    figures: Sequence[Figure]
+    runs: int
+
+    @property
+    def median(self) -> Figure | None:
+        """Of all the runs; None unless more than half of them have a figure."""
+        low, high = self._at((self.runs - 1) // 2), self._at(self.runs // 2)
+        return None if low is None or high is None else (low + high) / 2
+
+    @property
+    def interval(self) -> Interval | None:
+        """A confidence interval of the median, from order statistics. One run gives none."""
+        if self.runs < 2:
+            return None
+        dropped, coverage = median_bounds(self.runs, 1 - LEVEL)
+        return Interval(self._at(dropped), self._at(self.runs - 1 - dropped), coverage)
+
+    def _at(self, index: int) -> Figure | None:
+        return self.figures[index] if index < len(self.figures) else None
+
+
+def standing_of(run: Run, by: Criterion = Criterion.FITNESS) -> Standing:
+    """Feasible runs by a figure of their best schedule, then infeasible ones, then failed ones.
+
+    Only the fitness orders infeasible runs: by any other figure, pumping nothing would be best. The float only makes
+    sorting quick.
+    """
+    if run.result is None:
+        return _FAILED, 0.0, 0
+    score = run.result.best.score
+    if not (feasible := score.feasible) and by is not Criterion.FITNESS:
+        return _INFEASIBLE, 0.0, 0
+    figure = getattr(score, by)
+    return _FEASIBLE if feasible else _INFEASIBLE, float(figure), figure
+
+
+def standing_of_front(run: Run, hypervolume: float, distance: float | None) -> Standing:
+    """Feasible runs by falling hypervolume, and those that have none by their distance to the best front."""
+    if distance is None:
+        return _INFEASIBLE if run.result else _FAILED, 0.0, 0
+    return _FEASIBLE, -round(hypervolume, _DIGITS), 0 if hypervolume else distance
+
+
+def figure_text(figure: Figure, by: Criterion) -> str:
+    """A hypervolume is written as 0 only if it is."""
+    if by is not Criterion.HYPERVOLUME:
+        return readable(figure)
+    return f"{figure:.1g}" if figure < 0.0005 else f"{figure:.3f}"

@@ -1,0 +1,71 @@
+"""The tables of tests and ranks. Each names its tests, so that it can be quoted alone."""
+
+from collections.abc import Iterator, Sequence
+
+from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.pairs import ONE_SIDED_SIGN, RANK_SUM, SIGN, VAN_ELTEREN, Pair
+from pipebench.analysis.verdict import p_clause, p_text
+from pipebench.report.comparison.section import Row, Section, section
+from pipebench.report.comparison.words import percent_text
+
+_MOST_PAIRS = 15
+_PAIRED = "on runs paired by seed, as the two differ only by their passes"
+_TESTS = {
+    RANK_SUM: "Wilcoxon's rank-sum (Mann–Whitney) test, two-sided",
+    VAN_ELTEREN: "van Elteren's test, the rank-sum test stratified by instance, two-sided",
+    SIGN: f"the exact sign test, two-sided, {_PAIRED}",
+    ONE_SIDED_SIGN: f"the exact sign test, {_PAIRED}; a pass cannot worsen the fitness",
+}
+
+
+def standing_section(comparison: Comparison) -> Section:
+    if not (friedman := comparison.friedman):
+        return section("", [])
+    rows = [
+        {"algorithm": name, "mean rank": f"{rank:.2f}", "wins": f"{wins}", "ties": f"{ties}", "losses": f"{losses}"}
+        for name, rank, wins, ties, losses in comparison.standings
+    ]
+    needed = comparison.friedman_needs
+    notes = [
+        f"Friedman's test is left out: {len(rows)} algorithms need {needed} instances for it to be significant."
+        if needed
+        else f"Friedman's test: χ² = {friedman.statistic:.2f}, {p_clause(friedman.p)}.",
+        "Wins, ties and losses count the tests of each pair on each instance.",
+    ]
+    return section(f"Ranks by {comparison.by} over {friedman.instances} instances", rows, notes)
+
+
+def pair_section(comparison: Comparison) -> Section:
+    order = [standing.algorithm for standing in comparison.standings] or comparison.algorithms
+    place = {name: index for index, name in enumerate(order)}
+    pairs = sorted(comparison.pairs, key=lambda pair: (place[pair.first], place[pair.second]))
+    if not any(sample.feasible for sample in comparison.samples):
+        pairs = []
+    notes = []
+    if len(pairs) > _MOST_PAIRS:
+        notes.append(f"These are the leader's pairs and the paired ones; the correction counts all {len(pairs):,}.")
+        pairs = [pair for pair in pairs if pair.paired or order[0] in (pair.first, pair.second)]
+    over = " over all instances" if len(comparison.contests) > 1 else ""
+    title = f"Tests by {comparison.by}{over}, at the {percent_text(comparison.level)} level"
+    return section(title, map(_row, pairs), [*_explained(pairs), *notes])
+
+
+def _row(pair: Pair) -> Row:
+    return {
+        "algorithm": pair.first,
+        "against": pair.second,
+        "test": pair.test,
+        "won/tied/lost": "/".join(f"{count:,}" for count in pair.paired or ()),
+        "effect A": f"{pair.effect:.2f}",
+        "p (Holm)": p_text(pair.adjusted_p),
+        "outcome": "better" if pair.winner else "too few runs to tell" if pair.too_few else "not significant",
+    }
+
+
+def _explained(pairs: Sequence[Pair]) -> Iterator[str]:
+    for test in dict.fromkeys(pair.test for pair in pairs):
+        yield f"{test[0].upper()}{test[1:]}: {_TESTS[test]}."
+    yield "Effect size: Vargha and Delaney's A, the chance that a run of the first beats any run of the second."
+    for pair in pairs:
+        if pair.unpaired:
+            yield f"{pair.first} against {pair.second} leaves out the runs without a partner ({pair.unpaired:,})."

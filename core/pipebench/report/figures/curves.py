@@ -1,0 +1,74 @@
+"""Curves against effort, as a median over the runs with its quartiles: convergence, and the plugins' own series."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import chain
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from numpy.typing import NDArray
+
+from pipebench.analysis.anytime import Axis, Convergence, Floats, series_curve
+from pipebench.analysis.contest import Contest
+from pipebench.report.figures.chart import Chart, Key, file_name, shortened
+from pipebench.report.figures.rivals import LAST, MARGINS, PLOT, draw_reference, draw_steps, known_fitness
+from pipebench.report.figures.scale import Scale
+
+_MOST_BANDS = 5
+
+
+def convergence_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
+    axis: Axis
+    for axis in ("evaluations", "seconds"):
+        curves = contest.convergence(axis)
+        if any(np.isfinite(curve.median[-1]) for curve in curves.values()):
+            band = ", and quartiles once three quarters are" * (len(curves) <= _MOST_BANDS)
+            title = f"Convergence by {axis}: the median once most runs are feasible{band}"
+            across = Scale.spanning(next(iter(curves.values())).effort)
+            draw = partial(_draw, curves, keys, across, (axis, "best feasible fitness"), known_fitness(contest))
+            yield Chart(f"convergence-{axis}", title, draw, PLOT, MARGINS)
+
+
+def series_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
+    names = dict.fromkeys(name for sample in contest.samples for result in sample.results for name in result.series)
+    for number, name in enumerate(names, 1):
+        curves = {each.label: curve for each in contest.samples if (curve := series_curve(each.results, name))}
+        title = f"{name}, as plugins recorded it: median" + " and quartiles" * (len(curves) <= _MOST_BANDS)
+        across = Scale(0, max([1, *(curve.effort[-1] for curve in curves.values())]))
+        draw = partial(_draw, curves, keys, across, ("evaluations", shortened(name, 24)), {})
+        yield Chart(f"series-{file_name(number, name)}", title, draw, PLOT, MARGINS)
+
+
+def _draw(
+    curves: Mapping[str, Convergence],
+    keys: Mapping[str, Key],
+    across: Scale,
+    labels: tuple[str, str],
+    references: Mapping[Key, float],
+    axes: Axes,
+) -> None:
+    stride = math.ceil(len(curves) / _MOST_BANDS)  # a crowd of curves gets fewer points each, and no bands
+    bands = [np.array([each.low, each.high])[:, np.isfinite(each.high)].flat for each in curves.values() if stride == 1]
+    up = Scale.spanning(chain(references.values(), *(curve.median for curve in curves.values()), *bands))
+    across.draw(axes, "x", labels[0])
+    up.draw(axes, "y", labels[1])
+    for key, value in references.items():
+        draw_reference(axes, key, across.limits(), [float(up(value))] * 2)
+    for label, curve in curves.items():
+        effort, low, median, high = np.array(curve)[:, ::-stride][:, ::-1]
+        if (shown := _changes(median)).any():
+            draw_steps(axes, keys, label, across(effort[shown]), up(median[shown]), LAST)
+        if stride == 1 and (shown := _changes(low, high)).any():
+            xs = np.repeat(across(effort[shown]), 2)[1:]
+            below, above = (np.repeat(up(each[shown]), 2)[:-1] for each in (low, high))
+            outline = np.column_stack([np.r_[xs, xs[::-1]], np.r_[below, above[::-1]]])
+            axes.add_artist(Polygon(outline, color=keys[label].colour, alpha=0.15, linewidth=0))
+
+
+def _changes(*curves: Floats) -> NDArray[np.bool_]:
+    """The points that draw these curves as steps, where all of them are finite."""
+    values = np.array(curves)
+    needed = np.r_[True, (values[:, 1:-1] != values[:, :-2]).any(axis=0), True][: values.shape[1]]
+    return np.asarray(needed & np.isfinite(values).all(axis=0))
