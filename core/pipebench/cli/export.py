@@ -40,7 +40,7 @@ def command(
     """Write stored runs as CSV, Markdown, LaTeX or IOHprofiler data, or one run's schedule."""
     from pipebench.analysis.comparison import compare
     from pipebench.experiment.api import load_runs
-    from pipebench.formats.schedules.file import write_schedule
+    from pipebench.files import write_schedule
     from pipebench.model.numbers import readable
     from pipebench.report.exports import files, selection
 
@@ -53,9 +53,9 @@ def command(
         raise InputError("--interfaces picks the point that --schedule writes, so it needs --schedule")
     if by and not (markdown or latex):
         raise InputError("--by sets the verdict that --markdown and --latex write, so it needs one of them")
-    files.check_paths(paths)
+    registry = open_registry(plugins)
+    files.check_paths(paths, registry)
 
-    open_registry(plugins)
     stored = load_runs(*folders)
     entries = selection.select(compare(stored), instance or (), algo or (), run, seed)
     chosen = selection.best_schedule(entries, interfaces) if schedule else None
@@ -68,7 +68,7 @@ def command(
         remark = ""
         if kind == "schedule" and chosen:
             entry, best = chosen
-            write_schedule(best.schedule, entry.run.instance, path)
+            write_schedule(best.schedule, entry.run.instance, path, registry)
             state = f"fitness {readable(best.score.fitness)}" if best.score.feasible else "which is infeasible"
             remark = f": run {entry.run.number} of {entry.algorithm} on {entry.instance}, {state}"
         elif kind == "ioh":

@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.errors import InputError
+from pipebench.files import Plugins, check_schedule_path
 from pipebench.formats.output import check_writable, csv_text, write_atomically
-from pipebench.formats.schedules.file import check_schedule_path
 from pipebench.report.exports import papers
 from pipebench.report.exports.iohprofiler import ioh_files
 from pipebench.report.exports.spreadsheets import TABLES
@@ -16,13 +16,13 @@ _PAPERS: dict[str, Callable[[Comparison], str]] = {"markdown": papers.markdown, 
 _SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex"}
 
 
-def check_paths(paths: Mapping[str, Path]) -> None:
+def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
     """`paths` go by the kind of export, which is the name of its option."""
     if len({path.resolve() for path in paths.values()}) < len(paths):
         raise InputError("each export needs a path of its own")
     for kind, path in paths.items():
         if kind == "schedule":
-            check_schedule_path(path)
+            check_schedule_path(path, plugins)
         elif kind == "ioh":
             if path.exists() and (not path.is_dir() or any(path.iterdir())):
                 raise InputError(f"--ioh needs a new or empty folder, and {path} is neither")

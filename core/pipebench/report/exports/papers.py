@@ -67,7 +67,7 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    return _one_line(text).translate(_LATEX)
+    return "-{}-".join(part.translate(_LATEX) for part in _one_line(text).split("--"))  # an option, not a dash
 
 
 def _one_line(text: str) -> str:

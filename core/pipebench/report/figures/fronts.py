@@ -18,10 +18,11 @@ _SQUASHED = 2.5  # times the span of the best points, in either objective
 
 
 def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
-    """All the points; and if weak ones squash the best into a corner, that corner first."""
+    """All the points; and if weak ones squash the best found and the best known into a corner, that corner first."""
     solutions = _fronts(contest, keys)
     fronts = {key: points_of(front) for key, front in solutions.items()}
-    near = KnownFrame(points_of(undominated(chain(*solutions.values()))))
+    found = [point for key, front in solutions.items() if key not in (BEST_KNOWN, THESIS) for point in front]
+    near = KnownFrame(points_of([*undominated(found), *undominated(chain(*solutions.values()))]))
     farthest = map(max, zip(*chain(*fronts.values()), strict=True))
     if any(
         far - low > _SQUASHED * (high - low) for far, low, high in zip(farthest, near.ideal, near.nadir, strict=True)
