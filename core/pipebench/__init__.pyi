@@ -34,6 +34,7 @@ from .plugin_system.fields import parameter as parameter
 from .plugin_system.fields import plugin as plugin
 from .plugin_system.hooks import hookimpl as hookimpl
 from .plugin_system.registry import create as create
+from .report.exports.frames import to_frame as to_frame
 from .search.budget import Budget as Budget
 from .search.budget import BudgetExhausted as BudgetExhausted
 from .search.problem import Problem as Problem
