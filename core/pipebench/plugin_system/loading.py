@@ -13,8 +13,9 @@ from types import ModuleType
 import pluggy
 
 from pipebench.errors import PluginError, unknown
-from pipebench.plugin_system.hooks import API_VERSION, HOOKS, Hooks, Kind
+from pipebench.plugin_system.hooks import API_VERSION, FORMAT_METHODS, HOOKS, Hooks, Kind
 from pipebench.plugin_system.parameters import parameters_of
+from pipebench.plugin_system.rule_classes import check_rule_class
 from pipebench.plugin_system.setting import Entry, Origin, explain
 
 _NAME = re.compile(r"[^\W_][\w.-]*")
@@ -79,16 +80,23 @@ def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
         if not isinstance(plugin_class, type):
             raise PluginError(f"{kind} {name!r} must be a class, not a {type(plugin_class).__name__}")
         try:
-            _inspect(kind, plugin_class)
+            _inspect(kind, name, plugin_class)
         except PluginError as error:
             raise PluginError(f"{kind} {name!r}: {error}") from None
         yield Entry(kind, name, plugin_class, origin)
 
 
-def _inspect(kind: Kind, plugin_class: type) -> None:
+def _inspect(kind: Kind, name: str, plugin_class: type) -> None:
     if any(isinstance(value, dataclasses.Field) for value in vars(plugin_class).values()):
         raise PluginError("it declares parameters, but lacks @dataclass")
-    for method in ("names", "load") if kind == "instance-source" else ("__call__",):
+    if kind == "rule":
+        check_rule_class(name, plugin_class)
+        return
+    if kind == "format" and name != name.lower().replace(".", ""):
+        raise PluginError("a format's name is its suffix, in lower case and without a dot")
+    if kind == "format" and not {*FORMAT_METHODS} & {*dir(plugin_class)}:
+        raise PluginError(f"it has none of the methods {', '.join(FORMAT_METHODS)}")
+    for method in {"instance-source": ("names", "load"), "format": ()}.get(kind, ("__call__",)):
         if method not in dir(plugin_class):
             raise PluginError(f"it has no method {method}")
     requires = getattr(plugin_class, "requires", {})

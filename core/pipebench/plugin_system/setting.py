@@ -68,7 +68,7 @@ class Entry:
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return parameters_of(self.plugin_class)
+        return () if self.kind == "rule" else parameters_of(self.plugin_class)  # a rule's fields are columns
 
     @property
     def missing(self) -> list[str]:
