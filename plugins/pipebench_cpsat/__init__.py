@@ -16,7 +16,9 @@ class CpSat:
     counts_evaluations: ClassVar[bool] = False
 
     directions: Literal["fixed", "free"] = pipebench.parameter(
-        "fixed", "Whether pipes keep their directions, or each reversible one may run either way.", tune=False
+        "fixed",
+        "Whether pipes keep their directions, or may be reversed and turned.",
+        tune=False,
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:

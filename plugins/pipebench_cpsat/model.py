@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver
 
 from pipebench import BudgetExhausted, Instance, Problem, Schedule, Tank, tables_of
-from pipebench_cpsat.line import Count, Counts, Line
+from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.objective import Cost, Objective
-from pipebench_cpsat.shapes import Orders, Route, Shape
+from pipebench_cpsat.pipes.flow import Count, Counts, Flow
+from pipebench_cpsat.pipes.line import Line
+from pipebench_cpsat.pipes.turning import Turning
+from pipebench_cpsat.shapes import TURNS, Orders, Route, Shape
 
 
 def countable(instance: Instance) -> bool:
@@ -24,20 +26,26 @@ def countable(instance: Instance) -> bool:
 class Model:
     """The thesis's problem in one shape: a relaxation, unless every time is checked and no tail is mixed.
 
-    Building it raises `BudgetExhausted` once the problem is.
+    Each pipe takes one of its `courses`, which are `lines` or `turnings`. Building it raises `BudgetExhausted` once the
+    problem is.
     """
 
-    def __init__(self, problem: Problem, shape: Shape) -> None:
-        self._problem, self.instance, self.times = problem, problem.instance, shape.times
+    def __init__(self, problem: Problem, goal: Goal, shape: Shape) -> None:
+        self._problem, self.instance, self.times = problem, goal.instance, shape.times
         self.cp, self.cost = CpModel(), Cost()
         self._tables = tables_of(self.instance)
-        self.lines: dict[Route, Line] = {}
-        self._lots_at: dict[str, dict[Line, int]] = {area: {} for area in self.instance.areas}
+        self.courses: dict[Route, Line | Turning] = {}
         for route, layout in shape.layouts.items():
             self.heed_budget()
-            line = self.lines[route] = Line(self.cp, self.instance.pipes[route.pipe], route, self.times, layout)
-            for area in (line.source, line.target):
-                self._lots_at[area][line] = int(self._tables.lot[route.pipe])
+            kind = Turning if route.direction == TURNS else Line
+            self.courses[route] = kind(self.cp, self.instance.pipes[route.pipe], route, self.times, layout)
+        self.lines = [course for course in self.courses.values() if isinstance(course, Line)]
+        self.turnings = [course for course in self.courses.values() if isinstance(course, Turning)]
+        self.flows = [flow for course in self.courses.values() for flow in course.flows]
+        self._lots_at: dict[str, dict[Flow, int]] = {area: {} for area in self.instance.areas}
+        for flow in self.flows:
+            for area in (flow.source, flow.target):
+                self._lots_at[area][flow] = int(self._tables.lot[flow.index])
         self._steps = {area: math.gcd(*lots.values()) or 1 for area, lots in self._lots_at.items()}
         self._choose_directions()
         for tank in self.instance.all_tanks:
@@ -45,6 +53,8 @@ class Model:
             for time in self.times[1:]:
                 self.limit(tank, self.brought(tank, time), range(time - 1, time))
         self._charge_weights()
+        if goal.most_interfaces is not None:
+            self.cp.add(self.interfaces <= goal.most_interfaces)
 
     def heed_budget(self) -> None:
         if self._problem.exhausted:
@@ -59,15 +69,15 @@ class Model:
         return sum(self._lots_at[area].values()) // self._steps[area]
 
     def brought(self, tank: Tank, time: int) -> Count:
-        return self.net(tank, lambda line: line.sent[time], lambda line: line.delivered[time])
+        return self.net(tank, lambda flow: flow.sent[time], lambda flow: flow.delivered[time])
 
-    def net(self, tank: Tank, sent: Callable[[Line], Counts], delivered: Callable[[Line], Counts]) -> Count:
+    def net(self, tank: Tank, sent: Callable[[Flow], Counts], delivered: Callable[[Flow], Counts]) -> Count:
         """The volume that these lots add to a tank."""
         step = self._steps[tank.area]
         return sum(
-            lot // step * (delivered(line)[tank.product] if line.target == tank.area else -sent(line)[tank.product])
-            for line, lot in self._lots_at[tank.area].items()
-            if tank.product in line.products
+            lot // step * (delivered(flow)[tank.product] if flow.target == tank.area else -sent(flow)[tank.product])
+            for flow, lot in self._lots_at[tank.area].items()
+            if tank.product in flow.products
         )
 
     def limit(self, tank: Tank, brought: Count, periods: range) -> None:
@@ -90,44 +100,39 @@ class Model:
 
     def fix(self, orders: Orders) -> None:
         for route, order in orders:
-            self.cp.add_bool_and([~literal for literal in self.lines[route].differences_from(order)])
+            self.cp.add_bool_and([~literal for literal in self.courses[route].differences_from(order)])
 
     def unmix_tails(self) -> None:
-        for line in self.lines.values():
+        for line in self.lines:
             self.cp.add_at_most_one(line.holds[-1].values())
 
     def exclude(self, orders: Orders) -> None:
         """Leave out the schedules that have these orders, if the model tells enough batches apart to say so."""
-        lines = [(self.lines[route], order) for route, order in orders]
-        if all(len(order) < len(line.holds) for line, order in lines):
+        courses = [(self.courses[route], order) for route, order in orders]
+        if all(course.states(order) for course, order in courses):
             self.cp.add_bool_or(
-                [each for line, order in lines for each in (~line.chosen, *line.differences_from(order))]
+                [each for course, order in courses for each in (~course.chosen, *course.differences_from(order))]
             )
 
     def schedule(self, solver: CpSolver) -> Schedule:
         """A solution, with its lots spread evenly between the checked times."""
         lots = np.zeros(self.instance.shape, np.int8)
-        for (pipe, direction), line in self.lines.items():
-            stream = iter(line.stream(solver))
-            for start, end in pairwise(self.times):
-                count = solver.value(line.pumped[end] - line.pumped[start])
-                for lot in range(count):
-                    period = start + (2 * lot + 1) * (end - start) // (2 * count)
-                    lots[pipe, period] = direction * self.instance.product_number(next(stream))
+        for course in self.courses.values():
+            for period, direction, product in course.lots(solver):
+                lots[course.index, period] = direction * self.instance.product_number(product)
         return Schedule.from_array(lots)
 
     def _choose_directions(self) -> None:
-        for (pipe, direction), line in self.lines.items():
-            if (opposite := self.lines.get(Route(pipe, -direction))) is None:
-                self.cp.add_bool_or([line.chosen])
-            elif direction < 0:
-                self.cp.add_exactly_one([line.chosen, opposite.chosen])
-                self.cp.add(line.pumped[line.horizon] >= line.chosen)  # an idle pipe counts as running forward
+        for pipe in range(len(self.instance.pipes)):
+            first, *others = (course for course in self.courses.values() if course.index == pipe)
+            self.cp.add_exactly_one([course.chosen for course in (first, *others)])
+            for course in others:  # an idle pipe counts as taking the first
+                self.cp.add(course.pumped[course.horizon] >= course.chosen)
 
     def _charge_weights(self) -> None:
         weights = self.instance.weights
-        interfaces = self.cp.new_int_var(0, math.prod(self.instance.shape), "")
-        self.cp.add(interfaces == sum(line.interfaces for line in self.lines.values()))
-        self.cost.add(weights.interface, interfaces)
-        for line in self.lines.values():
-            self.cost.add(weights.volume * line.pipe.lot, line.pumped[line.horizon])
+        self.interfaces = self.cp.new_int_var(0, math.prod(self.instance.shape), "")
+        self.cp.add(self.interfaces == sum(course.interfaces for course in self.courses.values()))
+        self.cost.add(weights.interface, self.interfaces)
+        for flow in self.flows:
+            self.cost.add(weights.volume * flow.pipe.lot, flow.pumped[flow.horizon])

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from pipebench import Replay, Schedule, replay
+from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.refinement import coarsest, with_faults_checked, with_tails_told_apart
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.shapes import Orders, Route, Shape, orders_of
@@ -19,9 +20,9 @@ class Proof:
     Orders that have been solved exactly are *settled*: they keep a bound of their own, and leave the relaxation.
     """
 
-    def __init__(self, solver: Solver, routes: tuple[Route, ...]) -> None:
-        self.routes = routes
-        self._solver, self._problem, self._instance = solver, solver.problem, solver.problem.instance
+    def __init__(self, solver: Solver, goal: Goal, routes: tuple[Route, ...]) -> None:
+        self.goal, self.routes = goal, routes
+        self._solver, self._problem, self._instance = solver, solver.problem, goal.instance
         self._shape = coarsest(self._instance, routes)
         self._effort = _FIRST_EFFORT
         self._tried: dict[Orders, float] = {}
@@ -68,14 +69,14 @@ class Proof:
 
     def _take(self, played: Replay) -> Orders | None:
         """If a feasible schedule on these routes beats the cutoff, it sets the new one, and these are its orders."""
-        if not played.score.feasible or (self._cutoff is not None and played.score.fitness >= self._cutoff):
+        if not self.goal.admits(played.score) or (self._cutoff is not None and played.score.fitness >= self._cutoff):
             return None
         if orders := orders_of(self._instance, played.schedule, self.routes):
             self._cutoff = played.score.fitness
         return orders
 
     def _relax(self) -> None:
-        model = model_with_rules(self._problem, self._shape)
+        model = model_with_rules(self._problem, self.goal, self._shape)
         for orders in self._settled:
             model.exclude(orders)
         answer = self._solver.least_fitness(model, self._effort, self._cutoff, _CLOSE_ENOUGH)
@@ -83,8 +84,8 @@ class Proof:
         if answer.solution and not self._caught_up:
             played = self._offer(model.schedule(answer.solution))
             model.heed_budget()
-            tails = {route: line.tail_size(answer.solution) for route, line in model.lines.items()}
-            self._follow(played, tails, finished=answer.finished, stalled=stalled)
+            missing = {route: course.missing_batches(answer.solution) for route, course in model.courses.items()}
+            self._follow(played, missing, finished=answer.finished, stalled=stalled)
         if not answer.finished:
             if self._given and self._given not in self._tried:
                 self._try(self._given)
@@ -99,14 +100,14 @@ class Proof:
         self._relaxed_bound = answer.bound
         return before is None or answer.bound - before > _CLOSE_ENOUGH * abs(before)
 
-    def _follow(self, played: Replay, tails: dict[Route, int], *, finished: bool, stalled: bool) -> None:
+    def _follow(self, played: Replay, missing: dict[Route, int], *, finished: bool, stalled: bool) -> None:
         """Learn from a solution of the relaxation, and look for a schedule that is like it."""
-        orders, mixed = orders_of(self._instance, played.schedule, self.routes), max(tails.values()) > 1
+        orders, mixed = orders_of(self._instance, played.schedule, self.routes), any(missing.values())
         assert orders is not None
         if not mixed:
             self._shape = with_faults_checked(self._shape, played)
         elif finished:
-            self._shape = with_tails_told_apart(self._shape, tails)
+            self._shape = with_tails_told_apart(self._shape, missing)
         if stalled and not mixed and self._tried.get(orders, 0) < self._effort:
             self._try(orders)
         if self._given is None and not finished:
@@ -117,7 +118,7 @@ class Proof:
         self._tried[orders] = self._effort
         if self._caught_up or not (shape := Shape.around(self._instance, orders)).fits(self._instance):
             return
-        model = model_with_rules(self._problem, shape)
+        model = model_with_rules(self._problem, self.goal, shape)
         model.fix(orders)
         answer = self._solver.least_fitness(model, self._effort, self._cutoff)
         if answer.solution:
@@ -129,7 +130,7 @@ class Proof:
         """Look for any better schedule that gives each pipe the same products, in a few more batches."""
         if self._caught_up or not (shape := Shape.around(self._instance, orders, _SPARE_BATCHES)).fits(self._instance):
             return
-        model = model_with_rules(self._problem, shape)
+        model = model_with_rules(self._problem, self.goal, shape)
         model.unmix_tails()
         model.minimise_fitness(self._cutoff)
         if solution := self._solver.without_bounding(model, self._effort):

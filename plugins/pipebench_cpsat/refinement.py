@@ -14,10 +14,9 @@ def coarsest(instance: Instance, routes: tuple[Route, ...]) -> Shape:
     return Shape((0, instance.periods), dict.fromkeys(routes, Layout(instance.products, 0)))
 
 
-def with_tails_told_apart(shape: Shape, tail_sizes: Mapping[Route, int]) -> Shape:
+def with_tails_told_apart(shape: Shape, missing: Mapping[Route, int]) -> Shape:
     layouts = {
-        route: Layout(products, batches + max(0, tail_sizes[route] - 1))
-        for route, (products, batches) in shape.layouts.items()
+        route: Layout(products, batches + missing[route]) for route, (products, batches) in shape.layouts.items()
     }
     return Shape(shape.times, layouts)
 

@@ -6,26 +6,33 @@ from itertools import groupby
 from typing import NamedTuple, Self, TypeAlias
 
 from pipebench import Instance, Schedule
+from pipebench.rules import Reversal
 
 MAX_CONSTRAINTS = 100_000  # some hundreds of megabytes for each of the solver's workers
+_CLAUSES_IN_ONE = 2  # a clause is lighter than a linear constraint
+
+TURNS = 0
 
 
 class Route(NamedTuple):
-    """A pipe, by its index, that runs from its origin (1) or towards it (-1)."""
+    """A pipe, by its index, that runs from its origin (1), towards it (-1), or `TURNS` round."""
 
     pipe: int
     direction: int
 
 
 Order: TypeAlias = tuple[str, ...]
-"""The products of a pipe's batches, after the one that continues its linefill."""
+"""The products of a pipe's batches, after the one that continues its linefill. A pipe that turns has none."""
 
 Orders: TypeAlias = tuple[tuple[Route, Order], ...]
 """A route and an order for each pipe."""
 
 
 class Layout(NamedTuple):
-    """The products that a pipe may carry, and how many batches are told apart ahead of its tail."""
+    """The products that a pipe may carry, and how many batches are told apart ahead of its tail.
+
+    A pipe that turns tells either none apart or, with any number above 0, all.
+    """
 
     products: tuple[str, ...]
     batches: int
@@ -43,6 +50,9 @@ class Shape:
         """Every time, only the products that these orders move, and room for `spare` more batches in each pipe."""
         layouts = {}
         for route, order in orders:
+            if route.direction == TURNS:
+                layouts[route] = Layout(instance.products, 1)
+                continue
             moved = {*instance.pipes[route.pipe].linefill, *order}
             batches = max(0, len(order) + spare - 1) if len(moved) > 1 else 0
             layouts[route] = Layout(tuple(product for product in instance.products if product in moved), batches)
@@ -50,36 +60,59 @@ class Shape:
 
     def fits(self, instance: Instance) -> bool:
         """Whether the model is small enough to build and to stop promptly, by a rough count of its constraints."""
-        size = len(instance.all_tanks)
+        checked = len(self.times) - 1
+        size = len(instance.all_tanks) * checked
         for route, (products, batches) in self.layouts.items():
-            corners = 2 * batches + 1 + sum(1 for _ in groupby(instance.pipes[route.pipe].linefill))
-            size += (2 * len(products) + 4) * (corners + 2)
-        return size * (len(self.times) - 1) <= MAX_CONSTRAINTS
-
-
-def routes_of(instance: Instance, schedule: Schedule | None) -> tuple[Route, ...]:
-    """Each pipe the way that its first lot goes, where it has one and the choice is free; otherwise its heading."""
-    rows = [[] for _ in instance.pipes] if schedule is None else schedule.to_array().tolist()
-    return tuple(
-        Route(index, -1 if pipe.direction_is_free and next(filter(None, row), 0) < 0 else pipe.heading)
-        for index, (pipe, row) in enumerate(zip(instance.pipes, rows, strict=True))
-    )
+            linefill = instance.pipes[route.pipe].linefill
+            if route.direction == TURNS:
+                size += 6 * len(products) * checked
+                size += bool(batches) * len(products) * (6 * len(linefill) + 8) * instance.periods // _CLAUSES_IN_ONE
+            else:
+                corners = 2 * batches + 1 + sum(1 for _ in groupby(linefill))
+                size += (2 * len(products) + 4) * (corners + 2) * checked
+        return size <= MAX_CONSTRAINTS
 
 
 def every_route(instance: Instance) -> tuple[Route, ...]:
+    """Of each pipe's routes, the one on its heading is first."""
     return tuple(
         Route(index, direction)
         for index, pipe in enumerate(instance.pipes)
-        for direction in ((1, -1) if pipe.direction_is_free else (pipe.heading,))
+        for direction, allowed in (
+            (pipe.heading, True),
+            (-pipe.heading, pipe.direction_is_free),
+            (TURNS, Reversal.allowance(instance, pipe)[0]),
+        )
+        if allowed
     )
 
 
+def routes_of(instance: Instance, schedule: Schedule | None) -> tuple[Route, ...]:
+    """The route that each pipe takes in a schedule, if it may; otherwise its heading."""
+    headings = [Route(index, pipe.heading) for index, pipe in enumerate(instance.pipes)]
+    taken, allowed = _taken(instance, schedule) if schedule else headings, every_route(instance)
+    return tuple(route if route in allowed else heading for route, heading in zip(taken, headings, strict=True))
+
+
 def orders_of(instance: Instance, schedule: Schedule, routes: tuple[Route, ...]) -> Orders | None:
-    """None unless each pipe keeps to one of these routes. An idle pipe takes the first that it has."""
-    rows, orders = schedule.to_array().tolist(), dict[int, tuple[Route, Order]]()
-    for route in routes:
-        if all(lot * route.direction >= 0 for lot in rows[route.pipe]):
-            inlet = instance.pipes[route.pipe].linefill[:: route.direction][0]
-            products = [inlet, *(instance.products[abs(lot) - 1] for lot in rows[route.pipe] if lot)]
-            orders.setdefault(route.pipe, (route, tuple(product for product, _ in groupby(products))[1:]))
-    return tuple(orders.values()) if len(orders) == len(rows) else None
+    """None unless each pipe keeps to one of these routes. An idle pipe takes the first that runs one way."""
+    orders = []
+    for route, lots in zip(_taken(instance, schedule), schedule.lots, strict=True):
+        if route not in routes and not any(lots):
+            route = Route(route.pipe, -route.direction)
+        if route not in routes:
+            return None
+        inlet = instance.pipes[route.pipe].linefill[:: route.direction or 1][0]
+        products = [inlet, *(instance.products[abs(lot) - 1] for lot in lots if lot and route.direction != TURNS)]
+        orders.append((route, tuple(product for product, _ in groupby(products))[1:]))
+    return tuple(orders)
+
+
+def _taken(instance: Instance, schedule: Schedule) -> list[Route]:
+    routes = []
+    for index, (pipe, lots) in enumerate(zip(instance.pipes, schedule.to_array().tolist(), strict=True)):
+        ways = {lot // abs(lot) for lot in lots if lot}
+        if not ways or not pipe.direction_is_free:
+            ways.add(pipe.heading)
+        routes.append(Route(index, ways.pop() if len(ways) == 1 else TURNS))
+    return routes

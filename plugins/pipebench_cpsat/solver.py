@@ -61,6 +61,9 @@ class Solver:
         parameters.catch_sigint_signal = False
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
+        # In this part of presolve, OR-Tools 9.15 adds up Boolean coefficients in 32 bits, and may then prove what is
+        # false: https://github.com/google/or-tools/issues/5293
+        parameters.presolve_inclusion_work_limit = 0
         parameters.max_presolve_iterations = 1
         with ThreadPoolExecutor(1) as pool:  # Python handles no signal while the solver has its main thread
             running = pool.submit(solver.solve, model.cp)

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from pipebench import Replay, Schedule, replay
+from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.objective import Objective
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.shapes import Shape, orders_of, routes_of
@@ -17,15 +18,15 @@ def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
     orders = orders_of(instance, best.schedule, routes_of(instance, best.schedule))
     if not best.score.stops or not orders or not (shape := Shape.around(instance, orders)).fits(instance):
         return best.schedule
-    model = model_with_rules(solver.problem, shape)
+    model = model_with_rules(solver.problem, Goal(instance), shape)
     model.fix(orders)
     cp, objective, stops = model.cp, Objective(model.cost), []
     cp.add(objective.steps <= objective.steps_to_reach(best.score.fitness))
-    for line, lots in zip(model.lines.values(), best.schedule.lots, strict=True):
-        cp.add(line.pumped[instance.periods] == sum(map(bool, lots)))
+    for course, lots in zip(model.courses.values(), best.schedule.lots, strict=True):
+        cp.add(course.pumped[instance.periods] == sum(map(bool, lots)))
         pumps = [cp.new_bool_var("") for _ in lots]
         for period, pumping in enumerate(pumps):
-            cp.add(pumping == line.pumped[period + 1] - line.pumped[period])
+            cp.add(pumping == course.pumped[period + 1] - course.pumped[period])
             cp.add_hint(pumping, bool(lots[period]))
         for now, after in pairwise(pumps):
             stops.append(cp.new_bool_var(""))

@@ -11,6 +11,7 @@ from pipebench_portfolio.directions import redirected
 
 THESE_DIRECTIONS = "these directions"
 NO_TURNS = "no pipe turns round"
+NO_OTHER_TURNS = "no other pipe turns round"
 
 
 class Board:
@@ -56,7 +57,7 @@ class Board:
         """Whether the best schedule lies within what the claim assumes. An unknown assumption never holds."""
         theirs = {} if claim.schedule is None else redirected(self._instance, claim.schedule)
         ours = redirected(self._instance, best)
-        met = {THESE_DIRECTIONS: theirs == ours, NO_TURNS: not any(ours.values())}
+        met = {THESE_DIRECTIONS: theirs == ours, NO_TURNS: not any(ours.values()), NO_OTHER_TURNS: theirs == ours}
         return all(met.get(assumption, False) for assumption in claim.bound_assumes)
 
     def _order(self, solution: Solution) -> tuple[object, ...]:

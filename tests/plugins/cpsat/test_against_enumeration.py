@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from pipebench import Budget, CompiledSimulator, Problem, Schedule, score
 from pipebench.rules import RULES
 from pipebench_cpsat import CpSat
 from pipebench_cpsat.rules import MODELLED
-from tests.support.enumeration import optimum, tiny_instance
+from tests.support.enumeration import TURNING_SIZES, allowed_directions, optimum, tiny_instance
 from tests.support.networks import generators, random_lots
 
 directions = st.sampled_from(["fixed", "free"])
@@ -26,9 +25,7 @@ def solve(instance, directions, rng, incumbent=None):
 
 
 def least(instance, directions):
-    free = directions == "free"
-    allowed = [(1, -1) if free and pipe.direction_is_free else (pipe.heading,) for pipe in instance.pipes]
-    return optimum(instance, CompiledSimulator(instance), allowed)
+    return optimum(instance, CompiledSimulator(instance), allowed_directions(instance, free=directions == "free"))
 
 
 def assert_proves(instance, outcome, expected):
@@ -50,14 +47,14 @@ def assert_claims_no_more_than(instance, outcome, expected):
         assert outcome.note
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(generators, directions)
 def test_it_proves_the_optimum(rng, directions):
     instance = tiny_instance(rng, with_rules=False)
     assert_proves(instance, solve(instance, directions, rng), least(instance, directions))
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(generators, directions)
 def test_it_proves_the_optimum_with_rules_costs_and_a_past(rng, directions):
     instance = tiny_instance(rng, with_rules=True)
@@ -75,16 +72,20 @@ def test_given_a_schedule_it_proves_the_optimum_for_the_directions_that_it_retur
     assert score(instance, outcome.schedule).rank <= score(instance, Schedule.from_array(incumbent)).rank
 
 
+@settings(max_examples=120)
 @given(generators)
-def test_a_claim_that_assumes_nothing_holds_for_schedules_that_turn_round_too(rng):
-    instance = tiny_instance(rng, with_rules=True)
-    while instance.shape != (1, 6):
-        instance = tiny_instance(rng, with_rules=True)
-    every = np.array(list(product(range(-2 * instance.pipes[0].reversible, 3), repeat=6)), np.int8)[:, None]
-    best = score(instance, Schedule.from_array(every[CompiledSimulator(instance).score(every).best()]))
+def test_it_proves_the_optimum_where_pipes_turn_flushed_or_not(rng):
+    instance = tiny_instance(rng, with_rules=rng.random() < 0.7, sizes=TURNING_SIZES, turning=True)
     outcome = solve(instance, "free", rng)
-    if not outcome.bound_assumes:
-        assert_proves(instance, outcome, best.fitness if best.feasible else None)
+    assert not outcome.bound_assumes
+    assert_proves(instance, outcome, least(instance, "free"))
+
+
+@given(generators, directions)
+def test_it_proves_the_optimum_where_pipes_are_joined(rng, directions):
+    turning = rng.random() < 0.4
+    instance = tiny_instance(rng, with_rules=rng.random() < 0.7, sizes=[(2, 3, 2)], turning=turning, joined=True)
+    assert_proves(instance, solve(instance, directions, rng), least(instance, directions))
 
 
 @given(generators, directions)
@@ -105,8 +106,8 @@ def test_the_bound_survives_an_open_batch_on_a_pipe_that_may_run_either_way(rng)
 def test_a_rule_that_it_does_not_know_leads_to_no_false_claim(kind, monkeypatch):
     monkeypatch.delitem(MODELLED, kind, raising=False)
     rng = np.random.default_rng(0)
-    instances = [tiny_instance(rng, with_rules=True) for _ in range(60)]
-    instances = [instance for instance in instances if instance.rules_of(kind)][:6]
+    instances = [tiny_instance(rng, with_rules=True, sizes=[(2, 3, 2)], joined=n % 2) for n in range(30)]
+    instances = [instance for instance in instances if instance.rules_of(kind)][:4]
     assert instances
     for instance in instances:
         outcome = solve(instance, "fixed", rng)

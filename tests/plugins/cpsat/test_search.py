@@ -66,12 +66,13 @@ def test_fixed_directions_are_those_of_the_schedule_that_it_is_given():
     assert (outcome.status, outcome.lower_bound, outcome.schedule.reversed_pipes) == ("optimal", 100, (1,))
 
 
-def test_a_schedule_that_wins_by_turning_round_leaves_no_bound():
+def test_a_pipe_turns_round_if_directions_are_free_or_the_given_schedule_turns_it():
     instance = short_of("A", "fuel", rules.Reversal(1, "fuel"), pipe={"last_direction": "forward"})
     alone, given = solve(instance), solve(instance, [[-1, 0, 0, 0, 0, 0]])
     assert (alone.status, alone.bound_assumes) == ("infeasible", ("no pipe turns round",))
-    assert (given.status, given.lower_bound) == ("feasible", None)
-    assert "turns a pipe round" in given.note
+    for outcome in (given, solve(instance, directions="free")):
+        assert (outcome.status, outcome.lower_bound) == ("optimal", 100)
+    assert outcome.bound_assumes == ()
 
 
 def test_it_names_a_hard_rule_that_it_left_out(monkeypatch):

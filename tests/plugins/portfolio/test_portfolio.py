@@ -31,7 +31,7 @@ def test_it_turns_a_pipe_round_where_only_that_is_feasible():
     instance = one_pipe(Reversal(1, "LCO"), tanks=tanks, periods=12)
     result = pipebench.solve(instance, seconds=4)
     assert [lot for lot in result.best.schedule.lots[0] if lot] == [2, 2, -3, -3, -3]
-    assert (result.status, result.best.score.feasible) == ("feasible", True)
+    assert (result.status, result.bound_assumes) == ("optimal", ())
     assert pipebench.solve(instance, seconds=4, fixed_directions=True).status == "infeasible"
 
 

@@ -8,19 +8,17 @@ exactly when it is, for every corner, either past the corner in every product or
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from pipebench import Pipe
+from pipebench_cpsat.pipes.flow import Count, Counts, Flow, spread
 from pipebench_cpsat.shapes import Layout, Order, Route
 
-Count: TypeAlias = Any  # a whole number, or a linear expression that stands for one
-Counts: TypeAlias = dict[str, Count]
 
-
-class Line:
-    """The lots `pumped`, and by product `sent` and `delivered`, by each of the `times`, from 0 to the horizon.
+class Line(Flow):
+    """A pipe's only flow, in batches.
 
     `holds[b]` says which product batch `b` is of, and `ends[b]` counts the lots sent by its end. Batch 0 continues
     the linefill. The last one is the *tail*: any number of products in no stated order, at one interface each. So
@@ -28,14 +26,12 @@ class Line:
     """
 
     def __init__(self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout) -> None:
-        self.model, self.route, self.times, self.horizon = model, route, times, times[-1]
-        self.pipe, self.products = pipe, layout.products
-        self.source, self.target = (pipe.origin, pipe.destination)[:: route.direction]
-        self.linefill = pipe.linefill[:: -route.direction]  # in the order of delivery
+        super().__init__(model, pipe, route, times, layout.products, model.new_bool_var(""))
+        self.flows: list[Flow] = [self]
         self.filled = Counter(self.linefill)
-        self.inlet = self.linefill[-1]
-        self.chosen = model.new_bool_var("")
-        self._count_lots()
+        for time in times[1:]:
+            for product in self.products:
+                model.add(self.contents(time, product) >= 0)
         self._form_batches(layout.batches)
         self._keep_on_path(self.sent, list(zip(self.ends, self.holds[1:], strict=False)))
         self._keep_on_path(self.delivered, list(self._corners_at_outlet()))
@@ -43,16 +39,26 @@ class Line:
     def contents(self, time: int, product: str) -> Count:
         return self.filled[product] + self.sent[time][product] - self.delivered[time][product]
 
-    def stream(self, solver: CpSolver) -> list[str]:
-        """The product of each lot of a solution."""
+    def lots(self, solver: CpSolver) -> Iterator[tuple[int, int, str]]:
+        """The period, direction and product of each lot of a solution."""
         points = [Counter({k: solver.value(n) for k, n in at.items()}) for at in (*self.sent.values(), *self.ends)]
-        lots = [self.inlet]
+        stream = [self.inlet]
         for before, after in pairwise(sorted(points, key=Counter.total)):
-            lots += sorted((after - before).elements(), key=lots[-1].__ne__)
-        return lots[1:]
+            stream += sorted((after - before).elements(), key=stream[-1].__ne__)
+        periods = [
+            period
+            for start, end in pairwise(self.times)
+            for period in spread(solver.value(self.pumped[end] - self.pumped[start]), start, end)
+        ]
+        return ((period, self.direction, product) for period, product in zip(periods, stream[1:], strict=True))
 
-    def tail_size(self, solver: CpSolver) -> int:
-        return sum(map(solver.value, self.holds[-1].values()))
+    def missing_batches(self, solver: CpSolver) -> int:
+        """How many more it would take for a solution's tail to be of one product."""
+        return max(0, sum(map(solver.value, self.holds[-1].values())) - 1)
+
+    def states(self, order: Order) -> bool:
+        """Whether it tells enough batches apart to have this order."""
+        return len(order) < len(self.holds)
 
     def differences_from(self, order: Order) -> list[Any]:
         """Literals, one of which is true in any schedule with another order. The order must fit the batches."""
@@ -63,32 +69,12 @@ class Line:
             for product, held in self.holds[batch].items()
         ]
 
-    def _new_counts(self, most: int) -> Counts:
-        return {product: self.model.new_int_var(0, most, "") for product in self.products}
-
-    def _count_lots(self) -> None:
-        model = self.model
-        self.pumped: dict[int, Count] = {0: 0}
-        self.sent: dict[int, Counts] = {0: dict.fromkeys(self.products, 0)}
-        self.delivered = dict(self.sent)
-        for before, time in pairwise(self.times):
-            self.pumped[time] = model.new_int_var(0, time, "")
-            model.add_linear_constraint(self.pumped[time] - self.pumped[before], 0, time - before)
-            for counts in (self.sent, self.delivered):
-                counts[time] = self._new_counts(time)
-                model.add(sum(counts[time].values()) == self.pumped[time])
-                for product in self.products:
-                    model.add(counts[time][product] >= counts[before][product])
-            for product in self.products:
-                model.add(self.contents(time, product) >= 0)
-        model.add(self.pumped[self.horizon] == 0).only_enforce_if(~self.chosen)
-
     def _form_batches(self, batches: int) -> None:
         model = self.model
         self.ends: list[Counts] = [self.sent[0] | {self.inlet: model.new_int_var(0, self.horizon, "")}]
         self.holds = [{product: model.new_constant(int(product == self.inlet)) for product in self.products}]
         for _ in range(batches):
-            model.add_at_most_one(self._add_batch(self._new_counts(self.horizon)).values())
+            model.add_at_most_one(self._add_batch(self.new_counts(self.horizon)).values())
         self._add_batch(self.sent[self.horizon])
 
         # Implied, but a fact about a product as a whole is one that the solver can learn from.

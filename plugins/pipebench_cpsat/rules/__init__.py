@@ -1,0 +1,42 @@
+"""Which rules the model knows. It leaves out any other, unless that is a cost which may be negative."""
+
+from collections.abc import Callable
+
+from pipebench import Instance, Problem, rules
+from pipebench_cpsat.goal import Goal
+from pipebench_cpsat.model import Model
+from pipebench_cpsat.rules import costs, hard, turns
+from pipebench_cpsat.shapes import Shape
+
+MODELLED: dict[type, list[Callable[[Model], None]]] = {
+    rules.Incompatible: [hard.keep_apart, turns.keep_apart],
+    rules.BatchSize: [hard.fill_batches, turns.fill_batches],
+    rules.Heating: [hard.keep_moving],
+    rules.Maintenance: [hard.avoid_windows],
+    rules.AreaLimit: [hard.share_areas],
+    rules.PassThrough: [hard.join_pipes],
+    rules.Reversal: [turns.limit_turns],
+    rules.ClosingStock: [costs.charge_closing_stocks],
+    rules.PumpingCost: [costs.charge_pumping],
+    rules.PumpingTariff: [costs.charge_tariffs],
+    rules.InterfaceCost: [costs.charge_interfaces],
+    rules.StorageCost: [costs.charge_storage],
+}
+
+
+def model_with_rules(problem: Problem, goal: Goal, shape: Shape) -> Model:
+    model = Model(problem, goal, shape)
+    for kind, parts in MODELLED.items():
+        for add in parts if goal.instance.rules_of(kind) else ():
+            add(model)
+    return model
+
+
+def left_out(instance: Instance) -> list[str]:
+    return sorted({rule.key for rule in instance.rules if type(rule) not in MODELLED})
+
+
+def unbounded_costs(instance: Instance) -> list[str]:
+    """Those that are left out, though they may lower the fitness. A plugin's charges never do."""
+    costs = (rule for rule in instance.rules if not getattr(rule, "hard", False))
+    return sorted({rule.key for rule in costs if type(rule) not in MODELLED and not isinstance(rule, rules.PluginRule)})
