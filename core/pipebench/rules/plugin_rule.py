@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -13,7 +13,6 @@ from pipebench.model.instance import Instance
 from pipebench.model.numbers import exact, readable
 from pipebench.model.rule import Rule
 from pipebench.rules.base import Breach, Charge, Check
-from pipebench.rules.lanes import Numbers, Trace
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class PluginRule(Rule):
     """
 
     hard: ClassVar[bool] = True
-    count: ClassVar[Callable[[Numbers, Trace], float] | None] = None
+    count: ClassVar[Any] = None
 
     def __init_subclass__(cls) -> None:
         fields = {name for name, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)}

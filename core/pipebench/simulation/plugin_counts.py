@@ -37,13 +37,14 @@ def plugin_checks(instance: Instance) -> Iterator[tuple[bool, Check]]:
     """Each check of the instance's plugin rules, and whether it is hard."""
     rows, pipes, tanks = instance.rules_of(PluginRule), range(len(instance.pipes)), range(len(instance.all_tanks))
     for rule in rows:
-        for check in _own_checks(rule, instance) if type(rule).count else ():
+        kind: type = type(rule)
+        for check in _own_checks(rule, instance) if rule.count else ():
             if not ({*check.pipes} <= {*pipes} and {*check.tanks} <= {*tanks}):
                 raise PluginError(f"rule {rule.key!r} has a check of a pipe or a tank that the instance lacks")
             watched = check.pipes if len(check.pipes) or len(check.tanks) else pipes
-            yield rule.hard, Check([_compile(type(rule))[1], *check.numbers], watched, check.tanks)
+            yield rule.hard, Check([_compile(kind)[1], *check.numbers], watched, check.tanks)
     for hard in (True, False):
-        if plain := tuple(rule for rule in rows if rule.hard == hard and not type(rule).count):
+        if plain := tuple(rule for rule in rows if rule.hard == hard and not rule.count):
             yield hard, Check([_address(_interpret), _place_of(instance, plain)], pipes)
 
 
