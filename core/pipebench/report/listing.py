@@ -9,6 +9,7 @@ from rich.console import Console
 from pipebench.errors import InputError, unknown
 from pipebench.instances.catalog import find_instances, instance_groups, instance_names
 from pipebench.model.instance import Instance
+from pipebench.model.record import Column, columns
 from pipebench.plugin_system.hooks import HOOKS, usage
 from pipebench.plugin_system.parameters import Parameter, spell
 from pipebench.plugin_system.registry import Registry
@@ -65,6 +66,9 @@ def _print_entry(console: Console, entry: Entry) -> None:
     console.print(f"{entry.kind} {entry.name}, from {entry.origin}", style="bold")
     console.print(*filter(None, (_summary(entry), f"Use: {usage(entry.kind, entry.name)}")), sep="\n")
     console.line()
+    if entry.kind == "rule":
+        console.print(table(("column", "type", "default"), map(_column, columns(entry.plugin_class))))
+        return
     rows = [(each.name, _type(each), spell(each.default), each.range, each.help) for each in entry.parameters]
     parameters = table(("parameter", "type", "default", "range", "meaning"), rows)
     parameters.columns[0].no_wrap = True
@@ -90,6 +94,15 @@ def _summary(entry: Entry) -> str:
 
 def _type(parameter: Parameter) -> str:
     return parameter.kind or parameter.type.__name__ + (" or none" if parameter.optional else "")
+
+
+def _column(column: Column) -> tuple[str, str, str]:
+    kind = (
+        column.role
+        if column.role in ("area", "pipe", "product")
+        else column.type.__name__.replace("Fraction", "number")
+    )
+    return column.name, "list of " * column.many + kind, "required" if column.required else spell(column.default)
 
 
 def _sizes(instance: Instance) -> dict[str, object]:
