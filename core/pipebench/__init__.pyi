@@ -7,6 +7,7 @@ from .experiment.api import load_runs as load_runs
 from .experiment.api import run as run
 from .experiment.run import Run as Run
 from .files import read_instance as read_instance
+from .files import read_plan as read_plan
 from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
@@ -15,6 +16,8 @@ from .instances.catalog import load_instance as load_instance
 from .instances.generator import generate_instance as generate_instance
 from .model.chromosome import Chromosome as Chromosome
 from .model.chromosome import Genes as Genes
+from .model.flows import Flow as Flow
+from .model.flows import Movement as Movement
 from .model.instance import Instance as Instance
 from .model.instance import Weights as Weights
 from .model.known import KnownResult as KnownResult
@@ -23,6 +26,7 @@ from .model.network import Batch as Batch
 from .model.network import Dimensions as Dimensions
 from .model.network import Pipe as Pipe
 from .model.network import Tank as Tank
+from .model.plan import Plan as Plan
 from .model.schedule import Lots as Lots
 from .model.schedule import Schedule as Schedule
 from .model.score import Score as Score
