@@ -13,6 +13,7 @@ class Rule(Record):
     """One row of an operating rule, goal or cost. `key` names its table in files and its findings in reports."""
 
     key: ClassVar[str]
+    _has_lasting_defaults: ClassVar[bool] = True  # so that a digest may leave them out
 
     def after(self, hours: Fraction) -> Self | None:
         """The row in an instance that starts `hours` later; None if nothing of it remains."""

@@ -23,6 +23,7 @@ class PluginRule(Rule):
     `hard = False`. For fast scoring, give it `checks` and a static `count(numbers, trace)`, which is compiled.
     """
 
+    _has_lasting_defaults = False
     hard: ClassVar[bool] = True
     count: ClassVar[Any] = None
 
@@ -80,3 +81,10 @@ def _fault(rule: PluginRule, found: object, instance: Instance) -> str:
     if found.pipe not in (None, *(pipe.name for pipe in instance.pipes)) or found.area not in (None, *instance.areas):
         return f"yields a breach at {found.pipe or found.area!r}, which the instance does not have"
     return ""
+
+
+def slow_scoring(instance: Instance) -> str | None:
+    """A warning for whoever is about to search the instance, if one is due."""
+    if plain := sorted({rule.key for rule in instance.rules_of(PluginRule) if not rule.count}):
+        return f"scoring will be slow, since there is no compiled count for the rule {', '.join(map(repr, plain))}"
+    return None
