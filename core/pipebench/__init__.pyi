@@ -41,6 +41,7 @@ from .plugin_system.registry import create as create
 from .report.exports.frames import to_frame as to_frame
 from .search.budget import Budget as Budget
 from .search.budget import BudgetExhausted as BudgetExhausted
+from .search.context import Context as Context
 from .search.problem import Problem as Problem
 from .search.protocols import Algorithm as Algorithm
 from .search.protocols import ChromosomeFactory as ChromosomeFactory
@@ -56,6 +57,7 @@ from .search.result import Result as Result
 from .simulation.advance import advance as advance
 from .simulation.compiled_simulator import CompiledSimulator as CompiledSimulator
 from .simulation.compiler import compiled as compiled
+from .simulation.faults import Faults as Faults
 from .simulation.replay import Replay as Replay
 from .simulation.replay import replay as replay
 from .simulation.replay import score as score

@@ -81,7 +81,7 @@ def test_a_report_is_counted_and_its_schedule_scored_free_of_charge():
             problem.report(wrong)
 
 
-@pytest.mark.parametrize("lots", [pumping(1) * 4, pumping(1)[0], pumping(1)[:, :, :2], pumping(1) * 0.5])
+@pytest.mark.parametrize("lots", [pumping(1) * 4, pumping(1)[0, 0], pumping(1)[:, :, :2], pumping(1) * 0.5])
 def test_what_is_no_schedule_is_the_plugins_fault(lots):
     with pytest.raises(PluginError, match="no schedule"):
         problem_of().evaluate(lots)

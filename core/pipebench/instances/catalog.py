@@ -13,6 +13,7 @@ from pipebench.files import read_instance, split_parameters, suffixes, without_p
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult, Solution
 from pipebench.plugin_system.registry import Registry, load_plugins
+from pipebench.simulation import tally
 from pipebench.simulation.replay import score
 
 T = TypeVar("T")
@@ -67,7 +68,8 @@ def known_results(instance: Instance, plugins: Iterable[Path | str] = ()) -> tup
                 raise PluginError(f"its known result for {instance.name} is infeasible, or wrongly scored")
         return results
 
-    return tuple(result for results in _ask_each(load_plugins(plugins), checked) for result in results)
+    with tally.covered():  # checking a record is no search
+        return tuple(result for results in _ask_each(load_plugins(plugins), checked) for result in results)
 
 
 class _Catalog:

@@ -48,7 +48,12 @@ class Schedule:
     @classmethod
     def from_array(cls, lots: ArrayLike) -> Self:
         """The schedule of signed `Lots`. A pipe counts as reversed when its first lot goes towards its origin."""
-        rows = cls(np.asarray(lots).tolist()).lots
+        lots = np.asarray(lots)
+        if lots.ndim == 2 and lots.size and lots.dtype.kind in "iu" and 0 <= lots.min() <= lots.max() <= MAX_PRODUCTS:
+            schedule = object.__new__(cls)  # checking each number again would take ten times as long
+            vars(schedule).update(lots=tuple(map(tuple, lots.tolist())), reversed_pipes=())
+            return schedule
+        rows = cls(lots.tolist()).lots
         backward = [next(filter(None, row), 0) < 0 for row in rows]
         return cls(
             tuple(tuple(-lot for lot in row) if flip else row for row, flip in zip(rows, backward, strict=True)),
@@ -57,8 +62,14 @@ class Schedule:
 
     def to_array(self) -> Lots:
         """The schedule as signed `Lots`, which is how simulators take it."""
-        lots = np.array(self.lots, np.int8)
-        lots[[number - 1 for number in self.reversed_pipes]] *= -1
+        try:
+            lots: Lots = np.ndarray(
+                (len(self.lots), len(self.lots[0])), np.int8, bytearray().join(map(bytearray, self.lots))
+            )
+        except ValueError:  # bytes are several times as fast, but are never negative
+            lots = np.array(self.lots, np.int8)
+        for number in self.reversed_pipes:
+            lots[number - 1] *= -1
         return lots
 
     def check_fits(self, instance: Instance) -> None:

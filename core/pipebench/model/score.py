@@ -1,7 +1,9 @@
 """The figures of one schedule, and of a population."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +41,18 @@ class Scores:
     violation: NDArray[np.float64]
     stops: NDArray[np.int64]
     breaches: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, scores: Sequence[Score]) -> Self:
+        """Exact figures, rounded to those of a population."""
+        return cls(
+            fitness=np.array([each.fitness for each in scores], np.float64),
+            volume=np.array([each.volume for each in scores], np.float64),
+            interfaces=np.array([each.interfaces for each in scores], np.int64),
+            violation=np.array([each.violation for each in scores], np.float64),
+            stops=np.array([each.stops for each in scores], np.int64),
+            breaches=np.array([each.breaches for each in scores], np.int64),
+        )
 
     @property
     def feasible(self) -> NDArray[np.bool_]:

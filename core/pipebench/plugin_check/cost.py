@@ -16,11 +16,16 @@ from pipebench.plugin_check.searches import run_algorithm, run_pass
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
-from pipebench.search.budget import Budget
+from pipebench.search.budget import Budget, BudgetExhausted
+from pipebench.search.ledger import Ledger
+from pipebench.search.problem import Problem
+from pipebench.simulation import tally
 from pipebench.simulation.clock import search_clock
+from pipebench.simulation.compiled_simulator import CompiledSimulator
 
 _POPULATION = 150
 _BUDGET = Budget(30_000, 0.25)
+_FOR_CONTEXTS = 500_000  # evaluations; an operator that would spend more has no cost for a population
 _REPEAT_SECONDS = 0.03
 # Operators and chromosomes are set beside the defaults of this algorithm.
 _BASELINES: dict[Kind, str] = {"algorithm": "ag-transf1", "pass": "postprocess", "simulator": "compiled"}
@@ -50,9 +55,12 @@ def cost_of(setting: Setting, registry: Registry) -> Cost | None:
 
 
 def _seconds(setting: Setting, registry: Registry) -> float | None:
-    with suppress(InputError):
+    with suppress(InputError, BudgetExhausted):
         if setting.entry.kind not in ("algorithm", "pass"):
-            return _fastest(_one_call(setting))
+            with tally.keeping(ledger := Ledger()):
+                instance = thesis_sized().instance
+                ledger.begin(Problem(instance, CompiledSimulator(instance), Budget(_FOR_CONTEXTS)))
+                return _fastest(_one_call(setting))
         if getattr(setting.build(), "counts_evaluations", True):
             tries = [_searched(setting, registry) for _ in range(2)]
             return min((seconds / evaluations for seconds, evaluations in tries if evaluations), default=None)
@@ -79,7 +87,7 @@ def _one_call(setting: Setting) -> Callable[[], object]:
         return lambda: simulator.score(lots)
     calls: dict[Kind, Callable[[], object]] = {
         "initialisation": lambda: plugin(_POPULATION, chromosome, rng),
-        "selection": lambda: plugin(fitness, _POPULATION, rng),
+        "selection": lambda: plugin(fitness, _POPULATION, rng, schedules=lambda: chromosome.decode(genes)),
         "chromosome": lambda: chromosome.decode(genes),
     }
     return calls.get(kind, lambda: plugin(genes.copy(), chromosome, rng))

@@ -74,7 +74,7 @@ def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
             _compare(lots, found, reference.score(lots))
         return [found.fitness.tobytes() for found in scores]
 
-    return (Trial(str(network), partial(play, network)) for network in networks())
+    return (Trial(str(network), partial(play, network), None) for network in networks())
 
 
 def _compare(lots: Lots, found: object, expected: Scores) -> None:
@@ -102,7 +102,7 @@ def source_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
                 raise PluginError(f"its group {group!r} holds {strangers[0]!r}, which is not among its names")
         return [_loaded(source, name) for name in names]
 
-    yield Trial("its own instances", play)
+    yield Trial("its own instances", play, None)
 
 
 def _loaded(source: InstanceSource, name: str) -> str:

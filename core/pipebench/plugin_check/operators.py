@@ -1,8 +1,9 @@
 """Trials of the four operators. Shape, type and range are left to the guards that every built operator has."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -10,12 +11,20 @@ from numpy.typing import NDArray
 
 from pipebench.errors import PluginError
 from pipebench.model.chromosome import Chromosome, Genes
+from pipebench.model.instance import Instance
 from pipebench.plugin_check.factories import check_ranges
 from pipebench.plugin_check.networks import networks
-from pipebench.plugin_check.populations import SIZES, populations
+from pipebench.plugin_check.populations import SIZES, populations, schedules
 from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
+from pipebench.search.budget import Budget, BudgetExhausted
+from pipebench.search.ledger import Ledger
+from pipebench.search.problem import Problem
+from pipebench.simulation import tally
+from pipebench.simulation.compiled_simulator import CompiledSimulator
+
+_EVALUATIONS = 10_000
 
 
 def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
@@ -26,7 +35,7 @@ def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
 
 def initialisation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(size: int, chromosome: Chromosome, rng: Generator) -> object:
-        return setting.build(chromosome.instance)(size, chromosome, rng).tobytes()
+        return _in_a_run(setting, chromosome.instance, lambda operator, _: operator(size, chromosome, rng))
 
     for place, chromosome in _encoded(setting, registry):
         for size in reversed(SIZES):
@@ -35,7 +44,12 @@ def initialisation_trials(setting: Setting, registry: Registry) -> Iterator[Tria
 
 def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(genes: Genes, chromosome: Chromosome, rng: Generator) -> object:
-        return setting.build(chromosome.instance)(genes.copy(), chromosome, rng).tobytes()
+        def vary(operator: Any, problem: Problem | None) -> NDArray[Any]:
+            if problem:  # some of the individuals have a known score, as after a crossover
+                problem.evaluate(chromosome.decode(genes[::2]))
+            return operator(genes.copy(), chromosome, rng)  # type: ignore[no-any-return]
+
+        return _in_a_run(setting, chromosome.instance, vary)
 
     for place, chromosome in _encoded(setting, registry):
         for words, genes in populations(chromosome):
@@ -44,10 +58,12 @@ def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 
 def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(fitness: NDArray[np.float64], count: int, rng: Generator) -> object:
-        picked = setting.build(networks()[0].instance)(given := fitness.copy(), count, rng)
+        network, given = networks()[0], fitness.copy()
+        individuals = partial(schedules, network, len(fitness), np.random.default_rng(0))
+        picked = _in_a_run(setting, network.instance, lambda pick, _: pick(given, count, rng, schedules=individuals))
         if not np.array_equal(given, fitness):
             raise PluginError("it changed the `fitness` that it was given")
-        return picked.tobytes()
+        return picked
 
     rng = np.random.default_rng(0)
     for size in reversed(SIZES):
@@ -56,6 +72,19 @@ def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
             for count in dict.fromkeys((size, 1, 2 * size)):
                 place = f"a population of {size} with fitnesses {words}, asked for {count}"
                 yield Trial(place, partial(play, fitness, count))
+
+
+def _in_a_run(
+    setting: Setting, instance: Instance, call: Callable[[Any, Problem | None], NDArray[Any]]
+) -> bytes | None:
+    """One call of an operator, with a problem for its context if it wants one. It may well spend all of that."""
+    operator, ledger, problem = setting.build(instance), tally.current(), None
+    if isinstance(ledger, Ledger) and ledger.remembers:
+        ledger.begin(problem := Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS)))
+    try:
+        return call(operator, problem).tobytes()
+    except BudgetExhausted:
+        return None
 
 
 def _encoded(setting: Setting, registry: Registry) -> Iterator[tuple[str, Chromosome]]:

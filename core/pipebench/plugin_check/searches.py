@@ -1,11 +1,8 @@
 """Trials of algorithms and passes."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 from numpy.random import Generator
@@ -22,24 +19,23 @@ from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.budget import Budget, BudgetExhausted
+from pipebench.search.ledger import Ledger
 from pipebench.search.problem import Problem
 from pipebench.search.result import Result
+from pipebench.simulation import tally
 from pipebench.simulation.compiled_simulator import CompiledSimulator
-from pipebench.simulation.replay import Replay, score
-from pipebench.single_run.search import pass_budget, search
+from pipebench.simulation.replay import score
+from pipebench.single_run.search import search
+from pipebench.single_run.shares import pass_budget
 
 EVALUATIONS = 499  # a few generations, and a prime so that the budget ends inside one
 SECONDS = 0.2
 GRACE_SECONDS = 2.0
 
-# A search that scores its own moves has its best ones scored again, and so has every point of a front.
-_RESCORED = 100
-
 
 def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(variant: Setting, network: Network, budget: Budget, rng: Generator) -> object:
-        with _books(budget):
-            result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
+        result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
         _check_time(budget, result.seconds)
         _check_claims(network, result)
         if budget.seconds is None:
@@ -51,11 +47,11 @@ def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     budget = Budget(EVALUATIONS) if counts else timed
     for words, variant in _on_each_chromosome(setting, registry):
         for network in networks():
-            yield Trial(f"{network} with {words}{budget}", partial(play, variant, network, budget))
+            yield Trial(f"{network} with {words}{budget}", partial(play, variant, network, budget), budget.evaluations)
     first = networks()[0]
     if counts:
-        yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)))
-        yield Trial(f"{first} with {timed}", partial(play, setting, first, timed))
+        yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)), None)
+        yield Trial(f"{first} with {timed}", partial(play, setting, first, timed), None)
 
 
 def run_algorithm(setting: Setting, registry: Registry, instance: Instance, budget: Budget, seed: int) -> Result:
@@ -65,13 +61,13 @@ def run_algorithm(setting: Setting, registry: Registry, instance: Instance, budg
 
 def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(instance: Instance, start: Schedule, budget: Budget, rng: Generator) -> object:
-        with _books(budget):
-            schedule, problem = run_pass(setting, instance, start, budget, rng)
+        schedule, problem = run_pass(setting, instance, start, budget, rng)
         _check_time(budget, problem.seconds)
         if not isinstance(schedule, Schedule):
             raise PluginError(f"it returned {type(schedule).__name__}, not a Schedule")
         try:
-            before, after = score(instance, start), score(instance, schedule)
+            with tally.covered():
+                before, after = score(instance, start), score(instance, schedule)
         except InputError as error:
             raise PluginError(f"it returned a schedule that does not fit: {error}") from None
         if after.rank > before.rank:
@@ -85,7 +81,7 @@ def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
         starts = {"a feasible" if network.feasible else "an idle": near, "a random": far}
         for words, lots in starts.items():
             trial = partial(play, network.instance, Schedule.from_array(lots), budget)
-            yield Trial(f"{network}, given {words} schedule and {budget}", trial)
+            yield Trial(f"{network}, given {words} schedule and {budget}", trial, budget.evaluations)
 
 
 def run_pass(
@@ -94,10 +90,14 @@ def run_pass(
     """What the pass itself returns, before the core has kept the better schedule, and the problem that it spent."""
     improve = setting.build(instance)
     problem = Problem(instance, CompiledSimulator(instance), budget)
+    if isinstance(ledger := tally.current(), Ledger):
+        ledger.problem = problem  # for the contexts of operators that it holds
     try:
         return improve(start, problem, rng), problem
     except BudgetExhausted:
         return start, problem
+    finally:
+        problem._books.collect(everyone=True)
 
 
 def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[str, Setting]]:
@@ -107,27 +107,6 @@ def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[
             for other in chromosomes_for(setting, registry):
                 if other.entry != value.entry:
                     yield f"{key}={other.entry.name} and ", replace(setting, values={**setting.values, key: other})
-
-
-@contextmanager
-def _books(budget: Budget) -> Iterator[None]:
-    """Count what the public scorers score, to catch a search that goes to them behind its problem's back."""
-    scored = 0
-
-    def counting(owner: type, method: str, size: Callable[..., int]) -> Any:
-        def counted(*arguments: Any, **options: Any) -> Any:
-            nonlocal scored
-            scored += size(*arguments, **options)
-            return original(*arguments, **options)
-
-        original = getattr(owner, method)
-        return patch.object(owner, method, counted)
-
-    populations = counting(CompiledSimulator, "score", lambda _, lots: len(lots))
-    with populations, counting(Replay, "__init__", lambda *_, **__: 1):
-        yield
-    if budget.evaluations and scored > 2 * budget.evaluations + _RESCORED:
-        raise PluginError(f"it scored {scored:,} schedules; score through `problem.evaluate`, which keeps the budget")
 
 
 def _check_time(budget: Budget, seconds: float) -> None:
@@ -140,7 +119,8 @@ def _check_claims(network: Network, result: Result) -> None:
         return
     if result.status == "infeasible":
         raise PluginError("it calls the instance infeasible, but there is a feasible schedule")
-    fitness = score(network.instance, network.feasible).fitness
+    with tally.covered():
+        fitness = score(network.instance, network.feasible).fitness
     bound = result.best.score.fitness if result.status == "optimal" else result.lower_bound
     if bound is not None and bound > fitness:
         raise PluginError(f"it claims that no fitness is below {readable(bound)}, but one is {readable(fitness)}")

@@ -1,39 +1,41 @@
 """What every kind of plugin is held to: it ends, raises nothing, and takes its randomness from its seed alone."""
 
 import ctypes
-import random
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 from numpy.random import Generator
 
 from pipebench.errors import InputError, PluginError
+from pipebench.plugin_check.chance import complaint_about
 from pipebench.plugin_system.setting import explain, place_of
+from pipebench.search.ledger import Ledger
+from pipebench.simulation import tally
 from pipebench.simulation.clock import search_clock
 
 PATIENCE_SECONDS = 30.0
 
 _CORE = Path(__file__).parents[1]
-_GLOBAL = "it uses the global random state of `numpy.random` or `random`; draw from the `rng` that it is given"
-_UNREPEATABLE = (
-    "the same seed gave two results; draw only from the `rng` that it is given, and keep nothing between runs"
-)
+_ALARM = 0.1  # of the budget, as in the verdict
+_RESCORED = 100  # a search that scores its own moves may have its best ones scored again
 
 
 @dataclass(frozen=True)
 class Trial:
     """One use of a plugin. `play` builds it afresh, and raises `PluginError` where it breaks its kind's contract.
 
-    What `play` returns must follow from the generator. None stands for a result that the clock decided.
+    What `play` returns must follow from the generator. None stands for a result that the clock decided. Scoring
+    beyond `evaluations` is pointed out, unless that is None.
     """
 
     place: str
     play: Callable[[Generator], object]
+    evaluations: int | None = 0
 
 
 class _Hung(BaseException):
@@ -41,14 +43,15 @@ class _Hung(BaseException):
 
 
 def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
-    """One sentence for each different failure, where it first showed, and one for each reason to decline a trial."""
+    """One sentence for each different failure, where it first showed, and notes: why it declines, or what it scores."""
     failures: dict[object, str] = {}
     declined: dict[str, str] = {}
+    notes: dict[object, str] = {}
     accepted = False
     for seed, trial in enumerate(trials):
         try:
             with _patience():
-                complaint = _randomness(trial, seed)
+                complaint = complaint_about(partial(_tallied, trial, notes), seed)
         except _Hung as error:
             hung = f"it was still running after {PATIENCE_SECONDS:g} s ({place_of(error)}), and was stopped"
             failures[_Hung] = f"On {trial.place}, {hung}."
@@ -66,32 +69,20 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
                 failures.setdefault(complaint, f"On {trial.place}, {complaint}.")
     if declined and not accepted:
         failures[InputError] = "It declines every network."
-    return list(failures.values()), list(declined.values())
+    return list(failures.values()), [*declined.values(), *notes.values()]
 
 
-def _randomness(trial: Trial, seed: int) -> str | None:
-    """The global state is judged on the second play, because a library may draw from it as it is first imported."""
-    first, _ = _play(trial, seed, global_seed=20_070_301)
-    second, drew = _play(trial, seed, global_seed=20_070_302)
-    if drew:
-        return _GLOBAL
-    return None if first is None or second is None or first == second else _UNREPEATABLE
-
-
-def _play(trial: Trial, seed: int, global_seed: int) -> tuple[object, bool]:
-    def global_state() -> object:
-        _, key, position, *_ = np.random.get_state()
-        return np.asarray(key).tobytes(), position, random.getstate()
-
-    callers = np.random.get_state(), random.getstate()
-    np.random.seed(global_seed)
-    random.seed(global_seed)
-    try:
-        before = global_state()
-        return trial.play(np.random.default_rng(seed)), global_state() != before
-    finally:
-        np.random.set_state(callers[0])
-        random.setstate(callers[1])
+def _tallied(trial: Trial, notes: dict[object, str], rng: Generator) -> object:
+    with tally.keeping(ledger := Ledger()):
+        result = trial.play(rng)
+    if trial.evaluations is not None and (extra := ledger.extra - trial.evaluations) > trial.evaluations * _ALARM:
+        scored = f"it scored {extra:,} schedules on its own"
+        if trial.evaluations and extra > trial.evaluations + _RESCORED:
+            raise PluginError(f"{scored}; score through `problem.evaluate`, which keeps the budget")
+        honest = "`problem.evaluate`" if trial.evaluations else "an operator's `context`"
+        tallied = f"A run tallies them beside its budget, and the verdict says so; {honest} scores within the budget"
+        notes.setdefault(Ledger, f"On {trial.place}, {scored}. {tallied}.")
+    return result
 
 
 @contextmanager

@@ -5,6 +5,8 @@ Any plugin may also have:
 - `requires`, a class attribute that maps each optional module it needs to the name to `pip install`;
 - `warm_up(instance)`, which runs before the clock starts: the place for slow imports. Time that numba spends
   compiling is left out of every timing anyway.
+
+An initialisation, selection, crossover or mutation may name one more argument, `context`, and is given a `Context`.
 """
 
 from collections.abc import Sequence
@@ -31,6 +33,9 @@ class Outcome:
 
     `front` is for a multi-objective algorithm. `lower_bound` and `status` hold under `bound_assumes`, such as
     `("these directions",)`. `note` is a sentence for the user.
+
+    No feasible schedule with at most `k` interfaces has less volume than `volume_bounds[k]`, and None says that there
+    is no such schedule. The last entry holds for any larger `k`, and all hold under `bound_assumes`.
     """
 
     schedule: Schedule | None = None
@@ -39,11 +44,13 @@ class Outcome:
     bound_assumes: Sequence[str] = ()
     status: Status | None = None
     note: str = ""
+    volume_bounds: Sequence[Fraction | None] = ()
 
 
 class Algorithm(Protocol):
     """Searches until the budget ends. One that has no evaluations sets the class attribute `counts_evaluations`
-    to False, and is given seconds.
+    to False, and is given seconds. Its points are kept by interfaces and volume, unless its attribute `objectives`
+    names others.
     """
 
     def __call__(self, problem: Problem, rng: Generator) -> Outcome | Schedule | None: ...
@@ -64,7 +71,11 @@ class Initialisation(Protocol):
 
 
 class Selection(Protocol):
-    """Picks the indices of `count` parents; a lower `fitness` is better."""
+    """Picks the indices of `count` parents; a lower `fitness` is better.
+
+    An algorithm may call the one in its field with `schedules=`, a function that gives the individuals' `Lots`.
+    The selection then finds their scores in its context.
+    """
 
     def __call__(self, fitness: NDArray[np.float64], count: int, rng: Generator) -> NDArray[np.int64]: ...
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from pipebench.model.known import Solution
+from pipebench.search.archive import DEFAULT_OBJECTIVES, covers
 from pipebench.search.problem import Improvement
 from pipebench.search.protocols import Status
-
-DEFAULT_OBJECTIVES = ("interfaces", "volume")
 
 
 @dataclass(frozen=True)
@@ -38,16 +37,21 @@ class Result:
     extra_evaluations: int = 0
     series: Mapping[str, Sequence[tuple[int, float]]] = field(default_factory=dict, hash=False)
     warnings: tuple[str, ...] = ()
+    volume_bounds: tuple[Fraction | None, ...] = ()
 
 
-def pareto_front(solutions: Iterable[Solution]) -> tuple[Solution, ...]:
-    """The feasible solutions that none dominates in interfaces and volume, by rising interfaces."""
-    feasible = (solution for solution in solutions if solution.score.feasible)
-    front: list[Solution] = []
-    for solution in sorted(feasible, key=lambda s: (s.score.interfaces, s.score.volume, merit(s))):
-        if not front or solution.score.volume < front[-1].score.volume:
-            front.append(solution)
-    return tuple(front)
+def pareto_front(solutions: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES) -> tuple[Solution, ...]:
+    """The feasible solutions that none dominates in the objectives, the one of most merit for each point, in order."""
+    feasible = [(point_of(each, objectives), each) for each in solutions if each.score.feasible]
+    front: dict[tuple[Fraction | int, ...], Solution] = {}
+    for point, solution in sorted(feasible, key=lambda pair: (pair[0], merit(pair[1]))):
+        if not any(covers(other, point) for other in reversed(front)):
+            front[point] = solution
+    return tuple(front.values())
+
+
+def point_of(solution: Solution, objectives: Sequence[str]) -> tuple[Fraction | int, ...]:
+    return tuple(getattr(solution.score, name) for name in objectives)
 
 
 def merit(solution: Solution) -> tuple[bool, Fraction, int]:

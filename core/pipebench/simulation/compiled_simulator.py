@@ -1,7 +1,8 @@
 """The default simulator: it lays an instance out for the kernel."""
 
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,12 +13,17 @@ from pipebench.model.score import Scores
 from pipebench.model.stocks import stocks_of
 from pipebench.model.tables import tables_of
 from pipebench.rules.lanes import Trace
-from pipebench.simulation import kernel
+from pipebench.simulation import kernel, lone, tally
+from pipebench.simulation.breaches import breaches_in
 from pipebench.simulation.checks import Checks, checks_of
+from pipebench.simulation.direct import Direct
+from pipebench.simulation.faults import WHEN, WORST, Faults, replayed_misses
 from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
 
 _CACHE_LINE = 64
+_INT8, _INT64 = np.dtype(np.int8), np.dtype(np.int64)
+_NO_MISSES = np.zeros((0, 0, 0, WIDTH))
 
 
 class CompiledSimulator:
@@ -29,30 +35,95 @@ class CompiledSimulator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+        self._shape, self._lone_shape = instance.shape, (1, *instance.shape)
         self._exact = tables_of(instance).exact
         self._network = _network(instance)
         self._scratch = _scratch(self._network, instance)
+        self._tallied = True
+        self._checked = bool(instance.rules)  # a pipe that turns needs checks too, and they then stay
+        self._kernels = Direct(kernel.score_population), Direct(lone.score_lone)
 
     def score(self, lots: Lots) -> Scores:
         if not self._exact:
-            return ReferenceSimulator(self.instance).score(lots)
-        if lots.dtype != np.int8 or lots.shape[1:] != self.instance.shape:
+            with tally.covered(len(lots)):
+                scores = ReferenceSimulator(self.instance).score(lots)
+        elif lots.shape == self._lone_shape:
+            scores = self._score_lone(lots)
+        else:
+            scores = self._score_population(lots, _NO_MISSES)
+        if self._tallied:
+            tally.count(len(lots), (self.instance, lots))
+        return scores
+
+    def faults(self, lots: Lots) -> Faults:
+        """The scores, and where each schedule fails."""
+        if self._exact:
+            room = np.zeros((3, len(self._network.least), -(-len(lots) // WIDTH), WIDTH))
+            scores = self._score_population(lots, room)
+            misses = room.reshape(3, room.shape[1], room.shape[2] * WIDTH)[:, :, : len(lots)]
+            worst = np.multiply(misses[WORST].T, self._network.numerator, order="C") / self._network.denominator
+            if self._tallied:
+                tally.count(len(lots), (self.instance, lots))
+        else:
+            scores, misses = self.score(lots), replayed_misses(self.instance, lots)
+            worst = misses[WORST].T.copy()
+        periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
+        return Faults(scores, worst, periods[0], periods[1], lots.astype(np.int8), self._breaches_in)
+
+    def untallied(self) -> Self:
+        """A twin for a problem, which does its own counting."""
+        twin = copy(self)
+        twin._tallied = False
+        return twin
+
+    def _score_population(self, lots: Lots, misses: NDArray[np.float64]) -> Scores:
+        if lots.dtype is not _INT8 or lots.shape[1:] != self._shape:
             check_lots(self.instance, lots)
-        genes = np.ascontiguousarray(lots, np.int8).reshape(len(lots), len(self._scratch.genes))
+        genes = np.ascontiguousarray(lots, _INT8).reshape(len(lots), len(self._scratch.genes))
         figures = np.empty((6, -(-len(lots) // WIDTH), WIDTH))
-        checks = self._checks if self.instance.rules else None
-        status = kernel.score_population(genes, self._network, self._scratch, checks, figures)
-        if status == kernel.NEEDS_CHECKS:
-            status = kernel.score_population(genes, self._network, self._scratch, self._checks, figures)
+        checks = self._checks if self._checked else None
+        if status := self._kernels[0].call(genes, self._network, self._scratch, checks, figures, misses):
+            self._cope(status, lots)
+            return self._score_population(lots, misses)
+        rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
+        return _scores(rows, rows[kernel.INTERFACES :].astype(np.int64))
+
+    def _score_lone(self, lots: Lots) -> Scores:
+        if lots.dtype is not _INT8:
+            check_lots(self.instance, lots)
+        reals, counts = np.empty((3, 1)), np.empty((3, 1), _INT64)
+        checks = self._checks if self._checked else None
+        if status := self._kernels[1].call(
+            np.ascontiguousarray(lots, _INT8), self._network, self._room, checks, reals, counts
+        ):
+            self._cope(status, lots)
+            return self._score_lone(lots)
+        return _scores(reals, counts)
+
+    def _cope(self, status: int, lots: Lots) -> None:
         if status == kernel.NO_SCHEDULE:
             check_lots(self.instance, lots)
-        rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
-        interfaces, stops, breaches = rows[kernel.INTERFACES :].astype(np.int64)
-        return Scores(rows[kernel.FITNESS], rows[kernel.VOLUME], interfaces, rows[kernel.VIOLATION], stops, breaches)
+        self._checked, self._kernels = True, (Direct(kernel.score_population), Direct(lone.score_lone))
+
+    def _breaches_in(self, lots: Lots) -> NDArray[np.bool_]:
+        return breaches_in(self.instance, self._network, self._checks, lots)
 
     @cached_property
     def _checks(self) -> Checks:
         return checks_of(self.instance)
+
+    @cached_property
+    def _room(self) -> lone.Room:
+        return lone.room_for(self.instance, self._network)
+
+
+def _scores(reals: NDArray[np.float64], counts: NDArray[np.int64]) -> Scores:
+    """A frozen dataclass's own constructor takes as long as scoring a schedule."""
+    scores = object.__new__(Scores)
+    fields = scores.__dict__
+    fields["fitness"], fields["volume"], fields["interfaces"] = reals[0], reals[1], counts[0]
+    fields["violation"], fields["stops"], fields["breaches"] = reals[2], counts[1], counts[2]
+    return scores
 
 
 def _network(instance: Instance) -> kernel.Network:
@@ -89,6 +160,7 @@ def _scratch(network: kernel.Network, instance: Instance) -> kernel.Scratch:
         runs_backward=np.zeros(pipes, np.bool_),
         taps=_lanes(network.lot.dtype, taps, periods),
         tap_volumes=np.zeros(taps, network.lot.dtype),
+        brought=_lanes(network.lot.dtype, periods),
     )
 
 

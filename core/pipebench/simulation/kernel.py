@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pipebench.rules.lanes import Lanes, Trace, counter, load, real, where
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.faults import SINCE, WHEN, WORST
 from pipebench.simulation.vector import TILE, WIDTH, any_lane, spread, store, transpose_tile
 
 SCORED, NO_SCHEDULE, NEEDS_CHECKS = range(3)
@@ -43,13 +44,22 @@ class Scratch(NamedTuple):
     runs_backward: NDArray[np.bool_]
     taps: NDArray[Any]
     tap_volumes: NDArray[Any]
+    brought: NDArray[Any]
 
 
 @compiled(allocates=False)
 def score_population(
-    lots: NDArray[np.int8], network: Network, scratch: Scratch, checks: Checks | None, figures: NDArray[np.float64]
+    lots: NDArray[np.int8],
+    network: Network,
+    scratch: Scratch,
+    checks: Checks | None,
+    figures: NDArray[np.float64],
+    misses: NDArray[np.float64],
 ) -> int:
-    """Fill `figures`, by figure, block and lane, from `lots`, by schedule and gene."""
+    """Fill `figures`, by figure, block and lane, from `lots`, by schedule and gene.
+
+    Unless `misses` is empty, it is zeros by figure, tank, block and lane, and is filled where tanks miss their limits.
+    """
     trace = scratch.trace
     for block in range(figures.shape[1]):
         _into_lanes(lots, block * WIDTH, scratch.genes)
@@ -68,7 +78,7 @@ def score_population(
         for area in range(len(network.ends)):
             taps = _open_taps(network, scratch, area)
             for tank in range(area * network.products, (area + 1) * network.products):
-                violation += _fill(network, scratch, taps, tank, checks is not None)
+                violation += _fill(network, scratch, taps, tank, checks is not None, misses, block)
         if checks is not None:
             for check in range(len(checks.kind)):
                 found = run_check(checks, check, trace)
@@ -163,21 +173,43 @@ def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
 
 
 @compiled(allocates=False, inline=True)
-def _fill(network: Network, scratch: Scratch, taps: int, tank: int, for_rules: bool) -> Lanes:
+def _fill(
+    network: Network, scratch: Scratch, taps: int, tank: int, for_rules: bool, misses: NDArray[np.float64], block: int
+) -> Lanes:
     """Follow a tank's level, and sum how far it is outside its limits."""
     product = spread(network.lot, tank % network.products + 1)
     brought = held = outside = spread(network.lot, 0)
+    locating = len(misses) > 0
     for period in range(network.least.shape[1]):
         for tap in range(taps):
             brought += where(
                 load(scratch.taps, (tap, period)) == product, spread(network.lot, scratch.tap_volumes[tap]), 0
             )
+        if locating:
+            store(scratch.brought, period, brought)
         held += brought
         outside += max(brought, network.least[tank, period]) - min(brought, network.most[tank, period])
     if for_rules:
         store(scratch.trace.closing, tank, brought)
         store(scratch.trace.held, tank, held)
+    if locating and any_lane(outside != 0):
+        _locate(network, scratch, tank, misses, block)
     return outside
+
+
+@compiled(allocates=False, inline=True)
+def _locate(network: Network, scratch: Scratch, tank: int, misses: NDArray[np.float64], block: int) -> None:
+    """Going back in time, so that the earliest period is the one that stays. Periods count from 1."""
+    worst = when = above = below = spread(network.lot, 0)
+    for period in range(network.least.shape[1], 0, -1):
+        brought = load(scratch.brought, period - 1)
+        outside = brought - min(max(brought, network.least[tank, period - 1]), network.most[tank, period - 1])
+        above, below = where(outside > 0, period, above), where(outside < 0, period, below)
+        worse = abs(outside) >= abs(worst)
+        worst, when = where(worse, outside, worst), where(worse, period, when)
+    store(misses, (WORST, tank, block), worst)
+    store(misses, (WHEN, tank, block), where(worst != 0, when, 0))
+    store(misses, (SINCE, tank, block), where(worst > 0, above, below))
 
 
 @compiled(allocates=False, inline=True)

@@ -21,6 +21,7 @@ from pipebench.model.schedule import Lots, Schedule
 from pipebench.rules.base import Charge, Check
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, real
 from pipebench.rules.plugin_rule import PluginRule, findings_of
+from pipebench.simulation import tally
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.replay import replay
 from pipebench.simulation.vector import WIDTH
@@ -81,8 +82,9 @@ class _Interpreter:
 
     def __call__(self, lots: Lots) -> float:
         if (last := self._last)[0] != (key := lots.tobytes()):
-            history = replay(self._instance, Schedule.from_array(lots))
-            found = [each for rule in self._rows for each in findings_of(rule, history)]
+            with tally.covered():
+                history = replay(self._instance, Schedule.from_array(lots))
+                found = [each for rule in self._rows for each in findings_of(rule, history)]
             last = self._last = key, float(sum(each.amount if isinstance(each, Charge) else 1 for each in found))
         return last[1]
 

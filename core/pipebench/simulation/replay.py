@@ -20,6 +20,7 @@ from pipebench.model.stocks import stocks_of
 from pipebench.rules import COMPILED, Reversal
 from pipebench.rules.base import Breach, Charge
 from pipebench.rules.plugin_rule import PluginRule, findings_of
+from pipebench.simulation import tally
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,7 @@ class Replay(History):
 def replay(instance: Instance, schedule: Schedule) -> Replay:
     """Play a schedule, giving every lot, tank level and linefill. Raises `InputError` if it does not fit."""
     schedule.check_fits(instance)
+    tally.count(1, (instance, schedule))
     rows = zip(instance.pipes, schedule.to_array().tolist(), strict=True)
     transfers = tuple(tuple(_pump(instance, pipe, lots)) for pipe, lots in rows)
     stocks = stocks_of(instance)

@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, Schedule, check_lots
 from pipebench.model.score import Scores
@@ -26,12 +24,4 @@ class ReferenceSimulator:
 
     def score(self, lots: Lots) -> Scores:
         check_lots(self.instance, lots)
-        scores = [score(self.instance, Schedule.from_array(schedule)) for schedule in lots]
-        return Scores(
-            fitness=np.array([each.fitness for each in scores], np.float64),
-            volume=np.array([each.volume for each in scores], np.float64),
-            interfaces=np.array([each.interfaces for each in scores], np.int64),
-            violation=np.array([each.violation for each in scores], np.float64),
-            stops=np.array([each.stops for each in scores], np.int64),
-            breaches=np.array([each.breaches for each in scores], np.int64),
-        )
+        return Scores.of([score(self.instance, Schedule.from_array(schedule)) for schedule in lots])

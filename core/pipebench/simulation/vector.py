@@ -37,7 +37,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), WIDTH))
 
 
-def store(array: Any, index: int | tuple[int, int], value: lanes.Lanes) -> None:
+def store(array: Any, index: int | tuple[int, ...], value: lanes.Lanes) -> None:
     """Write all lanes. Like the two below, it exists in compiled code only."""
     raise NotImplementedError
 

@@ -1,23 +1,26 @@
-"""One run: an algorithm, then its passes. Whatever they return is scored again, because no plugin is believed."""
+"""One run: an algorithm, then its passes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from fractions import Fraction
-from typing import get_args
+from typing import Any
 
 import numpy as np
 
-from pipebench.errors import InputError, PluginError
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
-from pipebench.model.numbers import exact, readable
-from pipebench.model.schedule import Schedule
+from pipebench.model.score import Scores
 from pipebench.plugin_system.setting import Recipe, Setting
-from pipebench.search.budget import DEFAULT_EVALUATIONS, Budget, BudgetExhausted
+from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, objectives_in
+from pipebench.search.budget import Budget, BudgetExhausted
+from pipebench.search.ledger import Ledger
 from pipebench.search.problem import Improvement, Problem
-from pipebench.search.protocols import Outcome, Pass, Status
+from pipebench.search.protocols import Pass
 from pipebench.search.result import Result, merit, pareto_front
-from pipebench.simulation.replay import score
+from pipebench.simulation import tally
+from pipebench.simulation.simulator import Simulator
+from pipebench.single_run.claims import Judge, believe, with_assumptions, without_refuted_claims
+from pipebench.single_run.shares import algorithm_share, pass_share
 
 
 def search(
@@ -32,121 +35,112 @@ def search(
 ) -> Result:
     """Run a recipe once. `watch` is shown the algorithm's problem, and then each pass's, to follow it or stop it.
 
-    The algorithm's random numbers do not depend on its passes, so `X` and `X+pass` differ by the pass alone.
+    The algorithm's random numbers do not depend on its passes, so `X` and `X+pass` differ by the pass alone, unless
+    the one budget pays for both.
     """
-    algorithm, passes = recipe.algorithm.build(instance), [setting.build(instance) for setting in recipe.passes]
-    scorer = simulator.build(instance)(instance)
-    algorithm_rng, *pass_rngs = np.random.default_rng(seed).spawn(1 + len(passes))
-    name = f"algorithm {recipe.algorithm.entry.name!r}"
+    ledger, enclosing = Ledger(), tally.enclosing()
+    with tally.keeping(ledger):
+        with tally.covered():  # it serves every algorithm alike
+            scorer = simulator.build(instance)(instance)
+        run = _Run(instance, recipe, scorer, budget, ledger, threads, watch)
+        result = run.result(np.random.default_rng(seed))
+    if enclosing:  # a plugin has called `solve`
+        enclosing.add(run.whole.evaluations + result.extra_evaluations)
+    return result
 
-    whole = Problem(instance, scorer, Budget(), threads)
 
-    def begin(share: Budget) -> Problem:
-        part = whole.part(share, threads)
-        watch(part)
-        return part
+class _Run:
+    def __init__(
+        self,
+        instance: Instance,
+        recipe: Recipe,
+        simulator: Simulator,
+        budget: Budget,
+        ledger: Ledger,
+        threads: int,
+        watch: Callable[[Problem], None],
+    ) -> None:
+        self._algorithm = recipe.algorithm.build(instance)
+        self._name = f"algorithm {recipe.algorithm.entry.name!r}"
+        self._passes = [(f"pass {setting.entry.name!r}", setting.build(instance)) for setting in recipe.passes]
+        self._budget = budget.applied_to(self._algorithm)
+        self._ledger, self._watch, self._judge = ledger, watch, Judge(instance)
+        objectives, self._warnings = _declared(self._name, self._algorithm)
+        limit = self._budget if budget.charge_all else Budget()
+        self.whole = Problem(instance, simulator, limit, threads, objectives=objectives)
+        ledger.charges_all = bool(limit.evaluations)
 
-    problem = begin(budget.applied_to(algorithm))
-    try:
-        returned = algorithm(problem, algorithm_rng)
-    except BudgetExhausted:
+    def result(self, rng: np.random.Generator) -> Result:
+        algorithm_rng, *pass_rngs = rng.spawn(1 + len(self._passes))
+        result = self._after_algorithm(algorithm_rng)
+        whole, spent, started = self.whole, self.whole.evaluations, self.whole.seconds
+        for number, ((name, improve), pass_rng) in enumerate(zip(self._passes, pass_rngs, strict=True), 1):
+            result = self._after_pass(name, improve, result, pass_rng, later=len(self._passes) - number)
+        result = replace(
+            result,
+            pass_evaluations=whole.evaluations - spent,
+            pass_seconds=whole.seconds - started if self._passes else 0.0,
+            improvements=_leading_to(result.best, whole.improvements),
+            archive=self._judge.archive(whole),
+            extra_evaluations=result.extra_evaluations + self._ledger.extra,
+            series=whole._books.series.points(),
+            warnings=(*self._warnings, *result.warnings),
+        )
+        return with_assumptions(without_refuted_claims(result), whole.instance)
+
+    def _after_algorithm(self, rng: np.random.Generator) -> Result:
         returned = None
-    result = _believe(name, problem, returned)
-    if not getattr(algorithm, "counts_evaluations", True):
-        result = replace(result, evaluations=None)
-    _note(whole, result)
+        with self._turn(algorithm_share(self._budget, [improve for _, improve in self._passes])) as problem:
+            returned = self._algorithm(problem, rng)
+        result = believe(self._name, problem, returned, self._judge)
+        self._note(result.best)
+        return result if getattr(self._algorithm, "counts_evaluations", True) else replace(result, evaluations=None)
 
-    started = whole.seconds
-    for setting, improve, rng in zip(recipe.passes, passes, pass_rngs, strict=True):
-        result = _after_pass(f"pass {setting.entry.name!r}", improve, result, begin, rng)
-        _note(whole, result)
-    return replace(
-        result,
-        improvements=_leading_to(result.best, whole.improvements),
-        pass_evaluations=whole.evaluations - problem.evaluations,
-        pass_seconds=whole.seconds - started if passes else 0.0,
-    )
+    def _after_pass(self, name: str, improve: Pass, result: Result, rng: np.random.Generator, later: int) -> Result:
+        def treat(solution: Solution, waiting: int) -> Solution:
+            if (share := pass_share(improve, self.whole, waiting)) is None:
+                return solution
+            returned = []
+            with self._turn(share) as problem:
+                returned.append(improve(solution.schedule, problem, rng))
+            schedule = returned[0] if returned else problem.best or solution.schedule
+            return min(self._judge.scored(name, schedule), solution, key=lambda each: each.score.rank)
 
+        before = list(dict.fromkeys([result.best, *(result.front or ())]))
+        treated = [treat(solution, later + len(before) - done) for done, solution in enumerate(before)]
+        best = min(treated, key=merit)
+        self._note(best)
+        # A pass aims at fitness and may send every point to the same place, so points that it did not better stay.
+        front = None if result.front is None else pareto_front([*treated, *before], result.objectives)
+        status = "feasible" if best.score.feasible and result.status == "unknown" else result.status
+        return replace(result, best=best, front=front, status=status)
 
-def pass_budget(improve: Pass) -> Budget:
-    """What a pass may spend on each schedule."""
-    if not hasattr(improve, "evaluations") and not hasattr(improve, "seconds"):
-        return Budget(DEFAULT_EVALUATIONS)
-    return Budget(getattr(improve, "evaluations", None), getattr(improve, "seconds", None))
+    @contextmanager
+    def _turn(self, share: Budget) -> Iterator[Problem]:
+        """A plugin's turn, which its budget may end."""
+        part = self.whole.part(share, self.whole.threads)
+        self._ledger.begin(part)
+        self._watch(part)
+        with suppress(BudgetExhausted):
+            yield part
+        while self._ledger.unsettled:
+            with suppress(BudgetExhausted):
+                self._ledger.settle()
 
-
-def _believe(name: str, problem: Problem, returned: object) -> Result:
-    seconds, instance = problem.seconds, problem.instance
-    if not isinstance(returned, Outcome | Schedule | None):
-        raise PluginError(f"{name} returned {type(returned).__name__}, not a Schedule, an Outcome or None")
-    outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
-    if outcome.status not in (None, *get_args(Status)):
-        raise PluginError(f"{name} returned the status {outcome.status!r}")
-    schedules = [each for each in (outcome.schedule, problem.best) if each is not None]
-    if not schedules and not outcome.front:
-        if outcome.status not in ("infeasible", "unknown"):
-            raise PluginError(f"{name} returned no schedule and evaluated none")
-        schedules = [Schedule.from_array(np.zeros(instance.shape, np.int8))]
-    solutions = [_scored(name, instance, schedule) for schedule in (*schedules, *(outcome.front or ()))]
-    best = min(solutions, key=lambda each: each.score.rank)  # on a tie, the algorithm's own choice
-    bound = None if outcome.lower_bound is None else exact(outcome.lower_bound)
-    _check_claims(name, best, outcome.status, bound)
-    return Result(
-        best=best,
-        front=None if outcome.front is None else pareto_front(solutions),
-        evaluations=problem.evaluations,
-        seconds=seconds,
-        improvements=(),
-        lower_bound=bound,
-        bound_assumes=tuple(map(str, outcome.bound_assumes)),
-        status=outcome.status,
-        note=str(outcome.note),
-    )
+    def _note(self, best: Solution) -> None:
+        """Enter a schedule in the books that may have been returned without being evaluated."""
+        self.whole._record(0, best.schedule.to_array()[None], Scores.of([best.score]))
 
 
-def _check_claims(name: str, best: Solution, status: Status | None, bound: Fraction | None) -> None:
-    if status in ("optimal", "feasible") and not best.score.feasible:
-        raise PluginError(f"{name} calls an infeasible schedule {status}")
-    if status == "infeasible" and best.score.feasible:
-        raise PluginError(f"{name} calls the instance infeasible, but found a feasible schedule")
-    if bound is not None and best.score.feasible and bound > best.score.fitness:
-        raise PluginError(f"{name} claims a lower bound of {readable(bound)}, above its own schedule's fitness")
-
-
-def _after_pass(
-    name: str, improve: Pass, result: Result, begin: Callable[[Budget], Problem], rng: np.random.Generator
-) -> Result:
-    def treat(solution: Solution) -> Solution:
-        problem = begin(pass_budget(improve))
-        try:
-            schedule = improve(solution.schedule, problem, rng)
-        except BudgetExhausted:
-            schedule = problem.best or solution.schedule
-        return min(_scored(name, problem.instance, schedule), solution, key=lambda each: each.score.rank)
-
-    before = list(dict.fromkeys([result.best, *(result.front or ())]))
-    treated = [treat(solution) for solution in before]
-    best = min(treated, key=merit)
-    # A pass aims at fitness and may send every point to the same place, so points that it did not better stay.
-    result = replace(result, best=best, front=None if result.front is None else pareto_front([*treated, *before]))
-    below_bound = result.lower_bound is not None and best.score.fitness < result.lower_bound
-    if best.score.feasible and (below_bound or result.status == "infeasible"):  # the pass left what was assumed
-        return replace(result, lower_bound=None, bound_assumes=(), status="feasible")
-    return replace(result, status="feasible") if best.score.feasible and result.status == "unknown" else result
-
-
-def _scored(name: str, instance: Instance, schedule: object) -> Solution:
-    if not isinstance(schedule, Schedule):
-        raise PluginError(f"{name} returned {type(schedule).__name__}, not a Schedule")
-    try:
-        return Solution(schedule, score(instance, schedule))
-    except InputError as error:
-        raise PluginError(f"{name} returned a schedule that does not fit: {error}") from None
-
-
-def _note(whole: Problem, result: Result) -> None:
-    """Enter a schedule in the books that may have been returned without being evaluated."""
-    whole.report(0, result.best.schedule.to_array())
+def _declared(name: str, algorithm: Any) -> tuple[tuple[str, ...], Sequence[str]]:
+    """An algorithm's objectives, and any warning. It is no error: the attribute may mean something else to it."""
+    declared = getattr(algorithm, "objectives", DEFAULT_OBJECTIVES)
+    if objectives := objectives_in(declared):
+        return objectives, ()
+    if not isinstance(declared, str | tuple | list):
+        return DEFAULT_OBJECTIVES, ()
+    wrong = f"The objectives of {name}, {repr(declared)[:80]}, are not among {', '.join(OBJECTIVES)}"
+    return DEFAULT_OBJECTIVES, [f"{wrong}, so its points are kept by interfaces and volume."]
 
 
 def _leading_to(best: Solution, improvements: tuple[Improvement, ...]) -> tuple[Improvement, ...]:

@@ -13,8 +13,9 @@ from pipebench.experiment.storing.packed import PackedSchedule, PackedTrace
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
 from pipebench.model.score import Score
+from pipebench.search.archive import DEFAULT_OBJECTIVES
 from pipebench.search.budget import Budget
-from pipebench.search.result import DEFAULT_OBJECTIVES, Result
+from pipebench.search.result import Result
 
 _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
@@ -63,6 +64,7 @@ def _result_record(result: Result) -> dict[str, Any]:
         "extra_evaluations": result.extra_evaluations,
         "series": dict(result.series),
         "warnings": result.warnings,
+        "volume_bounds": [None if bound is None else _number_record(bound) for bound in result.volume_bounds],
     }
 
 
@@ -85,6 +87,7 @@ def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace:
         extra_evaluations=record.get("extra_evaluations", 0),
         series={name: tuple(map(tuple, pairs)) for name, pairs in record.get("series", {}).items()},
         warnings=tuple(record.get("warnings", ())),
+        volume_bounds=tuple(None if each is None else _fraction(each) for each in record.get("volume_bounds", ())),
         **{name: record[name] for name in _PLAIN_IN_RESULT},
     )
 

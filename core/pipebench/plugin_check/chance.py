@@ -1,0 +1,73 @@
+"""Whether a plugin's chance follows from its `rng` alone. It may seed a global generator from that, for a library."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+from numpy.random import Generator
+
+_GLOBAL = (
+    "it uses the global random state of `numpy.random` or `random`; draw from the `rng` that it is given, "
+    "or seed that state from it"
+)
+_CONSTANT = (
+    "it gives the global random state the same seed in every run; take that seed from the `rng` that it is given"
+)
+_UNREPEATABLE = (
+    "the same seed gave two results; draw only from the `rng` that it is given, and keep nothing between runs"
+)
+
+
+class _Use(NamedTuple):
+    """What a play did to one global generator."""
+
+    changed: bool
+    seeded: bool
+    end: object
+
+
+def complaint_about(play: Callable[[Generator], object], seed: int) -> str | None:
+    """Changes are judged on the second play, because a library may draw as it is first imported."""
+    first, before = _watch(play, seed, global_seed=20_070_301)
+    second, uses = _watch(play, seed, global_seed=20_070_302)
+    timed = first is None or second is None
+    for number, use in enumerate(uses):
+        if not use.changed:
+            continue
+        if use.end != before[number].end and not (timed and use.seeded):  # the clock decides how much is drawn
+            return _GLOBAL
+        if _watch(play, seed + 1, global_seed=20_070_301)[1][number].end == use.end:
+            return _CONSTANT
+    return None if timed or first == second else _UNREPEATABLE
+
+
+def _watch(play: Callable[[Generator], object], seed: int, global_seed: int) -> tuple[object, list[_Use]]:
+    callers = np.random.get_state(), random.getstate()
+    np.random.seed(global_seed)
+    random.seed(global_seed)
+    starts, seeded = _states(), set()
+
+    def noting(number: int, function: Callable[..., None]) -> Callable[..., None]:
+        def seed(*arguments: object, **keywords: object) -> None:
+            seeded.add(number)
+            function(*arguments, **keywords)
+
+        return seed
+
+    try:
+        with (
+            patch.object(np.random, "seed", noting(0, np.random.seed)),
+            patch.object(random, "seed", noting(1, random.seed)),
+        ):
+            result = play(np.random.default_rng(seed))
+        return result, [_Use(end != starts[number], number in seeded, end) for number, end in enumerate(_states())]
+    finally:
+        np.random.set_state(callers[0])
+        random.setstate(callers[1])
+
+
+def _states() -> tuple[object, object]:
+    _, key, position, *_ = np.random.get_state()
+    return (np.asarray(key).tobytes(), position), random.getstate()

@@ -1,0 +1,75 @@
+"""The scores of the schedules that a run has evaluated lately, for plugins that ask for them."""
+
+from collections import deque
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.model.schedule import Lots
+from pipebench.model.score import Scores
+
+_GENERATION = 50_000  # schedules; twice as many take about 15 MB
+_MOST_WAITING = 200  # populations
+
+Figures = bytes  # a schedule's six, as floats
+
+
+class Memory:
+    """Schedules go by a 64-bit hash, so that a large network takes no more room. One that is asked for stays.
+
+    Populations wait unhashed until somebody asks, which most operators never do.
+    """
+
+    def __init__(self) -> None:
+        self._young: dict[int, Figures] = {}
+        self._old: dict[int, Figures] = {}
+        self._waiting: deque[tuple[Lots, NDArray[np.float64]]] = deque(maxlen=_MOST_WAITING)
+        self._latest: tuple[Lots, NDArray[np.float64]] | None = None
+        self._asked = False
+
+    def remember(self, lots: Lots, scores: Scores) -> None:
+        if self._asked and len(self._waiting) == _MOST_WAITING:
+            self._catch_up()
+        self._latest = lots.astype(np.int8), _table(scores)
+        self._waiting.append(self._latest)
+
+    def recall(self, lots: Lots) -> list[Figures | None]:
+        self._asked = True
+        self._catch_up()
+        keys = _keys(lots)
+        self._young.update({key: self._old[key] for key in keys if key in self._old})
+        return [self._young.get(key) for key in keys]
+
+    def population_with(self, fitness: NDArray[np.float64]) -> Lots | None:
+        """The latest population, if this is its fitness."""
+        return self._latest[0] if self._latest and np.array_equal(self._latest[1][0], fitness) else None
+
+    def _catch_up(self) -> None:
+        while self._waiting:
+            if len(self._young) >= _GENERATION:
+                self._young, self._old = {}, self._young
+            lots, table = self._waiting.popleft()
+            self._young.update(zip(_keys(lots), _rows(table.T), strict=True))
+
+
+def filled(recalled: list[Figures | None], others: Scores | None) -> Scores:
+    """The scores of a population, with `others` in the gaps."""
+    gaps = iter(_rows(_table(others).T) if others else ())
+    table = np.frombuffer(b"".join([figures or next(gaps) for figures in recalled])).reshape(-1, 6).T.copy()
+    interfaces, stops, breaches = table[3:].astype(np.int64)
+    return Scores(table[0], table[1], interfaces, table[2], stops, breaches)
+
+
+def _table(scores: Scores) -> NDArray[np.float64]:
+    return np.array(
+        [scores.fitness, scores.volume, scores.violation, scores.interfaces, scores.stops, scores.breaches], float
+    )
+
+
+def _keys(lots: Lots) -> list[int]:
+    return list(map(hash, _rows(lots))) if len(lots) else []
+
+
+def _rows(array: NDArray[np.generic]) -> list[bytes]:
+    rows = np.ascontiguousarray(array).reshape(len(array), -1)
+    return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()  # type: ignore[no-any-return]

@@ -1,0 +1,55 @@
+"""Where schedules fail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.model.instance import Instance
+from pipebench.model.schedule import Lots, Schedule
+from pipebench.model.score import Scores
+from pipebench.simulation import tally
+from pipebench.simulation.replay import replay
+
+WORST, WHEN, SINCE = range(3)
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Where each individual fails. Arrays are by individual and tank, in the order of `Instance.tank_index`.
+
+    `worst` is the tank's worst miss in m³: above its maximum if positive, below its minimum if negative, 0 if none.
+    `when` is the period at whose end that comes, and `since` the first in which it is out on that side; -1 if none.
+    """
+
+    scores: Scores
+    worst: NDArray[np.float64]
+    when: NDArray[np.int64]
+    since: NDArray[np.int64]
+    _lots: Lots = field(repr=False)
+    _breaches_in: Callable[[Lots], NDArray[np.bool_]] = field(repr=False)
+
+    @cached_property
+    def breaches(self) -> NDArray[np.bool_]:
+        """By individual, pipe and period: whether the pipe takes part in a breach of a rule. It costs no evaluation."""
+        breaches, breaching = np.zeros(self._lots.shape, np.bool_), self.scores.breaches > 0
+        if breaching.any():
+            breaches[breaching] = self._breaches_in(self._lots[breaching])
+        return breaches
+
+
+def replayed_misses(instance: Instance, lots: Lots) -> NDArray[np.float64]:
+    """What the kernel finds, slowly: by figure, tank and schedule, with periods that count from 1."""
+    misses = np.zeros((3, len(instance.all_tanks), len(lots)))
+    for index, schedule in enumerate(lots):
+        with tally.covered(1):
+            played = replay(instance, Schedule.from_array(schedule))
+        for tank in {violation.tank for violation in played.violations}:
+            levels = played.levels(tank.area, tank.product)[1:]
+            outside = [level - min(max(level, tank.minimum), tank.maximum) for level in levels]
+            worst = max(outside, key=abs)
+            when, since = outside.index(worst), [each * worst > 0 for each in outside].index(True)
+            misses[:, instance.tank_index(tank.area, tank.product), index] = float(worst), when + 1, since + 1
+    return misses
