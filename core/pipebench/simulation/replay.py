@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.model.display import Displayed
 from pipebench.model.history import History, Transfer
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe, Tank
@@ -35,7 +36,7 @@ class Violation:
 
 
 @dataclass(frozen=True, eq=False)
-class Replay(History):
+class Replay(History, Displayed):
     """A schedule's history, with its score and everything that it breaks."""
 
     schedule: Schedule
