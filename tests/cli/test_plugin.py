@@ -20,12 +20,13 @@ def test_the_example_of_each_kind_passes_its_check_and_the_suggested_command_run
     assert made.status == 0
     checked = cli("plugin", "check", "--plugin", MODULE, "--json")
     assert [(each["kind"], each["name"], each["failures"]) for each in checked.json["plugins"]] == [
-        (kind, "my-idea", [])
+        (kind, "my_idea" if kind == "rule" else "my-idea", [])
     ]
     _, *suggested = made.out.splitlines()[-1].split()
-    ran = cli(*suggested, "--plugin", MODULE, "--runs", 1, "--jobs", 1, "--evaluations", 300, "--json")
+    brief = ("--seconds", 0.3) if kind == "format" else ("--runs", 1, "--evaluations", 300)
+    ran = cli(*suggested, "--plugin", MODULE, "--jobs", 1, *brief, "--json")
     assert ran.status == 0, ran.err
-    assert "my-idea" in ran.out or kind == "simulator"
+    assert "my-idea" in ran.out + ran.err or kind in ("simulator", "rule")
 
 
 def test_the_package_installs_shows_in_the_list_and_passes_its_own_test(cli, tmp_path):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipebench.errors import InputError, PluginError, unknown
-from pipebench.plugin_check import factories, operators, searches
+from pipebench.plugin_check import factories, formats, operators, rules, searches
 from pipebench.plugin_check.cost import Cost, cost_of
 from pipebench.plugin_check.networks import thesis_sized
 from pipebench.plugin_check.trial import Trial, hold_to
@@ -27,6 +27,8 @@ _TRIALS: dict[Kind, Callable[[Setting, Registry], Iterable[Trial]]] = {
     "chromosome": factories.chromosome_trials,
     "simulator": factories.simulator_trials,
     "instance-source": factories.source_trials,
+    "format": formats.format_trials,
+    "rule": rules.rule_trials,
 }
 
 
@@ -95,10 +97,12 @@ def examine(setting: Setting, registry: Registry) -> Finding:
 def _examine(setting: Setting, registry: Registry) -> Finding:
     entry = setting.entry
     try:
-        setting.build()
+        if entry.kind != "rule":  # which is made from an instance's rows
+            setting.build()
     except (InputError, PluginError) as error:
         return Finding(entry, (f"It cannot be built: {error}.",))
     failures, notes = hold_to(_TRIALS[entry.kind](setting, registry))
+    notes += rules.notes_on(entry.plugin_class) if entry.kind == "rule" else []
     if failures := [*_declaration_failures(entry), *failures]:
         return Finding(entry, tuple(failures), tuple(notes))
     try:

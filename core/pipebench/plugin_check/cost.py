@@ -42,10 +42,10 @@ class Cost:
 
 
 def cost_of(setting: Setting, registry: Registry) -> Cost | None:
-    """None for an instance source, and for a search that counts no evaluations or declines the network."""
+    """None for what a search does not call, and for a search that counts no evaluations or declines the network."""
     kind = setting.entry.kind
     unit = "an evaluation" if kind in ("algorithm", "pass") else f"a population of {_POPULATION}"
-    if kind == "instance-source" or (seconds := _seconds(setting, registry)) is None:
+    if kind in ("instance-source", "format", "rule") or (seconds := _seconds(setting, registry)) is None:
         return None
     named = kind if kind in _BASELINES else "algorithm"
     baseline = next(each for each in registry.setting(named, _BASELINES[named]).walk() if each.entry.kind == kind)

@@ -11,6 +11,7 @@ from pipebench.plugin_system.hooks import HOOKS, Kind, usage
 from pipebench.plugin_system.registry import Registry
 
 _HERE = Path(__file__).parent
+_TRIAL_INSTANCE = "instance.toml"
 
 
 def write_package(folder: Path, wanted: str, registry: Registry) -> str:
@@ -24,13 +25,16 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
         raise InputError(f"the folder's name is the plugin's, so {name!r} may hold only a to z, digits, '-' and '_'")
     module = f"pipebench_{name.replace('-', '_')}"
+    name = name.replace("-", "_") if kind == "rule" else name  # it is a key in files
     if any(entry.name == name for entry in registry.entries(kind)) or find_spec(module):
         raise InputError(f"the name {name!r} is taken by a plugin that is installed; choose another folder name")
 
-    words = {"name": name, "kind": kind, "module": module, "command": _command(kind, name)}
+    words = {"name": name, "kind": kind, "module": module, "command": _command(kind, name, folder)}
     templates = {"pyproject.toml": "pyproject", "README.md": "readme", f"tests/test_{module}.py": "test"}
     files = {path: Template(_read(f"{template}.txt")).substitute(words) for path, template in templates.items()}
     files[f"src/{module}/__init__.py"] = _example(kind, name)
+    if kind == "rule":
+        files[_TRIAL_INSTANCE] = _instance_with(name)
     for path, text in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         with (folder / path).open("x", encoding="utf-8") as file:
@@ -48,7 +52,19 @@ def _example(kind: Kind, name: str) -> str:
     return source.replace("Example", title).replace('"example', f'"{name}')
 
 
-def _command(kind: Kind, name: str) -> str:
+def _instance_with(rule: str) -> str:
+    from pipebench.formats.instances.toml import instance_to_toml
+    from pipebench.instances.generator import generate_instance
+
+    text = instance_to_toml(generate_instance(1)[0])
+    return text.replace("\nname = ", f'\nplugin_rules = ["{rule}"]\nname = ', 1) + f"\n[[{rule}]]\nlots = 12\n"
+
+
+def _command(kind: Kind, name: str, folder: Path) -> str:
+    if kind == "format":
+        return f"pipebench solve --instance P07-2 --seconds 2 --to schedule.{name}"
+    if kind == "rule":
+        return f"pipebench run --algo ag-transf1 --instance {shlex.quote(str(folder / _TRIAL_INSTANCE))}"
     if kind == "instance-source":
         return f"pipebench run --algo ag-transf1 --instance {name}-1"
     command = "pipebench run --algo ag-transf1 " + usage(kind, name).replace("ALGORITHM", "ag-transf1")
