@@ -19,7 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_UNIT = re.compile(r"[(\[](m3|m3/h|h)[)\]]$")
+_UNIT = re.compile(r"[(\[](m3|m3/h|h|hours)[)\]]$")
 
 
 def read_bytes(path: Path | str) -> bytes:
@@ -95,5 +95,14 @@ class Names:
         if typed in self._names:
             return typed
         if (name := self._folded.get(fold(typed))) is None:
-            raise InputError(unknown(self._what, typed[:80], self._names))
+            raise InputError(self._comma_list(typed) or unknown(self._what, typed[:80], self._names))
         return name
+
+    def _comma_list(self, typed: str) -> str | None:
+        """A list with commas is one long name, be it the one that is sought or one of those that are declared."""
+        first = fold(typed.partition(",")[0])
+        for name in self._names:
+            if "," in (listed := name if "," in name else typed) and first in map(fold, name.split(",")):
+                remedy = f"if {listed[:80]!r} is a list, put semicolons in place of its commas"
+                return f"unknown {self._what} {typed[:80]!r}; {remedy}"
+        return None

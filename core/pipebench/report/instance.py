@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rich.console import Console
 
-from pipebench.formats.instances.layout import RULE_TABLES, Row, linefill_texts, rows_of
+from pipebench.formats.instances.layout import DATED_TABLES, RULE_TABLES, Row, linefill_texts, plugin_tables_of, rows_of
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.network import Pipe
@@ -66,7 +66,8 @@ def _listings(instance: Instance, known: Sequence[KnownResult]) -> Iterator[tupl
     limits = ("area", "product", "minimum", "maximum", "opening")
     flows = [{"flow": None if t.daily_flows else t.flow, "flows by day": t.daily_flows or None} for t in instance.tanks]
     yield "Tanks, m³", [{k: getattr(t, k) for k in limits} | f for t, f in zip(instance.tanks, flows, strict=True)]
-    yield from ((f"Rule: {rule.key}", rows_of(instance, rule)) for rule in RULE_TABLES)
+    yield from ((f"{dated.key.capitalize()} by date, m³", rows_of(instance, dated)) for dated in DATED_TABLES)
+    yield from ((f"Rule: {rule.key}", rows_of(instance, rule)) for rule in (*RULE_TABLES, *plugin_tables_of(instance)))
     yield "Known results", list(map(_known, known))
 
 

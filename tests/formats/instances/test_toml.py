@@ -49,7 +49,7 @@ def test_any_instance_round_trips(tmp_path, instance):
 def test_what_is_written_is_plain_toml():
     document = tomllib.loads(instance_to_toml(BAIXADA))
     assert document["days"] == 2
-    assert document["tanks"][0]["flow"] == "250/21"
+    assert document["tanks"][0]["flow_per_day"] == "125/21"
     assert document["pipes"][0]["linefill"] == ["2 x óleo", "1 x LCO"]
     assert "lot" not in document["pipes"][1]
 

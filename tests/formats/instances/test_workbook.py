@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 from pipebench import InputError, Pipe, Tank, read_instance, rules, write_instance
-from pipebench.formats.cells import workbook
 from pipebench.formats.mistakes import FileError
+from pipebench.formats.workbooks import book as workbook
 from tests.support.files import BAIXADA, edit_workbook, renamed, rich_instances
 from tests.support.networks import one_pipe
 
@@ -37,12 +37,12 @@ def test_any_instance_round_trips(tmp_path, instance):
 
 
 def test_it_is_a_template_with_a_sheet_for_every_rule(path):
-    book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["settings", "pipes", "tanks", *(rule.key for rule in rules.RULES)]
+    book, keys = openpyxl.load_workbook(path), [rule.key for rule in rules.RULES]
+    assert book.sheetnames == ["settings", "pipes", "tanks", "flows", "movements", *keys, "notes for lists"]
     assert [[cell.value for cell in book["tanks"][row]] for row in (3, 4, 5)] == [
-        ["area", "product", "minimum", "maximum", "opening", "flow", "day 1", "day 2"],
-        ["Cubatão", "óleo", 1000, 50000, 12000.1, "250/21", None, None],
-        ["São Caetano", "óleo", 0, 23000, 4000, None, -500, -0.25],
+        ["area", "product", "minimum", "maximum", "opening", "flow_per_day", "flow", "day 1", "day 2"],
+        ["Cubatão", "óleo", 1000, 50000, 12000.1, "125/21", None, None, None],
+        ["São Caetano", "óleo", 0, 23000, 4000, None, None, -500, -0.25],
     ]
 
 
@@ -56,7 +56,9 @@ def test_a_name_is_never_a_formula(tmp_path):
     write_instance(renamed(BAIXADA, {"Cubatão": "=1+1", "LCO": "#N/A"}), tmp_path / "x.xlsx")
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "x.xlsx") for row in sheet for cell in row]
     assert "=1+1" in {cell.value for cell in cells}
-    assert not [cell for cell in cells if cell.data_type in "fe"]
+    formulas = [cell for cell in cells if cell.data_type in "fe"]
+    assert {cell.parent.title for cell in formulas} == {"notes for lists"}
+    assert not [cell for cell in formulas if "1+1" in cell.value or "#N/A" in cell.value]
 
 
 def test_a_workbook_made_from_nothing_is_read(tmp_path):
@@ -91,8 +93,8 @@ def test_every_mistake_is_reported_with_its_cell(path):
         path,
         settings={"B14": "much"},
         pipes={"D4": "1.400", "Z5": 3, "J3": "reversals?"},
-        tanks={"E4": "=1+1", "C5": "#REF!", "G5": None},
-        downtime={"A1": "pipe", "A2": "R7"},
+        tanks={"E4": "=1+1", "C5": "#REF!", "H5": None},
+        heeting={"A1": "pipe", "B1": "unheated", "A2": "R7"},
     )
     with pytest.raises(FileError) as caught:
         read_instance(path)
@@ -103,8 +105,8 @@ def test_every_mistake_is_reported_with_its_cell(path):
         ("sheet pipes, cell Z5", "a value too many"),
         ("sheet tanks, cell E4", "opening: must be a number, not a formula without its result"),
         ("sheet tanks, cell C5", "minimum: must be a number, not the error #REF!"),
-        ("sheet tanks, cell G5", "the flow of this day is blank"),
-        ("sheet downtime", "unknown sheet 'downtime'"),
+        ("sheet tanks, cell H5", "the flow of this day is blank"),
+        ("sheet heeting", "unknown sheet 'heeting'"),
     ]
     for (place, message), (cell, cause) in zip(caught.value.mistakes, expected, strict=True):
         assert (place, message[: len(cause)]) == (cell, cause)

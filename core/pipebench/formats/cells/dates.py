@@ -3,33 +3,77 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 
 from pipebench.errors import InputError
+from pipebench.formats.numbers import read_number
 from pipebench.formats.text import fold
 
-CLOCK = r"(?:[ ,t]+(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)? ?(?P<half>[ap]m)?)?"
+EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
+TIME = r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?h?|h|(?= ?[ap]m)) ?(?P<half>[ap]m)?"
+CLOCK = rf"(?:(?:[ ,t]+|,? (?:at|às|a las|-) ){TIME})?"
 
-_YEAR_FIRST = re.compile(r"(?P<year>\d{4})[-/.](?P<one>\d\d?)[-/.](?P<other>\d\d?)" + CLOCK)
-_YEAR_LAST = re.compile(r"(?P<one>\d\d?)[-/.](?P<other>\d\d?)[-/.](?P<year>\d{4}|\d\d)" + CLOCK)
+_SERIALS = range(20_000, 80_000)  # 1954 to 2119: neither a year nor 20260302 passes for a serial number
+_MONTHS = (  # English, Portuguese and Spanish
+    "january janeiro enero",
+    "february fevereiro febrero",
+    "march março marco marzo",
+    "april abril",
+    "may maio mayo",
+    "june junho junio",
+    "july julho julio",
+    "august agosto",
+    "september setembro septiembre",
+    "october outubro octubre",
+    "november novembro noviembre",
+    "december dezembro diciembre",
+)
+_MONTH_NUMBERS = {
+    name[:length]: number for number, names in enumerate(_MONTHS, 1) for name in names.split() for length in (3, 4, 10)
+}
+_YEAR, _DAY, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th|o)?", r"(?P<month>[^\W\d]{3,10})\.?"
+_GAP, _WEEKDAY = r"(?: de | of |, ?|[-/. ] ?|)", r"(?:[^\W\d]{3,10}(?:-feira)?\.?,? )??"
+_YEAR_FIRST = re.compile(rf"{_WEEKDAY}(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){CLOCK}")
+_YEAR_LAST = re.compile(rf"{_WEEKDAY}(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}{CLOCK}")
+_FORMS = (
+    _YEAR_FIRST,
+    _YEAR_LAST,
+    re.compile(rf"{_WEEKDAY}{_DAY}{_GAP}{_NAME}{_GAP}{_YEAR}{CLOCK}"),
+    re.compile(rf"{_WEEKDAY}{_NAME}{_GAP}{_DAY}\b{_GAP}{_YEAR}{CLOCK}"),
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}{_NAME}{_GAP}{_DAY}{CLOCK}"),
+)
 
 
-def date_readings(value: object) -> dict[bool, datetime]:
+def date_readings(value: object, epoch: datetime = EPOCH) -> dict[bool, datetime]:
     """The moments that a value may stand for, by whether a day comes before its month; none if it is no date."""
     if isinstance(value, date):
         return dict.fromkeys((True, False), value if isinstance(value, datetime) else datetime.combine(value, time()))
+    if (days := _serial(value)) is not None:
+        return date_readings(epoch + to_the_second(days))
     text = fold(value) if isinstance(value, str) else ""
     found = {}
-    if stated := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text):
-        year, one, other = (int(stated[part]) for part in ("year", "one", "other"))
-        year += 2000 * (len(stated["year"]) == 2)
+    if stated := next(filter(None, (form.fullmatch(text) for form in _FORMS)), None):
+        year, day = int(stated["year"]) + 2000 * (len(stated["year"]) == 2), int(stated["day"])
+        month = int(stated["month"]) if stated["month"].isdecimal() else _MONTH_NUMBERS.get(stated["month"], 0)
         for day_first in (True, False):
-            month, day = (other, one) if day_first and stated.re is _YEAR_LAST else (one, other)
+            in_order = (day, month) if stated.re is _YEAR_LAST and not day_first else (month, day)
             with suppress(ValueError, OverflowError):
-                found[day_first] = datetime(year, month, day) + timedelta(seconds=clock_seconds(stated))
+                found[day_first] = datetime(year, *in_order) + timedelta(seconds=clock_seconds(stated))
     elif "-" in text:
         with suppress(ValueError):
             found = date_readings(datetime.fromisoformat(text.upper()))
     return found
+
+
+def _serial(value: object) -> Fraction | None:
+    """Days since a spreadsheet's epoch, which is what a date becomes when it loses its format."""
+    if isinstance(value, str) and re.fullmatch(r"\d{5}([.,]\d{1,20})?", value.strip()):
+        value = read_number(value)
+    return Fraction(value) if isinstance(value, int | Fraction) and int(value) in _SERIALS else None
+
+
+def to_the_second(days: Fraction | float) -> timedelta:
+    return timedelta(seconds=round(days * 86_400))
 
 
 def ambiguous_date(value: object) -> InputError:
@@ -44,3 +88,17 @@ def clock_seconds(stated: re.Match[str]) -> int:
     if stated["half"]:
         hour = hour % 12 + 12 * (stated["half"] == "pm")
     return (hour * 60 + minute) * 60 + second
+
+
+def clock_hours(value: object) -> Fraction | None:
+    """The hours of a time such as `4:30` or `28:00`, typed or in a cell's format; None for anything else."""
+    if isinstance(value, time) and value.tzinfo is None:
+        value = datetime.combine(EPOCH, value) - EPOCH
+    if isinstance(value, timedelta):
+        return Fraction(value // timedelta(microseconds=1), 3600 * 10**6)
+    text = fold(value) if isinstance(value, str) else ""
+    if stated := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text):
+        return int(stated[1]) + Fraction(int(stated[2]), 60) + Fraction(int(stated[3] or 0), 3600)
+    with suppress(ValueError):
+        return Fraction(clock_seconds(stated), 3600) if (stated := re.fullmatch(TIME, text)) else None
+    return None

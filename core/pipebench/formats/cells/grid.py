@@ -1,21 +1,23 @@
-"""Rows of cells under a header, as CSV files and sheets hold them."""
+"""The cells of a CSV file or a sheet, each in its place."""
 
 import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TypeAlias
 
-from pipebench.errors import InputError, unknown
-from pipebench.formats.mistakes import Findings
+from pipebench.errors import InputError
+from pipebench.formats.cells.dates import EPOCH
 from pipebench.formats.output import unguarded
 from pipebench.formats.text import fold_key
 
 Cells: TypeAlias = dict[int, object]
 """The cells of a row that are not blank, by column from 1."""
 
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+Address: TypeAlias = tuple[int, int]
+"""A row and a column. Column 0 stands for the whole row, and row 0 with it for the whole sheet."""
 
 
 @dataclass(frozen=True)
@@ -30,62 +32,49 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not blank, by number from 1. `sheet` is None in a CSV file."""
+    """The rows that are not blank, by number from 1. `sheet` is None in a CSV file.
 
+    A merged cell is in the first column of each of its rows: `continued` below the first, and with the columns that it
+    `spans`. `doubts` say where a sheet shows something other than it holds. Its serial dates count from `epoch`.
+    """
+
+    source: str
     rows: dict[int, Cells]
     sheet: str | None = None
+    epoch: datetime = EPOCH
+    continued: set[Address] = field(default_factory=set)
+    spans: dict[Address, range] = field(default_factory=dict)
+    doubts: dict[Address, str] = field(default_factory=dict)
+    hidden_columns: list[range] = field(default_factory=list)
 
-    def place(self, row: int, column: int | None = None) -> str:
+    def place(self, row: int = 0, column: int = 0) -> str:
         if self.sheet is None:
             return f"line {row}"
-        return f"sheet {self.sheet}, " + (f"cell {_letters(column)}{row}" if column else f"row {row}")
+        within = f", cell {letters(column)}{row}" if column else f", row {row}"
+        return f"sheet {self.sheet}{within if row else ''}"
+
+    def headings(self, row: int) -> set[str]:
+        return set(map(fold_key, self.rows[row].values()))
 
     def header(self, keys: Collection[str]) -> int | None:
-        """The first row that has two of these headings. Any row above it is a title."""
+        """The first row that has two of these headings, or the last that they are merged down to."""
+        header, most = None, min(2, len(keys))
         for number, cells in self.rows.items():
-            if sum(key in keys for key in set(map(fold_key, cells.values()))) >= min(2, len(keys)):
-                return number
-        return None
-
-    def records(
-        self, header: int, keys: Collection[str], found: Findings[tuple[int, int]]
-    ) -> tuple[dict[str, int], dict[int, dict[str, object]]]:
-        """The column of each heading, and the rows below by heading. What would go unread is a mistake."""
-        headings = {column: fold_key(cell) for column, cell in self.rows[header].items()}
-        columns: dict[str, int] = {}
-        for column, key in headings.items():
-            if key not in keys and key not in _REMARKS:
-                found.append(
-                    ((header, column), unknown("column", str(self.rows[header][column])[:80], [*keys, "notes"]))
-                )
-            elif key in keys and columns.setdefault(key, column) != column:
-                found.append(((header, column), f"the column {key!r} is given twice"))
-        read = {column: key for key, column in columns.items()}
-        rows = {}
-        for number, cells in self.rows.items():
-            if number < header and _is_data(cells, read):
-                found.append(((number, min(cells)), "this row is above the header"))
-            if number <= header or found.full:
-                continue
-            if stray := next((column for column in cells if column not in headings), None):
-                found.append(((number, stray), f"a value too many: {str(cells[stray])[:40]!r} has no heading"))
-            if row := {read[column]: cell for column, cell in cells.items() if column in read}:
-                rows[number] = row
-        return columns, rows
-
-
-def _is_data(cells: Cells, columns: Collection[int]) -> bool:
-    """Whether a row fills too many of the table's columns to be a title."""
-    return sum(column in cells for column in columns) >= min(4, max(2, len(columns)))
+            count = sum(key in keys for key in self.headings(number))
+            if header and (count < most or not any((number, column) in self.continued for column in cells)):
+                break
+            if count >= most:
+                header, most = number, count
+        return header
 
 
 def csv_grid(text: str, keys: Collection[str], source: str) -> Grid:
     """Read CSV with whichever of comma, semicolon, tab and bar gives a header with these headings."""
     for delimiter in ",;\t|":
         lines = (line.split(delimiter) for line in text[:100_000].replace('"', "").split("\n"))
-        if Grid({n: dict(enumerate(cells)) for n, cells in enumerate(lines, 1)}).header(keys):
-            return Grid({number: cells for number, cells in _csv_rows(text, delimiter, source) if cells})
-    return Grid({})
+        if Grid(source, {n: dict(enumerate(cells)) for n, cells in enumerate(lines, 1)}).header(keys):
+            return Grid(source, {number: cells for number, cells in _csv_rows(text, delimiter, source) if cells})
+    return Grid(source, {})
 
 
 def _csv_rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Cells]]:
@@ -101,5 +90,5 @@ def _csv_rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Cel
         raise InputError(f"{source}, line {line}: {error}") from None
 
 
-def _letters(column: int) -> str:
-    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
+def letters(column: int) -> str:
+    return letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""

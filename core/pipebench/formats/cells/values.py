@@ -4,19 +4,23 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.dates import ambiguous_date, date_readings
+from pipebench.formats.cells.calendar import Calendar
+from pipebench.formats.cells.dates import ambiguous_date, clock_hours, date_readings
 from pipebench.formats.numbers import ambiguous, number_text, read_number
 from pipebench.formats.text import Names, fold
 from pipebench.model.limits import MAX_SEGMENTS
 from pipebench.model.network import Batch
-from pipebench.model.numbers import exact
+from pipebench.model.numbers import exact, nearly_equal
 from pipebench.model.record import Column
 
+MOMENTS = ("moment", "any moment")
+
+_LONG_AGO = 50 * 365 * 24  # a number of hours that is shown as a date lies further back than this
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
 _SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
@@ -27,16 +31,16 @@ class TomlFloat(str):
     """A float as it was typed, so that it is read as that decimal."""
 
 
-def read_cell(value: object, column: Column, names: Mapping[str, Names]) -> Any:
+def read_cell(value: object, column: Column, names: Mapping[str, Names], calendar: Calendar) -> Any:
     """The value in its column's type, with each name in its declared spelling. A list may be text with semicolons."""
     if not column.many:
-        return column.convert(_read_one(value, column, names))
+        return column.convert(_read_one(value, column, names, calendar))
     items = _items(value)
     if column.name == "linefill":
         return _linefill(items, names)
     if column.type is Batch:
         return tuple(_batch(item, names) for item in items)
-    return column.convert([_read_one(item, column, names) for item in items])
+    return column.convert([_read_one(item, column, names, calendar) for item in items])
 
 
 def joined(items: Iterable[object]) -> str:
@@ -68,11 +72,16 @@ def as_number(value: object) -> Fraction:
     raise InputError(f"must be a number, not {_shown(value)}")
 
 
-def _read_one(value: object, column: Column, names: Mapping[str, Names]) -> object:
-    if column.type in (Fraction, int):
-        return as_number(value)
+def _read_one(value: object, column: Column, names: Mapping[str, Names], calendar: Calendar) -> object:
+    if column.role in MOMENTS:
+        return _hours_from_start(value, calendar, may_be_past=column.role == "any moment")
+    if column.type is Fraction:
+        is_hours = column.role == "time of day" or "hours" in column.name.split("_")
+        return hours if is_hours and (hours := clock_hours(value)) is not None else as_number(value)
+    if column.type is int:
+        return round(number) if nearly_equal(number := as_number(value), round(number)) else number
     if column.type is datetime:
-        return _moment(value)
+        return _date(value, calendar.epoch)
     if column.type is bool:
         return value if isinstance(value, bool) else _TRUTHS.get(fold(as_text(value)), value)
     if column.choices:
@@ -116,8 +125,27 @@ def _batch(item: object, names: Mapping[str, Names]) -> Batch:
     return Batch(_named(stated[2], "product", names), read_number(stated[1]))
 
 
-def _moment(value: object) -> datetime:
-    moments = set(date_readings(value).values())
+def _hours_from_start(value: object, calendar: Calendar, *, may_be_past: bool) -> Fraction:
+    if len(readings := set(calendar.readings(value).values())) > 1:
+        raise ambiguous_date(value)
+    if readings and min(readings) < -_LONG_AGO:
+        raise InputError(f"{value} is decades before the start; if it is hours, give the cell the format General")
+    if readings:
+        return min(readings) if may_be_past else max(Fraction(0), *readings)
+    if (hours := clock_hours(value)) is None:
+        try:
+            return as_number(value)
+        except InputError:
+            if not isinstance(value, str) or not re.search(r"[^\d\s.,+-]", value):
+                raise
+        raise InputError(f"{_shown(value)} is not a number of hours, nor a date such as 2026-03-02 06:00")
+    if not isinstance(value, timedelta):
+        raise InputError(f"{value} may be a time of day or hours from the start: give a date with it, or a number")
+    return hours
+
+
+def _date(value: object, epoch: datetime) -> datetime:
+    moments = set(date_readings(value, epoch).values())
     if len(moments) > 1:
         raise ambiguous_date(value)
     if not moments:
@@ -128,5 +156,7 @@ def _moment(value: object) -> datetime:
 def _shown(value: object) -> str:
     if isinstance(value, str):
         return repr(value[:40])
+    if isinstance(value, date | time | timedelta):
+        return f"the {'date' if isinstance(value, date) else 'time'} {value}"
     kinds = {list: "a list", dict: "a table", int: "a number", Fraction: "a number", bool: "true or false"}
     return kinds.get(type(value), str(value))

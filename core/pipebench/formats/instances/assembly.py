@@ -2,19 +2,38 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from pipebench.errors import InputError, unknown
+from pipebench.formats.cells.calendar import Calendar
+from pipebench.formats.cells.dates import EPOCH
 from pipebench.formats.cells.values import as_number, as_text, read_cell
-from pipebench.formats.instances.layout import PIPES, RULE_TABLES, SETTINGS, TABLES, TANKS, VERSION, WEIGHTS, Row, Table
-from pipebench.formats.mistakes import FileError, Findings, check_version
+from pipebench.formats.instances.layout import (
+    BLANK,
+    DATED_TABLES,
+    PIPES,
+    RULE_TABLES,
+    SETTINGS,
+    TABLES,
+    TANKS,
+    VERSION,
+    WEIGHTS,
+    Row,
+    Table,
+)
+from pipebench.formats.instances.lost_batches import lost_batches
+from pipebench.formats.instances.plugin_rules import PluginTables
+from pipebench.formats.mistakes import FileError, Findings, check_version, warn
 from pipebench.formats.text import Names, fold_key, from_system
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.limits import size_excesses
-from pipebench.model.network import Dimensions, Pipe
-from pipebench.model.numbers import readable
-from pipebench.model.record import Column, InvalidRecordError, Record, columns
+from pipebench.model.network import Dimensions, Pipe, Tank
+from pipebench.model.numbers import nearly_equal, readable, told_apart
+from pipebench.model.record import Column, InvalidRecordError, Mistake, Record, columns
 
 Path: TypeAlias = tuple[str | int, ...]
 """A place in a document, with its keys folded: `("days",)`, `("pipes", 2)` or `("pipes", 2, "lot")`."""
@@ -25,42 +44,66 @@ Place: TypeAlias = tuple[tuple[int, ...], str]
 NOWHERE: Place = ((), "")
 
 
-def assemble(document: Row, source: str, locate: Callable[[Path], Place | None], found: Findings[Path]) -> Instance:
+def assemble(
+    document: Row,
+    source: str,
+    locate: Callable[[Path], Place | None],
+    found: Findings[Path],
+    plugins: PluginTables,
+    epoch: datetime = EPOCH,
+) -> Instance:
     """The instance that a document states. Raises `FileError` with its mistakes and those already `found`."""
-    instance = _Assembly(found).instance(document, from_system(PurePath(source).stem))
-    if instance and not found:
-        return instance
 
     def nearest(path: Path) -> Place:
         return next((place for length in range(len(path), 0, -1) if (place := locate(path[:length]))), NOWHERE)
 
+    assembly = _Assembly(found, plugins, Calendar(epoch=epoch))
+    instance = assembly.instance(document, from_system(PurePath(source).stem))
+    if instance and not found:
+        lost = [(("pipes", index, "contents"), message) for index, message in lost_batches(instance)]
+        for path, message in (*lost, *assembly.doubts):
+            warn(source, nearest(path)[1], message)
+        return instance
     placed = [(nearest(path), f"{path[-1]}: " * isinstance(path[-1], str) + message) for path, message in found]
     raise FileError(source, [(place[1], message) for place, message in sorted(placed, key=lambda each: each[0])])
 
 
 class _Assembly:
-    def __init__(self, found: Findings[Path]) -> None:
-        self._found = found
+    def __init__(self, found: Findings[Path], plugins: PluginTables, calendar: Calendar) -> None:
+        self.doubts: list[tuple[Path, str]] = []
+        self._found, self._plugins, self._calendar = found, plugins, calendar
         self._names: dict[str, Names] = {}
 
     def instance(self, document: Row, default_name: str) -> Instance | None:
-        stated = self._keys(document, ["version", *SETTINGS, *TABLES], ())
-        if not self._is_readable(stated.get("version")):
+        if not self._is_readable(next((value for key, value in document.items() if fold_key(key) == "version"), None)):
             return None
+        try:
+            listed = self._plugins.listed_in(document)
+        except InputError as error:
+            self._found[:] = [(("plugin_rules",), str(error))]  # the rule's own table is no further mistake
+            return None
+        stated = self._keys(document, ["version", *SETTINGS, *TABLES, *listed], ())
         settings = self._cells(stated, SETTINGS, ())
+        settings.pop("plugin_rules", None)
         self._count_periods(settings, stated)
+        self._calendar = replace(
+            self._calendar, **{k: settings[k] for k in ("start", "hours_into_day") if k in settings}
+        )
         rows = {key: self._rows(stated.get(key, []), key) for key in TABLES}
+        rows |= {key: self._plugin_rows(stated.get(key) or [], table) for key, table in listed.items()}
         if self._is_too_large(settings, rows):
             return None
         self._declare_names(settings, rows["pipes"])
         pipes, tanks = self._records(PIPES, rows, settings), self._records(TANKS, rows, settings)
-        rules = {path: rule for table in RULE_TABLES for path, rule in self._records(table, rows, settings).items()}
+        of_rules = (self._records(table, rows, settings) for table in (*RULE_TABLES, *listed.values()))
+        rules = {path: rule for each in of_rules for path, rule in each.items()}
+        dated = {table.key: self._records(table, rows, settings) for table in DATED_TABLES}
         if any(key not in settings for key in ("areas", "products", "periods", "period_hours")):
             return None
         weights = Weights(**{column.name: settings.pop(key) for key, column in WEIGHTS.items() if key in settings})
         if len(pipes) < len(rows["pipes"]):  # what the model would say of their absence is no further mistake
             rules = {}
-        records = {"pipes": pipes, "tanks": tanks, "rules": rules}
+        records = {"pipes": pipes, "tanks": tanks, "rules": rules, **dated}
         fields: Row = {"name": default_name.strip(), **settings} | {key: [*r.values()] for key, r in records.items()}
         try:
             return Instance(weights=weights, **fields)
@@ -93,11 +136,13 @@ class _Assembly:
         if days is None or "period_hours" not in settings:
             return
         periods = days * 24 / settings["period_hours"]
-        if periods.denominator == 1 and settings.get("periods", periods) == periods:
-            settings["periods"] = int(periods)
+        if nearly_equal(periods, whole := settings.get("periods", round(periods))):
+            settings["periods"] = whole
+            if settings["period_hours"].denominator > days.denominator:  # the noise is in the longer number
+                settings["period_hours"] = days * 24 / whole
         else:
-            wanted = settings.pop("periods", "a whole number")
-            self._found.append((("days",), f"{readable(days)} days are {readable(periods)} periods, not {wanted}"))
+            given, wanted = told_apart(periods, whole)[0], settings.pop("periods", "a whole number")
+            self._found.append((("days",), f"{readable(days)} days are {given} periods, not {wanted}"))
 
     def _is_too_large(self, settings: Row, rows: Mapping[str, list[Row]]) -> bool:
         sizes = {key: len(settings.get(key, ())) for key in ("areas", "products")}
@@ -120,6 +165,15 @@ class _Assembly:
         self._found.append(((key,), f"must be a list of tables, each written as [[{key}]] or as {{ key = value }}"))
         return []
 
+    def _plugin_rows(self, value: object, table: Table) -> list[Row]:
+        """A sheet cannot hold a row of blanks, so to list a rule that needs no values is to use it."""
+        if rows := self._rows(value, table.key):
+            return rows
+        if all(column.default in BLANK for column in table.columns.values()):
+            return [{}]
+        self.doubts.append((("plugin_rules",), f"the rule {table.key!r} is listed, but has no rows and so no effect"))
+        return []
+
     def _records(self, table: Table, rows: Mapping[str, list[Row]], settings: Row) -> dict[Path, Record]:
         """The records of the rows that are right. None stands for a value whose absence is already reported."""
         records: dict[Path, Record] = {}
@@ -131,11 +185,21 @@ class _Assembly:
             fields = self._cells(stated, table.columns, path)
             if table is PIPES:
                 self._check_size_is_stated(stated, path)
-            if len(self._found) == before and None not in stated.values():
-                with self._mistakes_under(path):
-                    if record := _pipe(fields, settings) if table is PIPES else table.record(**fields):
-                        records[path] = record
+            if len(self._found) > before or None in stated.values():
+                continue
+            if self._is_over(table, stated, fields):
+                self.doubts.append((path, "the window is over before the start, and has no effect"))
+                continue
+            with self._mistakes_under(path):
+                build = _BUILDERS.get(table.key)
+                if record := build(fields, settings) if build else table.record(**fields):
+                    records[path] = record
         return records
+
+    def _is_over(self, table: Table, stated: Row, fields: Row) -> bool:
+        """Whether a window ends at a date that is not after the start."""
+        ends = [key for key, column in table.columns.items() if column.role == "moment"][1:2]
+        return any(fields.get(key) == 0 and self._calendar.readings(stated[key]) for key in ends)
 
     def _check_size_is_stated(self, stated: Row, path: Path) -> None:
         modelled, real = ["lot", "linefill"], [column.name for column in columns(Dimensions)]
@@ -153,7 +217,8 @@ class _Assembly:
         for typed, value in row.items():
             key = fold_key(typed)
             if key not in known and not self._found.full:
-                self._found.append(((*path, key, 0), message := unknown("key", typed[:80], known)))
+                message = (not path and self._plugins.unlisted(key)) or unknown("key", typed[:80], known)
+                self._found.append(((*path, key, 0), message))
                 stated |= {meant: None for meant in known if message.endswith(f" {meant!r}?") and meant not in stated}
             elif stated.get(key) is not None:
                 self._found.append(((*path, key), "is given twice"))
@@ -166,7 +231,7 @@ class _Assembly:
         for key, column in wanted.items():
             if stated.get(key) is not None:
                 with self._found.at((*path, key)):
-                    fields[key] = read_cell(stated[key], column, self._names)
+                    fields[key] = read_cell(stated[key], column, self._names, self._calendar)
             elif column.required and key not in stated:
                 self._found.append(((*path, key), "is missing"))
         return fields
@@ -184,3 +249,17 @@ def _pipe(fields: dict[str, Any], settings: Row) -> Pipe | None:
         return Pipe(**fields)
     real = Dimensions(**{column.name: fields.pop(column.name) for column in columns(Dimensions)})
     return Pipe.from_dimensions(real, settings["period_hours"], **fields) if "period_hours" in settings else None
+
+
+def _tank(fields: dict[str, Any], settings: Row) -> Tank:
+    if per_day := fields.pop("flow_per_day", 0):
+        if other := next((key for key in ("flow", "daily_flows") if fields.get(key)), None):
+            stated = "a flow over the horizon" if other == "flow" else "flows by day"
+            raise InvalidRecordError((Mistake(("flow_per_day",), f"give either this or {stated}, not both"),))
+        fields["flow"] = per_day * settings.get("periods", 0) * settings.get("period_hours", Fraction(0)) / 24
+    if fields.get("minimum", 0) > fields["maximum"] and nearly_equal(fields["minimum"], fields["maximum"]):
+        fields["minimum"] = fields["maximum"]
+    return Tank(**fields)
+
+
+_BUILDERS: dict[str, Callable[[Row, Row], Record | None]] = {"pipes": _pipe, "tanks": _tank}

@@ -4,28 +4,31 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 from pipebench.formats.claims import INSTANCE, reads
+from pipebench.formats.instances.plugin_rules import InstalledRules
+from pipebench.formats.instances.template import instance_to_workbook
 from pipebench.formats.instances.thesis import read_thesis_files, write_thesis_files
 from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
-from pipebench.formats.instances.workbook import instance_to_workbook, read_workbook_instance
-from pipebench.formats.output import check_writable, write_readable
+from pipebench.formats.instances.workbook import read_workbook_instance
+from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.text import read_text
 from pipebench.model.instance import Instance
 
-SUFFIXES = WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
+SUFFIXES = (".toml", *WORKBOOK_SUFFIXES, ".ini")
+WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
 
 
-def read_instance(path: Path | str, network: Path | str | None = None) -> Instance:
-    """Read a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
+def read_instance(path: Path | str, network: Path | str | None = None, rules: InstalledRules = dict) -> Instance:
+    """Read a `.toml` file, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
     reads(path := Path(path), INSTANCE)
     suffix = path.suffix.lower()
-    if network is not None and suffix in (".toml", ".xlsx"):
+    if network is not None and suffix in (".toml", *WORKBOOK_SUFFIXES):
         raise InputError(f"{path} holds its own network; --network goes with the thesis's .ini files")
     if network is not None:
         return read_thesis_files(path, Path(network))
     if suffix == ".toml":
-        return instance_from_toml(read_text(path), str(path))
-    if suffix == ".xlsx":
-        return read_workbook_instance(path)
+        return instance_from_toml(read_text(path), str(path), rules)
+    if suffix in WORKBOOK_SUFFIXES:
+        return read_workbook_instance(path, rules)
     if not network_beside(path).is_file():
         read_text(path)
         raise InputError(f"{path} is in the thesis's format, which needs its network: give --network FILE")

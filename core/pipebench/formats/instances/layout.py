@@ -5,16 +5,26 @@ Keys follow from the fields of the model's records, so a new rule or field needs
 
 import inspect
 from dataclasses import dataclass, replace
+from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from pipebench.errors import InputError
 from pipebench.formats.numbers import decimal_text, number_text
+from pipebench.formats.text import fold_key
+from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.network import Batch, Dimensions, Pipe, Tank, batches
 from pipebench.model.record import Column, Record, columns
-from pipebench.rules import RULES
+from pipebench.model.rule import Rule
+from pipebench.rules import RULES, PluginRule
 
 VERSION = 1
+SETTINGS_HEADER = ("setting", "value")
+
+BLANK = (None, (), "")
+
+_YEAR_HOURS = 365 * 24
 
 Row: TypeAlias = dict[str, Any]
 
@@ -27,6 +37,10 @@ class Table:
     record: type[Record]
     columns: dict[str, Column]
     note: str
+
+    @property
+    def required(self) -> list[str]:
+        return [key for key, column in self.columns.items() if column.required]
 
 
 def _by_name(record: type, *first: str) -> dict[str, Column]:
@@ -46,11 +60,28 @@ def _pipe_columns() -> dict[str, Column]:
     return own | {column.name: _optional(column) for column in either}
 
 
+def _tank_columns() -> dict[str, Column]:
+    """A flow per day is a file's way to state a flow that keeps its rate when the horizon is edited."""
+    own = _by_name(Tank, "area", "product", "minimum", "maximum", "opening")
+    whole = {key: own.pop(key) for key in ("flow", "daily_flows")}
+    return own | {"flow_per_day": replace(whole["flow"], name="flow_per_day")} | whole
+
+
+def rule_table(rule: type[Rule]) -> Table:
+    return Table(fold_key(rule.key), rule, _by_name(rule), inspect.cleandoc(rule.__doc__ or ""))
+
+
+def _dated(key: str, record: type[Record], note: str) -> Table:
+    return Table(key, record, _by_name(record, "area", "product", "from_hour", "to_hour"), note)
+
+
 def _settings_columns() -> dict[str, Column]:
     own = _by_name(Instance, "name", "description", "start", "hours_into_day", "periods", "period_hours")
     days = Column("days", Fraction, "positive", (), many=False, optional=True, default=None)
     flat = {name: column for name, column in own.items() if not issubclass(column.type, Record)}
-    return flat | {"name": _optional(own["name"]), "periods": _optional(own["periods"]), "days": days} | WEIGHTS
+    optional = {"name": _optional(own["name"]), "periods": _optional(own["periods"]), "days": days}
+    plugin_rules = Column("plugin_rules", str, "name", (), many=True, optional=False, default=())
+    return flat | optional | WEIGHTS | {"plugin_rules": plugin_rules}
 
 
 WEIGHTS = {f"{column.name}_weight": column for column in columns(Weights)}
@@ -58,9 +89,9 @@ SETTINGS = _settings_columns()
 TANKS = Table(
     "tanks",
     Tank,
-    _by_name(Tank, "area", "product", "minimum", "maximum", "opening"),
-    "Volumes are in m³. The flow is over the whole horizon: production is positive and demand negative.\n"
-    "Flows by day may take its place. An area has no tank for a product that is not listed.",
+    _tank_columns(),
+    "Volumes are in m³. Production is a positive flow and demand a negative one: per day, over the whole horizon,\n"
+    "or day by day. An area has no tank for a product that is not listed.",
 )
 PIPES = Table(
     "pipes",
@@ -69,8 +100,26 @@ PIPES = Table(
     "The lot is the m³ pumped in a period. The linefill counts segments of one lot from the origin end: 3 x bunker.\n"
     "Or leave both out, and give the real volume, the flow_rate in m³/h and the contents: 4650 m³ bunker.",
 )
-RULE_TABLES = tuple(Table(rule.key, rule, _by_name(rule), inspect.cleandoc(rule.__doc__ or "")) for rule in RULES)
-TABLES = {table.key: table for table in (TANKS, PIPES, *RULE_TABLES)}
+RULE_TABLES = tuple(map(rule_table, RULES))
+DATED_TABLES = (
+    _dated(
+        "flows",
+        Flow,
+        "From this time on, a tank's flow in m³ a day, in place of its own. Times may lie past the horizon.\n"
+        "Without an end, it goes on. Where rows overlap, the one that began last counts.",
+    ),
+    _dated(
+        "movements",
+        Movement,
+        "A volume in m³ that reaches a tank evenly between two times, on top of its flow.\n"
+        "A lifting is negative. Times may lie past the horizon.",
+    ),
+)
+TABLES = {table.key: table for table in (TANKS, PIPES, *DATED_TABLES, *RULE_TABLES)}
+
+
+def plugin_tables_of(instance: Instance) -> list[Table]:
+    return [*map(rule_table, dict.fromkeys(type(rule) for rule in instance.rules_of(PluginRule)))]
 
 
 def settings_of(instance: Instance) -> Row:
@@ -83,8 +132,10 @@ def settings_of(instance: Instance) -> Row:
             row[key] = getattr(instance.weights, column.name)
         elif key == "periods" and in_days:
             row["days"] = days
-        elif key != "days" and getattr(instance, key) != column.default:
+        elif getattr(instance, key, column.default) != column.default and key != "days":
             row[key] = getattr(instance, key)
+    if tables := plugin_tables_of(instance):
+        row["plugin_rules"] = tuple(table.key for table in tables)
     return row
 
 
@@ -92,12 +143,30 @@ def rows_of(instance: Instance, table: Table) -> list[Row]:
     if table is PIPES:
         return [_pipe_row(pipe) for pipe in instance.pipes]
     if table is TANKS:
-        return [_stated(t, table, "minimum", "opening", "" if t.daily_flows else "flow") for t in instance.tanks]
-    return [_stated(rule, table) for rule in instance.rules if type(rule) is table.record]
+        return [_tank_row(tank, instance.hours / 24) for tank in instance.tanks]
+    if table in DATED_TABLES:
+        return [_with_dates(_stated(row, table), instance.start) for row in getattr(instance, table.key)]
+    may_change = issubclass(table.record, PluginRule)  # a plugin's defaults are written out, so as not to depend on it
+    always = [key for key, column in table.columns.items() if may_change and column.default not in BLANK]
+    return [_stated(rule, table, *always) for rule in instance.rules if type(rule) is table.record]
 
 
 def linefill_texts(pipe: Pipe) -> tuple[str, ...]:
     return tuple(f"{batch.volume} x {batch.product}" for batch in batches(pipe.linefill, Fraction(1)))
+
+
+def _tank_row(tank: Tank, days: Fraction) -> Row:
+    row = _stated(tank, TANKS, "minimum", "opening")
+    row.pop("flow", None)
+    return row if tank.daily_flows else row | {"flow_per_day": tank.flow / days}
+
+
+def _with_dates(row: Row, start: datetime | None) -> Row:
+    """A time is a date where that loses nothing, so that it keeps its place when the start is edited."""
+    if start is None or start.microsecond or start.year in (MINYEAR, MAXYEAR):
+        return row
+    seconds = {key: row[key] * 3600 for key in ("from_hour", "to_hour") if key in row and abs(row[key]) < _YEAR_HOURS}
+    return row | {key: start + timedelta(seconds=int(each)) for key, each in seconds.items() if each.denominator == 1}
 
 
 def _pipe_row(pipe: Pipe) -> Row:
@@ -115,4 +184,6 @@ def _batch_text(batch: Batch) -> str:
 def _stated(record: Record, table: Table, *always: str) -> Row:
     """The fields that differ from their defaults, and those that an editor should always see."""
     values = {key: getattr(record, key) for key in table.columns if hasattr(record, key)}
+    if lost := next((key for key in always if values[key] is None), None):
+        raise InputError(f"a file cannot say that {lost} of {table.key} is None, since a blank means its default")
     return {key: value for key, value in values.items() if key in always or value != table.columns[key].default}

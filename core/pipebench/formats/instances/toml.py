@@ -11,7 +11,17 @@ from functools import cache
 from pipebench.errors import InputError
 from pipebench.formats.cells.values import TomlFloat
 from pipebench.formats.instances.assembly import Path, Place, assemble
-from pipebench.formats.instances.layout import TABLES, TANKS, WEIGHTS, Row, Table, rows_of, settings_of
+from pipebench.formats.instances.layout import (
+    TABLES,
+    TANKS,
+    WEIGHTS,
+    Row,
+    Table,
+    plugin_tables_of,
+    rows_of,
+    settings_of,
+)
+from pipebench.formats.instances.plugin_rules import InstalledRules, PluginTables
 from pipebench.formats.instances.toml_lines import lines_of
 from pipebench.formats.mistakes import FileError, Findings
 from pipebench.formats.numbers import decimal_text
@@ -31,7 +41,7 @@ _HINTS = {
 }
 
 
-def instance_from_toml(text: str, source: str) -> Instance:
+def instance_from_toml(text: str, source: str, rules: InstalledRules = dict) -> Instance:
     """Read an instance. `source` names the text in messages, and an instance that states no name."""
     lines = cache(lambda: lines_of(text))
 
@@ -44,14 +54,14 @@ def instance_from_toml(text: str, source: str) -> Instance:
         raise InputError(f"{source}: its lists or tables are nested too deeply") from None
     except ValueError as error:
         raise _syntax_error(text, source, str(error)) from None
-    return assemble(document, source, locate, Findings())
+    return assemble(document, source, locate, Findings(), PluginTables(rules))
 
 
 def instance_to_toml(instance: Instance) -> str:
     lines = []
     for key, value in settings_of(instance).items():
         lines += [*_COMMENTS.get(key, "").splitlines(), _assignment(key, value)]
-    for table in TABLES.values():  # the tanks first: as a plain key, they must come before any [[heading]]
+    for table in (*TABLES.values(), *plugin_tables_of(instance)):  # the tanks, a plain key, before any [[heading]]
         if rows := rows_of(instance, table):
             lines += ["", *(f"# {line}" for line in table.note.splitlines() if line)]
             lines += _aligned(table, rows) if table is TANKS else _headed(table, rows)

@@ -9,19 +9,19 @@ from typing import Any
 from pipebench.errors import InputError, unknown
 from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
-from pipebench.formats.output import check_writable, write_readable
+from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.schedules.order_list import orders_to_csv, orders_to_workbook, read_orders
 from pipebench.formats.text import fold_key, read_text
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
 
 VERSION = 1
-_ORDERS = (".csv", ".tsv", ".txt", ".xlsx")
+_ORDERS = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SUFFIXES, WRITTEN_SUFFIXES = (".json", *_ORDERS), (".json", ".csv", ".xlsx")
 
 
 def read_schedule(path: Path | str, instance: Instance) -> Schedule:
-    """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or `.xlsx`, and else JSON."""
+    """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or a workbook, and else JSON."""
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
         return read_orders(path, instance)

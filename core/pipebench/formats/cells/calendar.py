@@ -1,0 +1,55 @@
+"""Dates and days as hours from an instance's start."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from fractions import Fraction
+
+from pipebench.errors import InputError
+from pipebench.formats.cells.dates import CLOCK, EPOCH, clock_seconds, date_readings
+from pipebench.formats.numbers import read_number
+from pipebench.formats.text import fold
+
+_DAY = re.compile(r"day ?(?P<day>\d{1,70})" + CLOCK)
+_YEAR = timedelta(days=366)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """`example` is a time to suggest where there is no start, and `epoch` is that of the file's serial dates."""
+
+    start: datetime | None = None
+    hours_into_day: Fraction = Fraction(0)
+    epoch: datetime = EPOCH
+    example: str = "day 2 08:00"
+
+    def readings(self, value: object) -> dict[bool, Fraction]:
+        """The hours that a date, `day 2 08:00` or `hour 32` may stand for, by whether a day comes before its month.
+
+        A bare number is a serial date only if that falls within a year of the start.
+        """
+        text = fold(str(value))
+        if text.startswith("hour "):
+            return dict.fromkeys((True, False), read_number(text.removeprefix("hour ")))
+        if stated := _DAY.fullmatch(text):
+            with suppress(ValueError):
+                hours = (int(stated["day"]) - 1) * 24 + Fraction(clock_seconds(stated), 3600) + self._first_midnight()
+                return dict.fromkeys((True, False), hours)
+        moments = date_readings(value, self.epoch)
+        is_number = moments and re.fullmatch(r"\d+([.,/]\d+)?", text)
+        if is_number and (self.start is None or abs(moments[True] - self.start.replace(tzinfo=None)) > _YEAR):
+            return {}
+        return {day_first: self._since_start(moment) for day_first, moment in moments.items()}
+
+    def _first_midnight(self) -> Fraction:
+        """In hours from the start. Where that is a date, `day 1 08:00` is eight o'clock on it."""
+        return self._since_start(datetime.combine(self.start, time())) if self.start else -self.hours_into_day
+
+    def _since_start(self, moment: datetime) -> Fraction:
+        if self.start is None:
+            raise InputError(f"the instance has no start date, so write a time such as {self.example!r}")
+        if moment.tzinfo is not None:
+            raise InputError(f"{moment}: give the local time, without a time zone")
+        since = moment - self.start.replace(microsecond=0, tzinfo=None)
+        return Fraction(since // timedelta(microseconds=1), 3600 * 10**6)

@@ -1,0 +1,60 @@
+"""Which sheets of a workbook are an instance's, and which are the user's own."""
+
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+
+from pipebench.errors import InputError
+from pipebench.formats.cells.grid import Grid
+from pipebench.formats.cells.rows import REMARKS
+from pipebench.formats.instances.layout import SETTINGS_HEADER, Table
+from pipebench.formats.mistakes import warn
+from pipebench.formats.text import fold_key
+
+_ALSO_THE_USERS = ("flows", "movements", "pumping_tariff", "pass_through")  # version 1 first left these names free
+_OWN = "one named 'notes…' is not read"
+
+
+def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) -> str | None:
+    """The key of the table that a sheet holds, or None for a sheet of the user's own.
+
+    A sheet that looks like a table under another name is a mistake if it seems to take the table's place, and otherwise
+    gets a warning.
+    """
+    key, keys = fold_key(grid.sheet), {"settings": SETTINGS_HEADER} | {k: t.columns for k, t in tables.items()}
+    if key.startswith("notes"):
+        return None
+    if key in _ALSO_THE_USERS and not _has_headings(grid, tables[key], spare=1):
+        warn(grid.source, grid.place(), f"it is not read, as it lacks the headings {', '.join(tables[key].required)}")
+        return None
+    if key in keys:
+        return key
+    proper = {fold_key(each.sheet): each for each in grids}
+    for meant in get_close_matches(key, keys, cutoff=0.75):
+        if meant in _ALSO_THE_USERS and not _has_headings(grid, tables[meant], spare=1):
+            continue
+        is_headed = grid.header(keys[meant])
+        if meant not in proper or (is_headed and proper[meant].header(keys[meant]) == max(proper[meant].rows)):
+            raise InputError(f"unknown sheet {grid.sheet!r}; did you mean {meant!r}? ({_OWN})")
+        if is_headed:
+            warn(grid.source, grid.place(), f"it is not read, though its name is like {meant!r}")
+            return None
+    alike = {table.key: _likeness(grid, table) for table in tables.values()}
+    meant = max(alike, key=lambda each: (alike[each], len(tables[each].required)))
+    if alike[meant] == 1 and meant not in proper:
+        raise InputError(f"unknown sheet {grid.sheet!r}; by its headings, did you mean {meant!r}? ({_OWN})")
+    if alike[meant] > 1 / 2:
+        warn(grid.source, grid.place(), f"it is not read, though its headings are like those of {meant!r}")
+    return None
+
+
+def _has_headings(grid: Grid, table: Table, spare: int = 0) -> bool:
+    header = grid.header(table.columns) if len(table.columns) > 1 else None
+    return header is not None and len(set(table.required) - grid.headings(header)) <= spare
+
+
+def _likeness(grid: Grid, table: Table) -> float:
+    """The share of a sheet's headings that are a table's, if it has all that the table requires."""
+    if not _has_headings(grid, table):
+        return 0
+    headings = {key for key in grid.headings(grid.header(table.columns) or 0) if key not in REMARKS}
+    return sum(key in table.columns or key.startswith("day_") for key in headings) / len(headings)

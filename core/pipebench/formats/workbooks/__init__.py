@@ -1,0 +1,1 @@
+"""Spreadsheet files: read as they look, whatever their format, and written as `.xlsx`."""
