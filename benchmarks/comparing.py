@@ -4,8 +4,9 @@ Cost: stores of made-up runs on the thesis's instances, each run with 300 improv
 front, are compared by a new process. Time is the wall time of the whole command, and memory its peak; each is
 the median of several repeats.
 
-Level: copies of one made-up algorithm are compared under different seeds. Its results are continuous, or else mostly
-the optimum with some worse, infeasible or failed. A rate is shown with its 95 % interval.
+Level: copies of one made-up algorithm are compared. Its results are continuous, or else mostly the optimum with some
+worse, infeasible or failed. Copies are independent, but for those named as passes of one SPEC: these share a run's
+result in part, as `X` and `X+pass` do under a time limit. A rate is shown with its 95 % interval.
 """
 
 import argparse
@@ -15,31 +16,58 @@ import tempfile
 import time
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 import pipebench
 from benchmarks.markdown import print_table
-from pipebench import Budget, Instance, Result, Run, Schedule, Score, Solution
+from pipebench import Budget, Instance, KnownResult, Result, Run, Schedule, Score, Solution
 from pipebench.analysis.comparison import compare_against
 from pipebench.experiment.storing.packed import PackedSchedule, PackedTrace
 from pipebench.experiment.storing.store import Store
+from pipebench.model.criterion import Criterion
 
 INSTANCES = ("P07-1", "P07-2", "P07-3r", "P14-1", "P14-2")
 REPEATS = 5
-DESIGNS = ((1, 2, 5), (1, 4, 10), (1, 2, 30), (5, 2, 5), (5, 4, 5))  # instances, copies, runs
+SHARED = 0.3  # of the runs of a SPEC with passes, which end as the algorithm alone did
 
 
-def solution(instance: Instance, interfaces: int, volume: int, violation: int = 0) -> Solution:
+class Design(NamedTuple):
+    """The number of runs of each SPEC, on each instance."""
+
+    instances: int
+    runs: dict[str, int]
+    by: str = "fitness"
+
+
+DESIGNS = (
+    Design(1, {"a": 5, "b": 5}),
+    Design(1, dict.fromkeys("abcd", 10)),
+    Design(1, {"a": 30, "b": 30}),
+    Design(5, {"a": 5, "b": 5}),
+    Design(5, dict.fromkeys("abcd", 5)),
+    Design(1, {"a": 5, "b": 100}),
+    Design(1, {"a": 100} | dict.fromkeys("bcde", 5)),
+    Design(1, {"a": 5, "a+p": 5}),
+    Design(1, {"a": 30, "a+p": 30}),
+    Design(1, {"a": 30, "a+p": 10}),
+    Design(5, dict.fromkeys(("a", "a+p", "a+q", "b"), 5)),
+    *(Design(1, {"a": 10, "b": 10}, by) for by in Criterion if by != "fitness"),
+    *(Design(2, {"a": 10, "a+p": 10, "b": 5}, by) for by in Criterion if by != "fitness"),
+)
+
+
+def solution(instance: Instance, interfaces: int, volume: int, violation: int = 0, stops: int = 9) -> Solution:
     pipes, periods = instance.shape
     schedule: Schedule = PackedSchedule.unpack(bytes([1]) * pipes * periods, pipes, ())
     fitness = Fraction(volume + 10**5 * interfaces + 10**7 * violation)
-    return Solution(schedule, Score(fitness, Fraction(volume), interfaces, Fraction(violation), 9))
+    return Solution(schedule, Score(fitness, Fraction(volume), interfaces, Fraction(violation), stops))
 
 
-def run_of(instance: Instance, algorithm: int, number: int, result: Result | None) -> Run:
-    spec, error = f"algorithm-{algorithm}", None if result else "crashed"
+def run_of(instance: Instance, spec: str, number: int, result: Result | None) -> Run:
+    error = None if result else "crashed"
     return Run(instance, spec, spec, "compiled", "0", Budget(375_000), 0, number, number, {}, result, error)
 
 
@@ -52,8 +80,8 @@ def stored_runs(instances: list[Instance], algorithms: int, total: int) -> Itera
                 front = tuple(solution(instance, interfaces + n, volume - 1000 * n) for n in range(4))
                 fitness = float(front[0].score.fitness) * steps[::-1]
                 trace = PackedTrace(np.column_stack([steps.round(), steps / 4e5, fitness, steps > 600]).tobytes())
-                result = Result(front[0], front if algorithm % 2 else None, 375_000, 1.0, trace)
-                yield run_of(instance, algorithm, number, result)
+                result = Result(front[0], front if algorithm % 2 else None, 375_000, 1.0, trace, archive=front)
+                yield run_of(instance, f"algorithm-{algorithm}", number, result)
 
 
 def cost_of_comparing(folder: str) -> tuple[float, float, float]:
@@ -68,16 +96,36 @@ def cost_of_comparing(folder: str) -> tuple[float, float, float]:
     return time.perf_counter() - started, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def false_winners(instances: list[Instance], copies: int, runs: int, trials: int, *, tied: bool) -> int:
-    rng = np.random.default_rng([len(instances), copies, runs, tied])
-    bests = [solution(instances[0], 7, volume) for volume in ([0] * 15 + [1, 2, 3] if tied else range(2000))]
-    bests += [solution(instances[0], 7, 0, violation=1)] * tied
-    outcomes = [Result(best, None, 375_000, 1.0, ()) for best in bests] + [None] * tied
+def made_up_results(instance: Instance, rng: np.random.Generator, *, tied: bool) -> list[Result | None]:
+    """Each has an archive of two points."""
+
+    def result(interfaces: int, volume: int, stops: int) -> Result:
+        archive = solution(instance, interfaces, volume, stops=stops), solution(instance, interfaces + 1, volume - 50)
+        return Result(archive[0], None, 375_000, 1.0, (), archive=archive)
+
+    if not tied:
+        return [result(*figures) for figures in rng.integers((7, 1000, 5), (13, 1200, 60), (500, 3)).tolist()]
+    infeasible = Result(solution(instance, 7, 0, violation=1), None, 375_000, 1.0, (), archive=())
+    return [*[result(7, 1000, 5)] * 15, *(result(7 + n, 1000 + 60 * n, 5 + n) for n in (1, 2, 3)), infeasible, None]
+
+
+def false_winners(instances: list[Instance], design: Design, trials: int, *, tied: bool) -> int:
+    """The first instance has a known front, which many runs are too far from to have a share of; others have none."""
+    rng = np.random.default_rng([design.instances, *design.runs.values(), *design.by.encode(), tied])
+    results, best = made_up_results(instances[0], rng, tied=tied), solution(instances[0], 7, 1000)
+    known = {instances[0].digest: [KnownResult("fixed-directions", best, (best, solution(instances[0], 8, 950)))]}
+
+    def runs_on(instance: Instance) -> Iterator[Run]:
+        shared = rng.integers(len(results), size=max(design.runs.values()))
+        for spec, runs in design.runs.items():
+            draws = rng.integers(len(results), size=runs)
+            if any(other.startswith(f"{spec.partition('+')[0]}+") for other in design.runs):
+                draws = np.where(rng.random(runs) < SHARED, shared[:runs], draws)
+            yield from (run_of(instance, spec, number, results[draw]) for number, draw in enumerate(draws, 1))
 
     def names_a_winner() -> bool:
-        draws = np.ndenumerate(rng.integers(len(outcomes), size=(len(instances), copies, runs)))
-        made = (run_of(instances[where], copy, number, outcomes[draw]) for (where, copy, number), draw in draws)
-        return " beats " in compare_against(made, lambda _: ()).verdict
+        made = (run for instance in instances[: design.instances] for run in runs_on(instance))
+        return " beats " in compare_against(made, lambda each: known.get(each.digest, ()), Criterion(design.by)).verdict
 
     return sum(names_a_winner() for _ in range(trials))
 
@@ -90,11 +138,10 @@ def cost_row(instances: list[Instance], algorithms: int, total: int) -> tuple[st
     return f"{total:,}", f"{seconds:.1f}", f"{cpu:.1f}", f"{megabytes:.0f}"
 
 
-def level_row(instances: list[Instance], design: tuple[int, int, int], trials: int) -> Iterator[object]:
-    count, copies, runs = design
-    yield from design
+def level_row(instances: list[Instance], design: Design, trials: int) -> Iterator[object]:
+    yield from (design.instances, ", ".join(f"{spec}: {runs}" for spec, runs in design.runs.items()), design.by)
     for tied in (False, True):
-        named = false_winners(instances[:count], copies, runs, trials, tied=tied)
+        named = false_winners(instances, design, trials, tied=tied)
         low, high = stats.binomtest(named, trials).proportion_ci()
         yield f"{100 * named / trials:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
 
@@ -108,9 +155,10 @@ def main() -> None:
     instances = [pipebench.load_instance(name) for name in INSTANCES]
 
     header = ("stored runs", "time, s", "CPU time, s", "memory, MB")
-    print_table("Cost", header, (cost_row(instances, options.algorithms, total) for total in options.runs))
+    if options.runs:
+        print_table("Cost", header, (cost_row(instances, options.algorithms, total) for total in options.runs))
     if options.trials:
-        header = ("instances", "copies", "runs", "winner named: continuous results", "mostly tied results")
+        header = ("instances", "runs of each copy", "by", "winner named: continuous results", "mostly tied results")
         print_table("Level", header, (level_row(instances, design, options.trials) for design in DESIGNS))
 
 

@@ -1,20 +1,16 @@
 """An algorithm against itself under other seeds: how often does the verdict name a winner?"""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support.runs import compared, infeasible, named, result, runs_of
+from benchmarks.comparing import DESIGNS, false_winners
+from tests.support.runs import compared, named, result, runs_of
 
 INSTANCES = [named(f"I{number}", number) for number in range(6)]
 FINE = [result(fitness) for fitness in range(1000)]
-OUTCOMES = {
-    "all different": FINE,
-    "mostly the optimum": [FINE[0]] * 27 + FINE[1:3],
-    "often infeasible or failed": [*FINE[:4], result(infeasible(0)), result(infeasible(9)), "crashed"],
-}
 
 
 def names_a_winner(samples):
@@ -27,23 +23,21 @@ def names_a_winner(samples):
     return " beats " in compared(*groups).verdict
 
 
-@pytest.mark.parametrize(
-    ("outcomes", "instances", "copies", "runs"),
-    [
-        ("all different", 1, 2, 5),
-        ("all different", 1, 4, 8),
-        ("all different", 1, 2, 30),
-        ("all different", 6, 2, 5),
-        ("all different", 3, 3, 4),
-        ("mostly the optimum", 1, 2, 40),
-        ("often infeasible or failed", 3, 2, 6),
-    ],
-)
-def test_no_more_often_than_the_level(outcomes, instances, copies, runs):
-    trials, rng, choices = 600, np.random.default_rng(0), OUTCOMES[outcomes]
-    draws = rng.integers(len(choices), size=(trials, instances, copies, runs))
-    winners = sum(map(names_a_winner, np.array(choices, object)[draws]))
-    assert winners <= stats.binom.ppf(0.99, trials, 0.05)
+@pytest.mark.parametrize("tied", [False, True])
+def test_no_more_often_than_the_level(tied):
+    """Every design of the benchmark: each within reach of the level, and all of them together, more tightly."""
+    trials = 80
+    winners = [false_winners(INSTANCES, design, trials, tied=tied) for design in DESIGNS]
+    assert max(winners) <= stats.binom.ppf(0.999, trials, 0.05)
+    assert 0 < sum(winners) <= 0.05 * trials * len(DESIGNS)
+
+
+@pytest.mark.parametrize(("runs", "winners"), [(4, 0), (5, 1), (6, 2), (9, 20)])
+def test_over_every_way_that_pairs_can_fall_the_one_sided_test_adds_only_a_sweep_of_five(runs, winners):
+    """By the binomial tables, two sides allow no loss in six pairs and one in nine."""
+    plain = runs_of("a", [FINE[1]] * runs)
+    falls = (runs_of("a+pass", fall) for fall in product((FINE[0], FINE[2]), repeat=runs))
+    assert sum(bool(compared(plain, fall).winner) for fall in falls) == winners <= 0.05 * 2**runs
 
 
 def test_over_every_way_to_deal_ten_results_it_is_8_in_252():

@@ -57,7 +57,7 @@ class _Tested(NamedTuple):
 
     pair: Pair
     sweep: float
-    sweep_by: Callable[[int], float]
+    sweep_by: Callable[[int], float] | None = None
 
 
 def differ_by_passes(first: Run, second: Run) -> bool:
@@ -79,11 +79,11 @@ def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, 
 
     @cache
     def swept_by(runs: int) -> list[float]:
-        return holm([test.sweep_by(runs) for test in tests])
+        return holm([test.sweep_by(runs) if test.sweep_by else 1.0 for test in tests])
 
     pairs = []
     for at, test in enumerate(tests):
-        hopeless = min(at_best[at], adjusted[at]) > LEVEL
+        hopeless = test.sweep_by and min(at_best[at], adjusted[at]) > LEVEL
         needed = next(runs for runs in count(1) if swept_by(runs)[at] <= LEVEL) if hopeless else None
         pairs.append(test.pair._replace(adjusted_p=adjusted[at], runs_needed=needed))
     return tuple(pairs)
@@ -91,7 +91,7 @@ def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, 
 
 def _test(names: tuple[str, str], met: Sequence[Meeting]) -> _Tested:
     if not met:  # it is no lack of runs that keeps this pair undecided
-        return _Tested(Pair(*names, 0.5, 1.0, 1.0, None), 0.0, lambda _: 0.0)
+        return _Tested(Pair(*names, 0.5, 1.0, 1.0, None), 1.0)
     sizes = [(each.ranks.first, each.ranks.second) for each in met]
     effect, p = rank_test([each.ranks for each in met])
     pair = Pair(*names, effect, p, p, None, VAN_ELTEREN if len(met) > 1 else RANK_SUM)

@@ -23,7 +23,7 @@ def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
     fronts = {key: points_of(front) for key, front in solutions.items()}
     found = [point for key, front in solutions.items() if key not in (BEST_KNOWN, THESIS) for point in front]
     near = KnownFrame(points_of([*undominated(found), *undominated(chain(*solutions.values()))]))
-    farthest = map(max, zip(*chain(*fronts.values()), strict=True))
+    farthest = map(max, zip(*points_of(found), strict=True))
     if any(
         far - low > _SQUASHED * (high - low) for far, low, high in zip(farthest, near.ideal, near.nadir, strict=True)
     ):
