@@ -22,7 +22,7 @@ def old(tmp_path):
 
 def leaves(document, path=()):
     if not isinstance(document, dict | list) or not document:
-        return {path: document}
+        return {path: round(document, 9) if isinstance(document, float) else document}
     items = document.items() if isinstance(document, dict) else enumerate(document)
     return {where: value for key, item in items for where, value in leaves(item, (*path, key)).items()}
 
@@ -30,7 +30,7 @@ def leaves(document, path=()):
 def test_every_released_key_has_its_released_value(cli, old):
     then, today = leaves(RELEASED), leaves(cli("compare", old, "--json").json)
     figures = [where for where in then if where[-1] != "verdict" and where[0] != "warnings"]
-    assert {where: today[where] for where in figures} == pytest.approx({where: then[where] for where in figures})
+    assert {where: today[where] for where in figures} == {where: then[where] for where in figures}
     assert today["verdict",].startswith(RELEASED["verdict"].partition(";")[0])
 
 
