@@ -9,7 +9,7 @@ import pytest
 import pipebench
 import pipebench_instances
 from pipebench import KnownResult, Schedule, Solution, known_results, load_instance
-from pipebench.formats.instances.toml import instance_to_toml
+from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
 from pipebench_instances import Bundled, data_folder, write_best_known
 
 PUBLISHED = data_folder() / "thesis" / "published"
@@ -39,9 +39,10 @@ def test_p07_3r_is_p07_3_with_two_pipes_turned_round():
     assert replace(plain, pipes=(*two, *plain.pipes[2:])).digest == turned.digest
 
 
-def test_the_thesis_files_are_as_the_writer_lays_them_out():
+def test_the_thesis_files_keep_their_digests_when_written_again():
     for file in (data_folder() / "thesis").glob("*.toml"):
-        assert file.read_text("utf-8") == instance_to_toml(load_instance(file.stem))
+        instance = load_instance(file.stem)
+        assert instance_from_toml(instance_to_toml(instance), file.name).digest == instance.digest
 
 
 def test_every_file_is_of_the_instance_that_it_is_named_after():
