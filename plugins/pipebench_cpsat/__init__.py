@@ -20,14 +20,18 @@ class CpSat:
         "Whether pipes keep their directions, or may be reversed and turned.",
         tune=False,
     )
+    objective: Literal["fitness", "front"] = pipebench.parameter(
+        "fitness", "What to prove: the least fitness, or the least volume for each number of interfaces.", tune=False
+    )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
         import_module("pipebench_cpsat.search")
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:
+        from pipebench_cpsat.front import search_front
         from pipebench_cpsat.search import search
 
-        return search(problem, rng, free=self.directions == "free")
+        return (search_front if self.objective == "front" else search)(problem, rng, free=self.directions == "free")
 
 
 @pipebench.hookimpl

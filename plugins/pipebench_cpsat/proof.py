@@ -24,7 +24,7 @@ class Proof:
         self.goal, self.routes = goal, routes
         self._solver, self._problem, self._instance = solver, solver.problem, goal.instance
         self._shape = coarsest(self._instance, routes)
-        self._effort = _FIRST_EFFORT
+        self._effort, self.spent = _FIRST_EFFORT, 0.0
         self._tried: dict[Orders, float] = {}
         self._settled: dict[Orders, Fraction | None] = {}
         self._relaxed_bound: Fraction | None = None
@@ -55,7 +55,9 @@ class Proof:
         if best and (orders := self._take(best)):
             self._given = orders
         if not self._caught_up:
+            before = self._solver.spent
             self._relax()
+            self.spent += self._solver.spent - before
 
     @property
     def _ceiling(self) -> Fraction | None:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from pipebench import BudgetExhausted, Instance, Outcome, Problem, Replay, replay
+from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import countable
 from pipebench_cpsat.proof import Proof
-from pipebench_cpsat.rules import left_out, unbounded_costs
-from pipebench_cpsat.shapes import TURNS, Route, every_route, routes_of
+from pipebench_cpsat.rules import unbounded_costs
+from pipebench_cpsat.shapes import Route, every_route, routes_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
 
@@ -49,23 +50,13 @@ def _best(problem: Problem, known: Replay | None) -> Replay | None:
 def _reason_to_decline(instance: Instance) -> str:
     if costs := unbounded_costs(instance):
         return f"cpsat does not model {', '.join(costs)}, so it gives no bound."
-    return "" if countable(instance) else "The lots have too many digits for cpsat, so it gives no bound."
+    return "" if countable(instance) else TOO_MANY_DIGITS
 
 
 def _unproved(best: Replay | None, note: str) -> Outcome:
     if best is None:
         return Outcome(status="unknown", note=note)
     return Outcome(best.schedule, status="feasible" if best.score.feasible else "unknown", note=note)
-
-
-def assumptions(instance: Instance, routes: tuple[Route, ...]) -> tuple[str, ...]:
-    """What a claim about these routes leaves out."""
-    others = set(every_route(instance)).difference(routes)
-    assumes = ["these directions"] if any(route.direction != TURNS for route in others) else []
-    if any(route.direction == TURNS for route in others):
-        some_turn = any(route.direction == TURNS for route in routes)
-        assumes.append("no other pipe turns round" if some_turn else "no pipe turns round")
-    return tuple(assumes)
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
@@ -78,12 +69,4 @@ def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
         outcome = replace(outcome, lower_bound=bound, bound_assumes=assumes)
         if bound == fitness:
             return replace(outcome, status="optimal")
-    return replace(outcome, note=_why_open(instance, proof))
-
-
-def _why_open(instance: Instance, proof: Proof) -> str:
-    if proof.too_large:
-        return "cpsat stopped early: its model would grow too large."
-    if unknown := left_out(instance):
-        return f"cpsat does not model {', '.join(unknown)}; its bound holds all the same."
-    return "cpsat cannot close the gap: its model rounds a cost down or eases a rule." if proof.ended else ""
+    return replace(outcome, note=why_open(proof))

@@ -23,12 +23,13 @@ class Answer:
     bound: Fraction | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Solver:
     """Each call has an `effort` in CP-SAT's deterministic seconds, so that a run on one thread can be repeated."""
 
     problem: Problem
     rng: Generator
+    spent: float = 0
 
     def least_fitness(self, model: Model, effort: float, cutoff: Fraction | None, gap: float = 0) -> Answer:
         """Look for the best solution below the cutoff, or one that is within a relative `gap` of it."""
@@ -75,6 +76,7 @@ class Solver:
                     solver.stop_search()
                     wait([running], _POLL_SECONDS)
         status = running.result()
+        self.spent += solver.deterministic_time
         if status == cp_model.MODEL_INVALID:
             raise PluginError(f"OR-Tools refuses the model: {solver.solution_info()[:200]}")
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)

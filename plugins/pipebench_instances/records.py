@@ -33,7 +33,7 @@ def write_known_results(file: Path, instance: Instance, results: Sequence[KnownR
     documents = [_result_document(instance, result) for result in results]
     document = {"version": VERSION, "digest": instance.digest, "instance": instance.name, "results": documents}
     text = json.dumps(document, indent=1, ensure_ascii=False)
-    text = re.sub(r"\[\n[-\d,\s]+\]", lambda numbers: "".join(numbers[0].split()), text)  # a pipe to a line
+    text = re.sub(r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text)  # a pipe to a line
     file.parent.mkdir(exist_ok=True)
     draft = file.with_suffix(".draft")
     draft.write_text(text + "\n", encoding="utf-8")
@@ -53,15 +53,19 @@ def _documents(folder: Path, kind: str, instance: Instance) -> list[Any]:
 
 
 def _result(instance: Instance, document: Any) -> KnownResult:
-    bound = document["lower_bound"]
     return KnownResult(
         kind=document["kind"],
         best=_solution(instance, document["best"]),
         front=tuple(_solution(instance, point) for point in document["front"]),
-        lower_bound=None if bound is None else Fraction(bound),
+        lower_bound=_bound(document["lower_bound"]),
         bound_assumes=tuple(document["bound_assumes"]),
         command=document["command"],
+        volume_bounds=tuple(map(_bound, document.get("volume_bounds", ()))),
     )
+
+
+def _bound(value: int | str | None) -> Fraction | None:
+    return None if value is None else Fraction(value)
 
 
 def _solution(instance: Instance, document: Any) -> Solution:
@@ -78,6 +82,8 @@ def _result_document(instance: Instance, result: KnownResult) -> dict[str, objec
         "lower_bound": None if result.lower_bound is None else _number(Fraction(result.lower_bound)),
         "bound_assumes": result.bound_assumes,
         "best": _solution_document(instance, result.best.schedule),
+        "front_proved": result.front_proved,
+        "volume_bounds": [None if bound is None else _number(Fraction(bound)) for bound in result.volume_bounds],
         "front": [_solution_document(instance, point.schedule) for point in result.front],
     }
 

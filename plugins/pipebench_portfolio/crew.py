@@ -10,7 +10,7 @@ from pipebench import Algorithm, Budget, BudgetExhausted, Outcome, Problem, Sche
 from pipebench_portfolio.board import Board
 
 _DEFAULT_SECONDS = 60
-_GLANCE_SECONDS = 0.05
+GLANCE_SECONDS = 0.05
 
 
 class Crew:
@@ -32,9 +32,17 @@ class Crew:
         return self.board.best.schedule
 
     @property
+    def points(self) -> Sequence[Schedule]:
+        return self._whole.archive
+
+    @property
     def feasible(self) -> bool:
         self.board.offer(self._whole.best)
         return self.board.best.score.feasible
+
+    def within(self, share: float) -> "Crew":
+        """The same crew, for which this share is the whole time."""
+        return Crew(self._stage.part(Budget(seconds=share * self._seconds), self._whole.threads), self._rng, self.board)
 
     @contextmanager
     def helped_by(self, searches: Sequence[Algorithm], share: float) -> Iterator[None]:
@@ -71,7 +79,7 @@ class Crew:
         with ThreadPoolExecutor(1) as pool:
             job = pool.submit(self._run, proof, part, self._rng, told)
             try:
-                while wait([job], _GLANCE_SECONDS).not_done and not until():
+                while wait([job], GLANCE_SECONDS).not_done and not until():
                     if told != (told := self.best):
                         part.report(0, told.to_array())
             finally:

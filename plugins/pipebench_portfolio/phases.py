@@ -1,10 +1,12 @@
 """What the leading core does, in order, while every other core searches."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from pipebench import Algorithm, Outcome, score
 from pipebench_portfolio.crew import Crew
 from pipebench_portfolio.directions import redirected, straightened
+from pipebench_portfolio.sweep import Sweep
 
 # Shares of the whole time
 _SCOUTING = 0.05  # a good first schedule spares the prover most of its work
@@ -13,6 +15,8 @@ _IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is f
 _OWN_DIRECTIONS = 0.3  # where directions are free, most of the time goes to the bound that assumes none
 _STRAIGHTENING = 0.05
 _TIDYING = 0.03
+_FITTEST_POINT = 0.2  # of a search for the front
+_SKETCHING = 0.05
 
 _CLOSE = 0.02  # of the fitness: a straightened schedule that is further off is not worth a proof
 
@@ -46,6 +50,31 @@ def best_schedule(crew: Crew, members: Members) -> Outcome:
     if crew.feasible:  # the prover's schedules stop more often than they need to
         crew.search(members.search, _TIDYING, crew.best)
     return crew.board.outcome()
+
+
+def whole_front(crew: Crew, members: Members, front_proof: Algorithm) -> Outcome:
+    best_schedule(crew.within(_FITTEST_POINT), members)
+    if not crew.feasible and not crew.board.settled:
+        with crew.helped_by([members.free_search], 1):
+            _settle_feasibility(crew, members)
+    if not crew.feasible:
+        outcome = crew.board.outcome()
+        return replace(outcome, front=(), volume_bounds=[None] if outcome.status == "infeasible" else ())
+
+    sweep = Sweep(members.free_search)
+    with crew.helped_by([sweep], 1):
+        crew.search(sweep, _SCOUTING_ALONE if crew.alone else _SKETCHING)
+        proof = crew.prove(front_proof, 1)
+        if proof.note:  # the prover gave up
+            crew.search(sweep, 1)
+    outcome = crew.board.outcome()
+    return replace(
+        outcome,
+        front=(*(proof.front or ()), *crew.points),
+        volume_bounds=proof.volume_bounds,
+        bound_assumes=proof.bound_assumes or outcome.bound_assumes,
+        note=proof.note or outcome.note,
+    )
 
 
 def _scout(crew: Crew, members: Members) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pipebench.model.known import KnownResult
 from pipebench.model.numbers import readable
+from pipebench.report.front import front_sentences
 from pipebench.search.result import Result
 
 
@@ -17,10 +18,12 @@ def gap(result: Result) -> float | None:
 
 def findings(result: Result, known: Sequence[KnownResult], obstacles: Sequence[str]) -> Iterator[str]:
     """The status first. `obstacles` are the reasons for infeasibility that the instance alone shows."""
-    assuming = f", assuming {' and '.join(result.bound_assumes)}" if result.bound_assumes else ""
+    assumed = " and ".join(result.bound_assumes)
+    assuming = assumed and f", assuming {assumed}"
     fitness, after = readable(result.best.score.fitness), f"after {result.seconds:.1f} s"
     if result.status == "infeasible":
-        yield f"No schedule is feasible: that is proved{assuming}. The one shown is the least violated that was found."
+        none = f"Assuming {assumed}, no" if assumed else "No"
+        yield f"{none} schedule is feasible: that is proved. The one shown is the least violated that was found."
     elif not result.best.score.feasible:
         yield f"Nothing feasible was found {after}, but it is not proved that nothing is. More --seconds may tell."
     elif result.status == "optimal":
@@ -30,6 +33,7 @@ def findings(result: Result, known: Sequence[KnownResult], obstacles: Sequence[s
     else:
         bound = f"Lower bound {readable(result.lower_bound)}{assuming}"
         yield f"Fitness {fitness} is the best found {after}. {bound}: gap {100 * (gap(result) or 0):.3g} %."
+    yield from front_sentences(result)
     yield from filter(None, [result.note, *obstacles])
     if known and result.best.score.feasible:
         record = min(each.best.score.fitness for each in known)
