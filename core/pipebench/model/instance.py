@@ -188,5 +188,6 @@ def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:
         return [_stated(item) for item in value]
     if not isinstance(value, Record):
         return str(value)
-    fields = [f.name for f in dataclasses.fields(value) if getattr(value, f.name) != f.default]
+    brief = getattr(value, "_has_lasting_defaults", True)
+    fields = [f.name for f in dataclasses.fields(value) if not brief or getattr(value, f.name) != f.default]
     return [getattr(value, "key", ""), {name: _stated(getattr(value, name)) for name in fields if name not in ignoring}]
