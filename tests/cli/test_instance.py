@@ -48,7 +48,7 @@ def test_check_warns_of_a_demand_that_cannot_be_met(cli):
     done = cli("instance", "check", "x.toml")
     assert done.status == 0
     assert "warning: óleo at São Caetano needs 11,000 m³ by 2026-03-02 10:00" in done.out
-    assert cli("instance", "check", "P07-2", "--json").json == {"mistakes": [], "warnings": []}
+    assert cli("instance", "check", "P07-2", "--json").json == {"mistakes": [], "warnings": [], "file_warnings": []}
 
 
 def test_convert_goes_through_all_three_formats(cli):
@@ -88,7 +88,7 @@ def test_generate_writes_an_instance_and_its_feasible_schedule(cli):
         (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 42, "--to", "x.toml"], "choose from 0 to 41"),
         (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 4, "--to", "x.ini"], "would lose"),
         (["generate", "--to", "x.toml", "--schedule-to", "x.doc"], "ends in .json, .csv or .xlsx"),
-        (["generate", "--to", "x.xlsx", "--schedule-to", "x.xlsx"], "both name"),
+        (["generate", "--to", "x.xlsx", "--schedule-to", "x.xlsx"], "writes x.xlsx as an instance"),
         (["generate", "--on", "P07-2", "--pipes", 3], "does not go with --on"),
         (["generate", "--pipes", 10**9], "past the limit"),
     ],
