@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,6 +18,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
 from pipebench.plugin_system.registry import Registry, load_plugins
 from pipebench.plugin_system.setting import explain
+from pipebench.rules import PluginRule
 
 Plugins: TypeAlias = Iterable[Path | str] | Registry
 
@@ -35,7 +37,7 @@ def read_instance(path: Path | str, network: Path | str | None = None, plugins: 
     A plugin's format may take parameters, as in `p01.pddl:periods=30`.
     """
     if network is not None or not (read := _method("read_instance", path, plugins, required=True)):
-        return instance_file.read_instance(path, network)
+        return instance_file.read_instance(path, network, partial(installed_rules, plugins))
     instance: Instance = read(Instance, _claimed(path, INSTANCE))
     return instance
 
@@ -91,6 +93,10 @@ def suffixes(job: str, plugins: Plugins = ()) -> list[str]:
     return [*_BUILT_IN[job], *(f".{entry.name}" for entry in entries if hasattr(entry.plugin_class, job))]
 
 
+def installed_rules(plugins: Plugins = ()) -> dict[str, type[PluginRule]]:
+    return {entry.name: entry.plugin_class for entry in _registry(plugins).entries("rule")}
+
+
 def without_parameters(path: Path | str) -> Path:
     return Path(split_parameters(path)[0])
 
@@ -130,6 +136,8 @@ def _method(job: str, path: Path | str, plugins: Plugins, *, required: bool = Fa
     def call(wanted: Any, *arguments: object) -> Any:
         try:
             result = method(*arguments)
+        except UnicodeDecodeError as error:
+            raise InputError(f"{file} is not text in {error.encoding.upper()}") from None
         except InputError as error:
             raise InputError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
         except Exception as error:
