@@ -67,9 +67,9 @@ def test_what_the_runs_warn_of_is_said_once():
 
 
 def test_a_label_names_the_algorithm_and_is_repeated_in_its_command():
-    comparison = compared(runs_of("a:x=1", [1], label="ours", budget=Budget(9, charge_all=True)))
+    comparison = compared(runs_of("a:x=1", [1], label="ours", budget=Budget(9, charge_all=True)), by="stops")
     assert (comparison.algorithms, comparison.specs) == (("ours",), {"ours": "a:x=1"})
-    assert {"ours=a:x=1", "--charge-all"} <= set(shlex.split(comparison.commands[0]))
+    assert {"ours=a:x=1", "--charge-all", "--by", "stops"} <= set(shlex.split(comparison.commands[0]))
 
 
 @pytest.mark.parametrize(("spec", "label"), [("b", "ours"), ("ours", None)])

@@ -24,7 +24,7 @@ from pipebench.model.display import Displayed
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.plugin_system.spec import with_label
-from pipebench.search.result import DEFAULT_OBJECTIVES
+from pipebench.search.archive import DEFAULT_OBJECTIVES
 
 _MOST_WARNINGS = 3  # that one algorithm's runs bring with them
 
@@ -132,7 +132,8 @@ class Comparison(Displayed):
         algorithms: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for (spec, options), where in instances.items():
             algorithms[(*where, *options)] += ["--algo", spec]
-        return tuple(shlex.join(["pipebench", "run", *specs, *rest]) for rest, specs in algorithms.items())
+        by = () if self.by is Criterion.FITNESS else ("--by", self.by)
+        return tuple(shlex.join(["pipebench", "run", *specs, *rest, *by]) for rest, specs in algorithms.items())
 
     @cached_property
     def _complete(self) -> list[Contest]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import ClassVar, NamedTuple, TypeAlias
 
 import moocore
@@ -11,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.known import Solution
-from pipebench.search.result import DEFAULT_OBJECTIVES, Result
+from pipebench.search.archive import DEFAULT_OBJECTIVES
+from pipebench.search.result import Result, pareto_front
 
 Point: TypeAlias = tuple[float, float]
 
@@ -42,17 +42,7 @@ def trade_off_of(result: Result | None) -> tuple[Solution, ...]:
     """The best that a run kept in interfaces and volume, whatever its objectives."""
     if result is None or result.objectives == DEFAULT_OBJECTIVES:
         return archive_of(result)
-    return undominated([*archive_of(result), *front_of(result)])
-
-
-def undominated(points: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES) -> tuple[Solution, ...]:
-    """In rising order, and the first of any that are equal. Floats keep it quick for thousands of runs."""
-    distinct: dict[tuple[float, ...], Solution] = {}
-    for point in points:
-        distinct.setdefault(tuple(float(getattr(point.score, name)) for name in objectives), point)
-    rows = sorted(distinct)
-    kept = moocore.is_nondominated(np.array(rows)) if len(rows) > 1 and len(objectives) > 1 else [True]
-    return tuple(distinct[row] for row in compress(rows, kept))
+    return pareto_front([*archive_of(result), *front_of(result)])
 
 
 def points_of(front: Iterable[Solution]) -> tuple[Point, ...]:

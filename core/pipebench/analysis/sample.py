@@ -8,12 +8,13 @@ from functools import cached_property
 from itertools import chain
 
 from pipebench.analysis.anytime import Traces, spent
-from pipebench.analysis.fronts import archive_of, front_of, undominated
+from pipebench.analysis.fronts import archive_of, front_of
 from pipebench.analysis.order import Figure, Interval, Spread, standing_of
 from pipebench.experiment.run import Run
 from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
-from pipebench.search.result import DEFAULT_OBJECTIVES, Result
+from pipebench.search.archive import DEFAULT_OBJECTIVES
+from pipebench.search.result import Result, pareto_front
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +96,12 @@ class Sample:
     @cached_property
     def front(self) -> tuple[Solution, ...]:
         """The undominated points of all the runs' fronts together."""
-        return undominated(chain(*map(front_of, self.results)))
+        return pareto_front(chain(*map(front_of, self.results)))
 
     @cached_property
     def archive(self) -> tuple[Solution, ...]:
         """The points of all the runs' archives together that none dominates in `objectives`."""
-        return undominated(chain(*map(archive_of, self.results)), self.objectives)
+        return pareto_front(chain(*map(archive_of, self.results)), self.objectives)
 
     @cached_property
     def traces(self) -> Traces:

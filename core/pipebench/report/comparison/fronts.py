@@ -12,7 +12,7 @@ from pipebench.model.known import Solution
 from pipebench.model.numbers import readable
 from pipebench.report.comparison.section import NOTHING, Row, Section, by_instance, heading_of
 from pipebench.report.comparison.words import known_label, yardsticks
-from pipebench.search.result import DEFAULT_OBJECTIVES
+from pipebench.search.archive import DEFAULT_OBJECTIVES
 
 _MOST_POINTS = 120
 

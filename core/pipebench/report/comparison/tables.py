@@ -77,6 +77,8 @@ def _runs(comparison: Comparison) -> Section:
     effort = "" if other_budgets else f", at {budget} a run"
     better = "higher" if by is Criterion.HYPERVOLUME else "lower"
     notes = ["The figures after the interval are medians too."] if coverages else []
+    if by is Criterion.HYPERVOLUME and any(contest.known_front for contest in comparison.contests):
+        notes.append("Where a front is known, the hypervolume is a share of that front's.")
     if any(sample.extra_evaluations for sample in comparison.samples):
         notes.append("Own scoring is what plugins scored beside the budget, which no curve or effort below includes.")
     return by_instance(f"{by.capitalize()} over the runs{effort} ({better} is better)", comparison, rows, notes)

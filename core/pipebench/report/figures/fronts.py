@@ -7,12 +7,13 @@ from itertools import chain
 from matplotlib.axes import Axes
 
 from pipebench.analysis.contest import Contest
-from pipebench.analysis.fronts import KnownFrame, Point, points_of, trade_off_of, undominated
+from pipebench.analysis.fronts import KnownFrame, Point, points_of, trade_off_of
 from pipebench.analysis.grouping import listed
 from pipebench.model.known import Solution
 from pipebench.report.figures.chart import Chart, Key, add_line, add_marks, shortened
 from pipebench.report.figures.rivals import BEST_KNOWN, MARGINS, PLOT, THESIS, draw_steps
 from pipebench.report.figures.scale import Scale
+from pipebench.search.result import pareto_front
 
 _SQUASHED = 2.5  # times the span of the best points, in either objective
 
@@ -22,7 +23,7 @@ def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
     solutions = _fronts(contest, keys)
     fronts = {key: points_of(front) for key, front in solutions.items()}
     found = [point for key, front in solutions.items() if key not in (BEST_KNOWN, THESIS) for point in front]
-    near = KnownFrame(points_of([*undominated(found), *undominated(chain(*solutions.values()))]))
+    near = KnownFrame(points_of([*pareto_front(found), *pareto_front(chain(*solutions.values()))]))
     farthest = map(max, zip(*points_of(found), strict=True))
     if any(
         far - low > _SQUASHED * (high - low) for far, low, high in zip(farthest, near.ideal, near.nadir, strict=True)
@@ -41,7 +42,7 @@ def _fronts(contest: Contest, keys: Mapping[str, Key]) -> dict[Key, Sequence[Sol
         fronts[BEST_KNOWN] = known.front or [known.best]
     for sample in contest.samples:
         if sample.feasible:
-            fronts[keys[sample.label]] = undominated(chain(*map(trade_off_of, sample.results)))
+            fronts[keys[sample.label]] = pareto_front(chain(*map(trade_off_of, sample.results)))
     if contest.published:
         fronts[THESIS] = [contest.published.best]
     return fronts
