@@ -1,6 +1,7 @@
 """Small experiments on the plugins of `trial_plugins.py`."""
 
 import time
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -13,10 +14,15 @@ from tests.support.networks import one_pipe
 PLUGINS = Path(__file__).with_name("trial_plugins.py")
 
 
-def planned(*specs, instances=None, plugins=(PLUGINS,), runs=1, budget=None, simulator="reference", **fields):
+@cache
+def planner():
+    return Planner(load_plugins(PLUGINS))
+
+
+def planned(*specs, instances=None, plugins=None, runs=1, budget=None, simulator="reference", **fields):
     instances, budget = instances or [one_pipe()], budget or Budget(6)
     experiment = Experiment(specs, instances, runs=runs, budget=budget, simulator=simulator, **fields)
-    return Planner(load_plugins(plugins)).plan(experiment)
+    return (planner() if plugins is None else Planner(load_plugins(plugins))).plan(experiment)
 
 
 def small_flags(folder):

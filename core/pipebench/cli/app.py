@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pipebench.cli import compare, evaluate, export, instance, listing, plugin, report, run, solve, tune
-from pipebench.cli.common import tell
+from pipebench.cli.common import WHOLE_PROCESS, tell
 from pipebench.cli.invocation import invocation
 from pipebench.errors import InputError, PipebenchError
 
@@ -51,7 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(100_000)  # at the default, a sixth of comparing many runs goes on looking for cycles in them
     try:
         with invocation():
-            app(arguments, prog_name="pipebench")
+            app(arguments, prog_name="pipebench", obj=WHOLE_PROCESS if arguments is None else None)
     except PipebenchError as error:
         tell(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,14 +1,19 @@
 """Options and output that several commands share."""
 
-import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipebench.cli.stdout import print_json as print_json
+from pipebench.cli.stdout import reserved_for_json
+
 if TYPE_CHECKING:
-    from pipebench.plugin_system.registry import Registry
+    from pipebench.plugin_system.registry import Plugins, Registry
+
+
+WHOLE_PROCESS = object()  # the context's object, where the process ends with the command
 
 
 def complete_algorithm(typed: str) -> list[str]:
@@ -26,6 +31,13 @@ def complete_instance(typed: str) -> list[str]:
     return [name for name in instance_names(load_plugins(), groups=True) if name.startswith(typed)]
 
 
+def _reserve_stdout(context: typer.Context, as_json: bool) -> bool:
+    if as_json and not context.resilient_parsing:
+        # The root's resources are released even if a later option is refused.
+        context.find_root().with_resource(reserved_for_json(for_good=context.obj is WHOLE_PROCESS))
+    return as_json
+
+
 InstanceOption = Annotated[
     str,
     typer.Option(
@@ -38,11 +50,13 @@ NetworkOption = Annotated[
 PluginOption = Annotated[
     list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load the plugins in this file too.")
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print one JSON document and nothing else.", callback=_reserve_stdout)
+]
 HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained page.")]
 
 
-def open_registry(plugins: list[Path] | None = None) -> "Registry":
+def open_registry(plugins: "Plugins | None" = None) -> "Registry":
     """The plugins, after one warning for each that is broken."""
     from pipebench.plugin_system.registry import load_plugins
 
@@ -55,7 +69,3 @@ def open_registry(plugins: list[Path] | None = None) -> "Registry":
 def tell(message: str) -> None:
     """Write to standard error, with any control character made visible."""
     print("".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in message), file=sys.stderr)
-
-
-def print_json(document: object) -> None:
-    print(json.dumps(document, allow_nan=False))

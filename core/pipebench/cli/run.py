@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from pipebench.cli import running
-from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm, open_registry
+from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm
+from pipebench.cli.compare import ByOption
 
 
 def command(
@@ -27,6 +28,8 @@ def command(
     seed: running.SeedOption = None,
     evaluations: running.EvaluationsOption = None,
     seconds: running.SecondsOption = None,
+    charge_all: running.ChargeAllOption = None,
+    by: ByOption = None,
     jobs: running.JobsOption = None,
     plugins: PluginOption = None,
     simulator: running.SimulatorOption = None,
@@ -37,11 +40,11 @@ def command(
     out: running.OutOption = None,
     fresh: running.FreshOption = False,
     stall_seconds: running.StallOption = None,
+    debug: running.DebugOption = False,
     html: HtmlOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run algorithms on instances, store the runs, and compare them."""
-    from pipebench.experiment.asking.plan import Planner
     from pipebench.experiment.asking.request import requested
     from pipebench.experiment.executing.execution import open_workers
 
@@ -54,14 +57,16 @@ def command(
         seed=seed,
         evaluations=evaluations,
         seconds=seconds,
+        charge_all=charge_all,
+        by=by,
         plugins=plugins,
         simulator=simulator,
     )
-    planner = Planner(open_registry(list(experiment.plugins)))
+    planner = running.open_planner(experiment, debug)
     planned = planner.plan(experiment)
     with (
-        open_workers(experiment.plugins, planner.sources, jobs, scheduler, stall_seconds) as workers,
-        running.storing(out, html) as folder,
+        open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers,
+        running.storing(out, html, debug) as folder,
     ):
-        done = running.complete_in_view(planned, workers, folder, fresh)
-    running.present(done, experiment.plugins, html, {} if as_json else None)
+        done = running.complete_in_view(planned, planner.sources, workers, folder, fresh)
+    running.present(done, experiment, html, {} if as_json else None)

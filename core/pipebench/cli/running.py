@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipebench.cli.common import complete_instance, print_json, tell
+from pipebench.cli.common import complete_instance, open_registry, print_json, tell
 
 if TYPE_CHECKING:
+    from pipebench.experiment.asking.plan import Experiment, Planner
+    from pipebench.experiment.code.sources import Sources
     from pipebench.experiment.executing.execution import Tally, Workers
     from pipebench.experiment.run import Run
 
@@ -51,10 +53,29 @@ StallOption = Annotated[
         help="Without a time limit, a run that makes no evaluation for this long has hung.  [default: 120]",
     ),
 ]
+ChargeAllOption = Annotated[
+    bool | None,
+    typer.Option(
+        "--charge-all/--no-charge-all", help="Charge passes, and what plugins score on their own, to the budget."
+    ),
+]
+DebugOption = Annotated[
+    bool, typer.Option("--debug", help="Run in this process, with whole tracebacks. Nothing is stored or recalled.")
+]
+
+
+def open_planner(experiment: "Experiment", debug: bool) -> "Planner":
+    from pipebench.experiment.asking.plan import Planner
+    from pipebench.experiment.executing.debugging import show_traceback
+
+    registry = open_registry(experiment.plugins)
+    for error in registry.errors if debug else ():
+        show_traceback(error)
+    return Planner(registry)
 
 
 @contextmanager
-def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
+def storing(out: Path | None, html: Path | None, debug: bool) -> Iterator[Path | None]:
     """Gives the result folder, once it is sure that the page can be written, and ends Ctrl-C with a word."""
     from pipebench.experiment.storing.store import DEFAULT_FOLDER, make_folder
     from pipebench.formats.output import check_writable
@@ -63,6 +84,10 @@ def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
     if html:
         make_folder(folder)  # the page may be meant to go in it
         check_writable(html)
+    if debug:
+        tell("debugging: every run takes place in this process, and none is stored")
+        yield None
+        return
     try:
         yield folder
     except KeyboardInterrupt:
@@ -70,29 +95,34 @@ def storing(out: Path | None, html: Path | None) -> Iterator[Path]:
         raise typer.Exit(130) from None
 
 
-def complete_in_view(planned: "Sequence[Run]", workers: "Workers", folder: Path, fresh: bool) -> "list[Run]":
+def complete_in_view(
+    planned: "Sequence[Run]", sources: "Sources", workers: "Workers", folder: Path | None, fresh: bool
+) -> "list[Run]":
     """Complete the runs behind a progress bar, and say how many of them were stored already."""
     from pipebench.experiment.executing.execution import complete
     from pipebench.report.progress import progress_bar
 
-    with progress_bar("Runs") as show:
+    told = 0
+    with progress_bar("Runs", hidden=folder is None) as show:
 
         def observe(tally: "Tally") -> None:
-            if tally.recalled and tally.done == tally.recalled:
+            nonlocal told
+            if tally.recalled > told:
+                told = tally.recalled
                 stored = f"{tally.recalled:,} of {tally.total:,} runs are already stored in {folder}"
                 tell(f"{stored}, and are skipped; --fresh does them again")
             show(tally.done, tally.total, f"{tally.failed:,} failed" if tally.failed else "")
 
-        return complete(planned, workers, folder, fresh=fresh, observe=observe)
+        return complete(planned, sources, workers, folder, fresh=fresh, observe=observe)
 
 
 def present(
-    runs: "Sequence[Run]", plugins: Sequence[Path], html: Path | None, document: dict[str, object] | None
+    runs: "Sequence[Run]", experiment: "Experiment", html: Path | None, document: dict[str, object] | None
 ) -> None:
     """Print the verdict, or else `document` with the runs and the verdict. A failed run ends with status 1."""
     from pipebench.analysis.comparison import compare
 
-    comparison = compare(runs, plugins)
+    comparison = compare(runs, experiment.plugins, by=experiment.by)
     if html:  # first, because a reader such as `head` may close the pipe, which ends the command
         from pipebench.report.pages import write_comparison_page
 
@@ -102,9 +132,9 @@ def present(
 
         print_comparison(comparison)
     else:
-        from pipebench.report.documents import comparison_to_json, run_to_json
+        from pipebench.report.documents import comparison_to_json, runs_to_json
 
-        print_json(document | {"runs": list(map(run_to_json, runs)), "comparison": comparison_to_json(comparison)})
+        print_json(document | {"runs": runs_to_json(runs, comparison), "comparison": comparison_to_json(comparison)})
     if failed := [run for run in runs if run.result is None]:
         first = f"the first, {failed[0].name} on {failed[0].instance.name}: {failed[0].error}"
         tell(f"error: {len(failed):,} of {len(runs):,} runs failed; {first}")

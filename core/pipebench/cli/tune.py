@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from pipebench.cli import running
-from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm, open_registry
+from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm
+from pipebench.cli.compare import ByOption
 
 
 def command(
@@ -32,6 +33,8 @@ def command(
     seed: running.SeedOption = None,
     evaluations: running.EvaluationsOption = None,
     seconds: running.SecondsOption = None,
+    charge_all: running.ChargeAllOption = None,
+    by: ByOption = None,
     jobs: running.JobsOption = None,
     plugins: PluginOption = None,
     simulator: running.SimulatorOption = None,
@@ -39,11 +42,12 @@ def command(
     out: running.OutOption = None,
     fresh: running.FreshOption = False,
     stall_seconds: running.StallOption = None,
+    debug: running.DebugOption = False,
     html: HtmlOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Search an algorithm's parameters and operators, and test the best against the defaults."""
-    from pipebench.experiment.asking.plan import Planner
+    from pipebench.analysis.shares import share_on_known_front
     from pipebench.experiment.asking.request import requested
     from pipebench.experiment.executing.execution import complete, open_workers
     from pipebench.experiment.tuning.study import Trial, Tuner
@@ -51,24 +55,28 @@ def command(
     from pipebench.report.tuning import print_tuning, tuning_to_json
 
     ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins, simulator=simulator)
-    training = ask(instances=instances, runs=runs, evaluations=evaluations, seconds=seconds)
-    test = ask(instances=test_instances or instances, runs=test_runs, evaluations=evaluations, seconds=seconds)
-    planner = Planner(open_registry(plugins))
+    ask = partial(ask, evaluations=evaluations, seconds=seconds, charge_all=charge_all, by=by)
+    training = ask(instances=instances, runs=runs)
+    test = ask(instances=test_instances or instances, runs=test_runs)
+    planner = running.open_planner(training, debug)
     planner.plan(test)
-    tuner = Tuner(planner, training, trials)
+    tuner = Tuner(planner, training, trials, partial(share_on_known_front, plugins=training.plugins))
     tried: list[Trial] = []
     with (
-        open_workers(training.plugins, planner.sources, jobs, scheduler, stall_seconds) as workers,
-        running.storing(out, html) as folder,
+        open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers,
+        running.storing(out, html, debug) as folder,
     ):
-        with progress_bar("Trials") as show:
+        perform = partial(
+            complete, sources=planner.sources, workers=workers, folder=folder and folder / "trials", fresh=fresh
+        )
+        with progress_bar("Trials", hidden=debug) as show:
             show(0, trials, "")
-            for trial in tuner.trials(partial(complete, workers=workers, folder=folder / "trials", fresh=fresh)):
+            for trial in tuner.trials(perform):
                 tried.append(trial)
                 show(trial.number, trials, f"trial {min(tried, key=lambda each: each.loss).number} leads")
         tried.sort(key=lambda each: each.loss)
         planned = planner.plan(replace(test, algorithms=tuner.finalists(tried[0])))
-        done = running.complete_in_view(planned, workers, folder, fresh)
+        done = running.complete_in_view(planned, planner.sources, workers, folder, fresh)
     if not as_json:
         print_tuning(tried, test_runs)
-    running.present(done, training.plugins, html, tuning_to_json(tried) if as_json else None)
+    running.present(done, test, html, tuning_to_json(tried) if as_json else None)

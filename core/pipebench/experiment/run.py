@@ -2,9 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
+from importlib import metadata
+from platform import platform, python_version
 
+from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
 from pipebench.search.budget import Budget
 from pipebench.search.result import Result
@@ -43,8 +48,25 @@ class Run:
     def key(self) -> str:
         """Identifies the run by all that decides its result, and by no name that a user chose."""
         limits = int(self.budget.evaluations or 0), float(self.budget.seconds or 0)
-        parts = self.instance.digest, self.resolved, self.simulator, self.code, *limits, self.seed
+        parts = [self.instance.digest, self.resolved, self.simulator, self.code, *limits, self.seed]
+        parts += ["charge all"] if self.budget.charge_all else []
         return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]
+
+
+class Runs(list[Run]):
+    """The runs of one experiment, and what it asks that they be judged `by`."""
+
+    by = Criterion.FITNESS
+
+
+@cache
+def installed_versions(distributions: tuple[str, ...]) -> dict[str, str]:
+    """Those of Python, the system and the distributions, on this machine."""
+    versions = {"python": python_version(), "system": platform()}
+    for name in distributions:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = versions.get(name) or metadata.version(name)
+    return versions
 
 
 def seed_of(master_seed: int, instance: Instance, number: int) -> int:

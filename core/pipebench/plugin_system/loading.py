@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import inspect
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -9,6 +10,7 @@ from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
+from typing import Any, cast
 
 import pluggy
 
@@ -17,8 +19,18 @@ from pipebench.plugin_system.hooks import API_VERSION, FORMAT_METHODS, HOOKS, Ho
 from pipebench.plugin_system.parameters import parameters_of
 from pipebench.plugin_system.rule_classes import check_rule_class
 from pipebench.plugin_system.setting import Entry, Origin, explain
+from pipebench.rules import PluginRule
+from pipebench.simulation.compiling.local import executed
 
 _NAME = re.compile(r"[^\W_][\w.-]*")
+_BY_FIRST_ARGUMENT: dict[str, list[Kind]] = {
+    "problem": ["algorithm"],
+    "schedule": ["pass"],
+    "size": ["initialisation"],
+    "fitness": ["selection"],
+    "genes": ["crossover", "mutation"],
+    "instance": ["chromosome", "simulator"],
+}
 
 
 def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
@@ -34,12 +46,20 @@ def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
 def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
     """A lone file and its loader. The module's name follows from its text, so an edit makes it a new module."""
     name = f"pipebench_file_{hashlib.sha256(source).hexdigest()[:16]}"
-    return Origin(str(path), None, name), partial(_execute, name, path.resolve(), source)
+    origin = Origin(str(path), None, name, path.resolve(), source)
+    return origin, partial(execute, origin)
 
 
-def _execute(name: str, path: Path, source: bytes) -> ModuleType:
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path)
+def from_class(plugin_class: type) -> tuple[Origin, Callable[[], object]]:
+    """A class that needs no hook: it goes by its own name."""
+    return Origin(f"class {plugin_class.__qualname__}", None, plugin_class.__module__), lambda: plugin_class
+
+
+def execute(origin: Origin) -> ModuleType:
+    path, source = cast(Path, origin.file), origin.text
+    module = sys.modules[origin.module] = ModuleType(origin.module)
+    vars(module).update(__file__=str(path), __origin__=origin)
+    executed[path] = source
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # last, so that a neighbour can be imported but hides nothing
     # Not through the import system, whose bytecode cache misses an edit within the same second.
@@ -49,6 +69,9 @@ def _execute(name: str, path: Path, source: bytes) -> ModuleType:
 
 def offered(module: object, origin: Origin) -> list[Entry]:
     """The plugins of a module; raises `PluginError` if it offers them wrongly."""
+    if isinstance(module, type):
+        kinds = _kinds_of(module)
+        return [entry for kind in kinds for entry in _entries(kind, {_name_of(kind, module): module}, origin)]
     if (wanted := getattr(module, "PIPEBENCH_API", API_VERSION)) != API_VERSION:
         raise PluginError(f"it wants plugin API {wanted!r}, and this pipebench has API {API_VERSION}")
     manager = pluggy.PluginManager("pipebench")
@@ -69,6 +92,26 @@ def offered(module: object, origin: Origin) -> list[Entry]:
         if hook in implemented
         for entry in _entries(kind, next(iter(getattr(manager.hook, hook)()), None), origin)
     ]
+
+
+def _kinds_of(plugin_class: type) -> list[Kind]:
+    """Those that a lone class may be of; a SPEC says which. Nothing tells a crossover from a mutation, for one."""
+    if issubclass(plugin_class, PluginRule):
+        return ["rule"]
+    if "__call__" in dir(plugin_class):
+        first = next(iter([*inspect.signature(plugin_class.__call__).parameters][1:]), "")
+        return _BY_FIRST_ARGUMENT.get(first) or [kind for kinds in _BY_FIRST_ARGUMENT.values() for kind in kinds]
+    if {*FORMAT_METHODS} & {*dir(plugin_class)}:
+        return ["format"]
+    return ["instance-source" if hasattr(plugin_class, "load") else "algorithm"]
+
+
+def _name_of(kind: Kind, plugin_class: Any) -> str:
+    return str(
+        {"format": plugin_class.__name__.lower(), "rule": getattr(plugin_class, "key", "")}.get(
+            kind, plugin_class.__name__
+        )
+    )
 
 
 def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
@@ -111,6 +154,6 @@ def why_not(error: BaseException, origin: Origin) -> str:
     """Why a module could not be loaded, in one line."""
     if not isinstance(error, ModuleNotFoundError) or not error.name or "." in error.name:
         return explain(error)
-    if error.name == origin.module.partition(".")[0]:
+    if error.name == origin.package:
         return f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
     return f"it needs the module {error.name!r}; try: pip install {error.name}"

@@ -1,11 +1,13 @@
 """Every plugin by kind and name, and the resolution of a SPEC against them."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
 from functools import lru_cache
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from pipebench.errors import InputError, unknown
 from pipebench.plugin_system import loading
@@ -14,15 +16,21 @@ from pipebench.plugin_system.parameters import Value
 from pipebench.plugin_system.setting import Entry, Origin, Recipe, Setting
 from pipebench.plugin_system.spec import Term, parse_spec, parse_term
 
+Plugins: TypeAlias = Path | str | type | Iterable[Path | str | type]
+
 _DEEPEST_NESTING = 8
 
 
 class Registry:
-    """The plugins that loaded, and in `faults` one line for each module that did not, or not in full."""
+    """The plugins that loaded, and in `faults` one line for each module that did not, or not in full.
+
+    `errors` holds what they raised.
+    """
 
     def __init__(self, modules: Iterable[tuple[Origin, Callable[[], object]]]) -> None:
         self._entries: dict[tuple[Kind, str], Entry] = {}
         self.faults: dict[Origin, str] = {}
+        self.errors: list[BaseException] = []
         for origin, load in modules:
             label = f"{origin.module} ({origin})" if origin.version else str(origin)
             try:
@@ -30,6 +38,7 @@ class Registry:
                     entries = loading.offered(load(), origin)
             except (Exception, SystemExit) as error:
                 self.faults[origin] = f"plugin {label} is skipped: {loading.why_not(error, origin)}"
+                self.errors.append(error)
                 continue
             holders = [self._entries.setdefault((entry.kind, entry.name), entry) for entry in entries]
             taken = [f"{e.kind} {e.name!r} is taken by {e.origin}" for e in holders if e.origin is not origin]
@@ -95,22 +104,39 @@ def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
     return Term(name, (default.values if name == default.name else {}) | values)
 
 
-def load_plugins(files: Iterable[Path | str] = ()) -> Registry:
-    """The installed plugins and those in `files`. A file is loaded again only when its text has changed."""
-    sources = {}
-    for path in map(Path, files):
+def listed_plugins(plugins: Plugins) -> list[Path | type]:
+    """What an argument named `plugins` holds: one file or class, or several."""
+    several = plugins if isinstance(plugins, Iterable) and not isinstance(plugins, str | type) else [plugins]
+    listed: list[Path | type] = []
+    for each in several:
+        if not isinstance(each, str | PathLike | type):
+            raise InputError(f"a plugin must be a file or a class, not a {type(each).__name__} object")
+        listed.append(each if isinstance(each, type) else Path(each))
+    return listed
+
+
+def load_plugins(plugins: Plugins = ()) -> Registry:
+    """The installed plugins and these. A file is loaded again only when its text has changed."""
+    given, sources = listed_plugins(plugins), {}
+    for path in (each for each in given if isinstance(each, Path)):
         try:
             sources[path.resolve()] = path, path.read_bytes()
         except OSError as error:
             raise InputError(f"cannot read the plugin {path}: {error.strerror}") from None
-    return _registry(tuple(sources.items()))
+    classes = tuple(dict.fromkeys(each for each in given if isinstance(each, type)))
+    registry = _registry(tuple(sources.items()), classes)
+    for origin, _ in map(loading.from_class, classes):
+        if fault := registry.faults.get(origin):  # or a namesake might run in its place
+            raise InputError(re.sub("^plugin (.*?) is skipped( in part)?", r"the \1 cannot be used", fault))
+    return registry
 
 
 @lru_cache(maxsize=8)
-def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...]) -> Registry:
-    return Registry([*loading.installed(), *(loading.from_file(*file) for _, file in sources)])
+def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...], classes: tuple[type, ...]) -> Registry:
+    files = (loading.from_file(*file) for _, file in sources)
+    return Registry([*loading.installed(), *files, *map(loading.from_class, classes)])
 
 
-def create(kind: Kind, spec: str, plugins: Iterable[Path | str] = ()) -> Any:
+def create(kind: Kind, spec: str, plugins: Plugins = ()) -> Any:
     """Build a plugin by name, as in `create("mutation", "swap:rate=0.2")`."""
     return load_plugins(plugins).setting(kind, spec).build()

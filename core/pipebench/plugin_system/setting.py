@@ -1,10 +1,12 @@
 """Plugins as the registry holds them, and with every parameter resolved."""
 
 import inspect
+import os
 import sysconfig
 import traceback
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -23,7 +25,9 @@ def explain(error: BaseException) -> str:
     if isinstance(error, PluginError):
         return str(error)
     place = "" if isinstance(error, SyntaxError) else f" ({place_of(error)})"
-    return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place
+    only_compiled = isinstance(error, NotImplementedError) and os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+    hint = "; if it is there for compiled code only, unset NUMBA_DISABLE_JIT" if only_compiled else ""
+    return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place + hint
 
 
 def place_of(error: BaseException) -> str:
@@ -36,14 +40,20 @@ def place_of(error: BaseException) -> str:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a plugin comes from: a distribution and its version, or a file and no version."""
+    """Where a plugin comes from: a distribution and its version, or else a `file` with its `text`, or a lone class."""
 
     name: str
     version: str | None
     module: str
+    file: Path | None = None
+    text: bytes = field(default=b"", repr=False)
 
     def __str__(self) -> str:
         return f"{self.name} {self.version}" if self.version else self.name
+
+    @property
+    def package(self) -> str:
+        return self.module.partition(".")[0]
 
     @property
     def built_in(self) -> bool:
@@ -73,8 +83,20 @@ class Entry:
     @property
     def missing(self) -> list[str]:
         """What to `pip install` before it can run."""
-        requires: Mapping[str, str] = getattr(self.plugin_class, "requires", {})
-        return [package for module, package in requires.items() if find_spec(module.partition(".")[0]) is None]
+        return [package for module, package in self.requires.items() if find_spec(module.partition(".")[0]) is None]
+
+    @property
+    def requires(self) -> Mapping[str, str]:
+        """From the modules that it needs to the names to install."""
+        return getattr(self.plugin_class, "requires", {})
+
+    def import_required(self) -> None:
+        """A library may take seconds to import, which must not be on a run's clock."""
+        for module in self.requires:
+            try:
+                import_module(module)
+            except Exception as error:
+                raise PluginError(f"{self.kind} {self.name!r} cannot import {module}: {explain(error)}") from error
 
 
 @dataclass(frozen=True)
@@ -107,7 +129,7 @@ class Setting:
                 yield from value.walk()
 
     def build(self, warm_up_for: Instance | None = None) -> Any:
-        """Make the plugin and those within it; given an instance, call each one's `warm_up`."""
+        """Make the plugin and those within it; given an instance, import what each `requires` and warm it up."""
         if missing := self.entry.missing:
             raise InputError(f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}")
         values = {key: v.build(warm_up_for) if isinstance(v, Setting) else v for key, v in self.values.items()}
@@ -117,8 +139,10 @@ class Setting:
             raise InputError(f"{self.entry.name}: {error}") from None
         except Exception as error:
             raise PluginError(f"{self.entry.kind} {self.entry.name!r} cannot be made: {explain(error)}") from error
-        if warm_up_for is not None and hasattr(plugin, "warm_up"):
-            plugin.warm_up(warm_up_for)
+        if warm_up_for is not None:
+            self.entry.import_required()
+            if hasattr(plugin, "warm_up"):
+                plugin.warm_up(warm_up_for)
         return guarded(self.entry.kind, self.entry.name, plugin)
 
 

@@ -9,10 +9,10 @@ from pipebench.report.terminal import make_console
 
 
 @contextmanager
-def progress_bar(what: str) -> Iterator[Callable[[int, int, str], None]]:
-    """Gives a function that takes how many are done, of how many, and a remark."""
+def progress_bar(what: str, *, hidden: bool = False) -> Iterator[Callable[[int, int, str], None]]:
+    """Gives a function that takes how many are done, of how many, and a remark. A debugger needs it `hidden`."""
     console = make_console(stderr=True)
-    if not console.is_terminal:
+    if hidden or not console.is_terminal:
         yield lambda *_: None
         return
     columns = (

@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from pipebench import Budget
 from pipebench.experiment.executing.pool import Pool
-from tests.support.experiments import PLUGINS, has_ended, planned
+from tests.support.experiments import has_ended, planned, planner
 
 
 def perform(runs, size=1, stall_seconds=60):
-    with closing(Pool([PLUGINS], stall_seconds, size)) as pool:
-        return list(pool.perform(runs))
+    """In the order of their endings."""
+    sources = planner().sources
+    jobs = {str(index): sources.job(run)._replace(key=str(index)) for index, run in enumerate(runs)}
+    with closing(Pool(stall_seconds, size)) as pool:
+        return [replace(jobs[key].run, result=end.result, error=end.error) for key, end in pool.perform(jobs.values())]
 
 
 def test_each_kind_of_failure_is_one_failed_run_with_its_reason_and_the_rest_go_on():
@@ -24,7 +27,7 @@ def test_each_kind_of_failure_is_one_failed_run_with_its_reason_and_the_rest_go_
     *failed, edited, last = perform(
         [
             *planned(*(f"faulty:fault={fault}" for fault in reasons)),
-            replace(planned("guess")[0], code="0" * 16),
+            replace(planned("guess")[0], resolved="guess:size=3"),
             *planned("guess"),
         ]
     )

@@ -127,8 +127,8 @@ def test_a_folder_without_a_store_is_named_and_stays_so(tmp_path):
 
 
 def test_a_newer_store_is_refused(tmp_path):
-    execute(stored(tmp_path, made_up()), "PRAGMA user_version = 2")
-    assert_refused_and_untouched(tmp_path, "version 2, from a newer pipebench")
+    execute(stored(tmp_path, made_up()), "PRAGMA user_version = 3")
+    assert_refused_and_untouched(tmp_path, "version 3, from a newer pipebench")
 
 
 def test_another_programs_database_is_refused(tmp_path):

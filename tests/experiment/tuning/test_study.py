@@ -33,7 +33,7 @@ def perform(runs):
 
 def tuner(spec, trials=24, seed=0):
     experiment = Experiment([spec], [one_pipe()], runs=1, seed=seed, budget=Budget(5), simulator="reference")
-    return Tuner(Planner(load_plugins([PLUGINS])), experiment, trials)
+    return Tuner(Planner(load_plugins([PLUGINS])), experiment, trials, share_on=None)
 
 
 def test_the_space_is_every_bounded_parameter_that_is_neither_a_budget_nor_kept_out():

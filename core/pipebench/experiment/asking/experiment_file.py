@@ -15,6 +15,7 @@ from pipebench.errors import InputError, unknown
 from pipebench.experiment.asking.plan import MAX_RUNS, Experiment
 from pipebench.formats.instances.file import SUFFIXES
 from pipebench.formats.text import read_text
+from pipebench.model.criterion import Criterion
 from pipebench.plugin_system.parameters import spell
 from pipebench.plugin_system.spec import parse_spec, split_label, with_label
 from pipebench.search.budget import Budget
@@ -42,6 +43,8 @@ class _File(BaseModel):
     seed: int | None = Field(None, ge=0)
     evaluations: int | None = None
     seconds: float | None = None
+    charge_all: bool = False
+    by: str | None = None
     plugins: list[str] = []
     simulator: str | None = None
 
@@ -77,7 +80,8 @@ def _experiment(file: _File, folder: Path) -> Experiment:
         "algorithms": [*file.algorithms, *(spec for grid in file.grids for spec in _specs(grid))],
         "instances": file.instances and [_beside(folder, text) for text in file.instances],
         "network": folder / file.network if file.network else None,
-        "budget": Budget(file.evaluations, file.seconds),
+        "budget": Budget(file.evaluations, file.seconds, file.charge_all),
+        "by": None if file.by is None else Criterion.named(file.by),
         "plugins": [folder / plugin for plugin in file.plugins],
     } | file.model_dump(include={"runs", "seed", "simulator"})
     return replace(Experiment(), **{key: value for key, value in stated.items() if value is not None})
@@ -85,7 +89,10 @@ def _experiment(file: _File, folder: Path) -> Experiment:
 
 def _beside(folder: Path, text: str) -> str:
     """A file or a pattern of files, from the experiment's folder; a name as it is."""
-    return str(folder / text) if Path(text).suffix.lower() in SUFFIXES or len(Path(text).parts) > 1 else text
+    if (path := Path(text)).suffix.lower() in SUFFIXES or len(path.parts) > 1:
+        return str(folder / text)
+    stem = Path(text.partition(":")[0])  # a plugin's format may take parameters
+    return str(folder / text) if stem.suffix and any(folder.glob(stem.name)) else text
 
 
 def _specs(grid: _Grid) -> Iterator[str]:

@@ -3,21 +3,22 @@
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
-from functools import cache, partial
-from importlib import metadata
+from functools import partial
 from pathlib import Path
-from platform import platform, python_version
 
 from pipebench.errors import InputError
-from pipebench.experiment.asking.sources import Sources
-from pipebench.experiment.run import Run, seed_of
+from pipebench.experiment.code.sources import Sources
+from pipebench.experiment.run import Run, installed_versions, seed_of
+from pipebench.formats.mistakes import warn
 from pipebench.instances.catalog import find_instances
+from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
 from pipebench.plugin_system.spec import split_label
+from pipebench.rules.plugin_rule import slow_scoring
 from pipebench.search.budget import Budget
 
 MAX_RUNS = 1_000_000
@@ -34,8 +35,9 @@ class Experiment:
     runs: int = 5
     seed: int = 0
     budget: Budget = field(default_factory=Budget)
-    plugins: Sequence[Path] = ()
+    plugins: Sequence[Path | type] = ()
     simulator: str = "compiled"
+    by: Criterion = Criterion.FITNESS
 
     def __post_init__(self) -> None:
         if self.runs < 1:
@@ -58,8 +60,13 @@ class Planner:
         instances = self.instances(experiment)
         if (total := len(specs) * len(instances) * experiment.runs) > MAX_RUNS:
             raise InputError(f"{total:,} runs are past the limit of {MAX_RUNS:,} for one experiment")
+        for instance in instances:
+            if slow := slow_scoring(instance):
+                warn(instance.name, "", slow)
+        # Those of all the instances, so that an algorithm has the same code on each.
+        rules: set[type] = {type(rule) for instance in instances for rule in instance.rules}
         with redirect_stdout(sys.stderr):
-            makers = [partial(self._maker(spec, experiment), label=label) for label, spec in specs]
+            makers = [partial(self._maker(spec, experiment, rules), label=label) for label, spec in specs]
         return [
             make(instance=instance, number=number, seed=seed_of(experiment.seed, instance, number))
             for instance in instances
@@ -74,18 +81,16 @@ class Planner:
             found = find_instances(self.registry, texts, experiment.network) if texts else []
         return list(dict.fromkeys([*found, *given]))
 
-    def _maker(self, spec: str, experiment: Experiment) -> Callable[..., Run]:
+    def _maker(self, spec: str, experiment: Experiment, rules: set[type]) -> Callable[..., Run]:
         recipe, simulator = self.registry.recipe(spec), self.registry.setting("simulator", experiment.simulator)
         simulator.build()  # refuses wrong values now, not in every run
         settings = [*recipe.walk(), *simulator.walk()]
-        for module in self.sources.modules(settings):
-            module.drop_stale_bytecode()
         return partial(
             Run,
             algorithm=spec,
             resolved=str(recipe),
             simulator=str(simulator),
-            code=self.sources.digest(settings),
+            code=self.sources.code((setting.entry for setting in settings), rules),
             budget=experiment.budget.applied_to(recipe.algorithm.build()),
             master_seed=experiment.seed,
             versions=installed_versions(tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))),
@@ -104,18 +109,8 @@ def _labelled(texts: Iterable[str]) -> list[tuple[str | None, str]]:
     return list(named.values())
 
 
-@cache
-def installed_versions(distributions: tuple[str, ...]) -> dict[str, str]:
-    """Those of Python, the system and the distributions, on this machine."""
-    versions = {"python": python_version(), "system": platform()}
-    for name in distributions:
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = versions.get(name) or metadata.version(name)
-    return versions
-
-
 def _distributions(settings: Iterable[Setting]) -> Iterator[str]:
     for entry in (setting.entry for setting in settings):
         if entry.origin.version:
             yield entry.origin.name
-        yield from getattr(entry.plugin_class, "requires", {}).values()
+        yield from entry.requires.values()

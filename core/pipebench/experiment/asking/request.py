@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from inspect import isroutine
 from numbers import Integral, Real
-from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from pipebench.errors import InputError
 from pipebench.experiment.asking.plan import Experiment
+from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
+from pipebench.plugin_system.registry import Plugins, listed_plugins
 from pipebench.search.budget import Budget
 
 T = TypeVar("T")
@@ -19,17 +21,19 @@ OneOrMore: TypeAlias = T | Iterable[T]
 def requested(
     file: Path | str | None = None,
     *,
-    algorithms: OneOrMore[str] | None = None,
+    algorithms: OneOrMore[str | type] | None = None,
     instances: OneOrMore[str | Path | Instance] | None = None,
     network: Path | str | None = None,
     runs: int | None = None,
     seed: int | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
-    plugins: OneOrMore[Path | str] | None = None,
+    charge_all: bool | None = None,
+    by: str | None = None,
+    plugins: Plugins | None = None,
     simulator: str | None = None,
 ) -> Experiment:
-    """Algorithms and plugins add to the file's. Anything else takes the place of the file's, the budget as a whole."""
+    """Algorithms and plugins add to the file's. Anything else takes the place of the file's, the two limits as one."""
     base = Experiment()
     if file is not None:
         from pipebench.experiment.asking.experiment_file import read_experiment
@@ -37,22 +41,36 @@ def requested(
         base = read_experiment(Path(file))
     if seed is not None and seed < 0:  # those are kept for tuning
         raise InputError(f"the seed must be at least 0, not {seed}")
-    budget = Budget(_whole("evaluations", evaluations), None if seconds is None else float(seconds))
+    limits = Budget(_whole("evaluations", evaluations), None if seconds is None else float(seconds))
+    budget = base.budget if limits == Budget() else limits
+    algorithms = _listed(algorithms)
+    classes = [each for each in algorithms if isinstance(each, type)]
     given: dict[str, Any] = {
-        "algorithms": [*base.algorithms, *_listed(algorithms)],
+        "algorithms": [*base.algorithms, *map(_spec, algorithms)],
         "instances": None if instances is None else _listed(instances),
         "network": network and Path(network),
         "runs": _whole("runs", runs),
         "seed": _whole("the seed", seed),
-        "budget": None if budget == Budget() else budget,
-        "plugins": [*base.plugins, *map(Path, _listed(plugins))],
+        "budget": replace(budget, charge_all=base.budget.charge_all if charge_all is None else bool(charge_all)),
+        "by": None if by is None else Criterion.named(by),
+        "plugins": [*base.plugins, *listed_plugins(plugins or ()), *classes],
         "simulator": simulator,
     }
     return replace(base, **{key: value for key, value in given.items() if value is not None})
 
 
 def _listed(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str | PathLike | Instance) else list(given or ())
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | type) else [given]
+
+
+def _spec(algorithm: object) -> str:
+    if isinstance(algorithm, str | type):
+        return algorithm if isinstance(algorithm, str) else algorithm.__name__
+    name = "Mine" if isroutine(algorithm) else type(algorithm).__name__
+    example = f"for other values than its defaults, write run('{name}:key=value', plugins={name})"
+    raise InputError(f"an algorithm must be a SPEC or a class, not a {type(algorithm).__name__} object; {example}")
 
 
 def _whole(what: str, number: object) -> int | None:

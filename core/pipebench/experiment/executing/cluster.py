@@ -1,139 +1,163 @@
-"""Runs on a Dask cluster. Each Dask thread keeps a worker process of ours, so a run behaves there as it does here."""
+"""Jobs on a Dask cluster. They travel as bytes, so the scheduler needs no pipebench."""
 
 import logging
+import pickle
 import sys
-import tempfile
-import threading
+import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
-from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from pipebench.errors import InputError, PipebenchError
-from pipebench.experiment.asking.sources import Sources
-from pipebench.experiment.executing.pool import Pool, ended
-from pipebench.experiment.executing.worker import Ending
-from pipebench.experiment.run import Run
+from pipebench.experiment.executing import scheduler, site
+from pipebench.experiment.job import Ending, Job
 
-_CONNECTING_SECONDS = 10
-_IDLE_SECONDS = 20
-_IMPORTS = "imports"
-
-
-@dataclass(frozen=True)
-class _Shipment:
-    """What one command sends along: `files` by path, of which `plugins` are its `--plugin` files."""
-
-    command: str
-    files: Mapping[str, bytes]
-    plugins: Sequence[str]
-    stall_seconds: float
+_TICK_SECONDS = 1.0
+_GRACE_SECONDS = 10.0  # for a fit worker to join, when all that have are set aside
+_QUEUED_BY_THREAD, _QUEUED_AT_LEAST = 4, 32  # enough to keep threads busy, and to make an adaptive cluster grow
+_EVERY_SPEC = ""
 
 
 class Cluster:
-    """The workers of the scheduler at `address`. Dask gives a lost worker's runs to another."""
+    """The workers of the scheduler at `address`. Dask gives a lost worker's runs to another.
 
-    def __init__(self, address: str, plugins: Sequence[Path], sources: Sources, stall_seconds: float) -> None:
+    A worker that cannot begin a run fails it at once, and so would attract all the others. It is set aside.
+    """
+
+    def __init__(self, address: str, stall_seconds: float) -> None:
         if find_spec("distributed") is None:
             raise InputError("a scheduler needs Dask: pip install 'pipebench[dask]'")
-        distinct = dict.fromkeys(path.resolve() for path in plugins)
-        lone = {f"plugin-{index}/{path.name}": path.read_bytes() for index, path in enumerate(distinct)}
-        imported = {f"{_IMPORTS}/{name}": text for each in sources.local_imports() for name, text in each.files.items()}
-        self._shipment = _Shipment(uuid.uuid4().hex, lone | imported, list(lone), stall_seconds)
-        self._address = address
+        self._address, self._setup = address, (uuid.uuid4().hex, stall_seconds)
         self._client: Any = None
+        self._threads: dict[str, int] = {}
+        self._aside: dict[str, dict[str, str]] = defaultdict(dict)  # why, by SPEC and then by worker
+        self._last_set_aside = 0.0
+        self._flying: dict[Any, tuple[Job, set[str] | None]] = {}
+        self._held: list[Job] = []
+        self._finished: SimpleQueue[Any] = SimpleQueue()
 
-    def perform(self, planned: Iterable[Run]) -> Iterator[Run]:
-        """Each run as soon as it has finished or failed."""
-        from distributed import KilledWorker, as_completed
-
-        if not (runs := list(planned)):
-            return
-        self._client = self._client or self._connect()
-        if not self._client.nthreads():
-            print(f"waiting for a worker to join the scheduler at {self._address}", file=sys.stderr)
-        futures = self._client.map(_perform_here, runs, shipment=self._shipment, pure=False, batch_size=200)
-        waiting = dict(zip(futures, runs, strict=True))
-        for future in as_completed(futures, loop=self._client.loop):
-            run = waiting[future]
-            try:
-                done = future.result()
-            except KilledWorker:
-                done = ended(run, Ending(None, "each Dask worker that took it was lost"))
-            except Exception as error:
-                if future.status != "error":
-                    raise PipebenchError(f"lost the scheduler at {self._address}; run again to carry on") from None
-                done = ended(run, Ending(None, f"its Dask worker could not start it: {type(error).__name__}: {error}"))
-            future.release()
-            yield done
+    def perform(self, jobs: Iterable[Job]) -> Generator[tuple[str, Ending], None, None]:
+        """Each job's key and ending, as soon as it has one. Closing the generator gives up those under way."""
+        if not self._client:
+            logging.getLogger("distributed.client").addFilter(_is_no_traceback)
+            self._client = scheduler.connect(self._address)
+        waiting, next_look = iter(jobs), 0.0
+        try:
+            with self._explained():
+                if not self._client.nthreads():
+                    print(f"waiting for a worker to join the scheduler at {self._address}", file=sys.stderr)
+                while True:
+                    if time.monotonic() > next_look:
+                        self._look_at_workers()
+                        next_look = time.monotonic() + _TICK_SECONDS
+                    yield from self._submit(waiting)
+                    if not self._flying and not self._held:
+                        return
+                    with suppress(Empty):
+                        yield from self._collect(self._finished.get(timeout=_TICK_SECONDS))
+        finally:
+            for future in self._flying:
+                future.release()
+            self._flying, self._held = {}, []
 
     def close(self) -> None:
         if self._client:
             with suppress(TimeoutError):
-                self._client.close(timeout=_CONNECTING_SECONDS)
+                self._client.close(timeout=scheduler.CONNECTING_SECONDS)
         logging.getLogger("distributed.client").removeFilter(_is_no_traceback)
 
-    def _connect(self) -> Any:
-        from distributed import Client
-        from distributed.comm.addressing import get_address_host_port
-
-        logging.getLogger("distributed.client").addFilter(_is_no_traceback)
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
         try:
-            get_address_host_port(self._address)  # a client with a malformed address takes 20 s to give up
-            return Client(self._address, timeout=_CONNECTING_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {self._address!r}: {error}") from None
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise PipebenchError(f"lost the scheduler at {self._address}; run again to carry on") from None
+
+    def _look_at_workers(self) -> None:
+        """Take back the jobs that only workers who have left were allowed to do."""
+        self._threads = self._client.nthreads()
+        for future, (job, allowed) in list(self._flying.items()):
+            if allowed and allowed.isdisjoint(self._threads):
+                future.release()
+                del self._flying[future]
+                self._held.append(job)
+
+    def _submit(self, waiting: Iterator[Job]) -> Iterator[tuple[str, Ending]]:
+        """Fill the scheduler's queue. Gives the failures of the jobs that no worker is fit for."""
+        room = max(_QUEUED_AT_LEAST, _QUEUED_BY_THREAD * sum(self._threads.values()))
+        held, self._held = self._held, []
+        while job := held.pop(0) if held else len(self._flying) < room and next(waiting, None):
+            aside = self._aside[job.spec] | self._aside[_EVERY_SPEC]
+            allowed = self._threads.keys() - aside if self._threads.keys() & aside else None
+            if allowed is None or allowed:
+                call = _call(site.perform_here, *self._setup, job.packed())
+                future = self._client.submit(pickle.loads, call, key=f"run-{uuid.uuid4()}", workers=allowed)
+                future.add_done_callback(self._finished.put)
+                self._flying[future] = job, allowed
+            elif time.monotonic() < self._last_set_aside + _GRACE_SECONDS:
+                self._held.append(job)
+            else:
+                yield job.key, Ending(error=f"no Dask worker can do it: {next(iter(aside.values()))}")
+
+    def _collect(self, future: Any) -> Iterator[tuple[str, Ending]]:
+        from distributed import KilledWorker
+
+        if future not in self._flying:
+            return
+        job, _ = self._flying.pop(future)
+        try:
+            address, name, ending = pickle.loads(future.result())
+        except KilledWorker:
+            ending = Ending(error="each Dask worker that took it was lost")
+        except Exception as error:
+            if future.status != "error":
+                raise
+            reason = f"its Dask worker could not start it: {type(error).__name__}: {error}"
+            ending = Ending(error=reason, unfit=self._set_aside_those_without_pipebench())
+        else:
+            if ending.unfit:
+                self._set_aside(job.spec, address, name, str(ending.error))
+        future.release()
+        if ending.unfit and not ending.loaded:
+            self._held.append(job)
+        else:
+            yield job.key, ending
+
+    def _set_aside_those_without_pipebench(self) -> bool:
+        answers = self._client.run(pickle.loads, _call(site.answer), on_error="return")
+        lacking = {
+            address: error for address, error in answers.items() if isinstance(error, ImportError | AttributeError)
+        }
+        for address, error in lacking.items():
+            self._set_aside(_EVERY_SPEC, address, address, f"it lacks this version of pipebench ({error})")
+        return bool(lacking)
+
+    def _set_aside(self, spec: str, address: str, name: str, reason: str) -> None:
+        if not any(address in each for each in self._aside.values()):
+            called = address if name == address else f"{name} at {address}"
+            print(f"warning: the Dask worker {called} is set aside: {reason}", file=sys.stderr)
+            self._last_set_aside = time.monotonic()
+            self._threads = self._client.nthreads()
+        self._aside[spec][address] = reason
+
+
+def _call(function: Callable[..., object], *arguments: object) -> bytes:
+    """A pickle that calls the function when it is loaded."""
+
+    class Call:
+        def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
+            return function, arguments
+
+    return pickle.dumps(Call())
 
 
 def _is_no_traceback(record: logging.LogRecord) -> bool:
     """Dask logs one for a lost connection, which is reported here in a line."""
     return record.exc_info is None
-
-
-class _Site:
-    """An unpacked shipment and its worker process, which ends when no run has come for a while."""
-
-    def __init__(self, shipment: _Shipment) -> None:
-        from distributed import get_worker
-
-        self.command = shipment.command
-        self._folder = tempfile.TemporaryDirectory(dir=get_worker().local_directory)
-        root = Path(self._folder.name)
-        for name, content in shipment.files.items():
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (root / name).write_bytes(content)
-        self._pool = Pool([root / name for name in shipment.plugins], shipment.stall_seconds, 1, [root / _IMPORTS])
-        self._idle: threading.Timer | None = None
-
-    def perform(self, run: Run) -> Run:
-        self._wake()
-        (done,) = self._pool.perform([run])
-        self._idle = threading.Timer(_IDLE_SECONDS, self._pool.close)
-        self._idle.daemon = True
-        self._idle.start()
-        return done
-
-    def close(self) -> None:
-        self._wake()
-        self._pool.close()
-        self._folder.cleanup()
-
-    def _wake(self) -> None:
-        if self._idle:
-            self._idle.cancel()
-            self._idle.join()
-
-
-_this_thread = threading.local()
-
-
-def _perform_here(run: Run, shipment: _Shipment) -> Run:
-    site: _Site | None = getattr(_this_thread, "site", None)
-    if site is None or site.command != shipment.command:
-        if site:
-            site.close()
-        site = _this_thread.site = _Site(shipment)
-    return site.perform(run)

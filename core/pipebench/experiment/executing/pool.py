@@ -7,18 +7,14 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, cast
 
-from pipebench.experiment.asking.plan import installed_versions
 from pipebench.experiment.executing.watchdog import Deadline
-from pipebench.experiment.executing.worker import Ending
-from pipebench.experiment.run import Run
+from pipebench.experiment.job import Ending, Job
 
 _STARTING_SECONDS = 120.0
 _TICK_SECONDS = 0.5
@@ -42,12 +38,22 @@ class _Worker:
         )
         self._orders = cast(IO[bytes], self._process.stdin)
         self.seconds_left, self.overdue = 0.0, ""
+        self.kit: str | None = None
+        self.has_started = False
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
     def send(self, message: object) -> None:
         with suppress(OSError):  # it has died, which its listener reports
             self._orders.write(pickle.dumps(message))
             self._orders.flush()
+
+    def suits(self, job: Job) -> bool:
+        return job.kit is None or self.kit in (None, job.kit.digest)
+
+    def take(self, job: Job) -> None:
+        is_new = job.kit is not None and self.kit is None
+        self.send(job.packed()._replace(kit=job.kit if is_new else None))
+        self.kit = job.kit.digest if job.kit else self.kit
 
     def allow(self, deadline: Deadline) -> None:
         self.seconds_left, self.overdue = deadline
@@ -73,57 +79,64 @@ class _Worker:
 class Pool:
     """Up to `size` workers, each started when it is first needed. They find modules in `search_path` first."""
 
-    def __init__(self, plugins: Sequence[Path], stall_seconds: float, size: int, search_path: Sequence[Path] = ()):
-        self._setup = [path.resolve() for path in plugins], stall_seconds
+    def __init__(self, stall_seconds: float, size: int, search_path: Sequence[Path] = ()) -> None:
+        self._stall_seconds = stall_seconds
         self._size = size
         self._search_path = [str(folder.resolve()) for folder in (*search_path, *map(Path, sys.path))]
         self._inbox: _Inbox = SimpleQueue()
-        self._workers: dict[_Worker, Run | None] = {}
+        self._workers: dict[_Worker, Job | None] = {}
 
-    def perform(self, planned: Iterable[Run]) -> Iterator[Run]:
-        """Each run as soon as it has finished or failed."""
-        waiting = iter(planned)
-        self._hand_out(waiting)
-        while any(self._workers.values()):
-            worker, ending = self._next_ending()
-            run, self._workers[worker] = self._workers[worker], None
-            if ending.spent:
+    def perform(self, jobs: Iterable[Job]) -> Generator[tuple[str, Ending], None, None]:
+        """Each job's key and ending, as soon as it has one. Closing the generator gives up those under way."""
+        waiting = iter(jobs)
+        try:
+            self._hand_out(waiting)
+            while any(self._workers.values()):
+                worker, ending = self._next_ending()
+                job, self._workers[worker] = self._workers[worker], None
+                if ending.spent:
+                    self._dismiss(worker)
+                try:
+                    self._hand_out(iter(()) if ending.loaded else waiting)
+                finally:  # even at Ctrl-C
+                    if job:
+                        yield job.key, ending
+        finally:
+            for worker in [worker for worker, job in self._workers.items() if job]:
                 self._dismiss(worker)
-            try:
-                self._hand_out(waiting)
-            finally:  # even at Ctrl-C
-                if run:
-                    yield ended(run, ending)
 
     def close(self) -> None:
         for worker in list(self._workers):
             self._dismiss(worker)
 
-    def _hand_out(self, waiting: Iterator[Run]) -> None:
-        idle = [worker for worker, run in self._workers.items() if run is None]
+    def _hand_out(self, waiting: Iterator[Job]) -> None:
         handed = []
-        while (idle or len(self._workers) < self._size) and (run := next(waiting, None)):
-            worker = idle.pop() if idle else self._start()
-            self._workers[worker] = run
-            handed.append((worker, run))
-        for worker, run in handed:  # only now, because a large instance waits until its worker has started
-            worker.allow(Deadline(_STARTING_SECONDS + self._setup[1], "its worker did not start"))
-            worker.send(run)
+        while sum(map(bool, self._workers.values())) < self._size and (job := next(waiting, None)):
+            self._workers[worker := self._worker_for(job)] = job
+            handed.append((worker, job))
+        for worker, job in handed:  # only now, because a large instance waits until its worker has started
+            worker.allow(Deadline(_STARTING_SECONDS + self._stall_seconds, "its worker did not start"))
+            worker.take(job)
 
-    def _start(self) -> _Worker:
+    def _worker_for(self, job: Job) -> _Worker:
+        idle = [worker for worker, taken in self._workers.items() if taken is None]
+        if suited := [worker for worker in idle if worker.suits(job)]:
+            return suited[-1]
+        if len(self._workers) == self._size:
+            self._dismiss(idle[0])
         worker = _Worker(self._inbox, self._search_path)
-        worker.send(self._setup)
+        worker.send(self._stall_seconds)
         return worker
 
     def _next_ending(self) -> tuple[_Worker, Ending]:
         while True:
-            busy = [worker for worker, run in self._workers.items() if run]
+            busy = [worker for worker, job in self._workers.items() if job]
             first, before = min(busy, key=lambda worker: worker.seconds_left), time.monotonic()
             try:
                 worker, message = self._inbox.get(timeout=min(_TICK_SECONDS, max(0.0, first.seconds_left)))
             except Empty:
                 if first.seconds_left <= 0:
-                    return first, Ending(None, first.overdue, spent=True)
+                    return first, Ending(error=first.overdue, spent=True, unfit=not first.has_started)
                 continue
             finally:
                 for each in busy:  # a tick at most: time that this process spent suspended is no worker's fault
@@ -132,17 +145,13 @@ class Pool:
                 continue
             if isinstance(message, Deadline):
                 worker.allow(message)
+                worker.has_started = True
             else:
-                return worker, message or Ending(None, _death(worker.end()), spent=True)
+                return worker, message or Ending(error=_death(worker.end()), spent=True, unfit=not worker.has_started)
 
     def _dismiss(self, worker: _Worker) -> None:
         worker.end()
         del self._workers[worker]
-
-
-def ended(run: Run, ending: Ending) -> Run:
-    versions = installed_versions(tuple(run.versions))
-    return replace(run, result=ending.result, error=ending.error, versions=versions, finished=datetime.now(UTC))
 
 
 def _death(status: int) -> str:

@@ -1,39 +1,32 @@
-"""A worker process. It reads its setup and then planned runs from its parent, and answers each with how it ended."""
+"""A worker process. It reads jobs from its parent, and answers each with how it ended."""
 
 import ctypes
 import os
 import pickle
-import random
 import signal
 import sys
 import threading
 from contextlib import suppress
-from functools import cache, lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache, partial
+from importlib import invalidate_caches
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
-
-import numpy as np
+from typing import Any, BinaryIO, cast
 
 from pipebench.errors import PipebenchError
-from pipebench.experiment.asking.sources import Sources
+from pipebench.experiment.code.classes import unpack
+from pipebench.experiment.code.modules import Shelf
+from pipebench.experiment.executing.attempt import Prepared, prepare, reason_for
 from pipebench.experiment.executing.watchdog import Watchdog
-from pipebench.experiment.run import Run
-from pipebench.plugin_system.registry import Registry, load_plugins
-from pipebench.plugin_system.setting import Recipe, Setting, explain
-from pipebench.search.result import Result
-from pipebench.single_run.search import search
+from pipebench.experiment.executing.witness import Witness
+from pipebench.experiment.job import Ending, Job, Kit
+from pipebench.experiment.run import Run, installed_versions
+from pipebench.plugin_system import loading
+from pipebench.plugin_system.registry import Registry
 
 _RETIRING_BYTES = 400 * 2**20
-_EXCERPT = 250
 _PR_SET_PDEATHSIG = 1
-
-
-class Ending(NamedTuple):
-    """How a run ended. A worker that has grown large is `spent`, and wants replacing."""
-
-    result: Result | None
-    error: str | None
-    spent: bool = False
+_OTHER_CODE = "the worker has other code: it was edited meanwhile, or another version is installed"
 
 
 class _Parent:
@@ -65,48 +58,78 @@ class _Parent:
 
 
 class _Runner:
-    def __init__(self, registry: Registry, watchdog: Watchdog) -> None:
-        self._registry = registry
+    def __init__(self, watchdog: Watchdog) -> None:
         self._watchdog = watchdog
-        self._sources = Sources(registry)
-        self._resolved = cache(self._resolve)
+        self._witness = Witness()
+        self._shelf = Shelf()
+        self._kit = Kit()
+        self._installed = cache(self._pin_installed)
+        self._registry = cache(self._load)
+        self._prepared = cache(prepare)
         self._known = lru_cache(maxsize=16)(lambda instance: instance)  # the same object keeps its cached tables
 
-    def attempt(self, run: Run) -> Ending:
+    def attempt(self, job: Job) -> Ending:
         self._watchdog.watch(None)
-        try:
-            result, error = self._search(run), None
-        except BaseException as failure:  # a plugin's sys.exit too
-            result, error = None, _reason(failure)
+        ending = self._attempt(job)
         self._watchdog.rest()
-        return Ending(result, error, _resident_bytes() > _RETIRING_BYTES)
+        ending = ending._replace(spent=_resident_bytes() > _RETIRING_BYTES)
+        if not (loaded := self._surprises()):
+            return ending
+        if edited := loaded.keys() & {*self._kit.found, *self._kit.texts}:
+            return Ending(error=f"{min(edited)} was edited during the experiment", spent=True, unfit=True)
+        return ending._replace(loaded=loaded, spent=True)
 
-    def _search(self, run: Run) -> Result:
-        recipe, simulator, code = self._resolved(run.algorithm, run.simulator)
-        if (str(recipe), code) != (run.resolved, run.code):
-            raise PipebenchError("the worker has other code: it was edited meanwhile, or another version is installed")
-        # A plugin that wrongly draws from the global generators is still repeatable.
-        random.seed(run.seed)
-        np.random.seed(run.seed % 2**32)
-        return search(self._known(run.instance), recipe, simulator, run.budget, run.seed, watch=self._watchdog.watch)
+    def _attempt(self, job: Job) -> Ending:
+        try:
+            run, prepared = self._begin(job)
+        except BaseException as failure:
+            return Ending(error=reason_for(failure), unfit=True)
+        if self._surprises() and not self._kit.found:  # under its true key, the run may be stored already
+            return Ending()
+        versions = installed_versions(tuple(run.versions))
+        try:
+            return Ending(prepared.search(run, self._watchdog.watch), versions=versions)
+        except BaseException as failure:  # a plugin's sys.exit too
+            return Ending(error=reason_for(failure), versions=versions)
 
-    def _resolve(self, spec: str, simulator_spec: str) -> tuple[Recipe, Setting, str]:
-        recipe, simulator = self._registry.recipe(spec), self._registry.setting("simulator", simulator_spec)
-        return recipe, simulator, self._sources.digest([*recipe.walk(), *simulator.walk()])
+    def _begin(self, job: Job) -> tuple[Run, Prepared]:
+        """A job brings its kit only the first time."""
+        if job.kit:
+            self._kit = job.kit
+            self._witness.pin(job.kit.texts.items())
+            self._witness.follow_other_routes()
+        if self._installed(job.packages) != job.installed:
+            raise PipebenchError(_OTHER_CODE)
+        registry = self._registry(self._kit)
+        run: Run = pickle.loads(cast(bytes, job.run))
+        try:
+            prepared = self._prepared(registry, run.algorithm, run.simulator)
+        except PipebenchError as error:
+            raise PipebenchError("; ".join([*registry.warnings, str(error)])) from None
+        if str(prepared.recipe) != run.resolved:
+            raise PipebenchError(_OTHER_CODE)
+        return replace(run, instance=self._known(run.instance)), prepared
+
+    def _pin_installed(self, packages: tuple[str, ...]) -> str:
+        self._witness.pin(self._shelf.installed(packages).values())
+        return self._shelf.digest(packages)
+
+    def _load(self, kit: Kit) -> Registry:
+        invalidate_caches()
+        wanted = (each for each in loading.installed() if each[0].built_in or each[0].package in kit.installed)
+        modules = [*wanted, *((origin, cache(partial(loading.execute, origin))) for origin in kit.files)]
+        registry = Registry(modules)  # first, since the classes may use what the files define
+        return Registry([*modules, *map(loading.from_class, unpack(kit.classes))]) if kit.classes else registry
+
+    def _surprises(self) -> dict[Path, bytes]:
+        return {path: text for path, text in self._witness.surprises().items() if text != self._kit.found.get(path)}
 
 
 def serve() -> None:
     parent = _Parent()
-    plugins, stall_seconds = parent.receive()
-    registry = load_plugins(plugins)
-    runner = _Runner(registry, Watchdog(parent.send, stall_seconds))
+    runner = _Runner(Watchdog(parent.send, stall_seconds=parent.receive()))
     while True:
         parent.send(runner.attempt(parent.receive()))
-
-
-def _reason(error: BaseException) -> str:
-    reason = " ".join(str(error).split()) if isinstance(error, PipebenchError) else explain(error)
-    return reason if len(reason) <= 2 * _EXCERPT else f"{reason[:_EXCERPT]} … {reason[-_EXCERPT:]}"
 
 
 def _resident_bytes() -> int:

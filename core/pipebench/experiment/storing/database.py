@@ -4,19 +4,20 @@ It keeps SQLite's rollback journal: a write-ahead log does not work on the share
 read without writing.
 """
 
+import re
 import shutil
 import sqlite3
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from pipebench.errors import InputError
 
 FILE_NAME = "runs.sqlite"
-VERSION = 1
+VERSION = 2  # its records have more keys than those of version 1, in the same tables
 _APPLICATION = int.from_bytes(b"PIPE")
 _SMALLEST_PAGE = 512
 _PATIENCE_SECONDS = 120.0  # for another command's lock
@@ -84,6 +85,16 @@ def put(connection: sqlite3.Connection, table: str, *row: str | bytes) -> None:
         connection.execute(f"REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row)))
 
 
+def remove(connection: sqlite3.Connection, table: str, key: str) -> None:
+    connection.execute(f"DELETE FROM {table} WHERE {TABLES[table][0]} = ?", (key,))
+
+
+def raise_version(connection: sqlite3.Connection) -> None:
+    """Before a record is added, which an older pipebench would misread."""
+    if _pragma(connection, "user_version") < VERSION:
+        connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's errors into ours."""
@@ -97,8 +108,13 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    uri = f"{path.resolve().as_uri()}?mode={mode}"
+    uri = f"{_uri(path.resolve())}?mode={mode}"
     return sqlite3.connect(uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+
+
+def _uri(path: PurePath) -> str:
+    """SQLite refuses an authority, so the server of a Windows share goes into the path."""
+    return re.sub("^file://(?=[^/])", "file:////", path.as_uri())
 
 
 def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:

@@ -45,15 +45,23 @@ class Store:
         self._waiting.append(run)
         self._writes.append(self._writer.submit(self._add_waiting))
 
-    def add(self, runs: Iterable[Run]) -> None:
+    def add(self, runs: Iterable[Run], instead_of: Iterable[Run] = ()) -> None:
         """Store runs in place of any with the same key, except that a failure never replaces a result."""
         runs = list(runs)
         with database.explained(self.path), database.transaction(self._connection):
+            database.raise_version(self._connection)
             instances = self._name_as(runs)
+            for run in instead_of:
+                database.remove(self._connection, "runs", run.key)
             for run in runs:
                 if run.result or not self._finished(run):
                     database.put(self._connection, "runs", run.key, *encode(run))
         self._instances |= instances
+
+    def settle(self) -> None:
+        """Wait for what was added `soon`."""
+        while self._writes:
+            self._writes.popleft().result()
 
     def recall(self, planned: Sequence[Run]) -> list[Run]:
         """Those that have a result here. From now on they go by the names that the plan has for them."""
@@ -95,26 +103,40 @@ def make_folder(folder: Path) -> None:
 
 
 def read_runs(folders: Iterable[Path | str]) -> list[Run]:
-    """The runs of several folders, each once, under the names that the last folder has for them."""
+    """The runs of several folders, under the names that the last folder has for them.
+
+    Each comes once, unless the folders disagree on what it found: then each result does, the last folder's first.
+    """
     instances: dict[str, Instance] = {}
     specs: dict[str, str] = {}
     labels: dict[str, str | None] = {}
-    rows: dict[str, tuple[Row, Path]] = {}
+    copies: dict[str, list[tuple[Row, Path]]] = {}
     for path in map(_store_in, folders):
         tables = database.read_tables(path)
         instances |= {digest: instance_from_toml(text, str(path)) for digest, text in tables["instances"]}
         for resolved, typed in tables["specs"]:
             labels[resolved], specs[resolved] = split_label(typed)
         for row in tables["runs"]:
-            if row[0] not in rows or _has_result(row):
-                rows[row[0]] = row, path
-    runs = []
-    for (_, record, schedules, trace), path in rows.values():
+            copies.setdefault(row[0], []).append((row, path))
+
+    def opened(row: Row, path: Path) -> Run:
         try:
-            runs.append(decode(record, schedules, trace, instances, specs))
+            run = decode(row[1], row[2], row[3], instances, specs)
         except KeyError:
             raise database.damaged(path, "a run's instance or SPEC is missing") from None
-    return [replace(run, label=label) if (label := labels[run.resolved]) else run for run in runs]
+        return replace(run, label=label) if (label := labels[run.resolved]) else run
+
+    return [run for rows in copies.values() for run in _differing([opened(*each) for each in rows])]
+
+
+def _differing(copies: list[Run]) -> list[Run]:
+    if len(copies) == 1:
+        return copies
+    found: dict[object, Run] = {}
+    for run in reversed(copies):
+        if result := run.result:
+            found.setdefault((result.best, result.front, result.archive, result.evaluations), run)
+    return list(found.values()) or copies[:1]
 
 
 def _store_in(folder: Path | str) -> Path:

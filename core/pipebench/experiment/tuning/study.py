@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
 from statistics import fmean
@@ -13,23 +14,32 @@ from pipebench.errors import InputError
 from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.run import Run
 from pipebench.experiment.tuning.space import Dimension, chosen_spec
+from pipebench.model.criterion import Criterion
+from pipebench.model.instance import Instance
 from pipebench.plugin_system.parameters import Value
 from pipebench.plugin_system.spec import split_label, with_label
+from pipebench.search.result import Result
 
 if TYPE_CHECKING:
     import optuna
 
 _BATCH = 4  # trials at once: fixed, so that the outcome does not depend on the number of workers
 _SETBACK = 1e6  # more than the logarithm of any fitness
+_TIE_BREAK = 1e-6
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One setting and its runs on the training seeds. Trial 1 is the SPEC as it was given."""
+    """One setting and its runs on the training seeds. Trial 1 is the SPEC as it was given.
+
+    `shares` are the runs' hypervolumes, where it is judged `by` those.
+    """
 
     number: int
     spec: str
     runs: Sequence[Run]
+    by: Criterion = Criterion.FITNESS
+    shares: Sequence[float] = ()
 
     @property
     def failed(self) -> int:
@@ -42,26 +52,52 @@ class Trial:
     @property
     def fitness(self) -> float | None:
         """The geometric mean, in which a gain of 1 % weighs the same on every instance."""
-        fitnesses = [max(0.0, float(run.result.best.score.fitness)) for run in self.runs if run.result]
-        return math.expm1(fmean(map(math.log1p, fitnesses))) if fitnesses else None
+        return _geometric_mean([run.result.best.score.fitness for run in self.runs if run.result])
+
+    @property
+    def figure(self) -> float | None:
+        """What it is judged by. Pumping nothing has the fewest stops, so only the fitness counts infeasible runs."""
+        if self.by is Criterion.FITNESS:
+            return self.fitness
+        if self.by is Criterion.HYPERVOLUME:
+            return fmean(self.shares) if self.shares else None
+        scores = (run.result.best.score for run in self.runs if run.result)
+        return _geometric_mean([getattr(score, self.by) for score in scores if score.feasible])
 
     @property
     def loss(self) -> float:
-        """Fewest failed runs first, then most feasible ones, then the lowest fitness."""
+        """Fewest failed runs first, then most feasible ones, then the best figure; the fitness breaks ties."""
         setbacks = self.failed * len(self.runs) + len(self.runs) - self.feasible
-        return setbacks * _SETBACK + math.log1p(self.fitness or 0)
+        figure = -(self.figure or 0) if self.by is Criterion.HYPERVOLUME else math.log1p(self.figure or 0)
+        tie_break = 0 if self.by is Criterion.FITNESS else _TIE_BREAK * math.log1p(self.fitness or 0)
+        return setbacks * _SETBACK + figure + tie_break
+
+
+def _geometric_mean(figures: Sequence[Fraction]) -> float | None:
+    return math.expm1(fmean(math.log1p(max(0, figure)) for figure in figures)) if figures else None
 
 
 class Tuner:
-    """Tunes the one algorithm of an experiment, on seeds that no user's master seed gives."""
+    """Tunes the one algorithm of an experiment, on seeds that no user's master seed gives.
 
-    def __init__(self, planner: Planner, experiment: Experiment, trials: int) -> None:
+    `share_on` gives the measure of hypervolumes on an instance.
+    """
+
+    def __init__(
+        self,
+        planner: Planner,
+        experiment: Experiment,
+        trials: int,
+        share_on: Callable[[Instance], Callable[[Result], float]],
+    ) -> None:
         if find_spec("optuna") is None:
             raise InputError("tuning needs Optuna: pip install 'pipebench[tune]'")
         if trials < 2:
             raise InputError(f"trials must be at least 2, not {trials}")
         self._planner, self._trials, self._seed = planner, trials, experiment.seed
-        self._training = replace(experiment, instances=planner.instances(experiment), seed=-1 - experiment.seed)
+        instances = planner.instances(experiment)
+        self._share = {each.digest: share_on(each) for each in instances if experiment.by is Criterion.HYPERVOLUME}
+        self._training = replace(experiment, instances=instances, seed=-1 - experiment.seed)
         planner.plan(self._training)
         self._label, self._spec = split_label(*experiment.algorithms)
         self._open: list[Dimension] = []
@@ -79,7 +115,9 @@ class Tuner:
                 specs[1] = self._spec
             done = complete([run for spec in dict.fromkeys(specs.values()) for run in self._plan(spec)])
             for number, suggestion in asked.items():
-                trial = Trial(number, specs[number], [run for run in done if run.algorithm == specs[number]])
+                runs = [run for run in done if run.algorithm == specs[number]]
+                shares = [self._share[run.instance.digest](run.result) for run in runs if run.result and self._share]
+                trial = Trial(number, specs[number], runs, self._training.by, shares)
                 study.tell(suggestion, trial.loss if trial.runs else math.inf)
                 if trial.runs:
                     yield trial
