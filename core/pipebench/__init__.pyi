@@ -11,6 +11,7 @@ from .files import read_plan as read_plan
 from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
+from .formats.mistakes import InputWarning as InputWarning
 from .instances.catalog import known_results as known_results
 from .instances.catalog import load_instance as load_instance
 from .instances.generator import generate_instance as generate_instance

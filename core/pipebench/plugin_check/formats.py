@@ -29,7 +29,7 @@ def format_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
         if hasattr(setting.entry.plugin_class, "write_instance"):
             yield Trial(str(network), partial(_instance, setting, network))
         if hasattr(setting.entry.plugin_class, "write_schedule"):
-            yield Trial(str(network), partial(_schedules, setting, network))
+            yield Trial(str(network), partial(_schedules, setting, network), evaluations=None)
 
 
 def _nonsense(setting: Setting, registry: Registry, _: Generator) -> None:

@@ -31,7 +31,7 @@ _ROWS, _ATTEMPTS, _SCHEDULES = 3, 40, 8
 
 def rule_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     kind = setting.entry.plugin_class
-    return (Trial(str(network), partial(_play, kind, network)) for network in networks())
+    return (Trial(str(network), partial(_play, kind, network), evaluations=None) for network in networks())
 
 
 def notes_on(kind: type[PluginRule]) -> list[str]:
