@@ -163,6 +163,34 @@ def test_a_faulty_plugin_fails_in_a_sentence(tmp_path, text, sentence):
     assert all("'mine' fails. " in line and line.endswith(".") for line in lines)
 
 
+def finding_of(tmp_path, text):
+    registry = load_plugins([write(tmp_path, text)])
+    return examine_entry(next(entry for entry in registry.entries() if entry.name == "mine"), registry)
+
+
+@pytest.mark.parametrize("module", ["np.random", "random"])
+def test_a_global_generator_may_be_seeded_from_rng_but_not_with_a_constant(tmp_path, module):
+    def seeding(seed):
+        pick = f"{module}.seed({seed}); return np.full(count, int({module}.random() * len(fitness)))"
+        return finding_of(tmp_path, source("selection", pick)).failures
+
+    assert seeding("int(rng.integers(2**32))") == ()
+    assert "the same seed in every run" in seeding(7)[0]
+
+
+def test_scoring_beside_the_context_is_pointed_out_and_scoring_through_it_is_not(tmp_path):
+    own = "pipebench.CompiledSimulator(chromosome.instance).score(chromosome.decode(genes)); return genes"
+    finding = finding_of(tmp_path, source("mutation", own))
+    assert (finding.failures, len(finding.notes)) == ((), 1)
+    assert "it scored 151 schedules on its own" in finding.notes[0]
+    for kind, body in {
+        "mutation": "context.scores(); context.faults(genes); return genes",
+        "selection": "return np.full(count, context.scores().violation.argmin())",
+    }.items():
+        finding = finding_of(tmp_path, source(kind, body, more=", context"))
+        assert (finding.failures, finding.notes, finding.cost is None) == ((), (), False)
+
+
 def test_a_search_that_ignores_its_time_fails(tmp_path, monkeypatch):
     monkeypatch.setattr(searches, "SECONDS", 0.001)
     monkeypatch.setattr(searches, "GRACE_SECONDS", 0.001)

@@ -87,6 +87,20 @@ def test_what_is_no_schedule_is_the_plugins_fault(lots):
         problem_of().evaluate(lots)
 
 
+def test_a_lone_array_and_schedules_are_evaluated_too():
+    problem, lone = problem_of(), Schedule([[1, 1, 0]])
+    given = pumping(1)[0], lone, [lone, Schedule([[0, 0, 0]])]
+    assert [problem.evaluate(each).fitness.tolist() for each in given] == [[100], [200], [200, 0]]
+    assert problem.evaluations == 4
+
+
+def test_recall_pays_only_for_what_it_has_not_seen():
+    problem = problem_of()
+    assert problem.recall(pumping(1, 2)).fitness.tolist() == [100, 200]
+    scores = problem.recall(pumping(2, 3, 1))
+    assert (scores.fitness.tolist(), scores.stops.tolist(), problem.evaluations) == ([200, 300, 100], [1, 0, 1], 3)
+
+
 def test_a_part_spends_the_whole_and_stops_with_it():
     whole = problem_of(evaluations=5)
     whole.evaluate(pumping(3, 3))

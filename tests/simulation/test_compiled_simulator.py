@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 from fractions import Fraction
 
@@ -33,10 +34,26 @@ def test_it_equals_the_replay_with_rules_and_turning_pipes(rng):
     assert_agrees(instance, random_lots(rng, instance, rng.choice([1, 2, 5, 33]), turning=rng.random() < 0.6))
 
 
+@given(generators)
+def test_a_lone_schedule_scores_to_the_bit_as_in_a_population(rng):
+    instance = random_instance(rng, with_rules=rng.random() < 0.5)
+    simulator, lots = CompiledSimulator(instance), random_lots(rng, instance, 70, turning=rng.random() < 0.3)
+    lone = [simulator.score(schedule[None]) for schedule in lots]  # all are kept, so none may share another's room
+    for name, figures in vars(simulator.score(lots)).items():
+        assert np.concatenate([getattr(each, name) for each in lone]).tolist() == figures.tolist(), name
+
+
+def test_a_simulator_that_was_used_can_be_pickled():
+    simulator, lots = CompiledSimulator(one_pipe()), np.ones((1, 1, 6), np.int8)
+    volume = simulator.score(lots).volume.tolist()
+    assert pickle.loads(pickle.dumps(simulator)).score(lots).volume.tolist() == volume == [600]
+
+
 @pytest.mark.parametrize("name", ["P14-2", "P07-2-all-rules", "P07-2-hourly"])
 def test_it_equals_the_replay_on_bundled_instances(name):
     instance = load_instance(name)
-    assert_agrees(instance, random_lots(np.random.default_rng(0), instance, 70))
+    for size in (70, 1):
+        assert_agrees(instance, random_lots(np.random.default_rng(0), instance, size))
 
 
 @pytest.mark.parametrize("lacking", [Fraction(0), Fraction(1, 10**3), Fraction(1, 10**12), Fraction(1, 10**40)])
@@ -59,6 +76,7 @@ def test_lots_that_no_float_tells_apart_are_replayed():
     [
         np.full((40, 1, 6), 4, np.int8),
         np.full((1, 1, 6), -128, np.int8),
+        np.full((1, 1, 6), 4, np.int8),
         np.full((1, 1, 6), 257),
         np.ones((1, 1, 6)),
         np.ones((1, 6), np.int8),

@@ -25,9 +25,9 @@ _ARGUMENTS = {
 }
 
 
-def source(kind, body="return genes", *, name="mine", fields="", before=""):
-    """A module with one plugin, whose `__call__` has this body."""
-    method = f"def __call__(self, {_ARGUMENTS[kind]}):\n{_indented(body)}" if kind in _ARGUMENTS else body
+def source(kind, body="return genes", *, name="mine", fields="", before="", more=""):
+    """A module with one plugin, whose `__call__` has this body, and `more` after its arguments."""
+    method = f"def __call__(self, {_ARGUMENTS[kind]}{more}):\n{_indented(body)}" if kind in _ARGUMENTS else body
     return (
         f"{_IMPORTS}{textwrap.dedent(before)}\n"
         f'@dataclass(frozen=True)\nclass Mine:\n    """A test\'s own."""\n{_indented(fields)}\n{_indented(method)}\n'

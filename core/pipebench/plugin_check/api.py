@@ -4,7 +4,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import redirect_stdout
 from dataclasses import dataclass
-from pathlib import Path
 
 from pipebench.errors import InputError, PluginError, unknown
 from pipebench.plugin_check import factories, formats, operators, rules, searches
@@ -13,7 +12,7 @@ from pipebench.plugin_check.networks import thesis_sized
 from pipebench.plugin_check.trial import Trial, hold_to
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.parameters import spell
-from pipebench.plugin_system.registry import Registry, load_plugins
+from pipebench.plugin_system.registry import Plugins, Registry, load_plugins
 from pipebench.plugin_system.setting import Entry, Setting, explain
 from pipebench.plugin_system.spec import parse_term
 
@@ -43,7 +42,7 @@ class Finding:
     skipped: bool = False
 
 
-def check_plugin(spec: str, plugins: Iterable[Path | str] = ()) -> None:
+def check_plugin(spec: str, plugins: Plugins = ()) -> None:
     """Hold the plugin `NAME[:key=value,…]` to its contract; raises `PluginError` with a sentence for each failure.
 
     `plugins` are lone files to load. Where several kinds have the name, each is checked.

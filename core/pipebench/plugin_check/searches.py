@@ -50,7 +50,7 @@ def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
             yield Trial(f"{network} with {words}{budget}", partial(play, variant, network, budget), budget.evaluations)
     first = networks()[0]
     if counts:
-        yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)), None)
+        yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)), 1)
         yield Trial(f"{first} with {timed}", partial(play, setting, first, timed), None)
 
 

@@ -22,6 +22,8 @@ PATIENCE_SECONDS = 30.0
 
 _CORE = Path(__file__).parents[1]
 _ALARM = 0.1  # of the budget, as in the verdict
+_FEW = 10
+_TALLIED = "A run tallies what is not scored through the {} beside its budget, and the verdict says so."
 _RESCORED = 100  # a search that scores its own moves may have its best ones scored again
 
 
@@ -75,13 +77,13 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
 def _tallied(trial: Trial, notes: dict[object, str], rng: Generator) -> object:
     with tally.keeping(ledger := Ledger()):
         result = trial.play(rng)
-    if trial.evaluations is not None and (extra := ledger.extra - trial.evaluations) > trial.evaluations * _ALARM:
-        scored = f"it scored {extra:,} schedules on its own"
-        if trial.evaluations and extra > trial.evaluations + _RESCORED:
-            raise PluginError(f"{scored}; score through `problem.evaluate`, which keeps the budget")
-        honest = "`problem.evaluate`" if trial.evaluations else "an operator's `context`"
-        tallied = f"A run tallies them beside its budget, and the verdict says so; {honest} scores within the budget"
-        notes.setdefault(Ledger, f"On {trial.place}, {scored}. {tallied}.")
+    allowed, scored = trial.evaluations, f"it scored {ledger.extra:,} schedules"
+    if allowed and ledger.extra > 2 * allowed + _RESCORED:
+        raise PluginError(f"{scored}; score through `problem.evaluate`, which keeps the budget")
+    if allowed == 0 and ledger.extra:
+        notes.setdefault(Ledger, f"On {trial.place}, {scored} on its own. {_TALLIED.format('`context`')}")
+    elif allowed and ledger.extra > allowed + max(allowed * _ALARM, _FEW):
+        notes.setdefault(Ledger, f"On {trial.place}, {scored} in all. {_TALLIED.format('`problem`')}")
     return result
 
 

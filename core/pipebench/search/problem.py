@@ -142,7 +142,7 @@ class Problem:
         Where the budget does not cover them all, it scores those that it does cover and raises `BudgetExhausted`.
         """
         if type(lots) is not np.ndarray or lots.ndim != 3:
-            lots = _population(lots)
+            lots = lots[None] if type(lots) is np.ndarray and lots.ndim == 2 else _population(lots)
         return self._spend(lots, self._books.score)
 
     def faults(self, lots: Lots | Schedule) -> Faults:
@@ -268,11 +268,11 @@ class Problem:
             whole._left -= evaluations
         if lots is None or scores is None or not len(lots):
             return
-        books, lone = self._books, len(lots) == 1
-        best = 0 if lone else scores.best()
-        infeasible = bool(scores.violation.item(best) or scores.breaches.item(best))
+        books = self._books
+        best = 0 if len(lots) == 1 else scores.best()
+        infeasible = scores.violation.item(best) != 0 or scores.breaches.item(best) != 0
         if not infeasible:
-            (books.archive.offer_feasible if lone else books.archive.offer)(lots, scores)
+            books.archive.offer(lots, scores)
         if books.memory:
             books.memory.remember(lots, scores)
         rank = infeasible, scores.fitness.item(best)

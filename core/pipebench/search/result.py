@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import le
 
 from pipebench.model.known import Solution
-from pipebench.search.archive import DEFAULT_OBJECTIVES, covers
+from pipebench.search.archive import DEFAULT_OBJECTIVES
 from pipebench.search.problem import Improvement
 from pipebench.search.protocols import Status
 
@@ -45,7 +46,7 @@ def pareto_front(solutions: Iterable[Solution], objectives: Sequence[str] = DEFA
     feasible = [(point_of(each, objectives), each) for each in solutions if each.score.feasible]
     front: dict[tuple[Fraction | int, ...], Solution] = {}
     for point, solution in sorted(feasible, key=lambda pair: (pair[0], merit(pair[1]))):
-        if not any(covers(other, point) for other in reversed(front)):
+        if not any(all(map(le, other, point)) for other in reversed(front)):
             front[point] = solution
     return tuple(front.values())
 

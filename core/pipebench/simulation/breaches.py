@@ -12,7 +12,7 @@ from pipebench.simulation import tally
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.kernel import Network
-from pipebench.simulation.lone import Room, empty_trace, fill, pump_all, room_for
+from pipebench.simulation.lone import Room, empty_trace, fill_all, pump_all, room_for
 from pipebench.simulation.replay import replay
 
 
@@ -50,9 +50,8 @@ def replayed_breaches(instance: Instance, lots: Lots) -> NDArray[np.bool_]:
 @compiled(allocates=False)
 def _find(lots: Lots, network: Network, room: Room, checks: Checks, early: Trace, breaches: NDArray[np.bool_]) -> None:
     for schedule in range(len(lots)):
-        pump_all(lots, schedule, network, room)
-        for tank in range(len(network.least)):
-            fill(network, room, tank, True)
+        pump_all(lots, schedule, network, room, True)
+        fill_all(network, room, True)
         for check in range(len(checks.kind)):
             if checks.hard[check]:
                 _mark(checks, check, room.trace, early, breaches[schedule])

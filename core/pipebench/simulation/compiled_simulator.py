@@ -1,8 +1,8 @@
 """The default simulator: it lays an instance out for the kernel."""
 
-from copy import copy
 from functools import cached_property
-from typing import Any, Self
+from itertools import repeat, starmap
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -22,8 +22,11 @@ from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
 
 _CACHE_LINE = 64
-_INT8, _INT64 = np.dtype(np.int8), np.dtype(np.int64)
+_BLANKS = 64
+_INT8 = np.dtype(np.int8)
 _NO_MISSES = np.zeros((0, 0, 0, WIDTH))
+
+_Blank = tuple[Scores, NDArray[np.float64], NDArray[np.int64], int]
 
 
 class CompiledSimulator:
@@ -40,6 +43,7 @@ class CompiledSimulator:
         self._network = _network(instance)
         self._scratch = _scratch(self._network, instance)
         self._tallied = True
+        self._blanks: list[_Blank] = []
         self._checked = bool(instance.rules)  # a pipe that turns needs checks too, and they then stay
         self._kernels = Direct(kernel.score_population), Direct(lone.score_lone)
 
@@ -70,11 +74,19 @@ class CompiledSimulator:
         periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
         return Faults(scores, worst, periods[0], periods[1], lots.astype(np.int8), self._breaches_in)
 
-    def untallied(self) -> Self:
+    def untallied(self) -> "CompiledSimulator":
         """A twin for a problem, which does its own counting."""
-        twin = copy(self)
+        twin = CompiledSimulator(self.instance)
         twin._tallied = False
         return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy is laid out afresh: views of one array would come apart, and checks hold in one process only."""
+        return {name: value for name, value in vars(self).items() if name not in ("_kernels", "_room", "_checks")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        CompiledSimulator.__init__(self, self.instance)
 
     def _score_population(self, lots: Lots, misses: NDArray[np.float64]) -> Scores:
         if lots.dtype is not _INT8 or lots.shape[1:] != self._shape:
@@ -86,19 +98,20 @@ class CompiledSimulator:
             self._cope(status, lots)
             return self._score_population(lots, misses)
         rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
-        return _scores(rows, rows[kernel.INTERFACES :].astype(np.int64))
+        counts = rows[kernel.INTERFACES :].astype(np.int64)
+        return _scores(rows[0], rows[1], rows[2], counts[0], counts[1], counts[2])
 
     def _score_lone(self, lots: Lots) -> Scores:
         if lots.dtype is not _INT8:
             check_lots(self.instance, lots)
-        reals, counts = np.empty((3, 1)), np.empty((3, 1), _INT64)
-        checks = self._checks if self._checked else None
-        if status := self._kernels[1].call(
-            np.ascontiguousarray(lots, _INT8), self._network, self._room, checks, reals, counts
-        ):
+        if not self._blanks:
+            self._blanks = _blanks()
+        scores, reals, counts, slot = self._blanks.pop()
+        genes, checks = np.ascontiguousarray(lots, _INT8), self._checks if self._checked else None
+        if status := self._kernels[1].call(genes, self._network, self._room, checks, reals, counts, slot):
             self._cope(status, lots)
             return self._score_lone(lots)
-        return _scores(reals, counts)
+        return scores
 
     def _cope(self, status: int, lots: Lots) -> None:
         if status == kernel.NO_SCHEDULE:
@@ -117,12 +130,19 @@ class CompiledSimulator:
         return lone.room_for(self.instance, self._network)
 
 
-def _scores(reals: NDArray[np.float64], counts: NDArray[np.int64]) -> Scores:
-    """A frozen dataclass's own constructor takes as long as scoring a schedule."""
+def _blanks() -> list[_Blank]:
+    """Scores for the kernel to fill in. Making one at a time would take longer than filling it."""
+    reals, counts = np.empty((3, _BLANKS)), np.empty((3, _BLANKS), np.int64)
+    views = zip(*reals[:, :, None], *counts[:, :, None], strict=False)
+    return list(zip(starmap(_scores, views), repeat(reals), repeat(counts), range(_BLANKS)))
+
+
+def _scores(fitness: Any, volume: Any, violation: Any, interfaces: Any, stops: Any, breaches: Any) -> Scores:
+    """From figures in the kernel's order, in half the time that a frozen dataclass takes to make itself."""
     scores = object.__new__(Scores)
-    fields = scores.__dict__
-    fields["fitness"], fields["volume"], fields["interfaces"] = reals[0], reals[1], counts[0]
-    fields["violation"], fields["stops"], fields["breaches"] = reals[2], counts[1], counts[2]
+    own = scores.__dict__
+    own["fitness"], own["volume"], own["interfaces"] = fitness, volume, interfaces
+    own["violation"], own["stops"], own["breaches"] = violation, stops, breaches
     return scores
 
 

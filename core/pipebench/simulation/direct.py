@@ -17,9 +17,6 @@ class Direct:
         self._function = function
         self.call: Callable[..., Any] = self._first_call if hasattr(function, "compile") else function
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Direct, (self._function,)
-
     def _first_call(self, array: np.ndarray[Any, Any], *others: Any) -> Any:
         types = numba.typeof(array).copy(readonly=True), *map(numba.typeof, others)
         self.call = self._function.compile(types)

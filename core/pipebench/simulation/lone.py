@@ -8,32 +8,39 @@ from numpy.typing import NDArray
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots
 from pipebench.model.tables import tables_of
-from pipebench.rules.lanes import Trace
+from pipebench.rules.lanes import Trace, load
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.kernel import NEEDS_CHECKS, NO_SCHEDULE, SCORED, Network
+from pipebench.simulation.vector import WIDTH, spread, store
 
 
 class Room(NamedTuple):
-    """Room for one schedule. `changes` is what pipes bring, by tank and period; whoever reads it zeroes it.
+    """Room for one schedule. Here each lane of a vector is a tank, so arrays are by period, block of tanks and lane.
 
-    `first_tanks` is by pipe and end, and `line` lets a pipe's contents slide either way for the whole horizon.
+    `changes`, or flattened `by_tank`, is what pipes bring; it is all zeros between schedules. `first_tanks` is by pipe
+    and end. `line` lets a pipe's contents slide either way for the whole horizon. `totals` is for one block.
     """
 
     trace: Trace
     line: NDArray[np.int8]
-    changes: NDArray[Any]
     first_tanks: NDArray[np.int64]
+    changes: NDArray[Any]
+    by_tank: NDArray[Any]
+    least: NDArray[Any]
+    most: NDArray[Any]
+    totals: NDArray[Any]
 
 
 def room_for(instance: Instance, network: Network) -> Room:
-    tables = tables_of(instance)
-    return Room(
-        trace=empty_trace(instance),
-        line=np.zeros(network.linefill.shape[1] + 2 * instance.periods, np.int8),
-        changes=np.zeros_like(network.least),
-        first_tanks=np.column_stack([tables.origin, tables.destination]) * network.products,
-    )
+    tables, tanks = tables_of(instance), len(network.least)
+    changes, least, most = np.zeros((3, instance.periods, -(-tanks // WIDTH), WIDTH), network.lot.dtype)
+    for lanes, limits in ((least, network.least), (most, network.most)):
+        lanes.reshape(instance.periods, -1)[:, :tanks] = limits.T
+    line = np.zeros(network.linefill.shape[1] + 2 * instance.periods, np.int8)
+    first_tanks = np.column_stack([tables.origin, tables.destination]) * network.products
+    by_tank, totals = changes.reshape(instance.periods, -1), np.zeros((3, WIDTH), changes.dtype)
+    return Room(empty_trace(instance), line, first_tanks, changes, by_tank, least, most, totals)
 
 
 def empty_trace(instance: Instance) -> Trace:
@@ -48,20 +55,24 @@ def score_lone(
     checks: Checks | None,
     reals: NDArray[np.float64],
     counts: NDArray[np.int64],
+    slot: int,
 ) -> int:
     """Fill in fitness, volume and violation, and interfaces, stops and breaches. Sums are in the kernel's order."""
+    least = most = np.int8(0)
+    for lot in lots.flat:
+        least, most = min(least, lot), max(most, lot)
+    if most > network.products:
+        return NO_SCHEDULE
     for pipe in range(len(network.lot)):
         lowest = highest = network.last_direction[pipe]
-        for period in range(lots.shape[2]):
+        for period in range(lots.shape[2] if min(least, lowest) < 0 else 0):  # most schedules only pump forward
             lowest, highest = min(lowest, lots[0, pipe, period]), max(highest, lots[0, pipe, period])
-        if lowest < network.lowest_lot[pipe] or highest > network.products:
+        if lowest < network.lowest_lot[pipe]:
             return NO_SCHEDULE
         if checks is None and lowest < 0 < highest:
             return NEEDS_CHECKS
-    volume, interfaces, stops = pump_all(lots, 0, network, room)
-    violation = breaches = surcharge = 0.0
-    for tank in range(len(network.least)):
-        violation += fill(network, room, tank, checks is not None)
+    volume, interfaces, stops = pump_all(lots, 0, network, room, checks is not None)
+    violation, breaches, surcharge = fill_all(network, room, checks is not None), 0.0, 0.0
     if checks is not None:
         for check in range(len(checks.kind)):
             found = run_check(checks, check, room.trace)
@@ -73,13 +84,13 @@ def score_lone(
     violation = violation * network.numerator / network.denominator
     per_volume, per_interface, per_violation, per_breach = network.weights
     weighed = per_volume * volume + per_interface * interfaces + per_violation * violation + per_breach * breaches
-    reals[0, 0], reals[1, 0], reals[2, 0] = surcharge + weighed, volume, violation
-    counts[0, 0], counts[1, 0], counts[2, 0] = interfaces, stops, breaches
+    reals[0, slot], reals[1, slot], reals[2, slot] = surcharge + weighed, volume, violation
+    counts[0, slot], counts[1, slot], counts[2, slot] = interfaces, stops, breaches
     return SCORED
 
 
 @compiled(allocates=False, inline=True)
-def pump_all(lots: Lots, schedule: int, network: Network, room: Room) -> tuple[float, int, int]:
+def pump_all(lots: Lots, schedule: int, network: Network, room: Room, for_rules: bool) -> tuple[float, int, int]:
     """Fill in the pipes' trace and the tanks' changes, and give the volume in units, the interfaces and the stops."""
     trace, line, periods = room.trace, room.line, lots.shape[2]
     volume, interfaces, stops = 0.0, 0, 0
@@ -87,39 +98,57 @@ def pump_all(lots: Lots, schedule: int, network: Network, room: Room) -> tuple[f
         at_origin, last, pumped, before = periods, network.segments[pipe] - 1, 0, 0
         origin, destination, size = room.first_tanks[pipe, 0] - 1, room.first_tanks[pipe, 1] - 1, network.lot[pipe]
         for segment in range(last + 1):
-            line[at_origin + segment] = network.linefill[pipe, segment]
+            line[_at(at_origin + segment)] = network.linefill[pipe, segment]
         for period in range(periods):
             lot, ahead, delivered = lots[schedule, pipe, period], 0, 0
-            if lot > 0:
-                ahead, delivered = line[at_origin], line[at_origin + last]
-                at_origin -= 1
-                line[at_origin] = lot
-                room.changes[origin + lot, period] -= size
-                room.changes[destination + delivered, period] += size
-            elif lot < 0:
-                ahead, delivered = line[at_origin + last], -line[at_origin]
-                at_origin += 1
-                line[at_origin + last] = -lot
-                room.changes[destination - lot, period] -= size
-                room.changes[origin - delivered, period] += size
-            trace.pumped[pipe, period], trace.ahead[pipe, period], trace.delivered[pipe, period] = lot, ahead, delivered
-            pumped += lot != 0
-            interfaces += abs(lot) != ahead
-            stops += (before != 0) & (lot == 0)
+            if lot == 0:
+                stops += before != 0
+            else:
+                if lot > 0:
+                    ahead, delivered = line[_at(at_origin)], line[_at(at_origin + last)]
+                    at_origin -= 1
+                    inlet, source, target = at_origin, origin + lot, destination + delivered
+                else:
+                    ahead, delivered = line[_at(at_origin + last)], -line[_at(at_origin)]
+                    at_origin += 1
+                    inlet, source, target = at_origin + last, destination - lot, origin - delivered
+                line[_at(inlet)] = abs(lot)
+                room.by_tank[period, _at(source)] -= size
+                room.by_tank[period, _at(target)] += size
+                pumped += 1
+                interfaces += abs(lot) != ahead
+            if for_rules:
+                trace.pumped[pipe, period], trace.ahead[pipe, period] = lot, ahead
+                trace.delivered[pipe, period] = delivered
             before = lot
         volume += float(pumped) * size
     return volume, interfaces, stops
 
 
 @compiled(allocates=False, inline=True)
-def fill(network: Network, room: Room, tank: int, for_rules: bool) -> float:
-    """Follow a tank's level, and sum how far it is outside its limits."""
-    brought = held = outside = network.lot[0] * 0
-    for period in range(room.changes.shape[1]):
-        brought += room.changes[tank, period]
-        room.changes[tank, period] = 0
-        held += brought
-        outside += max(brought, network.least[tank, period]) - min(brought, network.most[tank, period])
-    if for_rules:
-        room.trace.closing[tank], room.trace.held[tank] = brought, held
-    return float(outside)
+def _at(index: int) -> np.uint64:
+    """An unsigned index spares the test for one that counts from the end."""
+    return np.uint64(index)
+
+
+@compiled(allocates=False, inline=True)
+def fill_all(network: Network, room: Room, for_rules: bool) -> float:
+    """Follow the tanks' levels, and sum how far they are outside their limits."""
+    violation = 0.0
+    for block in range(room.changes.shape[1]):
+        brought = held = outside = spread(network.lot, 0)
+        for period in range(len(room.changes)):
+            brought += load(room.changes, (period, block))
+            store(room.changes, (period, block), 0)
+            held += brought
+            outside += max(brought, load(room.least, (period, block))) - min(brought, load(room.most, (period, block)))
+        store(room.totals, 2, outside)
+        if for_rules:
+            store(room.totals, 0, brought)
+            store(room.totals, 1, held)
+        for lane in range(min(WIDTH, len(network.least) - block * WIDTH)):
+            violation += room.totals[2, lane]
+            if for_rules:
+                tank = block * WIDTH + lane
+                room.trace.closing[tank], room.trace.held[tank] = room.totals[0, lane], room.totals[1, lane]
+    return violation
