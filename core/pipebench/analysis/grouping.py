@@ -109,7 +109,7 @@ def _disagree(copies: Sequence[Run]) -> bool:
 def _two_results(runs: Sequence[Run]) -> str:
     first = runs[0]
     which = f"Run {first.number} of {first.name} on {first.instance.name} has two different results"
-    more = f", and so do {len(runs) - 1:,} more of its runs" if len(runs) > 1 else ""
+    more = f" ({len(runs):,} of its runs do)" if len(runs) > 1 else ""
     state = "Its plugins may keep state from one run to the next, or draw random numbers of their own."
     cause = "A time limit makes a run depend on the machine." if first.budget.seconds else state
     return f"{which}{more}; only one result of each run counts. {cause}"
