@@ -1,7 +1,8 @@
 """Operators that work on whole batches and pipes, for any genetic algorithm."""
 
 import pipebench
-from pipebench_batch import operators
+from pipebench_batch import climbing, operators
+from pipebench_batch.repair.mutation import Repair
 
 
 @pipebench.hookimpl
@@ -16,4 +17,4 @@ def pipebench_crossovers() -> dict[str, type[pipebench.Crossover]]:
 
 @pipebench.hookimpl
 def pipebench_mutations() -> dict[str, type[pipebench.Mutation]]:
-    return {"batch": operators.BatchMutation}
+    return {"batch": operators.BatchMutation, "repair": Repair, "hill-climb": climbing.HillClimb}

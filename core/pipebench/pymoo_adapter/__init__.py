@@ -1,0 +1,1 @@
+"""Runs pymoo's genetic algorithms on pipebench's problems, with pipebench's operators."""

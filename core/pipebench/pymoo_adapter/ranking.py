@@ -1,0 +1,83 @@
+"""How schedules are shown to pymoo, so that its survival keeps those that lead somewhere.
+
+Good schedules touch their limits, and the way from one to a better one runs through infeasible ones. So a fault is a
+penalty on every objective, which grows without end as the run does. The constraint that pymoo sees keeps the
+population varied instead: a schedule breaks it by lying close to one that is at least as good.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.model.instance import Instance
+from pipebench.model.schedule import Lots
+from pipebench.model.score import Scores
+from pipebench.simulation.compiler import compiled
+
+# These were tuned on generated instances. A fault of 1 is one lot out of place for one period.
+_PENALTY = 0.2  # interfaces for a fault of 1, at the start and at a parsimony of 1
+_LOTS_TO_AN_INTERFACE = 40  # the exchange between penalties, and the scale of distances between points
+_BREACH = 3.0  # as a fault
+_HIGHEST_PENALTY = 1e9  # puts the least fault behind any feasible schedule, and leaves the objectives some digits
+_SPACING_ENDS = 0.9  # share of the run; the rest is for polishing
+
+
+class Ranking:
+    """Keeps a row of figures for each schedule: objectives, fault, fitness, and the lots that each pipe pumps."""
+
+    def __init__(self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float) -> None:
+        self._objectives, self._parsimony, self._spacing = objectives, parsimony, spacing * instance.periods
+        self._lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes))
+        volume, weights = _LOTS_TO_AN_INTERFACE * self._lot, instance.weights
+        self._units = {"volume": volume, "fitness": float(weights.interface) + float(weights.volume) * volume or 1.0}
+
+    def figures(self, lots: Lots, scores: Scores) -> NDArray[np.float64]:
+        objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self._objectives]
+        # A miss that grows steadily adds up to its square, so the root goes by the lots that would mend it.
+        fault = np.sqrt(scores.violation / self._lot) + _BREACH * scores.breaches
+        pumped = np.sign(lots).sum(axis=2, dtype=np.int32)
+        return np.ascontiguousarray(np.column_stack([*objectives, fault, scores.fitness, pumped]))
+
+    def judge(self, figures: NDArray[np.float64], progress: float) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """Each schedule's objectives and constraint. Of equals, the fittest and then the first keeps the constraint.
+
+        Broken constraints are places, which never tie: pymoo's sort orders equals differently on different processors.
+        """
+        count = len(self._objectives)
+        fault, fitness, pumped = figures[:, count], figures[:, count + 1], figures[:, count + 2 :].astype(np.int32)
+        leniency = self._parsimony * (1 - progress) * (1 - progress) / _PENALTY
+        objectives = np.add(figures[:, :count], fault[:, None] / max(leniency, 1 / _HIGHEST_PENALTY), order="C")
+        order = np.lexsort((fitness, *objectives.T, objectives.sum(axis=1)))
+        places, spacing = np.zeros(len(order), np.int64), self._spacing * max(0.0, 1 - progress / _SPACING_ENDS)
+        _place_the_crowded(objectives, pumped, order, spacing, np.empty_like(order), places)
+        return objectives, places
+
+
+@compiled(allocates=False)
+def _place_the_crowded(
+    objectives: NDArray[np.float64],
+    pumped: NDArray[np.int32],
+    order: NDArray[np.int64],
+    spacing: float,
+    clear: NDArray[np.int64],
+    places: NDArray[np.int64],
+) -> None:
+    """Number those that repeat a clear schedule's objectives, or that one within `spacing` lots dominates.
+
+    In `order`, no schedule comes before one that dominates it. `clear` is room for those that keep their 0.
+    """
+    count = 0
+    for turn, own in enumerate(order):
+        for earlier in range(count - 1, -1, -1):
+            other, covered, equal, distance = clear[earlier], True, True, 0
+            for objective in range(objectives.shape[1]):
+                covered &= objectives[other, objective] <= objectives[own, objective]
+                equal &= objectives[other, objective] == objectives[own, objective]
+            if covered:
+                for pipe in range(pumped.shape[1]):
+                    distance += abs(pumped[other, pipe] - pumped[own, pipe])
+                if equal or distance <= spacing:
+                    places[own] = turn
+                    break
+        if not places[own]:
+            clear[count] = own
+            count += 1

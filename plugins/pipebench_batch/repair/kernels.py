@@ -1,0 +1,91 @@
+"""Chooses where to edit each individual of a population."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench import Genes, compiled
+from pipebench_batch.repair.edits import Need, at_random, less, more
+from pipebench_batch.repair.line import Line, any_batch, below, helper, pumped_by, read, write
+
+# An individual's row of faults. From `MISSES` on come each tank's worst miss, and then the period of each.
+VIOLATION, BREACHES, CULPRIT, MISSES = range(4)
+
+_ATTEMPTS = 12  # at an edit that changes something
+_NEW_DIRECTION = 10  # % of random edits that draw the pipe's direction gene again
+
+
+class Network(NamedTuple):
+    """`areas` and `linefill` are by pipe and side: 0 is the origin's, and a linefill is listed from that side."""
+
+    areas: NDArray[np.int64]
+    linefill: Genes
+    segments: NDArray[np.int64]
+    lot: NDArray[np.float64]
+    low: Genes
+    high: Genes
+    products: int
+
+
+@compiled(allocates=False)
+def change(genes: Genes, outlets: NDArray[np.int64], faults: NDArray[np.float64], network: Network, line: Line) -> None:
+    """Edit each individual once: against a tank's miss, or else at random, in a pipe that breaks a rule if one does.
+
+    `outlets` has the side at which each individual's pipes deliver.
+    """
+    periods, pipes, tanks = len(line.busy), len(network.lot), (faults.shape[1] - MISSES) // 2
+    for individual in range(len(genes)):
+        own, fault = genes[individual], faults[individual]
+        tank = -1 if fault[BREACHES] and below(line, 2) else _failing_tank(line, fault[MISSES : MISSES + tanks])
+        for _ in range(_ATTEMPTS):
+            if tank >= 0:
+                pipe, side = _pipe_at(line, network.areas, tank // network.products)
+            else:
+                pipe, side = int(fault[CULPRIT]) if fault[BREACHES] else below(line, pipes), 0
+            if pipe < 0:
+                break
+            first, inlet, outlet = pipe * periods, network.segments[pipe], outlets[individual, pipe]
+            end = read(line, own[first : first + periods], network.linefill[pipe, outlet], inlet)
+            other = 1 + below(line, network.high[first])
+            other = -other if network.low[first] < 0 and below(line, 2) else other
+            if tank >= 0:
+                miss, period = fault[MISSES + tank], int(fault[MISSES + tanks + tank])
+                count = int(min(np.ceil(abs(miss) / network.lot[pipe]), periods))
+                passed = 0 if side == outlet else inlet
+                need = Need(tank % network.products + 1, count, period, passed, passed + pumped_by(line, period))
+                wanted = (miss < 0) == (side == outlet)
+                edit = more(line, inlet, end, need) if wanted else less(line, inlet, end, need, other)
+            else:
+                for gene in range(pipes * periods + pipe, len(own), pipes):
+                    if below(line, 100) < _NEW_DIRECTION:
+                        own[gene] = network.low[gene] + below(line, network.high[gene] - network.low[gene] + 1)
+                start, after = any_batch(line, inlet, end, end, 0, False)
+                edit = at_random(line, inlet, end, max(start, inlet), max(after, inlet), other)
+            if (edit.cut or edit.pasted or edit.sooner) and write(line, edit, inlet, end, own[first : first + periods]):
+                break
+
+
+@helper
+def _failing_tank(line: Line, misses: NDArray[np.float64]) -> int:
+    """One at random, with chances in proportion to their misses; -1 if none fails."""
+    chosen, total = -1, 0.0
+    for tank in range(len(misses)):
+        if misses[tank]:
+            total += abs(misses[tank])
+            if below(line, 1024) * total < 1024 * abs(misses[tank]):
+                chosen = tank
+    return chosen
+
+
+@helper
+def _pipe_at(line: Line, areas: NDArray[np.int64], area: int) -> tuple[int, int]:
+    """A random pipe that ends in the area, and on which side; -1 if none does."""
+    chosen, found = (-1, 0), 0
+    for pipe in range(len(areas)):
+        for side in range(2):
+            if areas[pipe, side] == area:
+                found += 1
+                if not below(line, found):
+                    chosen = pipe, side
+    return chosen
