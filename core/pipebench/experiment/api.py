@@ -76,9 +76,9 @@ def _effort(result: Result) -> int:
     return (result.evaluations or 0) + result.pass_evaluations + result.extra_evaluations
 
 
-def load_runs(*folders: Path | str) -> list[Run]:
+def load_runs(*folders: Path | str, plugins: Plugins = ()) -> list[Run]:
     """Every run that is stored in these folders, or else in the default one: oldest first.
 
     Each comes once, unless the folders hold different results for it.
     """
-    return read_runs(folders or [DEFAULT_FOLDER])
+    return read_runs(folders or [DEFAULT_FOLDER], plugins)

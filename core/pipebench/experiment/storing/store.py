@@ -12,8 +12,10 @@ from pipebench.experiment.run import Run
 from pipebench.experiment.storing import database
 from pipebench.experiment.storing.database import FILE_NAME, Row
 from pipebench.experiment.storing.encoding import decode, encode
-from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
+from pipebench.experiment.storing.instances import stored_instance
+from pipebench.formats.instances.toml import instance_to_toml
 from pipebench.model.instance import Instance
+from pipebench.plugin_system.registry import Plugins
 from pipebench.plugin_system.spec import split_label, with_label
 
 DEFAULT_FOLDER = Path("pipebench-results")
@@ -102,7 +104,7 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"cannot store runs in the folder {folder}: {cause}") from None
 
 
-def read_runs(folders: Iterable[Path | str]) -> list[Run]:
+def read_runs(folders: Iterable[Path | str], plugins: Plugins = ()) -> list[Run]:
     """The runs of several folders, under the names that the last folder has for them.
 
     Each comes once, unless the folders disagree on what it found: then each result does, the last folder's first.
@@ -113,7 +115,7 @@ def read_runs(folders: Iterable[Path | str]) -> list[Run]:
     copies: dict[str, list[tuple[Row, Path]]] = {}
     for path in map(_store_in, folders):
         tables = database.read_tables(path)
-        instances |= {digest: instance_from_toml(text, str(path)) for digest, text in tables["instances"]}
+        instances |= {digest: stored_instance(digest, text, str(path), plugins) for digest, text in tables["instances"]}
         for resolved, typed in tables["specs"]:
             labels[resolved], specs[resolved] = split_label(typed)
         for row in tables["runs"]:
