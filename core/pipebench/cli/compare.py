@@ -24,7 +24,7 @@ def command(
     from pipebench.report.documents import comparison_to_json
 
     open_registry(plugins)
-    comparison = compare(load_runs(*folders), plugins or (), by=by)
+    comparison = compare(load_runs(*folders, plugins=plugins or ()), plugins or (), by=by)
     if as_json:
         for warning in comparison.warnings:
             tell(f"warning: {warning}")

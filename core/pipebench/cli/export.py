@@ -56,7 +56,7 @@ def command(
     registry = open_registry(plugins)
     files.check_paths(paths, registry)
 
-    stored = load_runs(*folders)
+    stored = load_runs(*folders, plugins=plugins or ())
     entries = selection.select(compare(stored), instance or (), algo or (), run, seed)
     chosen = selection.best_schedule(entries, interfaces) if schedule else None
     keys = {entry.run.key for entry in entries}  # every copy of a run, so that two results are warned of

@@ -51,7 +51,7 @@ def command(
     from pipebench.report.pages import write_comparison_page
 
     open_registry(plugins)
-    comparison = compare(load_runs(*folders), plugins or (), by=by)
+    comparison = compare(load_runs(*folders, plugins=plugins or ()), plugins or (), by=by)
     for warning in comparison.warnings:
         tell(f"warning: {warning}")
     if html:

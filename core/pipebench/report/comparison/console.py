@@ -9,6 +9,7 @@ from rich.table import Table
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
+from pipebench.experiment.storing.instances import for_picturing
 from pipebench.report.comparison.section import Section
 from pipebench.report.comparison.tables import sections
 from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, label_remarks, record_remarks
@@ -73,7 +74,7 @@ def _print_near_miss(console: Console, contest: Contest) -> None:
         whose = "Its closest schedule" if len(misses) == 1 else f"The closest schedule, by {closest},"
         sentence = f"{listed(list(misses))} found nothing feasible for {contest.label}. {whose} fails here:"
         _print_lines(console, [sentence], "red")
-        print_faults(console, replay(contest.instance, misses[closest].schedule), _MOST_FAULTS)
+        print_faults(console, replay(for_picturing(contest.instance), misses[closest].schedule), _MOST_FAULTS)
 
 
 def _print_lines(console: Console, lines: Iterable[str], style: str | None = None) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipebench.analysis.contest import Contest
+from pipebench.experiment.storing.instances import for_picturing
 from pipebench.model.criterion import Criterion
 from pipebench.report.figures.chart import GROUND, Chart, Key, add_boxes, add_marks, add_text, shortened
 from pipebench.report.figures.curves import convergence_charts, series_charts
@@ -47,7 +48,7 @@ def best_schedule_chart(contest: Contest, name: str, instances: int) -> BestSche
     if not bests:
         return None
     sample = min(bests, key=lambda sample: (bests[sample].score.rank, bests[sample].score.stops))
-    played, score = replay(contest.instance, bests[sample].schedule), bests[sample].score
+    played, score = replay(for_picturing(contest.instance), bests[sample].schedule), bests[sample].score
     detailed = score.interfaces + score.stops + score.breaches <= _MOST_DETAILS / instances
     chart = gantt_chart(played) if detailed else coarse_gantt_chart(played)
     title = f"Run {sample.runs[0].number} of {sample.label}"
