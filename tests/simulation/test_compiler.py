@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+from llvmlite import ir
 
 from pipebench.simulation import kernel
 from pipebench.simulation.compiling import cache, fingerprint
@@ -87,6 +88,13 @@ def test_globals_are_found_as_dis_finds_them_even_past_one_byte():
 def test_arrays_with_the_same_bytes_differ_by_shape_and_type():
     arrays = np.zeros((2, 3), np.int8), np.zeros((3, 2), np.int8), np.zeros((2, 3), np.uint8)
     assert len({fingerprint.Fingerprint(array, cache._is_opened).digest for array in arrays}) == 3
+
+
+def test_an_llvm_type_is_the_same_after_it_has_been_used():
+    word = ir.VectorType(ir.IntType(24), 3)
+    before = fingerprint.Fingerprint(word, cache._is_opened).digest
+    str(word)
+    assert fingerprint.Fingerprint(word, cache._is_opened).digest == before
 
 
 def test_without_jit_the_users_code_is_python_and_the_kernel_still_scores(tmp_path):

@@ -76,6 +76,8 @@ class Fingerprint:
             yield str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
         elif isinstance(value, Instance):  # its cached tables come and go
             yield value.name, value.digest
+        elif type(value).__module__.startswith("llvmlite.ir"):  # it caches its text once it has been compiled
+            yield str(value)
         elif type(value).__module__.startswith("numba.") and (held := list(_numba_parts(value))):
             yield from held
         else:
