@@ -1,11 +1,13 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from pipebench.experiment.storing.instances import AbsentRule
 from pipebench.report.figures.overall import comparison_charts
 from tests.support.pictured import AWKWARD, awkward, published
-from tests.support.runs import archived, compared, infeasible, known_front, result, runs_of
+from tests.support.runs import SMALL, archived, compared, infeasible, known_front, result, runs_of
 
 
 def charts_of(*groups, **options):
@@ -52,3 +54,10 @@ def test_a_notebook_is_given_tables_and_charts_without_scripts_or_a_page_around_
         html = value._repr_html_()
         assert all(part in html for part in ("<table", "<svg", figure))
         assert not re.search("<(script|html|body)", html)
+
+
+def test_a_schedule_that_is_drawn_without_one_of_its_rules_is_not_judged_again():
+    lacking = replace(SMALL, rules=(AbsentRule("settling", "[]"),))
+    whole, partial = (compared(runs_of("a", [infeasible(1)], each))._repr_html_() for each in (SMALL, lacking))
+    assert ["; interfaces " in html for html in (whole, partial)] == [True, False]
+    assert "drawn without a rule whose plugin is missing" in partial

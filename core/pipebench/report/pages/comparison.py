@@ -17,6 +17,7 @@ from pipebench.report.schedule import tables as schedule_tables
 from pipebench.report.schedule.tables import Listing
 
 _MOST_FAULTS = 8
+_WITHOUT_A_RULE = "It is drawn without a rule whose plugin is missing; the tables have its stored figures."
 
 
 def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
@@ -54,11 +55,11 @@ def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], 
         "best": None,
     }
     if best := best_schedule_chart(contest, name, len(comparison.contests)):
-        faults = schedule_tables.fault_listings(best.replay)
+        faults, whole = schedule_tables.fault_listings(best.replay), best.replay.instance is contest.instance
         content["best"] = {
             "chart": best.chart,
-            "verdict": schedule_tables.verdict(best.replay),
-            "figures": schedule_tables.key_figures(best.replay),
+            "verdict": schedule_tables.verdict(best.replay) if whole else _WITHOUT_A_RULE,
+            "figures": schedule_tables.key_figures(best.replay) if whole else [],
             "faults": [(listing._replace(rows=listing.rows[:_MOST_FAULTS]), len(listing.rows)) for listing in faults],
         }
     return content
