@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 
-INSTANCE, NETWORK, SCHEDULE, BACKUP = "an instance", "a network", "a schedule", "a backup"
+INSTANCE, NETWORK, SCHEDULE, REPORT, BACKUP = "an instance", "a network", "a schedule", "a report", "a backup"
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,9 @@ def reads(path: Path | str, content: str | None = None) -> None:
     _claim(_Claim(Path(path), content or "an input", False), is_named=content is not None)
 
 
-def writes(path: Path | str, content: str | None = None) -> None:
+def writes(path: Path | str, content: str | None) -> None:
     """Claim an output. Without `content`, it is what it was claimed as before, or else a report."""
-    _claim(_Claim(Path(path), content or "a report", True), is_named=content is not None)
+    _claim(_Claim(Path(path), content or REPORT, True), is_named=content is not None)
 
 
 def _claim(new: _Claim, *, is_named: bool) -> None:

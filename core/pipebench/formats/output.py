@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from pipebench.errors import InputError
-from pipebench.formats.claims import BACKUP, writes
+from pipebench.formats.claims import BACKUP, REPORT, writes
 from pipebench.formats.mistakes import warn
 from pipebench.formats.numbers import number_text
 from pipebench.formats.text import MAX_FILE_BYTES
@@ -25,10 +25,10 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
-def check_writable(path: Path | str, content: str | None = None) -> None:
+def check_writable(path: Path | str, content: str | None = REPORT) -> None:
     """Raise `InputError` if `path` cannot be written, or must not be. A command asks before its long work.
 
-    `content` names the kind of content, as `pipebench.formats.claims` takes it.
+    `content` is what the file is to hold, as `claims.writes` takes it.
     """
     path = Path(path)
     if path.is_dir():
@@ -64,7 +64,7 @@ def _part(path: Path, offset: int, length: int) -> bytes:
 
 def write_atomically(path: Path | str, content: bytes | str) -> None:
     """Replace a file in one step, so that it is never found half written. Text is written as UTF-8."""
-    check_writable(path)
+    check_writable(path, None)
     data, path = content.encode() if isinstance(content, str) else content, Path(path)
     if path.exists() and not path.is_file():  # a device or a named pipe must not be replaced
         path.write_bytes(data)

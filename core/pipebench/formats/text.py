@@ -19,7 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_UNIT = re.compile(r"[(\[](m3|m3/h|h|hours)[)\]]$")
+_UNIT = re.compile(r"([(\[](m3|h|hours)|(?<=rate) ?[(\[]m3/h|(?<=day) ?[(\[]m3/d(ay)?)[)\]]$")
 
 
 def read_bytes(path: Path | str) -> bytes:

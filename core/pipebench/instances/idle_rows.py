@@ -1,15 +1,15 @@
-"""Rows that are right in themselves and change nothing, which is seldom what their author meant."""
+"""Rows that are right in themselves but hardly do what their author meant."""
 
 from collections.abc import Iterator
 
 from pipebench.model.instance import Instance
-from pipebench.model.numbers import readable
+from pipebench.model.numbers import nearly_equal, readable, told_apart
 from pipebench.model.record import Record, columns
 from pipebench.rules import Reversal
 
 
 def idle_rows(instance: Instance) -> list[str]:
-    """A sentence for each window past the horizon, each row for an absent tank, and each turn of a one-way pipe."""
+    """A sentence for each window past the horizon or a hair off a period, absent tank, and turn of a one-way pipe."""
     tables: list[tuple[str, Record]] = [(rule.key, rule) for rule in instance.rules]
     tables += [("flows", row) for row in instance.flows] + [("movements", row) for row in instance.movements]
     tanks = {(tank.area, tank.product) for tank in instance.tanks if tank.maximum}
@@ -23,6 +23,11 @@ def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Ite
     if len(moments) == 2 and None not in moments and min(moments) >= instance.hours:
         window = f"the window from hour {readable(min(moments))}" + f" for {pipe or tank}" * bool(pipe or tank)
         yield f"{window} is past the horizon, which ends at hour {readable(instance.hours)}, and has no effect"
+    for hours in filter(None, moments):
+        boundary = round(hours / instance.period_hours) * instance.period_hours
+        if hours != boundary and nearly_equal(hours, boundary):
+            stated, meant = told_apart(hours, boundary)
+            yield f"hour {stated} is read exactly, and may take in one more period than hour {meant}"
     if tank and (area, product) not in tanks:
         yield f"a row names {tank}, which has no tank"
     if isinstance(row, Reversal) and row.times and pipe and not instance.pipes[instance.pipe_index(pipe)].reversible:

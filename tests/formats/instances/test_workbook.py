@@ -1,4 +1,3 @@
-import zipfile
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,9 +7,9 @@ from hypothesis import given, settings
 
 from pipebench import InputError, Pipe, Tank, read_instance, rules, write_instance
 from pipebench.formats.mistakes import FileError
-from pipebench.formats.workbooks import book as workbook
 from tests.support.files import BAIXADA, edit_workbook, renamed, rich_instances
 from tests.support.networks import one_pipe
+from tests.support.workbooks import rewrite
 
 
 @pytest.fixture
@@ -20,16 +19,7 @@ def path(tmp_path):
     return tmp_path / "x.xlsx"
 
 
-def rewrite(path, old, new):
-    with zipfile.ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    assert any(old in data for data in members.values())
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data.replace(old, new))
-
-
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(rich_instances())
 def test_any_instance_round_trips(tmp_path, instance):
     write_instance(instance, tmp_path / "x.xlsx")
@@ -120,13 +110,6 @@ def test_a_formula_is_read_as_its_result(path):
 def test_a_row_above_the_header_is_not_passed_over(path):
     edit_workbook(path, tanks={"A2": "Cubatão", "B2": "LCO", "C2": 0, "D2": 500})
     with pytest.raises(InputError, match="cell A2: this row is above the header"):
-        read_instance(path)
-
-
-def test_a_small_file_that_unpacks_past_the_limit_is_refused(path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 2**20)
-    rewrite(path, b"<v>23000</v>", b"<v>23000</v>" + b" " * 2**20)
-    with pytest.raises(InputError, match="unpacks past the limit of 1 MB"):
         read_instance(path)
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from difflib import SequenceMatcher
 
-from pipebench.formats.cells.grid import Address, Cells, Grid, letters
+from pipebench.formats.cells.grid import Address, Cells, Grid, Unusable, letters
 from pipebench.formats.mistakes import FileError, Findings, warn
 from pipebench.formats.text import fold, fold_key
 
@@ -50,6 +50,8 @@ class Rows:
             if (key := fold_key(cell)) in keys:
                 if self.columns.setdefault(key, column) != column:
                     self.found.append(((self.header, column), f"the column {key!r} is given twice"))
+            elif isinstance(cell, Unusable):
+                self.found.append(((self.header, column), f"a heading must be text, not {cell}"))
             elif key not in REMARKS:
                 others[column] = str(cell)[:80]
         for column, heading in others.items():
@@ -73,7 +75,7 @@ class Rows:
                 likeness[key] >= _LIKE_ABSENT
                 or sorted(typed) == sorted(key)
                 or f"_{key}_" in f"_{typed}_"
-                or any(len(word) > 2 and key.startswith(word) for word in words)
+                or any(len(word) > 2 and key.startswith(word) for word in words if "_" not in key or len(words) == 1)
             ):
                 return key
         return None
@@ -88,7 +90,7 @@ class Rows:
     def _is_aside(self, number: int, own: Cells) -> bool:
         """Whether a row holds units, a total, or a caption across the table."""
         (first, label), *others = sorted(own.items())
-        if all(key in {self._keys.get(column) for column in self.grid.rows[number]} for key in self._needed):
+        if all(self.columns.get(key) in self.grid.rows[number] for key in self._needed):
             return False
         if not self.rows and all(_UNIT.fullmatch(fold(str(cell))) for cell in own.values()):
             return True

@@ -24,6 +24,7 @@ _LONG_AGO = 50 * 365 * 24  # a number of hours that is shown as a date lies furt
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
 _SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
+_NEGATIVE = re.compile(r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-")  # as accountants write it, and as SAP does
 _VOLUME = re.compile(r"([\d.,/ ]{1,200})[mM][3³]\s+(.+)")
 
 
@@ -66,7 +67,8 @@ def as_number(value: object) -> Fraction:
             raise ambiguous(value)
         return exact(value)
     if isinstance(value, str):
-        return read_number(value)
+        negative = _NEGATIVE.fullmatch(value.strip())
+        return -read_number(negative[1] or negative[2]) if negative else read_number(value)
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return exact(value)
     raise InputError(f"must be a number, not {_shown(value)}")

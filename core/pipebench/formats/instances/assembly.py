@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
-from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
@@ -12,6 +11,7 @@ from pipebench.errors import InputError, unknown
 from pipebench.formats.cells.calendar import Calendar
 from pipebench.formats.cells.dates import EPOCH
 from pipebench.formats.cells.values import as_number, as_text, read_cell
+from pipebench.formats.instances.derived import horizon, record_of
 from pipebench.formats.instances.layout import (
     BLANK,
     DATED_TABLES,
@@ -31,9 +31,8 @@ from pipebench.formats.mistakes import FileError, Findings, check_version, warn
 from pipebench.formats.text import Names, fold_key, from_system
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.limits import size_excesses
-from pipebench.model.network import Dimensions, Pipe, Tank
-from pipebench.model.numbers import nearly_equal, readable, told_apart
-from pipebench.model.record import Column, InvalidRecordError, Mistake, Record, columns
+from pipebench.model.network import Dimensions
+from pipebench.model.record import Column, InvalidRecordError, Record, columns
 
 Path: TypeAlias = tuple[str | int, ...]
 """A place in a document, with its keys folded: `("days",)`, `("pipes", 2)` or `("pipes", 2, "lot")`."""
@@ -135,14 +134,8 @@ class _Assembly:
             self._found.append((("days",), "is missing; give the horizon in days or in periods"))
         if days is None or "period_hours" not in settings:
             return
-        periods = days * 24 / settings["period_hours"]
-        if nearly_equal(periods, whole := settings.get("periods", round(periods))):
-            settings["periods"] = whole
-            if settings["period_hours"].denominator > days.denominator:  # the noise is in the longer number
-                settings["period_hours"] = days * 24 / whole
-        else:
-            given, wanted = told_apart(periods, whole)[0], settings.pop("periods", "a whole number")
-            self._found.append((("days",), f"{readable(days)} days are {given} periods, not {wanted}"))
+        with self._found.at(("days",)):
+            settings |= horizon(days, settings["period_hours"], settings.pop("periods", None))
 
     def _is_too_large(self, settings: Row, rows: Mapping[str, list[Row]]) -> bool:
         sizes = {key: len(settings.get(key, ())) for key in ("areas", "products")}
@@ -191,8 +184,7 @@ class _Assembly:
                 self.doubts.append((path, "the window is over before the start, and has no effect"))
                 continue
             with self._mistakes_under(path):
-                build = _BUILDERS.get(table.key)
-                if record := build(fields, settings) if build else table.record(**fields):
+                if record := record_of(table, fields, settings):
                     records[path] = record
         return records
 
@@ -242,24 +234,3 @@ class _Assembly:
             yield
         except InvalidRecordError as error:
             self._found += [((*path, *mistake.path), mistake.message) for mistake in error.mistakes]
-
-
-def _pipe(fields: dict[str, Any], settings: Row) -> Pipe | None:
-    if "lot" in fields:
-        return Pipe(**fields)
-    real = Dimensions(**{column.name: fields.pop(column.name) for column in columns(Dimensions)})
-    return Pipe.from_dimensions(real, settings["period_hours"], **fields) if "period_hours" in settings else None
-
-
-def _tank(fields: dict[str, Any], settings: Row) -> Tank:
-    if per_day := fields.pop("flow_per_day", 0):
-        if other := next((key for key in ("flow", "daily_flows") if fields.get(key)), None):
-            stated = "a flow over the horizon" if other == "flow" else "flows by day"
-            raise InvalidRecordError((Mistake(("flow_per_day",), f"give either this or {stated}, not both"),))
-        fields["flow"] = per_day * settings.get("periods", 0) * settings.get("period_hours", Fraction(0)) / 24
-    if fields.get("minimum", 0) > fields["maximum"] and nearly_equal(fields["minimum"], fields["maximum"]):
-        fields["minimum"] = fields["maximum"]
-    return Tank(**fields)
-
-
-_BUILDERS: dict[str, Callable[[Row, Row], Record | None]] = {"pipes": _pipe, "tanks": _tank}

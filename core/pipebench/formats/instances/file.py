@@ -5,10 +5,10 @@ from pathlib import Path
 from pipebench.errors import InputError
 from pipebench.formats.claims import INSTANCE, reads
 from pipebench.formats.instances.plugin_rules import InstalledRules
-from pipebench.formats.instances.template import instance_to_workbook
 from pipebench.formats.instances.thesis import read_thesis_files, write_thesis_files
 from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
-from pipebench.formats.instances.workbook import read_workbook_instance
+from pipebench.formats.instances.workbook.reading import read_workbook_instance
+from pipebench.formats.instances.workbook.template import instance_to_workbook
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.text import read_text
 from pipebench.model.instance import Instance

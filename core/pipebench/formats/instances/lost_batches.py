@@ -26,7 +26,7 @@ def lost_batches(instance: Instance) -> Iterator[tuple[int, str]]:
         named += f" and {len(lost) - _MOST_NAMED:,} more batches" * (len(lost) > _MOST_NAMED)
         remedy = f"period_hours = {number_text(hours)} keeps" if hours else "no period within the limits keeps"
         cut = f"when {pipe.name} is cut into segments of {readable(pipe.lot)} m³"
-        yield index, f"{named} vanish {cut}; {remedy} every batch"
+        yield index, f"{named} will vanish {cut}; {remedy} every batch"
 
 
 def _period_that_keeps(instance: Instance, pipes: Sequence[Dimensions]) -> Fraction | None:

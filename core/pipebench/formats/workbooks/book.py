@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.dates import EPOCH
-from pipebench.formats.cells.grid import Grid, Unusable
+from pipebench.formats.cells.grid import Address, Grid, Unusable
 from pipebench.formats.text import tidy
 from pipebench.formats.workbooks.looks import MISLEADING, STRUCK, Look
 from pipebench.formats.workbooks.noise import as_computed, as_typed
@@ -21,6 +21,7 @@ NO_RESULT = Unusable(
     " (in LibreOffice, press Ctrl+Shift+F9 first)"
 )
 
+_ALL_ZERO = "every formula here gives 0, as if none were calculated; in LibreOffice, Ctrl+Shift+F9 calculates them"
 _CHARACTERS_A_CELL = 100  # a long text may be shared by any number of cells, so it counts as several
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
@@ -32,6 +33,7 @@ class Book:
         self.source, self.epoch = source, EPOCH
         self.grids: list[Grid] = []
         self._cells_left = MAX_CELLS
+        self._results: dict[Address, float] = {}
 
     def unpack(self, data: bytes, cell_tag: bytes) -> dict[str, bytes]:
         """The members of an archive. Counting the tags of its cells refuses a large one before it is parsed."""
@@ -56,6 +58,7 @@ class Book:
 
     def add_sheet(self, name: str, *, hidden: bool) -> Grid:
         self.grids.append(grid := Grid(self.source, {}, name, self.epoch))
+        self._results.clear()
         if hidden:
             grid.doubts[0, 0] = "the sheet is hidden, and is read all the same"
         return grid
@@ -63,8 +66,8 @@ class Book:
     def hide_row(self, row: int) -> None:
         self.grids[-1].doubts[row, 0] = "the row is hidden or filtered out, and is read all the same"
 
-    def put(self, row: int, column: int, value: object, look: Look, *, computed: bool = False) -> None:
-        """A row counts against the limit as far as its last value."""
+    def put(self, row: int, column: int, value: object, look: Look, *, computed: bool | None) -> None:
+        """`computed` is None where a format does not tell. A row counts against the limit as far as its last value."""
         grid = self.grids[-1]
         if isinstance(value, str):
             self.spend(len(value) // _CHARACTERS_A_CELL)
@@ -73,20 +76,30 @@ class Book:
         elif isinstance(value, datetime) and value < datetime.max.replace(microsecond=0):
             value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
         elif isinstance(value, int | float) and not isinstance(value, bool):
+            if computed:
+                self._results[row, column] = value
             if doubt := MISLEADING if look.hides_sign and value < 0 else value and look.doubt:
                 grid.doubts[row, column] = doubt
             if look.kind != "number" and (value or look.kind in ("clock", "duration")):
                 value = look.shown(value, self.epoch)
             elif isinstance(value, float):
-                value = as_computed(value) if computed else as_typed(value)
+                value = as_typed(value) if computed is False else as_computed(value)
         if look.struck:
             grid.doubts[row, column] = STRUCK
         cells = grid.rows.setdefault(row, {})
         self.spend(max(1, column - next(reversed(cells), 0)))
         cells[column] = value
 
-    def merge(self, areas: list[tuple[range, range]]) -> None:
-        """Once a sheet is filled: the first cell of each area of rows and columns covers whatever the others hold."""
+    def end_sheet(self, merged: list[tuple[range, range]]) -> None:
+        """`merged` has the rows and columns of each merged cell."""
+        if len(self._results) > 1 and not any(
+            self._results.values()
+        ):  # LibreOffice saves a library's zeros as they are
+            self.grids[-1].doubts.update(dict.fromkeys(self._results, _ALL_ZERO))
+        self._merge(merged)
+
+    def _merge(self, areas: list[tuple[range, range]]) -> None:
+        """The first cell of an area covers whatever the others hold."""
         grid = self.grids[-1]
         numbers = sorted(grid.rows)
         for rows, columns in areas:

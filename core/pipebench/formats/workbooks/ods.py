@@ -29,7 +29,7 @@ _MOST_COLUMNS, _MOST_SPACES = 16_384, 100
 
 
 def read_ods(data: bytes, book: Book) -> None:
-    members = book.unpack(data, b":table-cell ")
+    members = book.unpack(data, b"<table:table-cell")
     if b"encryption-data" in members.get("META-INF/manifest.xml", b""):
         raise InputError(f"{book.source} is protected by a password; save it without one")
     reader = _Reader(book)
@@ -68,7 +68,7 @@ class _Reader:
             self._read_row(element)
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            self._book.merge(self._merged)
+            self._book.end_sheet(self._merged)
 
     def _read_row(self, row: Element) -> None:
         numbers = range(self._row, self._row + _count(row, "rows-repeated"))
@@ -90,7 +90,8 @@ class _Reader:
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if height > 1 or width > 1:
                 self._merged.append((range(number, number + height), range(columns.start, columns.start + width)))
-            style = cell.get(f"{_TABLE}style-name") or next(iter(self._column_styles[columns.start - 1 :][:1]), None)
+            at = columns.start
+            style = cell.get(f"{_TABLE}style-name") or next(iter(self._column_styles[at - 1 : at]), None)
             value, look = self._value(cell, style)
             if not isinstance(value, str) or value.strip():
                 struck = self._property(style, f"{_STYLE}text-line-through-style") not in (None, "none")

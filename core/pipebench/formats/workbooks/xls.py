@@ -37,10 +37,10 @@ def read_xls(data: bytes, book: Book) -> None:
                 book.hide_row(row + 1)
             for column, cell in enumerate(sheet.row(row), 1):
                 if cell.value != "":
-                    book.put(row + 1, column, _value(cell), look_of(cell.xf_index), computed=True)
+                    book.put(row + 1, column, _value(cell), look_of(cell.xf_index), computed=None)
         grid.hidden_columns.extend(range(at + 1, at + 2) for at, each in sheet.colinfo_map.items() if each.hidden)
         areas = sheet.merged_cells
-        book.merge([(range(top + 1, bottom + 1), range(left + 1, right + 1)) for top, bottom, left, right in areas])
+        book.end_sheet([(range(top + 1, end + 1), range(left + 1, right + 1)) for top, end, left, right in areas])
         workbook.unload_sheet(sheet.name)
 
 

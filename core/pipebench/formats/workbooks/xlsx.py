@@ -65,7 +65,9 @@ def _read_sheet(sheet: Any, book: Book, is_stale: bool) -> None:
                 book.hide_row(row)
             for cell in cells:
                 look, computed = look_of(cell["style_id"]), cell["formula"] is not None
-                if (value := _value(cell, look, is_stale)) is not None:
+                if (value := _value(cell, look, is_stale)) is None:
+                    book.spend(1)
+                else:
                     book.put(row, cell["column"], value, look, computed=computed)
                 if computed and is_stale and value is not NO_RESULT and cell["formula"] not in _CONSTANTS:
                     doubt = "the file says that its formulas are not calculated; the stored result is read"
@@ -74,7 +76,7 @@ def _read_sheet(sheet: Any, book: Book, is_stale: bool) -> None:
     hidden = (column for column in parser.column_dimensions.values() if _is_hidden(column, "width"))
     grid.hidden_columns.extend(range(int(column["min"]), int(column["max"]) + 1) for column in hidden)
     merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
-    book.merge([(range(area.min_row, area.max_row + 1), range(area.min_col, area.max_col + 1)) for area in merged])
+    book.end_sheet([(range(at.min_row, at.max_row + 1), range(at.min_col, at.max_col + 1)) for at in merged])
 
 
 def _value(cell: dict[str, Any], look: Look, is_stale: bool) -> object:

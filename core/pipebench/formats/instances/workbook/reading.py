@@ -1,4 +1,4 @@
-"""An instance read from a workbook: a sheet of settings, and one for each table."""
+"""An instance read from a workbook."""
 
 import re
 from collections.abc import Collection
@@ -12,7 +12,7 @@ from pipebench.formats.cells.rows import Rows
 from pipebench.formats.instances.assembly import Path, Place, assemble
 from pipebench.formats.instances.layout import SETTINGS, SETTINGS_HEADER, TABLES, TANKS, Row, Table
 from pipebench.formats.instances.plugin_rules import InstalledRules, PluginTables
-from pipebench.formats.instances.sheet_names import table_key
+from pipebench.formats.instances.workbook.sheet_names import table_key
 from pipebench.formats.mistakes import FileError, Findings, warn
 from pipebench.formats.text import fold_key
 from pipebench.formats.workbooks.reading import read_workbook

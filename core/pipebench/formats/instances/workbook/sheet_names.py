@@ -1,7 +1,9 @@
 """Which sheets of a workbook are an instance's, and which are the user's own."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
+from itertools import islice
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid
@@ -11,6 +13,7 @@ from pipebench.formats.mistakes import warn
 from pipebench.formats.text import fold_key
 
 _ALSO_THE_USERS = ("flows", "movements", "pumping_tariff", "pass_through")  # version 1 first left these names free
+_TOP_ROWS = 30  # a header is sought no further down in a sheet of the user's, which may be long
 _OWN = "one named 'notes…' is not read"
 
 
@@ -28,6 +31,7 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
         return None
     if key in keys:
         return key
+    grid = replace(grid, rows=dict(islice(grid.rows.items(), _TOP_ROWS)))
     proper = {fold_key(each.sheet): each for each in grids}
     for meant in get_close_matches(key, keys, cutoff=0.75):
         if meant in _ALSO_THE_USERS and not _has_headings(grid, tables[meant], spare=1):

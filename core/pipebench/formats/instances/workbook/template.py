@@ -12,7 +12,7 @@ from pipebench.formats.instances.layout import (
     rows_of,
     settings_of,
 )
-from pipebench.formats.instances.meanings import meaning
+from pipebench.formats.instances.workbook.meanings import meaning
 from pipebench.formats.workbooks.writing import Formula, Sheet, workbook_bytes
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_PIPES
