@@ -2,6 +2,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -154,3 +155,32 @@ def test_two_commands_share_a_folder_and_only_a_terminal_sees_progress(launch, t
     assert piped.communicate()[1] == ""
     assert (piped.returncode, watched.returncode) == (0, 0)
     assert sorted(each.number for each in load_runs(tmp_path / "pipebench-results")) == list(range(1, 41))
+
+
+def test_labels_a_criterion_and_charging_reach_the_verdict_and_the_store(run):
+    document = run("--algo", "ours=guess", "--runs", 1, "--by", "stops", "--charge-all", "--json").json
+    (stored,) = load_runs()
+
+    assert (document["runs"][0]["algorithm"], document["runs"][0]["label"]) == ("guess", "ours")
+    assert document["comparison"]["by"] == "stops"
+    assert (stored.algorithm, stored.label, stored.budget.charge_all) == ("guess", "ours", True)
+
+
+def test_debugging_runs_here_with_whole_tracebacks_and_stores_nothing(run, tmp_path, monkeypatch):
+    (tmp_path / "broken.py").write_text("def divide(): 1 / 0\ndivide()")
+    (tmp_path / "pausing.py").write_text(
+        "import pipebench\n"
+        "class Pausing:\n"
+        "    def __call__(self, problem, rng): breakpoint(); return pipebench.Schedule([[1] * 6])\n"
+        "@pipebench.hookimpl\n"
+        "def pipebench_algorithms(): return {'pausing': Pausing}\n"
+    )
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.setattr(sys, "breakpointhook", lambda: print("paused"))
+    flags = ["--plugin", "broken.py", "--plugin", "pausing.py", "--runs", 1, "--debug", "--json"]
+    done = run("--algo", "pausing", "--algo", "faulty", *flags)
+
+    assert [each["error"] is None for each in done.json["runs"]] == [True, False]
+    assert done.status == 1
+    assert all(line in done.err for line in ("paused\n", "in divide\n", "in stack\n", "in search\n"))
+    assert not (tmp_path / "pipebench-results").exists()

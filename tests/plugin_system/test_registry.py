@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from pipebench import InputError, PluginError, create
+from pipebench import InputError, PluginError, create, load_instance
 from pipebench.plugin_system import loading
 from pipebench.plugin_system.registry import Registry, load_plugins
 from tests.support.plugins import registry_of, source, write
@@ -183,3 +183,21 @@ def test_a_mistake_in_a_spec_names_its_cause(nested, spec, message):
     with pytest.raises(InputError) as raised:
         nested.recipe(spec)
     assert message in str(raised.value)
+
+
+def test_one_path_is_taken_for_plugins_and_what_one_requires_is_imported_before_it_warms_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    (tmp_path / "slow_library.py").write_text("")
+    (file := tmp_path / "needy.py").write_text(
+        "import sys, pipebench\n"
+        "class Needy:\n"
+        "    requires = {'slow_library': 'slow-library'}\n"
+        "    def warm_up(self, instance): self.ready = 'slow_library' in sys.modules\n"
+        "    def __call__(self, problem, rng): pass\n"
+        "@pipebench.hookimpl\n"
+        "def pipebench_algorithms(): return {'needy': Needy}\n"
+    )
+    for plugins in (file, str(file)):
+        assert type(create("algorithm", "needy", plugins)).__name__ == "Needy"
+    assert "slow_library" not in sys.modules
+    assert load_plugins(file).setting("algorithm", "needy").build(load_instance("P07-1", plugins=file)).ready

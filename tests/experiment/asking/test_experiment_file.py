@@ -91,3 +91,18 @@ def test_a_mangled_file_gives_an_experiment_or_our_error(tmp_path_factory, start
     except InputError as error:
         outcome = str(error)
     assert isinstance(outcome, Experiment) or ("mangled.toml" in outcome and "\n" not in outcome)
+
+
+def test_a_file_holds_labels_a_criterion_and_charging_and_only_their_own_flags_override_them(tmp_path):
+    (file := tmp_path / "study.toml").write_text(
+        'by = "stops"\ncharge_all = true\nevaluations = 9\ninstances = ["P07-1", "p01.pddl"]\n'
+        '[[grids]]\nalgorithm = "ga=x"\npasses = ["", "p"]\nparameters = { rate = [1, 2], size = 5 }\n'
+    )
+    (tmp_path / "p01.pddl").touch()
+    asked = requested(file, seconds=2)
+
+    assert asked.algorithms[1:3] == ["ga(1)+p=x:rate=1,size=5+p", "ga(2)=x:rate=2,size=5"]
+    assert asked.instances == ["P07-1", str(tmp_path / "p01.pddl")]
+    assert (asked.by, asked.budget) == ("stops", Budget(None, 2, charge_all=True))
+    overridden = requested(file, by="volume", charge_all=False)
+    assert (overridden.by, overridden.budget) == ("volume", Budget(9))

@@ -57,3 +57,24 @@ def test_what_is_named_twice_runs_once():
 def test_an_experiment_past_the_limit_is_refused_at_once():
     with pytest.raises(InputError, match="past the limit of 1,000,000"):
         planned("guess", runs=10**12)
+
+
+def test_a_label_changes_neither_key_nor_seed_and_charging_all_changes_the_key():
+    (plain,), (labelled,) = planned("guess:size=3"), planned("GA + PP = guess:size=3")
+    assert (labelled.label, labelled.name, plain.name) == ("GA + PP", "GA + PP", "guess:size=3")
+    assert (labelled.algorithm, labelled.key, labelled.seed) == (plain.algorithm, plain.key, plain.seed)
+    assert planned("guess:size=3", budget=Budget(6, charge_all=True))[0].key != plain.key
+
+
+@pytest.mark.parametrize(
+    ("specs", "message"),
+    [
+        (["a=guess", "a=careless"], "'a' stands for both 'guess' and 'careless'"),
+        (["guess", "guess=careless"], "'guess' stands for both"),
+        (["=guess"], "expected a label"),
+        (["guess,size=3"], "parameters follow a colon"),
+    ],
+)
+def test_a_label_that_is_missing_ambiguous_or_a_mistyped_parameter_is_refused(specs, message):
+    with pytest.raises(InputError, match=message):
+        planned(*specs)

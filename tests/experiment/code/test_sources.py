@@ -2,6 +2,7 @@ import os
 import py_compile
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -162,3 +163,31 @@ def test_after_an_edit_during_the_experiment_the_hashed_source_runs_or_the_run_f
     first, second = pipebench.run("steady", one_pipe(), runs=2, jobs=1, plugins=plugin, **QUICK, out=None)
     assert first.result.note == "1"
     assert second.error == f"{tmp_path / 'lib.py'} was edited during the experiment"
+
+
+RULE = """
+import pipebench
+from pipebench.rules import PluginRule
+
+class Toll(PluginRule):
+    hard = False
+    def findings(self, replay):
+        yield self.charge("all", {})
+
+@pipebench.hookimpl
+def pipebench_rules():
+    return {{"toll": Toll}}
+"""
+
+
+def test_a_rule_from_a_file_or_a_cell_reaches_the_worker_and_counts_as_code(tmp_path):
+    def surcharge(rule):
+        instance = replace(one_pipe(), rules=[rule()])
+        with pytest.warns(UserWarning, match="scoring will be slow"):
+            (run,) = pipebench.run("guess", instance, runs=1, evaluations=2, plugins=PLUGINS, **QUICK, out=tmp_path)
+        return run.error or run.result.best.score.surcharge
+
+    exec(RULE.format(7), cell := {"__name__": "__main__"})
+    files = (load_plugins(write(tmp_path / "toll.py", RULE.format(amount))) for amount in (5, 6))
+    rules = [*(registry.entry("rule", "toll").plugin_class for registry in files), cell["Toll"]]
+    assert list(map(surcharge, rules)) == [5, 6, 7]

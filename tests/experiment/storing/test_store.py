@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from pipebench import Budget, InputError, Result, Run, Schedule, Solution, load_runs, score
 from pipebench.experiment.run import seed_of
+from pipebench.experiment.storing import database
 from pipebench.experiment.storing.store import Store
 from pipebench.search.problem import Improvement
 from tests.support.networks import generators, one_pipe, random_instance, random_lots
@@ -221,3 +222,34 @@ def test_a_store_of_version_1_opens_whole(tmp_path):
     assert bounded.result.lower_bound == bounded.result.best.score.fitness
     assert failed.error.startswith("ValueError")
     assert load_runs(stored(tmp_path, made_up())) == [*runs, made_up()]
+
+
+def test_a_store_keeps_version_1_until_a_run_is_added(tmp_path):
+    def version():
+        with closing(sqlite3.connect(tmp_path / "runs.sqlite")) as connection:
+            return connection.execute("PRAGMA user_version").fetchone()[0]
+
+    execute(tmp_path, Path(__file__).with_name("store-version-1.sql").read_text(encoding="utf-8"))
+    with Store(tmp_path) as store:
+        store.recall(load_runs(tmp_path))
+        assert version() == 1
+        store.add([made_up()])
+    assert version() == 2
+
+
+def test_a_run_with_two_results_comes_twice_and_one_that_only_took_longer_once(tmp_path):
+    run = made_up()
+    other, slower = replace(run, result=made_up(3).result), replace(run, result=replace(run.result, seconds=9.0))
+    folders = [stored(tmp_path / str(number), each) for number, each in enumerate((run, other, slower))]
+    assert load_runs(*folders) == [slower, other]
+
+
+def test_sqlite_accepts_the_address_of_a_store_on_a_windows_share(tmp_path):
+    """`//tmp/x` is `/tmp/x` here, so a share whose server is named like the first folder can really be opened."""
+    assert (
+        database._uri(PureWindowsPath(r"\\server\share\a b\runs.sqlite")) == "file:////server/share/a%20b/runs.sqlite"
+    )
+    assert database._uri(PureWindowsPath(r"C:\runs.sqlite")) == "file:///C:/runs.sqlite"
+    share = PureWindowsPath(f"/{stored(tmp_path, made_up())}/runs.sqlite")
+    with closing(sqlite3.connect(f"{database._uri(share)}?mode=ro", uri=True)) as connection:
+        assert connection.execute("SELECT count(*) FROM runs").fetchone() == (1,)

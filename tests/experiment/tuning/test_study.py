@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from pipebench import Budget, InputError, Tank
+from pipebench import Budget, InputError, Result, Schedule, Solution, Tank, score
 from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.tuning.space import chosen_spec
 from pipebench.experiment.tuning.study import Trial, Tuner
+from pipebench.model.criterion import Criterion
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search
 from tests.support.experiments import PLUGINS, planned
@@ -93,3 +94,16 @@ def test_a_feasible_run_outweighs_any_fitness_and_a_failed_one_any_infeasibility
 def test_a_spec_with_nothing_open_is_refused():
     with pytest.raises(InputError, match="'guess:size=3' leaves nothing to tune"):
         tuner("guess:size=3")
+
+
+def test_trials_rank_by_the_criterion():
+    def trial(by, *lots, shares=()):
+        (run,) = planned("guess")
+        best = Solution(schedule := Schedule([lots]), replace(score(run.instance, schedule), violation=0))
+        return Trial(1, "x", [replace(run, result=Result(best, None, 1, 1.0, ()))], Criterion(by), shares)
+
+    steady, halting = (1, 1, 1, 1, 1, 1), (1, 0, 1, 0, 0, 0)
+    assert trial("stops", *steady).loss < trial("stops", *halting).loss
+    assert trial("volume", *steady).loss > trial("volume", *halting).loss
+    assert trial("stops", *halting).figure == pytest.approx(2)
+    assert trial("hypervolume", *steady, shares=[0.9]).loss < trial("hypervolume", *halting, shares=[0.8]).loss

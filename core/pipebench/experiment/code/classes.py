@@ -46,13 +46,12 @@ def unpack(pickled: bytes) -> Sequence[type]:
     version, content = pickle.loads(pickled)
     if version != sys.version_info[:2]:
         raise PipebenchError("the worker cannot run a class that was made in Python {}.{}".format(*version))
-    plugins: Sequence[type]
     plugins, hints = pickle.loads(content)
     for each, own in hints.items():
         each.__annotations__ = own
     for function in Fingerprint(list(hints), _travels).functions:
         register_if_inlined(function)
-    return plugins
+    return list(plugins)
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]

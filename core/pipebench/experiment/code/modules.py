@@ -80,8 +80,8 @@ class Shelf:
         spec = None
         with suppress(ImportError, ValueError):
             spec = find_spec(name)
-        places = spec and (spec.submodule_search_locations or (spec.has_location and [spec.origin]))
-        return [self._module(Path(str(place)).resolve()) for place in places or ()]
+        places = spec and (spec.submodule_search_locations or (spec.has_location and [str(spec.origin)]))
+        return [self._module(Path(place).resolve()) for place in places or ()]
 
     def installed(self, packages: Iterable[str]) -> dict[str, tuple[Path, bytes]]:
         """The files of the core that can change a result, and those of some packages."""

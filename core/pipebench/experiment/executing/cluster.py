@@ -111,7 +111,7 @@ class Cluster:
 
         if future not in self._flying:
             return
-        job, _ = self._flying.pop(future)
+        job, allowed = self._flying.pop(future)
         try:
             address, name, ending = pickle.loads(future.result())
         except KilledWorker:
@@ -120,24 +120,24 @@ class Cluster:
             if future.status != "error":
                 raise
             reason = f"its Dask worker could not start it: {type(error).__name__}: {error}"
-            ending = Ending(error=reason, unfit=self._set_aside_those_without_pipebench())
+            lacking = self._set_aside_those_that_cannot_read(job)
+            ending = Ending(error=reason, unfit=bool(lacking if allowed is None else lacking & allowed))
         else:
             if ending.unfit:
                 self._set_aside(job.spec, address, name, str(ending.error))
         future.release()
-        if ending.unfit and not ending.loaded:
+        if ending.unfit:
             self._held.append(job)
         else:
             yield job.key, ending
 
-    def _set_aside_those_without_pipebench(self) -> bool:
-        answers = self._client.run(pickle.loads, _call(site.answer), on_error="return")
-        lacking = {
-            address: error for address, error in answers.items() if isinstance(error, ImportError | AttributeError)
-        }
+    def _set_aside_those_that_cannot_read(self, job: Job) -> set[str]:
+        """Dask does not say where a task failed, so each worker is asked."""
+        answers = self._client.run(pickle.loads, _call(site.can_read, job.packed()), on_error="return")
+        lacking = {address: error for address, error in answers.items() if not isinstance(error, bool | OSError)}
         for address, error in lacking.items():
             self._set_aside(_EVERY_SPEC, address, address, f"it lacks this version of pipebench ({error})")
-        return bool(lacking)
+        return set(lacking)
 
     def _set_aside(self, spec: str, address: str, name: str, reason: str) -> None:
         if not any(address in each for each in self._aside.values()):

@@ -16,17 +16,18 @@ def connect(address: str) -> Any:
     from distributed.comm.addressing import get_address_host_port
     from distributed.versions import VersionMismatchWarning
 
+    ours: str = vars(distributed)["__version__"]
     try:
         get_address_host_port(address)  # a client with a malformed address takes 20 s to give up
         with ThreadPoolExecutor(1) as thread:  # a notebook's own event loop is running in this one
             theirs = thread.submit(asyncio.run, _version_at(address)).result()
-        if theirs == distributed.__version__:
+        if theirs == ours:
             # Its table of libraries is about the scheduler too, which runs none of ours.
             with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
                 return distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error or 'no answer'}") from None
-    versions = f"the scheduler at {address} has Dask {theirs}, and this machine has {distributed.__version__}"
+    versions = f"the scheduler at {address} has Dask {theirs}, and this machine has {ours}"
     raise InputError(f"{versions}; they must be the same: pip install 'dask[distributed]=={theirs}'")
 
 

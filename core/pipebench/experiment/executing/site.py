@@ -20,16 +20,21 @@ def perform_here(command: str, stall_seconds: float, job: Job) -> bytes:
     from distributed import get_worker
 
     worker = get_worker()
-    site: _Site | None = getattr(_this_thread, "site", None)
-    if site is None or site.command != command:
-        if site:
-            site.close()
-        site = _this_thread.site = _Site(command, stall_seconds, worker.local_directory)
-    return pickle.dumps((worker.address, str(worker.name), site.perform(job)))
+    try:
+        site: _Site | None = getattr(_this_thread, "site", None)
+        if site is None or site.command != command:
+            if site:
+                site.close()
+            site = _this_thread.site = _Site(command, stall_seconds, worker.local_directory)
+        ending = site.perform(job)
+    except OSError as error:  # a full disk, or no room for another process
+        ending = Ending(error=str(error), unfit=True)
+    return pickle.dumps((worker.address, str(worker.name), ending))
 
 
-def answer() -> None:
-    """That a worker can call it shows that it has a pipebench like this one."""
+def can_read(job: Job) -> bool:
+    """A worker without a pipebench like this one fails before it gets here."""
+    return isinstance(job, Job)
 
 
 class _Site:

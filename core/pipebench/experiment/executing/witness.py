@@ -34,7 +34,7 @@ class Witness:
         ran = (each for each in list(executed.items()) if each[0] not in self._written)
         return {path: text for path, text in ran if text != self._hashed.get(path)}
 
-    def _code(self, loader: SourceFileLoader, name: str) -> CodeType | None:
+    def _code(self, loader: Any, name: str) -> CodeType | None:
         local = local_file(loader.path)
         if (path := local or Path(loader.path)) in self._hashed:
             text = self._hashed[path]
@@ -55,7 +55,7 @@ class Witness:
             self._note(arguments[1], writing=False)
 
     def _note(self, name: object, *, writing: bool) -> None:
-        if not isinstance(name, str) or not name.endswith(SOURCE_SUFFIXES) or _opened_by_pipebench():
+        if not isinstance(name, str) or not name.endswith(SOURCE_SUFFIXES) or _is_only_read():
             return
         if (path := local_file(str(Path(name).absolute()))) and writing:
             self._written.add(path)  # what a plugin generates follows from its own code
@@ -64,9 +64,9 @@ class Witness:
                 executed.setdefault(path, path.read_bytes())
 
 
-def _opened_by_pipebench() -> bool:
-    """It reads files only to hash them."""
+def _is_only_read() -> bool:
+    """pipebench opens files to hash them, and `tokenize` to quote a line in a warning or a traceback."""
     frame = sys._getframe(3)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("pathlib"):
         frame = frame.f_back
-    return is_built_in(frame.f_globals.get("__name__", ""))
+    return (opener := frame.f_globals.get("__name__", "")) == "tokenize" or is_built_in(opener)

@@ -77,7 +77,7 @@ class _Runner:
             return ending
         if edited := loaded.keys() & {*self._kit.found, *self._kit.texts}:
             return Ending(error=f"{min(edited)} was edited during the experiment", spent=True, unfit=True)
-        return ending._replace(loaded=loaded, spent=True)
+        return ending._replace(loaded=loaded, spent=True, unfit=False)
 
     def _attempt(self, job: Job) -> Ending:
         try:
@@ -107,7 +107,7 @@ class _Runner:
         except PipebenchError as error:
             raise PipebenchError("; ".join([*registry.warnings, str(error)])) from None
         if str(prepared.recipe) != run.resolved:
-            raise PipebenchError(_OTHER_CODE)
+            raise PipebenchError("the worker has other code: a default was edited after its module had been imported")
         return replace(run, instance=self._known(run.instance)), prepared
 
     def _pin_installed(self, packages: tuple[str, ...]) -> str:
@@ -116,8 +116,8 @@ class _Runner:
 
     def _load(self, kit: Kit) -> Registry:
         invalidate_caches()
-        wanted = (each for each in loading.installed() if each[0].built_in or each[0].package in kit.installed)
-        modules = [*wanted, *((origin, cache(partial(loading.execute, origin))) for origin in kit.files)]
+        modules = [each for each in loading.installed() if each[0].built_in or each[0].package in kit.installed]
+        modules += ((origin, cache(partial(loading.execute, origin))) for origin in kit.files)
         registry = Registry(modules)  # first, since the classes may use what the files define
         return Registry([*modules, *map(loading.from_class, unpack(kit.classes))]) if kit.classes else registry
 

@@ -74,7 +74,7 @@ class Trial:
 
 
 def _geometric_mean(figures: Sequence[Fraction]) -> float | None:
-    return math.expm1(fmean(math.log1p(max(0, figure)) for figure in figures)) if figures else None
+    return math.expm1(fmean(math.log1p(max(0.0, float(figure))) for figure in figures)) if figures else None
 
 
 class Tuner:
