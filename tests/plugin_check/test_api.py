@@ -178,6 +178,12 @@ def test_a_global_generator_may_be_seeded_from_rng_but_not_with_a_constant(tmp_p
     assert "the same seed in every run" in seeding(7)[0]
 
 
+def test_a_search_may_take_a_second_product_for_granted_but_not_a_third(tmp_path):
+    second, third = (finding_of(tmp_path, source("algorithm", f"problem.evaluate({ZEROS} + {n})")) for n in (2, 3))
+    assert (second.failures, "takes a second product for granted" in second.notes[0]) == ((), True)
+    assert "there is no product 3" in third.failures[0]
+
+
 def test_scoring_beside_the_context_is_pointed_out_and_scoring_through_it_is_not(tmp_path):
     own = "pipebench.CompiledSimulator(chromosome.instance).score(chromosome.decode(genes)); return genes"
     finding = finding_of(tmp_path, source("mutation", own))

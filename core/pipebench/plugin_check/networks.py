@@ -63,7 +63,7 @@ def _decimal() -> Network:
 
 
 def _with_rules() -> Network:
-    pipes = [_pipe(0, 1, 1_400_000, [2, 2]), _pipe(1, 2, 600_000, [1], reversible=False), _pipe(0, 2, 800_000, [3, 3])]
+    pipes = [_pipe(0, 1, 1_400_000, [2, 2]), _pipe(1, 2, 600_000, [1], reversible=False), _pipe(0, 2, 600_000, [3, 3])]
     lots = [[2, 2, 0, 2, 2, 0, 1, 1, 1], [1, 1, 2, 2, 3, 3, 0, 3, 3], [0, 0, 3, 3, 0, 3, 0, 0, 3]]
     stated = (
         rules.Incompatible("fuel", "bunker"),
@@ -76,6 +76,8 @@ def _with_rules() -> Network:
         rules.PumpingCost(Fraction("1.5"), product="bunker"),
         rules.InterfaceCost("fuel", "LCO", Fraction(30_000)),
         rules.StorageCost(Fraction("0.01"), "B"),
+        rules.PumpingTariff(Fraction(18), Fraction(21), Fraction("0.5")),
+        rules.PassThrough("C", pipes[1].name, pipes[2].name, Fraction(24), Fraction(28)),
     )
     return _around(lots, "in litres with every operating rule", pipes, products=3, room=1_000_000, rules=stated)
 

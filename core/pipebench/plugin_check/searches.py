@@ -1,6 +1,7 @@
 """Trials of algorithms and passes."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -15,7 +16,7 @@ from pipebench.model.score import Score
 from pipebench.plugin_check.networks import Network, networks
 from pipebench.plugin_check.operators import chromosomes_for
 from pipebench.plugin_check.populations import schedules
-from pipebench.plugin_check.trial import Trial
+from pipebench.plugin_check.trial import Caveat, Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.budget import Budget, BudgetExhausted
@@ -35,7 +36,8 @@ GRACE_SECONDS = 2.0
 
 def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(variant: Setting, network: Network, budget: Budget, rng: Generator) -> object:
-        result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
+        with _second_product_excused(network.instance):
+            result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
         _check_time(budget, result.seconds)
         _check_claims(network, result)
         if budget.seconds is None:
@@ -61,7 +63,8 @@ def run_algorithm(setting: Setting, registry: Registry, instance: Instance, budg
 
 def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(instance: Instance, start: Schedule, budget: Budget, rng: Generator) -> object:
-        schedule, problem = run_pass(setting, instance, start, budget, rng)
+        with _second_product_excused(instance):
+            schedule, problem = run_pass(setting, instance, start, budget, rng)
         _check_time(budget, problem.seconds)
         if not isinstance(schedule, Schedule):
             raise PluginError(f"it returned {type(schedule).__name__}, not a Schedule")
@@ -107,6 +110,17 @@ def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[
             for other in chromosomes_for(setting, registry):
                 if other.entry != value.entry:
                     yield f"{key}={other.entry.name} and ", replace(setting, values={**setting.values, key: other})
+
+
+@contextmanager
+def _second_product_excused(instance: Instance) -> Iterator[None]:
+    """A search may take a multi-product network for granted: on any other its run fails, and says why."""
+    try:
+        yield
+    except PluginError as error:
+        if len(instance.products) == 1 and str(error).endswith("there is no product 2"):
+            raise Caveat("it cannot run, because it takes a second product for granted") from None
+        raise
 
 
 def _check_time(budget: Budget, seconds: float) -> None:

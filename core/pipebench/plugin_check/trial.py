@@ -40,6 +40,10 @@ class Trial:
     evaluations: int | None = 0
 
 
+class Caveat(Exception):  # noqa: N818 (a remark, not an error)
+    """Ends a trial with a note, where a failure would be too harsh."""
+
+
 class _Hung(BaseException):
     """No `Exception`, so that a plugin that swallows those is still stopped."""
 
@@ -58,6 +62,8 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
             hung = f"it was still running after {PATIENCE_SECONDS:g} s ({place_of(error)}), and was stopped"
             failures[_Hung] = f"On {trial.place}, {hung}."
             break
+        except Caveat as caveat:
+            notes.setdefault(Caveat, f"On {trial.place}, {caveat}.")
         except (Exception, SystemExit) as error:
             raised_at = traceback.extract_tb(error.__traceback__)[-1]
             if isinstance(error, InputError) and not Path(raised_at.filename).is_relative_to(_CORE):
