@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, islice
 from typing import Literal
 
@@ -49,7 +50,8 @@ class AgTransf1:
             best = fitness.argmin()
             elite, elite_fitness = genes[best], float(fitness[best])
             yield elite_fitness
-            pool = genes[self.selection(fitness, self.population, rng)]
+            told = {"schedules": partial(chromosome.decode, genes)} if hasattr(self.selection, "__wrapped__") else {}
+            pool = genes.take(self.selection(fitness, self.population, rng, **told), axis=0)
             genes = self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)
             fitness = problem.evaluate(chromosome.decode(genes)).fitness
             if self.elitism and elite_fitness < fitness.min():

@@ -1,11 +1,14 @@
 """Running one search in this process, and watching what it asks for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import pipebench
+from pipebench import Tank
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search
-from tests.support.networks import instances
+from tests.support.networks import instances, one_pipe
 
 CHROMOSOMES = ("fixed", "pipe-directions", "period-directions")
 
@@ -23,6 +26,17 @@ def roomy(pipes, periods, products=3):
     lines = [pipebench.Pipe(f"pipe {n}", areas[n], areas[n + 1], 1, names[:1]) for n in range(pipes)]
     tanks = [pipebench.Tank(area, name, 4 * periods, 2 * periods) for area in areas for name in names]
     return pipebench.Instance("roomy", areas, names, lines, tanks, periods, 4)
+
+
+def trade_off(*rows):
+    """A must be rid of 100 m³ of LCO: by a small lot against fuel, or by a large one through a pipe full of LCO."""
+    pipes = [pipebench.Pipe("small", "A", "B", 100, ["fuel"]), pipebench.Pipe("large", "A", "B", 300, ["LCO"])]
+    tanks = [Tank("A", "LCO", 400, 400, flow=100), Tank("B", "LCO", 1000), Tank("B", "fuel", 1000)]
+    return replace(one_pipe(periods=2), pipes=pipes, tanks=tanks, rules=rows)
+
+
+def points(solutions):
+    return [(solution.score.interfaces, solution.score.volume) for solution in solutions]
 
 
 def run(spec, instance, evaluations=None, seed=0, seconds=None):

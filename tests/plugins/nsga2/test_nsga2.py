@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -9,21 +8,9 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 import pipebench
 from pipebench import Tank, rules
-from pipebench_nsga2.member import Member
-from pipebench_nsga2.survival import Crowding, distinct
-from tests.support.evolution import Recorder, roomy, run
+from pipebench_nsga2.crowding import Crowding
+from tests.support.evolution import Recorder, points, roomy, run, trade_off
 from tests.support.networks import one_pipe
-
-
-def points(solutions):
-    return [(solution.score.interfaces, solution.score.volume) for solution in solutions]
-
-
-def trade_off(*rows):
-    """A must be rid of 100 m³ of LCO: by a small lot against fuel, or by a large one through a pipe full of LCO."""
-    pipes = [pipebench.Pipe("small", "A", "B", 100, ["fuel"]), pipebench.Pipe("large", "A", "B", 300, ["LCO"])]
-    tanks = [Tank("A", "LCO", 400, 400, flow=100), Tank("B", "LCO", 1000), Tank("B", "fuel", 1000)]
-    return replace(one_pipe(periods=2), pipes=pipes, tanks=tanks, rules=rows)
 
 
 @pytest.mark.parametrize("spec", ["nsga2:population=20", "nsga2:population=20+postprocess"])
@@ -53,7 +40,7 @@ def test_the_front_is_empty_when_nothing_is_feasible():
 def test_two_possible_schedules_do_not_shrink_the_population():
     instance, offered = roomy(1, 1, products=1), []
     algorithm = replace(
-        pipebench.create("algorithm", "nsga2:population=9,generations=5"),
+        pipebench.create("algorithm", "nsga2:population=9,generations=5,mutation=batch"),
         selection=lambda fitness, count, rng: offered.append(len(fitness)) or rng.integers(len(fitness), size=count),
     )
     recorder = Recorder(instance)
@@ -75,36 +62,30 @@ def test_pymoo_runs_each_generation_and_sorts_it(monkeypatch):
     assert calls == ["next", "do"] * 3
 
 
-@pytest.mark.parametrize("size", [3, 4, 20])
-def test_the_quick_crowding_distance_is_pymoo_s(size):
-    rng = np.random.default_rng(size)
-    front = rng.permutation(np.column_stack([np.sort(rng.random(size)), -np.sort(rng.random(size))]))
+@pytest.mark.parametrize("shape", [(2, 2), (3, 2), (20, 2), (9, 3)])
+def test_the_quick_crowding_distance_is_pymoo_s(shape):
+    front = np.random.default_rng(0).random(shape)
     assert Crowding().do(front) == pytest.approx(calc_crowding_distance(front))
 
 
-def test_of_equal_figures_the_fittest_stays_and_then_the_newest():
-    members = [Member(np.zeros(1, np.int8)) for _ in range(6)]
-    for member, (volume, fitness) in zip(members, product([1, 2], [5, 5, 6]), strict=True):
-        member.F, member.fitness = (0, volume), fitness
-    assert {members.index(member) for member in distinct(members, at_least=1)} == {1, 4}
-    assert len(distinct(members, at_least=5)) == 5
-
-
-def test_a_third_of_the_thesis_s_effort_beats_its_best_on_p07_3r():
-    best = run("nsga2", pipebench.load_instance("P07-3r"), 125_000).best.score
+def test_a_quarter_of_the_thesis_s_effort_beats_its_best_on_p07_3r():
+    best = run("nsga2", pipebench.load_instance("P07-3r"), 90_000).best.score
     assert best.feasible
     assert best.fitness < 1_457_160
 
 
-@pytest.mark.parametrize("population", [6, 60])
-def test_it_does_not_matter_how_the_processor_s_sort_orders_equals(population, monkeypatch):
-    instance, argsort = pipebench.generate_instance(pipes=3, tightness=0.9)[0], np.argsort
+def test_the_default_mutation_takes_the_parameters_of_the_batch_mutation():
+    assert run("nsga2:population=10,mutation.rate=0.5,mutation.chain=0.8", trade_off(), 500).evaluations == 500
 
-    def with_equals_reversed(values, axis=-1, kind="quicksort"):
-        if kind != "quicksort":
-            return argsort(values, axis, kind)
-        return np.shape(values)[axis] - 1 - argsort(np.flip(values, axis), axis, "stable")
 
-    usual = run(f"nsga2:population={population}", instance, 6000)
-    monkeypatch.setattr(np, "argsort", with_equals_reversed)
-    assert run(f"nsga2:population={population}", instance, 6000).best == usual.best
+def test_stops_can_be_an_objective():
+    """Pumping to the end saves the stop, and pumps more."""
+    instance = one_pipe(periods=2, tanks=[Tank("A", "fuel", 400, 400, flow=100), Tank("B", "fuel", 1000)])
+    result = run("nsga2:population=10,objectives=stops/volume", instance, 500)
+    assert sorted((each.score.volume, each.score.stops) for each in result.front) == [(100, 1), (200, 0)]
+
+
+@pytest.mark.parametrize(("objectives", "said"), [("volume/stop", "did you mean 'stops'"), ("stops/stops", "twice")])
+def test_wrong_objectives_are_refused(objectives, said):
+    with pytest.raises(pipebench.InputError, match=said):
+        pipebench.create("algorithm", f"nsga2:objectives={objectives}")

@@ -64,7 +64,13 @@ def test_the_elite_replaces_the_worst_only_when_it_beats_a_whole_generation(elit
 @given(
     small_instances,
     st.sampled_from(["ag-transf2", "ag-transf2:elitism=true", "nsga2"]),
-    st.sampled_from([("random", "uniform", "swap-neighbourhood"), ("mostly-idle", "whole-pipe", "batch")]),
+    st.sampled_from(
+        [
+            ("random", "uniform", "swap-neighbourhood"),
+            ("mostly-idle", "whole-pipe", "batch"),
+            ("random", "whole-pipe", "repair"),
+        ]
+    ),
     st.sampled_from(CHROMOSOMES),
     st.integers(2, 7),
     st.integers(1, 40),
