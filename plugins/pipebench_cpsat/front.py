@@ -101,7 +101,8 @@ class Staircase:
     def _bound(self, limit: int) -> Fraction | None:
         """None if nothing is feasible. What is proved of more interfaces holds for fewer."""
         proofs = [proof for most, proof in self._proofs.items() if most >= limit]
-        if any(proof.none_is_feasible for proof in proofs):
+        fewest = max((proof.floor.interfaces for proof in self._proofs.values()), default=0)
+        if limit < fewest or any(proof.none_is_feasible for proof in proofs):
             return None
         return max([Fraction(0), *(proof.bound for proof in proofs if proof.bound is not None)])
 

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from pipebench import PluginError, Problem
 from pipebench_cpsat.model import Model
+from pipebench_cpsat.pipes.flow import Count
 
 _POLL_SECONDS = 0.02
 _SUBSOLVERS = ("max_lp", "quick_restart", "pseudo_costs", "no_lp", "reduced_costs", "core")
@@ -47,6 +48,24 @@ class Solver:
         elif answer.finished:
             return answer
         return Answer(answer.solution, answer.finished, objective.fitness(max(bounds)) if bounds else None)
+
+    def least_count(self, model: Model, count: Count, effort: float, enough: int) -> tuple[int, bool]:
+        """A bound on a sum of literals, by conflicts alone, and whether the search finished. It ends at `enough`."""
+        model.cp.add(count < enough)
+        model.cp.minimize(count)
+        solver, bounds = cp_model.CpSolver(), [0.0]
+        solver.best_bound_callback = bounds.append
+        parameters = solver.parameters
+        parameters.num_workers, parameters.linearization_level, parameters.optimize_with_core = 1, 0, True
+        # The defaults spend most of their time on making each conflict smaller.
+        parameters.core_minimization_level, parameters.cover_optimization = 1, False
+        parameters.new_linear_propagation = False
+        answer = self._run(solver, model, effort)
+        if answer.solution:
+            bounds.append(solver.best_objective_bound)
+        elif answer.finished:
+            return enough, True
+        return min(enough, round(max(bounds))), answer.finished
 
     def without_bounding(self, model: Model, effort: float) -> cp_model.CpSolver | None:
         """The best solution that plain search finds for the model's own objective."""
