@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,12 +15,14 @@ from pipebench.formats.output import check_writable, write_readable
 from pipebench.formats.schedules import file as schedule_file
 from pipebench.formats.text import read_bytes
 from pipebench.model.instance import Instance
+from pipebench.model.plan import Plan, as_plan, whole
 from pipebench.model.schedule import Schedule
+from pipebench.plugin_system.registry import Plugins as PluginSources
 from pipebench.plugin_system.registry import Registry, load_plugins
 from pipebench.plugin_system.setting import explain
 from pipebench.rules import PluginRule
 
-Plugins: TypeAlias = Iterable[Path | str] | Registry
+Plugins: TypeAlias = PluginSources | Registry
 
 _PARAMETERS = re.compile(r"(.+\.[\w-]+):([^/\\:]+=[^/\\:]+)", re.DOTALL)
 _BUILT_IN = {
@@ -29,6 +31,10 @@ _BUILT_IN = {
     "read_schedule": schedule_file.SUFFIXES,
     "write_schedule": schedule_file.WRITTEN_SUFFIXES,
 }
+
+
+class RefusedError(InputError):
+    """A plugin's format cannot read a file, or cannot hold what it was asked to write."""
 
 
 def read_instance(path: Path | str, network: Path | str | None = None, plugins: Plugins = ()) -> Instance:
@@ -65,12 +71,18 @@ def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -
     return schedule
 
 
+def read_plan(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Plan:
+    """Read a schedule that may end before the horizon, with the marks of its fixed orders and its outlook."""
+    if _method("read_schedule", path, plugins):
+        return as_plan(read_schedule(path, instance, plugins))
+    return schedule_file.read_plan(path, instance)
+
+
 def write_schedule(schedule: Schedule, instance: Instance, path: Path | str, plugins: Plugins = ()) -> None:
     """Write a schedule as `.json`, its pumping orders as `.csv` or `.xlsx`, or in a plugin's format."""
     if write := _method("write_schedule", path, plugins, required=True):
         check_writable(without_parameters(path), SCHEDULE)
-        schedule.check_fits(instance)
-        write_readable(without_parameters(path), write(str | bytes, schedule, instance))
+        write_readable(without_parameters(path), write(str | bytes, whole(schedule, instance), instance))
     else:
         schedule_file.write_schedule(schedule, instance, path)
 
@@ -139,7 +151,7 @@ def _method(job: str, path: Path | str, plugins: Plugins, *, required: bool = Fa
         except UnicodeDecodeError as error:
             raise InputError(f"{file} is not text in {error.encoding.upper()}") from None
         except InputError as error:
-            raise InputError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
+            raise RefusedError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
         except Exception as error:
             raise PluginError(f"format {name!r} failed on {file}: {explain(error)}") from error
         if not isinstance(result, wanted):

@@ -87,7 +87,7 @@ def test_generate_writes_an_instance_and_its_feasible_schedule(cli):
         (["convert", "P07-2", "absent/x.toml"], "there is no folder"),
         (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 42, "--to", "x.toml"], "choose from 0 to 41"),
         (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 4, "--to", "x.ini"], "would lose"),
-        (["generate", "--to", "x.toml", "--schedule-to", "x.doc"], "ends in .json, .csv or .xlsx"),
+        (["generate", "--to", "x.toml", "--schedule-to", "x.doc"], "ends in .json, .csv, .xlsx or"),
         (["generate", "--to", "x.xlsx", "--schedule-to", "x.xlsx"], "writes x.xlsx as an instance"),
         (["generate", "--on", "P07-2", "--pipes", 3], "does not go with --on"),
         (["generate", "--pipes", 10**9], "past the limit"),

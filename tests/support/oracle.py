@@ -1,6 +1,7 @@
 """The thesis's model in fractions, written apart from the product, to hold the replay to."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 
 def figures(instance, lots):
@@ -29,8 +30,22 @@ def figures(instance, lots):
 
 
 def flow_in(instance, tank, period):
-    start = instance.hours_into_day + period * instance.period_hours
-    end = start + instance.period_hours
-    overlaps = (max(0, min(end, 24 * (day + 1)) - max(start, 24 * day)) for day in range(len(tank.daily_flows)))
-    by_day = sum(Fraction(hours, 24) * flow for hours, flow in zip(overlaps, tank.daily_flows, strict=True))
-    return by_day + tank.flow / instance.periods
+    start, end = period * instance.period_hours, (period + 1) * instance.period_hours
+    flows, movements = (
+        [row for row in rows if (row.area, row.product) == (tank.area, tank.product)]
+        for rows in (instance.flows, instance.movements)
+    )
+
+    def per_hour(time):
+        begun = [row for row in flows if row.from_hour < time and (row.to_hour is None or time < row.to_hour)]
+        moving = sum(m.volume / (m.to_hour - m.from_hour) for m in movements if m.from_hour < time < m.to_hour)
+        if begun:
+            return moving + max(begun, key=lambda row: row.from_hour).flow_per_day / 24
+        if tank.daily_flows:
+            return moving + tank.daily_flows[(instance.hours_into_day + time) // 24] / 24
+        return moving + tank.flow / instance.hours
+
+    times = [24 * day - instance.hours_into_day for day in range(instance.days)]
+    times += [time for row in (*flows, *movements) for time in (row.from_hour, row.to_hour) if time is not None]
+    edges = sorted({start, end, *(time for time in times if start < time < end)})
+    return sum((right - left) * per_hour(Fraction(left + right, 2)) for left, right in pairwise(edges))

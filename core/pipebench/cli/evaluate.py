@@ -21,6 +21,9 @@ from pipebench.cli.report import FiguresOption, FormatOption, check_outputs, sav
 def command(
     schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="JSON, or pumping orders as CSV or Excel.")],
     instance: InstanceOption,
+    against: Annotated[
+        Path | None, typer.Option("--against", metavar="PLAN", help="Show what has changed since this schedule.")
+    ] = None,
     network: NetworkOption = None,
     plugins: PluginOption = None,
     html: HtmlOption = None,
@@ -29,32 +32,38 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Score a schedule, and report what each pipe does and what goes wrong."""
-    from pipebench.formats.schedules.file import read_schedule
+    from pipebench.files import read_plan, read_schedule
     from pipebench.instances.catalog import load_instance
+    from pipebench.report.schedule.changes import change_sentences
     from pipebench.simulation.replay import replay
+    from pipebench.solving.changes import changes
 
     check_outputs(html, figures, figure_format)
-    open_registry(plugins)
+    registry = open_registry(plugins)
     problem = load_instance(instance, network, plugins or ())
-    played = replay(problem, read_schedule(schedule, problem))
+    played = replay(problem, read_schedule(schedule, problem, registry))
+    changed = changes(problem, read_plan(against, problem, registry), played.schedule) if against else None
+    notes = list(change_sentences(problem, changed)) if changed else []
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
     if html:
         from pipebench.report.pages import write_schedule_page
 
-        write_schedule_page(played, html)
+        write_schedule_page(played, html, notes, changed)
         tell(f"Wrote {html}.")
     if figures:
         from pipebench.report.figures.gantt import gantt_chart
         from pipebench.report.figures.network import network_chart
         from pipebench.report.figures.tanks import tank_charts
 
-        save_figures([gantt_chart(played), network_chart(played), *tank_charts(played)], figures, figure_format)
+        save_figures(
+            [gantt_chart(played, changed), network_chart(played), *tank_charts(played)], figures, figure_format
+        )
     if as_json:
         from pipebench.report.schedule.document import replay_to_json
 
-        print_json(replay_to_json(played))
+        print_json(replay_to_json(played, changed))
     else:
         from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
-        print_schedule(make_console(), played)
+        print_schedule(make_console(), played, notes, changed)

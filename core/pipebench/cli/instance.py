@@ -78,8 +78,8 @@ def convert(
     plugin: PluginOption = None,
 ) -> None:
     """Write an instance in another format. Converting a bundled one gives a template."""
-    _check_paths(to)
-    _write(_load(source, network, plugin), to)
+    _check_paths(to, None, plugin)
+    _write(_load(source, network, plugin), to, plugin)
 
 
 @app.command()
@@ -91,17 +91,32 @@ def advance(
     schedule_to: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the rest of the schedule too.")
     ] = None,
+    keep_horizon: Annotated[
+        bool, typer.Option("--keep-horizon", help="Add as many periods at the end as are over.")
+    ] = False,
+    stocks: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Gauged stocks: a table of area, product and stock.")
+    ] = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
 ) -> None:
     """Write the state of a schedule, some periods in, as the next instance to plan."""
     import pipebench
+    from pipebench.files import read_plan
+    from pipebench.formats.gauges import read_stocks
+    from pipebench.report.advancing import continued_flows, print_gauges
+    from pipebench.report.terminal import make_console
 
-    _check_paths(to, schedule_to)
+    _check_paths(to, schedule_to, plugin)
     instance = _load(source, network, plugin)
-    remaining, rest = pipebench.advance(instance, pipebench.read_schedule(schedule, instance), periods)
-    _write(remaining, to)
-    _write_schedule(rest, remaining, schedule_to)
+    plan, gauged = read_plan(schedule, instance, plugin or ()), read_stocks(stocks, instance) if stocks else {}
+    remaining, rest = pipebench.advance(instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged)
+    _write(remaining, to, plugin)
+    _write_schedule(rest, remaining, schedule_to, plugin)
+    for message in continued_flows(remaining, periods) if keep_horizon else ():
+        tell(f"warning: {message}")
+    if stocks:
+        print_gauges(make_console(), pipebench.advance(instance, plan, periods)[0], gauged)
 
 
 @app.command()
@@ -133,7 +148,7 @@ def generate(
     from pipebench.formats.numbers import read_number
     from pipebench.formats.text import from_system
 
-    _check_paths(to, schedule_to)
+    _check_paths(to, schedule_to, plugin)
     given = {"pipes": pipes, "areas": areas, "products": products}
     sizes = {key: size for key, size in given.items() if size is not None}
     if on is not None and sizes:
@@ -152,8 +167,8 @@ def generate(
     if to is None:
         sys.stdout.buffer.write(instance_to_toml(instance).encode())  # TOML is UTF-8, whatever the terminal is
     else:
-        _write(instance, to)
-    _write_schedule(schedule, instance, schedule_to)
+        _write(instance, to, plugin)
+    _write_schedule(schedule, instance, schedule_to, plugin)
 
 
 def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Instance":
@@ -163,31 +178,31 @@ def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Ins
     return load_instance(source, network, plugins or ())
 
 
-def _check_paths(instance: Path | None, schedule: Path | None = None) -> None:
+def _check_paths(instance: Path | None, schedule: Path | None, plugins: list[Path] | None) -> None:
     from pipebench.errors import InputError
-    from pipebench.formats.instances.file import check_instance_path
-    from pipebench.formats.schedules.file import check_schedule_path
+    from pipebench.files import check_instance_path, check_schedule_path
 
     if instance is not None:
-        check_instance_path(instance)
+        check_instance_path(instance, plugins or ())
     if schedule is not None:
-        check_schedule_path(schedule)
+        check_schedule_path(schedule, plugins or ())
     if instance is not None and schedule is not None and instance.resolve() == schedule.resolve():
         raise InputError(f"--to and --schedule-to both name {instance}")
 
 
-def _write(instance: "Instance", path: Path) -> None:
-    from pipebench.formats.instances.file import network_beside, write_instance
+def _write(instance: "Instance", path: Path, plugins: list[Path] | None) -> None:
+    from pipebench.files import write_instance
+    from pipebench.formats.instances.file import network_beside
     from pipebench.report.instance import summary
 
-    write_instance(instance, path)
+    write_instance(instance, path, plugins or ())
     beside = f" and {network_beside(path)}" if path.suffix.lower() == ".ini" else ""
     tell(f"Wrote {path}{beside}. {summary(instance)}")
 
 
-def _write_schedule(schedule: "Schedule", instance: "Instance", path: Path | None) -> None:
-    from pipebench.formats.schedules.file import write_schedule
+def _write_schedule(schedule: "Schedule", instance: "Instance", path: Path | None, plugins: list[Path] | None) -> None:
+    from pipebench.files import write_schedule
 
     if path is not None:
-        write_schedule(schedule, instance, path)
+        write_schedule(schedule, instance, path, plugins or ())
         tell(f"Wrote the schedule to {path}.")

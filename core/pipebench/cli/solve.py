@@ -19,7 +19,12 @@ from pipebench.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from pipebench import Instance, Schedule
+    from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
+
+_FRONT_HELP = "Find the least volume for each number of interfaces. In --to, {interfaces} writes each point."
+_PRICE_HELP = "The price of each pipe and period that differs from that plan.  [default: a tenth of an interface]"
 
 
 def command(
@@ -32,28 +37,43 @@ def command(
     to: Annotated[
         Path | None, typer.Option("--to", metavar="FILE", help="Write the schedule: .json, or orders as .csv or .xlsx.")
     ] = None,
+    front: Annotated[bool, typer.Option("--front", help=_FRONT_HELP)] = False,
+    plan: Annotated[
+        Path | None, typer.Option("--from", metavar="PLAN", help="Start from this schedule, and stay near it.")
+    ] = None,
+    keep_hours: Annotated[
+        float, typer.Option("--keep-hours", metavar="N", help="Freeze the first hours of that plan.")
+    ] = 0,
+    change_price: Annotated[float | None, typer.Option("--change-price", metavar="COST", help=_PRICE_HELP)] = None,
+    look_ahead: Annotated[
+        float, typer.Option("--look-ahead", metavar="DAYS", help="Provide for so many days past the horizon too.")
+    ] = 0,
     plugins: PluginOption = None,
     html: HtmlOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the best schedule that the time allows, and bound it. Ctrl-C gives the best so far."""
+    from pipebench.files import check_schedule_path, read_plan
+    from pipebench.formats.mistakes import warn
     from pipebench.formats.output import check_writable
-    from pipebench.formats.schedules.file import check_schedule_path, write_schedule
     from pipebench.instances.catalog import known_results, load_instance
-    from pipebench.instances.obstacles import obstacles
-    from pipebench.report.solving import findings, gap
+    from pipebench.report.front import front_listings
+    from pipebench.report.planning import answer_sentences, answer_to_json
+    from pipebench.rules.plugin_rule import slow_scoring
     from pipebench.simulation.replay import replay
+    from pipebench.solving.front import files_for
     from pipebench.solving.solve import solve
 
+    registry, files = open_registry(plugins), plugins or ()
     if to:
-        check_schedule_path(to)
+        check_schedule_path(to, registry)
     if html:
         check_writable(html)
-    open_registry(plugins)
-    files = plugins or ()
     instance = load_instance(name, network, files)
-    with _status_line() as watch:
-        result = solve(
+    if slow := slow_scoring(instance):
+        warn(instance.name, "", slow)
+    with _status_line(seconds) as watch:
+        answer = solve(
             instance,
             seconds=seconds,
             seed=seed,
@@ -61,36 +81,48 @@ def command(
             jobs=jobs,
             plugins=files,
             watch=watch,
+            front=front,
+            plan=plan and read_plan(plan, instance, registry),
+            keep_hours=keep_hours,
+            change_price=change_price,
+            look_ahead_days=look_ahead,
         )
-    played = replay(instance, result.best.schedule)
+    played = replay(instance, answer.best.schedule)
     known = [each for each in known_results(instance, files) if not fixed_directions or each.kind == "fixed-directions"]
-    notes = list(findings(result, known, [] if played.score.feasible else obstacles(instance)))
+    notes = answer_sentences(instance, answer, known)
 
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
-    if to:
-        write_schedule(played.schedule, instance, to)
-        tell(f"Wrote {to}.")
+    for path, schedule in files_for(answer, to).items() if to else ():
+        _write(schedule, instance, path, registry)
     if html:
         from pipebench.report.pages import write_schedule_page
 
-        write_schedule_page(played, html, notes)
+        write_schedule_page(played, html, notes, answer.changes, front_listings(answer))
         tell(f"Wrote {html}.")
     if as_json:
-        from pipebench.report.documents import result_to_json
-        from pipebench.report.schedule.document import replay_to_json
-
-        print_json(replay_to_json(played) | result_to_json(result) | {"gap": gap(result), "findings": notes})
+        print_json(answer_to_json(played, answer) | {"findings": notes})
     else:
         from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
-        console = make_console()
-        print_schedule(console, played)
-        console.print("\n" + "\n".join(notes), style="bold")
+        print_schedule(make_console(), played, notes, answer.changes, front_listings(answer))
+
+
+def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Registry") -> None:
+    """A plugin's format may refuse a schedule, such as an infeasible one. The report is still worth having."""
+    from pipebench.files import RefusedError, without_parameters, write_schedule
+
+    try:
+        write_schedule(schedule, instance, path, registry)
+    except RefusedError as refusal:
+        stale = "; the file that is there holds an older schedule" * without_parameters(path).exists()
+        tell(f"warning: not written: {refusal}{stale}")
+    else:
+        tell(f"Wrote {path}.")
 
 
 @contextmanager
-def _status_line() -> Iterator[Callable[["Problem"], None]]:
+def _status_line(seconds: float) -> Iterator[Callable[["Problem"], None]]:
     """Follow the search on standard error, if that is a terminal."""
     from rich.live import Live
 
@@ -102,9 +134,9 @@ def _status_line() -> Iterator[Callable[["Problem"], None]]:
     def status() -> str:
         if not watched or not watched[0].improvements:
             return "Preparing. The first time, this compiles for a while."
-        problem, best = watched[0], watched[0].improvements[-1]
-        found = f"best fitness {readable(best.fitness)}" if best.feasible else "nothing feasible yet"
-        return f"{problem.seconds:.0f} of {problem.budget.seconds:g} s: {found}. Ctrl-C takes the best so far."
+        best = next(problem.improvements[-1] for problem in watched[::-1] if problem.improvements)
+        found = f"best so far {readable(best.fitness)}" if best.feasible else "nothing feasible yet"
+        return f"{watched[0].seconds:.0f} of {seconds:g} s: {found}. Ctrl-C takes the best so far."
 
     if not console.is_terminal:
         yield watched.append

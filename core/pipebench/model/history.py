@@ -1,5 +1,6 @@
 """What happened, lot by lot and level by level, when a schedule was played."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -31,6 +32,14 @@ class History:
     instance: Instance
     transfers: tuple[tuple[Transfer, ...], ...]
     _levels: NDArray[Any]
+
+    def levels_at(self, times: Sequence[int]) -> list[list[Fraction]]:
+        """Every tank's levels at these times, in the order of `Instance.all_tanks`."""
+        unit, rows = stocks_of(self.instance).unit, self._levels[:, [time - 1 for time in times]].tolist()
+        return [
+            [level * unit if time else tank.opening for time, level in zip(times, row, strict=True)]
+            for tank, row in zip(self.instance.all_tanks, rows, strict=True)
+        ]
 
     def levels(self, area: str, product: str) -> list[Fraction]:
         """A tank's level at every time, the opening stock first."""

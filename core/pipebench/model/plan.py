@@ -10,7 +10,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, Schedule
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan(Schedule):
     """A schedule that may end before the horizon does. Its `fixed` lots, as (pipe, period) from 0, must not change.
 
@@ -30,6 +30,12 @@ class Plan(Schedule):
         if self.outlook and len(self.outlook.lots) != len(self.lots):
             raise InputError(f"the outlook has {len(self.outlook.lots)} pipes, but the plan has {len(self.lots)}")
 
+    def __eq__(self, other: object) -> bool:
+        """One that is only a schedule equals that schedule."""
+        return vars(self) == vars(as_plan(other)) if isinstance(other, Schedule) else NotImplemented
+
+    __hash__ = Schedule.__hash__
+
     @property
     def periods(self) -> int:
         return len(self.lots[0])
@@ -40,7 +46,7 @@ class Plan(Schedule):
         schedule = Schedule(tuple(row + idle for row in self.lots), self.reversed_pipes)
         schedule.check_fits(instance)
         if self.outlook:
-            self.outlook.check_fits(replace(instance, periods=len(self.outlook.lots[0]), tanks=(), rules=()))
+            check_outlook(self.outlook, instance)
         return schedule
 
     def continued(self, periods: int) -> Lots:
@@ -53,5 +59,18 @@ class Plan(Schedule):
         return np.asarray(lots[:, : self.periods] != self.to_array())
 
 
+def check_outlook(outlook: Schedule, instance: Instance) -> None:
+    """Raise `InputError` unless its pipes and products are the instance's."""
+    outlook.check_fits(replace(instance, periods=len(outlook.lots[0]), tanks=(), rules=()))
+
+
 def as_plan(schedule: Schedule) -> Plan:
     return schedule if isinstance(schedule, Plan) else Plan(schedule.lots, schedule.reversed_pipes)
+
+
+def whole(schedule: Schedule, instance: Instance) -> Schedule:
+    """The schedule for the instance's horizon. Raises `InputError` if it does not fit: only a plan may be shorter."""
+    if isinstance(schedule, Plan):
+        return schedule.over(instance)
+    schedule.check_fits(instance)
+    return schedule

@@ -13,7 +13,7 @@ from pipebench.rules.plugin_rule import PluginRule
 from pipebench.rules.pumping_cost import PumpingCost
 from pipebench.rules.pumping_tariff import PumpingTariff
 from pipebench.rules.reversal import Reversal
-from pipebench.rules.steering import STEERING, ChangePrice, HeldLots
+from pipebench.rules.steering import STEERING, ChangePrice, HeldLots, StockTarget
 from pipebench.rules.storage_cost import StorageCost
 
 RULES: tuple[type[ScoredRule], ...] = (
@@ -50,5 +50,6 @@ __all__ = [
     "PumpingCost",
     "PumpingTariff",
     "Reversal",
+    "StockTarget",
     "StorageCost",
 ]

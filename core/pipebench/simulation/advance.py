@@ -13,7 +13,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.limits import size_excesses
 from pipebench.model.network import Pipe, Tank, batches
 from pipebench.model.numbers import exact
-from pipebench.model.plan import Plan
+from pipebench.model.plan import Plan, whole
 from pipebench.model.schedule import Schedule
 from pipebench.rules import Reversal
 from pipebench.rules.batch_size import batches_of
@@ -36,8 +36,7 @@ def advance(
     planned = schedule.periods if isinstance(schedule, Plan) else instance.periods
     if not 0 <= periods < min(planned, instance.periods):
         raise InputError(f"cannot advance by {periods} periods: choose from 0 to {min(planned, instance.periods) - 1}")
-    whole = schedule.over(instance) if isinstance(schedule, Plan) else schedule
-    played, hours = replay(instance, whole), periods * instance.period_hours
+    played, hours = replay(instance, whole(schedule, instance)), periods * instance.period_hours
     days, hours_into_day = divmod(instance.hours_into_day + hours, 24)
     remaining = replace(
         instance,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from pipebench.model.known import is_proved
 from pipebench.search.result import Result
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
@@ -30,3 +31,7 @@ class Answer(Result):
     changes: Changes | None = None
     outlook: Replay | None = None
     remedies: tuple[Remedy, ...] = ()
+
+    @property
+    def front_proved(self) -> bool:
+        return self.front is not None and is_proved(self.front, self.volume_bounds)

@@ -7,8 +7,7 @@ import numpy as np
 
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
-from pipebench.rules import ClosingStock
-from pipebench.rules.steering import StockTarget
+from pipebench.rules import ClosingStock, StockTarget
 from pipebench.search.result import Result
 from pipebench.simulation.advance import lengthened
 from pipebench.simulation.replay import replay, score

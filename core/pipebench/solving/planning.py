@@ -46,7 +46,7 @@ class Planning:
         schedule = first_periods(found, self._instance.periods) if self._ahead else found
         best = Solution(self._as_plan(schedule, found), score(self._instance, schedule))
         if self._far is self._instance and claim and claim.best == best and best.score.feasible:
-            return Answer(**vars(claim))
+            return Answer(**vars(claim) | {"best": best})
         helps = () if best.score.feasible else remedies(session, self._near, schedule)
         last = Improvement(0, session.spent, float(best.score.fitness), best.score.feasible)
         answer = Answer(
@@ -105,9 +105,9 @@ class Planning:
         released = tuple(place for place in found.lots if anchor.released[place])
         return replace(found, price=anchor.price * len(found.lots), released=released)
 
-    def _as_plan(self, schedule: Schedule, found: Schedule) -> Schedule:
+    def _as_plan(self, schedule: Schedule, found: Schedule) -> Plan:
         """With what the next morning needs of it: the marks of fixed orders, and the outlook."""
         anchor = self._anchor
         fixed = frozenset(place for place in anchor.plan.fixed if anchor.held[place]) if anchor else frozenset()
         outlook = Schedule.from_array(found.to_array()[:, self._instance.periods :]) if self._ahead else None
-        return Plan(schedule.lots, schedule.reversed_pipes, fixed, outlook) if fixed or outlook else schedule
+        return Plan(schedule.lots, schedule.reversed_pipes, fixed, outlook)

@@ -48,6 +48,7 @@ class Session:
     seconds: float
     seed: int
     fixed_directions: bool
+    front: bool
     threads: int
     watch: Callable[[Problem], None]
     cleanup: ExitStack
@@ -65,7 +66,8 @@ class Session:
 
     def solve(self, instance: Instance, start: Schedule | None = None, share: float = 1) -> Result:
         """Search and bound with the portfolio, for at most this share of the time that is left."""
-        recipe = self.registry.recipe(f"portfolio:directions={'fixed' if self.fixed_directions else 'free'}")
+        directions = "fixed" if self.fixed_directions else "free"
+        recipe = self.registry.recipe(f"portfolio:directions={directions}" + ",objective=front" * self.front)
         budget, ended = Budget(seconds=max(_INSTANT, share * self.left)), threading.Event()
 
         def give_up_in_time(problem: Problem) -> None:

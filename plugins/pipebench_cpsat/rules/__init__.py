@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pipebench import Instance, Problem, rules
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import Model
-from pipebench_cpsat.rules import costs, hard, turns
+from pipebench_cpsat.rules import costs, hard, steering, turns
 from pipebench_cpsat.shapes import Shape
 
 MODELLED: dict[type, list[Callable[[Model], None]]] = {
@@ -21,6 +21,9 @@ MODELLED: dict[type, list[Callable[[Model], None]]] = {
     rules.PumpingTariff: [costs.charge_tariffs],
     rules.InterfaceCost: [costs.charge_interfaces],
     rules.StorageCost: [costs.charge_storage],
+    rules.HeldLots: [steering.hold_lots],
+    rules.ChangePrice: [steering.charge_changes],
+    rules.StockTarget: [],  # never negative, so a bound holds without it
 }
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from pipebench import InputError, Schedule, read_schedule, write_schedule
-from pipebench.formats.schedules.file import check_schedule_path
+from pipebench.files import check_schedule_path
 from tests.support.files import scheduled_instances
 from tests.support.networks import one_pipe
 
@@ -66,5 +66,5 @@ def test_a_mistake_names_its_cause(read, text, message):
 
 
 def test_an_unknown_suffix_is_refused_before_any_work(tmp_path):
-    with pytest.raises(InputError, match=r"ends in \.json, \.csv or \.xlsx"):
+    with pytest.raises(InputError, match=r"ends in \.json, \.csv, \.xlsx or"):
         check_schedule_path(tmp_path / "s.xls")

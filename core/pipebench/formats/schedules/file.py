@@ -1,7 +1,9 @@
 """Schedule files: JSON, or pumping orders as CSV or Excel, as their suffix says."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,9 +12,13 @@ from pipebench.errors import InputError, unknown
 from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
-from pipebench.formats.schedules.order_list import orders_to_csv, orders_to_workbook, read_orders
+from pipebench.formats.schedules.order_list import read_orders
+from pipebench.formats.schedules.order_sheets import orders_to_csv, orders_to_workbook
+from pipebench.formats.schedules.outlook import read_outlook
+from pipebench.formats.schedules.plan_keys import plan_from_json, plan_to_json
 from pipebench.formats.text import fold_key, read_text
 from pipebench.model.instance import Instance
+from pipebench.model.plan import Plan, as_plan, whole
 from pipebench.model.schedule import Schedule
 
 VERSION = 1
@@ -24,11 +30,29 @@ def read_schedule(path: Path | str, instance: Instance) -> Schedule:
     """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or a workbook, and else JSON."""
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
-        return read_orders(path, instance)
+        return read_orders(path, instance).over(instance)
+    with _json_document(path) as document:
+        return whole(schedule_from_json(document), instance)
+
+
+def read_plan(path: Path | str, instance: Instance) -> Plan:
+    """The same, with what only a plan has: an end of its own, fixed orders and an outlook."""
+    reads(path := Path(path), SCHEDULE)
+    if path.suffix.lower() in _ORDERS:
+        plan = read_orders(path, instance)
+        return replace(plan, outlook=read_outlook(path, instance)) if path.suffix.lower() in WORKBOOK_SUFFIXES else plan
+    with _json_document(path) as document:
+        plan = plan_from_json(schedule_from_json(document), _unwrapped(document).get("plan"))
+        plan.over(instance)
+        return plan
+
+
+@contextmanager
+def _json_document(path: Path) -> Iterator[Any]:
+    """Any mistake that is found in the document names the file."""
     text = read_text(path)
     try:
-        schedule = schedule_from_json(json.loads(text, object_pairs_hook=_object, parse_float=_number))
-        schedule.check_fits(instance)
+        yield json.loads(text, object_pairs_hook=_object, parse_float=_number)
     except json.JSONDecodeError as error:
         hint = "" if path.suffix.lower() == ".json" else " (pumping orders go in a .csv or .xlsx file)"
         raise InputError(f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}{hint}") from None
@@ -36,21 +60,13 @@ def read_schedule(path: Path | str, instance: Instance) -> Schedule:
         raise InputError(f"{path}: its lists are nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    return schedule
 
 
 def write_schedule(schedule: Schedule, instance: Instance, path: Path | str) -> None:
     """Write a schedule as `.json`, or its pumping orders as `.csv` or `.xlsx`."""
-    check_schedule_path(path)
-    schedule.check_fits(instance)
-    write_readable(path, _WRITERS[Path(path).suffix.lower()](instance, schedule))
-
-
-def check_schedule_path(path: Path | str) -> None:
-    """Raise `InputError` unless a schedule can be written there. A command asks before its long work."""
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: the name of a schedule file ends in .json, .csv or .xlsx")
     check_writable(path, SCHEDULE)
+    whole(schedule, instance)
+    write_readable(path, _WRITERS[Path(path).suffix.lower()](instance, schedule))
 
 
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
@@ -62,10 +78,7 @@ def schedule_from_json(document: object) -> Schedule:
 
     Other keys are left alone, unless one looks like a misspelt `reversed_pipes`.
     """
-    if isinstance(document, dict) and "lots" not in document:
-        document = document.get("schedule", document)
-    if not isinstance(document, dict):
-        raise InputError('a schedule is an object such as {"lots": [[1, 1, 0], [0, 2, 2]]}')
+    document = _unwrapped(document)
     check_version(document.get("version", VERSION), VERSION)
     if "lots" not in document:
         misspelt = get_close_matches("lots", list(document), n=1)
@@ -77,9 +90,19 @@ def schedule_from_json(document: object) -> Schedule:
     return Schedule(document["lots"], () if reversed_pipes is None else reversed_pipes)
 
 
+def _unwrapped(document: object) -> dict[str, Any]:
+    if isinstance(document, dict) and "lots" not in document:
+        document = document.get("schedule", document)
+    if not isinstance(document, dict):
+        raise InputError('a schedule is an object such as {"lots": [[1, 1, 0], [0, 2, 2]]}')
+    return document
+
+
 def _json_text(instance: Instance, schedule: Schedule) -> str:
     """A pipe to a line."""
-    head = {"version": VERSION, "instance": instance.name, "reversed_pipes": schedule.reversed_pipes}
+    plan, schedule = as_plan(schedule), whole(schedule, instance)
+    head: dict[str, object] = {"version": VERSION, "instance": instance.name, "reversed_pipes": schedule.reversed_pipes}
+    head |= plan_to_json(plan, instance)
     rows = ",\n".join(f"  [{','.join(map(str, row))}]" for row in schedule.lots)
     return f'{json.dumps(head).removesuffix("}")}, "lots": [\n{rows}\n]}}\n'
 

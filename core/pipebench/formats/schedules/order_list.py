@@ -1,4 +1,4 @@
-"""Pumping orders as a CSV file or a sheet, for a scheduler to edit."""
+"""Reading pumping orders from a CSV file or a sheet, which a scheduler may have edited."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -7,42 +7,27 @@ from pathlib import Path
 import numpy as np
 
 from pipebench.errors import InputError
+from pipebench.formats.cells.calendar import Calendar
 from pipebench.formats.cells.rows import Rows
-from pipebench.formats.cells.values import as_number, as_text
+from pipebench.formats.cells.values import as_number, as_text, read_cell
 from pipebench.formats.numbers import ambiguous, number_text, readings
-from pipebench.formats.output import csv_text
-from pipebench.formats.schedules.order_times import Times, boundary_text, boundary_time
-from pipebench.formats.schedules.orders import pumping_orders
+from pipebench.formats.schedules.order_times import Times, boundary_text
 from pipebench.formats.tables import read_table
 from pipebench.formats.text import Names
-from pipebench.formats.workbooks.writing import Sheet, workbook_bytes
 from pipebench.model.instance import Instance
+from pipebench.model.plan import Plan
+from pipebench.model.record import Column
 from pipebench.model.schedule import Schedule
 
-_HEADER = ("pipe", "direction", "product", "start", "end", "volume")
+KEYS = ("pipe", "direction", "product", "start", "end", "volume", "fixed")
+PLAN_ENDS = "The plan ends here."
 _DIRECTIONS = Names("direction", ("forward", "backward"))
-_NOTE = "Pumping orders. Forward is from the pipe's origin. Either the end or the volume, in m³, may be left blank."
+_FIXED = Column("fixed", bool, None, (), many=False, optional=True, default=False)
 
 
-def orders_to_csv(instance: Instance, schedule: Schedule) -> str:
-    text = csv_text([_HEADER, *_rows(instance, schedule, boundary_text)])
-    return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles accents
-
-
-def orders_to_workbook(instance: Instance, schedule: Schedule) -> bytes:
-    return workbook_bytes([Sheet("orders", _NOTE, _HEADER, _rows(instance, schedule, boundary_time))])
-
-
-def _rows(instance: Instance, schedule: Schedule, time: Callable[[Instance, int], object]) -> list[list[object]]:
-    return [
-        [o.pipe, o.direction, o.product, time(instance, o.periods.start), time(instance, o.periods.stop), o.volume]
-        for o in pumping_orders(instance, schedule)
-    ]
-
-
-def read_orders(path: Path, instance: Instance) -> Schedule:
-    """The schedule of a list of orders. A pipe is idle wherever it has none."""
-    table = read_table(path, "orders", _HEADER, needed=("pipe", "direction", "product", "start"))
+def read_orders(path: Path, instance: Instance) -> Plan:
+    """A pipe is idle wherever it has no order. The plan covers the horizon, unless a row says where it ends."""
+    table = read_table(path, "orders", KEYS, needed=("pipe", "direction", "product", "start"))
     if not {"end", "volume"} & table.columns.keys():
         table.found.append(((table.header, 0), "there is no column 'end', and no 'volume' to take its place"))
         table.raise_mistakes()
@@ -51,14 +36,18 @@ def read_orders(path: Path, instance: Instance) -> Schedule:
         if not table.found.full:
             reader.read(number)
     table.raise_mistakes()
-    return Schedule.from_array(reader.lots)
+    last_order = int(np.flatnonzero(reader.lots.any(axis=0)).max(initial=0)) + 1
+    schedule = Schedule.from_array(reader.lots[:, : max(reader.end, last_order)])
+    return Plan(schedule.lots, schedule.reversed_pipes, frozenset(reader.fixed))
 
 
 class _Reader:
     def __init__(self, instance: Instance, table: Rows) -> None:
         self.lots = np.zeros(instance.shape, np.int8)
+        self.end, self.fixed = instance.periods, set[tuple[int, int]]()
         self._row_at = np.zeros(instance.shape, np.int32)
         self._instance, self._table = instance, table
+        self._calendar = Calendar(instance.start, instance.hours_into_day, table.grid.epoch, "")
         pipes, products = Names("pipe", [pipe.name for pipe in instance.pipes]), Names("product", instance.products)
         times = Times(
             instance, (row.get(key) for row in table.rows.values() for key in ("start", "end")), table.grid.epoch
@@ -73,6 +62,10 @@ class _Reader:
 
     def read(self, number: int) -> None:
         row, found, columns, values = self._table.rows[number], self._table.found, self._table.columns, {}
+        if row.keys() == {"end"} and PLAN_ENDS in self._table.grid.rows[number].values():
+            with found.at((number, columns["end"])):
+                self.end = self._readers["end"](row["end"])
+            return
         wanted = [key for key in self._readers if key != "end" or "end" in row or "volume" not in row]
         for key in wanted:
             with found.at((number, columns.get(key, 0))):
@@ -89,6 +82,9 @@ class _Reader:
             if "volume" in row:
                 with found.at((number, columns["volume"])):
                     _check_volume(row["volume"], lot, values["end"] - values["start"])
+            with found.at((number, columns.get("fixed", 0))):
+                if "fixed" in row and read_cell(row["fixed"], _FIXED, {}, self._calendar):
+                    self.fixed |= {(values["pipe"], period) for period in range(values["start"], values["end"])}
 
     def _place(self, number: int, pipe: int, direction: int, product: int, start: int, end: int) -> None:
         name = self._instance.pipes[pipe].name

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import partial
+from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,7 @@ from pipebench.report.figures.chart import (
     Chart,
     Key,
     add_boxes,
+    add_line,
     add_marks,
     add_text,
     add_ticks,
@@ -28,33 +29,46 @@ from pipebench.report.schedule.events import (
     PipeUse,
     breaches,
     direction,
+    ends,
     numbered,
     operations,
     pipe_uses,
 )
 from pipebench.simulation.replay import Replay
+from pipebench.solving.changes import Changes
 
 MAINTENANCE = Key("maintenance", MUTED, hatch="xxxx")
 _BACKWARD = Key("pumped backward", INK, hatch="\\\\\\\\")
 _INTERFACE = Key("interface", INK, "v")
+_CHANGED = Key("changed, with what the plan had below", FAULT, "_")
 _STOP = Key("stop", INK, "|")
 _EVENTS = {"seal": Key("seal", INK, "o"), "reversal": Key("reversal", INK, "D"), "breach": Key("breach", FAULT, "X")}
 _WIDTH = 10.6
 _FEW_PIPES = 12
 _HALF = 0.27  # of a bar's height, in rows
+_LINE = 0.18  # from the middle of a row to that of each line of its label
+_WAS = 0.15  # the height of the strip that shows what a plan had
 
 
 def product_keys(instance: Instance) -> list[Key]:
     return [Key(numbered(index + 1, product), colour(index)) for index, product in enumerate(instance.products)]
 
 
-def gantt_chart(replay: Replay) -> Chart:
+def gantt_chart(replay: Replay, changes: Changes | None = None) -> Chart:
     events = [event for event in (*operations(replay), *breaches(replay)) if event.pipe is not None]
     kinds = {event.kind for event in events}
     keys = [_INTERFACE, _STOP, *(key for kind, key in _EVENTS.items() if kind in kinds)]
     keys += [_BACKWARD] * any(lot.backward for lots in replay.transfers for lot in lots)
     keys += [MAINTENANCE] * ("maintenance" in kinds)
-    return _chart(replay, partial(_draw_in_detail, replay.instance, pipe_uses(replay), events), keys)
+    keys += [_CHANGED] * bool(changes and changes.lots)
+    uses = pipe_uses(replay)
+
+    def draw(axes: Axes) -> None:
+        _draw_in_detail(replay.instance, uses, events, axes)
+        if changes:
+            _draw_changes(axes, replay.instance, changes)
+
+    return _chart(replay, draw, keys)
 
 
 def coarse_gantt_chart(replay: Replay) -> Chart:
@@ -73,20 +87,21 @@ def coarse_gantt_chart(replay: Replay) -> Chart:
 
 def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
     instance = replay.instance
-    labels = [
-        shortened(numbered(index + 1, pipe.name), 26) + DIRECTION_NOTES[direction(replay, index)]
-        for index, pipe in enumerate(instance.pipes)
-    ]
-    left, tall = 0.15 + 1.1 * CHARACTER * max(map(len, labels)), len(labels) > _FEW_PIPES
+    ways = [(pipe, direction(replay, index)) for index, pipe in enumerate(instance.pipes)]
+    labels = [shortened(numbered(n, pipe.name), 26) + DIRECTION_NOTES[way] for n, (pipe, way) in enumerate(ways, 1)]
+    routes = [shortened(ends(pipe, way), 40) for pipe, way in ways]
+    left = 0.15 + CHARACTER * max(1.1 * max(map(len, labels)), 0.85 * max(map(len, routes)))
+    tall = len(labels) > _FEW_PIPES
 
     def draw(axes: Axes) -> None:
         draw_time_axis(axes, instance, above_too=tall)
         axes.set_ylim(len(labels) - 0.5, -0.55)
-        add_ticks(axes, "left", dict(enumerate(labels)), color=INK)
+        add_ticks(axes, "left", {row - _LINE: label for row, label in enumerate(labels)}, color=INK)
+        add_ticks(axes, "left", {row + _LINE: way for row, way in enumerate(routes)}, size=7)
         draw_rows(axes)
 
     size, margins = (
-        (_WIDTH - left - 0.3, (0.28 if tall else 0.38) * len(labels)),
+        (_WIDTH - left - 0.3, (0.32 if tall else 0.42) * len(labels)),
         (left, 0.28, 0.3, 0.28 if tall else 0.05),
     )
     title = f"What each pipe of {instance.name} pumps"
@@ -120,6 +135,21 @@ def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> No
                 add_text(axes, (start + stop) / 2, row, label, **style)
     for (fill, backward), boxes in bars.items():
         add_boxes(axes, boxes, facecolor=fill, edgecolor=ink_on(fill), hatch=_BACKWARD.hatch if backward else None)
+
+
+def _draw_changes(axes: Axes, instance: Instance, changes: Changes) -> None:
+    """A frame round each changed stretch, and a line where a shorter plan ends."""
+    frames, strips = [], defaultdict(list)
+    for (row, _), run in groupby(enumerate(changes.lots), lambda each: (each[1][0], each[1][1] - each[0])):
+        periods = [period for _, (_, period) in run]
+        frames.append((periods[0], periods[-1] + 1, row - _HALF, row + _HALF + _WAS))
+        for period in periods:
+            strips[abs(changes.plan.lots[row][period])].append((period, period + 1, row + _HALF, row + _HALF + _WAS))
+    for product, boxes in strips.items():
+        add_boxes(axes, boxes, facecolor=colour(product - 1) if product else "white", antialiased=False)
+    add_boxes(axes, frames, fill=False, edgecolor=_CHANGED.colour, linewidth=1.2, zorder=3, clip_on=False)
+    if (end := changes.plan.periods) < instance.periods:
+        add_line(axes, [end, end], axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3)
 
 
 def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: float) -> None:

@@ -10,11 +10,19 @@ from pipebench.report.figures.tanks import shown_tanks, tank_charts
 from pipebench.report.pages.rendering import write_page
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule import tables
+from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.events import pipe_uses
 from pipebench.simulation.replay import Replay
+from pipebench.solving.changes import Changes
 
 
-def write_schedule_page(replay: Replay, path: str | Path, notes: Sequence[str] = ()) -> None:
+def write_schedule_page(
+    replay: Replay,
+    path: str | Path,
+    notes: Sequence[str] = (),
+    changes: Changes | None = None,
+    front: Sequence[tables.Listing] = (),
+) -> None:
     """`notes` are sentences to show under the verdict, such as a bound."""
     uses = pipe_uses(replay)
     write_page(
@@ -25,13 +33,17 @@ def write_schedule_page(replay: Replay, path: str | Path, notes: Sequence[str] =
         verdict=tables.verdict(replay),
         horizon=tables.horizon(replay.instance),
         notes=notes,
+        front=front,
         figures=tables.key_figures(replay),
         uses=uses,
         faults=tables.fault_listings(replay),
         rules=tables.rule_listings(replay),
         orders=tables.order_listing(replay),
         capacity=tables.capacity_listing(uses),
-        gantt=gantt_chart(replay),
+        gantt=gantt_chart(replay, changes),
+        changes=change_listing(replay.instance, changes) if changes and changes.orders else None,
+        deliveries=tables.delivery_listing(replay),
+        levels=tables.level_listing(replay),
         network=network_chart(replay),
         tanks=tank_charts(replay),
         product_keys=dict(zip(replay.instance.products, product_keys(replay.instance), strict=True)),

@@ -1,6 +1,6 @@
 """The thesis's report of a schedule, for the terminal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -8,25 +8,36 @@ from rich.text import Text
 
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
+from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.events import PipeUse, pipe_uses, route, span
 from pipebench.report.schedule.gantt import gantt
 from pipebench.report.schedule.tables import (
+    LEVEL_LABELS,
     Listing,
+    delivery_listing,
     fault_listings,
     horizon,
     key_figures,
+    level_listing,
     percentage,
     rule_listings,
     verdict,
 )
-from pipebench.report.terminal import table
+from pipebench.report.terminal import cell_text, figure_columns, table
 from pipebench.simulation.replay import Replay
+from pipebench.solving.changes import Changes
 
 _PIPED_CHART_WIDTH = 120
 
 
-def print_schedule(console: Console, replay: Replay) -> None:
-    """The figures, the Gantt chart, each pipe's stretches, and last whatever is wrong."""
+def print_schedule(
+    console: Console,
+    replay: Replay,
+    notes: Sequence[str] = (),
+    changes: Changes | None = None,
+    front: Sequence[Listing] = (),
+) -> None:
+    """The figures, the Gantt chart, each pipe's stretches, what arrives, what has changed and is wrong, and notes."""
     uses, figures = pipe_uses(replay), key_figures(replay)
     console.print(Text.assemble((replay.instance.name, "bold"), f": {horizon(replay.instance)}"))
     console.print(verdict(replay), style="bold green" if replay.score.feasible else "bold red", end="\n\n")
@@ -34,13 +45,21 @@ def print_schedule(console: Console, replay: Replay) -> None:
     for name, value, unit in figures:
         console.print(f"{name:<11}{value:>{widest}} {unit}".rstrip())
     console.print()
-    console.print(Text("\n").join(gantt(replay, uses, console.width if console.is_terminal else _PIPED_CHART_WIDTH)))
+    width = console.width if console.is_terminal else _PIPED_CHART_WIDTH
+    console.print(Text("\n").join(gantt(replay, uses, width, changes)))
     for use in uses:
         idle = f"idle {percentage(use.idle_share)} ({readable(use.idle_volume)} m³ spare)"
         console.print(Text.assemble("\n", (f"Pipe {use.number}, {use.pipe.name}", "bold"), f": {use.route}, {idle}"))
         console.out("\n".join(_stretch_lines(replay.instance, use)))
+    _print_long(console, delivery_listing(replay), width)
+    _print_long(console, level_listing(replay), width, repeated=len(LEVEL_LABELS))
     _print_listings(console, rule_listings(replay))
+    if changes and changes.orders:
+        _print_listings(console, [change_listing(replay.instance, changes)])
     print_faults(console, replay)
+    _print_listings(console, front)
+    if notes:
+        console.print("\n" + "\n".join(notes), style="bold")
 
 
 def print_faults(console: Console, replay: Replay, most: int | None = None) -> None:
@@ -54,6 +73,29 @@ def _print_listings(console: Console, listings: Iterable[Listing], most: int | N
         console.print(table(headings, rows[:most], title))
         if most is not None and len(rows) > most:
             console.print(f"… and {len(rows) - most:,} more")
+
+
+def _print_long(console: Console, listing: Listing, width: int, repeated: int | None = None) -> None:
+    """A table as plain lines, since rich takes seconds to lay out thousands of cells. Columns past `width` go on
+    below, after the first `repeated` ones.
+    """
+    if not listing.rows:
+        return
+    cells, columns = [list(map(cell_text, row)) for row in listing.rows], []
+    for index, (heading, figures) in enumerate(
+        zip(listing.headings, figure_columns(listing.headings, cells), strict=True)
+    ):
+        texts = [*heading.rpartition(" ")[::2]] if repeated else [heading]  # a time goes below its day
+        texts += (row[index] for row in cells)
+        widest = max(map(cell_len, texts))
+        columns.append([" " * (widest - cell_len(t)) + t if figures else set_cell_size(t, widest) for t in texts])
+    bands = [columns[:repeated]]
+    for column in columns[len(bands[0]) :]:
+        if len(bands[-1]) > (repeated or 0) and sum(cell_len(each[0]) + 2 for each in (*bands[-1], column)) > width:
+            bands.append(columns[:repeated])
+        bands[-1].append(column)
+    console.print(f"\n{listing.title}", style="bold")
+    console.out("\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*band, strict=True)) for band in bands))
 
 
 def _stretch_lines(instance: Instance, use: PipeUse) -> Iterator[str]:

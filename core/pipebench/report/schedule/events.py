@@ -49,9 +49,12 @@ class PipeUse:
         return numbered(self.number, self.pipe.name)
 
     @property
+    def ends(self) -> str:
+        return ends(self.pipe, self.direction)
+
+    @property
     def route(self) -> str:
-        way = route(self.pipe, self.direction == "reversed", "↔" if self.direction == "both" else "→")
-        return way + DIRECTION_NOTES[self.direction]
+        return self.ends + DIRECTION_NOTES[self.direction]
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,11 @@ def route(pipe: Pipe, backward: bool, arrow: str = "→") -> str:
     return f"{pipe.destination} {arrow} {pipe.origin}" if backward else f"{pipe.origin} {arrow} {pipe.destination}"
 
 
+def ends(pipe: Pipe, way: Direction) -> str:
+    """The pipe's two areas, in the order that it runs."""
+    return route(pipe, way == "reversed", "↔" if way == "both" else "→")
+
+
 def direction(replay: Replay, pipe: int) -> Direction:
     """The way that a pipe's lots go; for one that never pumps, the way that it is set."""
     turned = pipe + 1 in replay.schedule.reversed_pipes or replay.instance.pipes[pipe].heading < 0
@@ -92,6 +100,12 @@ def span(instance: Instance, periods: range) -> tuple[str, str]:
     """The first and the last minute of these periods, as the thesis writes them."""
     start, end = periods.start * instance.period_hours, periods.stop * instance.period_hours
     return instance.clock(start), instance.clock(max(start, end - Fraction(1, 60)))
+
+
+def stretch_to_json(instance: Instance, periods: range) -> dict[str, int | str]:
+    """Periods count from 1, and `to` is the last minute of the last one."""
+    start, end = span(instance, periods)
+    return {"first_period": periods.start + 1, "last_period": periods.stop, "from": start, "to": end}
 
 
 def hours_past_midnight(instance: Instance) -> Fraction:

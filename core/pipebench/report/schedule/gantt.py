@@ -1,6 +1,7 @@
 """A Gantt chart in characters: one for each pipe and period, so that it reads without colour too."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -11,35 +12,39 @@ from pipebench.model.instance import Instance
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule.events import PipeUse, breaches, day_name, hours_past_midnight, operations
 from pipebench.simulation.replay import Replay
+from pipebench.solving.changes import Changes
 
 _IDLE = "·"
 _MARKS = {"backward": "<", "maintenance": "m", "seal": "s", "reversal": "r", "breach": "!"}  # the later shows
-_WIDEST_LABEL = 24
+_WIDEST_NAME, _WIDEST_ENDS = 24, 32
 _Block = tuple[str, range]
 
 
-def gantt(replay: Replay, uses: Sequence[PipeUse], width: int) -> Iterator[Text]:
+def gantt(replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes | None = None) -> Iterator[Text]:
     """The lines of the chart and its key. A horizon that is wider than `width` goes on below."""
     instance = replay.instance
     cell = len(_symbol(len(instance.products)))
-    margin = min(_WIDEST_LABEL, max(cell_len(use.label) for use in uses))
+    labels = _labels(uses)
+    margin = cell_len(labels[0])
     lots, marks = np.abs(replay.schedule.to_array()).tolist(), _marks(replay, uses)
+    was: dict[int, dict[int, str]] = defaultdict(dict)
+    if changes:
+        for pipe, period in changes.lots:
+            was[pipe][period] = _cell(abs(changes.plan.lots[pipe][period]), cell)
     for blocks in _bands(list(_blocks(instance, (width - margin - 1) // cell)), cell, width - margin):
         yield Text(" " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(), "dim")
-        for use, row in zip(uses, lots, strict=True):
-            label = use.label if cell_len(use.label) <= margin else set_cell_size(use.label, margin - 1) + "…"
-            line, below = Text(set_cell_size(label, margin)), " " * margin
+        for index, (use, label, row) in enumerate(zip(uses, labels, lots, strict=True)):
+            line = Text(label)
             for block in blocks:
                 line.append(" ")
                 for lot, same in groupby(row[block[1].start : block[1].stop]):
-                    line.append(_symbol(lot).rjust(cell, "0" if lot else _IDLE) * len(list(same)), _style(lot))
+                    line.append(_cell(lot, cell) * len(list(same)), _style(lot))
                 line.append(" " * (_width(block, cell) - cell * len(block[1])))
-                marked = (marks[use.pipe.name].get(period, " ").ljust(cell) for period in block[1])
-                below += " " + "".join(marked).ljust(_width(block, cell))
             line.rstrip()
             yield line
-            if below.strip():
-                yield Text(below.rstrip(), "bold")
+            for name, marked in (("", marks[use.pipe.name]), ("was", was[index])):
+                if below := "".join(_marked(block, marked, cell) for block in blocks).rstrip():
+                    yield Text(name.rjust(margin) + below, "bold")
         yield Text()
     key = [
         Text.assemble((_symbol(number).zfill(cell), _style(number)), f" {product}")
@@ -48,6 +53,25 @@ def gantt(replay: Replay, uses: Sequence[PipeUse], width: int) -> Iterator[Text]
     shown = {mark for row in marks.values() for mark in row.values()}
     others = [f"{_IDLE} idle", *(f"{mark} {meaning}" for meaning, mark in _MARKS.items() if mark in shown)]
     yield Text("   ").join([*key, *map(Text, others)])
+
+
+def _labels(uses: Sequence[PipeUse]) -> list[str]:
+    """Each pipe and its ends, all of one width."""
+
+    def column(texts: list[str], most: int) -> list[str]:
+        size = min(most, max(map(cell_len, texts)))
+        return [set_cell_size(t, size) if cell_len(t) <= size else set_cell_size(t, size - 1) + "…" for t in texts]
+
+    names, ends = column([use.label for use in uses], _WIDEST_NAME), column([use.ends for use in uses], _WIDEST_ENDS)
+    return [f"{name}  {way}" for name, way in zip(names, ends, strict=True)]
+
+
+def _marked(block: _Block, marks: Mapping[int, str], cell: int) -> str:
+    return " " + "".join(marks.get(period, " ").ljust(cell) for period in block[1]).ljust(_width(block, cell))
+
+
+def _cell(product: int, size: int) -> str:
+    return _symbol(product).rjust(size, "0" if product else _IDLE)
 
 
 def _symbol(product: int) -> str:

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from pipebench.formats.schedules.arrivals import daily_levels, daily_times, deliveries
 from pipebench.formats.schedules.orders import pumping_orders
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.report.schedule.events import PipeUse, breaches, numbered, operations, route, span
 from pipebench.report.terminal import counted
 from pipebench.simulation.replay import Replay, Violation
+
+LEVEL_LABELS = ("area", "product", "minimum", "maximum")
 
 
 class Listing(NamedTuple):
@@ -94,6 +97,20 @@ def order_listing(replay: Replay) -> Listing:
         times = instance.clock(order.start), instance.clock(order.end)
         rows.append((numbered(index + 1, order.pipe), way, order.product, *times, order.volume))
     return Listing("Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows)
+
+
+def delivery_listing(replay: Replay) -> Listing:
+    instance, rows = replay.instance, []
+    for each in deliveries(replay):
+        times = (instance.clock(time * instance.period_hours) for time in (each.periods.start, each.periods.stop))
+        rows.append((each.area, each.product, each.volume, *times, each.pipe))
+    return Listing("Deliveries", ("terminal", "product", "volume m³", "start", "end", "pipe"), rows)
+
+
+def level_listing(replay: Replay) -> Listing:
+    times = [replay.instance.clock(time * replay.instance.period_hours) for time in daily_times(replay.instance)]
+    rows = [(tank.area, tank.product, tank.minimum, tank.maximum, *levels) for tank, levels in daily_levels(replay)]
+    return Listing("Tank levels by day, in m³", (*LEVEL_LABELS, *times), rows)
 
 
 def capacity_listing(uses: Sequence[PipeUse]) -> Listing:
