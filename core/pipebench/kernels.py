@@ -1,10 +1,26 @@
-"""For a compiled search that scores its own moves: the operating rules, without knowing any of them.
+"""For local searches: a `Draft` scores a change to one pipe, with every rule, and the core counts it.
 
-Keep a `Trace` of one schedule up to date, and after a move call `run_check` for each check that watches a changed
-pipe or tank. Importing this module imports numba.
+A search that would rather score its own moves keeps a `Trace` of one schedule up to date, and after a move calls
+`run_check` for each check that watches a changed pipe or tank. Importing this module imports numba.
 """
 
+from pipebench.incremental.draft import Draft, Figures, draft_of
+from pipebench.incremental.rows import gather_lots, move_stretch, new_row, next_other, previous_other, scatter_lots
 from pipebench.rules.lanes import Trace
 from pipebench.simulation.checks import Checks, checks_of, run_check
 
-__all__ = ["Checks", "Trace", "checks_of", "run_check"]
+__all__ = [
+    "Checks",
+    "Draft",
+    "Figures",
+    "Trace",
+    "checks_of",
+    "draft_of",
+    "gather_lots",
+    "move_stretch",
+    "new_row",
+    "next_other",
+    "previous_other",
+    "run_check",
+    "scatter_lots",
+]

@@ -18,15 +18,17 @@ class _Annealing:
 
     def warm_up(self, instance: pipebench.Instance) -> None:
         """Compile now, so that threads never wait for it and Ctrl-C always finds a search under way."""
-        one_move = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1))
-        self._search(one_move, default_rng(0))
-
-    def _search(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
         from pipebench_anneal.chain import Chain
 
-        chain = Chain(problem, self.chromosome(problem.instance), rng)
-        chain.search(self.effort)
-        return chain.best
+        unspent = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1))
+        Chain(unspent, self.chromosome(instance), default_rng(0)).warm_up()
+
+    def _search(
+        self, problem: pipebench.Problem, rng: Generator, start: pipebench.Schedule | None
+    ) -> pipebench.Schedule:
+        from pipebench_anneal.chain import Chain
+
+        return Chain(problem, self.chromosome(problem.instance), rng, start).search(self.effort)
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Anneal(_Annealing):
     """Simulated annealing with batch moves and a penalty for each tank and rule. A move is an evaluation."""
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
-        return self._search(problem, rng)
+        return self._search(problem, rng, problem.best)
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,7 @@ class AnnealPass(_Annealing):
             raise ValueError("give evaluations or seconds, or it would never end")
 
     def __call__(self, schedule: pipebench.Schedule, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
-        problem.report(0, schedule.to_array())
-        return self._search(problem, rng)
+        return self._search(problem, rng, schedule)
 
 
 @pipebench.hookimpl

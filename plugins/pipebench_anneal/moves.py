@@ -4,10 +4,9 @@ A move edits either the pipe's periods, or its sequence of lots with the pauses 
 """
 
 from pipebench import compiled
-from pipebench_anneal.blocks import BLOCK, bits_before, splice
+from pipebench.kernels import Draft, gather_lots, move_stretch, next_other, previous_other, scatter_lots
 from pipebench_anneal.chance import Stream, below, happens, span
-from pipebench_anneal.rows import gather_lots, lots_before, next_other, previous_other, scatter_lots
-from pipebench_anneal.state import LOTS, Ground, Row, State, Trial
+from pipebench_anneal.terrain import Row, Terrain, Walker
 
 _EITHER = 0.5  # between two choices that mirror each other
 _FAVOURED = 0.7  # an aimed move uses the broken tank's product; another may be what pushes that one out
@@ -29,37 +28,44 @@ _AFRESH = 0.7  # of redirections drop the later lots, which were chosen for the 
 
 
 @compiled(allocates=False, inline=True)
-def propose(ground: Ground, state: State, trial: Trial, stream: Stream, pipe: int, period: int, favourite: int) -> None:
-    """Write into `trial.pumped` the pipe's row with a change near `period`. `favourite` is a product, or 0."""
-    old, sign = state.pumped[pipe], state.sign[pipe]
-    latest = previous_other(old, period + 1, 0) if ground.may_turn[pipe] else -1
+def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int) -> bool:
+    """Write into `walker.row` the pipe's row with an edit near `period`, and say if that changed it.
+
+    `favourite` is a product, or 0.
+    """
+    stream, old, sign = walker.stream, draft.lots[pipe], walker.sign[pipe]
+    latest = previous_other(old, period + 1, 0) if terrain.may_turn[pipe] else -1
     if latest >= 0:
         sign = 1 if old[latest] > 0 else -1
-    product = sign * (favourite if favourite and happens(stream, _FAVOURED) else 1 + below(stream, ground.products))
-    if (ground.may_flip[pipe] or ground.may_turn[pipe]) and happens(stream, _REDIRECTS):
-        _redirect(ground, old, trial.pumped, stream, pipe, period, product)
-        return
+    product = sign * (favourite if favourite and happens(stream, _FAVOURED) else 1 + below(stream, terrain.products))
+    if (terrain.may_flip[pipe] or terrain.may_turn[pipe]) and happens(stream, _REDIRECTS):
+        return _redirect(terrain, old, walker.row, stream, pipe, period, product)
 
-    segments = ground.segments[pipe]
-    inlet = ground.tapes[pipe, int(sign < 0), segments - 1]
-    source, target, size, at = old, trial.pumped, ground.periods, period
-    by_lots = happens(stream, _BY_LOTS) and state.figures[pipe, LOTS] > 0
-    if by_lots:
-        source, target, size = trial.lots, trial.edited, gather_lots(trial.lots, 0, old)
-        at = min(lots_before(old, period), size - 1)
-    first, last, to, value = _choose(source, size, at, stream, product, inlet, segments)
-    _move(target, source, first, last, to, value)
-    if by_lots:
-        scatter_lots(trial.pumped, trial.edited, 0, old)
+    source, target, at = old, walker.row, period
+    lots = gather_lots(walker.lots, old) if happens(stream, _BY_LOTS) else 0
+    if lots:
+        source, target, at = walker.lots[:lots], walker.edited, min(_lots_before(old, period), lots - 1)
+    inlet = sign * terrain.inlets[pipe, int(sign < 0)]
+    first, last, to, value = _choose(source, at, stream, product, inlet, terrain.segments[pipe])
+    changed = move_stretch(target, source, first, last, to, value)
+    if lots and changed:
+        scatter_lots(walker.row, walker.edited, old)
+    return changed
 
 
 @compiled(allocates=False, inline=True)
-def _choose(
-    row: Row, size: int, at: int, stream: Stream, product: int, inlet: int, segments: int
-) -> tuple[int, int, int, int]:
+def _lots_before(row: Row, end: int) -> int:
+    lots = 0
+    for lot in row[:end]:
+        lots += lot != 0
+    return lots
+
+
+@compiled(allocates=False, inline=True)
+def _choose(row: Row, at: int, stream: Stream, product: int, inlet: int, segments: int) -> tuple[int, int, int, int]:
     """A stretch to take out, where it starts when it is put back, and what it then holds."""
-    value, kind, forward = row[at], below(stream, 100), happens(stream, _EITHER)
-    first, last = previous_other(row, at, value) + 1, next_other(row, at, size, value)
+    size, value, kind, forward = len(row), row[at], below(stream, 100), happens(stream, _EITHER)
+    first, last = previous_other(row, at, value) + 1, next_other(row, at, value)
     if kind < _GROW:
         length = span(stream, _LONGEST_GROWTH)
         if happens(stream, _EITHER):  # the run grows over its neighbour
@@ -76,58 +82,51 @@ def _choose(
             length = span(stream, last - first)
             first = min(at, last - length)
             last = first + length
-        gap = _gap(row, size, at, stream)
+        gap = _gap(row, at, stream)
         to = gap - (last - first) if gap >= last else min(gap, first)
         if kind >= _SHIFT:
-            value = _filler(row, size, gap, gap, stream, product, inlet, forward)
+            value = _filler(row, gap, gap, stream, product, inlet, forward)
         return first, last, to, value
-    return first, last, first, _filler(row, size, first, last, stream, product, inlet, forward)
+    return first, last, first, _filler(row, first, last, stream, product, inlet, forward)
 
 
 @compiled(allocates=False, inline=True)
-def _gap(row: Row, size: int, at: int, stream: Stream) -> int:
+def _gap(row: Row, at: int, stream: Stream) -> int:
     """A place between two entries, usually near `at`, and as often as not between two runs."""
+    size = len(row)
     reach = size if happens(stream, _FAR) else _NEAR
     start = max(0, at - reach)
     gap = start + below(stream, min(size, at + reach) - start)
     if happens(stream, _EITHER):
         return gap
-    return next_other(row, gap, size, row[gap]) if happens(stream, _EITHER) else previous_other(row, gap, row[gap]) + 1
+    return next_other(row, gap, row[gap]) if happens(stream, _EITHER) else previous_other(row, gap, row[gap]) + 1
 
 
 @compiled(allocates=False, inline=True)
-def _filler(row: Row, size: int, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool) -> int:
+def _filler(row: Row, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool) -> int:
     """Idle, the given product, or the nearest product on one side of a stretch, which adds no interface."""
     choice = below(stream, _FILLERS)
     if choice < _GIVEN:
         return 0 if choice < _IDLE else product
-    nearest = next_other(row, last, size, 0) if forward else previous_other(row, first, 0)
-    return inlet if nearest < 0 else product if nearest == size else row[nearest]
+    nearest = next_other(row, last, 0) if forward else previous_other(row, first, 0)
+    return inlet if nearest < 0 else product if nearest == len(row) else row[nearest]
 
 
 @compiled(allocates=False, inline=True)
-def _move(target: Row, source: Row, first: int, last: int, to: int, value: int) -> None:
-    """Copy a row with a stretch taken out, and one as long of `value` put in at `to`; what lies between slides."""
-    length = last - first
-    start, end, offset = (first, to, length) if to > first else (to + length, last, -length)
-    for at in range(0, len(source), BLOCK):
-        slides = bits_before(end - at) & ~bits_before(start - at)
-        filled = bits_before(to + length - at) & ~bits_before(to - at)
-        splice(target, source, at, slides, offset if slides else 0, filled, value)
-
-
-@compiled(allocates=False, inline=True)
-def _redirect(ground: Ground, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int) -> None:
+def _redirect(terrain: Terrain, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int) -> bool:
     """Reverse the whole pipe, or turn it round at `period`, usually after flushing it; then maybe start afresh."""
-    periods, segments, sign = ground.periods, ground.segments[pipe], 1 if product > 0 else -1
-    turns = ground.may_turn[pipe] and not (ground.may_flip[pipe] and happens(stream, _FLIPS))
+    periods, segments, sign = terrain.periods, terrain.segments[pipe], 1 if product > 0 else -1
+    turns = terrain.may_turn[pipe] and not (terrain.may_flip[pipe] and happens(stream, _FLIPS))
     since = period if turns else 0
     flushed = since - segments if turns and happens(stream, _FLUSHED) else since
     afresh, until = happens(stream, _AFRESH), period + span(stream, periods)
-    far_end = ground.flushing[pipe] * sign if turns else ground.tapes[pipe, int(sign < 0), 0]
+    far_end = terrain.flushing[pipe] * sign if turns else sign * terrain.inlets[pipe, int(sign > 0)]
     batch = -product if happens(stream, _EITHER) else -far_end
+    changed = False
     for index in range(periods):
         if index < since:
-            new[index] = old[index] if index < flushed else ground.flushing[pipe] * sign
+            new[index] = old[index] if index < flushed else terrain.flushing[pipe] * sign
         else:
             new[index] = -old[index] if not afresh else batch if period <= index < until else 0
+        changed |= new[index] != old[index]
+    return changed

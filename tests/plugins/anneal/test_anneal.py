@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pipebench
-from pipebench import Budget, Schedule
+from pipebench import Budget, Schedule, rules
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search
 from pipebench_anneal.walk import walk
@@ -63,5 +63,12 @@ def test_of_equally_fit_schedules_it_prefers_fewer_stops():
 def test_one_compilation_serves_every_size_of_instance():
     for pipes, periods in ((8, 42), (1, 42), (3, 64), (3, 1)):
         run(pipebench.generate_instance(pipes=pipes, periods=periods)[0], "anneal", 10)
-    without_rules = [checks for _, checks, *_ in walk.signatures if checks == numba.none]
-    assert len(without_rules) == 1
+    run(pipebench.load_instance("P07-2-reversal"), "anneal", 10)
+    assert len([joints for _, joints, *_ in walk.signatures if joints == numba.none]) == 1
+
+
+@pytest.mark.parametrize("evaluations", [1, 10, 1000])
+def test_it_spends_its_budget_and_scores_nothing_beside_it(evaluations):
+    instance = replace(pipebench.load_instance("P07-1"), rules=[rules.PumpingCost(3)])
+    result = run(instance, "anneal", evaluations)
+    assert (result.evaluations, result.extra_evaluations) == (evaluations, 0)

@@ -1,7 +1,12 @@
-"""Questions about a whole padded row, answered a block at a time."""
+"""Reading and editing a pipe's row a block at a time, in compiled code.
 
-from pipebench import compiled
-from pipebench_anneal.blocks import (
+The rows come from `new_row` or from a draft, which have idle room around them. No other array will do.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.incremental.blocks import (
     BLOCK,
     PACKS_NATIVELY,
     bits_before,
@@ -12,20 +17,29 @@ from pipebench_anneal.blocks import (
     last_bit,
     other_than,
     pack,
+    padded_rows,
+    splice,
     unlike,
     unpack,
 )
-from pipebench_anneal.state import Row
+from pipebench.simulation.compiler import compiled
+
+Row = NDArray[np.int8]
+
+
+def new_row(periods: int) -> Row:
+    """An idle row, with the room around it that the other functions on rows need."""
+    return padded_rows(1, periods)[0, :periods]
 
 
 @compiled(allocates=False, inline=True)
-def next_other(row: Row, start: int, size: int, value: int) -> int:
-    """The first index from `start` that does not hold `value`; `size` if there is none before it."""
-    for at in range(start & -BLOCK, size, BLOCK):
+def next_other(row: Row, start: int, value: int) -> int:
+    """The first index from `start` that does not hold `value`; the row's length if there is none."""
+    for at in range(start & -BLOCK, len(row), BLOCK):
         bits = other_than(row, at, value) & ~bits_before(start - at)
         if bits:
-            return min(at + first_bit(bits), size)
-    return size
+            return min(at + first_bit(bits), len(row))
+    return len(row)
 
 
 @compiled(allocates=False, inline=True)
@@ -49,11 +63,19 @@ def first_difference(row: Row, other: Row) -> int:
 
 
 @compiled(allocates=False, inline=True)
-def lots_before(row: Row, end: int) -> int:
-    lots = 0
-    for at in range(0, len(row), BLOCK):
-        lots += count_bits(other_than(row, at, 0) & bits_before(end - at))
-    return lots
+def move_stretch(target: Row, source: Row, first: int, last: int, to: int, value: int) -> bool:
+    """Copy a row with `source[first:last]` taken out and as many of `value` put in at `to`; what lies between slides.
+
+    Says whether the copy differs from the source.
+    """
+    length, changed = last - first, 0
+    start, end, offset = (first, to, length) if to > first else (to + length, last, -length)
+    for at in range(0, len(source), BLOCK):
+        slides = bits_before(end - at) & ~bits_before(start - at)
+        filled = bits_before(min(to + length, len(source)) - at) & ~bits_before(to - at)
+        splice(target, source, at, slides, offset if slides else 0, filled, value)
+        changed |= unlike(target, at, source, at)
+    return changed != 0
 
 
 @compiled(allocates=False, inline=True)
@@ -67,9 +89,9 @@ def stops_of(row: Row, periods: int) -> int:
 
 
 @compiled(allocates=False, inline=True)
-def gather_lots(target: Row, start: int, row: Row) -> int:
-    """Write a row's lots without its pauses from `start` on, and count them."""
-    end = start
+def gather_lots(target: Row, row: Row) -> int:
+    """Write a row's lots without its pauses at the start of `target`, and count them."""
+    end = 0
     for at in range(0, len(row), BLOCK):
         pumps = other_than(row, at, 0)
         if PACKS_NATIVELY:
@@ -81,12 +103,13 @@ def gather_lots(target: Row, start: int, row: Row) -> int:
                 copy_to(target, end, row, at + first)
                 end += length
             clear(target, end)
-    return end - start
+    return end
 
 
 @compiled(allocates=False, inline=True)
-def scatter_lots(target: Row, lots: Row, start: int, row: Row) -> None:
-    """Write the `lots` from `start` on into the periods in which `row` pumps."""
+def scatter_lots(target: Row, lots: Row, row: Row) -> None:
+    """Write the `lots`, in order, into the periods in which `row` pumps, and make the others idle."""
+    start = 0
     for at in range(0, len(row), BLOCK):
         pumps = other_than(row, at, 0)
         if PACKS_NATIVELY:

@@ -7,10 +7,12 @@ none. They check no bounds: rows are padded to whole blocks, with a block to spa
 from collections.abc import Callable
 from typing import Any, cast
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 BLOCK = 64
 PACKS_NATIVELY = bool(binding.get_host_cpu_features().get("avx512vbmi2"))  # else LLVM packs byte by byte
@@ -18,6 +20,14 @@ PACKS_NATIVELY = bool(binding.get_host_cpu_features().get("avx512vbmi2"))  # els
 _WORD, _INDEX = ir.IntType(BLOCK), ir.IntType(32)
 _BYTES, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 1))
 _COUNTS = ir.VectorType(ir.IntType(16), 16)
+
+
+def padded_rows(count: int, length: int) -> NDArray[np.int8]:
+    """Zeros in whole, aligned blocks, with a block to spare before the first row and after the last."""
+    length += -length % BLOCK
+    room = np.zeros(count * length + 3 * BLOCK, np.int8)
+    start = BLOCK + -room.ctypes.data % BLOCK
+    return room[start : start + count * length].reshape(count, length)
 
 
 def _instruction(emit: Callable[..., Any]) -> Callable[..., int]:
@@ -65,6 +75,12 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 def other_than(builder: Any, row: Any, at: Any, value: Any) -> Any:
     """The bits of the block's entries that are not `value`."""
     return builder.bitcast(builder.icmp_signed("!=", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD)
+
+
+@_instruction
+def above(builder: Any, row: Any, at: Any, value: Any) -> Any:
+    """The bits of the block's entries that are more than `value`."""
+    return builder.bitcast(builder.icmp_signed(">", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD)
 
 
 @_instruction

@@ -1,0 +1,1 @@
+"""Scoring a change to one pipe without playing the rest of the schedule again."""

@@ -1,0 +1,195 @@
+"""What compiled scoring works on: the instance as arrays, one schedule with its running score, and spare room.
+
+A *limit* is a tank, or after the tanks a rule's check. Volumes are in `Tables.unit`. Rows of periods are padded.
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipebench.incremental.blocks import padded_rows
+from pipebench.incremental.rows import Row
+from pipebench.model.instance import Instance
+from pipebench.model.tables import tables_of
+from pipebench.rules import RULES, Reversal
+from pipebench.simulation.checks import Checks
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+STRIDE = 16  # levels are padded to this many periods, so that their loops have no scalar remainder
+
+TOTALS = 8
+VOLUME, INTERFACES, STOPS, FITNESS, VIOLATION, PERIODS_OUTSIDE, BREACHES, SURCHARGE = range(TOTALS)
+PIPE, TANKS, CHECKS, SINCE = range(4)  # of a trial's `extent`
+NO_PIPE = -1
+
+
+class Lists(NamedTuple):
+    """List `i` is `items[start[i] : start[i + 1]]`."""
+
+    start: Ints
+    items: Ints
+
+
+class Ground(NamedTuple):
+    """What no change affects. `origin` and `destination` are the first tank at each end of a pipe.
+
+    `tapes[pipe, 0]` is the linefill in the order in which it comes out forward; `tapes[pipe, 1]` the same backward,
+    and negative. A step outside a tank's limits is a mean lot.
+
+    A pipe's `own_costs` are the checks that price it alone. The other checks are `watching` pipes and then tanks, and
+    a change to a pipe can alter those `within_reach`. Its `turn_check` finds nothing unless it turns.
+    """
+
+    periods: int
+    products: int
+    origin: Ints
+    destination: Ints
+    segments: Ints
+    lowest_lot: Ints
+    last_direction: Ints
+    tapes: NDArray[np.int8]
+    lot: Floats
+    least: Floats
+    most: Floats
+    unit: float
+    steps_per_unit: float
+    volume_cost: float
+    interface_cost: float
+    violation_cost: float
+    breach_cost: float
+    rules: int
+    hard: NDArray[np.bool_]
+    turn_check: Ints
+    own_costs: Lists
+    watching: Lists
+    within_reach: Lists
+
+
+class State(NamedTuple):
+    """A schedule and its score. The first five fields are a `Trace`'s, with the rows padded.
+
+    `shares` has each pipe's part of the first three totals, and `outside` each tank's violation. `found` is a tank's
+    periods outside, or a check's result.
+    """
+
+    pumped: NDArray[np.int8]
+    delivered: NDArray[np.int8]
+    ahead: NDArray[np.int8]
+    closing: Floats
+    held: Floats
+    shares: Floats
+    brought: Floats
+    outside: Floats
+    found: Floats
+    weights: Floats
+    totals: Floats
+
+
+class Trial(NamedTuple):
+    """One pipe's new row, and what follows from it for the `tanks` and `checks` that it touches.
+
+    `extent` has the pipe, once all of that is known; the lengths of those two lists; and the first period changed.
+    """
+
+    pumped: Row
+    delivered: Row
+    ahead: Row
+    tape: Row
+    extent: Ints
+    tanks: Ints
+    checks: Ints
+    listed: NDArray[np.bool_]
+    draws: Ints
+    gains: NDArray[np.int16]
+    outside: Floats
+    found: Floats
+    totals: Floats
+
+
+def ground_of(instance: Instance, checks: Checks) -> Ground:
+    tables, weights, products, pipes = tables_of(instance), instance.weights, len(instance.products), instance.pipes
+    tapes = padded_rows(2 * len(pipes), tables.linefill.shape[1]).reshape(len(pipes), 2, -1)
+    for tape, linefill, segments in zip(tapes, tables.linefill, tables.segments, strict=True):
+        tape[:, :segments] = linefill[:segments][::-1], -linefill[:segments]
+    of_pipes, of_tanks = np.hsplit(checks.watches, [len(pipes)])
+    of_areas = of_tanks.reshape(len(of_tanks), len(instance.areas), products).any(axis=2)
+    in_reach = of_pipes | of_areas[:, tables.origin] | of_areas[:, tables.destination]
+    own = (~checks.hard & (of_pipes.sum(axis=1) == 1) & ~of_tanks.any(axis=1))[:, None]
+    turn_check = np.full(len(pipes), -1, np.int64)
+    for check in np.flatnonzero(checks.kind == RULES.index(Reversal)):
+        turn_check[of_pipes[check]] = check
+    padding, no_limit = ((0, 0), (0, -instance.periods % STRIDE)), np.finfo(np.float64).max / 2
+    return Ground(
+        periods=instance.periods,
+        products=products,
+        origin=tables.origin * products,
+        destination=tables.destination * products,
+        segments=tables.segments,
+        lowest_lot=np.array([-products if pipe.reversible else 0 for pipe in pipes], np.int64),
+        last_direction=np.array([pipe.heading if pipe.last_direction else 0 for pipe in pipes], np.int64),
+        tapes=tapes,
+        lot=tables.lot,
+        least=np.pad(tables.least, padding, constant_values=-no_limit),
+        most=np.pad(tables.most, padding, constant_values=no_limit),
+        unit=float(tables.unit),
+        steps_per_unit=float(1 / tables.lot.mean()),
+        volume_cost=float(weights.volume * tables.unit),
+        interface_cost=float(weights.interface),
+        violation_cost=float(weights.violation * tables.unit),
+        breach_cost=float(weights.breach),
+        rules=len(instance.rules),
+        hard=checks.hard,
+        turn_check=turn_check,
+        own_costs=_by_column(of_pipes & own),
+        watching=_by_column(checks.watches & ~own),
+        within_reach=_by_column(in_reach & ~own),
+    )
+
+
+def idle_state(ground: Ground) -> State:
+    """The state in which no pipe pumps, but for its limits, which `scoring.judge` fills in."""
+    pipes, tanks = len(ground.lot), len(ground.least)
+    step = ground.violation_cost / ground.steps_per_unit
+    return State(
+        pumped=padded_rows(pipes, ground.periods),
+        delivered=padded_rows(pipes, ground.periods),
+        ahead=padded_rows(pipes, ground.periods),
+        closing=np.zeros(tanks),
+        held=np.zeros(tanks),
+        shares=np.zeros((pipes, STOPS + 1)),
+        brought=np.zeros(ground.least.shape),
+        outside=np.zeros(tanks),
+        found=np.zeros(tanks + len(ground.hard)),
+        weights=np.concatenate([np.full(tanks, step), np.where(ground.hard, ground.breach_cost, 1.0)]),
+        totals=np.zeros(TOTALS),
+    )
+
+
+def empty_trial(ground: Ground) -> Trial:
+    at_ends, limits = 2 * ground.products, len(ground.least) + len(ground.hard)
+    pumped, delivered, ahead = (padded_rows(1, ground.periods)[0] for _ in range(3))
+    return Trial(
+        pumped=pumped,
+        delivered=delivered,
+        ahead=ahead,
+        tape=padded_rows(1, 2 * len(pumped) + ground.tapes.shape[2])[0],
+        extent=np.array([NO_PIPE, 0, 0, 0], np.int64),
+        tanks=np.zeros(at_ends, np.int64),
+        checks=np.zeros(len(ground.hard), np.int64),
+        listed=np.zeros(limits, np.bool_),
+        draws=np.zeros(at_ends, np.int64),
+        gains=np.zeros((at_ends, len(pumped)), np.int16),
+        outside=np.zeros(limits),
+        found=np.zeros(limits),
+        totals=np.zeros(TOTALS),
+    )
+
+
+def _by_column(matrix: NDArray[np.bool_]) -> Lists:
+    """The rows that are set in each column."""
+    start = np.array([0, *accumulate(matrix.sum(axis=0))], np.int64)
+    return Lists(start, np.nonzero(matrix.T)[1].astype(np.int64))

@@ -1,0 +1,92 @@
+"""The compiled steps. They go on until the draft raises `BudgetExhausted`; the problem has the best that they tried."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+import pipebench
+from pipebench import compiled, kernels
+
+Row = NDArray[np.int8]
+Ints = NDArray[np.int64]
+
+_TIGHTEN, _RELAX = 1.05, 0.99  # a broken limit's weight and a kept one's, at each step: it crosses the border often
+_LIGHTEST, _HEAVIEST = 1e-3, 1e2  # weights, in the price of an interface and a lot: hardly felt, and beyond any saving
+_LONGEST = 12  # periods in a stretch; a longer change seldom fits the tanks
+_DRAWS = 4  # for each move of the sample at most, since on a tiny instance all may be tabu
+
+
+def search(problem: pipebench.Problem, sample: int, tenure: int, rng: np.random.Generator) -> None:
+    instance = problem.instance
+    draft = kernels.draft_of(problem, problem.best or np.zeros(instance.shape, np.int8))
+    lot = max(pipe.lot for pipe in instance.pipes)
+    price = float(instance.weights.interface + instance.weights.volume * lot) or 1.0
+    draft.weights[:] = price * _LIGHTEST
+    pumps_backward = [draft.lots[pipe].min() < 0 for pipe in range(len(instance.pipes))]
+    headings = [-1 if backward else pipe.heading for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)]
+    products = np.outer(headings, np.arange(1, len(instance.products) + 1))
+    rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
+    _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng.integers(2**32))
+
+
+@compiled(allocates=False)
+def _steps(
+    draft: kernels.Draft,
+    products: Ints,
+    rows: tuple[Row, Row],
+    free_from: Ints,
+    sample: int,
+    tenure: int,
+    price: float,
+    seed: int,
+) -> None:
+    np.random.seed(seed)  # numba's own generator, one to a thread
+    (row, chosen), step = rows, 0
+    while True:
+        step, least, best, tried = step + 1, np.inf, 0, 0
+        for _ in range(_DRAWS * sample):
+            pipe = np.random.randint(len(products))
+            if _propose(row, draft.lots[pipe], products[pipe]) and not _is_tabu(
+                row, draft.lots[pipe], free_from[pipe], step
+            ):
+                rise, tried = draft.rise(pipe, row, least, 0.0), tried + 1
+                if rise < least:
+                    least, best, row, chosen = rise, pipe, chosen, row
+                if tried == sample:
+                    break
+        if not tried:
+            free_from[:] = 0
+            continue
+        for period, lot in enumerate(draft.lots[best]):
+            if lot != chosen[period]:
+                free_from[best, period] = step + 1 + tenure
+        draft.attempt(best, chosen)
+        draft.keep()
+        for limit, found in enumerate(draft.found):
+            weight = draft.weights[limit] * (_TIGHTEN if found else _RELAX)
+            draft.weights[limit] = min(max(weight, price * _LIGHTEST), price * _HEAVIEST)
+
+
+@compiled(allocates=False, inline=True)
+def _propose(row: Row, old: Row, products: Ints) -> bool:
+    """Write `old` with a stretch moved, overwritten, or added to the end of a run. Says whether that is a change."""
+    periods, kind = len(old), np.random.randint(4)
+    at, length = np.random.randint(periods), 1 + int(np.random.random() ** 3 * min(_LONGEST, periods))
+    value = old[at]
+    start, end = kernels.previous_other(old, at, value) + 1, kernels.next_other(old, at, value)
+    if kind == 0:  # move a part of the run
+        length = min(length, end - start)
+        return kernels.move_stretch(row, old, start, start + length, np.random.randint(periods - length + 1), value)
+    if kind == 1:  # let the run grow, earlier or later
+        first, last = (max(0, start - length), start) if np.random.randint(2) else (end, min(periods, end + length))
+        return kernels.move_stretch(row, old, first, last, first, value)
+    first, last = (start, end) if kind == 2 else (at, min(periods, at + length))
+    choice = np.random.randint(len(products) + 1)
+    return kernels.move_stretch(row, old, first, last, first, products[choice - 1] if choice else 0)
+
+
+@compiled(allocates=False, inline=True)
+def _is_tabu(row: Row, old: Row, free_from: Ints, step: int) -> bool:
+    tabu = False
+    for period in range(len(row)):
+        tabu |= (row[period] != old[period]) & (free_from[period] > step)
+    return tabu
