@@ -39,8 +39,8 @@ from .plugin_system.fields import parameter as parameter
 from .plugin_system.fields import plugin as plugin
 from .plugin_system.hooks import hookimpl as hookimpl
 from .plugin_system.registry import create as create
-from .report.exports.frames import to_frame as to_frame
 from .pymoo_adapter.algorithm import PymooAlgorithm as PymooAlgorithm
+from .report.exports.frames import to_frame as to_frame
 from .search.budget import Budget as Budget
 from .search.budget import BudgetExhausted as BudgetExhausted
 from .search.context import Context as Context

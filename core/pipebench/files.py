@@ -17,8 +17,7 @@ from pipebench.formats.text import read_bytes
 from pipebench.model.instance import Instance
 from pipebench.model.plan import Plan, as_plan, whole
 from pipebench.model.schedule import Schedule
-from pipebench.plugin_system.registry import Plugins as PluginSources
-from pipebench.plugin_system.registry import Registry, load_plugins
+from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
 from pipebench.plugin_system.setting import explain
 from pipebench.rules import PluginRule
 

@@ -16,5 +16,5 @@ def pipebench_crossovers() -> dict[str, type[pipebench.Crossover]]:
 
 
 @pipebench.hookimpl
-def pipebench_mutations() -> dict[str, type[pipebench.Mutation]]:
+def pipebench_mutations() -> dict[str, type]:
     return {"batch": operators.BatchMutation, "repair": Repair, "hill-climb": climbing.HillClimb}

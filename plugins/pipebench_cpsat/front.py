@@ -90,8 +90,8 @@ class Staircase:
         bounds = []
         for limit in limits:  # a point may lie outside the routes, and so below their bound
             point = next(step.point for step in steps if step.most_interfaces >= limit)
-            known = [each for each in (self._bound(limit), point and point.score.volume) if each is not None]
-            bounds.append(min(known, default=None))
+            known = self._bound(limit), point.score.volume if point else None
+            bounds.append(min((each for each in known if each is not None), default=None))
         return bounds
 
     def why_open(self, steps: list[Step]) -> str:

@@ -44,6 +44,6 @@ class Sweep:
 
 def _priced(instance: Instance, lots: float) -> Instance:
     """Costs are left out: the front is of interfaces and volume alone."""
-    lot = sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes)
+    lot = Fraction(sum(pipe.lot for pipe in instance.pipes), len(instance.pipes))
     weights = Weights(interface=lot * Fraction(round(100 * lots), 100))
     return replace(instance, weights=weights, rules=tuple(r for r in instance.rules if getattr(r, "hard", False)))

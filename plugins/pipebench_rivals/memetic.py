@@ -26,7 +26,8 @@ class Memetic:
         genes = self.initialisation(self.population, chromosome, rng)
         fitness = problem.evaluate(chromosome.decode(genes)).fitness
         while True:
-            parents = self.selection(fitness, self.population, rng, schedules=partial(chromosome.decode, genes))
+            told = {"schedules": partial(chromosome.decode, genes)}  # for a selection that looks at scores
+            parents = self.selection(fitness, self.population, rng, **told)
             children = self.crossover(genes[parents], chromosome, rng)
             children = self.local_search(self.mutation(children, chromosome, rng), chromosome, rng)
             genes = np.concatenate([children, genes])  # children first: they win ties, so that the search drifts

@@ -25,7 +25,8 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: np.random.
     headings = [-1 if backward else pipe.heading for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)]
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
-    _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng.integers(2**32))
+    free_from, seed = np.zeros(instance.shape, np.int64), int(rng.integers(2**32))
+    _steps(draft, products, rows, free_from, sample, tenure, price, seed)
 
 
 @compiled(allocates=False)

@@ -50,6 +50,7 @@ class AgTransf1:
             best = fitness.argmin()
             elite, elite_fitness = genes[best], float(fitness[best])
             yield elite_fitness
+            # A selection that was given by name may look at scores; one that was handed in as it is takes no keyword.
             told = {"schedules": partial(chromosome.decode, genes)} if hasattr(self.selection, "__wrapped__") else {}
             pool = genes.take(self.selection(fitness, self.population, rng, **told), axis=0)
             genes = self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)

@@ -115,7 +115,9 @@ def test_the_problem_learns_what_attempts_find_as_if_it_had_evaluated_them(objec
     evaluated.evaluate(rows)
 
     def points(problem):
-        return {tuple(getattr(pipebench.score(instance, each), name) for name in objectives) for each in problem.archive}
+        return {
+            tuple(getattr(pipebench.score(instance, each), name) for name in objectives) for each in problem.archive
+        }
 
     assert points(tried) == points(evaluated) != set()
     assert tried.improvements[-1][::2] == evaluated.improvements[-1][::2]

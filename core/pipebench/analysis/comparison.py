@@ -22,7 +22,7 @@ from pipebench.model.criterion import Criterion
 from pipebench.model.display import Displayed
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
-from pipebench.plugin_system.registry import Plugins
+from pipebench.plugin_system.registry import PluginSources
 from pipebench.plugin_system.spec import with_label
 from pipebench.search.archive import DEFAULT_OBJECTIVES
 
@@ -140,7 +140,7 @@ class Comparison(Displayed):
         return [contest for contest in self.contests if len(contest.samples) == len(self.algorithms)]
 
 
-def compare(runs: Iterable[Run], plugins: Plugins = (), *, by: str | None = None) -> Comparison:
+def compare(runs: Iterable[Run], plugins: PluginSources = (), *, by: str | None = None) -> Comparison:
     """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results.
 
     `by` is fitness, stops, interfaces, volume or hypervolume. Infeasible runs come last by any of them. By default

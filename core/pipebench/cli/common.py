@@ -10,7 +10,7 @@ from pipebench.cli.stdout import print_json as print_json
 from pipebench.cli.stdout import reserved_for_json
 
 if TYPE_CHECKING:
-    from pipebench.plugin_system.registry import Plugins, Registry
+    from pipebench.plugin_system.registry import PluginSources, Registry
 
 
 WHOLE_PROCESS = object()  # the context's object, where the process ends with the command
@@ -56,7 +56,7 @@ JsonOption = Annotated[
 HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained page.")]
 
 
-def open_registry(plugins: "Plugins | None" = None) -> "Registry":
+def open_registry(plugins: "PluginSources | None" = None) -> "Registry":
     """The plugins, after one warning for each that is broken."""
     from pipebench.plugin_system.registry import load_plugins
 

@@ -82,7 +82,7 @@ def command(
             plugins=files,
             watch=watch,
             front=front,
-            plan=plan and read_plan(plan, instance, registry),
+            plan=read_plan(plan, instance, registry) if plan else None,
             keep_hours=keep_hours,
             change_price=change_price,
             look_ahead_days=look_ahead,

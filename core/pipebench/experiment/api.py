@@ -10,7 +10,7 @@ from pipebench.experiment.executing.execution import complete, open_workers
 from pipebench.experiment.run import Run, Runs
 from pipebench.experiment.storing.store import DEFAULT_FOLDER, read_runs
 from pipebench.model.instance import Instance
-from pipebench.plugin_system.registry import Plugins, load_plugins
+from pipebench.plugin_system.registry import PluginSources, load_plugins
 from pipebench.search.result import Result
 from pipebench.simulation import tally
 
@@ -25,7 +25,7 @@ def run(
     evaluations: int | None = None,
     seconds: float | None = None,
     jobs: int | None = None,
-    plugins: Plugins = (),
+    plugins: PluginSources = (),
     simulator: str | None = None,
     experiment: Path | str | None = None,
     scheduler: str | None = None,
@@ -76,7 +76,7 @@ def _effort(result: Result) -> int:
     return (result.evaluations or 0) + result.pass_evaluations + result.extra_evaluations
 
 
-def load_runs(*folders: Path | str, plugins: Plugins = ()) -> list[Run]:
+def load_runs(*folders: Path | str, plugins: PluginSources = ()) -> list[Run]:
     """Every run that is stored in these folders, or else in the default one: oldest first.
 
     Each comes once, unless the folders hold different results for it.

@@ -46,7 +46,8 @@ def bind(function: Any, value: object, *others: Any) -> Bound:
 
 
 def bind_python(function: Callable[[], None]) -> Bound:
-    return np.frombuffer(py_object(function), np.intp)
+    holder: Any = py_object(function)
+    return np.frombuffer(holder, np.intp)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -16,7 +16,7 @@ from pipebench.simulation.compiler import compiled
 
 def checker_of(checks: Checks, state: State, periods: int) -> Bound:
     """What runs a check on the state, given its index."""
-    return bind(_check, (checks, Trace(*state[: len(Trace._fields)]), periods), types.int64)
+    return bind(_check, (checks, Trace._make(state[: len(Trace._fields)]), periods), types.int64)
 
 
 @by_address

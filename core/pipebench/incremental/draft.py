@@ -137,7 +137,7 @@ def _take(target: Row, row: ArrayLike) -> None:
 _NO_ROW = "it gave a draft something that is no row: a row has one product's number, or 0, for each period"
 
 
-@overload(_take, jit_options={"_nrt": False, "forceinline": True})  # type: ignore[untyped-decorator]
+@overload(_take, jit_options={"_nrt": False, "forceinline": True})
 def _take_compiled(target, row):  # type: ignore[no-untyped-def]
     def take(target, row):  # type: ignore[no-untyped-def]
         if len(row) != len(target):

@@ -116,7 +116,7 @@ def ground_of(instance: Instance, checks: Checks) -> Ground:
     for tape, linefill, segments in zip(tapes, tables.linefill, tables.segments, strict=True):
         tape[:, :segments] = linefill[:segments][::-1], -linefill[:segments]
     of_pipes, of_tanks = np.hsplit(checks.watches, [len(pipes)])
-    of_areas = of_tanks.reshape(len(of_tanks), len(instance.areas), products).any(axis=2)
+    of_areas = np.asarray(of_tanks.reshape(len(of_tanks), len(instance.areas), products).any(axis=2))
     in_reach = of_pipes | of_areas[:, tables.origin] | of_areas[:, tables.destination]
     own = (~checks.hard & (of_pipes.sum(axis=1) == 1) & ~of_tanks.any(axis=1))[:, None]
     turn_check = np.full(len(pipes), -1, np.int64)

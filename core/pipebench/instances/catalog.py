@@ -12,14 +12,14 @@ from pipebench.errors import InputError, PipebenchError, PluginError, unknown
 from pipebench.files import read_instance, split_parameters, suffixes, without_parameters
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult, Solution
-from pipebench.plugin_system.registry import Plugins, Registry, load_plugins
+from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
 from pipebench.simulation import tally
 from pipebench.simulation.replay import score
 
 T = TypeVar("T")
 
 
-def load_instance(name_or_file: str | Path, network: Path | str | None = None, plugins: Plugins = ()) -> Instance:
+def load_instance(name_or_file: str | Path, network: Path | str | None = None, plugins: PluginSources = ()) -> Instance:
     """The instance with this name, such as `P07-2`, or the one in this file. The thesis's files need a `network`."""
     found = find_instances(load_plugins(plugins), [name_or_file], network)
     if len(found) > 1:
@@ -56,7 +56,7 @@ def instance_groups(registry: Registry) -> dict[str, list[str]]:
     return _Catalog(registry).groups
 
 
-def known_results(instance: Instance, plugins: Plugins = ()) -> tuple[KnownResult, ...]:
+def known_results(instance: Instance, plugins: PluginSources = ()) -> tuple[KnownResult, ...]:
     """The results on record for this very problem, whatever its name."""
 
     def checked(source: Any) -> list[KnownResult]:

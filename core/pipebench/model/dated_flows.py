@@ -55,5 +55,5 @@ def _totals(instance: Instance, spells: Sequence[_Spell]) -> Iterator[Fraction]:
         now = period * instance.period_hours
         while steps and steps[-1][0] < now:
             time, change = steps.pop()
-            rate, offset = rate + change, offset - change * max(time, 0)
+            rate, offset = rate + change, offset - change * max(time, Fraction(0))
         yield rate * now + offset

@@ -43,7 +43,7 @@ def _to_fraction(value: object) -> Fraction:
 
 def nearly_equal(one: Fraction | int, other: Fraction | int) -> bool:
     """For checks that two stated numbers agree: they may differ by a spreadsheet's noise. Never for feasibility."""
-    return abs(one - other) <= NOISE * max(abs(one), abs(other))
+    return max(one - other, other - one) <= NOISE * max(one, -one, other, -other)
 
 
 def plain(number: Fraction) -> int | float:

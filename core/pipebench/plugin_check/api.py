@@ -12,7 +12,7 @@ from pipebench.plugin_check.networks import thesis_sized
 from pipebench.plugin_check.trial import Trial, hold_to
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.parameters import spell
-from pipebench.plugin_system.registry import Plugins, Registry, load_plugins
+from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
 from pipebench.plugin_system.setting import Entry, Setting, explain
 from pipebench.plugin_system.spec import parse_term
 
@@ -42,7 +42,7 @@ class Finding:
     skipped: bool = False
 
 
-def check_plugin(spec: str, plugins: Plugins = ()) -> None:
+def check_plugin(spec: str, plugins: PluginSources = ()) -> None:
     """Hold the plugin `NAME[:key=value,…]` to its contract; raises `PluginError` with a sentence for each failure.
 
     `plugins` are lone files to load. Where several kinds have the name, each is checked.

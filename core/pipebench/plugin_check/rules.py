@@ -105,7 +105,7 @@ def _hold_to_what_it_watches(rule: PluginRule, check: Check, instance: Instance,
     numbers, (first, *others) = np.array(check.numbers, np.float64), (_trace(instance, lots) for lots in population)
     for other in others:
         for mine, theirs, watched in zip(first, other, (*[check.pipes] * 3, *[check.tanks] * 2), strict=True):
-            theirs[list(watched)] = mine[list(watched)]
+            np.asarray(theirs)[list(watched)] = np.asarray(mine)[list(watched)]
         if rule.count(numbers, other) != rule.count(numbers, first):
             raise PluginError(f"for {rule}, `count` reads a pipe or a tank that its `Check` does not name")
 

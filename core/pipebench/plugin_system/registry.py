@@ -16,7 +16,7 @@ from pipebench.plugin_system.parameters import Value
 from pipebench.plugin_system.setting import Entry, Origin, Recipe, Setting
 from pipebench.plugin_system.spec import Term, parse_spec, parse_term
 
-Plugins: TypeAlias = Path | str | type | Iterable[Path | str | type]
+PluginSources: TypeAlias = Path | str | type | Iterable[Path | str | type]
 
 _DEEPEST_NESTING = 8
 
@@ -104,7 +104,7 @@ def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
     return Term(name, (default.values if name == default.name else {}) | values)
 
 
-def listed_plugins(plugins: Plugins) -> list[Path | type]:
+def listed_plugins(plugins: PluginSources) -> list[Path | type]:
     """What an argument named `plugins` holds: one file or class, or several."""
     several = plugins if isinstance(plugins, Iterable) and not isinstance(plugins, str | type) else [plugins]
     listed: list[Path | type] = []
@@ -115,7 +115,7 @@ def listed_plugins(plugins: Plugins) -> list[Path | type]:
     return listed
 
 
-def load_plugins(plugins: Plugins = ()) -> Registry:
+def load_plugins(plugins: PluginSources = ()) -> Registry:
     """The installed plugins and these. A file is loaded again only when its text has changed."""
     given, sources = listed_plugins(plugins), {}
     for path in (each for each in given if isinstance(each, Path)):
@@ -137,6 +137,6 @@ def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...], classes: tup
     return Registry([*loading.installed(), *files, *map(loading.from_class, classes)])
 
 
-def create(kind: Kind, spec: str, plugins: Plugins = ()) -> Any:
+def create(kind: Kind, spec: str, plugins: PluginSources = ()) -> Any:
     """Build a plugin by name, as in `create("mutation", "swap:rate=0.2")`."""
     return load_plugins(plugins).setting(kind, spec).build()

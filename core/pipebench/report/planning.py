@@ -29,7 +29,7 @@ def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownRe
 
 
 def answer_to_json(played: Replay, answer: Answer) -> Document:
-    document = replay_to_json(played, answer.changes) | result_to_json(answer) | {"gap": gap(answer)}
+    document: Document = replay_to_json(played, answer.changes) | result_to_json(answer) | {"gap": gap(answer)}
     document |= front_to_json(answer)
     document["schedule"] |= plan_to_json(as_plan(played.schedule), played.instance)
     document["remedies"] = [list(remedy.changes) for remedy in answer.remedies]

@@ -54,7 +54,8 @@ def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
     for pipe in instance.pipes:
         was, now = ([o for o in orders if o.pipe == pipe.name and o not in same] for orders in (before, after))
         found += sorted(_paired(was, now), key=lambda change: change.order.start)
-    return Changes(plan, tuple(map(tuple, np.argwhere(plan.differs_from(lots)).tolist())), tuple(found))
+    places = tuple((pipe, period) for pipe, period in np.argwhere(plan.differs_from(lots)).tolist())
+    return Changes(plan, places, tuple(found))
 
 
 def _paired(was: list[Order], now: list[Order]) -> Iterator[Change]:

@@ -46,7 +46,7 @@ class Planning:
         schedule = first_periods(found, self._instance.periods) if self._ahead else found
         best = Solution(self._as_plan(schedule, found), score(self._instance, schedule))
         if self._far is self._instance and claim and claim.best == best and best.score.feasible:
-            return Answer(**vars(claim) | {"best": best})
+            return replace(Answer(**vars(claim)), best=best)
         helps = () if best.score.feasible else remedies(session, self._near, schedule)
         last = Improvement(0, session.spent, float(best.score.fitness), best.score.feasible)
         answer = Answer(

@@ -13,7 +13,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.numbers import exact, readable
 from pipebench.model.plan import as_plan
 from pipebench.model.schedule import Schedule
-from pipebench.plugin_system.registry import Plugins, listed_plugins, load_plugins
+from pipebench.plugin_system.registry import PluginSources, listed_plugins, load_plugins
 from pipebench.search.budget import DEFAULT_SECONDS, Budget
 from pipebench.search.problem import Problem
 from pipebench.solving.anchor import Anchor, default_price
@@ -30,7 +30,7 @@ def solve(
     seed: int = 0,
     fixed_directions: bool = False,
     jobs: int | None = None,
-    plugins: Plugins = (),
+    plugins: PluginSources = (),
     watch: Callable[[Problem], None] = lambda _: None,
     front: bool = False,
     plan: Schedule | None = None,

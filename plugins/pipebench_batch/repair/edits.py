@@ -11,10 +11,10 @@ NONE = Edit(0, 0, 0, 0, 0, 0, 0)
 
 
 class Need(NamedTuple):
-    """`count` lots of `product` by the end of `period`. By then, positions `first` to before `last` pass the tank."""
+    """So many `lots` of `product` by the end of `period`. By then, positions `first` to before `last` pass the tank."""
 
     product: int
-    count: int
+    lots: int
     period: int
     first: int
     last: int

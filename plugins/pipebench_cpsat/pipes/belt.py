@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from ortools.sat.python.cp_model import CpModel, IntVar
+from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
 from pipebench_cpsat.pipes.flow import Flow
 
@@ -71,7 +71,7 @@ class Belt:
         self.turns.append(turns)
         return forward
 
-    def _copy(self, old: Choice, new: Choice, unless: list[IntVar]) -> None:
+    def _copy(self, old: Choice, new: Choice, unless: list[LiteralT]) -> None:
         for product in self._products:
             self._model.add_bool_or([*unless, ~old[product], new[product]])
             self._model.add_bool_or([*unless, old[product], ~new[product]])

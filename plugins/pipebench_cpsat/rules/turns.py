@@ -16,8 +16,9 @@ def limit_turns(model: Model) -> None:
             _flush(model, turning, flushing)
         if belt := turning.belt:
             model.cp.add(sum(belt.turns) <= left)
-            for turns, segments in zip(belt.turns, belt.holds, strict=False) if flushing else ():
-                model.cp.add_bool_and([holds[flushing] for holds in segments]).only_enforce_if(turns)
+            if flushing:
+                for turns, segments in zip(belt.turns, belt.holds, strict=False):
+                    model.cp.add_bool_and([holds[flushing] for holds in segments]).only_enforce_if(turns)
 
 
 def _flush(model: Model, turning: Turning, flushing: str) -> None:

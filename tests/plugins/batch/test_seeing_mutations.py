@@ -39,7 +39,9 @@ def test_it_pushes_what_is_short_through_the_linefill_whichever_way_the_pipe_run
     source, base = "AB" if direction == 1 else "BA"
     tanks = [Tank(source, "LCO", 2000, 2000), Tank(base, "LCO", 1000, 300, flow=-600), Tank(base, "fuel", 1000)]
     pipe = pipebench.Pipe("line", "A", "B", 100, ["fuel", "fuel"], reversible=True)
-    chromosome = pipebench.create("chromosome", "pipe-directions")(replace(one_pipe(periods=12), pipes=[pipe], tanks=tanks))
+    chromosome = pipebench.create("chromosome", "pipe-directions")(
+        replace(one_pipe(periods=12), pipes=[pipe], tanks=tanks)
+    )
     idle = np.tile(np.int8([0] * 12 + [direction]), (100, 1))
     _, after, _ = mutated("repair:rate=0,steps=8", chromosome, idle, np.random.default_rng(0))
     assert after.feasible.mean() > 0.8

@@ -17,8 +17,8 @@ def test_each_finds_both_sides_of_a_trade_off_with_exactly_its_budget(spec):
 def test_random_search_draws_every_gene_evenly():
     instance = roomy(2, 5)
     recorder = Recorder(instance)
+    problem = pipebench.Problem(instance, recorder, pipebench.Budget(2000))
     with pytest.raises(pipebench.BudgetExhausted):
-        problem = pipebench.Problem(instance, recorder, pipebench.Budget(2000))
         pipebench.create("algorithm", "random-search")(problem, np.random.default_rng(0))
     assert np.bincount(np.concatenate(recorder.populations).ravel()) == pytest.approx([5000] * 4, rel=0.05)
 

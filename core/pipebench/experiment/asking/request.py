@@ -11,7 +11,7 @@ from pipebench.errors import InputError
 from pipebench.experiment.asking.plan import Experiment
 from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
-from pipebench.plugin_system.registry import Plugins, listed_plugins
+from pipebench.plugin_system.registry import PluginSources, listed_plugins
 from pipebench.search.budget import Budget
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ def requested(
     seconds: float | None = None,
     charge_all: bool | None = None,
     by: str | None = None,
-    plugins: Plugins | None = None,
+    plugins: PluginSources | None = None,
     simulator: str | None = None,
 ) -> Experiment:
     """Algorithms and plugins add to the file's. Anything else takes the place of the file's, the two limits as one."""

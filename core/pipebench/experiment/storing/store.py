@@ -15,7 +15,7 @@ from pipebench.experiment.storing.encoding import decode, encode
 from pipebench.experiment.storing.instances import stored_instance
 from pipebench.formats.instances.toml import instance_to_toml
 from pipebench.model.instance import Instance
-from pipebench.plugin_system.registry import Plugins
+from pipebench.plugin_system.registry import PluginSources
 from pipebench.plugin_system.spec import split_label, with_label
 
 DEFAULT_FOLDER = Path("pipebench-results")
@@ -104,7 +104,7 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"cannot store runs in the folder {folder}: {cause}") from None
 
 
-def read_runs(folders: Iterable[Path | str], plugins: Plugins = ()) -> list[Run]:
+def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> list[Run]:
     """The runs of several folders, under the names that the last folder has for them.
 
     Each comes once, unless the folders disagree on what it found: then each result does, the last folder's first.

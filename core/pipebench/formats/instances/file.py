@@ -44,10 +44,5 @@ def write_instance(instance: Instance, path: Path | str) -> None:
         write_readable(path, instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance))
 
 
-def check_instance_path(path: Path) -> None:
-    """Raise `InputError` unless an instance can be written there."""
-    check_writable(path, INSTANCE)
-
-
 def network_beside(path: Path) -> Path:
     return path.with_suffix(".txt")

@@ -49,7 +49,7 @@ def change_listing(instance: Instance, changes: Changes) -> Listing:
 
 def changes_to_json(instance: Instance, changes: Changes) -> Document:
     def told(order: Order | None) -> Document | None:
-        return order and {"volume": plain(order.volume), **stretch_to_json(instance, order.periods)}
+        return {"volume": plain(order.volume), **stretch_to_json(instance, order.periods)} if order else None
 
     return {
         "plan_periods": changes.plan.periods,

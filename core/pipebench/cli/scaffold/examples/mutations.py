@@ -27,5 +27,5 @@ class Example:
 
 
 @pipebench.hookimpl
-def pipebench_mutations() -> dict[str, type[pipebench.Mutation]]:
+def pipebench_mutations() -> dict[str, type]:
     return {"example": Example}
