@@ -7,16 +7,32 @@ import numpy as np
 
 import pipebench
 from benchmarks.markdown import print_table
-from benchmarks.samples import figures, finished, grouped, parser_for, postprocessed, ranked_fitness, spelt
+from benchmarks.samples import (
+    FIXED_DIRECTIONS,
+    figures,
+    finished,
+    grouped,
+    parser_for,
+    postprocessed,
+    ranked_fitness,
+    spelt,
+)
+from pipebench.analysis.shares import share_on_known_front
 
 CASES = {
     "ag-transf1": ["P07-2"],
     "ag-transf2": ["P07-3"],
-    "nsga2": ["P07-1", "P07-2", "P07-3r", "P14-1", "P14-2"],
+    "nsga2": FIXED_DIRECTIONS,
 }
 HEADER = (
     *("algorithm", "instance", "feasible", "best fitness", "median fitness", "thesis's best"),
-    *("interfaces", "stops", "stops after `postprocess`", "pipes reversed in every feasible run"),
+    *(
+        "share of the front's hypervolume",
+        "interfaces",
+        "stops",
+        "stops after `postprocess`",
+        "pipes reversed in every feasible run",
+    ),
 )
 
 
@@ -26,11 +42,13 @@ def row(runs):
     (published,) = (known for known in pipebench.known_results(first.instance) if known.kind == "published")
     turned = [set(run.result.best.schedule.reversed_pipes) for run in runs if run.result.best.score.feasible]
     counts = figures(scores, "interfaces"), figures(scores, "stops"), figures(map(postprocessed, runs), "stops")
+    share = share_on_known_front(first.instance, ())
     return (
         f"`{first.algorithm}`",
         first.instance.name,
         f"{len(turned)} of {len(runs)}",
         *map(spelt, (fitness.min(), np.median(fitness), float(published.best.score.fitness))),
+        f"{np.median([share(run.result) for run in runs]):.2f}",
         *(f"{np.median(count):g}" for count in counts),
         ", ".join(map(str, sorted(set.intersection(*turned or [set()])))) or "none",
     )

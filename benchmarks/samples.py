@@ -7,6 +7,8 @@ import numpy as np
 
 import pipebench
 
+FIXED_DIRECTIONS = ("P07-1", "P07-2", "P07-3r", "P14-1", "P14-2")
+
 
 def parser_for(description):
     parser = argparse.ArgumentParser(description=description)

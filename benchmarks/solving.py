@@ -1,6 +1,7 @@
 """What `anneal` and `solve` reach on the thesis's instances, and `solve` on generated networks.
 
-`anneal` has one core a run, and `solve` all cores. Directions are fixed, except on P07-3, which needs them chosen.
+`anneal` has one core a run, and `solve` all cores. Directions are fixed, except on P07-3, which needs them chosen, and
+where pipes may turn. `fronts` gives each instance 60 s for seven days, and four times that for fourteen.
 Times leave compilation out.
 """
 
@@ -16,10 +17,14 @@ from statistics import median
 import pipebench
 from benchmarks.markdown import print_table
 from benchmarks.records import record_solved, solve_and_command
+from benchmarks.samples import FIXED_DIRECTIONS
+from pipebench.model.known import steps_of
 from pipebench.model.numbers import readable
 from pipebench.report.solving import gap
 
 THESIS = ("P07-1", "P07-2", "P07-3r", "P07-3", "P14-1", "P14-2")
+CHOSEN = ("P07-3", "P07-2-reversal", "P07-2-all-rules")
+LARGE = ("G12x084-tight", "G28x084-tight", "G30x360-tight", "P07-2-reversal")
 NETWORKS = ((1, 2, 360), (8, 5, 360), (28, 8, 84), (30, 8, 360))  # pipes, products, periods
 
 
@@ -49,7 +54,7 @@ def anneal_row(name, options):
 def solve_row(name, options):
     instance, results = pipebench.load_instance(name), []
     for seed in range(options.seeds):
-        result, command = solve_and_command(instance, options.seconds, seed, fixed=name != "P07-3")
+        result, command = solve_and_command(instance, options.seconds, seed, fixed=name not in CHOSEN)
         results.append(result)
         print(
             command, readable(result.best.score.fitness), result.lower_bound, f"{result.seconds:.1f} s", file=sys.stderr
@@ -64,6 +69,37 @@ def solve_row(name, options):
         spread(gaps, lambda share: f"{100 * share:.2g}"),
         spread([result.best.score.stops for result in results]),
         spread([round(result.seconds) for result in results]),
+    )
+
+
+def solved(name, options, *, front=False):
+    instance = pipebench.load_instance(name)
+    seconds = options.seconds * (instance.days / 7) ** 2 if front else options.seconds
+    result, command = solve_and_command(instance, seconds, 0, fixed=name not in CHOSEN, front=front)
+    if options.record:
+        record_solved(instance, result, command)
+    return result
+
+
+def front_row(name, options):
+    answer = solved(name, options, front=True)
+    widest = max(step.gap for step in steps_of(answer.front, answer.volume_bounds))
+    ends = (
+        f"{point.score.interfaces}, {readable(point.score.volume)}" for point in (answer.front[0], answer.front[-1])
+    )
+    proved = "yes" if answer.front_proved else "no"
+    return name, len(answer.front), *ends, proved, f"{100 * float(widest):.2g}", round(answer.seconds)
+
+
+def gap_row(name, options):
+    answer = solved(name, options)
+    figures = map(readable, (answer.best.score.fitness, answer.lower_bound))
+    return (
+        name,
+        *figures,
+        f"{100 * gap(answer):.1f}",
+        ", ".join(answer.bound_assumes) or "nothing",
+        round(answer.seconds),
     )
 
 
@@ -94,8 +130,8 @@ def network_row(size, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=("anneal", "solve", "networks"))
-    parser.add_argument("--instances", nargs="+", default=THESIS)
+    parser.add_argument("table", choices=("anneal", "solve", "fronts", "gaps", "networks"))
+    parser.add_argument("--instances", nargs="+", help="in place of the table's own")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=60, help="for `solve`")
     parser.add_argument("--record", action="store_true", help="merge what `solve` finds into the best known results")
@@ -104,12 +140,18 @@ def main():
         "anneal": (
             ("instance", "feasible", "fitness", "s to beat the thesis, slowest", "million moves/s"),
             anneal_row,
-            options.instances,
+            THESIS,
         ),
-        "solve": (("instance", "fitness", "proved optimal", "gap %", "stops", "s"), solve_row, options.instances),
+        "solve": (("instance", "fitness", "proved optimal", "gap %", "stops", "s"), solve_row, THESIS),
+        "fronts": (
+            ("instance", "points", "first: interfaces, m³", "last", "proved", "widest gap in volume, %", "s"),
+            front_row,
+            FIXED_DIRECTIONS,
+        ),
+        "gaps": (("instance", "fitness", "lower bound", "gap %", "assuming", "s"), gap_row, LARGE),
         "networks": (("pipes", "products", "periods", "planted fitness", "`solve`", "s", "MB"), network_row, NETWORKS),
     }[options.table]
-    print_table(options.table, header, [row(case, options) for case in cases])
+    print_table(options.table, header, (row(case, options) for case in options.instances or cases))
 
 
 if __name__ == "__main__":

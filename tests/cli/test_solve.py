@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import pipebench
 from pipebench import Tank
+from tests.support.evolution import trade_off
 from tests.support.networks import one_pipe
 
 SUPPLY = Tank("A", "fuel", 900, 900)
@@ -28,6 +30,25 @@ def test_it_says_that_infeasibility_is_proved_and_which_tank_fails(cli):
     assert "No schedule is feasible: that is proved." in done.out
     assert "fuel at B" in done.out
     assert "Wrote page.html" in done.err
+
+
+def test_the_front_is_proved_shown_and_written_point_by_point(cli):
+    pipebench.write_instance(trade_off(), "two.toml")
+    flags = "solve", "--instance", "two.toml", "--front", "--fixed-directions", "--seconds", 20
+    found = cli(*flags, "--to", "point-{interfaces}.csv", "--html", "page.html", "--json").json
+    assert [(point["interfaces"], point["volume"]) for point in found["front"]] == [(0, 300), (1, 100)]
+    assert (found["front_proved"], found["bound_assumes"]) == (True, ["these directions"])
+    assert found["front_bounds"] == [{"interfaces": 0, "volume": 300}, {"interfaces": 1, "volume": 100}]
+    assert cli("evaluate", "point-1.csv", "--instance", "two.toml", "--json").json["volume"] == 100
+    for shown in (cli(*flags).out, Path("page.html").read_text(encoding="utf-8")):
+        assert "What each further interface saves" in shown
+        assert "front is proved complete: it has 2 points" in shown
+
+
+def test_a_front_is_not_called_proved_when_time_runs_out_and_is_empty_where_nothing_is_feasible(cli):
+    assert cli("solve", "--instance", "P14-2", "--front", "--seconds", 0.5, "--json").json["front_proved"] is False
+    found = cli("solve", "--instance", saved(660), "--front", "--seconds", 5, "--json").json
+    assert (found["front"], found["front_proved"], found["status"]) == ([], True, "infeasible")
 
 
 @pytest.mark.parametrize("flags", [("--seconds", 0), ("--seed", -1), ("--jobs", 0), ("--to", "schedule.doc")])

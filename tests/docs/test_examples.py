@@ -59,7 +59,10 @@ def run_shell(code, cli):
     return shell.stdout
 
 
-def test_the_tutorials_mutation_fits_in_twenty_lines():
-    blocks = BLOCK.finditer((ROOT / "docs/tutorial.md").read_text(encoding="utf-8"))
-    (code,) = (block[4] for block in blocks if block[3] == "slide.py")
-    assert len(code.splitlines()) <= 20
+@pytest.mark.parametrize(
+    ("page", "file", "most"), [("tutorial.md", "slide.py", 20), ("local-search.md", "threshold.py", 50)]
+)
+def test_an_example_is_as_short_as_promised(page, file, most):
+    blocks = BLOCK.finditer((ROOT / "docs" / page).read_text(encoding="utf-8"))
+    (code,) = (block[4] for block in blocks if block[3] == file)
+    assert len(code.splitlines()) <= most
