@@ -1,6 +1,7 @@
 """The compiled steps. They go on until the draft raises `BudgetExhausted`; the problem has the best that they tried."""
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 import pipebench
@@ -15,7 +16,7 @@ _LONGEST = 12  # periods in a stretch; a longer change seldom fits the tanks
 _DRAWS = 4  # for each move of the sample at most, since on a tiny instance all may be tabu
 
 
-def search(problem: pipebench.Problem, sample: int, tenure: int, rng: np.random.Generator) -> None:
+def search(problem: pipebench.Problem, sample: int, tenure: int, rng: Generator) -> None:
     instance = problem.instance
     draft = kernels.draft_of(problem, problem.best or np.zeros(instance.shape, np.int8))
     lot = max(pipe.lot for pipe in instance.pipes)
@@ -25,8 +26,7 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: np.random.
     headings = [-1 if backward else pipe.heading for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)]
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
-    free_from, seed = np.zeros(instance.shape, np.int64), int(rng.integers(2**32))
-    _steps(draft, products, rows, free_from, sample, tenure, price, seed)
+    _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng)
 
 
 @compiled(allocates=False)
@@ -38,17 +38,15 @@ def _steps(
     sample: int,
     tenure: int,
     price: float,
-    seed: int,
+    rng: Generator,
 ) -> None:
-    np.random.seed(seed)  # numba's own generator, one to a thread
     (row, chosen), step = rows, 0
     while True:
         step, least, best, tried = step + 1, np.inf, 0, 0
         for _ in range(_DRAWS * sample):
-            pipe = np.random.randint(len(products))
-            if _propose(row, draft.lots[pipe], products[pipe]) and not _is_tabu(
-                row, draft.lots[pipe], free_from[pipe], step
-            ):
+            pipe = _below(len(products), rng)
+            old = draft.lots[pipe]
+            if _propose(row, old, products[pipe], rng) and not _is_tabu(row, old, free_from[pipe], step):
                 rise, tried = draft.rise(pipe, row, least, 0.0), tried + 1
                 if rise < least:
                     least, best, row, chosen = rise, pipe, chosen, row
@@ -68,20 +66,20 @@ def _steps(
 
 
 @compiled(allocates=False, inline=True)
-def _propose(row: Row, old: Row, products: Ints) -> bool:
+def _propose(row: Row, old: Row, products: Ints, rng: Generator) -> bool:
     """Write `old` with a stretch moved, overwritten, or added to the end of a run. Says whether that is a change."""
-    periods, kind = len(old), np.random.randint(4)
-    at, length = np.random.randint(periods), 1 + int(np.random.random() ** 3 * min(_LONGEST, periods))
+    periods, kind = len(old), _below(4, rng)
+    at, length = _below(periods, rng), 1 + int(rng.random() ** 3 * min(_LONGEST, periods))
     value = old[at]
     start, end = kernels.previous_other(old, at, value) + 1, kernels.next_other(old, at, value)
     if kind == 0:  # move a part of the run
         length = min(length, end - start)
-        return kernels.move_stretch(row, old, start, start + length, np.random.randint(periods - length + 1), value)
+        return kernels.move_stretch(row, old, start, start + length, _below(periods - length + 1, rng), value)
     if kind == 1:  # let the run grow, earlier or later
-        first, last = (max(0, start - length), start) if np.random.randint(2) else (end, min(periods, end + length))
+        first, last = (max(0, start - length), start) if _below(2, rng) else (end, min(periods, end + length))
         return kernels.move_stretch(row, old, first, last, first, value)
     first, last = (start, end) if kind == 2 else (at, min(periods, at + length))
-    choice = np.random.randint(len(products) + 1)
+    choice = _below(len(products) + 1, rng)
     return kernels.move_stretch(row, old, first, last, first, products[choice - 1] if choice else 0)
 
 
@@ -91,3 +89,9 @@ def _is_tabu(row: Row, old: Row, free_from: Ints, step: int) -> bool:
     for period in range(len(row)):
         tabu |= (row[period] != old[period]) & (free_from[period] > step)
     return tabu
+
+
+@compiled(allocates=False, inline=True)
+def _below(bound: int, rng: Generator) -> int:
+    """In compiled code, this is several times quicker than `rng.integers`."""
+    return int(rng.random() * bound)

@@ -105,7 +105,7 @@ def test_a_stopped_problem_ends_the_attempts():
 def test_the_problem_learns_what_attempts_find_as_if_it_had_evaluated_them(objectives):
     tanks = [pipebench.Tank("A", product, 9000, 9000) for product in ("fuel", "LCO", "bunker")]
     tanks += [pipebench.Tank("B", "fuel", 9000), pipebench.Tank("B", "bunker", 400)]
-    tanks += [pipebench.Tank("B", "LCO", 9000, 0, flow=-100)]
+    tanks += [pipebench.Tank("B", "LCO", 9000, 150, flow=-300)]
     instance, rng = one_pipe(tanks=tanks, periods=12), np.random.default_rng(1)
     rows = random_lots(rng, instance, 1500).clip(0)
     tried, evaluated = (problem_of(instance, objectives=objectives) for _ in range(2))

@@ -29,7 +29,8 @@ def test_the_replay_and_the_kernel_equal_the_oracle(rng):
     (_, _, violation, _), _ = oracle.figures(instance, lots[0].tolist())
     assert score(instance, Schedule.from_array(lots[0])).violation == violation
     found = CompiledSimulator(instance).score(lots).violation[0]
-    assert (found == 0, found) == (violation == 0, pytest.approx(float(violation), abs=instance.pipes[0].lot / 10**9))
+    tolerance = float(instance.pipes[0].lot) / 10**9
+    assert (found == 0, found) == (violation == 0, pytest.approx(float(violation), abs=tolerance))
 
 
 @pytest.mark.parametrize(

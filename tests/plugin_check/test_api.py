@@ -178,6 +178,12 @@ def test_a_global_generator_may_be_seeded_from_rng_but_not_with_a_constant(tmp_p
     assert "the same seed in every run" in seeding(7)[0]
 
 
+def test_compiled_code_may_seed_numbas_own_generator(tmp_path):
+    draw = "@pipebench.compiled\ndef draw(seed):\n    np.random.seed(seed)\n    return np.random.random()"
+    pick = "return np.full(count, int(draw(rng.integers(2**32)) * len(fitness)))"
+    assert finding_of(tmp_path, source("selection", pick, before=draw)).failures == ()
+
+
 def test_a_search_may_take_a_second_product_for_granted_but_not_a_third(tmp_path):
     second, third = (finding_of(tmp_path, source("algorithm", f"problem.evaluate({ZEROS} + {n})")) for n in (2, 3))
     assert (second.failures, "takes a second product for granted" in second.notes[0]) == ((), True)

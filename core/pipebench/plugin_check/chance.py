@@ -24,19 +24,26 @@ class _Use(NamedTuple):
     """What a play did to one global generator."""
 
     changed: bool
-    seeded: bool
     end: object
 
 
 def complaint_about(play: Callable[[Generator], object], seed: int) -> str | None:
-    """Changes are judged on the second play, because a library may draw as it is first imported."""
+    """Changes are judged on the second play, because a library may draw as it is first imported.
+
+    Only that one is spied on: the first may compile, and numba must find the true `seed`.
+    """
     first, before = _watch(play, seed, global_seed=20_070_301)
-    second, uses = _watch(play, seed, global_seed=20_070_302)
+    with (
+        patch.object(np.random, "seed", wraps=np.random.seed) as numpy_seed,
+        patch.object(random, "seed", wraps=random.seed) as python_seed,
+    ):
+        second, uses = _watch(play, seed, global_seed=20_070_302)
     timed = first is None or second is None
-    for number, use in enumerate(uses):
+    for number, (use, seeding) in enumerate(zip(uses, (numpy_seed, python_seed), strict=True)):
         if not use.changed:
             continue
-        if use.end != before[number].end and not (timed and use.seeded):  # the clock decides how much is drawn
+        seeded = seeding.call_count > 1  # the watch seeds it once
+        if use.end != before[number].end and not (timed and seeded):  # the clock decides how much is drawn
             return _GLOBAL
         if _watch(play, seed + 1, global_seed=20_070_301)[1][number].end == use.end:
             return _CONSTANT
@@ -47,22 +54,10 @@ def _watch(play: Callable[[Generator], object], seed: int, global_seed: int) -> 
     callers = np.random.get_state(), random.getstate()
     np.random.seed(global_seed)
     random.seed(global_seed)
-    starts, seeded = _states(), set()
-
-    def noting(number: int, function: Callable[..., None]) -> Callable[..., None]:
-        def seed(*arguments: object, **keywords: object) -> None:
-            seeded.add(number)
-            function(*arguments, **keywords)
-
-        return seed
-
+    starts = _states()
     try:
-        with (
-            patch.object(np.random, "seed", noting(0, np.random.seed)),
-            patch.object(random, "seed", noting(1, random.seed)),
-        ):
-            result = play(np.random.default_rng(seed))
-        return result, [_Use(end != starts[number], number in seeded, end) for number, end in enumerate(_states())]
+        result = play(np.random.default_rng(seed))
+        return result, [_Use(end != start, end) for start, end in zip(starts, _states(), strict=True)]
     finally:
         np.random.set_state(callers[0])
         random.setstate(callers[1])

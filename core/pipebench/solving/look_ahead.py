@@ -1,16 +1,19 @@
 """A plan that leaves a tomorrow. The search runs on a longer horizon, whose tail gives way to the plan's own days."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from pipebench.model.instance import Instance
+from pipebench.model.plan import as_plan
 from pipebench.model.schedule import Schedule
 from pipebench.rules import ClosingStock, StockTarget
 from pipebench.search.result import Result
 from pipebench.simulation.advance import lengthened
 from pipebench.simulation.replay import replay, score
+from pipebench.solving.anchor import Anchor, default_price
 from pipebench.solving.least_bad import forgiven, mended, rules_first, tidied
 from pipebench.solving.session import Session, badness
 
@@ -49,12 +52,23 @@ def look_ahead(session: Session, near: Instance, far: Instance, start: Schedule)
     if score(far, best).feasible:
         bounded = session.solve(far, best)
         return bounded.best.schedule, bounded
-    best, proof = min(best, mended(far, best), mended(far, start), key=rank), None
-    if not score(near, head := first_periods(best, near.periods)).feasible:
-        alone = session.solve(near, head, _SAVING_THE_HORIZON)
-        proof = alone if alone.status == "infeasible" else None
-        saved = np.hstack([mended(near, alone.best.schedule).to_array(), best.to_array()[:, near.periods :]])
-        best = min(best, Schedule.from_array(saved), key=rank)
-        tail_alone = rules_first(forgiven(replay(far, best), near.periods))
-        best = min(best, session.anneal(tail_alone, best, _MENDING_THE_TAIL), key=rank)
+    best, proof = min(best, mended(far, best), key=rank), None
+    if not score(near, first_periods(best, near.periods)).feasible:
+        saved, proof = _with_the_horizon_saved(session, near, far, best)
+        best = min(best, saved, key=rank)
+    best = min(best, mended(far, start), key=rank)
     return min(best, tidied(session, far, best, _TIDYING), key=rank), proof
+
+
+def _with_the_horizon_saved(
+    session: Session, near: Instance, far: Instance, schedule: Schedule
+) -> tuple[Schedule, Result | None]:
+    """Mend the horizon with few changes, so that what it provides for the tail survives; then the tail alone."""
+    head = first_periods(schedule, near.periods)
+    close_to_it = Anchor.of(near, as_plan(head), Fraction(0), default_price(near)).steer(near)
+    alone = session.solve(close_to_it, head, _SAVING_THE_HORIZON)
+    head = mended(close_to_it, alone.best.schedule)
+    saved = Schedule.from_array(np.hstack([head.to_array(), schedule.to_array()[:, near.periods :]]))
+    frozen = Anchor.of(far, as_plan(head), near.hours, Fraction(0)).steer(forgiven(replay(far, saved), near.periods))
+    saved = session.anneal(rules_first(frozen), saved, _MENDING_THE_TAIL)
+    return saved, alone if alone.status == "infeasible" else None

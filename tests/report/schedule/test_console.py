@@ -76,19 +76,23 @@ def test_maintenance_is_idle_but_not_spare():
 
 
 def test_the_chart_reads_without_colour():
-    assert chart(eventful())[:3] == ["    day 1", "1 P 233·3·", "    s!! !"]
+    assert chart(eventful())[:3] == ["           day 1", "1 P  A ↔ B 233·3·", "           s!! !"]
 
 
 def test_the_chart_breaks_at_midnight_where_there_are_dates():
     dated = replace(one_pipe(), start=datetime(2026, 7, 31, 16))
-    assert chart(replay(dated, Schedule([[1, 2, 3, 0, 0, 1]])))[:2] == ["    31 Jul 01 Aug", "1 P 12     3··1"]
+    assert chart(replay(dated, Schedule([[1, 2, 3, 0, 0, 1]])))[:2] == [
+        "           31 Jul 01 Aug",
+        "1 P  A → B 12     3··1",
+    ]
 
 
 def test_a_long_chart_goes_on_below_and_loses_no_period():
     for period_hours in (0.25, 4, 24):
         instance, schedule = generate_instance(pipes=2, products=12, periods=200, period_hours=period_hours)
         *lines, _key = chart(replay(instance, schedule), 80)
-        label = instance.pipes[0].name
+        pipe = instance.pipes[0]
+        label = f"{pipe.name}  {pipe.origin} → {pipe.destination}"
         row = "".join(line.removeprefix(label) for line in lines if line.startswith(label)).replace(" ", "")
         assert row == "".join("·123456789ABC"[abs(lot)] for lot in schedule.lots[0])
         assert max(map(cell_len, lines)) <= 80
@@ -98,7 +102,7 @@ def test_a_terminal_gets_the_same_chart_in_colour():
     console = Console(file=io.StringIO(), force_terminal=True, color_system="truecolor", width=100, no_color=False)
     print_schedule(console, eventful())
     assert "48;2;230;159;0m2" in console.file.getvalue()  # Okabe and Ito's orange behind product 2
-    assert "1 P 233·3·" in re.sub(r"\x1b\[[\d;]*m", "", console.file.getvalue())
+    assert "1 P  A ↔ B 233·3·" in re.sub(r"\x1b\[[\d;]*m", "", console.file.getvalue())
 
 
 def test_awkward_names_stay_text(capsys):
