@@ -8,23 +8,23 @@ from pipebench import Genes, compiled
 
 @compiled(allocates=False, inline=True)
 def swap(pipe: Genes, first: int, second: int) -> None:
-    pipe[first], pipe[second] = pipe[second], pipe[first]
+    one, other = np.uint64(first), np.uint64(second)  # unsigned, which spares the test for an index from the end
+    pipe[one], pipe[other] = pipe[other], pipe[one]
 
 
 @compiled(allocates=False, inline=True)
 def gather(pipe: Genes, period: int) -> bool:
     """The neighbourhood move: bring the nearest equal gene on each side next to this one. True if any moved."""
     gene, before, after = pipe[period], period - 1, period + 1
-    while before >= 0 and pipe[before] != gene:
+    while before >= 0 and pipe[np.uint64(before)] != gene:
         before -= 1
-    while after < len(pipe) and pipe[after] != gene:
+    while after < len(pipe) and pipe[np.uint64(after)] != gene:
         after += 1
-    from_before, from_after = 0 <= before < period - 1, period + 1 < after < len(pipe)
-    if from_before:
-        swap(pipe, before, period - 1)
-    if from_after:
-        swap(pipe, after, period + 1)
-    return from_before or from_after
+    left, right = before >= 0, after < len(pipe)
+    # Where none was found the gene trades with itself, which is quicker than a branch that cannot be predicted.
+    swap(pipe, before if left else period, period - left)
+    swap(pipe, after if right else period, period + right)
+    return (left & (before < period - 1)) | (right & (after > period + 1))
 
 
 @compiled(allocates=False)

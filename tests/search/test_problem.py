@@ -1,12 +1,26 @@
+import copy
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipebench import Budget, BudgetExhausted, PluginError, Problem, ReferenceSimulator, Schedule, Tank, Weights, score
+from pipebench import (
+    Budget,
+    BudgetExhausted,
+    CompiledSimulator,
+    PluginError,
+    Problem,
+    ReferenceSimulator,
+    Schedule,
+    Tank,
+    Weights,
+    score,
+)
 from tests.support.networks import generators, one_pipe, random_instance, random_lots
 
 ROOMY = one_pipe(periods=3)
@@ -133,3 +147,12 @@ def test_the_best_is_that_of_the_schedules_within_the_budget(rng, evaluations):
     assert problem.evaluations == min(20, evaluations)
     ranks = [score(instance, Schedule.from_array(each)).rank for each in lots[:evaluations]]
     assert score(instance, problem.best).rank == min(ranks)
+
+
+def test_the_scores_of_a_lone_schedule_can_be_taken_apart_copied_and_pickled():
+    instance = one_pipe()
+    lots = np.array([[1, 2, 0, 0, 3, 0]], np.int8)
+    scores = Problem(instance, CompiledSimulator(instance), Budget()).evaluate(lots)
+    expected = {name: column.tolist() for name, column in vars(ReferenceSimulator(instance).score(lots[None])).items()}
+    for twin in (scores, copy.deepcopy(scores), pickle.loads(pickle.dumps(scores)), replace(scores)):
+        assert {name: column.tolist() for name, column in vars(twin).items()} == expected

@@ -12,11 +12,11 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.pinning import pinned
 
 Bound = NDArray[np.intp]
 """A function as an array, which compiled code can be given and which keeps alive all that the function needs."""
@@ -24,24 +24,15 @@ Bound = NDArray[np.intp]
 by_address = compiled(allocates=False, no_cpython_wrapper=True)
 
 
-class _Room(np.ndarray[Any, Any]):
-    value: object
-
-
 def bind(function: Any, value: object, *others: Any) -> Bound:
     """A function that is compiled `by_address`, with a pointer to `value` as its first argument.
 
-    `others` are the types of the rest, and it gives a float. The value has arrays and numbers, but no lone Boolean.
+    `others` are the types of the rest, and it gives a float.
     """
-    kind, context = numba.typeof(value), cpu_target.target_context
-    arguments = types.CPointer(kind), *others
+    arguments = types.CPointer(numba.typeof(value)), *others
     function.compile(types.float64(*arguments))
-    code = function.overloads[arguments]
-    words = -(-context.get_abi_sizeof(context.get_data_type(kind)) // np.dtype(np.intp).itemsize)
-    room = _Room(1 + words, np.intp)
-    room.value, bound = value, room.view(np.ndarray)
+    code, bound = function.overloads[arguments], pinned(value, spare=1)
     bound[0] = code.library.get_pointer_to_function(code.fndesc.mangled_name)
-    _store(bound[1:], value)
     return bound
 
 
@@ -82,18 +73,3 @@ def call_python(_: Any, bound: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(bound), lower
-
-
-@compiled(allocates=False)
-def _store(room: Bound, value: Any) -> None:
-    _write(room, value)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _write(_: Any, room: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        words = context.make_array(room)(context, builder, values[0]).data
-        context.pack_value(builder, value, values[1], builder.bitcast(words, context.get_data_type(value).as_pointer()))
-        return context.get_dummy_value()
-
-    return types.none(room, value), lower

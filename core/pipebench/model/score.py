@@ -1,12 +1,15 @@
 """The figures of one schedule, and of a population."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+Figures = tuple[float, float, int, float, int, int]
+"""One schedule's entries in `Scores`, in the order of its fields."""
 
 
 @dataclass(frozen=True)
@@ -64,3 +67,32 @@ class Scores:
         if (self.violation[fittest] or self.breaches[fittest]) and (feasible := self.feasible).any():
             return int(np.where(feasible, self.fitness, np.inf).argmin())
         return fittest
+
+
+class _Column:
+    """A field that is made when it is first read."""
+
+    def __init__(self, index: int) -> None:
+        self._index, self._name = index, fields(Scores)[index].name
+
+    def __get__(self, scores: "LoneScores", _: type) -> Any:
+        setattr(scores, self._name, column := np.array([scores.figures[self._index]]))
+        return column
+
+
+class LoneScores(Scores):
+    """The scores of one schedule, from its `figures`. Making all six arrays would take longer than scoring it.
+
+    To `vars`, `copy` and `pickle` it is a plain `Scores`.
+    """
+
+    figures: Figures
+    volume, interfaces, violation, stops, breaches = map(_Column, range(1, 6))
+    __setattr__, __delattr__ = object.__setattr__, object.__delattr__
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        return {field.name: getattr(self, field.name) for field in fields(Scores)}
+
+    def __reduce__(self) -> tuple[type[Scores], tuple[Any, ...]]:
+        return Scores, tuple(vars(self).values())

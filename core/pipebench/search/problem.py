@@ -16,7 +16,7 @@ import numpy as np
 from pipebench.errors import InputError, PluginError
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, Schedule, check_lots
-from pipebench.model.score import Scores
+from pipebench.model.score import LoneScores, Scores
 from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, objectives_in
 from pipebench.search.books import Books, Loan
 from pipebench.search.budget import Budget, BudgetExhausted
@@ -143,7 +143,26 @@ class Problem:
         """
         if type(lots) is not np.ndarray or lots.ndim != 3:
             lots = lots[None] if type(lots) is np.ndarray and lots.ndim == 2 else _population(lots)
-        return self._spend(lots, self._books.score)
+        books = self._books
+        if lots.shape != books.lone_shape or books.loans or books.memory:
+            return self._spend(lots, books.score)
+        # What `_spend` does, cut down for a local search: nearly all its schedules only need counting.
+        with books.lock:
+            if not self._allowance(self._best is not None):
+                raise BudgetExhausted
+            try:
+                scores: LoneScores = books.score_lone(lots)
+            except InputError as error:
+                raise _no_schedule(error) from None
+            fitness, volume, interfaces, violation, stops, breaches = scores.figures
+            infeasible, archive = violation != 0 or breaches != 0, books.archive
+            wanted = not infeasible and archive.is_wanted(archive.figures, interfaces, volume, stops, fitness)
+            self._count(1)
+            if wanted or (infeasible, fitness) < self._rank:
+                self._record(0, lots, scores)
+        if not books.of_run:
+            tally.count(1, (self.instance, lots))
+        return scores
 
     def faults(self, lots: Lots | Schedule) -> Faults:
         """As `evaluate`, and at its price, with where each schedule fails."""
@@ -260,16 +279,19 @@ class Problem:
         if not self._books.of_run:
             tally.count(evaluations)
 
-    def _record(self, evaluations: int, lots: Lots | None, scores: Scores | None) -> None:
+    def _count(self, evaluations: int) -> None:
         self._evaluations += evaluations
         self._left -= evaluations
         for whole in self._wholes:
             whole._evaluations += evaluations
             whole._left -= evaluations
+
+    def _record(self, evaluations: int, lots: Lots | None, scores: Scores | None) -> None:
+        self._count(evaluations)
         if lots is None or scores is None or not len(lots):
             return
         books = self._books
-        best = 0 if len(lots) == 1 else scores.best()
+        best = scores.best()
         infeasible = scores.violation.item(best) != 0 or scores.breaches.item(best) != 0
         if not infeasible:
             books.archive.offer(lots, scores)

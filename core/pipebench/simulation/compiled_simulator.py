@@ -1,7 +1,6 @@
 """The default simulator: it lays an instance out for the kernel."""
 
 from functools import cached_property
-from itertools import repeat, starmap
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, check_lots
-from pipebench.model.score import Scores
+from pipebench.model.score import LoneScores, Scores
 from pipebench.model.stocks import stocks_of
 from pipebench.model.tables import tables_of
 from pipebench.rules.lanes import Trace
@@ -22,11 +21,9 @@ from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
 
 _CACHE_LINE = 64
-_BLANKS = 64
 _INT8 = np.dtype(np.int8)
+_new, _empty = object.__new__, np.empty
 _NO_MISSES = np.zeros((0, 0, 0, WIDTH))
-
-_Blank = tuple[Scores, NDArray[np.float64], NDArray[np.int64], int]
 
 
 class CompiledSimulator:
@@ -38,21 +35,21 @@ class CompiledSimulator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._shape, self._lone_shape = instance.shape, (1, *instance.shape)
-        self._exact = tables_of(instance).exact
+        self._shape, self._exact = instance.shape, tables_of(instance).exact
+        self.lone_shape = (1, *instance.shape) if self._exact else None
         self._network = _network(instance)
         self._scratch = _scratch(self._network, instance)
         self._tallied = True
-        self._blanks: list[_Blank] = []
         self._checked = bool(instance.rules)  # a pipe that turns needs checks too, and they then stay
-        self._kernels = Direct(kernel.score_population), Direct(lone.score_lone)
+        self._kernel = Direct(kernel.score_population)
+        self._lone: lone.Scorer | None = None
 
     def score(self, lots: Lots) -> Scores:
         if not self._exact:
             with tally.covered(len(lots)):
                 scores = ReferenceSimulator(self.instance).score(lots)
-        elif lots.shape == self._lone_shape:
-            scores = self._score_lone(lots)
+        elif lots.shape == self.lone_shape:
+            scores = self.score_lone(lots)
         else:
             scores = self._score_population(lots, _NO_MISSES)
         if self._tallied:
@@ -82,7 +79,7 @@ class CompiledSimulator:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy is laid out afresh: views of one array would come apart, and checks hold in one process only."""
-        return {name: value for name, value in vars(self).items() if name not in ("_kernels", "_room", "_checks")}
+        return {name: each for name, each in vars(self).items() if name not in ("_kernel", "_lone", "_checks")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -94,29 +91,33 @@ class CompiledSimulator:
         genes = np.ascontiguousarray(lots, _INT8).reshape(len(lots), len(self._scratch.genes))
         figures = np.empty((6, -(-len(lots) // WIDTH), WIDTH))
         checks = self._checks if self._checked else None
-        if status := self._kernels[0].call(genes, self._network, self._scratch, checks, figures, misses):
+        if status := self._kernel.call(genes, self._network, self._scratch, checks, figures, misses):
             self._cope(status, lots)
             return self._score_population(lots, misses)
         rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
         counts = rows[kernel.INTERFACES :].astype(np.int64)
         return _scores(rows[0], rows[1], rows[2], counts[0], counts[1], counts[2])
 
-    def _score_lone(self, lots: Lots) -> Scores:
-        if lots.dtype is not _INT8:
+    def score_lone(self, lots: Lots) -> LoneScores:
+        """For the core: a population of `lone_shape`, which is not tallied."""
+        if lots.dtype is not _INT8 or not lots.flags.c_contiguous:
             check_lots(self.instance, lots)
-        if not self._blanks:
-            self._blanks = _blanks()
-        scores, reals, counts, slot = self._blanks.pop()
-        genes, checks = np.ascontiguousarray(lots, _INT8), self._checks if self._checked else None
-        if status := self._kernels[1].call(genes, self._network, self._room, checks, reals, counts, slot):
+            lots = np.ascontiguousarray(lots, _INT8)
+        if (scorer := self._lone) is None:
+            scorer = self._lone = lone.Scorer(self.instance, self._network, self._checks if self._checked else None)
+        status, figures = scorer.score(lots, scorer.address)
+        if status:
             self._cope(status, lots)
-            return self._score_lone(lots)
-        return scores
+            return self.score_lone(lots)
+        scores: Any = _new(LoneScores)
+        scores.figures, scores.fitness = figures, _empty(1)
+        scores.fitness[0] = figures[0]
+        return scores  # type: ignore[no-any-return]
 
     def _cope(self, status: int, lots: Lots) -> None:
         if status == kernel.NO_SCHEDULE:
             check_lots(self.instance, lots)
-        self._checked, self._kernels = True, (Direct(kernel.score_population), Direct(lone.score_lone))
+        self._checked, self._kernel, self._lone = True, Direct(kernel.score_population), None
 
     def _breaches_in(self, lots: Lots) -> NDArray[np.bool_]:
         return breaches_in(self.instance, self._network, self._checks, lots)
@@ -124,17 +125,6 @@ class CompiledSimulator:
     @cached_property
     def _checks(self) -> Checks:
         return checks_of(self.instance)
-
-    @cached_property
-    def _room(self) -> lone.Room:
-        return lone.room_for(self.instance, self._network)
-
-
-def _blanks() -> list[_Blank]:
-    """Scores for the kernel to fill in. Making one at a time would take longer than filling it."""
-    reals, counts = np.empty((3, _BLANKS)), np.empty((3, _BLANKS), np.int64)
-    views = zip(*reals[:, :, None], *counts[:, :, None], strict=False)
-    return list(zip(starmap(_scores, views), repeat(reals), repeat(counts), range(_BLANKS)))
 
 
 def _scores(fitness: Any, volume: Any, violation: Any, interfaces: Any, stops: Any, breaches: Any) -> Scores:
@@ -164,6 +154,7 @@ def _network(instance: Instance) -> kernel.Network:
         lot=tables.lot.astype(level),
         least=tables.least.astype(level),
         most=tables.most.astype(level),
+        calm=np.asarray(((tables.least <= 0) & (tables.most >= 0)).all(axis=1)),
         numerator=float(tables.unit.numerator),
         denominator=float(tables.unit.denominator),
         weights=(float(weights.volume), float(weights.interface), float(weights.violation), float(weights.breach)),
@@ -181,6 +172,9 @@ def _scratch(network: kernel.Network, instance: Instance) -> kernel.Scratch:
         taps=_lanes(network.lot.dtype, taps, periods),
         tap_volumes=np.zeros(taps, network.lot.dtype),
         brought=_lanes(network.lot.dtype, periods),
+        carries=np.zeros((2 * pipes, network.products + 1), np.bool_),
+        tap_rows=np.zeros(taps, np.int64),
+        live=np.zeros(taps, np.uint64),
     )
 
 

@@ -19,6 +19,7 @@ class Network(NamedTuple):
     """The instance. Volumes are in units of `numerator / denominator` m³.
 
     Row `area` of `ends` lists that area's pipes from 1, negative for those that it receives from; 0 pads it.
+    A tank is `calm` if it keeps its limits while no pipe touches it.
     """
 
     products: int
@@ -30,13 +31,18 @@ class Network(NamedTuple):
     lot: NDArray[Any]
     least: NDArray[Any]
     most: NDArray[Any]
+    calm: NDArray[np.bool_]
     numerator: float
     denominator: float
     weights: tuple[float, float, float, float]
 
 
 class Scratch(NamedTuple):
-    """Room for one block. `genes` is the trace's `pumped`, flattened."""
+    """Room for one block. `genes` is the trace's `pumped`, flattened.
+
+    `carries` says by pipe whether any lane pumps each product into it, and then whether any may take it out. That is
+    its row `tap_rows[tap]`, and `live` lists the taps that carry one product.
+    """
 
     trace: Trace
     genes: NDArray[np.int8]
@@ -45,6 +51,9 @@ class Scratch(NamedTuple):
     taps: NDArray[Any]
     tap_volumes: NDArray[Any]
     brought: NDArray[Any]
+    carries: NDArray[np.bool_]
+    tap_rows: NDArray[np.int64]
+    live: NDArray[np.uint64]
 
 
 @compiled(allocates=False)
@@ -72,6 +81,7 @@ def score_population(
                 return NEEDS_CHECKS
             scratch.runs_backward[pipe] = any_lane(lowest < 0)
             pumped, changes, halts = _pump(network, scratch, pipe)
+            _note_products(network, scratch, pipe)
             volume += real(pumped) * network.lot[pipe]
             interfaces += changes
             stops += halts
@@ -151,6 +161,19 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
 
 
 @compiled(allocates=False, inline=True)
+def _note_products(network: Network, scratch: Scratch, pipe: int) -> None:
+    """Once a search has settled, a pipe carries few of the products, and most tanks can be passed over."""
+    pumped, enters, leaves = scratch.trace.pumped, scratch.carries[2 * pipe], scratch.carries[2 * pipe + 1]
+    for product in range(1, network.products + 1):
+        wanted, seen = spread(pumped, product), spread(pumped, 0) != 0
+        for period in range(pumped.shape[1]):
+            seen = seen | (abs(load(pumped, (pipe, period))) == wanted)
+        enters[product] = leaves[product] = any_lane(seen)
+    for segment in range(network.segments[pipe]):
+        leaves[network.linefill[pipe, segment]] = True
+
+
+@compiled(allocates=False, inline=True)
 def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
     """List the ways into and out of an area: each one's volume, and the product that takes it in each period.
 
@@ -168,6 +191,7 @@ def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
                 lot = load(moves, (pipe, period))
                 store(scratch.taps, (count, period), 0 - lot if direction else lot)
             scratch.tap_volumes[count] = -network.lot[pipe] if draws else network.lot[pipe]
+            scratch.tap_rows[count] = 2 * pipe + (not draws)
             count += 1
     return count
 
@@ -177,11 +201,16 @@ def _fill(
     network: Network, scratch: Scratch, taps: int, tank: int, for_rules: bool, misses: NDArray[np.float64], block: int
 ) -> Lanes:
     """Follow a tank's level, and sum how far it is outside its limits."""
-    product = spread(network.lot, tank % network.products + 1)
+    number, live = tank % network.products + 1, 0
+    for each in range(taps):
+        scratch.live[live] = each
+        live += scratch.carries[scratch.tap_rows[each], number]
+    product = spread(network.lot, number)
     brought = held = outside = spread(network.lot, 0)
     locating = len(misses) > 0
-    for period in range(network.least.shape[1]):
-        for tap in range(taps):
+    for period in range(network.least.shape[1] if live or not network.calm[tank] else 0):
+        for index in range(live):
+            tap = scratch.live[index]
             brought += where(
                 load(scratch.taps, (tap, period)) == product, spread(network.lot, scratch.tap_volumes[tap]), 0
             )

@@ -1,18 +1,24 @@
 """The compiled simulation of one schedule, which would waste all lanes of the kernel but one."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots
+from pipebench.model.score import Figures
 from pipebench.model.tables import tables_of
 from pipebench.rules.lanes import Trace, load
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.kernel import NEEDS_CHECKS, NO_SCHEDULE, SCORED, Network
+from pipebench.simulation.pinning import Address, pinned
 from pipebench.simulation.vector import WIDTH, spread, store
+
+_LOTS = numba.types.Array(numba.types.int8, 3, "C", readonly=True)
 
 
 class Room(NamedTuple):
@@ -47,30 +53,40 @@ def empty_trace(instance: Instance) -> Trace:
     return Trace(*np.zeros((3, *instance.shape), np.int8), *np.zeros((2, len(instance.all_tanks))))
 
 
+class Scorer:
+    """`score(lots, address)` is `_score`, without numba's dispatch. Nothing checks the type of `lots`."""
+
+    def __init__(self, instance: Instance, network: Network, checks: Checks | None) -> None:
+        given = network, room_for(instance, network), checks
+        self._pinned = pinned(given)
+        self.address = self._pinned.ctypes.data
+        function: Any = _score
+        self.score: Callable[[Lots, int], tuple[int, Figures]] = function.compile((_LOTS, Address(numba.typeof(given))))
+
+
 @compiled(allocates=False)
-def score_lone(
-    lots: Lots,
-    network: Network,
-    room: Room,
-    checks: Checks | None,
-    reals: NDArray[np.float64],
-    counts: NDArray[np.int64],
-    slot: int,
-) -> int:
-    """Fill in fitness, volume and violation, and interfaces, stops and breaches. Sums are in the kernel's order."""
+def _score(lots: Lots, given: Any) -> tuple[int, Figures]:
+    network, room, checks = given[0]
+    return _score_with(lots, network, room, checks)
+
+
+@compiled(allocates=False, inline=True)
+def _score_with(lots: Lots, network: Network, room: Room, checks: Checks | None) -> tuple[int, Figures]:
+    """A status, and the figures if that is `SCORED`. Sums are in the kernel's order."""
+    nothing = 0.0, 0.0, 0, 0.0, 0, 0
     least = most = np.int8(0)
     for lot in lots.flat:
         least, most = min(least, lot), max(most, lot)
     if most > network.products:
-        return NO_SCHEDULE
+        return NO_SCHEDULE, nothing
     for pipe in range(len(network.lot)):
         lowest = highest = network.last_direction[pipe]
         for period in range(lots.shape[2] if min(least, lowest) < 0 else 0):  # most schedules only pump forward
             lowest, highest = min(lowest, lots[0, pipe, period]), max(highest, lots[0, pipe, period])
         if lowest < network.lowest_lot[pipe]:
-            return NO_SCHEDULE
+            return NO_SCHEDULE, nothing
         if checks is None and lowest < 0 < highest:
-            return NEEDS_CHECKS
+            return NEEDS_CHECKS, nothing
     volume, interfaces, stops = pump_all(lots, 0, network, room, checks is not None)
     violation, breaches, surcharge = fill_all(network, room, checks is not None), 0.0, 0.0
     if checks is not None:
@@ -84,9 +100,7 @@ def score_lone(
     violation = violation * network.numerator / network.denominator
     per_volume, per_interface, per_violation, per_breach = network.weights
     weighed = per_volume * volume + per_interface * interfaces + per_violation * violation + per_breach * breaches
-    reals[0, slot], reals[1, slot], reals[2, slot] = surcharge + weighed, volume, violation
-    counts[0, slot], counts[1, slot], counts[2, slot] = interfaces, stops, breaches
-    return SCORED
+    return SCORED, (surcharge + weighed, volume, interfaces, violation, stops, int(breaches))
 
 
 @compiled(allocates=False, inline=True)

@@ -111,6 +111,8 @@ def _classes_in(types: Any) -> Iterator[type]:
             yield each.instance_class
         if isinstance(each, numba.types.BaseTuple):
             yield from _classes_in(each.types)
+        if isinstance(each, numba.types.CPointer):
+            yield from _classes_in([each.dtype])
 
 
 @cache
