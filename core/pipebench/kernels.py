@@ -5,7 +5,15 @@ A search that would rather score its own moves keeps a `Trace` of one schedule u
 """
 
 from pipebench.incremental.draft import Draft, Figures, draft_of
-from pipebench.incremental.rows import gather_lots, move_stretch, new_row, next_other, previous_other, scatter_lots
+from pipebench.incremental.rows import (
+    gather_lots,
+    lots_before,
+    move_stretch,
+    new_row,
+    next_other,
+    previous_other,
+    scatter_lots,
+)
 from pipebench.rules.lanes import Trace
 from pipebench.simulation.checks import Checks, checks_of, run_check
 
@@ -17,6 +25,7 @@ __all__ = [
     "checks_of",
     "draft_of",
     "gather_lots",
+    "lots_before",
     "move_stretch",
     "new_row",
     "next_other",

@@ -4,8 +4,9 @@ A move edits either the pipe's periods, or its sequence of lots with the pauses 
 """
 
 from pipebench import compiled
-from pipebench.kernels import Draft, gather_lots, move_stretch, next_other, previous_other, scatter_lots
+from pipebench.kernels import Draft, gather_lots, lots_before, move_stretch, next_other, previous_other, scatter_lots
 from pipebench_anneal.chance import Stream, below, happens, span
+from pipebench_anneal.shuttle import shuttle
 from pipebench_anneal.terrain import Row, Terrain, Walker
 
 _EITHER = 0.5  # between two choices that mirror each other
@@ -34,6 +35,8 @@ def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: i
     `favourite` is a product, or 0.
     """
     stream, old, sign = walker.stream, draft.lots[pipe], walker.sign[pipe]
+    if terrain.shuttling[pipe] and happens(stream, terrain.shuttling[pipe]):
+        return shuttle(terrain, draft, walker, pipe, period, favourite)
     latest = previous_other(old, period + 1, 0) if terrain.may_turn[pipe] else -1
     if latest >= 0:
         sign = 1 if old[latest] > 0 else -1
@@ -44,21 +47,13 @@ def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: i
     source, target, at = old, walker.row, period
     lots = gather_lots(walker.lots, old) if happens(stream, _BY_LOTS) else 0
     if lots:
-        source, target, at = walker.lots[:lots], walker.edited, min(_lots_before(old, period), lots - 1)
+        source, target, at = walker.lots[:lots], walker.edited, min(lots_before(old, period), lots - 1)
     inlet = sign * terrain.inlets[pipe, int(sign < 0)]
     first, last, to, value = _choose(source, at, stream, product, inlet, terrain.segments[pipe])
     changed = move_stretch(target, source, first, last, to, value)
     if lots and changed:
         scatter_lots(walker.row, walker.edited, old)
     return changed
-
-
-@compiled(allocates=False, inline=True)
-def _lots_before(row: Row, end: int) -> int:
-    lots = 0
-    for lot in row[:end]:
-        lots += lot != 0
-    return lots
 
 
 @compiled(allocates=False, inline=True)

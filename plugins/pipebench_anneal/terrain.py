@@ -15,11 +15,15 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Row = NDArray[np.int8]
 
+_SHUTTLING = 0.9  # of moves on a pipe that may turn at will, without a flush
+_FEW_TURNS = 3  # with no more than these left, half that share: most such moves would turn it too often
+
 
 class Terrain(NamedTuple):
     """`ends[pipe]` has the first tank at its origin and at its destination, and `inlets[pipe]` the linefill there.
 
     A limit is `binding` unless it is a cost. The pipes that bear on it are `bearers[start[limit] : start[limit + 1]]`.
+    `shuttling` is the share of a pipe's moves that go to and fro.
     """
 
     periods: int
@@ -27,11 +31,13 @@ class Terrain(NamedTuple):
     ends: Ints
     inlets: Ints
     segments: Ints
+    lot: Floats
     least: Floats
     most: Floats
     may_flip: NDArray[np.bool_]
     may_turn: NDArray[np.bool_]
     flushing: Ints
+    shuttling: Floats
     binding: NDArray[np.bool_]
     start: Ints
     bearers: Ints
@@ -59,18 +65,21 @@ def terrain_of(instance: pipebench.Instance, freedom: Freedom) -> Terrain:
     for watches in checks.watches:
         areas = np.flatnonzero(watches[pipes:]) // products
         bearers.append(np.flatnonzero(watches[:pipes] | np.isin(ends, areas).any(axis=1)))
-    flushing = [rules.Reversal.allowance(instance, pipe)[1] for pipe in instance.pipes]
+    turns, flushing = zip(*(rules.Reversal.allowance(instance, pipe) for pipe in instance.pipes), strict=True)
+    free_turns = np.where([bool(name) for name in flushing], 0, turns) * freedom.may_turn
     return Terrain(
         periods=instance.periods,
         products=products,
         ends=ends * products,
         inlets=np.array([line[[0, n - 1]] for line, n in zip(tables.linefill, tables.segments, strict=True)], np.int64),
         segments=tables.segments,
+        lot=tables.lot.astype(np.float64),
         least=tables.least,
         most=tables.most,
         may_flip=freedom.may_flip,
         may_turn=freedom.may_turn,
         flushing=np.array([instance.product_number(name) if name else 0 for name in flushing], np.int64),
+        shuttling=_SHUTTLING * free_turns / (free_turns + _FEW_TURNS),
         binding=np.concatenate([np.ones(tanks, np.bool_), checks.hard]),
         start=np.array([0, *accumulate(map(len, bearers))], np.int64),
         bearers=np.concatenate(bearers),

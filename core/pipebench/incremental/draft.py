@@ -142,7 +142,7 @@ def _take_compiled(target, row):  # type: ignore[no-untyped-def]
     def take(target, row):  # type: ignore[no-untyped-def]
         if len(row) != len(target):
             raise PluginError(_NO_ROW)
-        for period in range(len(target)):
+        for period in range(np.uint64(len(target))):
             lot = target[period] = row[period]
             if np.int8(lot) != lot:
                 raise PluginError(_NO_ROW)

@@ -79,6 +79,14 @@ def move_stretch(target: Row, source: Row, first: int, last: int, to: int, value
 
 
 @compiled(allocates=False, inline=True)
+def lots_before(row: Row, end: int) -> int:
+    lots = 0
+    for at in range(0, len(row), BLOCK):
+        lots += count_bits(other_than(row, at, 0) & bits_before(end - at))
+    return lots
+
+
+@compiled(allocates=False, inline=True)
 def stops_of(row: Row, periods: int) -> int:
     stops = pumped_before = 0
     for at in range(0, len(row), BLOCK):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pipebench
-from pipebench import Budget, Schedule, rules
+from pipebench import Budget, Instance, Pipe, Schedule, Tank, Weights, rules
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search
 from pipebench_anneal.walk import walk
@@ -72,3 +72,27 @@ def test_it_spends_its_budget_and_scores_nothing_beside_it(evaluations):
     instance = replace(pipebench.load_instance("P07-1"), rules=[rules.PumpingCost(3)])
     result = run(instance, "anneal", evaluations)
     assert (result.evaluations, result.extra_evaluations) == (evaluations, 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_where_pipes_turn_at_will_it_matches_a_planted_walk_of_single_lots(seed):
+    """Each product is one lot, and must end where the walk leaves it."""
+    rng, areas, products = np.random.default_rng(seed), tuple("ABCD"), [f"lot {n}" for n in range(14)]
+    pipes = [Pipe(a + b, a, b, 1, products[2 * n : 2 * n + 2]) for n, (a, b) in enumerate(["AB", "BC", "CD", "BD"])]
+    places = {product: str(rng.choice(areas)) for product in products[8:]}
+    opening, lines, moves = dict(places), [list(pipe.linefill) for pipe in pipes], 0
+    for _ in range(20):
+        number, way = rng.integers(len(pipes)), int(rng.choice([1, -1]))
+        source, target = (pipes[number].origin, pipes[number].destination)[::way]
+        if stock := [product for product, area in places.items() if area == source]:
+            del places[lot := stock[rng.integers(len(stock))]]
+            *kept, out = [lot, *lines[number][::way]]
+            lines[number], places[out], moves = kept[::way], target, moves + 1
+    due = (0,) * 19 + (-1,)
+    tanks = [
+        Tank(area, lot, 1, int(opening.get(lot) == area), daily_flows=due * (places.get(lot) == area))
+        for area in areas
+        for lot in products
+    ]
+    puzzle = Instance("puzzle", areas, products, pipes, tanks, 20, 24, Weights(interface=0), [rules.Reversal(20)])
+    assert run(puzzle, "anneal:chromosome=period-directions", 500_000).best.score.rank <= (False, moves)

@@ -1,0 +1,86 @@
+"""Moves for a pipe that turns freely. It shuttles single lots to and fro, where the others pump long batches."""
+
+from pipebench import compiled
+from pipebench.kernels import Draft, move_stretch, next_other, previous_other
+from pipebench_anneal.chance import below, happens, span
+from pipebench_anneal.terrain import Row, Terrain, Walker
+
+# Cumulative shares in 100; the rest shift a lot in time.
+_RELABEL, _INSERT, _THERE_AND_BACK, _REMOVE, _TRADE = 25, 45, 60, 72, 85
+_STOCKED = 0.9  # of new lots are of a product that is there to pump; the others ask for one to be brought
+_FAVOURED = 0.3  # of aimed moves use the broken tank's product; most lots only push another along
+_EITHER = 0.5
+
+
+@compiled(allocates=False, inline=True)
+def shuttle(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int) -> bool:
+    """Write into `walker.row` the pipe's row with a lot or a few changed near `period`, and say if that changed it."""
+    stream, old, new = walker.stream, draft.lots[pipe], walker.row
+    kind, sign = below(stream, 100), 2 * below(stream, 2) - 1
+    move_stretch(new, old, 0, 0, 0, 0)  # a copy
+    at = _nearest(old, period, sign)
+    if at < 0 or _RELABEL <= kind < _THERE_AND_BACK:  # up to as many lots as take one right through the pipe
+        count = span(stream, terrain.segments[pipe] + 1)
+        for index in range(count if kind < _INSERT else 2 * count):
+            way = sign if index < count else -sign
+            _insert(new, period, _lot(terrain, draft, walker, pipe, period, way, 0 if index else favourite))
+            period = min(period + 1, len(new) - 1)
+    elif kind < _RELABEL:
+        new[at] = _lot(terrain, draft, walker, pipe, at, 1 if old[at] > 0 else -1, favourite)
+    elif kind < _REMOVE:  # and with it, if one is drawn, a lot that goes the other way
+        new[at] = 0
+        other = _nearest(new, at if happens(stream, _EITHER) else below(stream, len(old)), sign)
+        if other >= 0 and new[other] * old[at] < 0:
+            new[other] = 0
+    elif kind < _TRADE:  # two lots trade places, or only products
+        other = _nearest(old, below(stream, len(old)), sign)
+        if old[other] * old[at] > 0 or happens(stream, _EITHER):
+            new[at], new[other] = old[other], old[at]
+        else:
+            new[at], new[other] = -old[other], -old[at]
+    else:
+        new[at] = 0
+        _insert(new, min(max(0, at + sign * span(stream, len(old))), len(old) - 1), old[at])
+    changed = False
+    for index in range(len(old)):
+        changed |= new[index] != old[index]
+    return changed
+
+
+@compiled(allocates=False, inline=True)
+def _nearest(row: Row, period: int, side: int) -> int:
+    """The first lot from `period` towards one side, or else towards the other; -1 if there is none."""
+    before, after = previous_other(row, period + 1, 0), next_other(row, period, 0)
+    return after if after < len(row) and (side > 0 or before < 0) else before
+
+
+@compiled(allocates=False, inline=True)
+def _insert(row: Row, period: int, lot: int) -> None:
+    """Put a lot in at `period`. Its neighbours give way into the next pause, or failing that the one before."""
+    gap = period
+    while gap < len(row) and row[gap]:
+        gap += 1
+    if gap < len(row):
+        for index in range(gap, period, -1):
+            row[index] = row[index - 1]
+    else:
+        gap = period
+        while gap > 0 and row[gap]:
+            gap -= 1
+        for index in range(gap, period):
+            row[index] = row[index + 1]
+    row[period] = lot
+
+
+@compiled(allocates=False, inline=True)
+def _lot(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, sign: int, favourite: int) -> int:
+    stream = walker.stream
+    if favourite and happens(stream, _FAVOURED):
+        return sign * favourite
+    product, first_tank = below(stream, terrain.products), terrain.ends[pipe, int(sign < 0)]
+    for _ in range(2 * terrain.products if happens(stream, _STOCKED) else 0):
+        tank = first_tank + product
+        if draft.brought[tank, period] - terrain.lot[pipe] >= terrain.least[tank, period]:
+            break
+        product = below(stream, terrain.products)
+    return sign * (product + 1)
