@@ -28,3 +28,9 @@ def test_a_schedule_is_crowded_by_a_better_one_nearby_until_the_run_ends(progres
     """They are 1 and 5 lots from the first, and the spacing starts at 2."""
     _, places = judged(roomy(2, 4), ["1000 0000", "1100 0000", "0000 1111"], progress, spacing=0.5)
     assert (places > 0).tolist() == crowded
+
+
+def test_another_number_of_interfaces_or_another_product_keeps_a_schedule_clear():
+    """The spacing is 2 lots. The third is 1 lot from the second, and the fourth 5."""
+    _, places = judged(roomy(2, 4), ["1100 0000", "2200 0000", "2220 0000", "3330 0000"], 0, spacing=0.5)
+    assert (places > 0).tolist() == [False, False, True, False]

@@ -2,7 +2,8 @@
 
 Good schedules touch their limits, and the way from one to a better one runs through infeasible ones. So a fault is a
 penalty on every objective, which grows without end as the run does. The constraint that pymoo sees keeps the
-population varied instead: a schedule breaks it by lying close to one that is at least as good.
+population varied instead: a schedule breaks it by lying close to one that is at least as good. One with another
+number of interfaces is never close, so that a new batch has time to show what it can save.
 """
 
 import numpy as np
@@ -22,10 +23,11 @@ _SPACING_ENDS = 0.9  # share of the run; the rest is for polishing
 
 
 class Ranking:
-    """Keeps a row of figures for each schedule: objectives, fault, fitness, and the lots that each pipe pumps."""
+    """Keeps a row of figures for each schedule: objectives, fault, fitness, interfaces, and lots by pipe and product."""
 
     def __init__(self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float) -> None:
         self._objectives, self._parsimony, self._spacing = objectives, parsimony, spacing * instance.periods
+        self._products = len(instance.products)
         self._lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes))
         volume, weights = _LOTS_TO_AN_INTERFACE * self._lot, instance.weights
         self._units = {"volume": volume, "fitness": float(weights.interface) + float(weights.volume) * volume or 1.0}
@@ -34,8 +36,10 @@ class Ranking:
         objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self._objectives]
         # A miss that grows steadily adds up to its square, so the root goes by the lots that would mend it.
         fault = np.sqrt(scores.violation / self._lot) + _BREACH * scores.breaches
-        pumped = np.sign(lots).sum(axis=2, dtype=np.int32)
-        return np.ascontiguousarray(np.column_stack([*objectives, fault, scores.fitness, pumped]))
+        pumped = np.zeros((*lots.shape[:2], self._products + 1))
+        _count_lots(np.ascontiguousarray(lots, np.int8), pumped)
+        columns = *objectives, fault, scores.fitness, scores.interfaces, pumped[:, :, 1:].reshape(len(lots), -1)
+        return np.ascontiguousarray(np.column_stack(columns))
 
     def judge(self, figures: NDArray[np.float64], progress: float) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """Each schedule's objectives and constraint. Of equals, the fittest and then the first keeps the constraint.
@@ -43,19 +47,29 @@ class Ranking:
         Broken constraints are places, which never tie: pymoo's sort orders equals differently on different processors.
         """
         count = len(self._objectives)
-        fault, fitness, pumped = figures[:, count], figures[:, count + 1], figures[:, count + 2 :].astype(np.int32)
+        fault, fitness, make_up = figures[:, count], figures[:, count + 1], figures[:, count + 2 :].astype(np.int32)
         leniency = self._parsimony * (1 - progress) * (1 - progress) / _PENALTY
         objectives = np.add(figures[:, :count], fault[:, None] / max(leniency, 1 / _HIGHEST_PENALTY), order="C")
         order = np.lexsort((fitness, *objectives.T, objectives.sum(axis=1)))
         places, spacing = np.zeros(len(order), np.int64), self._spacing * max(0.0, 1 - progress / _SPACING_ENDS)
-        _place_the_crowded(objectives, pumped, order, spacing, np.empty_like(order), places)
+        _place_the_crowded(objectives, make_up, order, spacing, np.empty_like(order), places)
         return objectives, places
+
+
+@compiled(allocates=False)
+def _count_lots(lots: Lots, pumped: NDArray[np.float64]) -> None:
+    """By schedule, pipe and product; a backward lot counts against the others."""
+    for schedule in range(len(lots)):
+        for pipe in range(lots.shape[1]):
+            for lot in lots[schedule, pipe]:
+                if lot:
+                    pumped[schedule, pipe, abs(lot)] += 1 if lot > 0 else -1
 
 
 @compiled(allocates=False)
 def _place_the_crowded(
     objectives: NDArray[np.float64],
-    pumped: NDArray[np.int32],
+    make_up: NDArray[np.int32],
     order: NDArray[np.int64],
     spacing: float,
     clear: NDArray[np.int64],
@@ -63,7 +77,8 @@ def _place_the_crowded(
 ) -> None:
     """Number those that repeat a clear schedule's objectives, or that one within `spacing` lots dominates.
 
-    In `order`, no schedule comes before one that dominates it. `clear` is room for those that keep their 0.
+    `make_up` is a schedule's interfaces and then its lots. In `order`, no schedule comes before one that dominates it.
+    `clear` is room for those that keep their 0.
     """
     count = 0
     for turn, own in enumerate(order):
@@ -72,12 +87,12 @@ def _place_the_crowded(
             for objective in range(objectives.shape[1]):
                 covered &= objectives[other, objective] <= objectives[own, objective]
                 equal &= objectives[other, objective] == objectives[own, objective]
-            if covered:
-                for pipe in range(pumped.shape[1]):
-                    distance += abs(pumped[other, pipe] - pumped[own, pipe])
-                if equal or distance <= spacing:
-                    places[own] = turn
-                    break
+            alike = covered and make_up[other, 0] == make_up[own, 0]
+            for column in range(make_up.shape[1] if alike else 0):
+                distance += abs(make_up[other, column] - make_up[own, column])
+            if equal or (alike and distance <= spacing):
+                places[own] = turn
+                break
         if not places[own]:
             clear[count] = own
             count += 1
