@@ -4,7 +4,7 @@ The problem is a run's own, so all of the core's books are kept. The schedules a
 best known one, or random ones. Ours and the baseline take turns on processor time, and a row shows the turn with the
 median ratio. The baseline knows no rule, so beside an instance with rules it does less work.
 
-The second table is what the archive adds to a run of `ag-transf1`.
+The second table is what the archive adds to a run of `ag-transf1`: the time spent in it, over the rest.
 """
 
 import argparse
@@ -90,17 +90,19 @@ def lone_rows(name, evaluations, repeats):
 
 
 def archive_row(name, evaluations, repeats):
-    instance, recipe = pipebench.load_instance(name), load_plugins().recipe("ag-transf1")
-
-    def seconds(seed):
-        started = time.process_time()
-        run(instance, recipe, evaluations, seed)
-        return time.process_time() - started
+    instance, recipe, offer = pipebench.load_instance(name), load_plugins().recipe("ag-transf1"), Archive.offer
 
     def slowdown(seed):
-        with patch.object(Archive, "offer", lambda *_: None):
-            without = seconds(seed)
-        return seconds(seed) / without - 1
+        spent = []
+
+        def timed(*arguments):
+            started = time.perf_counter()
+            offer(*arguments)
+            spent.append(time.perf_counter() - started)
+
+        with patch.object(Archive, "offer", timed):
+            seconds = run(instance, recipe, evaluations, seed).seconds
+        return sum(spent) / (seconds - sum(spent))
 
     run(instance, recipe, 2 * POPULATION)
     return name, f"{100 * median(map(slowdown, range(repeats))):.1f} %"

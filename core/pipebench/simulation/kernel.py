@@ -164,11 +164,12 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
 def _note_products(network: Network, scratch: Scratch, pipe: int) -> None:
     """Once a search has settled, a pipe carries few of the products, and most tanks can be passed over."""
     pumped, enters, leaves = scratch.trace.pumped, scratch.carries[2 * pipe], scratch.carries[2 * pipe + 1]
+    periods = pumped.shape[1]
     for product in range(1, network.products + 1):
-        wanted, seen = spread(pumped, product), spread(pumped, 0) != 0
-        for period in range(pumped.shape[1]):
-            seen = seen | (abs(load(pumped, (pipe, period))) == wanted)
-        enters[product] = leaves[product] = any_lane(seen)
+        wanted, period = spread(pumped, product), 0
+        while period < periods and not any_lane(abs(load(pumped, (pipe, period))) == wanted):
+            period += 1
+        enters[product] = leaves[product] = period < periods
     for segment in range(network.segments[pipe]):
         leaves[network.linefill[pipe, segment]] = True
 
