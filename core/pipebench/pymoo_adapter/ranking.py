@@ -23,7 +23,7 @@ _SPACING_ENDS = 0.9  # share of the run; the rest is for polishing
 
 
 class Ranking:
-    """Keeps a row of figures for each schedule: objectives, fault, fitness, interfaces, and lots by pipe and product."""
+    """A schedule's figures are its objectives, fault, fitness, interfaces, and lots by pipe and product."""
 
     def __init__(self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float) -> None:
         self._objectives, self._parsimony, self._spacing = objectives, parsimony, spacing * instance.periods
