@@ -52,15 +52,7 @@ def anneal_row(name, options):
 
 
 def solve_row(name, options):
-    instance, results = pipebench.load_instance(name), []
-    for seed in range(options.seeds):
-        result, command = solve_and_command(instance, options.seconds, seed, fixed=name not in CHOSEN)
-        results.append(result)
-        print(
-            command, readable(result.best.score.fitness), result.lower_bound, f"{result.seconds:.1f} s", file=sys.stderr
-        )
-        if options.record:
-            record_solved(instance, result, command)
+    results = [solved(name, options, seed=seed) for seed in range(options.seeds)]
     gaps = [1 if gap(result) is None else gap(result) for result in results]
     return (
         name,
@@ -72,10 +64,11 @@ def solve_row(name, options):
     )
 
 
-def solved(name, options, *, front=False):
+def solved(name, options, *, seed=0, front=False):
     instance = pipebench.load_instance(name)
     seconds = options.seconds * (instance.days / 7) ** 2 if front else options.seconds
-    result, command = solve_and_command(instance, seconds, 0, fixed=name not in CHOSEN, front=front)
+    result, command = solve_and_command(instance, seconds, seed, fixed=name not in CHOSEN, front=front)
+    print(command, readable(result.best.score.fitness), result.lower_bound, f"{result.seconds:.1f} s", file=sys.stderr)
     if options.record:
         record_solved(instance, result, command)
     return result
@@ -131,7 +124,7 @@ def network_row(size, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=("anneal", "solve", "fronts", "gaps", "networks"))
-    parser.add_argument("--instances", nargs="+", help="in place of the table's own")
+    parser.add_argument("--instances", nargs="+", help="in place of the table's own; `networks` makes its own")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=60, help="for `solve`")
     parser.add_argument("--record", action="store_true", help="merge what `solve` finds into the best known results")
@@ -151,7 +144,9 @@ def main():
         "gaps": (("instance", "fitness", "lower bound", "gap %", "assuming", "s"), gap_row, LARGE),
         "networks": (("pipes", "products", "periods", "planted fitness", "`solve`", "s", "MB"), network_row, NETWORKS),
     }[options.table]
-    print_table(options.table, header, (row(case, options) for case in options.instances or cases))
+    if options.instances and cases is not NETWORKS:
+        cases = options.instances
+    print_table(options.table, header, (row(case, options) for case in cases))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ Ints = NDArray[np.int64]
 Row = NDArray[np.int8]
 
 _SHUTTLING = 0.9  # of moves on a pipe that may turn at will, without a flush
-_FEW_TURNS = 3  # with no more than these left, half that share: most such moves would turn it too often
+_FEW_TURNS = 3  # with this many left, half that share: most such moves would turn it too often
 
 
 class Terrain(NamedTuple):

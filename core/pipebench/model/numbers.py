@@ -43,7 +43,8 @@ def _to_fraction(value: object) -> Fraction:
 
 def nearly_equal(one: Fraction | int, other: Fraction | int) -> bool:
     """For checks that two stated numbers agree: they may differ by a spreadsheet's noise. Never for feasibility."""
-    return max(one - other, other - one) <= NOISE * max(one, -one, other, -other)
+    larger: Fraction | int = max(one, -one, other, -other)
+    return -NOISE * larger <= one - other <= NOISE * larger
 
 
 def plain(number: Fraction) -> int | float:
