@@ -24,7 +24,9 @@ class NumpySimulator:
     def __init__(self, instance):
         self.tables = tables = pipebench.tables_of(instance)
         by_area = (len(instance.areas), len(instance.products), instance.periods)
-        self.least, self.most = (limit.astype(np.int32).reshape(by_area) for limit in (tables.least, tables.most))
+        self.least, self.most = (
+            limit.astype(np.int32).reshape(by_area) for limit in (tables.least, tables.most)
+        )
         self.products = np.arange(1, len(instance.products) + 1, dtype=np.int8)[:, None]
 
     def score(self, lots):
@@ -43,7 +45,9 @@ class NumpySimulator:
             entered = queue[:, segments:]
             interfaces += ((entered[:, 1:] != entered[:, :-1]) & (entered[:, 1:] != 0)).sum(axis=1)
             brought[:, tables.origin[pipe]] -= lot * self._running_counts(pumped)
-            brought[:, tables.destination[pipe]] += lot * self._running_counts(np.take_along_axis(queue, turn, axis=1))
+            brought[:, tables.destination[pipe]] += lot * self._running_counts(
+                np.take_along_axis(queue, turn, axis=1)
+            )
         violation = np.abs(brought - brought.clip(self.least, self.most)).sum(axis=(1, 2, 3))
         unit = float(tables.unit)
         return np.count_nonzero(lots, axis=2) @ tables.lot * unit, interfaces, violation * unit
@@ -56,12 +60,18 @@ class _Scheduling(Problem):
     def __init__(self, instance, objectives):
         self.instance, self.simulator = instance, NumpySimulator(instance)
         genes, products = len(instance.pipes) * instance.periods, len(instance.products)
-        super().__init__(n_var=genes, n_obj=objectives, n_ieq_constr=1, xl=0, xu=products, vtype=int)
+        super().__init__(
+            n_var=genes, n_obj=objectives, n_ieq_constr=1, xl=0, xu=products, vtype=int
+        )
 
     def _evaluate(self, x, out, *args, **kwargs):
-        volume, interfaces, violation = self.simulator.score(x.astype(np.int8).reshape(-1, *self.instance.shape))
+        volume, interfaces, violation = self.simulator.score(
+            x.astype(np.int8).reshape(-1, *self.instance.shape)
+        )
         weighted = volume + float(self.instance.weights.interface) * interfaces
-        out.update(F=weighted if self.n_obj == 1 else np.column_stack([interfaces, volume]), G=violation)
+        out.update(
+            F=weighted if self.n_obj == 1 else np.column_stack([interfaces, volume]), G=violation
+        )
 
 
 def stock_search(instance, objectives, evaluations):

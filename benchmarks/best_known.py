@@ -21,13 +21,17 @@ CHEAPEST, DEAREST = 0.1, 20  # an interface, in lots
 
 def sweep(instance, known, options):
     rng, anneal = np.random.default_rng(options.seed), pipebench.create("pass", "anneal")
-    lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes) * instance.weights.volume)
+    lot = float(
+        sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes) * instance.weights.volume
+    )
     prices = lot * np.exp(rng.uniform(np.log(CHEAPEST), np.log(DEAREST), options.sweeps - 1))
     own = f"python -m benchmarks.best_known {instance.name} --sweeps {options.sweeps} --moves {options.moves}"
     command = f"{known.command.partition(' && ')[0]} && {own} --seed {options.seed}"
     for price in (instance.weights.interface, *map(round, prices)):
         priced = replace(instance, weights=replace(instance.weights, interface=price))
-        problem = pipebench.Problem(priced, pipebench.CompiledSimulator(priced), pipebench.Budget(options.moves))
+        problem = pipebench.Problem(
+            priced, pipebench.CompiledSimulator(priced), pipebench.Budget(options.moves)
+        )
         schedule = anneal(known.best.schedule, problem, rng)
         record(instance, pipebench.Solution(schedule, pipebench.score(instance, schedule)), command)
 
@@ -39,13 +43,24 @@ def rows(instance):
             bound = "none" if known.lower_bound is None else readable(known.lower_bound)
             bound = "optimal" if known.lower_bound == score.fitness else bound
             figures = readable(score.fitness), score.interfaces, readable(score.volume), score.stops
-            yield instance.name, known.kind.partition("-")[0], *figures, bound + f" ({assumes})" * bool(assumes)
+            yield (
+                instance.name,
+                known.kind.partition("-")[0],
+                *figures,
+                bound + f" ({assumes})" * bool(assumes),
+            )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="+", help="names, patterns or groups")
-    parser.add_argument("--solve", nargs="*", choices=("fixed", "free"), default=(), help="the directions to solve for")
+    parser.add_argument(
+        "--solve",
+        nargs="*",
+        choices=("fixed", "free"),
+        default=(),
+        help="the directions to solve for",
+    )
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--sweeps", type=int, default=0, help="runs of annealing for each result")
@@ -55,7 +70,10 @@ def main():
     for instance in instances:
         for directions in options.solve:
             record_solved(
-                instance, *solve_and_command(instance, options.seconds, options.seed, fixed=directions == "fixed")
+                instance,
+                *solve_and_command(
+                    instance, options.seconds, options.seed, fixed=directions == "fixed"
+                ),
             )
         for known in pipebench.known_results(instance) if options.sweeps else ():
             if known.kind != "published":

@@ -59,16 +59,22 @@ DESIGNS = (
 )
 
 
-def solution(instance: Instance, interfaces: int, volume: int, violation: int = 0, stops: int = 9) -> Solution:
+def solution(
+    instance: Instance, interfaces: int, volume: int, violation: int = 0, stops: int = 9
+) -> Solution:
     pipes, periods = instance.shape
     schedule: Schedule = PackedSchedule.unpack(bytes([1]) * pipes * periods, pipes, ())
     fitness = Fraction(volume + 10**5 * interfaces + 10**7 * violation)
-    return Solution(schedule, Score(fitness, Fraction(volume), interfaces, Fraction(violation), stops))
+    return Solution(
+        schedule, Score(fitness, Fraction(volume), interfaces, Fraction(violation), stops)
+    )
 
 
 def run_of(instance: Instance, spec: str, number: int, result: Result | None) -> Run:
     error = None if result else "crashed"
-    return Run(instance, spec, spec, "compiled", "0", Budget(375_000), 0, number, number, {}, result, error)
+    return Run(
+        instance, spec, spec, "compiled", "0", Budget(375_000), 0, number, number, {}, result, error
+    )
 
 
 def stored_runs(instances: list[Instance], algorithms: int, total: int) -> Iterator[Run]:
@@ -77,43 +83,66 @@ def stored_runs(instances: list[Instance], algorithms: int, total: int) -> Itera
         for algorithm in range(algorithms):
             for number in range(1, total // (algorithms * len(instances)) + 1):
                 interfaces, volume = int(rng.integers(15, 25)), int(rng.integers(600_000, 700_000))
-                front = tuple(solution(instance, interfaces + n, volume - 1000 * n) for n in range(4))
+                front = tuple(
+                    solution(instance, interfaces + n, volume - 1000 * n) for n in range(4)
+                )
                 fitness = float(front[0].score.fitness) * steps[::-1]
-                trace = PackedTrace(np.column_stack([steps.round(), steps / 4e5, fitness, steps > 600]).tobytes())
-                result = Result(front[0], front if algorithm % 2 else None, 375_000, 1.0, trace, archive=front)
+                trace = PackedTrace(
+                    np.column_stack([steps.round(), steps / 4e5, fitness, steps > 600]).tobytes()
+                )
+                result = Result(
+                    front[0], front if algorithm % 2 else None, 375_000, 1.0, trace, archive=front
+                )
                 yield run_of(instance, f"algorithm-{algorithm}", number, result)
 
 
 def cost_of_comparing(folder: str) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and megabytes. A bare interpreter starts it, or it would inherit this one's peak."""
     script = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
-    script += (
-        "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
-    )
+    script += "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
     started = time.perf_counter()
     command = [sys.executable, "-c", script, sys.executable, "-m", "pipebench", "compare", folder]
     cpu, peak = map(float, subprocess.check_output(command).split())
     return time.perf_counter() - started, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def made_up_results(instance: Instance, rng: np.random.Generator, *, tied: bool) -> list[Result | None]:
+def made_up_results(
+    instance: Instance, rng: np.random.Generator, *, tied: bool
+) -> list[Result | None]:
     """Each has an archive of two points."""
 
     def result(interfaces: int, volume: int, stops: int) -> Result:
-        archive = solution(instance, interfaces, volume, stops=stops), solution(instance, interfaces + 1, volume - 50)
+        archive = (
+            solution(instance, interfaces, volume, stops=stops),
+            solution(instance, interfaces + 1, volume - 50),
+        )
         return Result(archive[0], None, 375_000, 1.0, (), archive=archive)
 
     if not tied:
-        return [result(*figures) for figures in rng.integers((7, 1000, 5), (13, 1200, 60), (500, 3)).tolist()]
+        return [
+            result(*figures)
+            for figures in rng.integers((7, 1000, 5), (13, 1200, 60), (500, 3)).tolist()
+        ]
     infeasible = Result(solution(instance, 7, 0, violation=1), None, 375_000, 1.0, (), archive=())
-    return [*[result(7, 1000, 5)] * 15, *(result(7 + n, 1000 + 60 * n, 5 + n) for n in (1, 2, 3)), infeasible, None]
+    return [
+        *[result(7, 1000, 5)] * 15,
+        *(result(7 + n, 1000 + 60 * n, 5 + n) for n in (1, 2, 3)),
+        infeasible,
+        None,
+    ]
 
 
 def false_winners(instances: list[Instance], design: Design, trials: int, *, tied: bool) -> int:
     """The first instance has a known front, which many runs are too far from to have a share of; others have none."""
-    rng = np.random.default_rng([design.instances, *design.runs.values(), *design.by.encode(), tied])
+    rng = np.random.default_rng(
+        [design.instances, *design.runs.values(), *design.by.encode(), tied]
+    )
     results, best = made_up_results(instances[0], rng, tied=tied), solution(instances[0], 7, 1000)
-    known = {instances[0].digest: [KnownResult("fixed-directions", best, (best, solution(instances[0], 8, 950)))]}
+    known = {
+        instances[0].digest: [
+            KnownResult("fixed-directions", best, (best, solution(instances[0], 8, 950)))
+        ]
+    }
 
     def runs_on(instance: Instance) -> Iterator[Run]:
         shared = rng.integers(len(results), size=max(design.runs.values()))
@@ -121,11 +150,19 @@ def false_winners(instances: list[Instance], design: Design, trials: int, *, tie
             draws = rng.integers(len(results), size=runs)
             if any(other.startswith(f"{spec.partition('+')[0]}+") for other in design.runs):
                 draws = np.where(rng.random(runs) < SHARED, shared[:runs], draws)
-            yield from (run_of(instance, spec, number, results[draw]) for number, draw in enumerate(draws, 1))
+            yield from (
+                run_of(instance, spec, number, results[draw])
+                for number, draw in enumerate(draws, 1)
+            )
 
     def names_a_winner() -> bool:
         made = (run for instance in instances[: design.instances] for run in runs_on(instance))
-        return " beats " in compare_against(made, lambda each: known.get(each.digest, ()), Criterion(design.by)).verdict
+        return (
+            " beats "
+            in compare_against(
+                made, lambda each: known.get(each.digest, ()), Criterion(design.by)
+            ).verdict
+        )
 
     return sum(names_a_winner() for _ in range(trials))
 
@@ -134,12 +171,18 @@ def cost_row(instances: list[Instance], algorithms: int, total: int) -> tuple[st
     with tempfile.TemporaryDirectory() as folder:
         with Store(folder) as store:
             store.add(stored_runs(instances, algorithms, total))
-        seconds, cpu, megabytes = np.median([cost_of_comparing(folder) for _ in range(REPEATS)], axis=0)
+        seconds, cpu, megabytes = np.median(
+            [cost_of_comparing(folder) for _ in range(REPEATS)], axis=0
+        )
     return f"{total:,}", f"{seconds:.1f}", f"{cpu:.1f}", f"{megabytes:.0f}"
 
 
 def level_row(instances: list[Instance], design: Design, trials: int) -> Iterator[object]:
-    yield from (design.instances, ", ".join(f"{spec}: {runs}" for spec, runs in design.runs.items()), design.by)
+    yield from (
+        design.instances,
+        ", ".join(f"{spec}: {runs}" for spec, runs in design.runs.items()),
+        design.by,
+    )
     for tied in (False, True):
         named = false_winners(instances, design, trials, tied=tied)
         low, high = stats.binomtest(named, trials).proportion_ci()
@@ -148,7 +191,9 @@ def level_row(instances: list[Instance], design: Design, trials: int) -> Iterato
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, nargs="*", default=[1_000, 10_000], help="sizes of the stores")
+    parser.add_argument(
+        "--runs", type=int, nargs="*", default=[1_000, 10_000], help="sizes of the stores"
+    )
     parser.add_argument("--algorithms", type=int, default=10)
     parser.add_argument("--trials", type=int, default=2_000, help="comparisons for each design")
     options = parser.parse_args()
@@ -156,10 +201,22 @@ def main() -> None:
 
     header = ("stored runs", "time, s", "CPU time, s", "memory, MB")
     if options.runs:
-        print_table("Cost", header, (cost_row(instances, options.algorithms, total) for total in options.runs))
+        print_table(
+            "Cost",
+            header,
+            (cost_row(instances, options.algorithms, total) for total in options.runs),
+        )
     if options.trials:
-        header = ("instances", "runs of each copy", "by", "winner named: continuous results", "mostly tied results")
-        print_table("Level", header, (level_row(instances, design, options.trials) for design in DESIGNS))
+        header = (
+            "instances",
+            "runs of each copy",
+            "by",
+            "winner named: continuous results",
+            "mostly tied results",
+        )
+        print_table(
+            "Level", header, (level_row(instances, design, options.trials) for design in DESIGNS)
+        )
 
 
 if __name__ == "__main__":

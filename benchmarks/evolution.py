@@ -39,9 +39,19 @@ HEADER = (
 def row(runs):
     first, scores = runs[0], [run.result.best.score for run in runs]
     fitness = ranked_fitness(scores)
-    (published,) = (known for known in pipebench.known_results(first.instance) if known.kind == "published")
-    turned = [set(run.result.best.schedule.reversed_pipes) for run in runs if run.result.best.score.feasible]
-    counts = figures(scores, "interfaces"), figures(scores, "stops"), figures(map(postprocessed, runs), "stops")
+    (published,) = (
+        known for known in pipebench.known_results(first.instance) if known.kind == "published"
+    )
+    turned = [
+        set(run.result.best.schedule.reversed_pipes)
+        for run in runs
+        if run.result.best.score.feasible
+    ]
+    counts = (
+        figures(scores, "interfaces"),
+        figures(scores, "stops"),
+        figures(map(postprocessed, runs), "stops"),
+    )
     share = share_on_known_front(first.instance, ())
     return (
         f"`{first.algorithm}`",
@@ -58,8 +68,16 @@ def main():
     parser = parser_for(__doc__)
     parser.set_defaults(runs=10)
     options = vars(parser.parse_args())
-    runs = [run for spec, instances in CASES.items() for run in finished(pipebench.run(spec, instances, **options))]
-    print_table("Quality", HEADER, map(row, grouped(runs, lambda run: (run.algorithm, run.instance.name)).values()))
+    runs = [
+        run
+        for spec, instances in CASES.items()
+        for run in finished(pipebench.run(spec, instances, **options))
+    ]
+    print_table(
+        "Quality",
+        HEADER,
+        map(row, grouped(runs, lambda run: (run.algorithm, run.instance.name)).values()),
+    )
 
 
 if __name__ == "__main__":

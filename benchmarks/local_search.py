@@ -21,7 +21,14 @@ def rows(name, plugin, options):
     rates = {algorithm: [] for algorithm in ALGORITHMS}
     for seed in range(options.seeds):
         turn = pipebench.run(
-            ALGORITHMS, name, runs=1, seed=seed, seconds=options.seconds, jobs=1, plugins=plugin, out=None
+            ALGORITHMS,
+            name,
+            runs=1,
+            seed=seed,
+            seconds=options.seconds,
+            jobs=1,
+            plugins=plugin,
+            out=None,
         )
         for run in finished(turn):
             rates[run.algorithm].append(run.result.evaluations / run.result.seconds)
@@ -36,7 +43,9 @@ def main():
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=1)
     options = parser.parse_args()
-    code = re.search(r'title="threshold.py"\n(.*?)```', PAGE.read_text(encoding="utf-8"), re.DOTALL)[1]
+    code = re.search(
+        r'title="threshold.py"\n(.*?)```', PAGE.read_text(encoding="utf-8"), re.DOTALL
+    )[1]
     with tempfile.TemporaryDirectory() as folder:
         (plugin := Path(folder, "threshold.py")).write_text(code, encoding="utf-8")
         table = [row for name in options.instances for row in rows(name, plugin, options)]

@@ -30,26 +30,47 @@ BUDGET = pipebench.Budget(375_000)
 
 def made_up_runs(runs: int, instances: int) -> Iterator[pipebench.Run]:
     rng = np.random.default_rng(0)
-    sizes = zip(np.linspace(30, 4, instances, dtype=int), np.geomspace(360, 42, instances).round(), strict=True)
+    sizes = zip(
+        np.linspace(30, 4, instances, dtype=int),
+        np.geomspace(360, 42, instances).round(),
+        strict=True,
+    )
     for seed, (pipes, periods) in enumerate(sizes):
-        instance, schedule = pipebench.generate_instance(seed, pipes=int(pipes), periods=int(periods))
+        instance, schedule = pipebench.generate_instance(
+            seed, pipes=int(pipes), periods=int(periods)
+        )
         planted = pipebench.Solution(schedule, pipebench.score(instance, schedule))
         for count in range(len(range(seed, runs, instances))):
             number, algorithm = divmod(count, ALGORITHMS)
             name, result = f"algorithm-{algorithm + 1}", made_up_result(planted, algorithm, rng)
-            yield pipebench.Run(instance, name, name, "compiled", "0", BUDGET, 0, number + 1, count, {}, result)
+            yield pipebench.Run(
+                instance, name, name, "compiled", "0", BUDGET, 0, number + 1, count, {}, result
+            )
 
 
-def made_up_result(planted: pipebench.Solution, handicap: int, rng: np.random.Generator) -> pipebench.Result:
+def made_up_result(
+    planted: pipebench.Solution, handicap: int, rng: np.random.Generator
+) -> pipebench.Result:
     score, extra = planted.score, int(rng.integers(3 + 4 * handicap))
     front = []
     for step in range(5):
-        interfaces, volume = score.interfaces + extra + step, score.volume - int(rng.integers(900)) - 1000 * step
-        figures = replace(score, fitness=volume + 10**5 * interfaces, interfaces=interfaces, volume=volume)
+        interfaces, volume = (
+            score.interfaces + extra + step,
+            score.volume - int(rng.integers(900)) - 1000 * step,
+        )
+        figures = replace(
+            score, fitness=volume + 10**5 * interfaces, interfaces=interfaces, volume=volume
+        )
         front.append(replace(planted, score=figures))
     efforts = np.sort(np.exp(rng.uniform(0, np.log(375_000), STEPS))).astype(int).tolist()
-    values = (float(front[0].score.fitness) * (1 + np.append(np.sort(rng.exponential(1, STEPS - 1))[::-1], 0))).tolist()
-    trace = tuple(Improvement(at, at / 375_000, value, at > 30) for at, value in zip(efforts, values, strict=True))
+    values = (
+        float(front[0].score.fitness)
+        * (1 + np.append(np.sort(rng.exponential(1, STEPS - 1))[::-1], 0))
+    ).tolist()
+    trace = tuple(
+        Improvement(at, at / 375_000, value, at > 30)
+        for at, value in zip(efforts, values, strict=True)
+    )
     return pipebench.Result(front[0], tuple(front), 375_000, 1.0, trace)
 
 
@@ -57,7 +78,10 @@ def measure(label: str, page: Path, *arguments: object) -> tuple[str, ...]:
     command = [sys.executable, "-m", "pipebench", *map(str, arguments), "--html", str(page)]
     before, started = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
-    seconds, cpu = time.perf_counter() - started, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    seconds, cpu = (
+        time.perf_counter() - started,
+        sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before,
+    )
     return label, f"{page.stat().st_size / 1e6:.1f} MB", f"{seconds:.1f} s", f"{cpu:.1f} s"
 
 
@@ -72,7 +96,14 @@ def rows(folder: Path, runs: int, counts: list[int]) -> Iterator[tuple[str, ...]
         instance, schedule = pipebench.generate_instance(pipes=pipes, periods=periods)
         pipebench.write_instance(instance, network)
         pipebench.write_schedule(schedule, instance, lots)
-        yield measure(f"schedule of {pipes} pipes and {periods} periods", page, "evaluate", lots, "--instance", network)
+        yield measure(
+            f"schedule of {pipes} pipes and {periods} periods",
+            page,
+            "evaluate",
+            lots,
+            "--instance",
+            network,
+        )
 
 
 def main() -> None:
@@ -81,7 +112,11 @@ def main() -> None:
     parser.add_argument("--instances", type=int, nargs="+", default=[1, 30])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        print_table("Pages", ("page", "size", "time", "CPU time"), rows(Path(folder), options.runs, options.instances))
+        print_table(
+            "Pages",
+            ("page", "size", "time", "CPU time"),
+            rows(Path(folder), options.runs, options.instances),
+        )
 
 
 if __name__ == "__main__":

@@ -23,12 +23,29 @@ from benchmarks.markdown import print_table
 
 def timed(command, folder):
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, *map(str, command)], cwd=folder, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, *map(str, command)],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
     return done, time.perf_counter() - started
 
 
 def ours(problem, plan, seconds):
-    command = ["-m", "pipebench", "solve", "--instance", problem, "--seconds", seconds, "--to", plan, "--json"]
+    command = [
+        "-m",
+        "pipebench",
+        "solve",
+        "--instance",
+        problem,
+        "--seconds",
+        seconds,
+        "--to",
+        plan,
+        "--json",
+    ]
     done, taken = timed(command, plan.parent)
     if done.returncode:
         sys.exit(done.stderr)
@@ -37,7 +54,14 @@ def ours(problem, plan, seconds):
 
 def fast_downward(domain, problem, plan, seconds):
     driver = Path(find_spec("up_fast_downward").origin).parent / "downward" / "fast-downward.py"
-    options = ["--overall-time-limit", f"{seconds:.0f}s", "--plan-file", plan, "--alias", "lama-first"]
+    options = [
+        "--overall-time-limit",
+        f"{seconds:.0f}s",
+        "--plan-file",
+        plan,
+        "--alias",
+        "lama-first",
+    ]
     return timed([driver, *options, domain, problem], plan.parent)[1]
 
 
@@ -76,7 +100,14 @@ def main():
             length, rival = (valid_length(domain, problem, plan) or "–" for plan in plans)
         name = problem.stem.partition("-")[0]
         rows.append(
-            [name, known.get(name, ""), f"{length}{'*' * proved}", f"{seconds:.1f}", rival, f"{rival_seconds:.1f}"]
+            [
+                name,
+                known.get(name, ""),
+                f"{length}{'*' * proved}",
+                f"{seconds:.1f}",
+                rival,
+                f"{rival_seconds:.1f}",
+            ]
         )
         print(*rows[-1], file=sys.stderr)
     header = ["problem", "known optimum", "pipebench", "seconds", "lama-first", "seconds"]

@@ -38,7 +38,16 @@ def side_by_side(*commands: list[object]) -> Cost:
     with tempfile.TemporaryDirectory(dir=".") as folder:  # a real disk, where /tmp may be memory
         started, processes = time.perf_counter(), []
         for number, flags in enumerate(commands):
-            command = [sys.executable, "-m", "pipebench", "run", "--json", "--out", Path(folder, str(number)), *flags]
+            command = [
+                sys.executable,
+                "-m",
+                "pipebench",
+                "run",
+                "--json",
+                "--out",
+                Path(folder, str(number)),
+                *flags,
+            ]
             processes.append(subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL))
         endings = [os.wait4(process.pid, 0) for process in processes]
         seconds = time.perf_counter() - started
@@ -48,7 +57,9 @@ def side_by_side(*commands: list[object]) -> Cost:
 
 
 def seconds_for_each_run(runs: int, *flags: object) -> float:
-    one, many = (side_by_side(["--algo", ALGORITHM, "--jobs", 1, "--runs", n, *flags]) for n in (1, runs + 1))
+    one, many = (
+        side_by_side(["--algo", ALGORITHM, "--jobs", 1, "--runs", n, *flags]) for n in (1, runs + 1)
+    )
     return (many.seconds - one.seconds) / runs
 
 
@@ -61,32 +72,58 @@ def print_throughput(seconds: float, turns: int) -> None:
         "one command, two workers": [["--algo", ALGORITHM, "--jobs", 2, "--runs", 2 * each]],
     }
     runs = np.array([each, 2 * each, 2 * each])
-    rates = runs / [[side_by_side(*commands).seconds for commands in cases.values()] for _ in range(turns)]
+    rates = runs / [
+        [side_by_side(*commands).seconds for commands in cases.values()] for _ in range(turns)
+    ]
     rows = [
-        (name, count, f"{np.median(rate):.2f}", ", ".join(f"{100 * share:.0f} %" for share in rate / rates[:, 1]))
+        (
+            name,
+            count,
+            f"{np.median(rate):.2f}",
+            ", ".join(f"{100 * share:.0f} %" for share in rate / rates[:, 1]),
+        )
         for name, count, rate in zip(cases, runs, rates.T, strict=True)
     ]
-    header = (f"`{ALGORITHM}` on P07-2", "runs", "runs a second, median", "against side by side, in each turn")
+    header = (
+        f"`{ALGORITHM}` on P07-2",
+        "runs",
+        "runs a second, median",
+        "against side by side, in each turn",
+    )
     print_table("Throughput", header, rows)
 
 
 def print_costs(runs: int) -> None:
-    algorithms = [flag for entry in load_plugins().entries("algorithm") for flag in ("--algo", entry.name)]
+    algorithms = [
+        flag for entry in load_plugins().entries("algorithm") for flag in ("--algo", entry.name)
+    ]
     rows = []
     for instance in ("P07-2", "P14-2"):
         cost = seconds_for_each_run(runs, "--instance", instance, "--evaluations", 1)
-        memory = side_by_side([*algorithms, "--instance", instance, "--jobs", 1, "--runs", 1, "--seconds", 1])
+        memory = side_by_side(
+            [*algorithms, "--instance", instance, "--jobs", 1, "--runs", 1, "--seconds", 1]
+        )
         rows.append((instance, f"{1000 * cost:.1f}", f"{memory.megabytes:.0f}"))
-    print_table("Costs", ("instance", "the platform's cost for each run, ms", "largest process, MB"), rows)
+    print_table(
+        "Costs", ("instance", "the platform's cost for each run, ms", "largest process, MB"), rows
+    )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=float, default=60, help="the length of each throughput experiment")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=60, help="the length of each throughput experiment"
+    )
     parser.add_argument("--turns", type=int, default=3)
-    parser.add_argument("--runs", type=int, default=500, help="the runs over which the cost of one is measured")
+    parser.add_argument(
+        "--runs", type=int, default=500, help="the runs over which the cost of one is measured"
+    )
     options = parser.parse_args()
-    side_by_side(["--algo", ALGORITHM, "--runs", 1, "--evaluations", 1000])  # fills the compile cache
+    side_by_side(
+        ["--algo", ALGORITHM, "--runs", 1, "--evaluations", 1000]
+    )  # fills the compile cache
     print_throughput(options.seconds, options.turns)
     print_costs(options.runs)
 

@@ -10,7 +10,17 @@ import pipebench
 from benchmarks.markdown import print_table
 from benchmarks.samples import FIXED_DIRECTIONS, finished, parser_for
 
-COUNTED = ("anneal", "tabu", "nsga2", "sms-emoa", "spea2", "memetic", "ag-transf1", "ag-transf2", "random-search")
+COUNTED = (
+    "anneal",
+    "tabu",
+    "nsga2",
+    "sms-emoa",
+    "spea2",
+    "memetic",
+    "ag-transf1",
+    "ag-transf2",
+    "random-search",
+)
 TIMED_ONLY = ("portfolio", "cpsat")
 BASELINE = "ag-transf1"
 
@@ -19,11 +29,19 @@ def cells(comparison):
     """By algorithm, best first."""
     table = {}
     for standing in comparison.standings:
-        met = [(each, {sample.label: sample for sample in each.samples}) for each in comparison.contests]
-        own = [(contest, samples[standing.algorithm], samples[BASELINE]) for contest, samples in met]
-        gaps = [contest.gap(sample.median) for contest, sample, _ in own if sample.median is not None]
+        met = [
+            (each, {sample.label: sample for sample in each.samples})
+            for each in comparison.contests
+        ]
+        own = [
+            (contest, samples[standing.algorithm], samples[BASELINE]) for contest, samples in met
+        ]
+        gaps = [
+            contest.gap(sample.median) for contest, sample, _ in own if sample.median is not None
+        ]
         wins = sum(
-            sample.median is not None and (baseline.median is None or sample.median < baseline.median)
+            sample.median is not None
+            and (baseline.median is None or sample.median < baseline.median)
             for _, sample, baseline in own
         )
         table[standing.algorithm] = (
@@ -42,14 +60,24 @@ def main():
     options = vars(parser.parse_args())
     evaluations, seconds = options.pop("evaluations"), options.pop("seconds")
     counted, timed = (
-        cells(pipebench.compare(finished(pipebench.run(algorithms, FIXED_DIRECTIONS, **budget, **options))))
+        cells(
+            pipebench.compare(
+                finished(pipebench.run(algorithms, FIXED_DIRECTIONS, **budget, **options))
+            )
+        )
         for algorithms, budget in (
             (COUNTED, {"evaluations": evaluations}),
             (COUNTED + TIMED_ONLY, {"seconds": seconds}),
         )
     )
     columns = "fewest feasible runs", "gap %", f"instances where it beats `{BASELINE}`"
-    header = "algorithm", "equal evaluations: mean rank", *columns, f"{seconds:g} s: mean rank", *columns
+    header = (
+        "algorithm",
+        "equal evaluations: mean rank",
+        *columns,
+        f"{seconds:g} s: mean rank",
+        *columns,
+    )
     rows = ((f"`{name}`", *counted.get(name, "––––"), *timed[name]) for name in counted | timed)
     print_table("Ranking", header, rows)
 

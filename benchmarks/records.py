@@ -12,31 +12,47 @@ from pipebench_instances import write_best_known
 
 def solve_and_command(instance, seconds, seed, *, fixed, front=False):
     command = f"pipebench solve --instance {instance.name} --seconds {seconds:g} --seed {seed}"
-    result = pipebench.solve(instance, seconds=seconds, seed=seed, fixed_directions=fixed, front=front)
+    result = pipebench.solve(
+        instance, seconds=seconds, seed=seed, fixed_directions=fixed, front=front
+    )
     return result, command + " --fixed-directions" * fixed + " --front" * front
 
 
 def keeps_directions(instance, schedule):
-    return bool((schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes]) >= 0).all())
+    return bool(
+        (schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes]) >= 0).all()
+    )
 
 
-def record(instance, best, command, *, lower_bound=None, bound_assumes=(), front=(), volume_bounds=()):
+def record(
+    instance, best, command, *, lower_bound=None, bound_assumes=(), front=(), volume_bounds=()
+):
     """Merge a result into the instance's file: the better schedule, the stronger bounds, and the front."""
     if not best.score.feasible:
         return
     kind = "fixed-directions" if keeps_directions(instance, best.schedule) else "free-directions"
     if kind == "fixed-directions":
         front = [point for point in front if keeps_directions(instance, point.schedule)]
-    known = {each.kind: each for each in pipebench.known_results(instance) if each.kind != "published"}
-    new = pipebench.KnownResult(kind, best, tuple(front), lower_bound, tuple(bound_assumes), command, volume_bounds)
+    known = {
+        each.kind: each for each in pipebench.known_results(instance) if each.kind != "published"
+    }
+    new = pipebench.KnownResult(
+        kind, best, tuple(front), lower_bound, tuple(bound_assumes), command, volume_bounds
+    )
     known[kind] = _merged(known.get(kind, new), new)
-    if len(known) == 2 and known["free-directions"].best.score.fitness >= known["fixed-directions"].best.score.fitness:
+    if (
+        len(known) == 2
+        and known["free-directions"].best.score.fitness
+        >= known["fixed-directions"].best.score.fitness
+    ):
         del known["free-directions"]
     write_best_known(instance, list(known.values()))
 
 
 def record_solved(instance, result, command):
-    claims = {key: getattr(result, key) for key in ("lower_bound", "bound_assumes", "volume_bounds")}
+    claims = {
+        key: getattr(result, key) for key in ("lower_bound", "bound_assumes", "volume_bounds")
+    }
     record(instance, result.best, command, front=result.front or (), **claims)
 
 
@@ -44,17 +60,25 @@ def _merged(old, new):
     kept = min(
         old,
         new,
-        key=lambda each: (each.best.score.fitness, len(each.best.schedule.reversed_pipes), each.best.score.stops),
+        key=lambda each: (
+            each.best.score.fitness,
+            len(each.best.schedule.reversed_pipes),
+            each.best.score.stops,
+        ),
     )
     bounds = [each for each in (old, new) if each.lower_bound is not None and _bounds(each, kept)]
     if bounds:
         strongest = max(bounds, key=lambda each: (each.lower_bound, -len(each.bound_assumes)))
-        kept = replace(kept, lower_bound=strongest.lower_bound, bound_assumes=strongest.bound_assumes)
+        kept = replace(
+            kept, lower_bound=strongest.lower_bound, bound_assumes=strongest.bound_assumes
+        )
     front = pareto_front([kept.best, old.best, new.best, *old.front, *new.front])
     volume_bounds = _stronger(old.volume_bounds, new.volume_bounds)
     for step in steps_of(front, volume_bounds):
         if step.point and (step.bound is None or step.bound > step.point.score.volume):
-            raise ValueError(f"a schedule with {step.interfaces} interfaces refutes a bound on record")
+            raise ValueError(
+                f"a schedule with {step.interfaces} interfaces refutes a bound on record"
+            )
     return replace(kept, front=front, volume_bounds=volume_bounds)
 
 
@@ -62,7 +86,9 @@ def _bounds(claim, kept):
     """Whether one result's bound holds for another's schedule."""
     if claim is kept or not claim.bound_assumes:
         return True
-    turns = any(lot < 0 for result in (claim, kept) for row in result.best.schedule.lots for lot in row)
+    turns = any(
+        lot < 0 for result in (claim, kept) for row in result.best.schedule.lots for lot in row
+    )
     return not turns and claim.best.schedule.reversed_pipes == kept.best.schedule.reversed_pipes
 
 
@@ -70,5 +96,8 @@ def _stronger(one, other):
     """For each number of interfaces, the higher of two bounds on the volume. None is above all."""
     if not one or not other:
         return tuple(one or other)
-    pairs = ([each[min(count, len(each) - 1)] for each in (one, other)] for count in range(max(len(one), len(other))))
+    pairs = (
+        [each[min(count, len(each) - 1)] for each in (one, other)]
+        for count in range(max(len(one), len(other)))
+    )
     return tuple(None if None in pair else max(pair) for pair in pairs)

@@ -38,12 +38,20 @@ class Diary:
 def play(name, seed, options, *, surprises, from_plan=True):
     whole, diary, rng = pipebench.load_instance(name), Diary(), np.random.default_rng(seed)
     day, frozen = int(24 / whole.period_hours), int(FROZEN_HOURS / whole.period_hours) * surprises
-    instance, plan, (outage_day, outage) = first(whole, HORIZON_DAYS * day), None, draw_outage(whole, rng)
+    instance, plan, (outage_day, outage) = (
+        first(whole, HORIZON_DAYS * day),
+        None,
+        draw_outage(whole, rng),
+    )
     for today in range(whole.days):
         left = whole.periods - today * day
         if surprises and today == outage_day:
             instance = replace(instance, rules=(*instance.rules, outage))
-        start = {"plan": plan, "keep_hours": frozen * whole.period_hours, "change_price": options.price}
+        start = {
+            "plan": plan,
+            "keep_hours": frozen * whole.period_hours,
+            "change_price": options.price,
+        }
         answer = pipebench.solve(
             instance,
             seconds=options.seconds,
@@ -59,7 +67,9 @@ def play(name, seed, options, *, surprises, from_plan=True):
             diary.changes += int(differs.sum())
             diary.frozen_changes += int(differs[:, :frozen].sum())
             diary.near_shares.append(float(differs[:, : WATCHED_DAYS * day].mean()))
-        done = pipebench.score(first(instance, day), pipebench.Schedule.from_array(schedule.to_array()[:, :day]))
+        done = pipebench.score(
+            first(instance, day), pipebench.Schedule.from_array(schedule.to_array()[:, :day])
+        )
         diary.interfaces += done.interfaces
         diary.shortfall += done.violation
         diary.breaches += answer.best.score.breaches
@@ -69,7 +79,9 @@ def play(name, seed, options, *, surprises, from_plan=True):
                 schedule = pipebench.Schedule(schedule.lots, schedule.reversed_pipes)
             stocks = gauged(instance, schedule, day, rng) if surprises else None
             rolls = left - day >= instance.periods
-            instance, plan = pipebench.advance(instance, schedule, day, keep_horizon=rolls, stocks=stocks)
+            instance, plan = pipebench.advance(
+                instance, schedule, day, keep_horizon=rolls, stocks=stocks
+            )
     return diary
 
 
@@ -89,39 +101,63 @@ def gauged(instance, schedule, day, rng):
 
 
 def best_known(instance):
-    return next(known.best for known in pipebench.known_results(instance) if known.kind == "fixed-directions")
+    return next(
+        known.best
+        for known in pipebench.known_results(instance)
+        if known.kind == "fixed-directions"
+    )
 
 
 def draw_outage(instance, rng):
     """A day, and one of the three pipes that pump most in the best known schedule."""
-    busiest = np.argsort(-np.count_nonzero(best_known(instance).schedule.to_array(), axis=1), kind="stable")[:3]
+    busiest = np.argsort(
+        -np.count_nonzero(best_known(instance).schedule.to_array(), axis=1), kind="stable"
+    )[:3]
     pipe = instance.pipes[rng.choice(busiest)].name
-    return rng.integers(1, instance.days - 2), Maintenance(FROZEN_HOURS, FROZEN_HOURS + 24, pipe=pipe)
+    return rng.integers(1, instance.days - 2), Maintenance(
+        FROZEN_HOURS, FROZEN_HOURS + 24, pipe=pipe
+    )
 
 
 def calm_row(name, seed, options):
-    diary, best = play(name, seed, options, surprises=False), best_known(pipebench.load_instance(name)).score.interfaces
+    diary, best = (
+        play(name, seed, options, surprises=False),
+        best_known(pipebench.load_instance(name)).score.interfaces,
+    )
     interfaces = diary.interfaces, best, f"{diary.interfaces / best:.2f}"
-    shares = (f"{100 * share:.1f} %" for share in (np.mean(diary.near_shares), max(diary.near_shares)))
+    shares = (
+        f"{100 * share:.1f} %" for share in (np.mean(diary.near_shares), max(diary.near_shares))
+    )
     return name, seed, f"{sum(diary.feasible)} of {len(diary.feasible)}", *interfaces, *shares
 
 
 def surprised_row(name, seed, options):
-    near, scratch = (play(name, seed, options, surprises=True, from_plan=each) for each in (True, False))
+    near, scratch = (
+        play(name, seed, options, surprises=True, from_plan=each) for each in (True, False)
+    )
     changes = near.changes, scratch.changes, f"{near.changes / max(1, scratch.changes):.2f}"
-    shortfalls, interfaces = map(readable, (near.shortfall, scratch.shortfall)), (near.interfaces, scratch.interfaces)
+    shortfalls, interfaces = (
+        map(readable, (near.shortfall, scratch.shortfall)),
+        (near.interfaces, scratch.interfaces),
+    )
     return name, seed, near.breaches, near.frozen_changes, *changes, *shortfalls, *interfaces
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--calm", nargs="*", default=CALM, help="instances to play without surprises")
-    parser.add_argument("--surprised", nargs="*", default=SURPRISED, help="instances to play with them")
+    parser.add_argument(
+        "--calm", nargs="*", default=CALM, help="instances to play without surprises"
+    )
+    parser.add_argument(
+        "--surprised", nargs="*", default=SURPRISED, help="instances to play with them"
+    )
     parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     parser.add_argument("--seconds", type=float, default=2, help="for each day")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--price", type=float, help="of a change, in place of the default")
-    parser.add_argument("--orders-only", action="store_true", help="forget each outlook, as a CSV file does")
+    parser.add_argument(
+        "--orders-only", action="store_true", help="forget each outlook, as a CSV file does"
+    )
     options = parser.parse_args()
     if options.calm:
         header = ["instance", "seed", "feasible days", "interfaces", "best known", "ratio"]
@@ -129,9 +165,21 @@ def main():
         rows = (calm_row(name, seed, options) for name in options.calm for seed in options.seeds)
         print_table(f"No surprise, {options.seconds:g} s a day", header, rows)
     if options.surprised:
-        header = ["instance", "seed", "breaches", "frozen lots changed", "changes", "from scratch", "ratio"]
+        header = [
+            "instance",
+            "seed",
+            "breaches",
+            "frozen lots changed",
+            "changes",
+            "from scratch",
+            "ratio",
+        ]
         header += ["violation m³", "from scratch", "interfaces", "from scratch"]
-        rows = (surprised_row(name, seed, options) for name in options.surprised for seed in options.seeds)
+        rows = (
+            surprised_row(name, seed, options)
+            for name in options.surprised
+            for seed in options.seeds
+        )
         print_table(f"With surprises, {options.seconds:g} s a day", header, rows)
 
 

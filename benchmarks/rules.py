@@ -17,7 +17,10 @@ from pipebench import rules
 def with_full_tables(instance):
     """Every pair, pipe, area and tank has a row of each kind that could name it."""
     rows = [
-        *(rules.InterfaceCost(*pair, 50_000 + n) for n, pair in enumerate(combinations(instance.products, 2))),
+        *(
+            rules.InterfaceCost(*pair, 50_000 + n)
+            for n, pair in enumerate(combinations(instance.products, 2))
+        ),
         *(rules.PumpingCost(2 + n, product=product) for n, product in enumerate(instance.products)),
         *(rules.ClosingStock(tank.area, tank.product, tank.opening) for tank in instance.tanks),
         *(rules.AreaLimit(area, 1, 1) for area in instance.areas),
@@ -34,13 +37,16 @@ def main():
         "every rule: P07-2-all-rules": ruled,
         "every rule, full tables": with_full_tables(ruled),
     }
-    lots = np.random.default_rng(0).integers(0, len(ruled.products) + 1, (150, *ruled.shape), np.int8)
-    scorers = [pipebench.CompiledSimulator(instance).score for instance in cases.values()]
-    timings = np.array([[timeit.timeit(lambda s=s: s(lots), number=500) for s in scorers] for _ in range(8)]).min(
-        axis=0
+    lots = np.random.default_rng(0).integers(
+        0, len(ruled.products) + 1, (150, *ruled.shape), np.int8
     )
+    scorers = [pipebench.CompiledSimulator(instance).score for instance in cases.values()]
+    timings = np.array(
+        [[timeit.timeit(lambda s=s: s(lots), number=500) for s in scorers] for _ in range(8)]
+    ).min(axis=0)
     rows = [
-        (name, len(case.rules), f"{t / timings[0]:.2f}") for (name, case), t in zip(cases.items(), timings, strict=True)
+        (name, len(case.rules), f"{t / timings[0]:.2f}")
+        for (name, case), t in zip(cases.items(), timings, strict=True)
     ]
     print_table("Scoring with rules", ("instance", "rows of rules", "time, relative"), rows)
 

@@ -35,8 +35,12 @@ def grouped(runs, key):
 
 def postprocessed(run):
     """The score after `+postprocess`, which draws no random number; so the search need not be run a second time."""
-    problem = pipebench.Problem(run.instance, pipebench.CompiledSimulator(run.instance), pipebench.Budget())
-    schedule = pipebench.create("pass", "postprocess")(run.result.best.schedule, problem, np.random.default_rng(0))
+    problem = pipebench.Problem(
+        run.instance, pipebench.CompiledSimulator(run.instance), pipebench.Budget()
+    )
+    schedule = pipebench.create("pass", "postprocess")(
+        run.result.best.schedule, problem, np.random.default_rng(0)
+    )
     return pipebench.score(run.instance, schedule)
 
 

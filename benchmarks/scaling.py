@@ -35,7 +35,9 @@ PAST_THE_LIMITS = {
 def tasks(pipes: int, periods: int, folder: Path) -> dict[str, Callable[[], object]]:
     instance, schedule = pipebench.generate_instance(pipes=pipes, areas=pipes, periods=periods)
     simulator = pipebench.CompiledSimulator(instance)
-    population = np.random.default_rng(0).integers(6, size=(POPULATION, pipes, periods), dtype=np.int8)
+    population = np.random.default_rng(0).integers(
+        6, size=(POPULATION, pipes, periods), dtype=np.int8
+    )
 
     def instance_file(name: str) -> object:
         pipebench.write_instance(instance, folder / name)
@@ -64,7 +66,9 @@ def tasks(pipes: int, periods: int, folder: Path) -> dict[str, Callable[[], obje
 
 def measure(turns: list[Callable[[], object]], repeats: int) -> tuple[list[float], list[float]]:
     """The milliseconds of each task, and its megabytes."""
-    times = [[timeit(task, timer=time.process_time, number=1) for task in turns] for _ in range(repeats)]
+    times = [
+        [timeit(task, timer=time.process_time, number=1) for task in turns] for _ in range(repeats)
+    ]
     return (1e3 * np.min(times, axis=0)).tolist(), [megabytes(task) for task in turns]
 
 
@@ -81,10 +85,16 @@ def print_growth(factor: int, repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sized = [tasks(PIPES * wider, PERIODS * longer, Path(folder)) for wider, longer in scales]
         costs = {name: measure([each[name] for each in sized], repeats) for name in sized[0]}
-    sizes = [f"{PIPES * wider} pipes, {PERIODS * longer} periods ({wider * longer}×)" for wider, longer in scales]
+    sizes = [
+        f"{PIPES * wider} pipes, {PERIODS * longer} periods ({wider * longer}×)"
+        for wider, longer in scales
+    ]
     for index, quantity in enumerate(["time, ms", "memory, MB"]):
         figures = {name: cost[index] for name, cost in costs.items()}
-        rows = [[name, *(f"{each:.2f} ({each / row[0]:.1f}×)" for each in row)] for name, row in figures.items()]
+        rows = [
+            [name, *(f"{each:.2f} ({each / row[0]:.1f}×)" for each in row)]
+            for name, row in figures.items()
+        ]
         print_table("Growth", [quantity, *sizes], rows)
 
 
@@ -96,14 +106,21 @@ def refuse(text: str) -> None:
 
 def print_refusals(repeats: int) -> None:
     text = instance_to_toml(pipebench.load_instance("P07-2"))
-    costs = measure([partial(refuse, text.replace(*edit)) for edit in PAST_THE_LIMITS.values()], repeats)
-    rows = [(name, f"{ms:.2f}", f"{mb:.2f}") for name, ms, mb in zip(PAST_THE_LIMITS, *costs, strict=True)]
+    costs = measure(
+        [partial(refuse, text.replace(*edit)) for edit in PAST_THE_LIMITS.values()], repeats
+    )
+    rows = [
+        (name, f"{ms:.2f}", f"{mb:.2f}")
+        for name, ms, mb in zip(PAST_THE_LIMITS, *costs, strict=True)
+    ]
     print_table("Refusals", ["refusing P07-2 with", "time, ms", "memory, MB"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--factor", type=int, default=10, help="how many times the thesis's pipes and periods")
+    parser.add_argument(
+        "--factor", type=int, default=10, help="how many times the thesis's pipes and periods"
+    )
     parser.add_argument("--repeats", type=int, default=15)
     options = parser.parse_args()
     print_growth(options.factor, options.repeats)

@@ -86,11 +86,22 @@ def lone_rows(name, evaluations, repeats):
             for _ in range(repeats)
         ]
         ours, theirs = sorted(rates, key=lambda pair: pair[0] / pair[1])[repeats // 2]
-        yield name, what, f"{1e6 / ours:.1f}", f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}×"
+        yield (
+            name,
+            what,
+            f"{1e6 / ours:.1f}",
+            f"{ours:,.0f}",
+            f"{theirs:,.0f}",
+            f"{ours / theirs:.1f}×",
+        )
 
 
 def archive_row(name, evaluations, repeats):
-    instance, recipe, offer = pipebench.load_instance(name), load_plugins().recipe("ag-transf1"), Archive.offer
+    instance, recipe, offer = (
+        pipebench.load_instance(name),
+        load_plugins().recipe("ag-transf1"),
+        Archive.offer,
+    )
 
     def slowdown(seed):
         spent = []
@@ -115,9 +126,20 @@ def main():
     parser.add_argument("--run-evaluations", type=int, default=DEFAULT_EVALUATIONS)
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
-    rows = [row for name in options.instances for row in lone_rows(name, options.evaluations, options.repeats)]
-    print_table("One schedule at a time", ("instance", "schedules", "µs", "a second", "NumPy", "ratio"), rows)
-    rows = [archive_row(name, options.run_evaluations, options.repeats) for name in options.instances[:2]]
+    rows = [
+        row
+        for name in options.instances
+        for row in lone_rows(name, options.evaluations, options.repeats)
+    ]
+    print_table(
+        "One schedule at a time",
+        ("instance", "schedules", "µs", "a second", "NumPy", "ratio"),
+        rows,
+    )
+    rows = [
+        archive_row(name, options.run_evaluations, options.repeats)
+        for name in options.instances[:2]
+    ]
     print_table("What the archive adds to `ag-transf1`", ("instance", "time"), rows)
 
 

@@ -35,20 +35,34 @@ def spread(values, spell=readable):
 
 def anneal_row(name, options):
     spec = "anneal:chromosome=pipe-directions" if name == "P07-3" else "anneal"
-    results = [run.result for run in pipebench.run(spec, name, runs=options.seeds, seconds=10, out=None)]
+    results = [
+        run.result for run in pipebench.run(spec, name, runs=options.seeds, seconds=10, out=None)
+    ]
     published = next(
-        known for known in pipebench.known_results(pipebench.load_instance(name)) if known.kind == "published"
+        known
+        for known in pipebench.known_results(pipebench.load_instance(name))
+        if known.kind == "published"
     )
     beaten = [
         next(
-            (step.seconds for step in r.improvements if step.feasible and step.fitness < published.best.score.fitness),
+            (
+                step.seconds
+                for step in r.improvements
+                if step.feasible and step.fitness < published.best.score.fitness
+            ),
             r.seconds,
         )
         for r in results
     ]
     feasible = [result.best.score.fitness for result in results if result.best.score.feasible]
     rate = median(result.evaluations / result.seconds for result in results) / 1e6
-    return name, f"{len(feasible)} of {len(results)}", spread(feasible), f"{max(beaten):.2f}", f"{rate:.1f}"
+    return (
+        name,
+        f"{len(feasible)} of {len(results)}",
+        spread(feasible),
+        f"{max(beaten):.2f}",
+        f"{rate:.1f}",
+    )
 
 
 def solve_row(name, options):
@@ -67,8 +81,16 @@ def solve_row(name, options):
 def solved(name, options, *, seed=0, front=False):
     instance = pipebench.load_instance(name)
     seconds = options.seconds * (instance.days / 7) ** 2 if front else options.seconds
-    result, command = solve_and_command(instance, seconds, seed, fixed=name not in CHOSEN, front=front)
-    print(command, readable(result.best.score.fitness), result.lower_bound, f"{result.seconds:.1f} s", file=sys.stderr)
+    result, command = solve_and_command(
+        instance, seconds, seed, fixed=name not in CHOSEN, front=front
+    )
+    print(
+        command,
+        readable(result.best.score.fitness),
+        result.lower_bound,
+        f"{result.seconds:.1f} s",
+        file=sys.stderr,
+    )
     if options.record:
         record_solved(instance, result, command)
     return result
@@ -78,10 +100,18 @@ def front_row(name, options):
     answer = solved(name, options, front=True)
     widest = max(step.gap for step in steps_of(answer.front, answer.volume_bounds))
     ends = (
-        f"{point.score.interfaces}, {readable(point.score.volume)}" for point in (answer.front[0], answer.front[-1])
+        f"{point.score.interfaces}, {readable(point.score.volume)}"
+        for point in (answer.front[0], answer.front[-1])
     )
     proved = "yes" if answer.front_proved else "no"
-    return name, len(answer.front), *ends, proved, f"{100 * float(widest):.2g}", round(answer.seconds)
+    return (
+        name,
+        len(answer.front),
+        *ends,
+        proved,
+        f"{100 * float(widest):.2g}",
+        round(answer.seconds),
+    )
 
 
 def gap_row(name, options):
@@ -118,16 +148,26 @@ def network_row(size, options):
             found = json.load(process.stdout)
             megabytes = os.wait4(process.pid, 0)[2].ru_maxrss // 1024
     fitness = readable(found["fitness"]) if found["feasible"] else "infeasible"
-    return *size, readable(pipebench.score(instance, planted).fitness), fitness, round(found["seconds"]), megabytes
+    return (
+        *size,
+        readable(pipebench.score(instance, planted).fitness),
+        fitness,
+        round(found["seconds"]),
+        megabytes,
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=("anneal", "solve", "fronts", "gaps", "networks"))
-    parser.add_argument("--instances", nargs="+", help="in place of the table's own; `networks` makes its own")
+    parser.add_argument(
+        "--instances", nargs="+", help="in place of the table's own; `networks` makes its own"
+    )
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=60, help="for `solve`")
-    parser.add_argument("--record", action="store_true", help="merge what `solve` finds into the best known results")
+    parser.add_argument(
+        "--record", action="store_true", help="merge what `solve` finds into the best known results"
+    )
     options = parser.parse_args()
     header, row, cases = {
         "anneal": (
@@ -135,14 +175,30 @@ def main():
             anneal_row,
             THESIS,
         ),
-        "solve": (("instance", "fitness", "proved optimal", "gap %", "stops", "s"), solve_row, THESIS),
+        "solve": (
+            ("instance", "fitness", "proved optimal", "gap %", "stops", "s"),
+            solve_row,
+            THESIS,
+        ),
         "fronts": (
-            ("instance", "points", "first: interfaces, m³", "last", "proved", "widest gap in volume, %", "s"),
+            (
+                "instance",
+                "points",
+                "first: interfaces, m³",
+                "last",
+                "proved",
+                "widest gap in volume, %",
+                "s",
+            ),
             front_row,
             FIXED_DIRECTIONS,
         ),
         "gaps": (("instance", "fitness", "lower bound", "gap %", "assuming", "s"), gap_row, LARGE),
-        "networks": (("pipes", "products", "periods", "planted fitness", "`solve`", "s", "MB"), network_row, NETWORKS),
+        "networks": (
+            ("pipes", "products", "periods", "planted fitness", "`solve`", "s", "MB"),
+            network_row,
+            NETWORKS,
+        ),
     }[options.table]
     if options.instances and cases is not NETWORKS:
         cases = options.instances

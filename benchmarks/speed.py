@@ -52,7 +52,9 @@ def scoring(simulator, lots, evaluations):
 def searching(spec, instance, evaluations):
     registry = load_plugins([__file__])
     simulator = registry.setting("simulator", "compiled")
-    return search(instance, registry.recipe(spec), simulator, pipebench.Budget(evaluations), seed=0).evaluations
+    return search(
+        instance, registry.recipe(spec), simulator, pipebench.Budget(evaluations), seed=0
+    ).evaluations
 
 
 def rate(work, evaluations):
@@ -67,11 +69,22 @@ def ratios(name, evaluations, repeats):
     )
     compiled, plain = pipebench.CompiledSimulator(instance), NumpySimulator(instance)
     scores = compiled.score(lots)
-    np.testing.assert_allclose(plain.score(lots), (scores.volume, scores.interfaces, scores.violation))
-    fewer, ga = max(2 * POPULATION, evaluations // BASELINE_SHARE), partial(searching, "ag-transf1", instance)
+    np.testing.assert_allclose(
+        plain.score(lots), (scores.volume, scores.interfaces, scores.violation)
+    )
+    fewer, ga = (
+        max(2 * POPULATION, evaluations // BASELINE_SHARE),
+        partial(searching, "ag-transf1", instance),
+    )
     delayed = partial(searching, "ag-transf1:mutation=plain-numpy", instance)
     for what, ours, against, theirs, their_evaluations in (
-        ("scoring", partial(scoring, compiled, lots), "NumPy", partial(scoring, plain, lots), fewer),
+        (
+            "scoring",
+            partial(scoring, compiled, lots),
+            "NumPy",
+            partial(scoring, plain, lots),
+            fewer,
+        ),
         ("`ag-transf1`", ga, "stock pymoo GA", partial(stock_search, instance, 1), fewer),
         (
             "`nsga2`",
@@ -86,7 +99,14 @@ def ratios(name, evaluations, repeats):
             work(2 * POPULATION)
         rates = [(rate(ours, evaluations), rate(theirs, their_evaluations)) for _ in range(repeats)]
         our_rate, their_rate = sorted(rates, key=lambda pair: pair[0] / pair[1])[repeats // 2]
-        yield name, what, f"{our_rate:,.0f}", against, f"{their_rate:,.0f}", f"{our_rate / their_rate:,.1f}×"
+        yield (
+            name,
+            what,
+            f"{our_rate:,.0f}",
+            against,
+            f"{their_rate:,.0f}",
+            f"{our_rate / their_rate:,.1f}×",
+        )
 
 
 def main():
@@ -95,10 +115,27 @@ def main():
     parser.add_argument("--evaluations", type=int, default=DEFAULT_EVALUATIONS)
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
-    flags = ["--algo", "ag-transf1", "--algo", "nsga2", "--instance", "P14-2", "--runs", 1, "--jobs", 1]
+    flags = [
+        "--algo",
+        "ag-transf1",
+        "--algo",
+        "nsga2",
+        "--instance",
+        "P14-2",
+        "--runs",
+        1,
+        "--jobs",
+        1,
+    ]
     megabytes = side_by_side([*flags, "--evaluations", options.evaluations]).megabytes
-    rows = [row for name in options.instances for row in ratios(name, options.evaluations, options.repeats)]
-    print_table("Evaluations a second", ("instance", "what", "ours", "against", "theirs", "ratio"), rows)
+    rows = [
+        row
+        for name in options.instances
+        for row in ratios(name, options.evaluations, options.repeats)
+    ]
+    print_table(
+        "Evaluations a second", ("instance", "what", "ours", "against", "theirs", "ratio"), rows
+    )
     print(f"\nThe largest process takes {megabytes:.0f} MB.")
 
 

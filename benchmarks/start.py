@@ -36,18 +36,33 @@ def first_and_again(python, command):
 
 
 def row(command, pythons, turns):
-    times = [[time for python in pythons for time in first_and_again(python, command)] for _ in range(turns)]
-    return f"`pipebench {command}`", *(f"{median(column):.1f} s" for column in zip(*times, strict=True))
+    times = [
+        [time for python in pythons for time in first_and_again(python, command)]
+        for _ in range(turns)
+    ]
+    return f"`pipebench {command}`", *(
+        f"{median(column):.1f} s" for column in zip(*times, strict=True)
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", nargs=1, default=[], metavar="PYTHON", help="the interpreter of the other one")
+    parser.add_argument(
+        "--against", nargs=1, default=[], metavar="PYTHON", help="the interpreter of the other one"
+    )
     parser.add_argument("--commands", nargs="+", default=COMMANDS)
     parser.add_argument("--turns", type=int, default=3)
     options = parser.parse_args()
-    header = "command", "first use", "again", *("the other: first use", "again") * len(options.against)
-    rows = (row(command, [sys.executable, *options.against], options.turns) for command in options.commands)
+    header = (
+        "command",
+        "first use",
+        "again",
+        *("the other: first use", "again") * len(options.against),
+    )
+    rows = (
+        row(command, [sys.executable, *options.against], options.turns)
+        for command in options.commands
+    )
     print_table("Commands", header, rows)
 
 

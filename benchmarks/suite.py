@@ -29,16 +29,25 @@ def generated():
     """Each instance of the suite, with the schedule that it was built around."""
     network = pipebench.load_instance("P07-2")
     keys = ("pipes", "areas", "products", "periods")
-    shapes = {f"G{size[0]:02}x{size[-1]:03}": dict(zip(keys, size, strict=True)) for size in RANDOM_NETWORKS}
-    shapes |= {f"T08x{periods:03}": {"network": network, "periods": periods} for periods in THESIS_PERIODS}
+    shapes = {
+        f"G{size[0]:02}x{size[-1]:03}": dict(zip(keys, size, strict=True))
+        for size in RANDOM_NETWORKS
+    }
+    shapes |= {
+        f"T08x{periods:03}": {"network": network, "periods": periods} for periods in THESIS_PERIODS
+    }
     for seed, (shape, word) in enumerate(product(shapes, TIGHTNESS), 1):
-        yield pipebench.generate_instance(seed, **shapes[shape], tightness=TIGHTNESS[word], name=f"{shape}-{word}")
+        yield pipebench.generate_instance(
+            seed, **shapes[shape], tightness=TIGHTNESS[word], name=f"{shape}-{word}"
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true")
-    parser.add_argument("--algorithms", nargs="+", default=("anneal", "nsga2", "cpsat", "ag-transf1", "ag-transf2"))
+    parser.add_argument(
+        "--algorithms", nargs="+", default=("anneal", "nsga2", "cpsat", "ag-transf1", "ag-transf2")
+    )
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--seconds", type=float, default=2)
     options = parser.parse_args()
@@ -51,9 +60,15 @@ def main():
     )
     rows = []
     for standing in comparison.standings:
-        samples = [(c, s) for c in comparison.contests for s in c.samples if s.label == standing.algorithm]
-        gaps = [contest.gap(sample.median) for contest, sample in samples if sample.median is not None]
-        feasible = f"{sum(len(s.feasible) for _, s in samples)} of {sum(len(s.runs) for _, s in samples)}"
+        samples = [
+            (c, s) for c in comparison.contests for s in c.samples if s.label == standing.algorithm
+        ]
+        gaps = [
+            contest.gap(sample.median) for contest, sample in samples if sample.median is not None
+        ]
+        feasible = (
+            f"{sum(len(s.feasible) for _, s in samples)} of {sum(len(s.runs) for _, s in samples)}"
+        )
         rows.append(
             (
                 f"`{standing.algorithm}`",
@@ -62,7 +77,9 @@ def main():
                 f"{100 * median(gaps):.1f}" if gaps else "–",
             )
         )
-    print_table("Suite", ("algorithm", "mean rank", "feasible runs", "median gap % where feasible"), rows)
+    print_table(
+        "Suite", ("algorithm", "mean rank", "feasible runs", "median gap % where feasible"), rows
+    )
     print(f"\n{comparison.verdict}\n{comparison.friedman}")
 
 

@@ -22,4 +22,6 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(name[:200].casefold(), spellings, n=1):
         return f"unknown {what} {name!r}; did you mean {spellings[nearest[0]]!r}?"
     listed = ", ".join(list(spellings.values())[:12]) + (", …" if len(spellings) > 12 else "")
-    return f"unknown {what} {name!r}; " + (f"choose from {listed}" if listed else "there is none to choose from")
+    return f"unknown {what} {name!r}; " + (
+        f"choose from {listed}" if listed else "there is none to choose from"
+    )

@@ -36,7 +36,9 @@ class RefusedError(InputError):
     """A plugin's format cannot read a file, or cannot hold what it was asked to write."""
 
 
-def read_instance(path: Path | str, network: Path | str | None = None, plugins: Plugins = ()) -> Instance:
+def read_instance(
+    path: Path | str, network: Path | str | None = None, plugins: Plugins = ()
+) -> Instance:
     """Read a `.toml` file, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`).
 
     A plugin's format may take parameters, as in `p01.pddl:periods=30`.
@@ -77,11 +79,15 @@ def read_plan(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Pl
     return schedule_file.read_plan(path, instance)
 
 
-def write_schedule(schedule: Schedule, instance: Instance, path: Path | str, plugins: Plugins = ()) -> None:
+def write_schedule(
+    schedule: Schedule, instance: Instance, path: Path | str, plugins: Plugins = ()
+) -> None:
     """Write a schedule as `.json`, its pumping orders as `.csv` or `.xlsx`, or in a plugin's format."""
     if write := _method("write_schedule", path, plugins, required=True):
         check_writable(without_parameters(path), SCHEDULE)
-        write_readable(without_parameters(path), write(str | bytes, whole(schedule, instance), instance))
+        write_readable(
+            without_parameters(path), write(str | bytes, whole(schedule, instance), instance)
+        )
     else:
         schedule_file.write_schedule(schedule, instance, path)
 
@@ -101,7 +107,10 @@ def check_schedule_path(path: Path | str, plugins: Plugins = ()) -> None:
 def suffixes(job: str, plugins: Plugins = ()) -> list[str]:
     """The suffixes of the formats that have a method, such as `read_instance`."""
     entries = _registry(plugins).entries("format")
-    return [*_BUILT_IN[job], *(f".{entry.name}" for entry in entries if hasattr(entry.plugin_class, job))]
+    return [
+        *_BUILT_IN[job],
+        *(f".{entry.name}" for entry in entries if hasattr(entry.plugin_class, job)),
+    ]
 
 
 def installed_rules(plugins: Plugins = ()) -> dict[str, type[PluginRule]]:
@@ -129,7 +138,9 @@ def _claimed(path: Path | str, content: str) -> Path:
     return file
 
 
-def _method(job: str, path: Path | str, plugins: Plugins, *, required: bool = False) -> Callable[..., Any] | None:
+def _method(
+    job: str, path: Path | str, plugins: Plugins, *, required: bool = False
+) -> Callable[..., Any] | None:
     """The method of the plugin that the suffix names, held to a type of result. None for a built-in format."""
     file, parameters = split_parameters(path)
     if (suffix := Path(file).suffix.lower()) in _BUILT_IN[job]:
@@ -140,7 +151,9 @@ def _method(job: str, path: Path | str, plugins: Plugins, *, required: bool = Fa
         if not required:
             return None
         what = INSTANCE if job.endswith("instance") else SCHEDULE
-        raise InputError(f"{path}: the name of {what} file ends in {', '.join(known[:-1])} or {known[-1]}")
+        raise InputError(
+            f"{path}: the name of {what} file ends in {', '.join(known[:-1])} or {known[-1]}"
+        )
     name = suffix.removeprefix(".")
     method = getattr(registry.setting("format", f"{name}:{parameters}".rstrip(":")).build(), job)
 
@@ -150,12 +163,16 @@ def _method(job: str, path: Path | str, plugins: Plugins, *, required: bool = Fa
         except UnicodeDecodeError as error:
             raise InputError(f"{file} is not text in {error.encoding.upper()}") from None
         except InputError as error:
-            raise RefusedError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
+            raise RefusedError(
+                f"{file}{',' if str(error).startswith('line ') else ':'} {error}"
+            ) from None
         except Exception as error:
             raise PluginError(f"format {name!r} failed on {file}: {explain(error)}") from error
         if not isinstance(result, wanted):
             wanted = getattr(wanted, "__name__", "text or bytes")
-            raise PluginError(f"format {name!r} returned {type(result).__name__} from {job}, not {wanted}")
+            raise PluginError(
+                f"format {name!r} returned {type(result).__name__} from {job}, not {wanted}"
+            )
         return result
 
     return call

@@ -13,14 +13,19 @@ class _Annealing:
         "chromosome", "fixed", "Decides which directions may be chosen.", tune=False
     )
     effort: int = pipebench.parameter(
-        3_000, "Moves in the first round of cooling, for each pipe and period.", minimum=1, tune=(100, 30_000)
+        3_000,
+        "Moves in the first round of cooling, for each pipe and period.",
+        minimum=1,
+        tune=(100, 30_000),
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
         """Compile now, so that threads never wait for it and Ctrl-C always finds a search under way."""
         from pipebench_anneal.chain import Chain
 
-        unspent = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1))
+        unspent = pipebench.Problem(
+            instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1)
+        )
         Chain(unspent, self.chromosome(instance), default_rng(0)).warm_up()
 
     def _search(
@@ -43,14 +48,20 @@ class Anneal(_Annealing):
 class AnnealPass(_Annealing):
     """Anneals on from a finished schedule, and keeps its directions unless the chromosome may choose them."""
 
-    evaluations: int | None = pipebench.parameter(1_000_000, "Moves for each schedule.", minimum=1, tune=False)
-    seconds: float | None = pipebench.parameter(None, "Time for each schedule.", minimum=0.001, tune=False)
+    evaluations: int | None = pipebench.parameter(
+        1_000_000, "Moves for each schedule.", minimum=1, tune=False
+    )
+    seconds: float | None = pipebench.parameter(
+        None, "Time for each schedule.", minimum=0.001, tune=False
+    )
 
     def __post_init__(self) -> None:
         if self.evaluations is None and self.seconds is None:
             raise ValueError("give evaluations or seconds, or it would never end")
 
-    def __call__(self, schedule: pipebench.Schedule, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
+    def __call__(
+        self, schedule: pipebench.Schedule, problem: pipebench.Problem, rng: Generator
+    ) -> pipebench.Schedule:
         return self._search(problem, rng, schedule)
 
 

@@ -17,17 +17,29 @@ from pipebench_anneal.walk import Climate, walk
 
 _STEPS = 100  # temperatures in a cooling, each near enough to the last for the walk to stay settled
 _CHUNK = 20_000  # moves at one temperature at most: a few milliseconds, so that cooling keeps up with a clock
-_COST_SAMPLES = 12  # lots that are tried to learn the size of the instance's costs; only their order matters
+_COST_SAMPLES = (
+    12  # lots that are tried to learn the size of the instance's costs; only their order matters
+)
 
 # A limit's weight is the price of a step outside it.
-_FIRST_WEIGHT = 30  # `hot` over this: light, so that a walk begins by roaming through infeasible schedules
+_FIRST_WEIGHT = (
+    30  # `hot` over this: light, so that a walk begins by roaming through infeasible schedules
+)
 _LIGHTEST = 50  # the temperature over this: a lighter limit would not be felt, and would take long to tighten
 _HEAVIEST = 100  # times `hot`: no saving outweighs that, so a limit that is still broken is stuck
-_MOST_PRECEDENCE = 1e6  # times that for a rule, where a breach is so much dearer: more would drown the fitness
-_TIGHTEN, _RELAX = 1.05, 0.99  # at each review; they balance when a limit is broken a sixth of the time
+_MOST_PRECEDENCE = (
+    1e6  # times that for a rule, where a breach is so much dearer: more would drown the fitness
+)
+_TIGHTEN, _RELAX = (
+    1.05,
+    0.99,
+)  # at each review; they balance when a limit is broken a sixth of the time
 _REVIEW = 2  # moves between reviews, for each pipe and root of the periods: a chance to answer the last one
 _SHORTEST_REVIEW = 100  # moves, since a review looks at every limit
-_ROAM, _MEND = 2, 4  # steps without a feasible schedule in which weights still relax, and then in which they do not
+_ROAM, _MEND = (
+    2,
+    4,
+)  # steps without a feasible schedule in which weights still relax, and then in which they do not
 
 
 class Chain:
@@ -47,7 +59,9 @@ class Chain:
         self._heading = freedom.heading
         self._terrain, self._joints = terrain_of(instance, freedom), joints_of(instance, freedom)
         self._walker = walker_on(self._terrain, freedom.heading, rng)
-        self._review = max(_SHORTEST_REVIEW, round(_REVIEW * len(instance.pipes) * math.sqrt(instance.periods)))
+        self._review = max(
+            _SHORTEST_REVIEW, round(_REVIEW * len(instance.pipes) * math.sqrt(instance.periods))
+        )
         self.draft = kernels.draft_of(problem)
 
     def warm_up(self) -> None:
@@ -75,7 +89,11 @@ class Chain:
             self._move_to(self._idle if afresh else self.draft.best)
             self.cool(self._scale.exploring(heat), moves * EXPLORE_SHARE, EXPLORE_SHARE)
             self._move_to(self.draft.best)
-            self.cool(self._scale.polishing(), moves * POLISH_SHARE, POLISH_SHARE / (POLISH_SHARE + TIDY_SHARE))
+            self.cool(
+                self._scale.polishing(),
+                moves * POLISH_SHARE,
+                POLISH_SHARE / (POLISH_SHARE + TIDY_SHARE),
+            )
             self._tidy(moves * TIDY_SHARE, 1.0)
             moves, afresh = moves * cooling.GROWTH, not afresh
 
@@ -84,7 +102,11 @@ class Chain:
         dry_steps, last_step, was_feasible = 0, 0, True
         for share, chunk in self._chunks(moves, budget_share):
             if (step := int(share * _STEPS)) != last_step:
-                dry_steps, last_step, was_feasible = 0 if was_feasible else dry_steps + 1, step, False
+                dry_steps, last_step, was_feasible = (
+                    0 if was_feasible else dry_steps + 1,
+                    step,
+                    False,
+                )
                 if dry_steps and dry_steps % (_ROAM + _MEND) == 0:
                     self._clear_what_is_stuck()
             # On a large network some tank is always on trial, so all are kept at once only while none is relaxed.
@@ -99,7 +121,9 @@ class Chain:
                 tighten=_TIGHTEN,
                 relax=_RELAX if relaxes else 1.0,
             )
-            was_feasible |= walk(self._terrain, self._joints, self.draft, self._walker, climate, chunk)
+            was_feasible |= walk(
+                self._terrain, self._joints, self.draft, self._walker, climate, chunk
+            )
 
     def _tidy(self, moves: float, budget_share: float) -> None:
         """Take stops out of a feasible best schedule, too cold and too strict for anything else to get worse."""
@@ -120,7 +144,9 @@ class Chain:
             made = problem.evaluations - first
             if (share := max(made / moves, by_budget)) >= 1:
                 return
-            in_all = made / share if share else 0  # at the pace so far, which a rule in plain Python makes slow
+            in_all = (
+                made / share if share else 0
+            )  # at the pace so far, which a rule in plain Python makes slow
             yield share, max(self._review, min(_CHUNK, int(in_all / _STEPS)))
 
     def _clear_what_is_stuck(self) -> None:
@@ -130,11 +156,16 @@ class Chain:
         """
         draft, terrain = self.draft, self._terrain
         lots = draft.lots.copy()
-        stuck = np.flatnonzero((draft.weights >= self._heaviest) & (draft.found > 0) & terrain.binding)
+        stuck = np.flatnonzero(
+            (draft.weights >= self._heaviest) & (draft.found > 0) & terrain.binding
+        )
         for limit in stuck:
             for pipe in terrain.bearers[terrain.start[limit] : terrain.start[limit + 1]]:
                 is_tank = limit < len(terrain.least)
-                lots[pipe, abs(lots[pipe]) == limit % terrain.products + 1 if is_tank else slice(None)] = 0
+                lots[
+                    pipe,
+                    abs(lots[pipe]) == limit % terrain.products + 1 if is_tank else slice(None),
+                ] = 0
         if len(stuck):
             self._move_to(lots)
 
@@ -151,7 +182,12 @@ class Chain:
 
     def _dearest_lot(self) -> float:
         """The most that a single lot changes the goals and costs by, out of a few."""
-        draft, costs, rng, changes = self.draft, ~self._terrain.binding, np.random.default_rng(0), []
+        draft, costs, rng, changes = (
+            self.draft,
+            ~self._terrain.binding,
+            np.random.default_rng(0),
+            [],
+        )
         draft.hold(self._idle)
         base = draft.found[costs].sum()
         for pipe in rng.integers(len(self._idle), size=_COST_SAMPLES):
@@ -165,8 +201,12 @@ class Chain:
         """By limit, how much heavier than a tank it may get: a rule outweighs tanks as far as the fitness says."""
         instance = self._problem.instance
         step = float(instance.weights.violation) * _mean_lot(instance)
-        of_rules = np.clip(float(instance.weights.breach) / step if step else 1.0, 1.0, _MOST_PRECEDENCE)
-        return np.where(np.arange(len(self._terrain.binding)) < len(self._terrain.least), 1.0, of_rules)
+        of_rules = np.clip(
+            float(instance.weights.breach) / step if step else 1.0, 1.0, _MOST_PRECEDENCE
+        )
+        return np.where(
+            np.arange(len(self._terrain.binding)) < len(self._terrain.least), 1.0, of_rules
+        )
 
 
 def _mean_lot(instance: pipebench.Instance) -> float:

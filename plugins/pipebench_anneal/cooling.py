@@ -3,18 +3,31 @@
 from typing import NamedTuple
 
 GROWTH = 1.15  # each round is longer than the last, so a budget of any size ends with rounds that suit it
-POLISH_SHARE, TIDY_SHARE = 0.08, 0.04  # of a round's moves; its cold ends have little to choose from
+POLISH_SHARE, TIDY_SHARE = (
+    0.08,
+    0.04,
+)  # of a round's moves; its cold ends have little to choose from
 EXPLORE_SHARE = 1 - POLISH_SHARE - TIDY_SHARE
-FIRST_TIDY_SHARE = 0.5  # of the budget at most, for a given schedule: the search must still get its turn
-FRESH_HEAT = 0.7, 1.5  # times `hot`, drawn for each round, since no one temperature suits every instance
+FIRST_TIDY_SHARE = (
+    0.5  # of the budget at most, for a given schedule: the search must still get its turn
+)
+FRESH_HEAT = (
+    0.7,
+    1.5,
+)  # times `hot`, drawn for each round, since no one temperature suits every instance
 REHEAT = 0.1, 0.7  # the same from the best schedule, of which something should survive
 
 _SHORT_BATCH = 6  # lots: a move adds or drops about this many, so their price is felt even if interfaces are free
 _HOT = 0.3  # times the dearest price, which is then paid about once in thirty tries
 _COLD = 60  # the cheapest price over the last temperature: a fraction of a batch, such as one lot, still counts
-_WIDEST_RANGE = 10_000  # between the prices that are felt, or a negligible one would take most of the cooling
+_WIDEST_RANGE = (
+    10_000  # between the prices that are felt, or a negligible one would take most of the cooling
+)
 _POLISH_COOLING = 20  # from `cold` down to where no lot is added by chance
-_TIDY_COOLING = 50, 200  # below `cold` at the start and the end: too cold for the fitness to get worse
+_TIDY_COOLING = (
+    50,
+    200,
+)  # below `cold` at the start and the end: too cold for the fitness to get worse
 
 # A stop's price, in temperatures. Stops are not in the fitness, so the price fades as the walk cools.
 _EXPLORING_STOP = 0.5  # keeps batches in one piece, and bars no move

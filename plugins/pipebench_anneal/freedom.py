@@ -33,7 +33,9 @@ def freedom_of(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Freed
     reversed_at_start, may_turn = directions(start)
     may_flip = np.zeros(len(pipes), np.bool_)
     for _ in range(_SAMPLES if chromosome.low.size < _MANY_GENES else _FEW_SAMPLES):
-        genes = rng.integers(chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True)
+        genes = rng.integers(
+            chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True
+        )
         against, turns = directions(chromosome.decode(genes)[0])
         may_flip, may_turn = may_flip | (against & ~bound), may_turn | turns
     return Freedom(np.where(reversed_at_start & ~may_turn, -heading, heading), may_flip, may_turn)

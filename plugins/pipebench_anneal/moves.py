@@ -4,13 +4,23 @@ A move edits either the pipe's periods, or its sequence of lots with the pauses 
 """
 
 from pipebench import compiled
-from pipebench.kernels import Draft, gather_lots, lots_before, move_stretch, next_other, previous_other, scatter_lots
+from pipebench.kernels import (
+    Draft,
+    gather_lots,
+    lots_before,
+    move_stretch,
+    next_other,
+    previous_other,
+    scatter_lots,
+)
 from pipebench_anneal.chance import Stream, below, happens, span
 from pipebench_anneal.shuttle import shuttle
 from pipebench_anneal.terrain import Row, Terrain, Walker
 
 _EITHER = 0.5  # between two choices that mirror each other
-_FAVOURED = 0.7  # an aimed move uses the broken tank's product; another may be what pushes that one out
+_FAVOURED = (
+    0.7  # an aimed move uses the broken tank's product; another may be what pushes that one out
+)
 _REDIRECTS = 0.03  # rare, since it undoes most of a pipe's work and is seldom accepted
 _BY_LOTS = 0.3  # changes the order of batches without disturbing when the pipe runs
 
@@ -18,10 +28,22 @@ _BY_LOTS = 0.3  # changes the order of batches without disturbing when the pipe 
 _GROW, _RELABEL, _OVERWRITE, _SHIFT = 30, 40, 55, 80
 _LONGEST_GROWTH, _LONGEST_OVERWRITE = 12, 24  # periods; a longer change seldom fits the tanks
 _PIPEFUL = 0.1  # an overwrite is as long as the pipe, which flushes it
-_AT_RUN_START, _AT_RUN_END = 0.2, 0.25  # of overwrites, then of the rest: there a new batch splits no old one
-_PART_OF_RUN = 0.7  # is shifted and not all of it, since tanks seldom have room for a whole batch elsewhere
-_NEAR, _FAR = 48, 0.1  # periods each way that a stretch moves within, and the share that may go anywhere
-_IDLE, _GIVEN, _FILLERS = 3, 5, 10  # cumulative shares; the rest take a neighbour's product, at no interface
+_AT_RUN_START, _AT_RUN_END = (
+    0.2,
+    0.25,
+)  # of overwrites, then of the rest: there a new batch splits no old one
+_PART_OF_RUN = (
+    0.7  # is shifted and not all of it, since tanks seldom have room for a whole batch elsewhere
+)
+_NEAR, _FAR = (
+    48,
+    0.1,
+)  # periods each way that a stretch moves within, and the share that may go anywhere
+_IDLE, _GIVEN, _FILLERS = (
+    3,
+    5,
+    10,
+)  # cumulative shares; the rest take a neighbour's product, at no interface
 
 _FLIPS = 0.3  # of redirections, where a pipe may also turn: it runs the other way throughout
 _FLUSHED = 0.7  # of turns; the others count on what the pipe already holds
@@ -29,7 +51,9 @@ _AFRESH = 0.7  # of redirections drop the later lots, which were chosen for the 
 
 
 @compiled(allocates=False, inline=True)
-def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int) -> bool:
+def propose(
+    terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int
+) -> bool:
     """Write into `walker.row` the pipe's row with an edit near `period`, and say if that changed it.
 
     `favourite` is a product, or 0.
@@ -40,14 +64,22 @@ def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: i
     latest = previous_other(old, period + 1, 0) if terrain.may_turn[pipe] else -1
     if latest >= 0:
         sign = 1 if old[latest] > 0 else -1
-    product = sign * (favourite if favourite and happens(stream, _FAVOURED) else 1 + below(stream, terrain.products))
+    product = sign * (
+        favourite
+        if favourite and happens(stream, _FAVOURED)
+        else 1 + below(stream, terrain.products)
+    )
     if (terrain.may_flip[pipe] or terrain.may_turn[pipe]) and happens(stream, _REDIRECTS):
         return _redirect(terrain, old, walker.row, stream, pipe, period, product)
 
     source, target, at = old, walker.row, period
     lots = gather_lots(walker.lots, old) if happens(stream, _BY_LOTS) else 0
     if lots:
-        source, target, at = walker.lots[:lots], walker.edited, min(lots_before(old, period), lots - 1)
+        source, target, at = (
+            walker.lots[:lots],
+            walker.edited,
+            min(lots_before(old, period), lots - 1),
+        )
     inlet = sign * terrain.inlets[pipe, int(sign < 0)]
     first, last, to, value = _choose(source, at, stream, product, inlet, terrain.segments[pipe])
     changed = move_stretch(target, source, first, last, to, value)
@@ -57,16 +89,22 @@ def propose(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: i
 
 
 @compiled(allocates=False, inline=True)
-def _choose(row: Row, at: int, stream: Stream, product: int, inlet: int, segments: int) -> tuple[int, int, int, int]:
+def _choose(
+    row: Row, at: int, stream: Stream, product: int, inlet: int, segments: int
+) -> tuple[int, int, int, int]:
     """A stretch to take out, where it starts when it is put back, and what it then holds."""
     size, value, kind, forward = len(row), row[at], below(stream, 100), happens(stream, _EITHER)
     first, last = previous_other(row, at, value) + 1, next_other(row, at, value)
     if kind < _GROW:
         length = span(stream, _LONGEST_GROWTH)
         if happens(stream, _EITHER):  # the run grows over its neighbour
-            first, last = (last, min(size, last + length)) if forward else (max(0, first - length), first)
+            first, last = (
+                (last, min(size, last + length)) if forward else (max(0, first - length), first)
+            )
             return first, last, first, value
-        first, last = (max(first, last - length), last) if forward else (first, min(last, first + length))
+        first, last = (
+            (max(first, last - length), last) if forward else (first, min(last, first + length))
+        )
     elif _RELABEL <= kind < _OVERWRITE:
         length = segments if happens(stream, _PIPEFUL) else span(stream, _LONGEST_OVERWRITE)
         if not happens(stream, _AT_RUN_START):
@@ -94,11 +132,17 @@ def _gap(row: Row, at: int, stream: Stream) -> int:
     gap = start + below(stream, min(size, at + reach) - start)
     if happens(stream, _EITHER):
         return gap
-    return next_other(row, gap, row[gap]) if happens(stream, _EITHER) else previous_other(row, gap, row[gap]) + 1
+    return (
+        next_other(row, gap, row[gap])
+        if happens(stream, _EITHER)
+        else previous_other(row, gap, row[gap]) + 1
+    )
 
 
 @compiled(allocates=False, inline=True)
-def _filler(row: Row, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool) -> int:
+def _filler(
+    row: Row, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool
+) -> int:
     """Idle, the given product, or the nearest product on one side of a stretch, which adds no interface."""
     choice = below(stream, _FILLERS)
     if choice < _GIVEN:
@@ -108,7 +152,9 @@ def _filler(row: Row, first: int, last: int, stream: Stream, product: int, inlet
 
 
 @compiled(allocates=False, inline=True)
-def _redirect(terrain: Terrain, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int) -> bool:
+def _redirect(
+    terrain: Terrain, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int
+) -> bool:
     """Reverse the whole pipe, or turn it round at `period`, usually after flushing it; then maybe start afresh."""
     periods, segments, sign = terrain.periods, terrain.segments[pipe], 1 if product > 0 else -1
     turns = terrain.may_turn[pipe] and not (terrain.may_flip[pipe] and happens(stream, _FLIPS))

@@ -33,7 +33,10 @@ class Joints(NamedTuple):
 def joints_of(instance: pipebench.Instance, freedom: Freedom) -> Joints | None:
     """None, which selects the walk that is compiled without relays, unless some pipes are joined."""
     pipes, periods = instance.shape
-    partner, away = np.full((pipes, 2, periods), -1, np.int64), np.zeros((pipes, 2, periods), np.int64)
+    partner, away = (
+        np.full((pipes, 2, periods), -1, np.int64),
+        np.zeros((pipes, 2, periods), np.int64),
+    )
     for (area, *pair), window in PassThrough.joints(instance).items():
         for pipe, other in (pair, pair[::-1]):
             at = pipe, int(instance.pipes[pipe].destination == area), list(window)
@@ -41,12 +44,19 @@ def joints_of(instance: pipebench.Instance, freedom: Freedom) -> Joints | None:
     joined = np.asarray((partner >= 0).any(axis=(1, 2)))
     if not joined.any():
         return None
-    only, most = np.where(freedom.may_flip | freedom.may_turn, 0, freedom.heading), _ROUNDS * int(joined.sum())
-    return Joints(joined, partner, away, only, np.zeros(most, np.int64), np.zeros((most, periods), np.int8))
+    only, most = (
+        np.where(freedom.may_flip | freedom.may_turn, 0, freedom.heading),
+        _ROUNDS * int(joined.sum()),
+    )
+    return Joints(
+        joined, partner, away, only, np.zeros(most, np.int64), np.zeros((most, periods), np.int8)
+    )
 
 
 @compiled(allocates=False, inline=True)
-def relay(draft: Draft, joints: Joints, pipe: int, row: Row, allowed: float, stop_price: float) -> tuple[int, bool]:
+def relay(
+    draft: Draft, joints: Joints, pipe: int, row: Row, allowed: float, stop_price: float
+) -> tuple[int, bool]:
     """Change a pipe and let the others follow; take it all back unless the energy rose by less than `allowed`.
 
     Gives the attempts made, and whether the change stays.
@@ -60,7 +70,10 @@ def relay(draft: Draft, joints: Joints, pipe: int, row: Row, allowed: float, sto
                 if other >= 0 and other != tried and count < len(joints.changed):
                     tried = other
                     if _follow(draft, joints, leader, end, other, row):
-                        rise, count = rise + _change(draft, joints, count, other, row, stop_price), count + 1
+                        rise, count = (
+                            rise + _change(draft, joints, count, other, row, stop_price),
+                            count + 1,
+                        )
     if rise < allowed:
         return count, True
     for index in range(count - 1, -1, -1):
@@ -71,7 +84,12 @@ def relay(draft: Draft, joints: Joints, pipe: int, row: Row, allowed: float, sto
 @compiled(allocates=False, inline=True)
 def _follow(draft: Draft, joints: Joints, leader: int, end: int, other: int, row: Row) -> bool:
     """Write the row in which `other` takes what the leader delivers, and runs when it draws. Says if it is new."""
-    pumped, delivered, old, changes = draft.lots[leader], draft.delivered[leader], draft.lots[other], False
+    pumped, delivered, old, changes = (
+        draft.lots[leader],
+        draft.delivered[leader],
+        draft.lots[other],
+        False,
+    )
     for period in range(len(row)):
         lot, away = old[period], joints.away[leader, end, period]
         if joints.partner[leader, end, period] == other:
@@ -85,7 +103,9 @@ def _follow(draft: Draft, joints: Joints, leader: int, end: int, other: int, row
 
 
 @compiled(allocates=False, inline=True)
-def _change(draft: Draft, joints: Joints, index: int, pipe: int, row: Row, stop_price: float) -> float:
+def _change(
+    draft: Draft, joints: Joints, index: int, pipe: int, row: Row, stop_price: float
+) -> float:
     joints.changed[index] = pipe
     for period, lot in enumerate(draft.lots[pipe]):
         joints.old_rows[index, period] = lot

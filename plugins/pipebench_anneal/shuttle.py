@@ -7,23 +7,33 @@ from pipebench_anneal.terrain import Row, Terrain, Walker
 
 # Cumulative shares in 100; the rest shift a lot in time.
 _RELABEL, _INSERT, _THERE_AND_BACK, _REMOVE, _TRADE = 25, 45, 60, 72, 85
-_STOCKED = 0.9  # of new lots are of a product that is there to pump; the others ask for one to be brought
+_STOCKED = (
+    0.9  # of new lots are of a product that is there to pump; the others ask for one to be brought
+)
 _FAVOURED = 0.3  # of aimed moves use the broken tank's product; most lots only push another along
 _EITHER = 0.5
 
 
 @compiled(allocates=False, inline=True)
-def shuttle(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int) -> bool:
+def shuttle(
+    terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int
+) -> bool:
     """Write into `walker.row` the pipe's row with a lot or a few changed near `period`, and say if that changed it."""
     stream, old, new = walker.stream, draft.lots[pipe], walker.row
     kind, sign = below(stream, 100), 2 * below(stream, 2) - 1
     move_stretch(new, old, 0, 0, 0, 0)  # a copy
     at = _nearest(old, period, sign)
-    if at < 0 or _RELABEL <= kind < _THERE_AND_BACK:  # up to as many lots as take one right through the pipe
+    if (
+        at < 0 or _RELABEL <= kind < _THERE_AND_BACK
+    ):  # up to as many lots as take one right through the pipe
         count = span(stream, terrain.segments[pipe] + 1)
         for index in range(count if kind < _INSERT else 2 * count):
             way = sign if index < count else -sign
-            _insert(new, period, _lot(terrain, draft, walker, pipe, period, way, 0 if index else favourite))
+            _insert(
+                new,
+                period,
+                _lot(terrain, draft, walker, pipe, period, way, 0 if index else favourite),
+            )
             period = min(period + 1, len(new) - 1)
     elif kind < _RELABEL:
         new[at] = _lot(terrain, draft, walker, pipe, at, 1 if old[at] > 0 else -1, favourite)
@@ -73,7 +83,15 @@ def _insert(row: Row, period: int, lot: int) -> None:
 
 
 @compiled(allocates=False, inline=True)
-def _lot(terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, sign: int, favourite: int) -> int:
+def _lot(
+    terrain: Terrain,
+    draft: Draft,
+    walker: Walker,
+    pipe: int,
+    period: int,
+    sign: int,
+    favourite: int,
+) -> int:
     stream = walker.stream
     if favourite and happens(stream, _FAVOURED):
         return sign * favourite

@@ -58,27 +58,38 @@ class Walker(NamedTuple):
 
 
 def terrain_of(instance: pipebench.Instance, freedom: Freedom) -> Terrain:
-    tables, checks, products = pipebench.tables_of(instance), kernels.checks_of(instance), len(instance.products)
+    tables, checks, products = (
+        pipebench.tables_of(instance),
+        kernels.checks_of(instance),
+        len(instance.products),
+    )
     pipes, tanks = len(instance.pipes), len(tables.least)
     ends = np.stack([tables.origin, tables.destination], axis=1)
     bearers = [np.flatnonzero((ends == tank // products).any(axis=1)) for tank in range(tanks)]
     for watches in checks.watches:
         areas = np.flatnonzero(watches[pipes:]) // products
         bearers.append(np.flatnonzero(watches[:pipes] | np.isin(ends, areas).any(axis=1)))
-    turns, flushing = zip(*(rules.Reversal.allowance(instance, pipe) for pipe in instance.pipes), strict=True)
+    turns, flushing = zip(
+        *(rules.Reversal.allowance(instance, pipe) for pipe in instance.pipes), strict=True
+    )
     free_turns = np.where([bool(name) for name in flushing], 0, turns) * freedom.may_turn
     return Terrain(
         periods=instance.periods,
         products=products,
         ends=ends * products,
-        inlets=np.array([line[[0, n - 1]] for line, n in zip(tables.linefill, tables.segments, strict=True)], np.int64),
+        inlets=np.array(
+            [line[[0, n - 1]] for line, n in zip(tables.linefill, tables.segments, strict=True)],
+            np.int64,
+        ),
         segments=tables.segments,
         lot=tables.lot.astype(np.float64),
         least=tables.least,
         most=tables.most,
         may_flip=freedom.may_flip,
         may_turn=freedom.may_turn,
-        flushing=np.array([instance.product_number(name) if name else 0 for name in flushing], np.int64),
+        flushing=np.array(
+            [instance.product_number(name) if name else 0 for name in flushing], np.int64
+        ),
         shuttling=_SHUTTLING * free_turns / (free_turns + _FEW_TURNS),
         binding=np.concatenate([np.ones(tanks, np.bool_), checks.hard]),
         start=np.array([0, *accumulate(map(len, bearers))], np.int64),
@@ -88,4 +99,11 @@ def terrain_of(instance: pipebench.Instance, freedom: Freedom) -> Terrain:
 
 def walker_on(terrain: Terrain, heading: Ints, rng: np.random.Generator) -> Walker:
     row, lots, edited = (kernels.new_row(terrain.periods) for _ in range(3))
-    return Walker(stream_from(rng), np.zeros((len(terrain.bearers), 4), np.int64), heading.copy(), row, lots, edited)
+    return Walker(
+        stream_from(rng),
+        np.zeros((len(terrain.bearers), 4), np.int64),
+        heading.copy(),
+        row,
+        lots,
+        edited,
+    )

@@ -30,7 +30,14 @@ class Climate(NamedTuple):
 
 
 @compiled(allocates=False)
-def walk(terrain: Terrain, joints: Joints | None, draft: Draft, walker: Walker, climate: Climate, moves: int) -> bool:
+def walk(
+    terrain: Terrain,
+    joints: Joints | None,
+    draft: Draft,
+    walker: Walker,
+    climate: Climate,
+    moves: int,
+) -> bool:
     """Make about this many attempts; a draw that changes nothing is not one. Says whether it was ever feasible."""
     stream, periods = walker.stream, terrain.periods
     targets = made = due = 0
@@ -42,7 +49,11 @@ def walk(terrain: Terrain, joints: Joints | None, draft: Draft, walker: Walker, 
         if targets and happens(stream, _AIMED):
             target = walker.targets[below(stream, targets)]
             if draft.found[target[0]]:
-                pipe, period, product = target[1], target[2] + 1 - span(stream, target[2] + 1), target[3]
+                pipe, period, product = (
+                    target[1],
+                    target[2] + 1 - span(stream, target[2] + 1),
+                    target[3],
+                )
         if propose(terrain, draft, walker, pipe, period, product):
             allowed = -climate.temperature * math.log(fraction(stream))
             attempts, moved = _try(joints, draft, walker, pipe, allowed, climate.stop_price)
@@ -53,7 +64,12 @@ def walk(terrain: Terrain, joints: Joints | None, draft: Draft, walker: Walker, 
 
 @compiled(allocates=False, inline=True)
 def _try(
-    joints: Joints | None, draft: Draft, walker: Walker, pipe: int, allowed: float, stop_price: float
+    joints: Joints | None,
+    draft: Draft,
+    walker: Walker,
+    pipe: int,
+    allowed: float,
+    stop_price: float,
 ) -> tuple[int, bool]:
     """Give the pipe `walker.row` if the energy rises by less than `allowed`. Gives the attempts, and if it did."""
     if joints is not None:  # noqa: SIM102 (numba drops a branch only on this test alone)
@@ -101,9 +117,13 @@ def _aim(terrain: Terrain, draft: Draft, walker: Walker, limit: int, targets: in
         product = limit % terrain.products + 1
     for pipe in terrain.bearers[terrain.start[limit] : terrain.start[limit + 1]]:
         latest, row = period, draft.lots[pipe]
-        delivers = product and (terrain.ends[pipe, 0] == limit + 1 - product) != (walker.sign[pipe] > 0)
+        delivers = product and (terrain.ends[pipe, 0] == limit + 1 - product) != (
+            walker.sign[pipe] > 0
+        )
         if delivers and happens(walker.stream, _AIMED_AT_INLET):
-            ahead = terrain.segments[pipe]  # what arrives then went in as many lots earlier as the pipe has segments
+            ahead = terrain.segments[
+                pipe
+            ]  # what arrives then went in as many lots earlier as the pipe has segments
             while ahead and latest:
                 latest -= 1
                 ahead -= row[latest] != 0

@@ -7,7 +7,15 @@ product that it was about, or 0, for the next move to pass on or make up for.
 from numpy.random import Generator
 
 from pipebench import Genes, compiled
-from pipebench_batch.stretches import below, fill, length, product_from, replace_lots, rotate, stretch_at
+from pipebench_batch.stretches import (
+    below,
+    fill,
+    length,
+    product_from,
+    replace_lots,
+    rotate,
+    stretch_at,
+)
 
 
 @compiled
@@ -23,7 +31,9 @@ def move(pipe: Genes, product: int, inlet: int, rng: Generator) -> int:
 
 
 @compiled
-def _overwrite(pipe: Genes, period: int, kind: int, product: int, inlet: int, rng: Generator) -> int:
+def _overwrite(
+    pipe: Genes, period: int, kind: int, product: int, inlet: int, rng: Generator
+) -> int:
     start, gene = period, product
     if kind == 0:  # grow a run over its neighbour
         start, gene = stretch_at(pipe, period, False)[1], int(pipe[period])
@@ -39,13 +49,17 @@ def _overwrite(pipe: Genes, period: int, kind: int, product: int, inlet: int, rn
 
 
 @compiled
-def _change_product(pipe: Genes, period: int, kind: int, product: int, inlet: int, rng: Generator) -> int:
+def _change_product(
+    pipe: Genes, period: int, kind: int, product: int, inlet: int, rng: Generator
+) -> int:
     start, end = stretch_at(pipe, period, True)
     most = len(pipe)
     if kind == 0:  # let a batch take over the first lots of those that follow
         start, end, most = period, len(pipe), length(len(pipe), rng)
         product = product_from(pipe, period, -1, inlet)
-    elif kind == 1:  # drop a batch, or make it part of the one before; or, failing these, another product's
+    elif (
+        kind == 1
+    ):  # drop a batch, or make it part of the one before; or, failing these, another product's
         product = 0 if rng.random() < 0.25 else product_from(pipe, start - 1, -1, inlet)
     replace_lots(pipe, start, end, product, most)
     return product
@@ -71,5 +85,10 @@ def _reorder(pipe: Genes, period: int, whole: bool, rng: Generator) -> int:
         start, middle = stretch_at(pipe, period, rng.random() < 0.5)
     if middle < len(pipe):
         last = middle + below(len(pipe) - middle, rng)
-        rotate(pipe, start, middle, stretch_at(pipe, last, rng.random() < 0.5)[1] if whole else last + 1)
+        rotate(
+            pipe,
+            start,
+            middle,
+            stretch_at(pipe, last, rng.random() < 0.5)[1] if whole else last + 1,
+        )
     return 0

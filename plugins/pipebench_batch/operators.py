@@ -17,12 +17,16 @@ class MostlyIdle:
     rate: float = parameter(0.5, "chance that a pipe pumps", minimum=0, maximum=1)
 
     def __call__(self, size: int, chromosome: Chromosome, rng: Generator) -> Genes:
-        genes = rng.integers(chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True)
+        genes = rng.integers(
+            chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True
+        )
         lots, shape = chromosome.lots(genes), (size, chromosome.pipes, 1)
         first, last = np.sort(rng.integers(chromosome.periods, size=(2, *shape)), axis=0)
         periods = np.arange(chromosome.periods)
         product = np.where(lots[..., :1] == 0, chromosome.products, lots[..., :1])
-        lots[:] = product * ((rng.random(shape) < self.rate) & (first <= periods) & (periods <= last))
+        lots[:] = product * (
+            (rng.random(shape) < self.rate) & (first <= periods) & (periods <= last)
+        )
         return genes
 
 
@@ -47,7 +51,9 @@ class BatchMutation:
     """Grows, shrinks, slides or replaces a batch in one pipe, and often goes on to a pipe that meets it."""
 
     rate: float = parameter(1.0, "chance for each individual", minimum=0, maximum=1)
-    chain: float = parameter(0.6, "chance of a further move, after each one", minimum=0, maximum=0.95)
+    chain: float = parameter(
+        0.6, "chance of a further move, after each one", minimum=0, maximum=0.95
+    )
 
     def __call__(self, genes: Genes, chromosome: Chromosome, rng: Generator) -> Genes:
         from pipebench_batch.walk import mutate
@@ -55,7 +61,15 @@ class BatchMutation:
         chosen = np.flatnonzero(rng.random(len(genes)) < self.rate)
         inlets, meeting = _layout(chromosome.instance)
         mutate(
-            genes, chosen, chromosome.low, chromosome.high, chromosome.periods, inlets, meeting, float(self.chain), rng
+            genes,
+            chosen,
+            chromosome.low,
+            chromosome.high,
+            chromosome.periods,
+            inlets,
+            meeting,
+            float(self.chain),
+            rng,
         )
         return genes
 
@@ -70,7 +84,12 @@ def _pipe_of_each_gene(chromosome: Chromosome) -> NDArray[np.int64]:
 @lru_cache(maxsize=4)
 def _layout(instance: Instance) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     """The product at each pipe's inlet, and which pipes have an area in common."""
-    inlets = [instance.product_number(pipe.linefill[0 if pipe.heading > 0 else -1]) for pipe in instance.pipes]
+    inlets = [
+        instance.product_number(pipe.linefill[0 if pipe.heading > 0 else -1])
+        for pipe in instance.pipes
+    ]
     tables = tables_of(instance)
     ends = np.stack([tables.origin, tables.destination])
-    return np.array(inlets), np.asarray((ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(0, 1)))
+    return np.array(inlets), np.asarray(
+        (ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(0, 1))
+    )

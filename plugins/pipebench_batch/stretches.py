@@ -32,7 +32,11 @@ def product_from(pipe: Genes, period: int, step: int, otherwise: int) -> int:
 @compiled(allocates=False)
 def stretch_at(pipe: Genes, period: int, whole_batch: bool) -> tuple[int, int]:
     """The run or the batch that holds `period`."""
-    gene = product_from(pipe, period, 1, product_from(pipe, period, -1, 0)) if whole_batch else pipe[period]
+    gene = (
+        product_from(pipe, period, 1, product_from(pipe, period, -1, 0))
+        if whole_batch
+        else pipe[period]
+    )
     start, end = period, period + 1
     while start > 0 and (pipe[start - 1] == gene or (whole_batch and not pipe[start - 1])):
         start -= 1

@@ -21,7 +21,9 @@ class CpSat:
         tune=False,
     )
     objective: Literal["fitness", "front"] = pipebench.parameter(
-        "fitness", "What to prove: the least fitness, or the least volume for each number of interfaces.", tune=False
+        "fitness",
+        "What to prove: the least fitness, or the least volume for each number of interfaces.",
+        tune=False,
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
@@ -31,7 +33,9 @@ class CpSat:
         from pipebench_cpsat.front import search_front
         from pipebench_cpsat.search import search
 
-        return (search_front if self.objective == "front" else search)(problem, rng, free=self.directions == "free")
+        return (search_front if self.objective == "front" else search)(
+            problem, rng, free=self.directions == "free"
+        )
 
 
 @pipebench.hookimpl

@@ -19,7 +19,10 @@ from pipebench_cpsat.rules.costs import cheapest_interface
 from pipebench_cpsat.shapes import TURNS, Layout, Route, Shape
 from pipebench_cpsat.solver import Solver
 
-_SPANS, _MORE_SPANS = 12, 4  # between checked times: fewer hide that products alternate, and more slow the search
+_SPANS, _MORE_SPANS = (
+    12,
+    4,
+)  # between checked times: fewer hide that products alternate, and more slow the search
 _SPANS_FOR_COST = 4
 _BATCHES = 2  # told apart in each pipe, where the model has room for that
 _FIRST_EFFORT = 12  # a search forgets its conflicts when it ends, so it gets one long turn
@@ -43,14 +46,18 @@ class Floor:
     @property
     def ended(self) -> bool:
         instance = self._goal.instance
-        checks_every_time = self._level and _SPANS + (self._level - 1) * _MORE_SPANS >= instance.periods
+        checks_every_time = (
+            self._level and _SPANS + (self._level - 1) * _MORE_SPANS >= instance.periods
+        )
         return bool(checks_every_time) or not self._shape().fits(instance)
 
     def lift(self, enough: int) -> None:
         """Search until it is proved that schedules have `enough` interfaces, or the model allows fewer."""
         if self.price and self._other_cost is None:
             self._bound_other_costs()
-        model = model_with_rules(self._solver.problem, Goal.least_volume(self._goal.instance), self._shape())
+        model = model_with_rules(
+            self._solver.problem, Goal.least_volume(self._goal.instance), self._shape()
+        )
         literals = [literal for line in model.lines for literal in _interfaces(model, line)]
         counted = sum(literals) + sum(turning.interfaces for turning in model.turnings)
         least, finished = self._solver.least_count(model, counted, self._effort, enough)
@@ -73,7 +80,10 @@ class Floor:
     def _evenly(self, spans: int, batches: int) -> Shape:
         instance = self._goal.instance
         times = sorted({instance.periods * span // spans for span in range(spans + 1)})
-        layouts = {route: Layout(instance.products, batches * (route.direction != TURNS)) for route in self._routes}
+        layouts = {
+            route: Layout(instance.products, batches * (route.direction != TURNS))
+            for route in self._routes
+        }
         return Shape(tuple(times), layouts)
 
 
@@ -81,14 +91,19 @@ def _interfaces(model: Model, line: Line) -> list[IntVar]:
     """Literals, of which no more need be true than the line has interfaces: one for each product, and some repeats."""
     model.heed_budget()
     cp = model.cp
-    entering, leaving = _begins(line, line.sent, line.inlet), _begins(line, line.delivered, line.linefill[0])
+    entering, leaving = (
+        _begins(line, line.sent, line.inlet),
+        _begins(line, line.delivered, line.linefill[0]),
+    )
     in_linefill = Counter([product for product, _ in groupby(line.linefill)][1:])
     carries = {product: cp.new_bool_var("") for product in line.products}
     for product, carried in carries.items():
         cp.add_max_equality(carried, [holds[product] for holds in line.holds[1:]])
         cp.add_max_equality(carried, entering[product])
         for span in range(1, len(line.times)):  # a batch leaves only after it has entered
-            cp.add(sum(leaving[product][:span]) <= in_linefill[product] + sum(entering[product][:span]))
+            cp.add(
+                sum(leaving[product][:span]) <= in_linefill[product] + sum(entering[product][:span])
+            )
     repeats = [cp.new_bool_var("") for _ in range(_REPEATS)]
     for count, repeat in enumerate(repeats):
         for batches in (line.interfaces, sum(map(sum, entering.values()))):
@@ -109,7 +124,9 @@ def _begins(line: Line, lots: dict[int, Counts], first: str) -> dict[str, list[I
         cp.add_exactly_one(is_open.values())
         for product in line.products:
             begins[product].append(begun := cp.new_bool_var(""))
-            cp.add(lots[end][product] <= lots[start][product]).only_enforce_if(~begun, ~was_open[product])
+            cp.add(lots[end][product] <= lots[start][product]).only_enforce_if(
+                ~begun, ~was_open[product]
+            )
             cp.add_implication(begun, changes)
             cp.add_bool_or([begun, ~is_open[product], was_open[product]])
             cp.add_bool_or([begun, ~is_open[product], ~changes])

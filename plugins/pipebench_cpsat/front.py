@@ -36,7 +36,9 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance = problem.instance
     if not countable(instance):
         return Outcome(problem.best, front=problem.archive, status="unknown", note=TOO_MANY_DIGITS)
-    proving = problem.part(Budget(seconds=_PROVING * (problem.budget.seconds or 0) or None), problem.threads)
+    proving = problem.part(
+        Budget(seconds=_PROVING * (problem.budget.seconds or 0) or None), problem.threads
+    )
     routes = every_route(instance) if free else routes_of(instance, problem.best)
     staircase = Staircase(Solver(proving, rng), routes)
     with suppress(BudgetExhausted):
@@ -50,7 +52,9 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
         for index, point in enumerate(points):
             front[index] = with_fewer_stops(Solver(problem, rng), point)
     bounds = staircase.volume_bounds(steps)
-    outcome = Outcome(front=front, volume_bounds=bounds, bound_assumes=assumptions(instance, routes))
+    outcome = Outcome(
+        front=front, volume_bounds=bounds, bound_assumes=assumptions(instance, routes)
+    )
     outcome = replace(outcome, note=staircase.why_open(steps))
     if not points:
         return replace(outcome, status="infeasible" if bounds[-1] is None else "unknown")
@@ -60,27 +64,41 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
 
 class Staircase:
     def __init__(self, solver: Solver, routes: tuple[Route, ...]) -> None:
-        self._solver, self._routes, self._goal = solver, routes, Goal.least_volume(solver.problem.instance)
+        self._solver, self._routes, self._goal = (
+            solver,
+            routes,
+            Goal.least_volume(solver.problem.instance),
+        )
         self._proofs: dict[int, Proof] = {}
         self._played: dict[Schedule, Replay] = {}
 
     def steps(self) -> list[Step]:
         instance, known = self._goal.instance, self._played
-        self._played = {each: known.get(each) or replay(instance, each) for each in self._solver.problem.archive}
+        self._played = {
+            each: known.get(each) or replay(instance, each) for each in self._solver.problem.archive
+        }
         points = sorted(self._played.values(), key=lambda point: point.score.interfaces)
         limits = [*(point.score.interfaces - 1 for point in points), math.prod(instance.shape)]
-        return [Step(limit, point) for limit, point in zip(limits, [None, *points], strict=True) if limit >= 0]
+        return [
+            Step(limit, point)
+            for limit, point in zip(limits, [None, *points], strict=True)
+            if limit >= 0
+        ]
 
     def most_in_need(self) -> Step | None:
         """None once every step is proved, or its proof can go no further."""
         ended = {limit for limit, proof in self._proofs.items() if proof.ended}
-        steps = [step for step in self.steps() if self._gap(step) and step.most_interfaces not in ended]
+        steps = [
+            step for step in self.steps() if self._gap(step) and step.most_interfaces not in ended
+        ]
         return max(steps, key=self._need, default=None)
 
     def advance(self, step: Step) -> None:
         limit = step.most_interfaces
         if limit not in self._proofs:
-            self._proofs[limit] = Proof(self._solver, self._goal._replace(most_interfaces=limit), self._routes)
+            self._proofs[limit] = Proof(
+                self._solver, self._goal._replace(most_interfaces=limit), self._routes
+            )
         self._proofs[limit].advance(step.point)
 
     def volume_bounds(self, steps: list[Step]) -> list[Fraction | None]:
@@ -111,12 +129,16 @@ class Staircase:
             return Fraction(0)
         if step.point is None:
             return Fraction(1)
-        return 1 - bound / step.point.score.volume if bound < step.point.score.volume else Fraction(0)
+        return (
+            1 - bound / step.point.score.volume if bound < step.point.score.volume else Fraction(0)
+        )
 
     def _need(self, step: Step) -> tuple[float, int]:
         """Of steps that have had no work, the last comes first, since its bound holds for all."""
         proof = self._proofs.get(step.most_interfaces)
-        return min(_WIDE, float(self._gap(step))) / (1 + (proof.spent if proof else 0)), step.most_interfaces
+        return min(_WIDE, float(self._gap(step))) / (
+            1 + (proof.spent if proof else 0)
+        ), step.most_interfaces
 
 
 def _least_fitness(instance: Instance, volume_bounds: list[Fraction | None]) -> Fraction | None:
@@ -124,4 +146,8 @@ def _least_fitness(instance: Instance, volume_bounds: list[Fraction | None]) -> 
         return None
     weights = instance.weights
     bounds = enumerate(volume_bounds)
-    return min(weights.interface * count + weights.volume * volume for count, volume in bounds if volume is not None)
+    return min(
+        weights.interface * count + weights.volume * volume
+        for count, volume in bounds
+        if volume is not None
+    )

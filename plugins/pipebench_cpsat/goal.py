@@ -17,7 +17,13 @@ class Goal(NamedTuple):
     def least_volume(cls, instance: Instance) -> Self:
         """Without its costs, and with interfaces for free, an instance's fitness is its volume."""
         hard = tuple(rule for rule in instance.rules if getattr(rule, "hard", False))
-        return cls(replace(instance, rules=hard, weights=Weights(volume=Fraction(1), interface=Fraction(0))))
+        return cls(
+            replace(
+                instance, rules=hard, weights=Weights(volume=Fraction(1), interface=Fraction(0))
+            )
+        )
 
     def admits(self, score: Score) -> bool:
-        return score.feasible and (self.most_interfaces is None or score.interfaces <= self.most_interfaces)
+        return score.feasible and (
+            self.most_interfaces is None or score.interfaces <= self.most_interfaces
+        )

@@ -38,7 +38,9 @@ class Model:
         for route, layout in shape.layouts.items():
             self.heed_budget()
             kind = Turning if route.direction == TURNS else Line
-            self.courses[route] = kind(self.cp, self.instance.pipes[route.pipe], route, self.times, layout)
+            self.courses[route] = kind(
+                self.cp, self.instance.pipes[route.pipe], route, self.times, layout
+            )
         self.lines = [course for course in self.courses.values() if isinstance(course, Line)]
         self.turnings = [course for course in self.courses.values() if isinstance(course, Turning)]
         self.flows = [flow for course in self.courses.values() for flow in course.flows]
@@ -71,11 +73,19 @@ class Model:
     def brought(self, tank: Tank, time: int) -> Count:
         return self.net(tank, lambda flow: flow.sent[time], lambda flow: flow.delivered[time])
 
-    def net(self, tank: Tank, sent: Callable[[Flow], Counts], delivered: Callable[[Flow], Counts]) -> Count:
+    def net(
+        self, tank: Tank, sent: Callable[[Flow], Counts], delivered: Callable[[Flow], Counts]
+    ) -> Count:
         """The volume that these lots add to a tank."""
         step = self._steps[tank.area]
         return sum(
-            lot // step * (delivered(flow)[tank.product] if flow.target == tank.area else -sent(flow)[tank.product])
+            lot
+            // step
+            * (
+                delivered(flow)[tank.product]
+                if flow.target == tank.area
+                else -sent(flow)[tank.product]
+            )
             for flow, lot in self._lots_at[tank.area].items()
             if tank.product in flow.products
         )
@@ -84,7 +94,9 @@ class Model:
         """Hold what has been brought to a tank, summed over the ends of these periods, to its limits."""
         tables, index = self._tables, self.instance.tank_index(tank.area, tank.product)
         step, reach = self._steps[tank.area], self.reach(tank.area) * periods.stop * len(periods)
-        least = max(-reach, sum(-(-math.ceil(tables.least[index, period]) // step) for period in periods))
+        least = max(
+            -reach, sum(-(-math.ceil(tables.least[index, period]) // step) for period in periods)
+        )
         most = min(reach, sum(math.floor(tables.most[index, period]) // step for period in periods))
         if least > most:
             self.cp.add(False)
@@ -100,7 +112,9 @@ class Model:
 
     def fix(self, orders: Orders) -> None:
         for route, order in orders:
-            self.cp.add_bool_and([~literal for literal in self.courses[route].differences_from(order)])
+            self.cp.add_bool_and(
+                [~literal for literal in self.courses[route].differences_from(order)]
+            )
 
     def unmix_tails(self) -> None:
         for line in self.lines:
@@ -111,7 +125,11 @@ class Model:
         courses = [(self.courses[route], order) for route, order in orders]
         if all(course.states(order) for course, order in courses):
             self.cp.add_bool_or(
-                [each for course, order in courses for each in (~course.chosen, *course.differences_from(order))]
+                [
+                    each
+                    for course, order in courses
+                    for each in (~course.chosen, *course.differences_from(order))
+                ]
             )
 
     def schedule(self, solver: CpSolver) -> Schedule:

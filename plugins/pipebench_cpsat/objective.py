@@ -26,10 +26,17 @@ class Objective:
 
     def __init__(self, cost: Cost) -> None:
         prices = cost.prices.values()
-        common = Fraction(math.gcd(*(p.numerator for p in prices)) or 1, math.lcm(*(p.denominator for p in prices)))
-        reach = sum(abs(price) * max(1, variable.domain.max()) for variable, price in cost.prices.items())
+        common = Fraction(
+            math.gcd(*(p.numerator for p in prices)) or 1,
+            math.lcm(*(p.denominator for p in prices)),
+        )
+        reach = sum(
+            abs(price) * max(1, variable.domain.max()) for variable, price in cost.prices.items()
+        )
         self._constant, self._step = cost.constant, max(common, Fraction(reach, _WHOLE_IN_A_FLOAT))
-        self.steps = LinearExpr.weighted_sum(list(cost.prices), [price // self._step for price in prices])
+        self.steps = LinearExpr.weighted_sum(
+            list(cost.prices), [price // self._step for price in prices]
+        )
 
     def fitness(self, steps: float) -> Fraction:
         return self._constant + round(steps) * self._step

@@ -12,7 +12,9 @@ from pipebench_cpsat.solver import Answer, Solver
 
 _FIRST_EFFORT = 0.7
 _CLOSE_ENOUGH = 0.005  # solving a relaxation to the last lot takes longer than refining it
-_SHARE_OF_GAP = 0.25  # but a relaxation that is solved no closer than the gap itself would never narrow it
+_SHARE_OF_GAP = (
+    0.25  # but a relaxation that is solved no closer than the gap itself would never narrow it
+)
 _SPARE_BATCHES = 2
 
 
@@ -34,8 +36,12 @@ class Proof:
         self._relaxation_is_empty = False
         self._cutoff: Fraction | None = None
         self._struggles = False
-        self._enough = 0 if goal.most_interfaces is None else goal.most_interfaces + 1  # as many as the floor can use
-        self._given: Orders | None = None  # those of the last best schedule that another search found
+        self._enough = (
+            0 if goal.most_interfaces is None else goal.most_interfaces + 1
+        )  # as many as the floor can use
+        self._given: Orders | None = (
+            None  # those of the last best schedule that another search found
+        )
 
     @property
     def bound(self) -> Fraction | None:
@@ -81,17 +87,24 @@ class Proof:
     @property
     def _ceiling(self) -> Fraction | None:
         """The least that anything outside the relaxation may cost."""
-        return min((each for each in (self._cutoff, *self._settled.values()) if each is not None), default=None)
+        return min(
+            (each for each in (self._cutoff, *self._settled.values()) if each is not None),
+            default=None,
+        )
 
     @property
     def _caught_up(self) -> bool:
         bounds, ceiling = (self._relaxed_bound, self.floor.bound), self._ceiling
-        reached = ceiling is not None and any(bound is not None and bound >= ceiling for bound in bounds)
+        reached = ceiling is not None and any(
+            bound is not None and bound >= ceiling for bound in bounds
+        )
         return self._relaxation_is_empty or reached
 
     def _take(self, played: Replay) -> Orders | None:
         """If a feasible schedule on these routes beats the cutoff, it sets the new one, and these are its orders."""
-        if not self.goal.admits(played.score) or (self._cutoff is not None and played.score.fitness >= self._cutoff):
+        if not self.goal.admits(played.score) or (
+            self._cutoff is not None and played.score.fitness >= self._cutoff
+        ):
             return None
         if orders := orders_of(self._instance, played.schedule, self.routes):
             self._cutoff, self._enough = played.score.fitness, played.score.interfaces
@@ -100,7 +113,10 @@ class Proof:
     def _lift_floor(self) -> None:
         self.floor.lift(self._enough)
         self._struggles = False
-        if self.goal.most_interfaces is not None and self.floor.interfaces > self.goal.most_interfaces:
+        if (
+            self.goal.most_interfaces is not None
+            and self.floor.interfaces > self.goal.most_interfaces
+        ):
             self._relaxation_is_empty = True
 
     def _relax(self) -> None:
@@ -113,7 +129,10 @@ class Proof:
         if answer.solution and not self._caught_up:
             played = self._offer(model.schedule(answer.solution))
             model.heed_budget()
-            missing = {route: course.missing_batches(answer.solution) for route, course in model.courses.items()}
+            missing = {
+                route: course.missing_batches(answer.solution)
+                for route, course in model.courses.items()
+            }
             self._follow(played, missing, finished=answer.finished, stalled=stalled)
         if not answer.finished:
             if self._given and self._given not in self._tried:
@@ -129,9 +148,14 @@ class Proof:
         self._relaxed_bound = answer.bound
         return before is None or answer.bound - before > self._tolerance * abs(before)
 
-    def _follow(self, played: Replay, missing: dict[Route, int], *, finished: bool, stalled: bool) -> None:
+    def _follow(
+        self, played: Replay, missing: dict[Route, int], *, finished: bool, stalled: bool
+    ) -> None:
         """Learn from a solution of the relaxation, and look for a schedule that is like it."""
-        orders, mixed = orders_of(self._instance, played.schedule, self.routes), any(missing.values())
+        orders, mixed = (
+            orders_of(self._instance, played.schedule, self.routes),
+            any(missing.values()),
+        )
         assert orders is not None
         if not mixed:
             self._shape = with_faults_checked(self._shape, played)
@@ -145,7 +169,9 @@ class Proof:
     def _try(self, orders: Orders) -> None:
         """Find the best sizes and timing for these orders."""
         self._tried[orders] = self._effort
-        if self._caught_up or not (shape := Shape.around(self._instance, orders)).fits(self._instance):
+        if self._caught_up or not (shape := Shape.around(self._instance, orders)).fits(
+            self._instance
+        ):
             return
         model = model_with_rules(self._problem, self.goal, shape)
         model.fix(orders)
@@ -157,7 +183,9 @@ class Proof:
 
     def _look_around(self, orders: Orders) -> None:
         """Look for any better schedule that gives each pipe the same products, in a few more batches."""
-        if self._caught_up or not (shape := Shape.around(self._instance, orders, _SPARE_BATCHES)).fits(self._instance):
+        if self._caught_up or not (
+            shape := Shape.around(self._instance, orders, _SPARE_BATCHES)
+        ).fits(self._instance):
             return
         model = model_with_rules(self._problem, self.goal, shape)
         model.unmix_tails()

@@ -16,7 +16,8 @@ def coarsest(instance: Instance, routes: tuple[Route, ...]) -> Shape:
 
 def with_tails_told_apart(shape: Shape, missing: Mapping[Route, int]) -> Shape:
     layouts = {
-        route: Layout(products, batches + missing[route]) for route, (products, batches) in shape.layouts.items()
+        route: Layout(products, batches + missing[route])
+        for route, (products, batches) in shape.layouts.items()
     }
     return Shape(shape.times, layouts)
 
@@ -28,7 +29,9 @@ def with_faults_checked(shape: Shape, played: Replay) -> Shape:
         levels = np.array(played.levels(tank.area, tank.product)[1:], float)
         excess[1:] += abs(levels - levels.clip(float(tank.minimum), float(tank.maximum)))
     times = {int(excess.argmax())} if excess.any() else set()
-    breached = ({breach.period, breach.period + 1}.difference(shape.times) for breach in played.breaches)
+    breached = (
+        {breach.period, breach.period + 1}.difference(shape.times) for breach in played.breaches
+    )
     times |= next(filter(None, breached), set())
     if not times:
         times = {sum(max(pairwise(shape.times), key=lambda gap: gap[1] - gap[0])) // 2}

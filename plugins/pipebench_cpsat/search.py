@@ -20,7 +20,9 @@ def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance, solver = problem.instance, Solver(problem, rng)
 
     def routes(best: Replay | None) -> tuple[Route, ...]:
-        return every_route(instance) if free else routes_of(instance, best.schedule if best else None)
+        return (
+            every_route(instance) if free else routes_of(instance, best.schedule if best else None)
+        )
 
     best = _best(problem, None)
     if reason := _reason_to_decline(instance):
@@ -56,7 +58,9 @@ def _reason_to_decline(instance: Instance) -> str:
 def _unproved(best: Replay | None, note: str) -> Outcome:
     if best is None:
         return Outcome(status="unknown", note=note)
-    return Outcome(best.schedule, status="feasible" if best.score.feasible else "unknown", note=note)
+    return Outcome(
+        best.schedule, status="feasible" if best.score.feasible else "unknown", note=note
+    )
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:

@@ -55,7 +55,9 @@ class Shape:
                 continue
             moved = {*instance.pipes[route.pipe].linefill, *order}
             batches = max(0, len(order) + spare - 1) if len(moved) > 1 else 0
-            layouts[route] = Layout(tuple(product for product in instance.products if product in moved), batches)
+            layouts[route] = Layout(
+                tuple(product for product in instance.products if product in moved), batches
+            )
         return cls(tuple(range(instance.periods + 1)), layouts)
 
     def fits(self, instance: Instance) -> bool:
@@ -66,7 +68,13 @@ class Shape:
             linefill = instance.pipes[route.pipe].linefill
             if route.direction == TURNS:
                 size += 6 * len(products) * checked
-                size += bool(batches) * len(products) * (6 * len(linefill) + 8) * instance.periods // _CLAUSES_IN_ONE
+                size += (
+                    bool(batches)
+                    * len(products)
+                    * (6 * len(linefill) + 8)
+                    * instance.periods
+                    // _CLAUSES_IN_ONE
+                )
             else:
                 corners = 2 * batches + 1 + sum(1 for _ in groupby(linefill))
                 size += (2 * len(products) + 4) * (corners + 2) * checked
@@ -91,7 +99,10 @@ def routes_of(instance: Instance, schedule: Schedule | None) -> tuple[Route, ...
     """The route that each pipe takes in a schedule, if it may; otherwise its heading."""
     headings = [Route(index, pipe.heading) for index, pipe in enumerate(instance.pipes)]
     taken, allowed = _taken(instance, schedule) if schedule else headings, every_route(instance)
-    return tuple(route if route in allowed else heading for route, heading in zip(taken, headings, strict=True))
+    return tuple(
+        route if route in allowed else heading
+        for route, heading in zip(taken, headings, strict=True)
+    )
 
 
 def orders_of(instance: Instance, schedule: Schedule, routes: tuple[Route, ...]) -> Orders | None:
@@ -103,14 +114,19 @@ def orders_of(instance: Instance, schedule: Schedule, routes: tuple[Route, ...])
         if route not in routes:
             return None
         inlet = instance.pipes[route.pipe].linefill[:: route.direction or 1][0]
-        products = [inlet, *(instance.products[abs(lot) - 1] for lot in lots if lot and route.direction != TURNS)]
+        products = [
+            inlet,
+            *(instance.products[abs(lot) - 1] for lot in lots if lot and route.direction != TURNS),
+        ]
         orders.append((route, tuple(product for product, _ in groupby(products))[1:]))
     return tuple(orders)
 
 
 def _taken(instance: Instance, schedule: Schedule) -> list[Route]:
     routes = []
-    for index, (pipe, lots) in enumerate(zip(instance.pipes, schedule.to_array().tolist(), strict=True)):
+    for index, (pipe, lots) in enumerate(
+        zip(instance.pipes, schedule.to_array().tolist(), strict=True)
+    ):
         ways = {lot // abs(lot) for lot in lots if lot}
         if not ways or not pipe.direction_is_free:
             ways.add(pipe.heading)

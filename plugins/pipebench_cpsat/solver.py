@@ -32,11 +32,15 @@ class Solver:
     rng: Generator
     spent: float = 0
 
-    def least_fitness(self, model: Model, effort: float, cutoff: Fraction | None, gap: float = 0) -> Answer:
+    def least_fitness(
+        self, model: Model, effort: float, cutoff: Fraction | None, gap: float = 0
+    ) -> Answer:
         """Look for the best solution below the cutoff, or one that is within a relative `gap` of it."""
         objective = model.minimise_fitness(cutoff)
         solver, bounds = cp_model.CpSolver(), list[float]()
-        solver.best_bound_callback = bounds.append  # without a solution, the solver's own figure may be a mere 0
+        solver.best_bound_callback = (
+            bounds.append
+        )  # without a solution, the solver's own figure may be a mere 0
         solver.parameters.relative_gap_limit = gap
         solver.parameters.linearization_level = 2
         solver.parameters.num_workers = self.problem.threads
@@ -47,16 +51,24 @@ class Solver:
             bounds.append(solver.best_objective_bound)
         elif answer.finished:
             return answer
-        return Answer(answer.solution, answer.finished, objective.fitness(max(bounds)) if bounds else None)
+        return Answer(
+            answer.solution, answer.finished, objective.fitness(max(bounds)) if bounds else None
+        )
 
-    def least_count(self, model: Model, count: Count, effort: float, enough: int) -> tuple[int, bool]:
+    def least_count(
+        self, model: Model, count: Count, effort: float, enough: int
+    ) -> tuple[int, bool]:
         """A bound on a sum of literals, by conflicts alone, and whether the search finished. It ends at `enough`."""
         model.cp.add(count < enough)
         model.cp.minimize(count)
         solver, bounds = cp_model.CpSolver(), [0.0]
         solver.best_bound_callback = bounds.append
         parameters = solver.parameters
-        parameters.num_workers, parameters.linearization_level, parameters.optimize_with_core = 1, 0, True
+        parameters.num_workers, parameters.linearization_level, parameters.optimize_with_core = (
+            1,
+            0,
+            True,
+        )
         # The defaults spend most of their time on making each conflict smaller.
         parameters.core_minimization_level, parameters.cover_optimization = 1, False
         parameters.new_linear_propagation = False
@@ -85,13 +97,17 @@ class Solver:
         # false: https://github.com/google/or-tools/issues/5293
         parameters.presolve_inclusion_work_limit = 0
         parameters.max_presolve_iterations = 1
-        with ThreadPoolExecutor(1) as pool:  # Python handles no signal while the solver has its main thread
+        with ThreadPoolExecutor(
+            1
+        ) as pool:  # Python handles no signal while the solver has its main thread
             running = pool.submit(solver.solve, model.cp)
             try:
                 while not running.done() and not self.problem.exhausted:
                     wait([running], _POLL_SECONDS)
             finally:
-                while not running.done():  # a request to stop is lost if it comes before the search begins
+                while (
+                    not running.done()
+                ):  # a request to stop is lost if it comes before the search begins
                     solver.stop_search()
                     wait([running], _POLL_SECONDS)
         status = running.result()

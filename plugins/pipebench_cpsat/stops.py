@@ -16,7 +16,11 @@ def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
     """The same orders, volumes and fitness, with as few stops as a short search finds."""
     instance = best.instance
     orders = orders_of(instance, best.schedule, routes_of(instance, best.schedule))
-    if not best.score.stops or not orders or not (shape := Shape.around(instance, orders)).fits(instance):
+    if (
+        not best.score.stops
+        or not orders
+        or not (shape := Shape.around(instance, orders)).fits(instance)
+    ):
         return best.schedule
     model = model_with_rules(solver.problem, Goal(instance), shape)
     model.fix(orders)

@@ -39,7 +39,9 @@ class Bundled:
 def write_best_known(instance: pipebench.Instance, results: list[pipebench.KnownResult]) -> Path:
     """Replace the best known results of a bundled instance, and give their file."""
     if instance.name not in _files() or Bundled().load(instance.name).digest != instance.digest:
-        raise pipebench.InputError(f"{instance.name} is not a bundled instance, or differs from the one of that name")
+        raise pipebench.InputError(
+            f"{instance.name} is not a bundled instance, or differs from the one of that name"
+        )
     file = _files()[instance.name].parent / "best" / f"{instance.name}.json"
     write_known_results(file, instance, results)
     return file
@@ -49,7 +51,11 @@ def _files() -> dict[str, Path]:
     """The thesis's instances first, and numbers in names in their natural order."""
 
     def order(file: Path) -> tuple[bool, str, str]:
-        return file.parent.name != "thesis", file.parent.name, re.sub(r"\d+", lambda n: n[0].zfill(9), file.stem)
+        return (
+            file.parent.name != "thesis",
+            file.parent.name,
+            re.sub(r"\d+", lambda n: n[0].zfill(9), file.stem),
+        )
 
     return {file.stem: file for file in sorted(data_folder().glob("*/*.toml"), key=order)}
 

@@ -31,9 +31,16 @@ def read_known_results(folder: Path, instance: Instance) -> list[KnownResult]:
 
 def write_known_results(file: Path, instance: Instance, results: Sequence[KnownResult]) -> None:
     documents = [_result_document(instance, result) for result in results]
-    document = {"version": VERSION, "digest": instance.digest, "instance": instance.name, "results": documents}
+    document = {
+        "version": VERSION,
+        "digest": instance.digest,
+        "instance": instance.name,
+        "results": documents,
+    }
     text = json.dumps(document, indent=1, ensure_ascii=False)
-    text = re.sub(r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text)  # a pipe to a line
+    text = re.sub(
+        r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text
+    )  # a pipe to a line
     file.parent.mkdir(exist_ok=True)
     draft = file.with_suffix(".draft")
     draft.write_text(text + "\n", encoding="utf-8")
@@ -48,7 +55,9 @@ def _documents(folder: Path, kind: str, instance: Instance) -> list[Any]:
                 continue
         documents.append(document := json.loads(file.read_bytes()))
         if document["version"] > VERSION:
-            raise pipebench.InputError(f"{file} is of a newer version than {VERSION}, which this pipebench reads")
+            raise pipebench.InputError(
+                f"{file} is of a newer version than {VERSION}, which this pipebench reads"
+            )
     return documents
 
 
@@ -79,11 +88,15 @@ def _result_document(instance: Instance, result: KnownResult) -> dict[str, objec
     return {
         "kind": result.kind,
         "command": result.command,
-        "lower_bound": None if result.lower_bound is None else _number(Fraction(result.lower_bound)),
+        "lower_bound": None
+        if result.lower_bound is None
+        else _number(Fraction(result.lower_bound)),
         "bound_assumes": result.bound_assumes,
         "best": _solution_document(instance, result.best.schedule),
         "front_proved": result.front_proved,
-        "volume_bounds": [None if bound is None else _number(Fraction(bound)) for bound in result.volume_bounds],
+        "volume_bounds": [
+            None if bound is None else _number(Fraction(bound)) for bound in result.volume_bounds
+        ],
         "front": [_solution_document(instance, point.schedule) for point in result.front],
     }
 
@@ -91,8 +104,12 @@ def _result_document(instance: Instance, result: KnownResult) -> dict[str, objec
 def _solution_document(instance: Instance, schedule: Schedule) -> dict[str, object]:
     score = pipebench.score(instance, schedule)
     if not score.feasible:
-        raise pipebench.InputError(f"a known result must be feasible, and this one for {instance.name} is not")
-    figures = {key: _number(getattr(score, key)) for key in ("fitness", "volume", "interfaces", "stops")}
+        raise pipebench.InputError(
+            f"a known result must be feasible, and this one for {instance.name} is not"
+        )
+    figures = {
+        key: _number(getattr(score, key)) for key in ("fitness", "volume", "interfaces", "stops")
+    }
     return {**figures, "reversed_pipes": schedule.reversed_pipes, "lots": schedule.lots}
 
 

@@ -19,7 +19,9 @@ from pipebench_pipesworld.rule import Pipesworld
 class Pddl:
     """A problem of Pipesworld without tankage. The fitness is the length of the plan."""
 
-    periods: int = pipebench.parameter(24, "The horizon: a pipe moves at most once a period.", minimum=1, tune=False)
+    periods: int = pipebench.parameter(
+        24, "The horizon: a pipe moves at most once a period.", minimum=1, tune=False
+    )
 
     def read_instance(self, path: Path) -> Instance:
         return instance_of(read_problem(_text(path)), path.stem, self.periods)
@@ -38,7 +40,9 @@ class Plan:
 
 def _text(path: Path) -> str:
     data = path.read_bytes()
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    return data.decode(
+        "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
+    )
 
 
 @pipebench.hookimpl

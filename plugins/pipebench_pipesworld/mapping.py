@@ -17,7 +17,9 @@ def instance_of(problem: Problem, name: str, periods: int) -> Instance:
     """A batch of the goal is a product of its own, such as `b2 lco`. The others merge with those of their kind."""
     wanted = {batch for batch, _ in problem.goal}
     product_of = {
-        batch: kind if batch not in wanted and (kind, kind) in problem.may_interface else f"{batch} {kind}"
+        batch: kind
+        if batch not in wanted and (kind, kind) in problem.may_interface
+        else f"{batch} {kind}"
         for batch, kind in problem.products.items()
     }
     in_all = Counter(product_of.values())
@@ -30,25 +32,50 @@ def instance_of(problem: Problem, name: str, periods: int) -> Instance:
     at_the_end = (Fraction(0),) * (periods - 1) + (-_ONE,)
     tanks = [
         Tank(
-            *place, Fraction(in_all[place[1]]), Fraction(len(held)), daily_flows=at_the_end if place in demands else ()
+            *place,
+            Fraction(in_all[place[1]]),
+            Fraction(len(held)),
+            daily_flows=at_the_end if place in demands else (),
         )
         for place, held in stocks.items()
     ]
     lines = problem.lines
     pipes = [
-        Pipe(pipe, line.origin, line.destination, _ONE, tuple(map(product_of.__getitem__, line.batches)))
+        Pipe(
+            pipe,
+            line.origin,
+            line.destination,
+            _ONE,
+            tuple(map(product_of.__getitem__, line.batches)),
+        )
         for pipe, line in lines.items()
     ]
-    batches = [batch for held in (*stocks.values(), *(line.batches for line in lines.values())) for batch in held]
+    batches = [
+        batch
+        for held in (*stocks.values(), *(line.batches for line in lines.values()))
+        for batch in held
+    ]
     rules = (
         Pipesworld(tuple(batches), tuple(pipe for pipe, line in lines.items() if line.unitary)),
         Reversal(times=periods),
         *(PumpingCost(Fraction(2), pipe) for pipe, line in lines.items() if not line.unitary),
-        *(Incompatible(*pair) for pair in combinations(products, 2) if _kinds(pair) not in problem.may_interface),
+        *(
+            Incompatible(*pair)
+            for pair in combinations(products, 2)
+            if _kinds(pair) not in problem.may_interface
+        ),
     )
     weights = Weights(interface=Fraction(0))
     return Instance(
-        name, tuple(problem.areas), tuple(products), tuple(pipes), tuple(tanks), periods, _DAY, weights, rules
+        name,
+        tuple(problem.areas),
+        tuple(products),
+        tuple(pipes),
+        tuple(tanks),
+        periods,
+        _DAY,
+        weights,
+        rules,
     )
 
 

@@ -26,13 +26,19 @@ class _World:
 
     def __init__(self, instance: Instance) -> None:
         rule = next(iter(instance.rules_of(Pipesworld)), Pipesworld())
-        stocks = [(tank.area, tank.product) for tank in instance.tanks for _ in range(int(tank.opening))]
+        stocks = [
+            (tank.area, tank.product) for tank in instance.tanks for _ in range(int(tank.opening))
+        ]
         in_pipes = [product for pipe in instance.pipes for product in pipe.linefill]
         if len(rule.batches) != len(stocks) + len(in_pipes):
-            raise InputError(f"a plan names the batches of a Pipesworld problem, and {instance.name} is none")
+            raise InputError(
+                f"a plan names the batches of a Pipesworld problem, and {instance.name} is none"
+            )
         names = iter(rule.batches)
         self.area_of = {next(names): area for area, _ in stocks}
-        self.product_of = dict(zip(rule.batches, [*(product for _, product in stocks), *in_pipes], strict=True))
+        self.product_of = dict(
+            zip(rule.batches, [*(product for _, product in stocks), *in_pipes], strict=True)
+        )
         self._lines = [deque(next(names) for _ in pipe.linefill) for pipe in instance.pipes]
         self._pipes, self._unitary = instance.pipes, rule.unitary_pipes
 
@@ -43,10 +49,17 @@ class _World:
         line.insert(len(line) if backward else 0, batch)
         delivered = line.popleft() if backward else line.pop()
         del self.area_of[batch]
-        ends, kinds = f"{pipe.origin} {pipe.destination}", (kind_of(self.product_of[each]) for each in (batch, ahead))
+        ends, kinds = (
+            f"{pipe.origin} {pipe.destination}",
+            (kind_of(self.product_of[each]) for each in (batch, ahead)),
+        )
         start = f"{pipe.name} {batch} {ends} {ahead} {' '.join(kinds)}"
         end = f"({verb}-end {pipe.name} {ends} {delivered} {line[0 if backward else -1]})"
-        actions = [f"({verb}-unitarypipe {start})"] if pipe.name in self._unitary else [f"({verb}-start {start})", end]
+        actions = (
+            [f"({verb}-unitarypipe {start})"]
+            if pipe.name in self._unitary
+            else [f"({verb}-start {start})", end]
+        )
         return _Move(actions, delivered, pipe.origin if backward else pipe.destination)
 
 
@@ -56,10 +69,24 @@ def plan_of(schedule: Schedule, instance: Instance) -> str:
         raise InputError("the schedule is infeasible, so it is no plan for the problem")
     actions = []
     for period in range(instance.periods):
-        lots = {pipe: lot for pipe, lots in enumerate(played.transfers) for lot in lots if lot.period == period}
-        for pipe in _in_order(lots, {(area, world.product_of[batch]) for batch, area in world.area_of.items()}):
+        lots = {
+            pipe: lot
+            for pipe, lots in enumerate(played.transfers)
+            for lot in lots
+            if lot.period == period
+        }
+        for pipe in _in_order(
+            lots, {(area, world.product_of[batch]) for batch, area in world.area_of.items()}
+        ):
             tank = lots[pipe].source, lots[pipe].product
-            batch = next((each for each, at in world.area_of.items() if (at, world.product_of[each]) == tank), None)
+            batch = next(
+                (
+                    each
+                    for each, at in world.area_of.items()
+                    if (at, world.product_of[each]) == tank
+                ),
+                None,
+            )
             if batch is None:  # the instance was edited after it was read
                 raise InputError(f"in period {period + 1}, no batch of {tank[1]} is at {tank[0]}")
             move = world.pump(pipe, batch, lots[pipe].backward)
@@ -100,7 +127,9 @@ def schedule_of(text: str, instance: Instance) -> Schedule:
     world, pipes = _World(instance), {pipe.name: index for index, pipe in enumerate(instance.pipes)}
     lots = np.zeros(instance.shape, np.int8)
     free_from, there_from, under_way = Counter[int](), Counter[str](), dict[int, _Move]()
-    for action in (each for each in parse(text) if isinstance(each, Expression)):  # the rest is such as `0:` and `[1]`
+    for action in (
+        each for each in parse(text) if isinstance(each, Expression)
+    ):  # the rest is such as `0:` and `[1]`
         if len(action) < 3 or (pipe := pipes.get(str(action[1]))) is None:
             raise action.mistake(f"{str(action)[:80]} is no action on a pipe of {instance.name}")
         if pipe not in under_way:
@@ -109,14 +138,21 @@ def schedule_of(text: str, instance: Instance) -> Schedule:
             if world.area_of.get(batch) != source:
                 raise action.mistake(f"{batch[:80]} is not at {source}")
             if (period := max(free_from[pipe], there_from[batch])) >= instance.periods:
-                raise action.mistake(f"the plan needs more than {period} periods; read the problem as FILE:periods=N")
-            lots[pipe, period] = instance.product_number(world.product_of[batch]) * (-1 if backward else 1)
+                raise action.mistake(
+                    f"the plan needs more than {period} periods; read the problem as FILE:periods=N"
+                )
+            lots[pipe, period] = instance.product_number(world.product_of[batch]) * (
+                -1 if backward else 1
+            )
             under_way[pipe], free_from[pipe] = world.pump(pipe, batch, backward), period + 1
         move = under_way[pipe]
         if str(action) != (expected := move.actions.pop(0)):
             raise action.mistake(f"here this move can only be {expected}")
         if not move.actions:
-            world.area_of[move.delivered], there_from[move.delivered] = move.target, free_from[pipe] - 1
+            world.area_of[move.delivered], there_from[move.delivered] = (
+                move.target,
+                free_from[pipe] - 1,
+            )
             del under_way[pipe]
     if not lots.any() and any(isinstance(each, str) for each in parse(text)):
         raise InputError("it holds no action")

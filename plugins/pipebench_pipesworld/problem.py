@@ -53,7 +53,9 @@ def read_problem(text: str) -> Problem:
     for fact in sections[":init"][1:]:
         name, *arguments = _fact(fact, types, sections[":init"])
         facts[name].add(tuple(arguments))
-    areas, pipes, batches = ([n for n in types if types[n] == kind] for kind in ("area", "pipe", "batch-atom"))
+    areas, pipes, batches = (
+        [n for n in types if types[n] == kind] for kind in ("area", "pipe", "batch-atom")
+    )
     lines = {pipe: _line(pipe, facts) for pipe in pipes}
     for batch in batches:
         places = [area for each, area in facts["on"] if each == batch]
@@ -61,15 +63,20 @@ def read_problem(text: str) -> Problem:
         _only(places, f"the batch {batch} must be in one area or pipe")
     products = {
         batch: _only(
-            [product for each, product in facts["is-product"] if each == batch], f"{batch} must be one product"
+            [product for each, product in facts["is-product"] if each == batch],
+            f"{batch} must be one product",
         )
         for batch in batches
     }
     for one, other in sorted(facts["may-interface"]):
         if (other, one) not in facts["may-interface"] and {one, other} <= {*products.values()}:
-            raise InputError(f"{one} may follow {other} but not the other way round, which cannot be modelled")
+            raise InputError(
+                f"{one} may follow {other} but not the other way round, which cannot be modelled"
+            )
     stored = {batch: area for batch, area in facts["on"]}  # noqa: C416 (a set of pairs is not typed as such)
-    return Problem(areas, lines, products, stored, facts["may-interface"], set(_goal(sections[":goal"], types)))
+    return Problem(
+        areas, lines, products, stored, facts["may-interface"], set(_goal(sections[":goal"], types))
+    )
 
 
 def _sections(file: Expression) -> dict[str, Expression]:
@@ -84,10 +91,14 @@ def _sections(file: Expression) -> dict[str, Expression]:
         if sections.setdefault(part.head, part) is not part:
             raise part.mistake(f"{part.head} is given twice")
     if (domain := " ".join(map(str, sections.get(":domain", [""])[1:]))) != _DOMAIN:
-        raise InputError(f"its domain is {domain[:60]!r}; the one PDDL domain that is read is {_DOMAIN!r}")
+        raise InputError(
+            f"its domain is {domain[:60]!r}; the one PDDL domain that is read is {_DOMAIN!r}"
+        )
     words = set(_words(file))
     if variants := [variant for variant, signs in _VARIANTS.items() if signs & words]:
-        raise InputError(f"this is Pipesworld {' and '.join(variants)}; only the plain variant is read")
+        raise InputError(
+            f"this is Pipesworld {' and '.join(variants)}; only the plain variant is read"
+        )
     needed = (":objects", ":init", ":goal")
     for head, part in sections.items():
         if head not in ("problem", ":domain", ":requirements", *needed):
@@ -120,9 +131,13 @@ def _fact(fact: object, types: dict[str, str], within: Expression) -> list[str]:
     if not isinstance(fact, Expression):
         raise within.mistake(f"{str(fact)[:60]} is no fact")
     if fact.head not in _PREDICATES:
-        raise fact.mistake(f"{str(fact)[:60]} is not a fact that a problem of Pipesworld without tankage states")
+        raise fact.mistake(
+            f"{str(fact)[:60]} is not a fact that a problem of Pipesworld without tankage states"
+        )
     if tuple(types.get(str(name)) for name in fact[1:]) != _PREDICATES[fact.head]:
-        raise fact.mistake(f"{str(fact)[:60]} must name declared objects: {', '.join(_PREDICATES[fact.head])}")
+        raise fact.mistake(
+            f"{str(fact)[:60]} must name declared objects: {', '.join(_PREDICATES[fact.head])}"
+        )
     return fact
 
 
@@ -138,22 +153,30 @@ def _goal(section: Expression, types: dict[str, str]) -> Iterator[tuple[str, ...
 
 def _line(pipe: str, facts: dict[str, set[tuple[str, ...]]]) -> Line:
     ends = _only(
-        [f"{a} {b}" for a, b, each in facts["connect"] if each == pipe], f"{pipe} must connect one pair of areas"
+        [f"{a} {b}" for a, b, each in facts["connect"] if each == pipe],
+        f"{pipe} must connect one pair of areas",
     )
     first, last = (
-        _only([batch for batch, each in facts[end] if each == pipe], f"{pipe} must have one {end} batch")
+        _only(
+            [batch for batch, each in facts[end] if each == pipe],
+            f"{pipe} must have one {end} batch",
+        )
         for end in ("first", "last")
     )
     batches = [first]
     while batches[-1] != last:
-        behind = [batch for batch, each in facts["follow"] if each == batches[-1] and batch not in batches]
+        behind = [
+            batch for batch, each in facts["follow"] if each == batches[-1] and batch not in batches
+        ]
         batches.append(_only(behind, f"one batch must follow {batches[-1]} in {pipe}"))
     kinds = [kind for kind in ("unitary", "not-unitary") if (pipe,) in facts[kind]]
     unitary = _only(kinds, f"{pipe} must be either unitary or not-unitary") == "unitary"
     if unitary and len(batches) > 1:
         raise InputError(f"{pipe} is unitary, but holds {len(batches)} batches")
     if not unitary and (pipe,) not in facts["normal"]:
-        raise InputError(f"(normal {pipe}) is missing, as in the variant whose moves are not split, which is not read")
+        raise InputError(
+            f"(normal {pipe}) is missing, as in the variant whose moves are not split, which is not read"
+        )
     origin, destination = ends.split()
     return Line(origin, destination, batches, unitary)
 

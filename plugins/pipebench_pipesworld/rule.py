@@ -38,19 +38,28 @@ class Pipesworld(PluginRule):
             while more := {target for source, target in moves if source in fed} - fed:
                 fed |= more
             ring = [move for move in moves if move[0] not in fed]
-            while len(ring) > len(kept := [move for move in ring if any(move[0] == target for _, target in ring)]):
+            while len(ring) > len(
+                kept := [move for move in ring if any(move[0] == target for _, target in ring)]
+            ):
                 ring = kept  # a lot that nothing feeds is a tank's violation already
             if ring:
-                yield self.breach(period, "pipes in a ring each wait for the batch of another", area=ring[0][0][0])
+                yield self.breach(
+                    period, "pipes in a ring each wait for the batch of another", area=ring[0][0][0]
+                )
             stock.subtract(source for source, _ in moves)
             stock.update(target for _, target in moves)
 
     def checks(self, instance: Instance) -> Iterator[Check]:
-        ends = [(instance.area_index(pipe.origin), instance.area_index(pipe.destination)) for pipe in instance.pipes]
+        ends = [
+            (instance.area_index(pipe.origin), instance.area_index(pipe.destination))
+            for pipe in instance.pipes
+        ]
         if _has_a_ring(ends):
             shortest = 2 if len(set(map(frozenset, ends))) < len(ends) else 3
             first_tanks = (area * len(instance.products) for pair in ends for area in pair)
-            yield Check([shortest, *first_tanks, *(int(tank.opening) for tank in instance.all_tanks)])
+            yield Check(
+                [shortest, *first_tanks, *(int(tank.opening) for tank in instance.all_tanks)]
+            )
 
     @staticmethod
     def count(numbers: Any, trace: Any) -> float:
@@ -80,14 +89,18 @@ class Pipesworld(PluginRule):
                 stock = numbers[1 + 2 * pipes + drawn]
                 for other in range(pipes):
                     for before in range(period):
-                        stock += int(target(other, before) == drawn) - int(source(other, before) == drawn)
+                        stock += int(target(other, before) == drawn) - int(
+                            source(other, before) == drawn
+                        )
                 waiting[pipe] = drawn >= 0 and stock <= 0
             for drop_the_fed in (True, False):  # and then those that no waiting lot would feed
                 for _ in range(pipes):
                     for pipe in range(pipes):
                         feeders = 0
                         for other in range(pipes):
-                            feeders += waiting[other] != drop_the_fed and target(other, period) == source(pipe, period)
+                            feeders += waiting[other] != drop_the_fed and target(
+                                other, period
+                            ) == source(pipe, period)
                         waiting[pipe] &= (feeders > 0) != drop_the_fed
             rings += int(waiting.any())
         return rings

@@ -39,7 +39,11 @@ def parse(text: str) -> Expression:
             else:
                 unclosed[-1].append(token)
             if not 0 < len(unclosed) <= _DEEPEST:
-                cause = "the brackets are nested too deeply" if unclosed else "a bracket closes that was not opened"
+                cause = (
+                    "the brackets are nested too deeply"
+                    if unclosed
+                    else "a bracket closes that was not opened"
+                )
                 raise InputError(f"line {number}: {cause}")
     if len(unclosed) > 1:
         raise unclosed[-1].mistake("a bracket that opens here is not closed")

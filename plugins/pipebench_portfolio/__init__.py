@@ -19,24 +19,35 @@ class Portfolio:
     counts_evaluations: ClassVar[bool] = False
 
     directions: Literal["fixed", "free"] = pipebench.parameter(
-        "fixed", "Whether pipes keep their directions, or are reversed and turned where that gains.", tune=False
+        "fixed",
+        "Whether pipes keep their directions, or are reversed and turned where that gains.",
+        tune=False,
     )
-    search: pipebench.Algorithm = pipebench.plugin("algorithm", "anneal", "Keeps the directions.", tune=False)
+    search: pipebench.Algorithm = pipebench.plugin(
+        "algorithm", "anneal", "Keeps the directions.", tune=False
+    )
     free_search: pipebench.Algorithm = pipebench.plugin(
         "algorithm", "anneal:chromosome=period-directions", "Chooses directions.", tune=False
     )
-    proof: pipebench.Algorithm = pipebench.plugin("algorithm", "cpsat", "Bounds these directions.", tune=False)
+    proof: pipebench.Algorithm = pipebench.plugin(
+        "algorithm", "cpsat", "Bounds these directions.", tune=False
+    )
     free_proof: pipebench.Algorithm = pipebench.plugin(
         "algorithm", "cpsat:directions=free", "Bounds all directions.", tune=False
     )
     objective: Literal["fitness", "front"] = pipebench.parameter(
-        "fitness", "What to find: the least fitness, or the least volume for each number of interfaces.", tune=False
+        "fitness",
+        "What to find: the least fitness, or the least volume for each number of interfaces.",
+        tune=False,
     )
     front_proof: pipebench.Algorithm = pipebench.plugin(
         "algorithm", "cpsat:objective=front", "Bounds the front for these directions.", tune=False
     )
     free_front_proof: pipebench.Algorithm = pipebench.plugin(
-        "algorithm", "cpsat:directions=free,objective=front", "Bounds the front for all directions.", tune=False
+        "algorithm",
+        "cpsat:directions=free,objective=front",
+        "Bounds the front for all directions.",
+        tune=False,
     )
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:

@@ -47,7 +47,9 @@ class Board:
         with self._lock:
             best = self.best
             claims = [claim for claim in self._claims if self._holds(claim, best.schedule)]
-        outcome = _strongest(best, [claim for claim in claims if not (self._free and claim.bound_assumes)])
+        outcome = _strongest(
+            best, [claim for claim in claims if not (self._free and claim.bound_assumes)]
+        )
         narrower = _strongest(best, claims)
         if narrower.bound_assumes == outcome.bound_assumes:
             return outcome
@@ -57,21 +59,35 @@ class Board:
         """Whether the best schedule lies within what the claim assumes. An unknown assumption never holds."""
         theirs = {} if claim.schedule is None else redirected(self._instance, claim.schedule)
         ours = redirected(self._instance, best)
-        met = {THESE_DIRECTIONS: theirs == ours, NO_TURNS: not any(ours.values()), NO_OTHER_TURNS: theirs == ours}
+        met = {
+            THESE_DIRECTIONS: theirs == ours,
+            NO_TURNS: not any(ours.values()),
+            NO_OTHER_TURNS: theirs == ours,
+        }
         return all(met.get(assumption, False) for assumption in claim.bound_assumes)
 
     def _order(self, solution: Solution) -> tuple[object, ...]:
-        return *solution.score.rank, len(redirected(self._instance, solution.schedule)), solution.score.stops
+        return (
+            *solution.score.rank,
+            len(redirected(self._instance, solution.schedule)),
+            solution.score.stops,
+        )
 
 
 def _strongest(best: Solution, claims: list[Outcome]) -> Outcome:
     if not best.score.feasible:
         proofs = [claim for claim in claims if claim.status == "infeasible"]
-        proof = min(proofs, key=lambda claim: len(claim.bound_assumes), default=Outcome(status="unknown"))
+        proof = min(
+            proofs, key=lambda claim: len(claim.bound_assumes), default=Outcome(status="unknown")
+        )
         return replace(proof, schedule=best.schedule)
     bounds = [claim for claim in claims if claim.lower_bound is not None]
     if not bounds:
-        return Outcome(best.schedule, status="feasible", note=next((c.note for c in claims[::-1] if c.note), ""))
+        return Outcome(
+            best.schedule,
+            status="feasible",
+            note=next((c.note for c in claims[::-1] if c.note), ""),
+        )
     strongest = max(bounds, key=lambda claim: (claim.lower_bound, -len(claim.bound_assumes)))
     if strongest.lower_bound == best.score.fitness:
         return replace(strongest, schedule=best.schedule, status="optimal", note="")

@@ -19,7 +19,11 @@ class Crew:
     def __init__(self, problem: Problem, rng: Generator, board: Board) -> None:
         self.instance, self.board, self.alone = problem.instance, board, problem.threads == 1
         self._whole = self._stage = problem
-        self._rng, self._seconds, self._given = rng, problem.budget.seconds or _DEFAULT_SECONDS, problem.best
+        self._rng, self._seconds, self._given = (
+            rng,
+            problem.budget.seconds or _DEFAULT_SECONDS,
+            problem.best,
+        )
         board.offer(problem.best)
 
     @property
@@ -42,7 +46,11 @@ class Crew:
 
     def within(self, share: float) -> "Crew":
         """The same crew, for which this share is the whole time."""
-        return Crew(self._stage.part(Budget(seconds=share * self._seconds), self._whole.threads), self._rng, self.board)
+        return Crew(
+            self._stage.part(Budget(seconds=share * self._seconds), self._whole.threads),
+            self._rng,
+            self.board,
+        )
 
     @contextmanager
     def helped_by(self, searches: Sequence[Algorithm], share: float) -> Iterator[None]:
@@ -56,7 +64,9 @@ class Crew:
 
         with ThreadPoolExecutor(self._whole.threads) as pool:
             jobs = [
-                pool.submit(self._run, searches[core % len(searches)], self._part(1), rng, self._given)
+                pool.submit(
+                    self._run, searches[core % len(searches)], self._part(1), rng, self._given
+                )
                 for core, rng in enumerate(self._rng.spawn(self._whole.threads - 1))
             ]
             for job in jobs:
@@ -69,11 +79,15 @@ class Crew:
         for job in jobs:
             job.result()
 
-    def search(self, search: Algorithm, share: float, start: Schedule | None = None) -> Schedule | None:
+    def search(
+        self, search: Algorithm, share: float, start: Schedule | None = None
+    ) -> Schedule | None:
         """Without a `start`, it begins where the portfolio did."""
         return self._run(search, self._part(share), self._rng, start or self._given).schedule
 
-    def prove(self, proof: Algorithm, share: float, until: Callable[[], bool] = lambda: False) -> Outcome:
+    def prove(
+        self, proof: Algorithm, share: float, until: Callable[[], bool] = lambda: False
+    ) -> Outcome:
         """Bound the best schedule, and tell the prover of each better one that the other cores find."""
         part, told = self._part(share), self.best
         with ThreadPoolExecutor(1) as pool:
@@ -94,7 +108,9 @@ class Crew:
     def _part(self, share: float) -> Problem:
         return self._stage.part(Budget(seconds=share * self._seconds))
 
-    def _run(self, algorithm: Algorithm, part: Problem, rng: Generator, start: Schedule | None) -> Outcome:
+    def _run(
+        self, algorithm: Algorithm, part: Problem, rng: Generator, start: Schedule | None
+    ) -> Outcome:
         returned = None
         if start is not None:
             part.report(0, start.to_array())

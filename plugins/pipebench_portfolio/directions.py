@@ -8,7 +8,9 @@ from pipebench.rules import Reversal
 
 def has_a_choice(instance: Instance) -> bool:
     """Whether any pipe may be reversed or turned."""
-    return any(pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] for pipe in instance.pipes)
+    return any(
+        pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] for pipe in instance.pipes
+    )
 
 
 def redirected(instance: Instance, schedule: Schedule) -> dict[int, bool]:

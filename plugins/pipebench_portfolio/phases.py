@@ -12,7 +12,9 @@ from pipebench_portfolio.sweep import Sweep
 _SCOUTING = 0.05  # a good first schedule spares the prover most of its work
 _SCOUTING_ALONE = 0.4  # with one core, nothing else searches
 _IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is feasible
-_OWN_DIRECTIONS = 0.3  # where directions are free, most of the time goes to the bound that assumes none
+_OWN_DIRECTIONS = (
+    0.3  # where directions are free, most of the time goes to the bound that assumes none
+)
 _STRAIGHTENING = 0.05
 _TIDYING = 0.03
 _FITTEST_POINT = 0.2  # of a search for the front
@@ -35,7 +37,11 @@ class Members(NamedTuple):
 
 
 def best_schedule(crew: Crew, members: Members) -> Outcome:
-    searches = members.free_search, members.search, members.free_search  # on a large network fewer choices get further
+    searches = (
+        members.free_search,
+        members.search,
+        members.free_search,
+    )  # on a large network fewer choices get further
     with crew.helped_by(searches, 1 - _STRAIGHTENING * members.free - _TIDYING):
         _scout(crew, members)
         _settle_feasibility(crew, members)
@@ -59,7 +65,9 @@ def whole_front(crew: Crew, members: Members, front_proof: Algorithm) -> Outcome
             _settle_feasibility(crew, members)
     if not crew.feasible:
         outcome = crew.board.outcome()
-        return replace(outcome, front=(), volume_bounds=[None] if outcome.status == "infeasible" else ())
+        return replace(
+            outcome, front=(), volume_bounds=[None] if outcome.status == "infeasible" else ()
+        )
 
     sweep = Sweep(members.free_search)
     with crew.helped_by([sweep], 1):
@@ -92,7 +100,9 @@ def _settle_feasibility(crew: Crew, members: Members) -> None:
     while not crew.feasible and not crew.out_of_time:
         crew.prove(members.free_proof, _IN_DOUBT, until=lambda: crew.feasible)
         if crew.board.settled and not crew.feasible:
-            crew.search(members.free_search, _SCOUTING, crew.best)  # for the least violated schedule
+            crew.search(
+                members.free_search, _SCOUTING, crew.best
+            )  # for the least violated schedule
             return
         if not crew.feasible:
             crew.search(members.free_search if crew.alone else members.search, _IN_DOUBT)
@@ -111,7 +121,11 @@ def _straighten(crew: Crew, members: Members, *, exactly: bool) -> None:
     """
     pipes = redirected(crew.instance, crew.best)
     for pipe in pipes:
-        found = crew.search(members.search, _STRAIGHTENING / len(pipes), straightened(crew.instance, crew.best, pipe))
+        found = crew.search(
+            members.search,
+            _STRAIGHTENING / len(pipes),
+            straightened(crew.instance, crew.best, pipe),
+        )
         if exactly and found:
             figures, best = score(crew.instance, found), crew.board.best.score.fitness
             if figures.feasible and 0 < figures.fitness - best < _CLOSE * abs(best):

@@ -8,12 +8,25 @@ from fractions import Fraction
 
 from numpy.random import Generator
 
-from pipebench import Algorithm, Budget, BudgetExhausted, CompiledSimulator, Instance, Problem, Weights
+from pipebench import (
+    Algorithm,
+    Budget,
+    BudgetExhausted,
+    CompiledSimulator,
+    Instance,
+    Problem,
+    Weights,
+)
 from pipebench_portfolio.crew import GLANCE_SECONDS
 
 _CHEAPEST, _DEAREST = 0.02, 100  # an interface, in lots of the mean size
-_GOLDEN = (math.sqrt(5) - 1) / 2  # steps of this share of a range fill it evenly, however many there are
-_FIRST_SECONDS, _GROWTH = 0.25, 1.1  # short searches sketch the whole front, and longer ones then deepen it
+_GOLDEN = (
+    math.sqrt(5) - 1
+) / 2  # steps of this share of a range fill it evenly, however many there are
+_FIRST_SECONDS, _GROWTH = (
+    0.25,
+    1.1,
+)  # short searches sketch the whole front, and longer ones then deepen it
 
 
 @dataclass(frozen=True)
@@ -46,4 +59,8 @@ def _priced(instance: Instance, lots: float) -> Instance:
     """Costs are left out: the front is of interfaces and volume alone."""
     lot = Fraction(sum(pipe.lot for pipe in instance.pipes), len(instance.pipes))
     weights = Weights(interface=lot * Fraction(round(100 * lots), 100))
-    return replace(instance, weights=weights, rules=tuple(r for r in instance.rules if getattr(r, "hard", False)))
+    return replace(
+        instance,
+        weights=weights,
+        rules=tuple(r for r in instance.rules if getattr(r, "hard", False)),
+    )

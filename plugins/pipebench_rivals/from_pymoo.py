@@ -13,7 +13,9 @@ class SmsEmoa(pipebench.PymooAlgorithm):
     def build(self, **parts: Any) -> Any:
         from pymoo.algorithms.moo.sms import SMSEMOA
 
-        return SMSEMOA(normalize=False, **parts)  # by the pool's range, as the elders' alone may be empty
+        return SMSEMOA(
+            normalize=False, **parts
+        )  # by the pool's range, as the elders' alone may be empty
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,28 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from pipebench import ChromosomeFactory, Crossover, Initialisation, Mutation, Problem, Selection, parameter, plugin
+from pipebench import (
+    ChromosomeFactory,
+    Crossover,
+    Initialisation,
+    Mutation,
+    Problem,
+    Selection,
+    parameter,
+    plugin,
+)
 
 
 @dataclass(frozen=True)
 class Memetic:
     """Breeds children, lets each climb, and keeps the fittest of parents and children that differ in fitness."""
 
-    population: int = parameter(50, "individuals in a generation", minimum=2, maximum=100_000, tune=(10, 200))
-    initialisation: Initialisation = plugin("initialisation", "mostly-idle", "makes the first population")
+    population: int = parameter(
+        50, "individuals in a generation", minimum=2, maximum=100_000, tune=(10, 200)
+    )
+    initialisation: Initialisation = plugin(
+        "initialisation", "mostly-idle", "makes the first population"
+    )
     selection: Selection = plugin("selection", "tournament", "picks the parents")
     crossover: Crossover = plugin("crossover", "whole-pipe", "recombines the parents")
     mutation: Mutation = plugin("mutation", "repair", "changes the children")
@@ -26,11 +39,17 @@ class Memetic:
         genes = self.initialisation(self.population, chromosome, rng)
         fitness = problem.evaluate(chromosome.decode(genes)).fitness
         while True:
-            told = {"schedules": partial(chromosome.decode, genes)}  # for a selection that looks at scores
+            told = {
+                "schedules": partial(chromosome.decode, genes)
+            }  # for a selection that looks at scores
             parents = self.selection(fitness, self.population, rng, **told)
             children = self.crossover(genes[parents], chromosome, rng)
             children = self.local_search(self.mutation(children, chromosome, rng), chromosome, rng)
-            genes = np.concatenate([children, genes])  # children first: they win ties, so that the search drifts
-            fitness = np.concatenate([problem.evaluate(chromosome.decode(children)).fitness, fitness])
+            genes = np.concatenate(
+                [children, genes]
+            )  # children first: they win ties, so that the search drifts
+            fitness = np.concatenate(
+                [problem.evaluate(chromosome.decode(children)).fitness, fitness]
+            )
             survivors = np.unique(fitness, return_index=True)[1][: self.population]
             genes, fitness = genes[survivors], fitness[survivors]

@@ -13,4 +13,8 @@ class StableSurvival(SPEA2Survival):  # type: ignore[misc]
 
     def _do(self, problem: Any, pop: Any, *args: Any, n_survive: int, **kwargs: Any) -> Any:
         survivors = super()._do(problem, pop, *args, n_survive=n_survive, **kwargs)
-        return pop[pop.get("SPEA_F").argsort(kind="stable")[:n_survive]] if survivors[-1].SPEA_R else survivors
+        return (
+            pop[pop.get("SPEA_F").argsort(kind="stable")[:n_survive]]
+            if survivors[-1].SPEA_R
+            else survivors
+        )

@@ -11,8 +11,12 @@ import pipebench
 class Tabu:
     """Tabu search: the best of a sample of batch moves, among periods that have not just changed."""
 
-    sample: int = pipebench.parameter(60, "Moves that are tried for each step.", minimum=1, tune=(10, 500))
-    tenure: int = pipebench.parameter(5, "Steps for which a changed period stays as it is.", minimum=0, tune=(0, 30))
+    sample: int = pipebench.parameter(
+        60, "Moves that are tried for each step.", minimum=1, tune=(10, 500)
+    )
+    tenure: int = pipebench.parameter(
+        5, "Steps for which a changed period stays as it is.", minimum=0, tune=(0, 30)
+    )
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> None:
         from pipebench_tabu.steps import search

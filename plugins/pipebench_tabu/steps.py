@@ -10,8 +10,14 @@ from pipebench import compiled, kernels
 Row = NDArray[np.int8]
 Ints = NDArray[np.int64]
 
-_TIGHTEN, _RELAX = 1.05, 0.99  # a broken limit's weight and a kept one's, at each step: it crosses the border often
-_LIGHTEST, _HEAVIEST = 1e-3, 1e2  # weights, in the price of an interface and a lot: hardly felt, and beyond any saving
+_TIGHTEN, _RELAX = (
+    1.05,
+    0.99,
+)  # a broken limit's weight and a kept one's, at each step: it crosses the border often
+_LIGHTEST, _HEAVIEST = (
+    1e-3,
+    1e2,
+)  # weights, in the price of an interface and a lot: hardly felt, and beyond any saving
 _LONGEST = 12  # periods in a stretch; a longer change seldom fits the tanks
 _DRAWS = 4  # for each move of the sample at most, since on a tiny instance all may be tabu
 
@@ -23,7 +29,10 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: Generator)
     price = float(instance.weights.interface + instance.weights.volume * lot) or 1.0
     draft.weights[:] = price * _LIGHTEST
     pumps_backward = [draft.lots[pipe].min() < 0 for pipe in range(len(instance.pipes))]
-    headings = [-1 if backward else pipe.heading for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)]
+    headings = [
+        -1 if backward else pipe.heading
+        for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)
+    ]
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
     _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng)
@@ -46,7 +55,9 @@ def _steps(
         for _ in range(_DRAWS * sample):
             pipe = _below(len(products), rng)
             old = draft.lots[pipe]
-            if _propose(row, old, products[pipe], rng) and not _is_tabu(row, old, free_from[pipe], step):
+            if _propose(row, old, products[pipe], rng) and not _is_tabu(
+                row, old, free_from[pipe], step
+            ):
                 rise, tried = draft.rise(pipe, row, least, 0.0), tried + 1
                 if rise < least:
                     least, best, row, chosen = rise, pipe, chosen, row
@@ -74,9 +85,13 @@ def _propose(row: Row, old: Row, products: Ints, rng: Generator) -> bool:
     start, end = kernels.previous_other(old, at, value) + 1, kernels.next_other(old, at, value)
     if kind == 0:  # move a part of the run
         length = min(length, end - start)
-        return kernels.move_stretch(row, old, start, start + length, _below(periods - length + 1, rng), value)
+        return kernels.move_stretch(
+            row, old, start, start + length, _below(periods - length + 1, rng), value
+        )
     if kind == 1:  # let the run grow, earlier or later
-        first, last = (max(0, start - length), start) if _below(2, rng) else (end, min(periods, end + length))
+        first, last = (
+            (max(0, start - length), start) if _below(2, rng) else (end, min(periods, end + length))
+        )
         return kernels.move_stretch(row, old, first, last, first, value)
     first, last = (start, end) if kind == 2 else (at, min(periods, at + length))
     choice = _below(len(products) + 1, rng)

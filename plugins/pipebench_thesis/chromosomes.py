@@ -20,7 +20,9 @@ class DirectedChromosome(Chromosome):
     def __init__(self, instance: Instance, turning: Sequence[bool]) -> None:
         super().__init__(instance)
         turns = np.array(turning)
-        heading = np.array([NORMAL if pipe.heading > 0 else REVERSED for pipe in instance.pipes], np.int8)
+        heading = np.array(
+            [NORMAL if pipe.heading > 0 else REVERSED for pipe in instance.pipes], np.int8
+        )
         chooses = np.array([pipe.direction_is_free for pipe in instance.pipes]) & ~turns
         self.low[np.repeat(turns, self.periods)] = -self.products
         self.low = np.concatenate([self.low, heading])
@@ -52,4 +54,6 @@ class PeriodDirections:
     """As `pipe-directions`, with a direction for each period in the pipes that a reversal rule lets turn round."""
 
     def __call__(self, instance: Instance) -> Chromosome:
-        return DirectedChromosome(instance, [Reversal.allowance(instance, pipe)[0] > 0 for pipe in instance.pipes])
+        return DirectedChromosome(
+            instance, [Reversal.allowance(instance, pipe)[0] > 0 for pipe in instance.pipes]
+        )

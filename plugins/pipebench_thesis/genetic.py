@@ -9,25 +9,47 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from pipebench import ChromosomeFactory, Crossover, Initialisation, Mutation, Problem, Selection, parameter, plugin
+from pipebench import (
+    ChromosomeFactory,
+    Crossover,
+    Initialisation,
+    Mutation,
+    Problem,
+    Selection,
+    parameter,
+    plugin,
+)
 
 
 @dataclass(frozen=True)
 class AgTransf1:
     """The thesis's genetic algorithm, with every pipe's direction fixed."""
 
-    population: int = parameter(150, "individuals in a generation", minimum=2, maximum=100_000, tune=(20, 400))
+    population: int = parameter(
+        150, "individuals in a generation", minimum=2, maximum=100_000, tune=(20, 400)
+    )
     generations: int | None = parameter(
-        None, "stop after this many, the first population included", minimum=1, maximum=10**15, tune=False
+        None,
+        "stop after this many, the first population included",
+        minimum=1,
+        maximum=10**15,
+        tune=False,
     )
     stagnation: int | None = parameter(
-        None, "stop after this many generations without a change in the best fitness", minimum=1, tune=False
+        None,
+        "stop after this many generations without a change in the best fitness",
+        minimum=1,
+        tune=False,
     )
     stagnation_of: Literal["run", "generation"] = parameter(
         "run", "whose best fitness that is: the run's so far, or each generation's own", tune=False
     )
-    elitism: bool = parameter(False, "a generation's best replaces the next one's worst, if it beats all of them")
-    initialisation: Initialisation = plugin("initialisation", "random", "makes the first population")
+    elitism: bool = parameter(
+        False, "a generation's best replaces the next one's worst, if it beats all of them"
+    )
+    initialisation: Initialisation = plugin(
+        "initialisation", "random", "makes the first population"
+    )
     selection: Selection = plugin("selection", "tournament", "fills the pool of parents")
     crossover: Crossover = plugin("crossover", "uniform", "recombines the pool")
     mutation: Mutation = plugin("mutation", "swap-neighbourhood", "changes the children")
@@ -51,7 +73,11 @@ class AgTransf1:
             elite, elite_fitness = genes[best], float(fitness[best])
             yield elite_fitness
             # A selection that was given by name may look at scores; one that was handed in as it is takes no keyword.
-            told = {"schedules": partial(chromosome.decode, genes)} if hasattr(self.selection, "__wrapped__") else {}
+            told = (
+                {"schedules": partial(chromosome.decode, genes)}
+                if hasattr(self.selection, "__wrapped__")
+                else {}
+            )
             pool = genes.take(self.selection(fitness, self.population, rng, **told), axis=0)
             genes = self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)
             fitness = problem.evaluate(chromosome.decode(genes)).fitness
@@ -64,4 +90,6 @@ class AgTransf1:
 class AgTransf2(AgTransf1):
     """The thesis's genetic algorithm that also chooses each pipe's direction."""
 
-    chromosome: ChromosomeFactory = plugin("chromosome", "pipe-directions", "the encoding", tune=False)
+    chromosome: ChromosomeFactory = plugin(
+        "chromosome", "pipe-directions", "the encoding", tune=False
+    )

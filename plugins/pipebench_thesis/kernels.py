@@ -8,7 +8,10 @@ from pipebench import Genes, compiled
 
 @compiled(allocates=False, inline=True)
 def swap(pipe: Genes, first: int, second: int) -> None:
-    one, other = np.uint64(first), np.uint64(second)  # unsigned, which spares the test for an index from the end
+    one, other = (
+        np.uint64(first),
+        np.uint64(second),
+    )  # unsigned, which spares the test for an index from the end
     pipe[one], pipe[other] = pipe[other], pipe[one]
 
 
@@ -46,13 +49,17 @@ def cross(genes: Genes, order: NDArray[np.int64], masks: NDArray[np.uint8]) -> N
     for pair in range(len(masks)):
         first, second, mask = genes[order[2 * pair]], genes[order[2 * pair + 1]], masks[pair]
         for gene in range(len(mask)):
-            difference = (first[gene] ^ second[gene]) & (mask[gene] - 1)  # no branch, so that it is vectorised
+            difference = (first[gene] ^ second[gene]) & (
+                mask[gene] - 1
+            )  # no branch, so that it is vectorised
             first[gene] ^= difference
             second[gene] ^= difference
 
 
 @compiled(allocates=False)
-def hold_tournaments(fitness: NDArray[np.float64], draws: NDArray[np.float64], winners: NDArray[np.int64]) -> None:
+def hold_tournaments(
+    fitness: NDArray[np.float64], draws: NDArray[np.float64], winners: NDArray[np.int64]
+) -> None:
     """There is a draw for each tournament and entrant."""
     for tournament in range(len(winners)):
         winner = int(draws[tournament, 0] * len(fitness))

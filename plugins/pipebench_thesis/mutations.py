@@ -40,8 +40,15 @@ class Neighbourhood:
         return _mutate(genes, chromosome, rng, self.rate, swap_share=0)
 
 
-def _mutate(genes: Genes, chromosome: Chromosome, rng: Generator, rate: float, swap_share: float) -> Genes:
+def _mutate(
+    genes: Genes, chromosome: Chromosome, rng: Generator, rate: float, swap_share: float
+) -> Genes:
     from pipebench_thesis.kernels import mutate
 
-    mutate(chromosome.lots(genes), rng.random((len(genes), chromosome.pipes, 3)), float(rate), float(swap_share))
+    mutate(
+        chromosome.lots(genes),
+        rng.random((len(genes), chromosome.pipes, 3)),
+        float(rate),
+        float(swap_share),
+    )
     return genes

@@ -14,7 +14,9 @@ class RandomGenes:
     """Draws every gene uniformly from its range."""
 
     def __call__(self, size: int, chromosome: Chromosome, rng: Generator) -> Genes:
-        return rng.integers(chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True)
+        return rng.integers(
+            chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True
+        )
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Tournament:
 
     size: int = parameter(2, "individuals in a tournament", minimum=1, maximum=1000, tune=(2, 8))
 
-    def __call__(self, fitness: NDArray[np.float64], count: int, rng: Generator) -> NDArray[np.int64]:
+    def __call__(
+        self, fitness: NDArray[np.float64], count: int, rng: Generator
+    ) -> NDArray[np.int64]:
         from pipebench_thesis.kernels import hold_tournaments
 
         winners = np.empty(count, np.int64)

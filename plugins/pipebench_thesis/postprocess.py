@@ -18,13 +18,17 @@ _LOOKAHEAD = 8
 class Postprocess:
     """Tries the neighbourhood move at each gene in turn, and keeps it unless fitness or stops get worse."""
 
-    evaluations: int | None = parameter(None, "stop after this many", minimum=1, maximum=10**15, tune=False)
+    evaluations: int | None = parameter(
+        None, "stop after this many", minimum=1, maximum=10**15, tune=False
+    )
 
     def __call__(self, schedule: Schedule, problem: Problem, rng: Generator) -> Schedule:
         original = lots = schedule.to_array()
         with suppress(BudgetExhausted):
             scores, kept, start = problem.evaluate(lots[None]), 0, 0
-            while moves := list(islice(_moves(lots, start), min(_LOOKAHEAD, problem.evaluations_left))):
+            while moves := list(
+                islice(_moves(lots, start), min(_LOOKAHEAD, problem.evaluations_left))
+            ):
                 genes, candidates = zip(*moves, strict=True)
                 tried, start = problem.evaluate(np.array(candidates)), genes[-1] + 1
                 if (first := _first_no_worse(tried, scores, kept)) is not None:
@@ -46,5 +50,7 @@ def _moves(lots: Lots, start: int) -> Iterator[tuple[int, Lots]]:
 
 def _first_no_worse(tried: Scores, scores: Scores, kept: int) -> int | None:
     feasible = scores.feasible[kept]
-    no_worse = np.where(tried.feasible == feasible, tried.fitness <= scores.fitness[kept], not feasible)
+    no_worse = np.where(
+        tried.feasible == feasible, tried.fitness <= scores.fitness[kept], not feasible
+    )
     return next(iter(np.flatnonzero(no_worse & (tried.stops <= scores.stops[kept])).tolist()), None)

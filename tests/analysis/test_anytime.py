@@ -15,21 +15,29 @@ def at(curve, field, effort):
 
 def test_expected_effort_charges_the_runs_that_missed_in_full():
     traces = compared(runs_of("a", [QUICK, SLOW, NEVER, "crashed"])).samples[0].traces
-    assert traces.effort(FEASIBLE) == pytest.approx((2, (10 + 400 + 1200) / 2, (0.01 + 0.4 + 1.2) / 2))
+    assert traces.effort(FEASIBLE) == pytest.approx(
+        (2, (10 + 400 + 1200) / 2, (0.01 + 0.4 + 1.2) / 2)
+    )
     assert traces.effort(Target(0, 100)) == pytest.approx((1, 100 + 1000 + 1200, 0.1 + 1 + 1.2))
     assert traces.effort(Target(0, 60)) == (0, None, None)  # the infeasible 50 reaches nothing
 
 
 def test_targets_step_down_to_the_best_known_or_to_a_better_run():
     def targets(best):
-        return compared(runs_of("a", [QUICK]), known=[known("fixed-directions", best)]).contests[0].targets
+        return (
+            compared(runs_of("a", [QUICK]), known=[known("fixed-directions", best)])
+            .contests[0]
+            .targets
+        )
 
     assert [target.fitness for target in targets(50)] == [None, 100, 75, 60, 55, 52.5, 51, 50.5, 50]
     assert targets(500)[-1] == (0, 100)
 
 
 def test_the_target_shown_is_the_hardest_that_two_algorithms_reach_in_half_their_runs():
-    assert compared(runs_of("a", [QUICK]), runs_of("b", [SLOW]), runs_of("c", [NEVER])).contests[0].telling_target == (
+    assert compared(runs_of("a", [QUICK]), runs_of("b", [SLOW]), runs_of("c", [NEVER])).contests[
+        0
+    ].telling_target == (
         0.5,
         150,
     )
@@ -40,7 +48,9 @@ def test_the_ecdf_counts_runs_and_targets():
     """Of nine targets, 180 reaches two (feasible, 200), 140 three and 100 all."""
     curve = compared(runs_of("a", [QUICK, SLOW, "crashed"])).ecdf("evaluations")["a"]
     assert (curve.effort[0], curve.effort[-1]) == (10, 1000)
-    assert [at(curve, "share", effort) for effort in (50, 200, 1000)] == pytest.approx([2 / 27, 9 / 27, 12 / 27])
+    assert [at(curve, "share", effort) for effort in (50, 200, 1000)] == pytest.approx(
+        [2 / 27, 9 / 27, 12 / 27]
+    )
 
 
 def test_each_instance_weighs_the_same_in_the_ecdf():
@@ -56,7 +66,9 @@ def test_convergence_is_infinite_until_most_runs_are_feasible():
 
 
 def test_an_algorithm_without_evaluations_is_measured_in_time_alone():
-    (contest,) = compared(runs_of("a", [QUICK]), runs_of("exact", [result(100, evaluations=None)])).contests
+    (contest,) = compared(
+        runs_of("a", [QUICK]), runs_of("exact", [result(100, evaluations=None)])
+    ).contests
     assert list(contest.convergence("evaluations")) == list(contest.ecdf("evaluations")) == ["a"]
     assert list(contest.convergence("seconds")) == list(contest.ecdf("seconds")) == ["a", "exact"]
     assert contest.samples[1].traces.effort(FEASIBLE) == (1, None, 0.5)

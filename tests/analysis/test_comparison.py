@@ -7,7 +7,16 @@ import pytest
 
 import pipebench
 from pipebench import Budget, InputError
-from tests.support.runs import REVERSED, SMALL, compared, infeasible, named, result, runs_of, solution
+from tests.support.runs import (
+    REVERSED,
+    SMALL,
+    compared,
+    infeasible,
+    named,
+    result,
+    runs_of,
+    solution,
+)
 
 
 def only_sample(outcomes):
@@ -45,17 +54,22 @@ def test_time_includes_the_passes_and_evaluations_do_not():
 
 
 def test_a_run_given_twice_counts_once_and_as_finished():
-    comparison = compared(runs_of("a", ["lost", 2]), runs_of("a", [1, result(2, seconds=9.0, archive=()), 3]))
+    comparison = compared(
+        runs_of("a", ["lost", 2]), runs_of("a", [1, result(2, seconds=9.0, archive=()), 3])
+    )
     assert [run.result.best.score.fitness for run in comparison.runs] == [1, 2, 3]
     assert comparison.warnings == ()
 
 
 @pytest.mark.parametrize(
-    ("budget", "cause"), [(Budget(1000), "may keep state from one run to the next"), (Budget(seconds=1), "time limit")]
+    ("budget", "cause"),
+    [(Budget(1000), "may keep state from one run to the next"), (Budget(seconds=1), "time limit")],
 )
 @pytest.mark.parametrize("other", [7, solution(2, schedule=REVERSED), result(2, front=())])
 def test_one_run_with_two_results_is_warned_of_and_the_first_counts(budget, cause, other):
-    comparison = compared(runs_of("a", [1, 2], budget=budget), runs_of("a", [1, other], budget=budget))
+    comparison = compared(
+        runs_of("a", [1, 2], budget=budget), runs_of("a", [1, other], budget=budget)
+    )
     assert [run.result for run in comparison.runs] == [result(1), result(2)]
     (warning,) = comparison.warnings
     assert warning.startswith("Run 2 of a on small has two different results;")
@@ -63,13 +77,19 @@ def test_one_run_with_two_results_is_warned_of_and_the_first_counts(budget, caus
 
 
 def test_what_the_runs_warn_of_is_said_once():
-    assert compared(runs_of("a", [result(1, warnings=("a lost points.",))] * 3)).warnings == ("a lost points.",)
+    assert compared(runs_of("a", [result(1, warnings=("a lost points.",))] * 3)).warnings == (
+        "a lost points.",
+    )
 
 
 def test_a_label_names_the_algorithm_and_is_repeated_in_its_command():
-    comparison = compared(runs_of("a:x=1", [1], label="ours", budget=Budget(9, charge_all=True)), by="stops")
+    comparison = compared(
+        runs_of("a:x=1", [1], label="ours", budget=Budget(9, charge_all=True)), by="stops"
+    )
     assert (comparison.algorithms, comparison.specs) == (("ours",), {"ours": "a:x=1"})
-    assert {"ours=a:x=1", "--charge-all", "--by", "stops"} <= set(shlex.split(comparison.commands[0]))
+    assert {"ours=a:x=1", "--charge-all", "--by", "stops"} <= set(
+        shlex.split(comparison.commands[0])
+    )
 
 
 @pytest.mark.parametrize(("spec", "label"), [("b", "ours"), ("ours", None)])
@@ -106,7 +126,9 @@ def test_one_spec_under_other_conditions_is_kept_apart(change, labels, cause):
 
 def test_the_warning_on_code_says_which_is_the_latest():
     old, new = (datetime(2020, month, 1, tzinfo=UTC) for month in (1, 2))
-    comparison = compared(runs_of("a", [1], code="new", finished=new), runs_of("a", [1], code="old", finished=old))
+    comparison = compared(
+        runs_of("a", [1], code="new", finished=new), runs_of("a", [1], code="old", finished=old)
+    )
     assert "the latest is a [code new]" in comparison.warnings[0]
 
 
@@ -130,12 +152,16 @@ def test_algorithms_on_unequal_budgets_are_warned_of(first, second, timed, warne
 def test_instances_of_one_name_are_kept_apart():
     other = named("small", 1)
     comparison = compared(runs_of("a", [1]), runs_of("a", [2], other))
-    assert [contest.label for contest in comparison.contests] == [f"small [{i.digest[:8]}]" for i in (SMALL, other)]
+    assert [contest.label for contest in comparison.contests] == [
+        f"small [{i.digest[:8]}]" for i in (SMALL, other)
+    ]
     assert comparison.warnings == ("2 different instances are named small; they are kept apart.",)
 
 
 def test_two_names_of_one_thing_are_one_thing():
-    comparison = compared(runs_of("a", [1]), runs_of("a:rate=1", [1], replace(SMALL, name="copy"), resolved="a"))
+    comparison = compared(
+        runs_of("a", [1]), runs_of("a:rate=1", [1], replace(SMALL, name="copy"), resolved="a")
+    )
     assert len(comparison.runs) == 1
     assert comparison.warnings == (
         "small and copy are the same instance, shown as small.",
@@ -144,19 +170,27 @@ def test_two_names_of_one_thing_are_one_thing():
 
 
 def test_pooling_over_library_versions_is_said():
-    comparison = compared(runs_of("a", [1]), runs_of("a", [2], master_seed=1, versions={"numpy": "2.1"}))
-    assert comparison.warnings == ("The runs of a are pooled, though their versions of numpy differ.",)
+    comparison = compared(
+        runs_of("a", [1]), runs_of("a", [2], master_seed=1, versions={"numpy": "2.1"})
+    )
+    assert comparison.warnings == (
+        "The runs of a are pooled, though their versions of numpy differ.",
+    )
 
 
 def test_mean_ranks_leave_out_an_instance_that_an_algorithm_missed():
-    comparison = compared(runs_of("a", [2]), runs_of("b", [1]), runs_of("a", [1], named("extra", 1)))
+    comparison = compared(
+        runs_of("a", [2]), runs_of("b", [1]), runs_of("a", [1], named("extra", 1))
+    )
     assert [standing[:2] for standing in comparison.standings] == [("b", 1), ("a", 2)]
     assert "Not every algorithm ran on extra" in comparison.warnings[0]
 
 
 def test_one_command_makes_a_full_experiment_again():
     instances = SMALL, named("two words", 1)
-    comparison = compared(*(runs_of(spec, [1, 2, 3], each, master_seed=7) for each in instances for spec in "ab"))
+    comparison = compared(
+        *(runs_of(spec, [1, 2, 3], each, master_seed=7) for each in instances for spec in "ab")
+    )
     (command,) = comparison.commands
     expected = "--instance small --instance 'two words' --runs 3 --seed 7 --evaluations 1000 --simulator compiled"
     assert shlex.split(command) == shlex.split(f"pipebench run --algo a --algo b {expected}")

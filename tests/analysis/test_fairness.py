@@ -26,7 +26,11 @@ def test_a_win_on_more_evaluations_says_so_in_its_own_sentence():
         (Budget(1000), {"pass_evaluations": 60, "extra_evaluations": 60}, True),
         (Budget(1000), {"pass_evaluations": 5, "pass_seconds": 9.0}, False),
         (Budget(1000), {"pass_seconds": 9.0}, True),
-        (Budget(seconds=1), {"extra_evaluations": 10**6, "pass_evaluations": 10**6, "pass_seconds": 0.1}, False),
+        (
+            Budget(seconds=1),
+            {"extra_evaluations": 10**6, "pass_evaluations": 10**6, "pass_seconds": 0.1},
+            False,
+        ),
         (Budget(seconds=1), {"pass_seconds": 0.11}, True),
         (Budget(1000, charge_all=True), {"evaluations": 500, "pass_evaluations": 500}, False),
         (Budget(1000, charge_all=True), {"evaluations": 500, "pass_evaluations": 700}, True),

@@ -33,7 +33,9 @@ def test_no_more_often_than_the_level(tied):
 
 
 @pytest.mark.parametrize(("runs", "winners"), [(4, 0), (5, 1), (6, 2), (9, 20)])
-def test_over_every_way_that_pairs_can_fall_the_one_sided_test_adds_only_a_sweep_of_five(runs, winners):
+def test_over_every_way_that_pairs_can_fall_the_one_sided_test_adds_only_a_sweep_of_five(
+    runs, winners
+):
     """By the binomial tables, two sides allow no loss in six pairs and one in nine."""
     plain = runs_of("a", [FINE[1]] * runs)
     falls = (runs_of("a+pass", fall) for fall in product((FINE[0], FINE[2]), repeat=runs))

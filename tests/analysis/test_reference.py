@@ -5,7 +5,11 @@ from pipebench.analysis.reference import keeps_directions
 from tests.support.networks import one_pipe
 from tests.support.runs import REVERSED, compared, infeasible, known, runs_of, solution
 
-KNOWN = (known("published", 1500), known("fixed-directions", 1000), known("free-directions", 800, schedule=REVERSED))
+KNOWN = (
+    known("published", 1500),
+    known("fixed-directions", 1000),
+    known("free-directions", 800, schedule=REVERSED),
+)
 
 
 def contest_of(*outcomes, known=KNOWN):
@@ -28,14 +32,18 @@ def turned(fitness):
         ((1, 0), (), "backward", False),
     ],
 )
-def test_keeping_directions_is_judged_by_where_the_lots_go(lots, reversed_pipes, last_direction, kept):
+def test_keeping_directions_is_judged_by_where_the_lots_go(
+    lots, reversed_pipes, last_direction, kept
+):
     instance = one_pipe(periods=2, pipe={"last_direction": last_direction})
     assert keeps_directions(instance, Schedule((lots,), reversed_pipes)) == kept
 
 
 def test_gaps_are_from_the_fixed_record_until_a_feasible_run_turns_a_pipe():
     assert contest_of(1200).gap(1200) == pytest.approx(0.2)
-    assert contest_of(1200, solution(1, feasible=False, schedule=REVERSED)).gap(1200) == pytest.approx(0.2)
+    assert contest_of(1200, solution(1, feasible=False, schedule=REVERSED)).gap(
+        1200
+    ) == pytest.approx(0.2)
     assert contest_of(1200, turned(1300)).gap(1200) == pytest.approx(0.5)
 
 

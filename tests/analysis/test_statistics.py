@@ -30,7 +30,9 @@ def wins_of(first, second):
 def every_split(first, second):
     both = first + second
     for chosen in combinations(range(len(both)), len(first)):
-        yield wins_of([both[i] for i in chosen], [value for i, value in enumerate(both) if i not in chosen])
+        yield wins_of(
+            [both[i] for i in chosen], [value for i, value in enumerate(both) if i not in chosen]
+        )
 
 
 def two_sided(observed, everything):
@@ -70,7 +72,9 @@ def test_one_run_on_each_instance_is_the_sign_test():
     assert rank_test(strata) == pytest.approx((0.9, stats.binomtest(9, 10).pvalue))
 
 
-@pytest.mark.parametrize(("sizes", "method"), [((15, 15), "exact"), ((3, 100), "exact"), ((40, 55), "asymptotic")])
+@pytest.mark.parametrize(
+    ("sizes", "method"), [((15, 15), "exact"), ((3, 100), "exact"), ((40, 55), "asymptotic")]
+)
 def test_without_ties_it_agrees_with_scipy(sizes, method):
     rng = np.random.default_rng(1)
     first, second = rng.normal(size=sizes[0]), rng.normal(0.4, size=sizes[1])
@@ -143,7 +147,9 @@ def test_few_runs_against_many_with_ties_hold_every_level(few, many, share):
     misses = round(share * (few + many))
     drawn = np.arange(min(few, misses) + 1)
     chances = stats.hypergeom.pmf(drawn, few + many, misses, few)
-    samples = (([0] * (few - n) + [1] * n, [0] * (many - misses + n) + [1] * (misses - n)) for n in drawn)
+    samples = (
+        ([0] * (few - n) + [1] * n, [0] * (many - misses + n) + [1] * (misses - n)) for n in drawn
+    )
     p = np.array([rank_test([rank_sum(*each)])[1] for each in samples])
     for level in (0.05, 0.005, 0.001):
         assert chances[p <= level].sum() <= level
@@ -152,12 +158,16 @@ def test_few_runs_against_many_with_ties_hold_every_level(few, many, share):
 
 def test_five_tied_runs_against_a_hundred_get_fishers_exact_p():
     exact = stats.fisher_exact([[3, 2], [97, 3]], alternative="less").pvalue
-    assert rank_test([rank_sum([0] * 3 + [1] * 2, [0] * 97 + [1] * 3)])[1] == pytest.approx(2 * exact)
+    assert rank_test([rank_sum([0] * 3 + [1] * 2, [0] * 97 + [1] * 3)])[1] == pytest.approx(
+        2 * exact
+    )
 
 
 @given(st.integers(0, 40), st.integers(0, 5), st.integers(1, 40))
 def test_the_sign_test_agrees_with_scipy_and_ignores_ties(better, equal, worse):
-    assert sign_test(Signs(better, equal, worse), 2) == pytest.approx(stats.binomtest(better, better + worse).pvalue)
+    assert sign_test(Signs(better, equal, worse), 2) == pytest.approx(
+        stats.binomtest(better, better + worse).pvalue
+    )
 
 
 def test_friedmans_test_needs_more_instances_for_fewer_algorithms():

@@ -3,7 +3,11 @@ import pytest
 from pipebench.model.criterion import Criterion
 from tests.support.runs import compared, infeasible, named, point, runs_of
 
-LOW, MIDDLE, HIGH = [1000, 1100, 1200, 1300, 1400], [1050, 1150, 1250, 1350, 1450], [2000, 2100, 2200, 2300, 2400]
+LOW, MIDDLE, HIGH = (
+    [1000, 1100, 1200, 1300, 1400],
+    [1050, 1150, 1250, 1350, 1450],
+    [2000, 2100, 2200, 2300, 2400],
+)
 HIGHEST = [3000] * 5
 MISSES = [infeasible(n) for n in range(1, 6)]
 
@@ -11,7 +15,10 @@ MISSES = [infeasible(n) for n in range(1, 6)]
 @pytest.mark.parametrize(
     ("outcomes", "sentence"),
     [
-        ({"a": HIGH, "b": LOW}, "b beats a on small: median fitness 1,200 against 2,200 (p = 0.0079)."),
+        (
+            {"a": HIGH, "b": LOW},
+            "b beats a on small: median fitness 1,200 against 2,200 (p = 0.0079).",
+        ),
         (
             {"a": HIGHEST, "b": LOW, "c": HIGH},
             "b beats c and a on small (p ≤ 0.024).",
@@ -21,13 +28,22 @@ MISSES = [infeasible(n) for n in range(1, 6)]
             {"a": LOW, "b": MIDDLE},
             "No winner on small: a and b differ by no more than chance could explain (p = 0.69).",
         ),
-        ({"a": HIGHEST, "b": HIGHEST}, "a and b tie on small: every run reached a fitness of 3,000."),
-        ({"a": [1], "b": [1]}, "There are too few runs to tell a and b apart on small: it takes at least 4 of each."),
+        (
+            {"a": HIGHEST, "b": HIGHEST},
+            "a and b tie on small: every run reached a fitness of 3,000.",
+        ),
+        (
+            {"a": [1], "b": [1]},
+            "There are too few runs to tell a and b apart on small: it takes at least 4 of each.",
+        ),
         (
             {"a": LOW[:3], "b": HIGH[:3]},
             "There are too few runs to tell a and b apart on small: it takes at least 4 of each.",
         ),
-        ({"a": MISSES, "b": HIGH}, "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079)."),
+        (
+            {"a": MISSES, "b": HIGH},
+            "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079).",
+        ),
         (
             {"a": ["crashed"] * 5, "b": HIGH},
             "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079); 5 runs of a failed.",
@@ -49,12 +65,16 @@ def test_on_one_instance(outcomes, sentence):
 
 def test_equal_medians_are_not_given_as_the_reason_for_a_win():
     comparison = compared(runs_of("a", [1] * 30), runs_of("b", [1] * 18 + [2] * 12))
-    assert comparison.verdict.startswith("a beats b on small: run against run, it does better 70 % of the time")
+    assert comparison.verdict.startswith(
+        "a beats b on small: run against run, it does better 70 % of the time"
+    )
 
 
 def test_more_algorithms_take_more_runs():
     """Ten pairs: five runs give 10 × 2/252 at best, and six give 10 × 2/924."""
-    comparison = compared(*(runs_of(name, [100 * n + run for run in range(5)]) for n, name in enumerate("abcde")))
+    comparison = compared(
+        *(runs_of(name, [100 * n + run for run in range(5)]) for n, name in enumerate("abcde"))
+    )
     assert "too few runs to tell" in comparison.verdict
     assert "at least 6 of each" in comparison.verdict
 
@@ -71,7 +91,10 @@ def over(*instances):
 
 def test_instances_together_can_tell_what_none_can_alone():
     comparison = over(*[{"a": [5, 6], "b": [1, 2]}] * 3)  # 2 × (1/6)³
-    assert comparison.verdict == "b beats a over 3 instances: run against run, it does better every time (p = 0.0093)."
+    assert (
+        comparison.verdict
+        == "b beats a over 3 instances: run against run, it does better every time (p = 0.0093)."
+    )
     assert all("too few runs to tell" in contest.verdict for contest in comparison.contests)
     assert comparison.standings == (("b", 1, 0, 3, 0), ("a", 2, 0, 3, 0))
 
@@ -86,16 +109,31 @@ def test_a_win_each_is_no_winner_however_large_one_instances_figures_are():
 @pytest.mark.parametrize(
     ("instances", "sentence"),
     [
-        ([{"a": MISSES, "b": MISSES}] * 2, "No run found a feasible schedule for any of the 2 instances."),
+        (
+            [{"a": MISSES, "b": MISSES}] * 2,
+            "No run found a feasible schedule for any of the 2 instances.",
+        ),
         ([{"a": ["hung"]}] * 2, "Every run failed."),
-        ([{"a": LOW}, {"a": MISSES}], "a found a feasible schedule in 5 of 10 runs on 2 instances."),
-        ([{"a": LOW}, {"b": HIGH}], "No two algorithms ran on the same instance, so there is nothing to compare."),
-        ([{"a": HIGHEST, "b": HIGHEST}] * 2, "No winner over 2 instances: a and b differ by no more than chance"),
+        (
+            [{"a": LOW}, {"a": MISSES}],
+            "a found a feasible schedule in 5 of 10 runs on 2 instances.",
+        ),
+        (
+            [{"a": LOW}, {"b": HIGH}],
+            "No two algorithms ran on the same instance, so there is nothing to compare.",
+        ),
+        (
+            [{"a": HIGHEST, "b": HIGHEST}] * 2,
+            "No winner over 2 instances: a and b differ by no more than chance",
+        ),
         (
             [{"a": [1], "b": [2]}] * 2,
             "There are too few runs to tell a and b apart over 2 instances: it takes at least 3",
         ),
-        ([{"a": LOW[:3], "b": HIGH[:3]}, {"a": MISSES, "b": MISSES}], "There are too few runs to tell"),
+        (
+            [{"a": LOW[:3], "b": HIGH[:3]}, {"a": MISSES, "b": MISSES}],
+            "There are too few runs to tell",
+        ),
         ([{"a": LOW, "b": HIGH}, {"b": LOW}], "a beats b on the instances they share"),
     ],
 )
@@ -119,7 +157,10 @@ def test_coming_closer_to_feasible_wins_nothing():
     ],
 )
 def test_each_criterion_has_its_own_verdict(by, sentence):
-    a, b = ([point(interfaces, volume + n) for n in range(5)] for interfaces, volume in ((1, 900), (2, 100)))
+    a, b = (
+        [point(interfaces, volume + n) for n in range(5)]
+        for interfaces, volume in ((1, 900), (2, 100))
+    )
     assert compared(runs_of("a", a), runs_of("b", b), by=by).verdict == sentence
 
 
@@ -130,11 +171,18 @@ def test_pumping_nothing_wins_by_no_criterion(by):
 
 
 def test_only_the_fitness_orders_infeasible_runs():
-    near, far = ([1, *(infeasible(base + n, stops=base + n) for n in range(20))] for base in (10, 100))
-    assert [compared(runs_of("a", near), runs_of("b", far), by=by).winner for by in ("fitness", "stops")] == ["a", None]
+    near, far = (
+        [1, *(infeasible(base + n, stops=base + n) for n in range(20))] for base in (10, 100)
+    )
+    assert [
+        compared(runs_of("a", near), runs_of("b", far), by=by).winner for by in ("fitness", "stops")
+    ] == ["a", None]
 
 
 def test_one_algorithm_is_described_by_the_criterion():
     runs = runs_of("a", [point(1, 5, stops=stops) for stops in (7, 3, 9)])
     assert compared(runs, by="stops").verdict.endswith("in 3 of 3 runs: fewest stops 3, median 7.")
-    assert compared(runs[:1], by="stops").verdict == "a found a feasible schedule for small, with 7 stops."
+    assert (
+        compared(runs[:1], by="stops").verdict
+        == "a found a feasible schedule for small, with 7 stops."
+    )

@@ -21,7 +21,9 @@ def test_merging_warns_where_budgets_or_instances_differ(cli):
     for warning in ("a ran with different budgets", "2 different instances are named small"):
         assert f"warning: {warning}" in as_text.out
         assert f"warning: {warning}" in as_json.err
-    assert [each["runs"] for contest in as_json.json["instances"] for each in contest["algorithms"]] == [5, 5, 5]
+    assert [
+        each["runs"] for contest in as_json.json["instances"] for each in contest["algorithms"]
+    ] == [5, 5, 5]
 
 
 def test_a_folder_without_runs_is_a_mistake(cli):
@@ -34,5 +36,8 @@ def test_a_folder_without_runs_is_a_mistake(cli):
 def test_by_changes_the_verdict(cli):
     stored("out", runs_of("a", [point(1, 900)] * 5), runs_of("b", [point(2, 100)] * 5))
     documents = [cli("compare", "out", "--json", *by).json for by in ([], ["--by", "volume"])]
-    assert [(each["by"], each["winner"]) for each in documents] == [("fitness", "a"), ("volume", "b")]
+    assert [(each["by"], each["winner"]) for each in documents] == [
+        ("fitness", "a"),
+        ("volume", "b"),
+    ]
     assert cli("compare", "out", "--by", "speed").status == 2

@@ -17,10 +17,22 @@ def saved(played, instance="instance.toml", schedule="schedule.json"):
 
 def test_json_has_the_published_figures_and_the_thesis_report(cli):
     done = cli(*saved(published())[:3], "P07-2", "--json")
-    figures = {"feasible": True, "fitness": 901680, "volume": 201680, "interfaces": 7, "violation": 0, "stops": 9}
+    figures = {
+        "feasible": True,
+        "fitness": 901680,
+        "volume": 201680,
+        "interfaces": 7,
+        "violation": 0,
+        "stops": 9,
+    }
     assert (done.status, done.err) == (0, "")
     assert figures.items() <= done.json.items()
-    first = {"product": "export fuel oil", "volume": 40600, "from": "day 1 00:00", "to": "day 5 19:59"}
+    first = {
+        "product": "export fuel oil",
+        "volume": 40600,
+        "from": "day 1 00:00",
+        "to": "day 5 19:59",
+    }
     assert first.items() <= done.json["pipes"][0]["stretches"][0].items()
     assert done.json["pipes"][4]["idle_share"] == 10 / 42
 
@@ -29,7 +41,10 @@ def test_orders_are_scored_on_the_thesis_two_files(cli):
     saved(published(), "case.ini")
     command = saved(published(), schedule="orders.csv")[:3]
     assert cli(*command, "P07-2", "--json").json["fitness"] == 901680
-    assert "901,680" in cli("evaluate", "schedule.json", "--instance", "case.ini", "--network", "case.txt").out
+    assert (
+        "901,680"
+        in cli("evaluate", "schedule.json", "--instance", "case.ini", "--network", "case.txt").out
+    )
 
 
 def test_an_infeasible_schedule_is_an_answer(cli):
@@ -44,10 +59,21 @@ def test_an_infeasible_schedule_is_an_answer(cli):
 
 def test_json_names_each_breach_seal_reversal_window_and_charge(cli):
     document = cli(*saved(eventful()), "--json").json
-    found = [(breach["rule"], breach["pipe"], breach["first_period"]) for breach in document["breach_list"]]
+    found = [
+        (breach["rule"], breach["pipe"], breach["first_period"])
+        for breach in document["breach_list"]
+    ]
     assert found == [("maintenance", "P", 2), ("maintenance", "P", 3), ("reversal", "P", 5)]
-    events = [(event["kind"], event["pipe"] or event["area"], event["first_period"]) for event in document["events"]]
-    assert events == [("seal", "P", 1), ("maintenance", "P", 2), ("reversal", "P", 5), ("maintenance", "B", 6)]
+    events = [
+        (event["kind"], event["pipe"] or event["area"], event["first_period"])
+        for event in document["events"]
+    ]
+    assert events == [
+        ("seal", "P", 1),
+        ("maintenance", "P", 2),
+        ("reversal", "P", 5),
+        ("maintenance", "B", 6),
+    ]
     assert document["charges"] == [{"rule": "pumping_cost", "subject": "P", "amount": 800}]
 
 
@@ -77,9 +103,20 @@ def pipebench_instance_sources():
 '''
 
 
-@pytest.mark.parametrize(("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
+@pytest.mark.parametrize(
+    ("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
+)
 def test_the_page_and_the_figures_leave_json_alone(cli, kind, magic):
-    done = cli(*saved(eventful()), "--json", "--html", "page.html", "--figures", "paper/figures", "--format", kind)
+    done = cli(
+        *saved(eventful()),
+        "--json",
+        "--html",
+        "page.html",
+        "--figures",
+        "paper/figures",
+        "--format",
+        kind,
+    )
     assert done.json["breaches"] == 3
     assert "Infeasible: 3 breaches." in Path("page.html").read_text(encoding="utf-8")
     files = sorted(Path("paper/figures").iterdir())
@@ -109,6 +146,8 @@ def test_a_mistake_is_named_before_anything_is_printed(cli, flags, cause):
 def test_the_page_is_written_even_if_the_reader_has_gone(cli):
     reading, writing = os.pipe()
     os.close(reading)
-    subprocess.run([*COMMAND, *saved(overdrawn()), "--html", "page.html"], stdout=writing, check=False)
+    subprocess.run(
+        [*COMMAND, *saved(overdrawn()), "--html", "page.html"], stdout=writing, check=False
+    )
     os.close(writing)
     assert "Infeasible: 2 violated tanks." in Path("page.html").read_text(encoding="utf-8")

@@ -47,20 +47,30 @@ def test_any_runs_schedule_or_point_of_its_front(export, choice, periods, file):
 
 def test_spreadsheets_of_runs_traces_and_fronts(export):
     assert export("--runs", "r.csv", "--traces", "t.csv", "--fronts", "f.csv").status == 0
-    assert [(row["algorithm"], row["run"], row["fitness"], row["error"]) for row in rows_of("r.csv")] == [
+    assert [
+        (row["algorithm"], row["run"], row["fitness"], row["error"]) for row in rows_of("r.csv")
+    ] == [
         ("ga", "1", "300100", ""),
         ("ga", "2", "200900", ""),
         ("ga", "3", "", "crashed"),
         ("moo", "1", "100500", ""),
     ]
-    assert [(row["evaluations"], float(row["fitness"])) for row in rows_of("t.csv")][-1] == ("500", 100500)
+    assert [(row["evaluations"], float(row["fitness"])) for row in rows_of("t.csv")][-1] == (
+        "500",
+        100500,
+    )
     assert [row["volume"] for row in rows_of("f.csv")] == ["100", "900", "500", "400"]
 
 
 def test_a_name_is_no_formula_in_a_spreadsheet(cli):
     stored("out", runs_of("@a", [front((1, 1)), "=cmd()"], named("=1+1")))
     cli("export", "out", "--runs", "r.csv", "--traces", "t.csv", "--fronts", "f.csv")
-    cells = [cell for file in ("r.csv", "t.csv", "f.csv") for row in rows_of(file) for cell in row.values()]
+    cells = [
+        cell
+        for file in ("r.csv", "t.csv", "f.csv")
+        for row in rows_of(file)
+        for cell in row.values()
+    ]
     assert {"'=1+1", "'@a", "'=cmd()"} <= set(cells)
     assert not any(cell.startswith(("=", "@")) for cell in cells)
 
@@ -104,10 +114,27 @@ def test_archives_and_series_are_exported_and_a_label_picks_its_runs(cli):
     points = marked(point(1, 500), 3), marked(point(2, 400), 4)
     found = result(points[0], archive=points, series={"rate": ((0, 0.5), (900, 0.25))})
     stored("out", runs_of("ga:x=1", [found], label="ours"), runs_of("other", [1]))
-    files = "--archives", "a.csv", "--fronts", "f.csv", "--series", "s.csv", "--schedule", "p.json", "--interfaces", 2
+    files = (
+        "--archives",
+        "a.csv",
+        "--fronts",
+        "f.csv",
+        "--series",
+        "s.csv",
+        "--schedule",
+        "p.json",
+        "--interfaces",
+        2,
+    )
     assert cli("export", "out", "--algo", "ours", *files).status == 0
-    assert [[row["volume"] for row in rows_of(file)] for file in ("a.csv", "f.csv")] == [["500", "400"], ["500"]]
-    assert [[row[key] for key in ("algorithm", "series", "evaluations", "value")] for row in rows_of("s.csv")] == [
+    assert [[row["volume"] for row in rows_of(file)] for file in ("a.csv", "f.csv")] == [
+        ["500", "400"],
+        ["500"],
+    ]
+    assert [
+        [row[key] for key in ("algorithm", "series", "evaluations", "value")]
+        for row in rows_of("s.csv")
+    ] == [
         ["ours", "rate", "0", "0.5"],
         ["ours", "rate", "900", "0.25"],
     ]

@@ -16,7 +16,10 @@ def words(text):
 
 def test_show_prints_pipes_tanks_and_known_results(cli):
     shown = words(cli("instance", "show", "P07-2").out)
-    assert "3 OSVAT-OC 24 REVAP São Caetano 2,080 yes 8 x export fuel oil; 7 x bunker; 1 x export fuel oil" in shown
+    assert (
+        "3 OSVAT-OC 24 REVAP São Caetano 2,080 yes 8 x export fuel oil; 7 x bunker; 1 x export fuel oil"
+        in shown
+    )
     assert "Santos bunker 0 29,000 9,000 -24,000" in shown
     assert "published 901,680 201,680 7 9" in shown
 
@@ -48,7 +51,11 @@ def test_check_warns_of_a_demand_that_cannot_be_met(cli):
     done = cli("instance", "check", "x.toml")
     assert done.status == 0
     assert "warning: óleo at São Caetano needs 11,000 m³ by 2026-03-02 10:00" in done.out
-    assert cli("instance", "check", "P07-2", "--json").json == {"mistakes": [], "warnings": [], "file_warnings": []}
+    assert cli("instance", "check", "P07-2", "--json").json == {
+        "mistakes": [],
+        "warnings": [],
+        "file_warnings": [],
+    }
 
 
 def test_convert_goes_through_all_three_formats(cli):
@@ -57,13 +64,25 @@ def test_convert_goes_through_all_three_formats(cli):
     assert cli("instance", "convert", "c.ini", "d.toml", "--network", "c.txt").status == 0
     assert pipebench.read_instance("b.toml") == pipebench.load_instance("P07-2")
     numbered = pipebench.read_instance("d.toml")
-    assert pipebench.score(numbered, pipebench.read_schedule(PUBLISHED, numbered)).fitness == 901_680
+    assert (
+        pipebench.score(numbered, pipebench.read_schedule(PUBLISHED, numbered)).fitness == 901_680
+    )
 
 
 @pytest.mark.parametrize(("to", "rest"), [("next.toml", "rest.csv"), ("next.xlsx", "rest.json")])
 def test_a_tight_schedule_stays_feasible_after_advancing(cli, to, rest):
     done = cli(
-        "instance", "advance", PUBLISHED, "--instance", "P07-2", "--periods", 13, "--to", to, "--schedule-to", rest
+        "instance",
+        "advance",
+        PUBLISHED,
+        "--instance",
+        "P07-2",
+        "--periods",
+        13,
+        "--to",
+        to,
+        "--schedule-to",
+        rest,
     )
     assert done.status == 0
     remaining = pipebench.read_instance(to)
@@ -73,7 +92,10 @@ def test_a_tight_schedule_stays_feasible_after_advancing(cli, to, rest):
 
 def test_generate_writes_an_instance_and_its_feasible_schedule(cli):
     options = ["--on", "P07-2", "--periods", 9, "--period-hours", "1,5", "--seed", 3]
-    assert cli("instance", "generate", *options, "--to", "g.toml", "--schedule-to", "g.xlsx").status == 0
+    assert (
+        cli("instance", "generate", *options, "--to", "g.toml", "--schedule-to", "g.xlsx").status
+        == 0
+    )
     instance = pipebench.read_instance("g.toml")
     assert (instance.shape, instance.period_hours, instance.pipes[1].name) == ((8, 9), 1.5, "OBES")
     assert pipebench.score(instance, pipebench.read_schedule("g.xlsx", instance)).feasible
@@ -85,8 +107,14 @@ def test_generate_writes_an_instance_and_its_feasible_schedule(cli):
     [
         (["convert", "P07-2", "x.xls"], "ends in .toml, .xlsx or .ini"),
         (["convert", "P07-2", "absent/x.toml"], "there is no folder"),
-        (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 42, "--to", "x.toml"], "choose from 0 to 41"),
-        (["advance", PUBLISHED, "--instance", "P07-2", "--periods", 4, "--to", "x.ini"], "would lose"),
+        (
+            ["advance", PUBLISHED, "--instance", "P07-2", "--periods", 42, "--to", "x.toml"],
+            "choose from 0 to 41",
+        ),
+        (
+            ["advance", PUBLISHED, "--instance", "P07-2", "--periods", 4, "--to", "x.ini"],
+            "would lose",
+        ),
         (["generate", "--to", "x.toml", "--schedule-to", "x.doc"], "ends in .json, .csv, .xlsx or"),
         (["generate", "--to", "x.xlsx", "--schedule-to", "x.xlsx"], "writes x.xlsx as an instance"),
         (["generate", "--on", "P07-2", "--pipes", 3], "does not go with --on"),

@@ -41,8 +41,14 @@ def test_a_plugins_parameters_come_from_its_class(listed):
 
 def test_json_has_the_same(listed):
     (mine,) = listed("mine", "--json").json["plugins"]
-    assert (mine["kind"], mine["origin"], mine["missing"]) == ("mutation", "mine.py", ["absent-lib"])
-    assert {"name": "rate", "type": "float", "default": 0.125, "maximum": 1}.items() <= mine["parameters"][0].items()
+    assert (mine["kind"], mine["origin"], mine["missing"]) == (
+        "mutation",
+        "mine.py",
+        ["absent-lib"],
+    )
+    assert {"name": "rate", "type": "float", "default": 0.125, "maximum": 1}.items() <= mine[
+        "parameters"
+    ][0].items()
     everything = listed("--json").json
     assert mine in everything["plugins"]
     assert {"name": "P07-2"} in everything["instances"]
@@ -50,7 +56,9 @@ def test_json_has_the_same(listed):
 
 
 def test_an_endless_limit_is_no_limit_in_json(cli):
-    path = write(".", source("mutation", fields="heat: float = pipebench.parameter(np.inf, maximum=np.inf)"))
+    path = write(
+        ".", source("mutation", fields="heat: float = pipebench.parameter(np.inf, maximum=np.inf)")
+    )
     (heat,) = cli("list", "mine", "--plugin", path, "--json").json["plugins"][0]["parameters"]
     assert (heat["default"], heat["maximum"]) == (None, None)
 

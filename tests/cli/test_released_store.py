@@ -10,7 +10,9 @@ import pytest
 from pipebench.model.criterion import Criterion
 
 DUMP = Path(__file__).parents[1] / "experiment" / "storing" / "store-version-1.sql"
-RELEASED = json.loads(Path(__file__).with_name("comparison-version-1.json").read_text(encoding="utf-8"))
+RELEASED = json.loads(
+    Path(__file__).with_name("comparison-version-1.json").read_text(encoding="utf-8")
+)
 
 
 @pytest.fixture
@@ -24,7 +26,9 @@ def leaves(document, path=()):
     if not isinstance(document, dict | list) or not document:
         return {path: round(document, 9) if isinstance(document, float) else document}
     items = document.items() if isinstance(document, dict) else enumerate(document)
-    return {where: value for key, item in items for where, value in leaves(item, (*path, key)).items()}
+    return {
+        where: value for key, item in items for where, value in leaves(item, (*path, key)).items()
+    }
 
 
 def test_every_released_key_has_its_released_value(cli, old):
@@ -38,12 +42,18 @@ def test_every_released_key_has_its_released_value(cli, old):
 def test_it_compares_by_every_criterion(cli, old, by):
     done = cli("compare", old, "--by", by)
     assert done.status == 0
-    assert all(name in done.out for name in (*RELEASED["algorithms"], "stored without an archive", "Tests by"))
+    assert all(
+        name in done.out
+        for name in (*RELEASED["algorithms"], "stored without an archive", "Tests by")
+    )
 
 
 def test_it_reports_and_exports_with_fronts_in_place_of_archives(cli, old):
     assert cli("report", old, "--html", "page.html", "--by", "hypervolume").status == 0
     assert "Hypervolume of each feasible run" in Path("page.html").read_text(encoding="utf-8")
-    assert cli("export", old, "--fronts", "f.csv", "--archives", "a.csv", "--runs", "r.csv").status == 0
+    assert (
+        cli("export", old, "--fronts", "f.csv", "--archives", "a.csv", "--runs", "r.csv").status
+        == 0
+    )
     assert Path("a.csv").read_bytes() == Path("f.csv").read_bytes()
     assert Path("r.csv").read_bytes().count(b"S\xc3\xa3o Paulo") == RELEASED["run_count"]

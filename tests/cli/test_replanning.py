@@ -9,7 +9,16 @@ from pipebench import Schedule, Tank
 from tests.support.networks import one_pipe
 from tests.support.plans import depot
 
-ADVANCE = ("instance", "advance", "plan.csv", "--instance", "today.toml", "--periods", 2, "--keep-horizon")
+ADVANCE = (
+    "instance",
+    "advance",
+    "plan.csv",
+    "--instance",
+    "today.toml",
+    "--periods",
+    2,
+    "--keep-horizon",
+)
 
 
 @pytest.fixture
@@ -22,16 +31,24 @@ def cli(cli):
 def test_two_commands_take_in_a_gauge_and_change_only_what_it_needs(cli):
     Path("gauges.csv").write_text("Area;Product;Stock\ndepot;fuel;100\nPlant;fuel;\n")
     done = cli(*ADVANCE, "--stocks", "gauges.csv", "--to", "next.xlsx", "--schedule-to", "rest.csv")
-    assert "fuel at Depot 200 100 -100 Not gauged, and so as planned: 1 of 2" in " ".join(done.out.split())
+    assert "fuel at Depot 200 100 -100 Not gauged, and so as planned: 1 of 2" in " ".join(
+        done.out.split()
+    )
     flags = "--from", "rest.csv", "--keep-hours", 8, "--seconds", 1, "--to", "new.csv", "--json"
     found = cli("solve", "--instance", "next.xlsx", *flags).json
-    assert (found["schedule"]["lots"], found["fitness"], found["lower_bound"]) == ([[1, 0, 1, 1, 1, 1]], 500, None)
+    assert (found["schedule"]["lots"], found["fitness"], found["lower_bound"]) == (
+        [[1, 0, 1, 1, 1, 1]],
+        500,
+        None,
+    )
     assert (found["changes"]["pipe_periods"], found["changes"]["price"]) == (1, 10_000)
     assert (found["objective"]["name"], found["objective"]["value"]) == (
         "the fitness plus the price of the changes",
         10_500,
     )
-    again = cli("evaluate", "new.csv", "--instance", "next.xlsx", "--against", "rest.csv", "--json").json
+    again = cli(
+        "evaluate", "new.csv", "--instance", "next.xlsx", "--against", "rest.csv", "--json"
+    ).json
     assert again["changes"] == found["changes"] | {"price": None}
 
 
@@ -64,6 +81,8 @@ def test_a_mistake_in_the_gauges_is_placed_and_nothing_is_written(cli, rows, mes
 
 
 def test_rolling_past_the_last_flow_by_day_is_warned_of(cli):
-    pipebench.write_instance(one_pipe(tanks=[Tank("B", "fuel", 900, 900, daily_flows=[-60])]), "today.toml")
+    pipebench.write_instance(
+        one_pipe(tanks=[Tank("B", "fuel", 900, 900, daily_flows=[-60])]), "today.toml"
+    )
     warning = "fuel at B has no flow for the days from day 2 00:00, so the last one, -60 m³ a day, goes on"
     assert warning in cli(*ADVANCE, "--to", "next.toml").err

@@ -7,12 +7,27 @@ def test_several_folders_give_one_page_and_its_figures(cli):
     other = named("other", 1)
     stored("first", runs_of("a", [1001, 1002, 1003]), runs_of("a", [5], other))
     stored("second", runs_of("b", [2001, 2002, 2003]), runs_of("b", [6], other))
-    done = cli("report", "first", "second", "--html", "page.html", "--figures", "figures", "--format", "PDF")
+    done = cli(
+        "report",
+        "first",
+        "second",
+        "--html",
+        "page.html",
+        "--figures",
+        "figures",
+        "--format",
+        "PDF",
+    )
     assert (done.status, done.out) == (0, "")
     page = Path("page.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("2 algorithms on 2 instances", ">1,002<", ">2,002<"))
     figures = {file.name for file in Path("figures").iterdir()}
-    assert {"ranks.pdf", "ecdf-seconds.pdf", "01-small-fronts.pdf", "02-other-best-schedule.pdf"} <= figures
+    assert {
+        "ranks.pdf",
+        "ecdf-seconds.pdf",
+        "01-small-fronts.pdf",
+        "02-other-best-schedule.pdf",
+    } <= figures
     assert len(figures) == page.count("<figure")
 
 

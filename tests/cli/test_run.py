@@ -43,7 +43,9 @@ def test_only_what_is_new_is_computed_and_fresh_computes_all(run, tmp_path):
     more = run("--algo", "guess", "--algo", "gated:after=1,folder=.", "--runs", 3, "--json")
     assert "2 of 6 runs are already stored in pipebench-results" in more.err
     assert len(gated_starts(tmp_path)) == 3
-    assert more.json["runs"][3:5] == [each | {"algorithm": "gated:after=1,folder=."} for each in first.json["runs"]]
+    assert more.json["runs"][3:5] == [
+        each | {"algorithm": "gated:after=1,folder=."} for each in first.json["runs"]
+    ]
 
     assert run("--algo", "gated", "--runs", 3, "--fresh").err == ""
     assert (len(gated_starts(tmp_path)), len(load_runs())) == (6, 6)
@@ -56,7 +58,12 @@ def test_a_failed_run_is_shown_stored_and_tried_again_and_prints_spoil_no_json(r
 
     assert done.status == 1
     assert "same shape" in failed["error"]
-    assert (failed["fitness"], failed["schedule"], finished["error"], finished["evaluations"]) == (None, None, None, 1)
+    assert (failed["fitness"], failed["schedule"], finished["error"], finished["evaluations"]) == (
+        None,
+        None,
+        None,
+        1,
+    )
     assert "from Python\nfrom C\n" in done.err
     assert "1 of 2 runs failed" in done.err
     before = load_runs()
@@ -67,7 +74,9 @@ def test_a_failed_run_is_shown_stored_and_tried_again_and_prints_spoil_no_json(r
     assert failed["error"] in again.out
     assert load_runs()[0] == before[1]
     assert load_runs()[1].finished > before[0].finished
-    assert "faulty:fault=print" in (tmp_path / "pipebench-results/page.html").read_text(encoding="utf-8")
+    assert "faulty:fault=print" in (tmp_path / "pipebench-results/page.html").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_the_defaults_are_five_runs_on_p07_2_at_the_thesis_effort_and_a_pipe_gets_plain_text(cli):
@@ -77,7 +86,10 @@ def test_the_defaults_are_five_runs_on_p07_2_at_the_thesis_effort_and_a_pipe_get
     assert (done.status, done.err) == (0, "")
     assert spec in done.out
     assert "\x1b" not in done.out
-    stored = [(r.instance.name, r.number, r.master_seed, r.budget.evaluations, r.simulator) for r in load_runs()]
+    stored = [
+        (r.instance.name, r.number, r.master_seed, r.budget.evaluations, r.simulator)
+        for r in load_runs()
+    ]
     assert stored == [("P07-2", number, 0, 375_000, "compiled") for number in range(1, 6)]
     assert {"python", "pipebench", "numpy", "numba", "pymoo"} <= load_runs()[0].versions.keys()
 
@@ -121,7 +133,9 @@ def test_a_damaged_store_is_left_alone_even_with_fresh(run, tmp_path):
 
 
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_an_ended_command_takes_its_worker_along_loses_no_run_and_carries_on(launch, run, tmp_path, ending, status):
+def test_an_ended_command_takes_its_worker_along_loses_no_run_and_carries_on(
+    launch, run, tmp_path, ending, status
+):
     flags = ["--algo", "gated:after=3", "--runs", 4, "--json"]
     process = launch(*flags, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     eventually(lambda: len(gated_starts(tmp_path)) == 3 and len(load_runs()) == 2)
@@ -129,7 +143,11 @@ def test_an_ended_command_takes_its_worker_along_loses_no_run_and_carries_on(lau
     out, err = process.communicate()
 
     assert (process.returncode, out) == (status, "")
-    assert err == "" if ending == signal.SIGKILL else err.startswith("interrupted") and err.count("\n") == 1
+    assert (
+        err == ""
+        if ending == signal.SIGKILL
+        else err.startswith("interrupted") and err.count("\n") == 1
+    )
     eventually(lambda: all(map(has_ended, gated_starts(tmp_path))))
     (tmp_path / "open").touch()
     resumed = run(*flags)
@@ -140,7 +158,15 @@ def test_an_ended_command_takes_its_worker_along_loses_no_run_and_carries_on(lau
 def test_two_commands_share_a_folder_and_only_a_terminal_sees_progress(launch, tmp_path):
     screen, terminal = pty.openpty()
     piped = launch("--algo", "gated", "--runs", 30, "--json")
-    watched = launch("--algo", "gated", "--runs", 40, "--json", stderr=terminal, env=os.environ | {"TERM": "xterm"})
+    watched = launch(
+        "--algo",
+        "gated",
+        "--runs",
+        40,
+        "--json",
+        stderr=terminal,
+        env=os.environ | {"TERM": "xterm"},
+    )
     os.close(terminal)
     eventually(lambda: len(gated_starts(tmp_path)) == 2)
     (tmp_path / "open").touch()
@@ -154,11 +180,15 @@ def test_two_commands_share_a_folder_and_only_a_terminal_sees_progress(launch, t
     assert watched.communicate()[0].startswith('{"runs"')
     assert piped.communicate()[1] == ""
     assert (piped.returncode, watched.returncode) == (0, 0)
-    assert sorted(each.number for each in load_runs(tmp_path / "pipebench-results")) == list(range(1, 41))
+    assert sorted(each.number for each in load_runs(tmp_path / "pipebench-results")) == list(
+        range(1, 41)
+    )
 
 
 def test_labels_a_criterion_and_charging_reach_the_verdict_and_the_store(run):
-    document = run("--algo", "ours=guess", "--runs", 1, "--by", "stops", "--charge-all", "--json").json
+    document = run(
+        "--algo", "ours=guess", "--runs", 1, "--by", "stops", "--charge-all", "--json"
+    ).json
     (stored,) = load_runs()
 
     assert (document["runs"][0]["algorithm"], document["runs"][0]["label"]) == ("guess", "ours")
@@ -182,5 +212,7 @@ def test_debugging_runs_here_with_whole_tracebacks_and_stores_nothing(run, tmp_p
 
     assert [each["error"] is None for each in done.json["runs"]] == [True, False]
     assert done.status == 1
-    assert all(line in done.err for line in ("paused\n", "in divide\n", "in stack\n", "in search\n"))
+    assert all(
+        line in done.err for line in ("paused\n", "in divide\n", "in stack\n", "in search\n")
+    )
     assert not (tmp_path / "pipebench-results").exists()

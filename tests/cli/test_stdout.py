@@ -15,7 +15,9 @@ NOISE = ("from a child", "buffered in C", "past the redirection")
 
 
 def test_nothing_but_the_document_reaches_standard_output_even_as_the_process_exits(tmp_path):
-    (tmp_path / "noisy.py").write_text(NOISY.format(more='atexit.register(os.write, 1, b"at exit")'))
+    (tmp_path / "noisy.py").write_text(
+        NOISY.format(more='atexit.register(os.write, 1, b"at exit")')
+    )
     done = in_subprocess("list", "--json", "--plugin", "noisy.py", cwd=tmp_path)
 
     assert done.json

@@ -4,12 +4,28 @@ from tests.support.experiments import small_flags
 
 def test_it_prints_a_spec_and_its_verdict_against_the_defaults_on_new_seeds(cli, tmp_path):
     flags = [*small_flags(tmp_path), "--jobs", 1]
-    command = ["tune", "--algo", "tunable:start=filling", "--trials", 12, "--runs", 2, "--test-runs", 6, *flags]
+    command = [
+        "tune",
+        "--algo",
+        "tunable:start=filling",
+        "--trials",
+        12,
+        "--runs",
+        2,
+        "--test-runs",
+        6,
+        *flags,
+    ]
     document = cli(*command, "--json").json
-    spec, trained = document["spec"], {seed for trial in document["trials"] for seed in trial["seeds"]}
+    spec, trained = (
+        document["spec"],
+        {seed for trial in document["trials"] for seed in trial["seeds"]},
+    )
 
     assert spec.startswith("tunable:start=filling,start.share=")
-    assert [run["algorithm"] for run in document["runs"]] == ["tunable:start=filling"] * 6 + [spec] * 6
+    assert [run["algorithm"] for run in document["runs"]] == ["tunable:start=filling"] * 6 + [
+        spec
+    ] * 6
     assert len(trained) == 2
     assert not trained & {run["seed"] for run in document["runs"]}
     assert document["comparison"]["winner"] == spec

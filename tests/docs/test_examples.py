@@ -28,10 +28,14 @@ PROMISES = {
 def test_the_examples_run(page, cli):
     text, variables, printed = page.read_text(encoding="utf-8"), {"__name__": "__main__"}, ""
     blocks = list(BLOCK.finditer(text))
-    assert 2 * len(blocks) == len(re.findall(r"^ *```", text, re.MULTILINE)), "a fence is not of the known form"
+    assert 2 * len(blocks) == len(re.findall(r"^ *```", text, re.MULTILINE)), (
+        "a fence is not of the known form"
+    )
     for block in blocks:
         language, title, code = block[2], block[3], textwrap.dedent(block[4])
-        assert language not in ("bash", "shell", "py"), "write sh or python, so that the block is run"
+        assert language not in ("bash", "shell", "py"), (
+            "write sh or python, so that the block is run"
+        )
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(code, encoding="utf-8")
@@ -46,21 +50,28 @@ def test_the_examples_run(page, cli):
 
 def run_shell(code, cli):
     commands = [line for line in code.replace("\\\n", " ").splitlines() if line.strip()]
-    if all(re.fullmatch(r"pipebench [^|&;<>$`*]*", command) for command in commands):  # spare each its start-up
+    if all(
+        re.fullmatch(r"pipebench [^|&;<>$`*]*", command) for command in commands
+    ):  # spare each its start-up
         printed = ""
         for command in commands:
             finished = cli(*shlex.split(command, comments=True)[1:])
             assert finished.status == 0, f"{command}\n{finished.out}{finished.err}"
             printed += finished.out
         return printed
-    environment = os.environ | {"PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])}
-    shell = subprocess.run(["bash", "-eo", "pipefail", "-c", code], capture_output=True, text=True, env=environment)
+    environment = os.environ | {
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    }
+    shell = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", code], capture_output=True, text=True, env=environment
+    )
     assert shell.returncode == 0, f"{code}{shell.stdout}{shell.stderr}"
     return shell.stdout
 
 
 @pytest.mark.parametrize(
-    ("page", "file", "most"), [("tutorial.md", "slide.py", 20), ("local-search.md", "threshold.py", 50)]
+    ("page", "file", "most"),
+    [("tutorial.md", "slide.py", 20), ("local-search.md", "threshold.py", 50)],
 )
 def test_an_example_is_as_short_as_promised(page, file, most):
     blocks = BLOCK.finditer((ROOT / "docs" / page).read_text(encoding="utf-8"))

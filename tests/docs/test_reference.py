@@ -13,7 +13,9 @@ MODULES = {name: module for module in (pipebench, rules, kernels) for name in mo
 
 def documented():
     """Each name in the first column of the API's tables, with the arguments that it is shown with."""
-    cells = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.MULTILINE)
+    cells = re.findall(
+        r"^\| (`.*?`) \|", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
     return dict(re.findall(r"`(\w+)(?:\((.*?)\))?`", " ".join(cells)))
 
 
@@ -45,4 +47,6 @@ def test_links_within_the_project_lead_somewhere(page):
     prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose)
     targets = [(page.parent / path if path else page, anchor) for path, anchor in links]
-    assert [(to.name, at) for to, at in targets if not to.exists() or (at and at not in anchors(to))] == []
+    assert [
+        (to.name, at) for to, at in targets if not to.exists() or (at and at not in anchors(to))
+    ] == []

@@ -52,7 +52,9 @@ def test_an_input_may_be_replaced_by_its_own_kind(cli, files):
     assert read_instance("x.xlsx").start.day == 9
 
 
-@pytest.mark.parametrize(("name", "content"), [("mine.py", b"import os"), ("runs.sqlite", b"SQLite format 3\0")])
+@pytest.mark.parametrize(
+    ("name", "content"), [("mine.py", b"import os"), ("runs.sqlite", b"SQLite format 3\0")]
+)
 def test_a_plugin_or_a_store_is_never_replaced(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match="holds a plugin or stored runs"):
@@ -70,7 +72,9 @@ def test_an_edited_workbook_is_kept_once(cli, files):
     assert backup.read_bytes() == edited
 
 
-@pytest.mark.parametrize("command", ["instance show", "instance check --json", "evaluate plan.xlsx --json --instance"])
+@pytest.mark.parametrize(
+    "command", ["instance show", "instance check --json", "evaluate plan.xlsx --json --instance"]
+)
 def test_a_warning_goes_to_standard_error_once(cli, files, command):
     done = cli(*command.split(), build(Path("y.xlsx"), tanks={"G1": "Owner"}))
     assert done.err == "warning: y.xlsx, sheet tanks, cell G1: the column 'Owner' is not read\n"
@@ -78,8 +82,17 @@ def test_a_warning_goes_to_standard_error_once(cli, files, command):
 
 
 def test_check_warns_of_rows_without_effect(cli):
-    rows = [["from_hour", "to_hour", "pipe", "area", "product"], [48, 60, "L1"], [0, 4, None, "São João", "jet"]]
-    done = cli("instance", "check", build(Path("y.xlsx"), maintenance=[*rows, [47, 60.000000000291, "L1"]]), "--json")
+    rows = [
+        ["from_hour", "to_hour", "pipe", "area", "product"],
+        [48, 60, "L1"],
+        [0, 4, None, "São João", "jet"],
+    ]
+    done = cli(
+        "instance",
+        "check",
+        build(Path("y.xlsx"), maintenance=[*rows, [47, 60.000000000291, "L1"]]),
+        "--json",
+    )
     past, no_tank, noisy = done.json["file_warnings"]
     assert "the window from hour 48 for L1 is past the horizon" in past
     assert "jet at São João, which has no tank" in no_tank
@@ -88,6 +101,8 @@ def test_check_warns_of_rows_without_effect(cli):
 
 def test_accents_under_an_ascii_locale(tmp_path):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    done = in_subprocess("instance", "show", build(tmp_path / "março.xlsx", settings={"B3": None}), env=ascii_only)
+    done = in_subprocess(
+        "instance", "show", build(tmp_path / "março.xlsx", settings={"B3": None}), env=ascii_only
+    )
     assert (done.status, done.err) == (0, "")
     assert done.out.startswith(r"mar\xe7o: 2 areas")

@@ -10,12 +10,32 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipebench import InputError, Schedule, read_instance, read_schedule, write_instance, write_schedule
+from pipebench import (
+    InputError,
+    Schedule,
+    read_instance,
+    read_schedule,
+    write_instance,
+    write_schedule,
+)
 from tests.support.files import BAIXADA
 from tests.support.networks import one_pipe
 
 JUNK = [
-    *(b"", b"0", b"-1", b"1.5", b"1e400", b"9" * 5000, b"0x" + b"f" * 5000, b"nan", b"1/0", b"true", b"null", b"x"),
+    *(
+        b"",
+        b"0",
+        b"-1",
+        b"1.5",
+        b"1e400",
+        b"9" * 5000,
+        b"0x" + b"f" * 5000,
+        b"nan",
+        b"1/0",
+        b"true",
+        b"null",
+        b"x",
+    ),
     *(
         b"[]",
         b"{}",
@@ -29,7 +49,21 @@ JUNK = [
         b"0001-01-01",
         b"07:00:00",
     ),
-    *(b'"', b"'''", b"[", b"]", b",", b";", b"=", b"\n", b"\0", b"\xff", b"\x81", "٣".encode(), "²".encode()),
+    *(
+        b'"',
+        b"'''",
+        b"[",
+        b"]",
+        b",",
+        b";",
+        b"=",
+        b"\n",
+        b"\0",
+        b"\xff",
+        b"\x81",
+        "٣".encode(),
+        "²".encode(),
+    ),
 ]
 WORD = re.compile(rb'"[^"\n<>]*"|[\w.:/-]+|.', re.DOTALL)
 
@@ -39,7 +73,9 @@ def mangled(data, rng):
     for _ in range(rng.choice([1, 1, 2, 4])):
         values = [at for at, word in enumerate(words) if word[:1].isalnum() or word[:1] == b'"']
         at = rng.choice(values) if values and rng.random() < 0.8 else rng.randrange(len(words))
-        words[at] = rng.choice([rng.choice(JUNK), rng.choice(JUNK), rng.choice(words), words[at] * 2])
+        words[at] = rng.choice(
+            [rng.choice(JUNK), rng.choice(JUNK), rng.choice(words), words[at] * 2]
+        )
     return b"".join(words if rng.random() < 0.9 else words[: rng.randrange(len(words))])
 
 
@@ -50,7 +86,11 @@ def mangled_workbook(data, rng):
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
         for name in old.namelist():
             parts = re.split(rb"(?<=<[tv]>)([^<]+)", old.read(name))
-            if len(parts) > 1 and "sheets/" in name and rng.random() < 0.3 + ("sheet1." in name) / 2:
+            if (
+                len(parts) > 1
+                and "sheets/" in name
+                and rng.random() < 0.3 + ("sheet1." in name) / 2
+            ):
                 at = rng.randrange(1, len(parts), 2)
                 parts[at] = rng.choice([mangled(parts[at], rng), rng.choice(parts[1::2])])
             new.writestr(name, b"".join(parts))
@@ -92,7 +132,9 @@ def check(result):
         result.check_fits(BAIXADA)
 
 
-@pytest.mark.parametrize("name", ["instance.toml", "instance.ini", "instance.txt", "schedule.json", "schedule.csv"])
+@pytest.mark.parametrize(
+    "name", ["instance.toml", "instance.ini", "instance.txt", "schedule.json", "schedule.csv"]
+)
 @settings(max_examples=150)
 @given(st.integers())
 def test_a_mangled_text_file_gives_our_error(folder, name, seed):

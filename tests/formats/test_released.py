@@ -12,7 +12,10 @@ FOLDER = Path(__file__).parent / "released"
 
 @pytest.mark.parametrize("name", ["instance.xlsx", "instance.toml"])
 def test_an_instance_keeps_its_digest(name):
-    assert read_instance(FOLDER / name).digest == "7efd5aa52b4a7da9735598afac357214720b90796c4ee57eb6c2087a816222d0"
+    assert (
+        read_instance(FOLDER / name).digest
+        == "7efd5aa52b4a7da9735598afac357214720b90796c4ee57eb6c2087a816222d0"
+    )
 
 
 @pytest.mark.parametrize("name", ["orders.xlsx", "orders.csv", "schedule.json"])

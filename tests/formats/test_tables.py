@@ -14,12 +14,16 @@ ORDERS = {"orders": [HEADER, FIRST, SECOND]}
 SCHEDULE = Schedule([[1, 1, 0, 2] + [0] * 8])
 
 READ = {
-    "merged cells": {"orders": {"A2": Cell("L1", merge="A3"), "A3": None, "B2": Cell("forward", merge="B3")}},
+    "merged cells": {
+        "orders": {"A2": Cell("L1", merge="A3"), "A3": None, "B2": Cell("forward", merge="B3")}
+    },
     "a total": {"orders": {"A5": "Total", "F5": Cell(4800, formula="=SUM(F2:F3)")}},
     "no end": {"orders": {"E2": None, "E3": None, "F3": "1.600"}},
     "no column of ends": {"orders": [row[:4] + row[5:] for row in ORDERS["orders"]]},
     "serial numbers": {"orders": {"D2": 46454 + 7 / 24, "E2": "46454,625"}},
-    "a time that drifted": {"orders": {"E2": Cell(datetime(2027, 3, 8, 14, 59, 59, 995_000), "d mmm hh:mm")}},
+    "a time that drifted": {
+        "orders": {"E2": Cell(datetime(2027, 3, 8, 14, 59, 59, 995_000), "d mmm hh:mm")}
+    },
     "month names": {"orders": {"D2": "8 Mar 2027 7:00 AM"}},
     "an old plan": {"last week": [HEADER, FIRST]},
 }
@@ -28,16 +32,28 @@ REFUSED = {
         {"E2": None, "F2": 2000},
         "row 2: 2000 m³ is no whole number of lots of 1600: choose 1600 or 3200",
     ),
-    "too many lots": ({"E3": None, "F3": 16000}, "row 3: this volume takes the order past the end of the horizon"),
-    "no end and no volume": ({"E2": None, "F2": None}, "E2: the end is missing, and so is the volume"),
+    "too many lots": (
+        {"E3": None, "F3": 16000},
+        "row 3: this volume takes the order past the end of the horizon",
+    ),
+    "no end and no volume": (
+        {"E2": None, "F2": None},
+        "E2: the end is missing, and so is the volume",
+    ),
     "a percentage": ({"E2": None, "F2": Cell(0.5, "0%")}, "a percentage"),
-    "an error": ({"D2": Cell("#REF!", formula="=#REF!")}, "D2: must be a time such as .* the error #REF!"),
+    "an error": (
+        {"D2": Cell("#REF!", formula="=#REF!")},
+        "D2: must be a time such as .* the error #REF!",
+    ),
 }
 
 
 @pytest.mark.parametrize("case", READ)
 def test_ordinary_orders_are_read(tmp_path, case):
-    assert warned(read_schedule, build(tmp_path / "o.xlsx", ORDERS, **READ[case]), serra()) == (SCHEDULE, [])
+    assert warned(read_schedule, build(tmp_path / "o.xlsx", ORDERS, **READ[case]), serra()) == (
+        SCHEDULE,
+        [],
+    )
 
 
 @pytest.mark.parametrize("case", REFUSED)
@@ -47,17 +63,25 @@ def test_a_mistake_names_its_place_and_cause(tmp_path, case):
 
 
 def test_a_filtered_order_counts_and_gets_a_warning(tmp_path):
-    path = build(tmp_path / "o.xlsx", ORDERS, orders=lambda sheet: sheet.set_row(2, options={"hidden": True}))
+    path = build(
+        tmp_path / "o.xlsx", ORDERS, orders=lambda sheet: sheet.set_row(2, options={"hidden": True})
+    )
     schedule, (warning,) = warned(read_schedule, path, serra())
     assert (schedule, "row 3: the row is hidden or filtered out" in warning) == (SCHEDULE, True)
 
 
 def test_of_two_plans_neither_is_chosen_by_a_guess(tmp_path):
     with pytest.raises(InputError, match="'Monday' and 'Tuesday' both hold orders"):
-        read_schedule(build(tmp_path / "o.xlsx", {"Monday": [HEADER, FIRST], "Tuesday": [HEADER, SECOND]}), serra())
+        read_schedule(
+            build(tmp_path / "o.xlsx", {"Monday": [HEADER, FIRST], "Tuesday": [HEADER, SECOND]}),
+            serra(),
+        )
 
 
 def test_csv_may_have_a_total_and_remarks(tmp_path):
     rows = [[*HEADER, "Status"], [*FIRST, "done"], SECOND, ["Total", "", "", "", "", 4800]]
     (path := tmp_path / "o.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
-    assert warned(read_schedule, path, serra()) == (SCHEDULE, [f"{path}, line 1: the column 'Status' is not read"])
+    assert warned(read_schedule, path, serra()) == (
+        SCHEDULE,
+        [f"{path}, line 1: the column 'Status' is not read"],
+    )

@@ -10,7 +10,9 @@ from tests.support.networks import generators, one_pipe, random_instance, random
 
 
 def problem_of(instance, evaluations=10**6, **options):
-    return pipebench.Problem(instance, pipebench.CompiledSimulator(instance), Budget(evaluations), **options)
+    return pipebench.Problem(
+        instance, pipebench.CompiledSimulator(instance), Budget(evaluations), **options
+    )
 
 
 def assert_same(figures, instance, lots):
@@ -20,19 +22,28 @@ def assert_same(figures, instance, lots):
     rounding = 1e-9 * float(max(pipe.lot for pipe in instance.pipes)) * instance.periods**2
     assert figures.volume == pytest.approx(float(score.volume))
     assert figures.violation == pytest.approx(float(score.violation), abs=rounding)
-    assert figures.fitness == pytest.approx(float(score.fitness), abs=rounding * float(instance.weights.violation))
+    assert figures.fitness == pytest.approx(
+        float(score.fitness), abs=rounding * float(instance.weights.violation)
+    )
 
 
 def another_row(rng, instance, lots, pipe):
-    row, other = lots[pipe].copy(), random_lots(rng, instance, 1, turning=rng.random() < 0.5)[0, pipe]
-    first, last = (0, None) if rng.random() < 0.3 else sorted(rng.integers(instance.periods + 1, size=2))
+    row, other = (
+        lots[pipe].copy(),
+        random_lots(rng, instance, 1, turning=rng.random() < 0.5)[0, pipe],
+    )
+    first, last = (
+        (0, None) if rng.random() < 0.3 else sorted(rng.integers(instance.periods + 1, size=2))
+    )
     row[first:last] = other[first:last]
     return row
 
 
 def any_draft(rng):
     """Horizons span several blocks, with every rule, and pipes that turn whether or not they may."""
-    instance = random_instance(rng, with_rules=rng.random() < 0.7, max_periods=rng.choice([5, 20, 140]))
+    instance = random_instance(
+        rng, with_rules=rng.random() < 0.7, max_periods=rng.choice([5, 20, 140])
+    )
     lots = random_lots(rng, instance, 1, turning=rng.random() < 0.5)[0]
     return instance, lots, kernels.draft_of(problem_of(instance), lots)
 
@@ -60,8 +71,13 @@ def test_it_gives_up_only_on_a_change_that_would_rise_too_far(rng):
     for pipe in rng.integers(len(lots), size=20).tolist():
         row = another_row(rng, instance, draft.lots.copy(), pipe)
         rise = draft.rise(pipe, row, np.inf, 7.0)
-        margin = 1e-9 * (abs(rise) + draft.weights @ abs(draft.found) + abs(draft.figures().fitness) + 1)
-        assert draft.rise(pipe, row, rise - margin, 7.0) in (np.inf, pytest.approx(rise, abs=margin))
+        margin = 1e-9 * (
+            abs(rise) + draft.weights @ abs(draft.found) + abs(draft.figures().fitness) + 1
+        )
+        assert draft.rise(pipe, row, rise - margin, 7.0) in (
+            np.inf,
+            pytest.approx(rise, abs=margin),
+        )
         assert draft.rise(pipe, row, rise + margin, 7.0) == pytest.approx(rise, abs=margin)
         draft.keep()
 
@@ -83,7 +99,11 @@ def test_each_attempt_is_counted_and_none_is_allowed_past_the_budget():
     assert problem.evaluations == 2
     with pytest.raises(BudgetExhausted):  # noqa: PT012
         while True:
-            for spend in (first.attempt, second.attempt, lambda _, row: problem.evaluate(np.array([[row]]))):
+            for spend in (
+                first.attempt,
+                second.attempt,
+                lambda _, row: problem.evaluate(np.array([[row]])),
+            ):
                 spend(0, [0, 1, 0, 0, 0, 0])
                 made += 1
     assert (made, problem.evaluations) == (38, 40)
@@ -101,7 +121,9 @@ def test_a_stopped_problem_ends_the_attempts():
             draft.attempt(0, [0] * 6)
 
 
-@pytest.mark.parametrize("objectives", [("interfaces", "volume"), ("interfaces", "volume", "stops")])
+@pytest.mark.parametrize(
+    "objectives", [("interfaces", "volume"), ("interfaces", "volume", "stops")]
+)
 def test_the_problem_learns_what_attempts_find_as_if_it_had_evaluated_them(objectives):
     tanks = [pipebench.Tank("A", product, 9000, 9000) for product in ("fuel", "LCO", "bunker")]
     tanks += [pipebench.Tank("B", "fuel", 9000), pipebench.Tank("B", "bunker", 400)]
@@ -116,12 +138,16 @@ def test_the_problem_learns_what_attempts_find_as_if_it_had_evaluated_them(objec
 
     def points(problem):
         return {
-            tuple(getattr(pipebench.score(instance, each), name) for name in objectives) for each in problem.archive
+            tuple(getattr(pipebench.score(instance, each), name) for name in objectives)
+            for each in problem.archive
         }
 
     assert points(tried) == points(evaluated) != set()
     assert tried.improvements[-1][::2] == evaluated.improvements[-1][::2]
-    assert pipebench.score(instance, Schedule.from_array(draft.best)).fitness == evaluated.improvements[-1].fitness
+    assert (
+        pipebench.score(instance, Schedule.from_array(draft.best)).fitness
+        == evaluated.improvements[-1].fitness
+    )
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,9 @@ def names(*texts):
 def test_groups_patterns_and_names_come_in_order_and_once():
     assert names("thesis") == ["P07-1", "P07-2", "P07-3", "P07-3r", "P14-1", "P14-2"]
     assert names("p14-2", "P14-?", "P07-[12]") == ["P14-2", "P14-1", "P07-1", "P07-2"]
-    assert "thesis" in set(instance_names(load_plugins(), groups=True)) - set(instance_names(load_plugins()))
+    assert "thesis" in set(instance_names(load_plugins(), groups=True)) - set(
+        instance_names(load_plugins())
+    )
 
 
 def test_files_by_name_and_pattern_and_a_network_for_those_that_need_one(tmp_path):

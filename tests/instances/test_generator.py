@@ -6,9 +6,19 @@ from pipebench import InputError, generate_instance, load_instance
 from tests.support import oracle
 
 
-@given(st.integers(0, 10**6), st.integers(1, 9), st.integers(1, 6), st.integers(1, 30), st.sampled_from([0, 0.5, 1]))
-def test_the_schedule_that_comes_with_an_instance_is_feasible(seed, pipes, products, periods, tightness):
-    instance, schedule = generate_instance(seed, pipes=pipes, products=products, periods=periods, tightness=tightness)
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 9),
+    st.integers(1, 6),
+    st.integers(1, 30),
+    st.sampled_from([0, 0.5, 1]),
+)
+def test_the_schedule_that_comes_with_an_instance_is_feasible(
+    seed, pipes, products, periods, tightness
+):
+    instance, schedule = generate_instance(
+        seed, pipes=pipes, products=products, periods=periods, tightness=tightness
+    )
     (_, _, violation, _), _ = oracle.figures(instance, schedule.lots)
     assert (violation, instance.shape, len(instance.products)) == (0, (pipes, periods), products)
 
@@ -19,7 +29,9 @@ def test_the_seed_decides():
 
 
 def test_tighter_instances_have_smaller_tanks():
-    loose, tight = (sum(t.maximum - t.minimum for t in generate_instance(tightness=x)[0].tanks) for x in (0, 1))
+    loose, tight = (
+        sum(t.maximum - t.minimum for t in generate_instance(tightness=x)[0].tanks) for x in (0, 1)
+    )
     assert tight < loose / 2
 
 

@@ -19,14 +19,20 @@ def room(product="fuel", area="B"):
 
 def test_a_demand_that_no_pipe_reaches():
     instance = one_pipe(tanks=[Tank("B", "LCO", 500, flow=-60), source("bunker")])
-    assert obstacles(instance) == ["LCO at B needs 10 m³ by day 1 04:00, and pipes can bring none by then"]
+    assert obstacles(instance) == [
+        "LCO at B needs 10 m³ by day 1 04:00, and pipes can bring none by then"
+    ]
 
 
 def test_a_demand_that_cannot_arrive_in_time():
     """Two lots of fuel come out first, so LCO arrives in the third period: a stock for two periods is just enough."""
     late = one_pipe(tanks=[source(), room(), Tank("B", "LCO", 500, opening=199, flow=-600)])
-    assert obstacles(late) == ["LCO at B needs 1 m³ by day 1 08:00, and pipes can bring none by then"]
-    assert not obstacles(one_pipe(tanks=[source(), room(), Tank("B", "LCO", 500, opening=200, flow=-600)]))
+    assert obstacles(late) == [
+        "LCO at B needs 1 m³ by day 1 08:00, and pipes can bring none by then"
+    ]
+    assert not obstacles(
+        one_pipe(tanks=[source(), room(), Tank("B", "LCO", 500, opening=200, flow=-600)])
+    )
 
 
 def test_the_delays_of_a_route_add_up():
@@ -48,18 +54,24 @@ def test_a_pipe_counts_backward_only_if_it_may_run_so():
     assert not obstacles(one_pipe(tanks=tanks))
     assert obstacles(one_pipe(tanks=tanks, pipe={"reversible": False}))
     assert obstacles(one_pipe(tanks=tanks, pipe={"last_direction": "forward"}))
-    assert not obstacles(one_pipe(rules.Reversal(1, "fuel"), tanks=tanks, pipe={"last_direction": "forward"}))
+    assert not obstacles(
+        one_pipe(rules.Reversal(1, "fuel"), tanks=tanks, pipe={"last_direction": "forward"})
+    )
 
 
 def test_maintenance_takes_capacity_away():
     tanks = [source("fuel"), Tank("B", "fuel", 500, flow=-600)]
     (found,) = obstacles(one_pipe(rules.Maintenance(8, 9, "P"), tanks=tanks))
-    assert found == "fuel at B needs 300 m³ by day 1 12:00, and pipes can bring at most 200 m³ by then"
+    assert (
+        found == "fuel at B needs 300 m³ by day 1 12:00, and pipes can bring at most 200 m³ by then"
+    )
 
 
 def test_products_that_share_a_pipe():
     tanks = [Tank("A", "fuel", 0, flow=360), Tank("A", "LCO", 0, flow=360), room(), room("LCO")]
-    assert obstacles(one_pipe(tanks=tanks))[0].startswith("A, over all its products, must shed 120 m³ by day 1 04:00")
+    assert obstacles(one_pipe(tanks=tanks))[0].startswith(
+        "A, over all its products, must shed 120 m³ by day 1 04:00"
+    )
 
 
 def test_a_product_of_which_there_is_too_little():
@@ -84,5 +96,12 @@ def test_an_instance_with_a_feasible_schedule_has_none(rng):
     for tank in instance.all_tanks:
         levels = played.levels(tank.area, tank.product)[1:]
         lift = max(-min(levels), Fraction(0))
-        tanks.append(replace(tank, opening=tank.opening + lift, minimum=min(levels) + lift, maximum=max(levels) + lift))
+        tanks.append(
+            replace(
+                tank,
+                opening=tank.opening + lift,
+                minimum=min(levels) + lift,
+                maximum=max(levels) + lift,
+            )
+        )
     assert obstacles(replace(instance, tanks=tanks)) == []

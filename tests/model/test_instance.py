@@ -11,7 +11,10 @@ from tests.support.networks import one_pipe
 
 def test_the_digest_follows_the_problem_and_not_its_name_or_order():
     instance = one_pipe()
-    assert replace(instance, name="other", description="x", tanks=instance.tanks[::-1]).digest == instance.digest
+    assert (
+        replace(instance, name="other", description="x", tanks=instance.tanks[::-1]).digest
+        == instance.digest
+    )
     assert replace(instance, periods=7).digest != instance.digest
     assert one_pipe(Heating(8)).digest != instance.digest
 

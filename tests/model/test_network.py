@@ -27,5 +27,7 @@ def test_too_many_segments_are_refused_before_they_are_made():
 
 
 def test_a_record_reports_all_its_mistakes():
-    with pytest.raises(InputError, match=r"area: the name ' A'.*maximum: must not be negative.*flow: 'much' is not"):
+    with pytest.raises(
+        InputError, match=r"area: the name ' A'.*maximum: must not be negative.*flow: 'much' is not"
+    ):
         Tank(" A", "fuel", -1, flow="much")

@@ -27,7 +27,10 @@ def returning(kind, result):
             "returned genes out of range: gene 2 is 4, but must be from 0 to 3",
         ),
         (np.full((2, 4), -1, np.int8), "returned genes out of range: gene 0 is -1"),
-        (np.full((2, 4), 257), "returned genes out of range: gene 0 is 257"),  # as a byte it would pass for 1
+        (
+            np.full((2, 4), 257),
+            "returned genes out of range: gene 0 is 257",
+        ),  # as a byte it would pass for 1
     ],
 )
 def test_wrong_genes_are_stopped_under_the_operators_name(kind, result, message):
@@ -37,7 +40,11 @@ def test_wrong_genes_are_stopped_under_the_operators_name(kind, result, message)
 
 @pytest.mark.parametrize(
     "result",
-    [np.full((2, 4), 3, np.uint64), np.full((4, 2), 3, np.int8).T, np.broadcast_to(np.int8(3), (2, 4))],
+    [
+        np.full((2, 4), 3, np.uint64),
+        np.full((4, 2), 3, np.int8).T,
+        np.broadcast_to(np.int8(3), (2, 4)),
+    ],
     ids=["wide", "transposed", "read-only"],
 )
 def test_right_genes_come_out_as_compiled_code_wants_them(result):
@@ -47,7 +54,8 @@ def test_right_genes_come_out_as_compiled_code_wants_them(result):
 
 
 @pytest.mark.parametrize(
-    ("picked", "message"), [([0, 3], "from 0 to 2"), ([-1, 0], "from 0 to 2"), ([0], "shape"), ([0.0, 1.0], "float")]
+    ("picked", "message"),
+    [([0, 3], "from 0 to 2"), ([-1, 0], "from 0 to 2"), ([0], "shape"), ([0.0, 1.0], "float")],
 )
 def test_a_wrong_selection_is_stopped(picked, message):
     with pytest.raises(PluginError, match=f"selection 'mine' .*{message}"):

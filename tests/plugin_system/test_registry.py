@@ -16,9 +16,18 @@ BROKEN = {
     "syntax error": ("def (", "SyntaxError"),
     "exit": ("raise SystemExit(3)", "SystemExit: 3"),
     "missing module": ("import no_such_module", "pip install no_such_module"),
-    "misspelt hook": (MINE.replace("_mutations", "_mutation"), "did you mean 'pipebench_mutations'?"),
-    "misspelt and unmarked": (MINE + "def pipebench_pases(): ...", "did you mean 'pipebench_passes'?"),
-    "unmarked hook": (MINE.replace("@pipebench.hookimpl", ""), "pipebench_mutations lacks @pipebench.hookimpl"),
+    "misspelt hook": (
+        MINE.replace("_mutations", "_mutation"),
+        "did you mean 'pipebench_mutations'?",
+    ),
+    "misspelt and unmarked": (
+        MINE + "def pipebench_pases(): ...",
+        "did you mean 'pipebench_passes'?",
+    ),
+    "unmarked hook": (
+        MINE.replace("@pipebench.hookimpl", ""),
+        "pipebench_mutations lacks @pipebench.hookimpl",
+    ),
     "no hook": ("", "no function marked @pipebench.hookimpl"),
     "hook with arguments": (MINE.replace("_mutations()", "_mutations(rate)"), "rate"),
     "hook that raises": (MINE.replace("{'mine': Mine}", "{}['key']"), "KeyError: 'key'"),
@@ -28,12 +37,20 @@ BROKEN = {
     "name that no SPEC can hold": (source("mutation", name="a+b"), "'a+b' may hold only"),
     "no method": (MINE.replace("__call__", "mutate"), "has no method __call__"),
     "no dataclass": (
-        source("mutation", fields="rate: float = pipebench.parameter(1.0)").replace("@dataclass(frozen=True)", ""),
+        source("mutation", fields="rate: float = pipebench.parameter(1.0)").replace(
+            "@dataclass(frozen=True)", ""
+        ),
         "lacks @dataclass",
     ),
     "field without default": (source("mutation", fields="rate: float"), "'rate' needs a default"),
-    "field of no simple type": (source("mutation", fields="rates: tuple = ()"), "'rates' must be a bool, int"),
-    "requires as a list": (source("mutation", fields="requires = ['torch']"), "`requires` must map"),
+    "field of no simple type": (
+        source("mutation", fields="rates: tuple = ()"),
+        "'rates' must be a bool, int",
+    ),
+    "requires as a list": (
+        source("mutation", fields="requires = ['torch']"),
+        "`requires` must map",
+    ),
 }
 
 
@@ -49,7 +66,9 @@ def test_a_broken_plugin_is_named_in_one_warning_and_the_rest_works(tmp_path, te
 
 
 def test_a_name_stays_with_its_first_holder_and_the_newcomers_other_plugins_load(tmp_path):
-    text = source("simulator", "...").replace("{'mine': Mine}", "{'reference': Mine, 'other': Mine}")
+    text = source("simulator", "...").replace(
+        "{'mine': Mine}", "{'reference': Mine, 'other': Mine}"
+    )
     registry = registry_of(tmp_path, text)
     (warning,) = registry.warnings
     assert "simulator 'reference' is taken by pipebench" in warning
@@ -71,7 +90,11 @@ def install(folder, distribution, module):
 
 
 def test_entry_points_are_isolated_too_and_cannot_take_a_built_in_name(tmp_path, monkeypatch):
-    modules = {"a_thief": source("simulator", "...", name="reference"), "a_wreck": "1 / 0", "a_worker": GOOD}
+    modules = {
+        "a_thief": source("simulator", "...", name="reference"),
+        "a_wreck": "1 / 0",
+        "a_worker": GOOD,
+    }
     for module, text in modules.items():
         install(tmp_path, module, module)
         write(tmp_path, text, f"{module}.py")
@@ -102,7 +125,10 @@ def test_an_edit_is_seen_at_once_and_a_file_given_twice_loads_once(tmp_path):
 
 def test_a_lone_file_may_import_its_neighbour(tmp_path):
     write(tmp_path, "RATE = 7", "neighbour_of_mine.py")
-    path = write(tmp_path, source("mutation", fields="rate: int = RATE", before="from neighbour_of_mine import RATE"))
+    path = write(
+        tmp_path,
+        source("mutation", fields="rate: int = RATE", before="from neighbour_of_mine import RATE"),
+    )
     assert create("mutation", "mine", [path]).rate == 7
 
 
@@ -121,10 +147,17 @@ def test_a_missing_optional_dependency_says_what_to_install_and_only_when_used(t
 
 @pytest.mark.parametrize(
     ("raised", "seen", "message"),
-    [("ValueError('too odd')", InputError, "mine: too odd"), ("KeyError(1)", PluginError, "'mine' cannot be made")],
+    [
+        ("ValueError('too odd')", InputError, "mine: too odd"),
+        ("KeyError(1)", PluginError, "'mine' cannot be made"),
+    ],
 )
-def test_a_plugin_may_refuse_its_parameters_and_any_other_error_is_its_own(tmp_path, raised, seen, message):
-    registry = registry_of(tmp_path, source("algorithm", "...", fields=f"def __post_init__(self): raise {raised}"))
+def test_a_plugin_may_refuse_its_parameters_and_any_other_error_is_its_own(
+    tmp_path, raised, seen, message
+):
+    registry = registry_of(
+        tmp_path, source("algorithm", "...", fields=f"def __post_init__(self): raise {raised}")
+    )
     with pytest.raises(seen, match=message):
         registry.recipe("mine")
 
@@ -139,7 +172,12 @@ def nested(tmp_path):
         source("mutation", name="inner", fields=rate),
         source("mutation", name="other", fields=rate),
         source("pass", "...", name="polish", fields="evaluations: int = 10"),
-        source("algorithm", "...", name="snake", fields="tail: object = pipebench.plugin('algorithm', 'snake')"),
+        source(
+            "algorithm",
+            "...",
+            name="snake",
+            fields="tail: object = pipebench.plugin('algorithm', 'snake')",
+        ),
     )
 
 
@@ -147,10 +185,16 @@ def nested(tmp_path):
     ("spec", "full"),
     [
         ("host", "host:mutation=inner,mutation.rate=0.5,size=3"),
-        ("host:size=3.0, mutation.rate=.50,mutation=inner", "host:mutation=inner,mutation.rate=0.5,size=3"),
+        (
+            "host:size=3.0, mutation.rate=.50,mutation=inner",
+            "host:mutation=inner,mutation.rate=0.5,size=3",
+        ),
         ("host:mutation=other", "host:mutation=other,mutation.rate=0.1,size=3"),
         ("host:mutation.rate=-0", "host:mutation=inner,mutation.rate=0.0,size=3"),
-        ("host+polish:evaluations=1e+3", "host:mutation=inner,mutation.rate=0.5,size=3+polish:evaluations=1000"),
+        (
+            "host+polish:evaluations=1e+3",
+            "host:mutation=inner,mutation.rate=0.5,size=3+polish:evaluations=1000",
+        ),
     ],
 )
 def test_a_spec_has_one_full_form_which_resolves_to_itself(nested, spec, full):
@@ -185,7 +229,9 @@ def test_a_mistake_in_a_spec_names_its_cause(nested, spec, message):
     assert message in str(raised.value)
 
 
-def test_one_path_is_taken_for_plugins_and_what_one_requires_is_imported_before_it_warms_up(tmp_path, monkeypatch):
+def test_one_path_is_taken_for_plugins_and_what_one_requires_is_imported_before_it_warms_up(
+    tmp_path, monkeypatch
+):
     monkeypatch.setattr(sys, "path", sys.path.copy())
     (tmp_path / "slow_library.py").write_text("")
     (file := tmp_path / "needy.py").write_text(
@@ -200,4 +246,9 @@ def test_one_path_is_taken_for_plugins_and_what_one_requires_is_imported_before_
     for plugins in (file, str(file)):
         assert type(create("algorithm", "needy", plugins)).__name__ == "Needy"
     assert "slow_library" not in sys.modules
-    assert load_plugins(file).setting("algorithm", "needy").build(load_instance("P07-1", plugins=file)).ready
+    assert (
+        load_plugins(file)
+        .setting("algorithm", "needy")
+        .build(load_instance("P07-1", plugins=file))
+        .ready
+    )

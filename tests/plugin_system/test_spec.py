@@ -16,7 +16,9 @@ terms = st.builds(Term, names, st.dictionaries(names, values, max_size=3))
 @given(st.lists(terms, min_size=1, max_size=3), st.sampled_from(["", " "]))
 def test_a_written_spec_parses_back(written, space):
     def spelt(term):
-        pairs = f"{space},{space}".join(f"{key}{space}={space}{value}" for key, value in term.values.items())
+        pairs = f"{space},{space}".join(
+            f"{key}{space}={space}{value}" for key, value in term.values.items()
+        )
         return f"{term.name}{space}:{space}{pairs}" if pairs else term.name
 
     assert parse_spec(f"{space}+{space}".join(map(spelt, written))) == written
@@ -48,14 +50,32 @@ def test_a_malformed_spec_is_refused(spec, message):
         parse_spec(spec)
 
 
-WORDS = ["population", "mutation", "mutation.rate", "elitism", "swap", "1", "-1", "nan", "1e999", "none", "²", "é"]
+WORDS = [
+    "population",
+    "mutation",
+    "mutation.rate",
+    "elitism",
+    "swap",
+    "1",
+    "-1",
+    "nan",
+    "1e999",
+    "none",
+    "²",
+    "é",
+]
 
 
 @settings(max_examples=300)
-@given(st.lists(st.tuples(st.sampled_from(WORDS), st.sampled_from("==,,:+. "))), st.sampled_from(WORDS) | st.text())
+@given(
+    st.lists(st.tuples(st.sampled_from(WORDS), st.sampled_from("==,,:+. "))),
+    st.sampled_from(WORDS) | st.text(),
+)
 def test_any_text_resolves_for_good_or_gets_our_error(pieces, last):
     registry = load_plugins()
     recipe = None
     with suppress(InputError):
-        recipe = registry.recipe("ag-transf1:" + "".join(word + sign for word, sign in pieces) + last)
+        recipe = registry.recipe(
+            "ag-transf1:" + "".join(word + sign for word, sign in pieces) + last
+        )
     assert recipe is None or str(registry.recipe(str(recipe))) == str(recipe)

@@ -19,14 +19,19 @@ def adapter(path, objectives="interfaces/volume", keep=lambda parts: parts, **ar
     @dataclass(frozen=True)
     class Adapted(pipebench.PymooAlgorithm):
         def build(self, **parts):
-            return getattr(import_module(f"pymoo.algorithms.{module}"), name)(**arguments, **keep(parts))
+            return getattr(import_module(f"pymoo.algorithms.{module}"), name)(
+                **arguments, **keep(parts)
+            )
 
     return Adapted(population=12, objectives=objectives)
 
 
 def search(algorithm, instance, evaluations=600):
     recorder = Recorder(instance)
-    outcome = algorithm(pipebench.Problem(instance, recorder, pipebench.Budget(evaluations)), np.random.default_rng(0))
+    outcome = algorithm(
+        pipebench.Problem(instance, recorder, pipebench.Budget(evaluations)),
+        np.random.default_rng(0),
+    )
     return outcome.front, np.concatenate(recorder.populations)
 
 
@@ -60,7 +65,9 @@ def test_the_selection_is_given_the_algorithm_s_order():
     offered = []
     algorithm = replace(
         pipebench.create("algorithm", "nsga2:population=12,generations=2,spacing=0"),
-        initialisation=lambda size, chromosome, rng: np.tile(np.int8([[0, 0, 2, 2], [0, 0, 2, 0]]), (6, 1)),
+        initialisation=lambda size, chromosome, rng: np.tile(
+            np.int8([[0, 0, 2, 2], [0, 0, 2, 0]]), (6, 1)
+        ),
         selection=lambda fitness, count, rng: offered.extend(fitness) or np.arange(count),
     )
     search(algorithm, trade_off())

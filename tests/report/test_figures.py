@@ -41,7 +41,10 @@ def share_of_horizon(svg, xs):
 
 
 def links_of(instance):
-    return [(instance.area_index(pipe.origin), instance.area_index(pipe.destination)) for pipe in instance.pipes]
+    return [
+        (instance.area_index(pipe.origin), instance.area_index(pipe.destination))
+        for pipe in instance.pipes
+    ]
 
 
 def test_every_product_has_its_own_colour():
@@ -76,13 +79,25 @@ def test_bars_lie_at_their_periods():
 
 
 def test_even_a_coarse_chart_says_which_pipes_are_reversed():
-    assert "1 P (reversed)" in texts(*drawn(coarse_gantt_chart(replay(one_pipe(), Schedule([[1] * 6], [1])))))
+    assert "1 P (reversed)" in texts(
+        *drawn(coarse_gantt_chart(replay(one_pipe(), Schedule([[1] * 6], [1]))))
+    )
 
 
 def test_the_gantt_chart_explains_only_the_marks_that_it_shows():
-    plain, busy = ([key.label for key in gantt_chart(played).keys[3:]] for played in (overdrawn(), eventful()))
+    plain, busy = (
+        [key.label for key in gantt_chart(played).keys[3:]] for played in (overdrawn(), eventful())
+    )
     assert plain == ["interface", "stop"]
-    assert busy == ["interface", "stop", "seal", "reversal", "breach", "pumped backward", "maintenance"]
+    assert busy == [
+        "interface",
+        "stop",
+        "seal",
+        "reversal",
+        "breach",
+        "pumped backward",
+        "maintenance",
+    ]
 
 
 def test_a_tank_is_marked_from_the_first_violated_period_end_to_the_last():
@@ -124,25 +139,44 @@ def test_any_schedule_is_drawn_whole(seed):
 
 def test_files_are_the_same_each_time_and_awkward_names_do_not_break_them():
     with open_canvas() as canvas:
-        first, second = ([canvas.file_content(gantt_chart(awkward()), kind) for kind in ("svg", "pdf")] for _ in "ab")
+        first, second = (
+            [canvas.file_content(gantt_chart(awkward()), kind) for kind in ("svg", "pdf")]
+            for _ in "ab"
+        )
     assert first == second
     assert ElementTree.fromstring(first[0]).tag.endswith("svg")
     assert b"/Type3" not in first[1]
 
 
 def test_file_names_are_safe():
-    assert [file_name(3, name) for name in ("São Caetano", "../..\\x", "東京")] == ["03-sao-caetano", "03-x", "03"]
+    assert [file_name(3, name) for name in ("São Caetano", "../..\\x", "東京")] == [
+        "03-sao-caetano",
+        "03-x",
+        "03",
+    ]
 
 
 def test_a_scale_is_logarithmic_only_for_a_wide_positive_range():
     assert Scale.spanning([10, 1000, np.inf])([100]).tolist() == [2]
-    assert [Scale.spanning(values)([100]).tolist() for values in ([0, 1000], [90, 200], [100])] == [[100]] * 3
-    assert list(map(compact, (0, 0.05, 860_000, 1_257_500, 3e21))) == ["0", "0.05", "860k", "1.2575M", "3e+21"]
+    assert [Scale.spanning(values)([100]).tolist() for values in ([0, 1000], [90, 200], [100])] == [
+        [100]
+    ] * 3
+    assert list(map(compact, (0, 0.05, 860_000, 1_257_500, 3e21))) == [
+        "0",
+        "0.05",
+        "860k",
+        "1.2575M",
+        "3e+21",
+    ]
 
 
 @pytest.mark.parametrize(
     ("hours", "first_marks"),
-    [(24, ["02 Jul", "03 Jul", "04 Jul"]), (2, ["08:00", "09:00", "10:00"]), (0.5, ["07:30", "07:45", "08:00"])],
+    [
+        (24, ["02 Jul", "03 Jul", "04 Jul"]),
+        (2, ["08:00", "09:00", "10:00"]),
+        (0.5, ["07:30", "07:45", "08:00"]),
+    ],
 )
 def test_time_is_marked_at_round_moments(hours, first_marks):
     instance = one_pipe(period_hours=hours, periods=8, start=datetime(2026, 7, 1, 7, 20))

@@ -15,11 +15,17 @@ def printed(capsys, *things):
     return capsys.readouterr().out
 
 
-def test_piped_output_is_neither_cut_nor_coloured_whatever_the_environment_asks(capsys, monkeypatch):
+def test_piped_output_is_neither_cut_nor_coloured_whatever_the_environment_asks(
+    capsys, monkeypatch
+):
     monkeypatch.setenv("COLUMNS", "20")
     monkeypatch.setenv("FORCE_COLOR", "1")
     name, title = "long name " * 30 + "end", "a title that is wider than its table"
-    out = printed(capsys, table(["algorithm", "fitness"], [[name, 10**20]]), table(["n"], [["a"], ["bcd"]], title))
+    out = printed(
+        capsys,
+        table(["algorithm", "fitness"], [[name, 10**20]]),
+        table(["n"], [["a"], ["bcd"]], title),
+    )
     assert f"{name}  100,000,000,000,000,000,000" in out
     assert title in out
     assert " \n" not in out

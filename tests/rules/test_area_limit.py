@@ -18,4 +18,6 @@ def test_each_pipe_above_the_limit_is_a_breach_in_each_period():
 
 
 def test_a_reversed_pipe_is_fed_by_its_destination():
-    assert breached(three_pipes(AreaLimit("B", feeds=0, receives=1)), [1, 1, 0], [0, -1, 0], [0, 0, 0]) == [1]
+    assert breached(
+        three_pipes(AreaLimit("B", feeds=0, receives=1)), [1, 1, 0], [0, -1, 0], [0, 0, 0]
+    ) == [1]

@@ -11,11 +11,15 @@ def test_a_lot_in_any_period_that_overlaps_the_window_is_a_breach():
 
 
 def test_overlapping_windows_count_a_lot_once():
-    assert breached(one_pipe(Maintenance(0, 8, pipe="P"), Maintenance(4, 9, pipe="P")), [FUEL] * 6) == [0, 1, 2]
+    assert breached(
+        one_pipe(Maintenance(0, 8, pipe="P"), Maintenance(4, 9, pipe="P")), [FUEL] * 6
+    ) == [0, 1, 2]
 
 
 def test_a_tank_may_not_be_drawn_from():
-    assert breached(one_pipe(Maintenance(0, 8, area="A", product="LCO")), [FUEL, LCO, LCO, 0, 0, 0]) == [1]
+    assert breached(
+        one_pipe(Maintenance(0, 8, area="A", product="LCO")), [FUEL, LCO, LCO, 0, 0, 0]
+    ) == [1]
 
 
 def test_a_tank_may_not_receive_what_comes_out_of_the_pipe():

@@ -8,12 +8,17 @@ from tests.support.networks import PRODUCTS
 from tests.support.rules import BUNKER, FUEL, LCO, breached, played
 
 ALWAYS = PassThrough("B", "first", "second")
-FIRST, SECOND = Pipe("first", "A", "B", 100, ("fuel", "LCO")), Pipe("second", "B", "C", 100, ("bunker",))
+FIRST, SECOND = (
+    Pipe("first", "A", "B", 100, ("fuel", "LCO")),
+    Pipe("second", "B", "C", 100, ("bunker",)),
+)
 
 
 def line(*rows, pipes=(FIRST, SECOND)):
     """From A to C through B, which has no tank."""
-    tanks = [Tank(area, product, maximum=10_000, opening=5_000) for area in "AC" for product in PRODUCTS]
+    tanks = [
+        Tank(area, product, maximum=10_000, opening=5_000) for area in "AC" for product in PRODUCTS
+    ]
     return Instance("line", ("A", "B", "C"), PRODUCTS, pipes, tanks, 4, 4, rules=rows)
 
 
@@ -23,7 +28,9 @@ def test_what_leaves_one_pipe_enters_the_other_and_needs_no_tank():
 
 
 def test_another_product_or_a_pipe_that_moves_alone_is_a_breach():
-    found = played(line(ALWAYS, PassThrough("B", "second", "first")), [FUEL, FUEL, 0, 0], [FUEL, 0, FUEL, 0])
+    found = played(
+        line(ALWAYS, PassThrough("B", "second", "first")), [FUEL, FUEL, 0, 0], [FUEL, 0, FUEL, 0]
+    )
     assert [(breach.period, breach.message) for breach in found.breaches] == [
         (0, "first delivers LCO while second, in line, pumps fuel"),
         (1, "first delivers fuel while second, in line, stands"),
@@ -57,7 +64,11 @@ def test_what_passes_through_does_not_use_a_tank_under_maintenance():
     [
         ([replace(ALWAYS, area="A")], [SECOND], "'second' joins B and C, not A"),
         ([ALWAYS], [replace(SECOND, lot=90)], "equal lots, and these have 100 and 90 m³"),
-        ([ALWAYS, replace(ALWAYS, other="third")], [SECOND, replace(SECOND, name="third")], "'first' to a third pipe"),
+        (
+            [ALWAYS, replace(ALWAYS, other="third")],
+            [SECOND, replace(SECOND, name="third")],
+            "'first' to a third pipe",
+        ),
     ],
 )
 def test_pipes_that_cannot_be_in_line_are_refused(rows, pipes, cause):

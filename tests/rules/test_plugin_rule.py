@@ -11,7 +11,9 @@ ONE_LOT = Schedule([[1, 0, 0, 0, 0, 0]])
 
 
 def rule_that_finds(findings, hard=True):
-    return dataclass(frozen=True)(type("MyRule", (PluginRule,), {"findings": findings, "hard": hard}))()
+    return dataclass(frozen=True)(
+        type("MyRule", (PluginRule,), {"findings": findings, "hard": hard})
+    )()
 
 
 def test_breaches_and_charges_enter_the_score():

@@ -13,7 +13,10 @@ PEAK = PumpingTariff(18, 21, 8)
 def surcharges(*rows, product=FUEL, **fields):
     """What a lone lot of 100 m³ costs more in each of a day's six periods."""
     instance = one_pipe(*rows, **fields)
-    return [played(instance, [product * (at == period) for at in range(6)]).score.surcharge for period in range(6)]
+    return [
+        played(instance, [product * (at == period) for at in range(6)]).score.surcharge
+        for period in range(6)
+    ]
 
 
 def test_a_lot_pays_for_the_share_of_its_period_within_the_window():
@@ -41,7 +44,9 @@ def test_the_peak_keeps_its_time_of_day_when_the_instance_advances():
     assert score(*rest).surcharge == 400
 
 
-@pytest.mark.parametrize(("times", "cause"), [((18, 25), "from 0 to 24"), ((7, 7), "empty"), ((24, 0), "empty")])
+@pytest.mark.parametrize(
+    ("times", "cause"), [((18, 25), "from 0 to 24"), ((7, 7), "empty"), ((24, 0), "empty")]
+)
 def test_a_window_that_is_no_part_of_a_day_is_refused(times, cause):
     with pytest.raises(InputError, match=cause):
         PumpingTariff(*times, 1)

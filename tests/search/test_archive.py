@@ -16,10 +16,18 @@ def test_it_keeps_the_best_schedule_of_each_undominated_point(rng, chosen):
     figures = vars(Scores(fitness, volume, interfaces, violation, stops, breaches))
     archive, numbered = Archive(names), np.arange(size).reshape(size, 1, 1)
     for part in np.split(np.arange(size), [1, 2, 25]):
-        archive.offer(numbered[part], Scores(**{name: values[part] for name, values in figures.items()}))
+        archive.offer(
+            numbered[part], Scores(**{name: values[part] for name, values in figures.items()})
+        )
 
-    points = {n: tuple(figures[name][n] for name in names) for n in range(size) if not violation[n] and not breaches[n]}
-    beaten = {p for p in points.values() for q in points.values() if p != q and (np.array(q) <= p).all()}
+    points = {
+        n: tuple(figures[name][n] for name in names)
+        for n in range(size)
+        if not violation[n] and not breaches[n]
+    }
+    beaten = {
+        p for p in points.values() for q in points.values() if p != q and (np.array(q) <= p).all()
+    }
     expected = [
         min((n for n in points if points[n] == point), key=lambda n: (fitness[n], stops[n]))
         for point in set(points.values()) - beaten
@@ -29,7 +37,13 @@ def test_it_keeps_the_best_schedule_of_each_undominated_point(rng, chosen):
 
 @pytest.mark.parametrize(
     ("declared", "names"),
-    [("stops/volume", ("volume", "stops")), (["fitness"], ("fitness",)), ("volume/stop", None), (2, None), ("", None)],
+    [
+        ("stops/volume", ("volume", "stops")),
+        (["fitness"], ("fitness",)),
+        ("volume/stop", None),
+        (2, None),
+        ("", None),
+    ],
 )
 def test_objectives_are_names_or_one_text(declared, names):
     assert objectives_in(declared) == names

@@ -76,7 +76,10 @@ def test_feasible_comes_before_a_lower_fitness():
     tanks = [Tank("A", "fuel", 500, 500), Tank("B", "fuel", 500, flow=-30)]
     problem = problem_of(one_pipe(periods=3, tanks=tanks, weights=Weights(violation=1)))
     problem.evaluate(pumping(0, 1, 0))  # idle: B is 10, 20 and 30 m³ short
-    assert [(each.fitness, each.feasible) for each in problem.improvements] == [(60, False), (100, True)]
+    assert [(each.fitness, each.feasible) for each in problem.improvements] == [
+        (60, False),
+        (100, True),
+    ]
 
 
 def test_the_best_schedule_survives_a_change_to_the_population():
@@ -95,7 +98,9 @@ def test_a_report_is_counted_and_its_schedule_scored_free_of_charge():
             problem.report(wrong)
 
 
-@pytest.mark.parametrize("lots", [pumping(1) * 4, pumping(1)[0, 0], pumping(1)[:, :, :2], pumping(1) * 0.5])
+@pytest.mark.parametrize(
+    "lots", [pumping(1) * 4, pumping(1)[0, 0], pumping(1)[:, :, :2], pumping(1) * 0.5]
+)
 def test_what_is_no_schedule_is_the_plugins_fault(lots):
     with pytest.raises(PluginError, match="no schedule"):
         problem_of().evaluate(lots)
@@ -112,7 +117,11 @@ def test_recall_pays_only_for_what_it_has_not_seen():
     problem = problem_of()
     assert problem.recall(pumping(1, 2)).fitness.tolist() == [100, 200]
     scores = problem.recall(pumping(2, 3, 1))
-    assert (scores.fitness.tolist(), scores.stops.tolist(), problem.evaluations) == ([200, 300, 100], [1, 0, 1], 3)
+    assert (scores.fitness.tolist(), scores.stops.tolist(), problem.evaluations) == (
+        [200, 300, 100],
+        [1, 0, 1],
+        3,
+    )
 
 
 def test_a_part_spends_the_whole_and_stops_with_it():
@@ -120,7 +129,11 @@ def test_a_part_spends_the_whole_and_stops_with_it():
     whole.evaluate(pumping(3, 3))
     part = whole.part(Budget(10))
     part.evaluate(pumping(1))
-    assert (part.evaluations_left, trace(part), trace(whole)) == (2, [(1, 100)], [(1, 300), (3, 100)])
+    assert (part.evaluations_left, trace(part), trace(whole)) == (
+        2,
+        [(1, 100)],
+        [(1, 300), (3, 100)],
+    )
     whole.stop()
     assert part.exhausted
 
@@ -134,7 +147,11 @@ def test_threads_that_share_a_problem_never_overdraw_it():
 
     whole = problem_of(evaluations=200)
     with ThreadPoolExecutor(4) as pool:
-        assert sum(pool.map(spend, [whole.part(Budget()) for _ in range(4)])) == whole.evaluations == 200
+        assert (
+            sum(pool.map(spend, [whole.part(Budget()) for _ in range(4)]))
+            == whole.evaluations
+            == 200
+        )
 
 
 @given(generators, st.integers(1, 25))
@@ -153,6 +170,14 @@ def test_the_scores_of_a_lone_schedule_can_be_taken_apart_copied_and_pickled():
     instance = one_pipe()
     lots = np.array([[1, 2, 0, 0, 3, 0]], np.int8)
     scores = Problem(instance, CompiledSimulator(instance), Budget()).evaluate(lots)
-    expected = {name: column.tolist() for name, column in vars(ReferenceSimulator(instance).score(lots[None])).items()}
-    for twin in (scores, copy.deepcopy(scores), pickle.loads(pickle.dumps(scores)), replace(scores)):
+    expected = {
+        name: column.tolist()
+        for name, column in vars(ReferenceSimulator(instance).score(lots[None])).items()
+    }
+    for twin in (
+        scores,
+        copy.deepcopy(scores),
+        pickle.loads(pickle.dumps(scores)),
+        replace(scores),
+    ):
         assert {name: column.tolist() for name, column in vars(twin).items()} == expected

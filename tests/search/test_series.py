@@ -27,7 +27,12 @@ def test_a_value_that_is_not_finite_is_a_gap():
 
 @pytest.mark.parametrize(
     ("name", "value", "message"),
-    [("0", "1", "not one number"), ("0", [1], "not one number"), ("a\nb", 1, "printable"), ("16", 1, "limit of 16")],
+    [
+        ("0", "1", "not one number"),
+        ("0", [1], "not one number"),
+        ("a\nb", 1, "printable"),
+        ("16", 1, "limit of 16"),
+    ],
 )
 def test_what_cannot_be_stored_is_refused(name, value, message):
     series = Series()

@@ -12,7 +12,11 @@ from tests.support.plans import depot, with_dated_rows
 
 
 def breaches(played, since=0):
-    return sorted((b.period - since, b.rule, b.pipe or b.area, b.message) for b in played.breaches if b.period >= since)
+    return sorted(
+        (b.period - since, b.rule, b.pipe or b.area, b.message)
+        for b in played.breaches
+        if b.period >= since
+    )
 
 
 @settings(max_examples=150)
@@ -27,7 +31,9 @@ def test_the_rest_replays_as_it_did_in_the_whole_however_often_it_is_advanced(rn
         rest = replay(instance, schedule)
         assert breaches(rest) == breaches(whole, done)
         for tank in instance.all_tanks:
-            assert rest.levels(tank.area, tank.product) == whole.levels(tank.area, tank.product)[done:]
+            assert (
+                rest.levels(tank.area, tank.product) == whole.levels(tank.area, tank.product)[done:]
+            )
 
 
 def test_the_state_worked_by_hand():
@@ -54,21 +60,42 @@ def test_something_must_remain(periods):
 
 
 def test_a_horizon_that_rolls_meets_the_flows_and_windows_that_lay_past_it():
-    flows = [Flow("Depot", "fuel", -5, -600), Flow("Depot", "fuel", 2, -600), Flow("Depot", "fuel", 28, -1200)]
+    flows = [
+        Flow("Depot", "fuel", -5, -600),
+        Flow("Depot", "fuel", 2, -600),
+        Flow("Depot", "fuel", 28, -1200),
+    ]
     ships = [Movement("Depot", "fuel", 0, 4, 50), Movement("Depot", "fuel", 24, 32, -80)]
     today = depot(Maintenance(28, 32, pipe="P"), demand=0, flows=flows, movements=ships)
     plan = Plan([[1] * 6], fixed={(0, 1), (0, 4)}, outlook=Schedule([[0, 1]]))
     later, rest = advance(today, plan, 2, keep_horizon=True)
-    assert replay(later, rest.over(later)).levels("Depot", "fuel") == [350, 350, 350, 350, 350, 210, -30]
-    assert (later.rules, len(later.flows), len(later.movements)) == ((Maintenance(20, 24, pipe="P"),), 2, 1)
+    assert replay(later, rest.over(later)).levels("Depot", "fuel") == [
+        350,
+        350,
+        350,
+        350,
+        350,
+        210,
+        -30,
+    ]
+    assert (later.rules, len(later.flows), len(later.movements)) == (
+        (Maintenance(20, 24, pipe="P"),),
+        2,
+        1,
+    )
     assert rest == Plan([[1] * 4], fixed={(0, 2)}, outlook=Schedule([[0, 1]]))
     assert advance(later, rest, 3, keep_horizon=True)[0].name == "depot+5"
 
 
 def test_without_dated_flows_each_tanks_last_rate_goes_on():
     tanks = [Tank("A", "fuel", 900, flow=60), Tank("B", "fuel", 900, daily_flows=[6, 12])]
-    later, _ = advance(one_pipe(tanks=tanks, periods=12), Schedule([[0] * 12]), 9, keep_horizon=True)
-    assert later.tanks == (Tank("A", "fuel", 900, 45, flow=60), Tank("B", "fuel", 900, 12, daily_flows=[12, 12, 12]))
+    later, _ = advance(
+        one_pipe(tanks=tanks, periods=12), Schedule([[0] * 12]), 9, keep_horizon=True
+    )
+    assert later.tanks == (
+        Tank("A", "fuel", 900, 45, flow=60),
+        Tank("B", "fuel", 900, 12, daily_flows=[12, 12, 12]),
+    )
 
 
 def test_a_gauged_stock_takes_the_place_of_the_plans():

@@ -52,7 +52,9 @@ def bumped(x): return lambda x: x + {}
 
 def printed(folder, script, **environment):
     command = [sys.executable, "-B", "-c", script]
-    return subprocess.check_output(command, cwd=folder, text=True, env=os.environ | environment).strip()
+    return subprocess.check_output(
+        command, cwd=folder, text=True, env=os.environ | environment
+    ).strip()
 
 
 def test_compiled_code_is_cached_until_a_value_that_it_reaches_or_a_loaded_module_changes(tmp_path):
@@ -61,11 +63,15 @@ def test_compiled_code_is_cached_until_a_value_that_it_reaches_or_a_loaded_modul
 
     def answers_and_hits(number, bump):
         (tmp_path / "overloads.py").write_text(OVERLOADS.format(bump))
-        os.utime(tmp_path / "overloads.py", (1, 1))  # an edit that leaves the time stamp and the size as they were
+        os.utime(
+            tmp_path / "overloads.py", (1, 1)
+        )  # an edit that leaves the time stamp and the size as they were
         return printed(tmp_path, "import caller", NUMBER=str(number))
 
     assert answers_and_hits(1, bump=5) == "11 20 12 30 15 10 0"
-    assert answers_and_hits(2, bump=5) == "12 40 14 60 15 20 1"  # no file differs, and only the overload is as it was
+    assert (
+        answers_and_hits(2, bump=5) == "12 40 14 60 15 20 1"
+    )  # no file differs, and only the overload is as it was
     assert answers_and_hits(2, bump=6) == "12 40 14 60 16 20 0"
 
 
@@ -80,7 +86,9 @@ def test_the_kernel_depends_on_the_rules_counts_and_on_nothing_that_only_python_
 
 
 def test_globals_are_found_as_dis_finds_them_even_past_one_byte():
-    code = compile("lambda: (" + ", ".join(f"name{n}.part{n}" for n in range(300)) + ")", "", "eval").co_consts[0]
+    code = compile(
+        "lambda: (" + ", ".join(f"name{n}.part{n}" for n in range(300)) + ")", "", "eval"
+    ).co_consts[0]
     loaded = {each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"}
     assert fingerprint._globals_in(code) == loaded == {f"name{n}" for n in range(300)}
 

@@ -16,7 +16,9 @@ class Toll(PluginRule):
 
     def findings(self, replay):
         for lots in replay.transfers:
-            yield from (self.charge(lot.target, self.amount) for lot in lots if lot.delivered != lot.product)
+            yield from (
+                self.charge(lot.target, self.amount) for lot in lots if lot.delivered != lot.product
+            )
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,11 @@ class NeverBackward(PluginRule):
 
     def findings(self, replay):
         lots = replay.transfers[replay.instance.pipe_index(self.pipe)]
-        return [self.breach(lot.period, "it runs backward", pipe=self.pipe) for lot in lots if lot.backward]
+        return [
+            self.breach(lot.period, "it runs backward", pipe=self.pipe)
+            for lot in lots
+            if lot.backward
+        ]
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,9 @@ class CompiledNeverBackward(NeverBackward):
     beyond: int = 0
 
     def checks(self, instance):
-        yield Check([instance.pipe_index(self.pipe) + self.beyond], pipes=[instance.pipe_index(self.pipe)])
+        yield Check(
+            [instance.pipe_index(self.pipe) + self.beyond], pipes=[instance.pipe_index(self.pipe)]
+        )
 
     @staticmethod
     def count(numbers, trace):
@@ -56,7 +64,9 @@ def test_the_kernel_counts_plain_and_compiled_rules_as_the_replay_does(rng):
 
 
 def scored(rule):
-    return CompiledSimulator(one_pipe(rule)).score(Schedule([[2] * 6]).to_array()[None].repeat(2, axis=0))
+    return CompiledSimulator(one_pipe(rule)).score(
+        Schedule([[2] * 6]).to_array()[None].repeat(2, axis=0)
+    )
 
 
 def test_a_plain_rule_s_error_passes_through_compiled_code():

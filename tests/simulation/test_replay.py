@@ -14,7 +14,12 @@ def test_it_agrees_with_an_independent_simulation(rng):
     (lots,) = random_lots(rng, instance, 1, turning=rng.random() < 0.5)
     played = replay(instance, Schedule.from_array(lots))
     expected, linefills = oracle.figures(instance, lots.tolist())
-    assert (played.score.volume, played.score.interfaces, played.score.violation, played.score.stops) == expected
+    assert (
+        played.score.volume,
+        played.score.interfaces,
+        played.score.violation,
+        played.score.stops,
+    ) == expected
     assert [played.linefill(pipe, instance.periods) for pipe in range(len(lots))] == linefills
 
 
@@ -23,7 +28,12 @@ def test_a_shortfall_carries_on_and_counts_in_every_period():
     played = replay(one_pipe(tanks=tanks), Schedule([[0, 0, 0, 1, 0, 1]]))
     assert played.levels("B", "fuel") == [50, 0, -50, -100, -50, -100, -50]
     (violation,) = played.violations
-    assert (violation.side, violation.periods, violation.worst, violation.total) == ("below", range(1, 6), 100, 350)
+    assert (violation.side, violation.periods, violation.worst, violation.total) == (
+        "below",
+        range(1, 6),
+        100,
+        350,
+    )
     assert (played.score.stops, played.score.fitness) == (1, 200 + 350 * 10**7)
 
 
@@ -33,7 +43,9 @@ def test_a_level_that_touches_its_limit_in_thirds_is_feasible():
 
 
 def test_a_reversed_pipe_delivers_from_its_origin_end():
-    played = replay(one_pipe(linefill=("LCO", "fuel"), periods=1), Schedule([[1]], reversed_pipes=[1]))
+    played = replay(
+        one_pipe(linefill=("LCO", "fuel"), periods=1), Schedule([[1]], reversed_pipes=[1])
+    )
     assert (played.levels("A", "LCO"), played.levels("B", "fuel")) == ([5000, 5100], [5000, 4900])
     assert played.score.interfaces == 0
 

@@ -21,11 +21,15 @@ def searching(tmp_path):
         registry = registry_of(
             tmp_path,
             source("algorithm", algorithm, fields=fields, before=NAMES),
-            source("pass", improve or "...", name="polish", fields="evaluations: int = 5", before=NAMES),
+            source(
+                "pass", improve or "...", name="polish", fields="evaluations: int = 5", before=NAMES
+            ),
             source("simulator", simulator or "return pipebench.ReferenceSimulator(instance)"),
         )
         recipe = registry.recipe("mine+polish" if improve else "mine")
-        return search(INSTANCE, recipe, registry.setting("simulator", "mine"), Budget(evaluations), seed)
+        return search(
+            INSTANCE, recipe, registry.setting("simulator", "mine"), Budget(evaluations), seed
+        )
 
     return run
 
@@ -48,7 +52,10 @@ def test_a_simulator_that_flatters_is_not_believed(searching):
     """
     result = searching("problem.evaluate(IDLE.to_array()[None])", simulator=flatterer)
     assert result.best.score.violation == 30 + 60 + 90
-    assert (result.improvements[-1].fitness, result.improvements[-1].feasible) == (180 * 10**7, False)
+    assert (result.improvements[-1].fitness, result.improvements[-1].feasible) == (
+        180 * 10**7,
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +84,9 @@ def test_a_front_keeps_only_feasible_undominated_points(searching):
 
 
 def test_an_algorithm_without_evaluations_is_given_seconds(searching):
-    result = searching("return Outcome(ONE, note=str(problem.budget))", fields="counts_evaluations = False")
+    result = searching(
+        "return Outcome(ONE, note=str(problem.budget))", fields="counts_evaluations = False"
+    )
     assert (result.evaluations, result.note) == (None, "60 s")
 
 
@@ -91,10 +100,15 @@ def test_a_pass_has_its_own_budget_and_leaves_the_algorithms_run_as_it_was(searc
     for seed in range(5):
         alone, followed = searching(RANDOM, seed=seed), searching(RANDOM, RANDOM, seed=seed)
         assert (followed.evaluations, followed.pass_evaluations) == (20, 5)
-        steps = [[(each.evaluations, each.fitness) for each in run.improvements] for run in (alone, followed)]
+        steps = [
+            [(each.evaluations, each.fitness) for each in run.improvements]
+            for run in (alone, followed)
+        ]
         assert steps[0] == [step for step in steps[1] if step[0] <= 20]
 
 
 def test_a_bound_that_a_pass_gets_below_is_withdrawn(searching):
-    result = searching("return Outcome(TWO, lower_bound=200, bound_assumes=['x'], status='optimal')", "return ONE")
+    result = searching(
+        "return Outcome(TWO, lower_bound=200, bound_assumes=['x'], status='optimal')", "return ONE"
+    )
     assert (result.lower_bound, result.bound_assumes, result.status) == (None, (), "feasible")

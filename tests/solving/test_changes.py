@@ -8,7 +8,10 @@ from tests.support.networks import generators, one_pipe, random_instance, random
 
 def told(plan, lots):
     found = changes(one_pipe(periods=len(lots)), Plan([plan]), Schedule([lots]))
-    return [(each.kind, *(order and order.periods for order in (each.was, each.now))) for each in found.orders]
+    return [
+        (each.kind, *(order and order.periods for order in (each.was, each.now)))
+        for each in found.orders
+    ]
 
 
 def test_orders_are_moved_dropped_and_added():
@@ -33,5 +36,7 @@ def test_the_changed_orders_turn_the_plan_into_the_schedule(rng):
         old[instance.pipe_index(order.pipe), order.periods] = 0
     for order in (change.now for change in found.orders if change.now):
         sign = 1 if order.direction == "forward" else -1
-        old[instance.pipe_index(order.pipe), order.periods] = sign * instance.product_number(order.product)
+        old[instance.pipe_index(order.pipe), order.periods] = sign * instance.product_number(
+            order.product
+        )
     assert old.tolist() == new.tolist()

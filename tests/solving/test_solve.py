@@ -6,7 +6,18 @@ from functools import partial
 import pytest
 
 import pipebench
-from pipebench import Flow, InputError, Instance, Movement, Pipe, Plan, Schedule, Tank, Weights, score
+from pipebench import (
+    Flow,
+    InputError,
+    Instance,
+    Movement,
+    Pipe,
+    Plan,
+    Schedule,
+    Tank,
+    Weights,
+    score,
+)
 from pipebench.rules import Heating, Maintenance
 from tests.support.plans import depot
 
@@ -20,10 +31,16 @@ def lots(answer):
 @pytest.mark.parametrize("price", [None, 0])
 def test_at_equal_fitness_nothing_changes_not_even_to_save_a_stop(price):
     answer = solve(depot(), plan=Schedule([[1, 0, 1, 0, 1, 0]]), change_price=price)
-    assert (lots(answer), answer.changes.orders, answer.changes.price) == ([1, 0, 1, 0, 1, 0], (), 0)
+    assert (lots(answer), answer.changes.orders, answer.changes.price) == (
+        [1, 0, 1, 0, 1, 0],
+        (),
+        0,
+    )
 
 
-@pytest.mark.parametrize(("price", "fitness", "total"), [(99, 300, 399), (100, 400, 400), (101, 400, 400)])
+@pytest.mark.parametrize(
+    ("price", "fitness", "total"), [(99, 300, 399), (100, 400, 400), (101, 400, 400)]
+)
 def test_a_change_is_made_only_where_it_gains_more_than_its_price(price, fitness, total):
     answer = solve(depot(), plan=Schedule([[1, 1, 1, 1, 0, 0]]), change_price=price)
     assert (answer.best.score.fitness, answer.changes.price) == (fitness, total - fitness)
@@ -37,20 +54,40 @@ def test_the_periods_past_a_shorter_plan_are_free():
 
 
 def test_frozen_hours_and_fixed_orders_stay_though_they_are_wasteful():
-    answer = solve(depot(opening=600), plan=Plan([[1, 1, 1, 1, 1, 0]], fixed={(0, 4)}), keep_hours=5, change_price=0)
+    answer = solve(
+        depot(opening=600),
+        plan=Plan([[1, 1, 1, 1, 1, 0]], fixed={(0, 4)}),
+        keep_hours=5,
+        change_price=0,
+    )
     assert (lots(answer), answer.best.schedule.fixed) == ([1, 1, 0, 0, 1, 0], {(0, 4)})
-    assert (answer.lower_bound, answer.bound_assumes) == (300, ("the frozen hours and fixed orders stay",))
+    assert (answer.lower_bound, answer.bound_assumes) == (
+        300,
+        ("the frozen hours and fixed orders stay",),
+    )
 
 
 def test_frozen_hours_stay_though_they_breach_a_rule_and_starve_a_tank():
     answer = solve(depot(Heating(4), opening=100), plan=Schedule([[0] * 6]), keep_hours=12)
-    assert (lots(answer), answer.best.score.breaches, answer.status) == ([0, 0, 0, 1, 1, 1], 2, "infeasible")
-    assert [remedy.changes for remedy in answer.remedies] == [("no frozen hours and no fixed orders",)]
+    assert (lots(answer), answer.best.score.breaches, answer.status) == (
+        [0, 0, 0, 1, 1, 1],
+        2,
+        "infeasible",
+    )
+    assert [remedy.changes for remedy in answer.remedies] == [
+        ("no frozen hours and no fixed orders",)
+    ]
 
 
 def test_a_frozen_lot_gives_way_to_a_pipe_that_is_down():
-    answer = solve(depot(Maintenance(4, 8, pipe="P")), plan=Schedule([[1, 1, 1, 0, 0, 0]]), keep_hours=16)
-    assert (lots(answer)[:4], answer.best.score.feasible, answer.changes.released) == ([1, 0, 1, 0], True, ((0, 1),))
+    answer = solve(
+        depot(Maintenance(4, 8, pipe="P")), plan=Schedule([[1, 1, 1, 0, 0, 0]]), keep_hours=16
+    )
+    assert (lots(answer)[:4], answer.best.score.feasible, answer.changes.released) == (
+        [1, 0, 1, 0],
+        True,
+        ((0, 1),),
+    )
 
 
 @pytest.mark.parametrize("weights", [Weights(), Weights(breach=0)])
@@ -73,8 +110,13 @@ def test_the_least_bad_plan_keeps_the_rules_and_comes_with_remedies(weights):
 
 
 def test_remedies_for_a_tank_that_overflows_and_for_one_below_its_minimum():
-    tanks = [Tank("Plant", "fuel", 100, 100, flow=1200), Tank("Depot", "fuel", 900, 300, minimum=200)]
-    answer = solve(replace(depot(), tanks=tanks, movements=[Movement("Depot", "fuel", 0, 24, -800)]))
+    tanks = [
+        Tank("Plant", "fuel", 100, 100, flow=1200),
+        Tank("Depot", "fuel", 900, 300, minimum=200),
+    ]
+    answer = solve(
+        replace(depot(), tanks=tanks, movements=[Movement("Depot", "fuel", 0, 24, -800)])
+    )
     assert [remedy.changes for remedy in answer.remedies] == [
         ("room for 600 m³ more fuel at Plant", "100 m³ more fuel at Depot at the start"),
         (
@@ -95,15 +137,28 @@ def test_looking_ahead_stocks_up_for_what_is_known_to_come():
     instance = depot(Maintenance(24, 36, pipe="P"))
     assert solve(instance).best.score.volume == 300
     answer = solve(instance, look_ahead_days=0.5)
-    assert (answer.best.score.fitness, answer.outlook.score.feasible, answer.objective.lower_bound) == (600, True, 600)
+    assert (
+        answer.best.score.fitness,
+        answer.outlook.score.feasible,
+        answer.objective.lower_bound,
+    ) == (600, True, 600)
     assert answer.best.schedule.outlook == Schedule([[0, 0, 0]])
 
 
 def test_what_lies_ahead_is_a_goal_and_the_horizon_a_limit():
     """Overfilling the depot today would ease the rush that follows, for more periods than it lasts."""
-    instance = depot(Maintenance(24, 96, pipe="P"), opening=800, demand=0, flows=[Flow("Depot", "fuel", 24, -6000)])
+    instance = depot(
+        Maintenance(24, 96, pipe="P"),
+        opening=800,
+        demand=0,
+        flows=[Flow("Depot", "fuel", 24, -6000)],
+    )
     answer = solve(instance, look_ahead_days=2)
-    assert (answer.best.score.feasible, answer.best.score.volume, answer.remedies) == (True, 100, ())
+    assert (answer.best.score.feasible, answer.best.score.volume, answer.remedies) == (
+        True,
+        100,
+        (),
+    )
     assert answer.outlook.violations[0].periods == range(6, 18)
 
 
@@ -122,7 +177,10 @@ def test_a_ring_may_pass_lots_through_empty_tanks():
         ({"plan": Schedule([[0] * 7])}, "7 periods, but depot has"),
         ({"plan": Schedule([[0], [0]])}, "2 pipes"),
         ({"plan": Schedule([[0]]), "keep_hours": -1}, "the hours to keep must be at least 0"),
-        ({"plan": Schedule([[0]]), "change_price": float("nan")}, "the price of a change: 'nan' is not a number"),
+        (
+            {"plan": Schedule([[0]]), "change_price": float("nan")},
+            "the price of a change: 'nan' is not a number",
+        ),
         ({"look_ahead_days": 10**9}, "past the limit"),
     ],
 )

@@ -32,5 +32,7 @@ def in_process(capfd, *arguments):
 
 
 def in_subprocess(*arguments, **options):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options
+    )
     return Finished(done.returncode, done.stdout, done.stderr)

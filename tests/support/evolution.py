@@ -22,15 +22,25 @@ def genes_of(text):
 
 def roomy(pipes, periods, products=3):
     """Pipes in series, full of product 1, between tanks that cannot be violated."""
-    areas, names = [f"area {n}" for n in range(pipes + 1)], [f"product {n + 1}" for n in range(products)]
-    lines = [pipebench.Pipe(f"pipe {n}", areas[n], areas[n + 1], 1, names[:1]) for n in range(pipes)]
-    tanks = [pipebench.Tank(area, name, 4 * periods, 2 * periods) for area in areas for name in names]
+    areas, names = (
+        [f"area {n}" for n in range(pipes + 1)],
+        [f"product {n + 1}" for n in range(products)],
+    )
+    lines = [
+        pipebench.Pipe(f"pipe {n}", areas[n], areas[n + 1], 1, names[:1]) for n in range(pipes)
+    ]
+    tanks = [
+        pipebench.Tank(area, name, 4 * periods, 2 * periods) for area in areas for name in names
+    ]
     return pipebench.Instance("roomy", areas, names, lines, tanks, periods, 4)
 
 
 def trade_off(*rows):
     """A must be rid of 100 m³ of LCO: by a small lot against fuel, or by a large one through a pipe full of LCO."""
-    pipes = [pipebench.Pipe("small", "A", "B", 100, ["fuel"]), pipebench.Pipe("large", "A", "B", 300, ["LCO"])]
+    pipes = [
+        pipebench.Pipe("small", "A", "B", 100, ["fuel"]),
+        pipebench.Pipe("large", "A", "B", 300, ["LCO"]),
+    ]
     tanks = [Tank("A", "LCO", 400, 400, flow=100), Tank("B", "LCO", 1000), Tank("B", "fuel", 1000)]
     return replace(one_pipe(periods=2), pipes=pipes, tanks=tanks, rules=rows)
 
@@ -42,14 +52,20 @@ def points(solutions):
 def run(spec, instance, evaluations=None, seed=0, seconds=None):
     registry = load_plugins()
     simulator = registry.setting("simulator", "compiled")
-    return search(instance, registry.recipe(spec), simulator, pipebench.Budget(evaluations, seconds), seed)
+    return search(
+        instance, registry.recipe(spec), simulator, pipebench.Budget(evaluations, seconds), seed
+    )
 
 
 class Recorder:
     """A simulator that keeps every population that it scores, and the scores."""
 
     def __init__(self, instance):
-        self.simulator, self.populations, self.scores = pipebench.CompiledSimulator(instance), [], []
+        self.simulator, self.populations, self.scores = (
+            pipebench.CompiledSimulator(instance),
+            [],
+            [],
+        )
 
     def score(self, lots):
         self.populations.append(lots.copy())

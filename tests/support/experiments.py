@@ -19,16 +19,29 @@ def planner():
     return Planner(load_plugins(PLUGINS))
 
 
-def planned(*specs, instances=None, plugins=None, runs=1, budget=None, simulator="reference", **fields):
+def planned(
+    *specs, instances=None, plugins=None, runs=1, budget=None, simulator="reference", **fields
+):
     instances, budget = instances or [one_pipe()], budget or Budget(6)
-    experiment = Experiment(specs, instances, runs=runs, budget=budget, simulator=simulator, **fields)
+    experiment = Experiment(
+        specs, instances, runs=runs, budget=budget, simulator=simulator, **fields
+    )
     return (planner() if plugins is None else Planner(load_plugins(plugins))).plan(experiment)
 
 
 def small_flags(folder):
     """The flags of a quick command on a one-pipe instance, which is written into `folder`."""
     write_instance(one_pipe(), folder / "line.toml")
-    return ["--instance", folder / "line.toml", "--plugin", PLUGINS, "--simulator", "reference", "--evaluations", 6]
+    return [
+        "--instance",
+        folder / "line.toml",
+        "--plugin",
+        PLUGINS,
+        "--simulator",
+        "reference",
+        "--evaluations",
+        6,
+    ]
 
 
 def eventually(condition):

@@ -83,8 +83,37 @@ SAVINGS = {
 }
 
 AWKWARD_NAMES = [
-    *("<script>", "[red]", "=1+1", "'=1+1", "'a", "+1", "-x", "@a", "#N/A", "a;b", 'say "so"', "a,b", "a|b", "back\\"),
-    *("12", "1.400", "1/2", "TRUE", "2 x a", "5 m³ a", "a  b", "# a", "_x0041_", "石油", "a\xa0c", "e\u0301", "pipe"),
+    *(
+        "<script>",
+        "[red]",
+        "=1+1",
+        "'=1+1",
+        "'a",
+        "+1",
+        "-x",
+        "@a",
+        "#N/A",
+        "a;b",
+        'say "so"',
+        "a,b",
+        "a|b",
+        "back\\",
+    ),
+    *(
+        "12",
+        "1.400",
+        "1/2",
+        "TRUE",
+        "2 x a",
+        "5 m³ a",
+        "a  b",
+        "# a",
+        "_x0041_",
+        "石油",
+        "a\xa0c",
+        "e\u0301",
+        "pipe",
+    ),
 ]
 
 
@@ -93,7 +122,9 @@ def renamed(value, names):
     if isinstance(value, tuple):
         return tuple(renamed(item, names) for item in value)
     if isinstance(value, Record):
-        return replace(value, **{c.name: renamed(getattr(value, c.name), names) for c in columns(type(value))})
+        return replace(
+            value, **{c.name: renamed(getattr(value, c.name), names) for c in columns(type(value))}
+        )
     return names.get(value, value) if isinstance(value, str) else value
 
 
@@ -103,30 +134,57 @@ def rich_instances(draw):
     rng = draw(generators)
     instance = random_instance(rng, with_rules=True)
     if draw(st.booleans()):
-        hours = draw(st.sampled_from([Fraction(1, 7), Fraction(1, 7000), Fraction("1.125"), Fraction(1, 60)]))
-        instance = replace(instance, period_hours=hours, tanks=[replace(t, daily_flows=()) for t in instance.tanks])
+        hours = draw(
+            st.sampled_from([Fraction(1, 7), Fraction(1, 7000), Fraction("1.125"), Fraction(1, 60)])
+        )
+        instance = replace(
+            instance, period_hours=hours, tanks=[replace(t, daily_flows=()) for t in instance.tanks]
+        )
         instance = replace(instance, hours_into_day=draw(st.sampled_from([0, 6, Fraction(71, 3)])))
     if draw(st.booleans()):
         first, *others = instance.pipes
-        contents = [Batch(product, Fraction(draw(st.integers(1, 2000)), 8)) for product in first.linefill]
-        real = Dimensions(sum(batch.volume for batch in contents), 100 / instance.period_hours, contents)
+        contents = [
+            Batch(product, Fraction(draw(st.integers(1, 2000)), 8)) for product in first.linefill
+        ]
+        real = Dimensions(
+            sum(batch.volume for batch in contents), 100 / instance.period_hours, contents
+        )
         lot, linefill = real.cut(instance.period_hours)
-        rows = [rule for rule in instance.rules if rule.key != "pass_through"]  # which needs equal lots
+        rows = [
+            rule for rule in instance.rules if rule.key != "pass_through"
+        ]  # which needs equal lots
         instance = replace(
-            instance, pipes=(replace(first, lot=lot, linefill=linefill, dimensions=real), *others), rules=rows
+            instance,
+            pipes=(replace(first, lot=lot, linefill=linefill, dimensions=real), *others),
+            rules=rows,
         )
     start = draw(st.none() | st.datetimes(datetime(1800, 1, 1), datetime(2200, 1, 1)))
     start = start and start.replace(microsecond=draw(st.sampled_from([0, 0, 5])))
-    description = draw(st.text(st.sampled_from('a "\\\n\r\t\x00\x7f=é\U0001f6e2'), max_size=8)).strip()
-    old = [instance.name, *instance.areas, *instance.products, *(pipe.name for pipe in instance.pipes)]
-    new = draw(st.lists(st.sampled_from(AWKWARD_NAMES), min_size=len(old), max_size=len(old), unique_by=fold))
-    return replace(renamed(instance, dict(zip(old, new, strict=True))), start=start, description=description)
+    description = draw(
+        st.text(st.sampled_from('a "\\\n\r\t\x00\x7f=é\U0001f6e2'), max_size=8)
+    ).strip()
+    old = [
+        instance.name,
+        *instance.areas,
+        *instance.products,
+        *(pipe.name for pipe in instance.pipes),
+    ]
+    new = draw(
+        st.lists(
+            st.sampled_from(AWKWARD_NAMES), min_size=len(old), max_size=len(old), unique_by=fold
+        )
+    )
+    return replace(
+        renamed(instance, dict(zip(old, new, strict=True))), start=start, description=description
+    )
 
 
 @st.composite
 def scheduled_instances(draw):
     instance = draw(rich_instances())
-    return instance, Schedule.from_array(random_lots(draw(generators), instance, 1, turning=draw(st.booleans()))[0])
+    return instance, Schedule.from_array(
+        random_lots(draw(generators), instance, 1, turning=draw(st.booleans()))[0]
+    )
 
 
 def edit_workbook(path, **sheets):

@@ -13,19 +13,36 @@ PRODUCTS = ("fuel", "LCO", "bunker")
 
 def one_pipe(*rows, periods=6, linefill=("fuel", "fuel"), tanks=None, pipe=None, **fields):
     """Pipe `P` takes lots of 100 m³ from A to B in 4-hour periods; by default no tank can be violated."""
-    roomy = [Tank(area, product, maximum=10_000, opening=5_000) for area in "AB" for product in PRODUCTS]
+    roomy = [
+        Tank(area, product, maximum=10_000, opening=5_000) for area in "AB" for product in PRODUCTS
+    ]
     pipes = [Pipe("P", "A", "B", 100, linefill, **(pipe or {}))]
     fields = {"period_hours": 4, **fields}
     return Instance(
-        "one pipe", ("A", "B"), PRODUCTS, pipes, roomy if tanks is None else tanks, periods, rules=rows, **fields
+        "one pipe",
+        ("A", "B"),
+        PRODUCTS,
+        pipes,
+        roomy if tanks is None else tanks,
+        periods,
+        rules=rows,
+        **fields,
     )
 
 
 # m³, decimals, litres, a spreadsheet's long decimals, and more than 64 bits hold
-SCALES = (Fraction(1), Fraction(1, 1000), Fraction(1000), Fraction("1.2345678901234567"), Fraction(10**19))
+SCALES = (
+    Fraction(1),
+    Fraction(1, 1000),
+    Fraction(1000),
+    Fraction("1.2345678901234567"),
+    Fraction(10**19),
+)
 
 
-def random_instance(rng, *, with_rules=False, max_pipes=4, max_periods=12, max_products=4, scales=SCALES):
+def random_instance(
+    rng, *, with_rules=False, max_pipes=4, max_periods=12, max_products=4, scales=SCALES
+):
     def pick(options):
         return options[rng.integers(len(options))]
 
@@ -50,18 +67,28 @@ def random_instance(rng, *, with_rules=False, max_pipes=4, max_periods=12, max_p
             "open_batch": pick([None, scale, 30 * scale]),
         }
         lot = int(rng.integers(1, 12)) * scale
-        pipes.append(Pipe(f"pipe {number}", origin, destination, lot, linefill, reversible, **(state or {})))
+        pipes.append(
+            Pipe(f"pipe {number}", origin, destination, lot, linefill, reversible, **(state or {}))
+        )
     tanks = []
     for area in areas:
         for product in products:
             if rng.random() < 0.9:
                 low, room = pick([0, volume(10)]), volume(120)
                 by_day = with_rules and rng.random() < 0.3
-                flows = {"daily_flows": [volume(20) - 10 * scale for _ in range(days)]} if by_day else {}
+                flows = (
+                    {"daily_flows": [volume(20) - 10 * scale for _ in range(days)]}
+                    if by_day
+                    else {}
+                )
                 flows = flows or {"flow": pick([0, volume(60) - 30 * scale])}
-                tanks.append(Tank(area, product, low + room, low + room * pick([0, 1, 2]) / 2, low, **flows))
+                tanks.append(
+                    Tank(area, product, low + room, low + room * pick([0, 1, 2]) / 2, low, **flows)
+                )
     rows = (
-        random_rules(rng, areas, products, [pipe.name for pipe in pipes], scale, periods * hours) if with_rules else ()
+        random_rules(rng, areas, products, [pipe.name for pipe in pipes], scale, periods * hours)
+        if with_rules
+        else ()
     )
     if with_rules and len(pipes) > 1 and rng.random() < 0.3:
         first, second = ({pipe.origin, pipe.destination} for pipe in pipes[:2])
@@ -85,26 +112,43 @@ def random_rules(rng, areas, products, pipes, scale, hours):
 
     subjects = [(), (pick(pipes),), (None, pick(products))]
     makers = [
-        lambda: rules.BatchSize(int(rng.integers(1, 30)) * scale, pick([None, *pipes]), pick([None, *products])),
-        lambda: rules.Heating(pick([0, 4, 9, 40]), products[: rng.integers(3)], pick([None, *pipes])),
+        lambda: rules.BatchSize(
+            int(rng.integers(1, 30)) * scale, pick([None, *pipes]), pick([None, *products])
+        ),
+        lambda: rules.Heating(
+            pick([0, 4, 9, 40]), products[: rng.integers(3)], pick([None, *pipes])
+        ),
         lambda: rules.Maintenance(*window(), pipe=pick(pipes)),
         lambda: rules.Maintenance(*window(), area=pick(areas), product=pick(products)),
         lambda: rules.AreaLimit(pick(areas), pick([0, 1, 2]), pick([None, 0, 1])),
-        lambda: rules.Reversal(pick([0, 1, 3, 99]), pick([None, pick(products)]), pick([None, *pipes])),
-        lambda: rules.ClosingStock(pick(areas), pick(products), int(rng.integers(50)) * scale, pick([1, 2.5])),
+        lambda: rules.Reversal(
+            pick([0, 1, 3, 99]), pick([None, pick(products)]), pick([None, *pipes])
+        ),
+        lambda: rules.ClosingStock(
+            pick(areas), pick(products), int(rng.integers(50)) * scale, pick([1, 2.5])
+        ),
         lambda: rules.PumpingCost(pick([0, 0.5, 3]), pick([None, *pipes]), pick([None, *products])),
-        lambda: rules.PumpingTariff(pick([0, 5.5, 22]), pick([2, 9, 24]), pick([0.5, 40]), *pick(subjects)),
-        lambda: rules.StorageCost(pick([0, 0.25, 2]), pick([None, *areas]), pick([None, *products])),
+        lambda: rules.PumpingTariff(
+            pick([0, 5.5, 22]), pick([2, 9, 24]), pick([0.5, 40]), *pick(subjects)
+        ),
+        lambda: rules.StorageCost(
+            pick([0, 0.25, 2]), pick([None, *areas]), pick([None, *products])
+        ),
     ]
     if len(products) > 1:
-        makers += [lambda: rules.Incompatible(*pair()), lambda: rules.InterfaceCost(*pair(), pick([0, 5e4, 3e5]))]
+        makers += [
+            lambda: rules.Incompatible(*pair()),
+            lambda: rules.InterfaceCost(*pair(), pick([0, 5e4, 3e5])),
+        ]
     return [make() for make in makers for _ in range(pick([0, 0, 1, 2]))]
 
 
 def random_lots(rng, instance, size, *, turning=False):
     """A population that is often idle, with some reversible pipes reversed: throughout, or at random if `turning`."""
     shape = (size, *instance.shape)
-    lots = rng.integers(1, len(instance.products) + 1, shape) * (rng.random(shape) < rng.random((size, 1, 1)))
+    lots = rng.integers(1, len(instance.products) + 1, shape) * (
+        rng.random(shape) < rng.random((size, 1, 1))
+    )
     backward = rng.random(shape if turning else (size, len(instance.pipes), 1)) < 0.3
     reversible = np.array([[pipe.reversible] for pipe in instance.pipes])
     return np.where(backward & reversible, -lots, lots).astype(np.int8)

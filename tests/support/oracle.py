@@ -25,7 +25,9 @@ def figures(instance, lots):
             level[source, product] -= pipe.lot
             level[target, leaving] += pipe.lot
             volume += pipe.lot
-        violation += sum(max(0, tank.minimum - level[at], level[at] - tank.maximum) for at, tank in tanks.items())
+        violation += sum(
+            max(0, tank.minimum - level[at], level[at] - tank.maximum) for at, tank in tanks.items()
+        )
     return (volume, interfaces, violation, stops), [tuple(line) for line in lines]
 
 
@@ -37,8 +39,16 @@ def flow_in(instance, tank, period):
     )
 
     def per_hour(time):
-        begun = [row for row in flows if row.from_hour < time and (row.to_hour is None or time < row.to_hour)]
-        moving = sum(m.volume / (m.to_hour - m.from_hour) for m in movements if m.from_hour < time < m.to_hour)
+        begun = [
+            row
+            for row in flows
+            if row.from_hour < time and (row.to_hour is None or time < row.to_hour)
+        ]
+        moving = sum(
+            m.volume / (m.to_hour - m.from_hour)
+            for m in movements
+            if m.from_hour < time < m.to_hour
+        )
         if begun:
             return moving + max(begun, key=lambda row: row.from_hour).flow_per_day / 24
         if tank.daily_flows:
@@ -46,6 +56,13 @@ def flow_in(instance, tank, period):
         return moving + tank.flow / instance.hours
 
     times = [24 * day - instance.hours_into_day for day in range(instance.days)]
-    times += [time for row in (*flows, *movements) for time in (row.from_hour, row.to_hour) if time is not None]
+    times += [
+        time
+        for row in (*flows, *movements)
+        for time in (row.from_hour, row.to_hour)
+        if time is not None
+    ]
     edges = sorted({start, end, *(time for time in times if start < time < end)})
-    return sum((right - left) * per_hour(Fraction(left + right, 2)) for left, right in pairwise(edges))
+    return sum(
+        (right - left) * per_hour(Fraction(left + right, 2)) for left, right in pairwise(edges)
+    )

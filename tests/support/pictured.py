@@ -5,12 +5,23 @@ from dataclasses import replace
 from pipebench import Instance, Pipe, Schedule, Tank, known_results, load_instance, replay, rules
 from tests.support.networks import PRODUCTS, one_pipe
 
-AWKWARD = ("<script>alert(1)</script>", "[red]", "=1+1", "$x$", '_"&amp;:smile:', r"\frac{{7*7}}", "東京")
+AWKWARD = (
+    "<script>alert(1)</script>",
+    "[red]",
+    "=1+1",
+    "$x$",
+    '_"&amp;:smile:',
+    r"\frac{{7*7}}",
+    "東京",
+)
 
 
 def published(name="P07-2"):
     instance = load_instance(name)
-    return replay(instance, next(known for known in known_results(instance) if known.kind == "published").best.schedule)
+    return replay(
+        instance,
+        next(known for known in known_results(instance) if known.kind == "published").best.schedule,
+    )
 
 
 def overdrawn():
@@ -36,8 +47,11 @@ def eventful():
 def awkward():
     """Every area, product and pipe has a name that something could take for code, and tanks are violated."""
     pipes = [
-        Pipe(name, name, after, 100, [name]) for name, after in zip(AWKWARD, AWKWARD[1:] + AWKWARD[:1], strict=True)
+        Pipe(name, name, after, 100, [name])
+        for name, after in zip(AWKWARD, AWKWARD[1:] + AWKWARD[:1], strict=True)
     ]
-    instance = Instance(AWKWARD[0], AWKWARD, AWKWARD, pipes, [Tank(name, name, 100, 100) for name in AWKWARD], 4, 4)
+    instance = Instance(
+        AWKWARD[0], AWKWARD, AWKWARD, pipes, [Tank(name, name, 100, 100) for name in AWKWARD], 4, 4
+    )
     instance = replace(instance, rules=[rules.Maintenance(0, 4, pipe=name) for name in AWKWARD])
     return replay(instance, Schedule([[number] * 4 for number in range(1, len(AWKWARD) + 1)]))

@@ -8,7 +8,9 @@ KINDS = ("lco", "gasoleo", "rat-a")
 
 def problem_text(pipes, stored, kinds, goal, apart=(), more=""):
     """`pipes` maps a name to its origin, its destination and its batches. Kinds that are `apart` may not touch."""
-    areas = sorted({area for origin, destination, _ in pipes.values() for area in (origin, destination)})
+    areas = sorted(
+        {area for origin, destination, _ in pipes.values() for area in (origin, destination)}
+    )
     facts = [f"(may-interface {a} {b})" for a in KINDS for b in KINDS if {a, b} != set(apart)]
     facts += [f"(is-product {batch} {kind})" for batch, kind in kinds.items()]
     facts += [f"(on {batch} {area})" for batch, area in stored.items()]
@@ -42,7 +44,10 @@ def random_problem(rng):
     """A ring of three pipes, often with a fourth beside one of them, and few batches to spare."""
     ends = [("A", "B"), ("B", "C"), ("C", "A"), ("A", "B")][: rng.integers(3, 5)]
     names = (f"b{number}" for number in range(99))
-    pipes = {f"s{n}": (*pair, [next(names) for _ in range(rng.choice([1, 1, 2]))]) for n, pair in enumerate(ends)}
+    pipes = {
+        f"s{n}": (*pair, [next(names) for _ in range(rng.choice([1, 1, 2]))])
+        for n, pair in enumerate(ends)
+    }
     stored = {next(names): str(rng.choice(["A", "B", "C"])) for _ in range(rng.integers(3))}
     batches = [*stored, *(batch for *_, line in pipes.values() for batch in line)]
     return {
@@ -54,7 +59,10 @@ def random_problem(rng):
 
 
 def facts_in(text):
-    return [tuple(inside.split()) for inside in re.findall(r"\(([^()]+)\)", re.sub(";.*", "", text.lower()))]
+    return [
+        tuple(inside.split())
+        for inside in re.findall(r"\(([^()]+)\)", re.sub(";.*", "", text.lower()))
+    ]
 
 
 def is_valid(problem, plan):
@@ -68,13 +76,20 @@ def is_valid(problem, plan):
             origin, destination, leaving, staying = arguments
             link = ("follow", *(leaving, staying)[::order])
             lost = needed = {(f"{verb}-updating", pipe), (outlet, leaving, pipe), link}
-            gained = {("normal", pipe), (outlet, staying, pipe), ("on", leaving, (origin, destination)[::order][1])}
+            gained = {
+                ("normal", pipe),
+                (outlet, staying, pipe),
+                ("on", leaving, (origin, destination)[::order][1]),
+            }
         else:
             batch, origin, destination, ahead, kind, kind_ahead = arguments
             source, target = (origin, destination)[::order]
             lost, gained = {("on", batch, source), (inlet, ahead, pipe)}, {(inlet, batch, pipe)}
             needed = lost | {("is-product", batch, kind), ("is-product", ahead, kind_ahead)}
-            needed |= {("may-interface", kind, kind_ahead), ("not-unitary" if stage == "start" else "unitary", pipe)}
+            needed |= {
+                ("may-interface", kind, kind_ahead),
+                ("not-unitary" if stage == "start" else "unitary", pipe),
+            }
             if stage == "start":
                 needed.add(("normal", pipe))
                 lost.add(("normal", pipe))

@@ -27,7 +27,11 @@ _ARGUMENTS = {
 
 def source(kind, body="return genes", *, name="mine", fields="", before="", more=""):
     """A module with one plugin, whose `__call__` has this body, and `more` after its arguments."""
-    method = f"def __call__(self, {_ARGUMENTS[kind]}{more}):\n{_indented(body)}" if kind in _ARGUMENTS else body
+    method = (
+        f"def __call__(self, {_ARGUMENTS[kind]}{more}):\n{_indented(body)}"
+        if kind in _ARGUMENTS
+        else body
+    )
     return (
         f"{_IMPORTS}{textwrap.dedent(before)}\n"
         f'@dataclass(frozen=True)\nclass Mine:\n    """A test\'s own."""\n{_indented(fields)}\n{_indented(method)}\n'
@@ -42,7 +46,9 @@ def write(folder, text, name="mine.py"):
 
 
 def registry_of(folder, *texts):
-    return load_plugins([write(folder, text, f"plugin{number}.py") for number, text in enumerate(texts)])
+    return load_plugins(
+        [write(folder, text, f"plugin{number}.py") for number, text in enumerate(texts)]
+    )
 
 
 def _indented(text):

@@ -24,7 +24,9 @@ SMALL = named("small")
 
 def solution(fitness, *, feasible=True, interfaces=0, volume=None, stops=1, schedule=FORWARD):
     volume = Fraction(fitness if volume is None else volume)
-    return Solution(schedule, Score(Fraction(fitness), volume, interfaces, Fraction(not feasible), stops))
+    return Solution(
+        schedule, Score(Fraction(fitness), volume, interfaces, Fraction(not feasible), stops)
+    )
 
 
 def point(interfaces, volume, **options):
@@ -56,7 +58,13 @@ def archived(*points, **fields):
 
 def runs_of(algorithm, outcomes, instance=SMALL, *, master_seed=0, **fields):
     """A run for each outcome: a fitness, a `Solution`, a `Result`, or the text of an error."""
-    fields = {"resolved": algorithm, "simulator": "compiled", "code": "c0de", "budget": Budget(1000), **fields}
+    fields = {
+        "resolved": algorithm,
+        "simulator": "compiled",
+        "code": "c0de",
+        "budget": Budget(1000),
+        **fields,
+    }
     return [
         Run(
             instance=instance,
@@ -81,7 +89,9 @@ def known_front(*points, kind="fixed-directions", **options):
 
 
 def compared(*groups, known=(), by="fitness"):
-    return compare_against([run for group in groups for run in group], lambda _: known, Criterion(by))
+    return compare_against(
+        [run for group in groups for run in group], lambda _: known, Criterion(by)
+    )
 
 
 def stored(folder, *groups):

@@ -18,7 +18,9 @@ from pipebench import Outcome, parameter, plugin
 
 
 def sample(problem, rng, size=1):
-    return problem.evaluate(rng.integers(0, len(problem.instance.products) + 1, (size, *problem.instance.shape)))
+    return problem.evaluate(
+        rng.integers(0, len(problem.instance.products) + 1, (size, *problem.instance.shape))
+    )
 
 
 def wait_for(path):
@@ -44,7 +46,10 @@ class Careless:
     """Draws from the global generators, and from the order of a set."""
 
     def __call__(self, problem, rng):
-        sample(problem, np.random.default_rng([random.randrange(99), np.random.randint(99), abs(hash("text"))]))
+        sample(
+            problem,
+            np.random.default_rng([random.randrange(99), np.random.randint(99), abs(hash("text"))]),
+        )
 
 
 @dataclass(frozen=True)
@@ -93,8 +98,16 @@ class Meeting:
             Path("second").touch()
         wait_for("second")
         sample(problem, rng)
-        threads = [problem.threads, numba.config.NUMBA_NUM_THREADS, *(p["num_threads"] for p in threadpool_info())]
-        return Outcome(note=json.dumps({"met": Path("second").exists(), "pid": os.getpid(), "threads": threads}))
+        threads = [
+            problem.threads,
+            numba.config.NUMBA_NUM_THREADS,
+            *(p["num_threads"] for p in threadpool_info()),
+        ]
+        return Outcome(
+            note=json.dumps(
+                {"met": Path("second").exists(), "pid": os.getpid(), "threads": threads}
+            )
+        )
 
 
 @dataclass(frozen=True)

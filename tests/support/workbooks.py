@@ -50,13 +50,17 @@ SHEETS = {
 def serra(flow_rate=400, period_hours=4, periods=12, **changes):
     """The instance that `SHEETS` state."""
     real = Dimensions(4800, flow_rate, (Batch("diesel", 3200), Batch("jet", 1600)))
-    pipe = Pipe.from_dimensions(real, period_hours, name="L1", origin="Usina", destination="São João")
+    pipe = Pipe.from_dimensions(
+        real, period_hours, name="L1", origin="Usina", destination="São João"
+    )
     tanks = (
         Tank("Usina", "diesel", 40000, 20000, 500, 6000),
         Tank("Usina", "jet", 9000, 4000, 500, 1000),
         Tank("São João", "diesel", 15000, 6000, 300, -5000),
     )
-    plain = Instance("Serra", ("Usina", "São João"), ("diesel", "jet"), (pipe,), tanks, periods, period_hours)
+    plain = Instance(
+        "Serra", ("Usina", "São João"), ("diesel", "jet"), (pipe,), tanks, periods, period_hours
+    )
     return replace(plain, **{"start": datetime(2027, 3, 8, 7)} | changes)
 
 
@@ -67,7 +71,11 @@ def build(path, base=SHEETS, *, calculated=True, options=None, **edits):
         for name in base | edits:
             sheet, edit = book.add_worksheet(name), edits.get(name, {})
             rows = edit if isinstance(edit, list) else base.get(name, [])
-            cells = {f"{chr(65 + c)}{r}": cell for r, row in enumerate(rows, 1) for c, cell in enumerate(row)}
+            cells = {
+                f"{chr(65 + c)}{r}": cell
+                for r, row in enumerate(rows, 1)
+                for c, cell in enumerate(row)
+            }
             for address, cell in (cells | (edit if isinstance(edit, dict) else {})).items():
                 _write(book, sheet, address, cell if isinstance(cell, Cell) else Cell(cell))
             if callable(edit):

@@ -85,16 +85,24 @@ class Traces:
 
     def convergence(self, axis: Axis, grid: Floats) -> Convergence:
         fitness = np.full((self._runs, len(grid)), np.inf)
-        np.minimum.at(fitness, (self._owners, np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])), self._fitness)
+        np.minimum.at(
+            fitness,
+            (self._owners, np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])),
+            self._fitness,
+        )
         return quartiles(grid, np.minimum.accumulate(fitness, axis=1))
 
     def share_reached(self, targets: Sequence[Target], axis: Axis, grid: Floats) -> Floats:
-        efforts = np.sort(np.concatenate([self._hits(target)[1][:, _COLUMN[axis]] for target in targets]))
+        efforts = np.sort(
+            np.concatenate([self._hits(target)[1][:, _COLUMN[axis]] for target in targets])
+        )
         return np.searchsorted(efforts, grid, side="right") / float(self._runs * len(targets))
 
     def _hits(self, target: Target) -> tuple[NDArray[np.intp], Floats]:
         """The runs that reached the target, and the evaluations and seconds at which each first did."""
-        rows = np.flatnonzero(self._fitness <= (np.inf if target.fitness is None else target.fitness))
+        rows = np.flatnonzero(
+            self._fitness <= (np.inf if target.fitness is None else target.fitness)
+        )
         owners, firsts = np.unique(self._owners[rows], return_index=True)
         return owners, self._efforts[rows[firsts]]
 
@@ -109,11 +117,18 @@ def quartiles(effort: Floats, values: Floats) -> Convergence:
 
 def series_curve(results: Sequence[Result], name: str) -> Convergence | None:
     """The quartiles of the value that each run recorded last, from the first record of any run to the last."""
-    recorded = [np.array(result.series[name], np.float64) for result in results if result.series.get(name)]
+    recorded = [
+        np.array(result.series[name], np.float64) for result in results if result.series.get(name)
+    ]
     if not recorded:
         return None
-    grid = np.linspace(min(each[0, 0] for each in recorded), max(each[-1, 0] for each in recorded), _GRID_POINTS)
-    values = [np.r_[np.nan, each[:, 1]][np.searchsorted(each[:, 0], grid, side="right")] for each in recorded]
+    grid = np.linspace(
+        min(each[0, 0] for each in recorded), max(each[-1, 0] for each in recorded), _GRID_POINTS
+    )
+    values = [
+        np.r_[np.nan, each[:, 1]][np.searchsorted(each[:, 0], grid, side="right")]
+        for each in recorded
+    ]
     return quartiles(grid, np.array(values))
 
 

@@ -91,7 +91,11 @@ class Comparison(Displayed):
         pairs = [pair for contest in self._complete for pair in contest.pairs if pair.winner]
         wins, losses = Counter(pair.first for pair in pairs), Counter(pair.second for pair in pairs)
         tests = len(self._complete) * (len(self.algorithms) - 1)
-        ranks = {name: fmean(c.ranks[name] for c in self._complete) for name in self.algorithms if self._complete}
+        ranks = {
+            name: fmean(c.ranks[name] for c in self._complete)
+            for name in self.algorithms
+            if self._complete
+        }
         return tuple(
             Standing(name, ranks[name], wins[name], tests - wins[name] - losses[name], losses[name])
             for name in sorted(ranks, key=ranks.__getitem__)
@@ -102,7 +106,9 @@ class Comparison(Displayed):
         """Whether the mean ranks differ. It takes two algorithms and two instances."""
         if len(self._complete) < 2 or len(self.algorithms) < 2:
             return None
-        return friedman([[contest.ranks[name] for name in self.algorithms] for contest in self._complete])
+        return friedman(
+            [[contest.ranks[name] for name in self.algorithms] for contest in self._complete]
+        )
 
     @property
     def friedman_needs(self) -> int | None:
@@ -113,7 +119,12 @@ class Comparison(Displayed):
     @cached_property
     def specs(self) -> dict[str, str]:
         """The SPEC, as typed, of each algorithm that goes by a label."""
-        labelled = {sample.label: run.algorithm for sample in self.samples for run in sample.runs if run.label}
+        labelled = {
+            sample.label: run.algorithm
+            for sample in self.samples
+            for run in sample.runs
+            if run.label
+        }
         return {name: labelled[name] for name in self.algorithms if name in labelled}
 
     def ecdf(self, axis: Axis) -> dict[str, Ecdf]:
@@ -133,14 +144,21 @@ class Comparison(Displayed):
         for (spec, options), where in instances.items():
             algorithms[(*where, *options)] += ["--algo", spec]
         by = () if self.by is Criterion.FITNESS else ("--by", self.by)
-        return tuple(shlex.join(["pipebench", "run", *specs, *rest, *by]) for rest, specs in algorithms.items())
+        return tuple(
+            shlex.join(["pipebench", "run", *specs, *rest, *by])
+            for rest, specs in algorithms.items()
+        )
 
     @cached_property
     def _complete(self) -> list[Contest]:
-        return [contest for contest in self.contests if len(contest.samples) == len(self.algorithms)]
+        return [
+            contest for contest in self.contests if len(contest.samples) == len(self.algorithms)
+        ]
 
 
-def compare(runs: Iterable[Run], plugins: PluginSources = (), *, by: str | None = None) -> Comparison:
+def compare(
+    runs: Iterable[Run], plugins: PluginSources = (), *, by: str | None = None
+) -> Comparison:
     """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results.
 
     `by` is fitness, stops, interfaces, volume or hypervolume. Infeasible runs come last by any of them. By default
@@ -153,7 +171,9 @@ def compare(runs: Iterable[Run], plugins: PluginSources = (), *, by: str | None 
 
 
 def compare_against(
-    runs: Iterable[Run], known: Callable[[Instance], Sequence[KnownResult]], by: Criterion = Criterion.FITNESS
+    runs: Iterable[Run],
+    known: Callable[[Instance], Sequence[KnownResult]],
+    by: Criterion = Criterion.FITNESS,
 ) -> Comparison:
     if not (given := list(runs)):
         raise InputError("there are no runs to compare")
@@ -163,21 +183,37 @@ def compare_against(
     contests = []
     for digest, alike in grouping.group(counted, lambda run: run.instance.digest).items():
         pooled = grouping.group(alike, grouping.variant)
-        samples = tuple(Sample.of(label, pooled[key]) for key, label in algorithms.items() if key in pooled)
+        samples = tuple(
+            Sample.of(label, pooled[key]) for key, label in algorithms.items() if key in pooled
+        )
         contests.append(Contest(instances[digest], alike[0].instance, samples, known, by))
     every = [sample for contest in contests for sample in contest.samples]
-    warnings = [*about_instances, *about_algorithms, *about_copies, *effort_warnings(every), *_own_warnings(every)]
+    warnings = [
+        *about_instances,
+        *about_algorithms,
+        *about_copies,
+        *effort_warnings(every),
+        *_own_warnings(every),
+    ]
     if by is Criterion.HYPERVOLUME:
         warnings += _about_archives(every)
-    if partial_ones := [contest.label for contest in contests if len(contest.samples) < len(algorithms)]:
-        warnings.append(f"Not every algorithm ran on {grouping.listed(partial_ones)}, which mean ranks leave out.")
-    return Comparison(tuple(contests), tuple(algorithms.values()), tuple(dict.fromkeys(warnings)), by)
+    if partial_ones := [
+        contest.label for contest in contests if len(contest.samples) < len(algorithms)
+    ]:
+        warnings.append(
+            f"Not every algorithm ran on {grouping.listed(partial_ones)}, which mean ranks leave out."
+        )
+    return Comparison(
+        tuple(contests), tuple(algorithms.values()), tuple(dict.fromkeys(warnings)), by
+    )
 
 
 def _own_warnings(samples: Sequence[Sample]) -> Iterator[str]:
     said: dict[str, dict[str, None]] = defaultdict(dict)
     for sample in samples:
-        said[sample.label] |= {warning: None for result in sample.results for warning in result.warnings}
+        said[sample.label] |= {
+            warning: None for result in sample.results for warning in result.warnings
+        }
     for label, warnings in said.items():
         yield from list(warnings)[:_MOST_WARNINGS]
         if len(warnings) > _MOST_WARNINGS:
@@ -197,7 +233,12 @@ def _about_archives(samples: Sequence[Sample]) -> Iterator[str]:
 
 def _options(run: Run) -> Iterator[str]:
     limits = {"evaluations": run.budget.evaluations, "seconds": run.budget.seconds}
-    for option, value in {"runs": run.number, "seed": run.master_seed, **limits, "simulator": run.simulator}.items():
+    for option, value in {
+        "runs": run.number,
+        "seed": run.master_seed,
+        **limits,
+        "simulator": run.simulator,
+    }.items():
         if value is not None:
             yield from (f"--{option}", str(value))
     if run.budget.charge_all:

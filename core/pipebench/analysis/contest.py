@@ -11,11 +11,24 @@ import numpy as np
 
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
-from pipebench.analysis.fronts import Frame, Indicators, KnownFrame, front_of, points_of, trade_off_of
+from pipebench.analysis.fronts import (
+    Frame,
+    Indicators,
+    KnownFrame,
+    front_of,
+    points_of,
+    trade_off_of,
+)
 from pipebench.analysis.measures import Measures
 from pipebench.analysis.order import Figure, Spread, Standing, standing_of, standing_of_front
 from pipebench.analysis.pairs import Meeting, Pair, continues, differ_by_passes, judge
-from pipebench.analysis.reference import NewRecord, best_known, keeps_directions, known_front, new_records
+from pipebench.analysis.reference import (
+    NewRecord,
+    best_known,
+    keeps_directions,
+    known_front,
+    new_records,
+)
 from pipebench.analysis.sample import Sample
 from pipebench.analysis.statistics import midranks, rank_sum, signs_of
 from pipebench.analysis.verdict import verdict_on_one
@@ -38,13 +51,18 @@ class Contest:
     @cached_property
     def verdict(self) -> str:
         spreads = {sample: self.spread(sample, self.by) for sample in self.ranked}
-        return verdict_on_one(self.label, spreads, self.pairs, self.by, tied=not any(map(any, self._places.values())))
+        return verdict_on_one(
+            self.label, spreads, self.pairs, self.by, tied=not any(map(any, self._places.values()))
+        )
 
     def spread(self, sample: Sample, figure: Criterion) -> Spread:
         """A run without a feasible schedule has a hypervolume of 0, and no other figure."""
         if figure is not Criterion.HYPERVOLUME:
             return sample.spread(figure)
-        return Spread(sorted((each.hypervolume for each in self.archives.of(sample)), reverse=True), len(sample.runs))
+        return Spread(
+            sorted((each.hypervolume for each in self.archives.of(sample)), reverse=True),
+            len(sample.runs),
+        )
 
     @cached_property
     def ranked(self) -> tuple[Sample, ...]:
@@ -84,7 +102,11 @@ class Contest:
         if fixed is None or fixed is anyhow:
             return anyhow
         schedules = (best.schedule for sample in self.samples for best in sample.feasible)
-        return fixed if all(keeps_directions(self.instance, schedule) for schedule in schedules) else anyhow
+        return (
+            fixed
+            if all(keeps_directions(self.instance, schedule) for schedule in schedules)
+            else anyhow
+        )
 
     @cached_property
     def records(self) -> tuple[NewRecord, ...]:
@@ -101,20 +123,31 @@ class Contest:
         """Steps down to the best known, or to the best run where that is better."""
         bests = [sample.feasible[0] for sample in self.samples if sample.feasible]
         bests += [self.best_known.best] if self.best_known else []
-        return anytime.targets_above(float(min(best.score.fitness for best in bests))) if bests else (anytime.FEASIBLE,)
+        return (
+            anytime.targets_above(float(min(best.score.fitness for best in bests)))
+            if bests
+            else (anytime.FEASIBLE,)
+        )
 
     @cached_property
     def telling_target(self) -> Target:
         """The hardest target that two algorithms, or the only one, reach in half their runs."""
         for target in reversed(self.targets):
-            reaching = sum(2 * sample.traces.effort(target).reached >= len(sample.runs) for sample in self.samples)
+            reaching = sum(
+                2 * sample.traces.effort(target).reached >= len(sample.runs)
+                for sample in self.samples
+            )
             if reaching >= min(2, len(self.samples)):
                 return target
         return anytime.FEASIBLE
 
     def convergence(self, axis: Axis) -> dict[str, Convergence]:
         """A curve for each algorithm that is measured on this axis."""
-        traces = {sample.label: sample.traces for sample in self.samples if sample.traces.measured_in(axis)}
+        traces = {
+            sample.label: sample.traces
+            for sample in self.samples
+            if sample.traces.measured_in(axis)
+        }
         grid = anytime.effort_grid(list(traces.values()), axis)
         return {label: each.convergence(axis, grid) for label, each in traces.items()}
 
@@ -152,22 +185,40 @@ class Contest:
 
     @property
     def _known_points(self) -> list[Solution]:
-        return [point for each in (self.published, self.best_known) if each for point in each.front or [each.best]]
+        return [
+            point
+            for each in (self.published, self.best_known)
+            if each
+            for point in each.front or [each.best]
+        ]
 
     def _meeting(self, a: Sample, b: Sample) -> Meeting:
-        ours, theirs, (one, other) = self._places[a.label], self._places[b.label], (a.runs[0], b.runs[0])
+        ours, theirs, (one, other) = (
+            self._places[a.label],
+            self._places[b.label],
+            (a.runs[0], b.runs[0]),
+        )
         meeting = Meeting(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
         if not differ_by_passes(one, other):
             return meeting
         by_seed = {run.seed: place for run, place in zip(b.runs, theirs, strict=True)}
-        pairs = ((place, by_seed[run.seed]) for run, place in zip(a.runs, ours, strict=True) if run.seed in by_seed)
-        favoured = continues(one, other) - continues(other, one) if self.by is Criterion.FITNESS else 0
+        pairs = (
+            (place, by_seed[run.seed])
+            for run, place in zip(a.runs, ours, strict=True)
+            if run.seed in by_seed
+        )
+        favoured = (
+            continues(one, other) - continues(other, one) if self.by is Criterion.FITNESS else 0
+        )
         return meeting._replace(signs=signs_of(pairs), favoured=favoured)
 
     def _standings(self, sample: Sample) -> list[Standing]:
         if self.by is not Criterion.HYPERVOLUME:
             return [standing_of(run, self.by) for run in sample.runs]
-        return [standing_of_front(run, *each) for run, each in zip(sample.runs, self.archives.of(sample), strict=True)]
+        return [
+            standing_of_front(run, *each)
+            for run, each in zip(sample.runs, self.archives.of(sample), strict=True)
+        ]
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
@@ -180,7 +231,12 @@ class Contest:
 
 def pooled_ecdf(contests: Sequence[Contest], axis: Axis) -> dict[str, Ecdf]:
     """A curve for each algorithm that is measured on this axis. Each of its instances weighs the same."""
-    entries = [(sample, c.targets) for c in contests for sample in c.samples if sample.traces.measured_in(axis)]
+    entries = [
+        (sample, c.targets)
+        for c in contests
+        for sample in c.samples
+        if sample.traces.measured_in(axis)
+    ]
     grid = anytime.effort_grid([sample.traces for sample, _ in entries], axis)
     shares = defaultdict(list)
     for sample, targets in entries:

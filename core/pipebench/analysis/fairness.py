@@ -66,7 +66,9 @@ def effort_warnings(samples: Sequence[Sample]) -> Iterator[str]:
     if budgets := unequal_budgets(samples):
         yield f"The budgets differ ({'; '.join(budgets)}), so this is not a comparison at equal effort."
     for each in overspenders(samples):
-        how_often = f"which is over {100 * TOLERATED:g} % more, in {each.runs:,} of {each.of:,} runs"
+        how_often = (
+            f"which is over {100 * TOLERATED:g} % more, in {each.runs:,} of {each.of:,} runs"
+        )
         yield f"{each}, {how_often}. With --charge-all, the one budget pays for passes and for a plugin's own scoring."
 
 
@@ -74,7 +76,11 @@ def _excesses(run: Run) -> Iterator[Excess]:
     """Under a time limit alone, a plugin's own scoring is paid for in time."""
     if (result := run.result) is None:
         return
-    budget, evaluations, seconds = run.budget, result.pass_evaluations + result.extra_evaluations, result.pass_seconds
+    budget, evaluations, seconds = (
+        run.budget,
+        result.pass_evaluations + result.extra_evaluations,
+        result.pass_seconds,
+    )
     if budget.evaluations:
         evaluations -= budget.charge_all * (budget.evaluations - (result.evaluations or 0))
         if evaluations > 0:
@@ -82,6 +88,14 @@ def _excesses(run: Run) -> Iterator[Excess]:
             yield Excess(evaluations / budget.evaluations, f"{evaluations:,} evaluations", allowed)
     if budget.seconds:
         seconds -= budget.charge_all * max(0.0, budget.seconds - result.seconds)
-        yield Excess(seconds / budget.seconds, f"{seconds:.3g} s in passes", f"its budget of {budget.seconds:g} s")
-    elif seconds > max(result.seconds, _NOTICEABLE_SECONDS) and not result.pass_evaluations:  # such as an exact solver
-        yield Excess(1.0, f"{seconds:.3g} s in passes that count no evaluations", f"its budget of {budget}")
+        yield Excess(
+            seconds / budget.seconds,
+            f"{seconds:.3g} s in passes",
+            f"its budget of {budget.seconds:g} s",
+        )
+    elif (
+        seconds > max(result.seconds, _NOTICEABLE_SECONDS) and not result.pass_evaluations
+    ):  # such as an exact solver
+        yield Excess(
+            1.0, f"{seconds:.3g} s in passes that count no evaluations", f"its budget of {budget}"
+        )

@@ -74,7 +74,8 @@ class Frame:
     def reference(self) -> Point:
         """The hypervolume's reference point, in interfaces and m³."""
         interfaces, volume = (
-            low + self.corner * (high - low) for low, high in zip(self.ideal, self.nadir, strict=True)
+            low + self.corner * (high - low)
+            for low, high in zip(self.ideal, self.nadir, strict=True)
         )
         return interfaces, volume
 
@@ -84,7 +85,9 @@ class Frame:
             return NOTHING
         if front not in self._measured:
             scaled = self._scaled(front)
-            self._measured[front] = Indicators(self._hypervolume(scaled), moocore.igd_plus(scaled, self._best))
+            self._measured[front] = Indicators(
+                self._hypervolume(scaled), moocore.igd_plus(scaled, self._best)
+            )
         return self._measured[front]
 
     def _hypervolume(self, scaled: NDArray[np.float64]) -> float:
@@ -100,7 +103,9 @@ class Frame:
 
     def _scaled(self, points: Sequence[Point]) -> NDArray[np.float64]:
         (left, low), (right, high) = self.ideal, self.nadir
-        return np.array([((x - left) / (right - left), (y - low) / (high - low)) for x, y in points])
+        return np.array(
+            [((x - left) / (right - left), (y - low) / (high - low)) for x, y in points]
+        )
 
 
 class KnownFrame(Frame):

@@ -35,7 +35,9 @@ def distinct(runs: Iterable[Run]) -> tuple[list[Run], list[str]]:
     """A run that is given twice counts once, as its first finished copy; and warnings where the copies disagree."""
     copies = group(runs, lambda run: (run.instance.digest, variant(run), run.seed)).values()
     kept = [min(each, key=lambda run: run.result is None) for each in copies]
-    torn = [run for run, each in zip(kept, copies, strict=True) if len(each) > 1 and _disagree(each)]
+    torn = [
+        run for run, each in zip(kept, copies, strict=True) if len(each) > 1 and _disagree(each)
+    ]
     return kept, [_two_results(alike) for alike in group(torn, variant).values()]
 
 
@@ -48,10 +50,14 @@ def label_instances(runs: Sequence[Run]) -> tuple[dict[str, str], list[str]]:
             digest = run.instance.digest
             labels[digest] = f"{name} [{digest[:_DIGEST]}]" if len(namesakes) > 1 else name
         if len(namesakes) > 1:
-            warnings.append(f"{len(namesakes)} different instances are named {name}; they are kept apart.")
+            warnings.append(
+                f"{len(namesakes)} different instances are named {name}; they are kept apart."
+            )
     for digest, alike in group(runs, lambda run: run.instance.digest).items():
         if len(names := group(alike, lambda run: run.instance.name)) > 1:
-            warnings.append(f"{listed(list(names))} are the same instance, shown as {labels[digest]}.")
+            warnings.append(
+                f"{listed(list(names))} are the same instance, shown as {labels[digest]}."
+            )
     return labels, warnings
 
 
@@ -66,21 +72,35 @@ def label_algorithms(runs: Sequence[Run]) -> tuple[dict[Hashable, str], list[str
     warnings = []
     for spec, namesakes in group(firsts, lambda run: spelling[run.resolved]).items():
         if len(namesakes) > 1:
-            differing = {what: show for what, show in _DIFFERENCES.items() if len(set(map(show, namesakes))) > 1}
+            differing = {
+                what: show
+                for what, show in _DIFFERENCES.items()
+                if len(set(map(show, namesakes))) > 1
+            }
             if len({run.resolved for run in namesakes}) == 1:  # spelt in two ways, but one setting
                 differing.pop("SPECs", None)
             marks = [", ".join(show(run) for show in differing.values()) for run in namesakes]
             for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
-                labels[variant(run)] += f" [{mark if marks.count(mark) == 1 else f'{mark} #{number}'.strip()}]"
+                labels[variant(run)] += (
+                    f" [{mark if marks.count(mark) == 1 else f'{mark} #{number}'.strip()}]"
+                )
             causes = listed(list(differing) or ["defaults"])
             newest = _newest([run for run in runs if spelling[run.resolved] == spec])
-            latest = f", and the latest is {labels[variant(newest)]}" if newest and "code" in differing else ""
+            latest = (
+                f", and the latest is {labels[variant(newest)]}"
+                if newest and "code" in differing
+                else ""
+            )
             warnings.append(f"{spec} ran with different {causes}; they are kept apart{latest}.")
     for key, alike in group(runs, variant).items():
         if len(spellings := group(alike, lambda run: with_label(run.label, run.algorithm))) > 1:
-            warnings.append(f"{listed(list(spellings))} are the same setting, shown as {labels[key]}.")
+            warnings.append(
+                f"{listed(list(spellings))} are the same setting, shown as {labels[key]}."
+            )
         if changed := _changed_libraries(alike):
-            warnings.append(f"The runs of {labels[key]} are pooled, though their versions of {listed(changed)} differ.")
+            warnings.append(
+                f"The runs of {labels[key]} are pooled, though their versions of {listed(changed)} differ."
+            )
     return labels, warnings
 
 
@@ -96,7 +116,9 @@ def _newest(runs: Sequence[Run]) -> Run | None:
 
 
 def _changed_libraries(runs: Sequence[Run]) -> list[str]:
-    versions = Counter(name for name, _ in {version for run in runs for version in run.versions.items()})
+    versions = Counter(
+        name for name, _ in {version for run in runs for version in run.versions.items()}
+    )
     return sorted(name for name, count in versions.items() if count > 1 and name != "system")
 
 
@@ -110,6 +132,8 @@ def _two_results(runs: Sequence[Run]) -> str:
     first = runs[0]
     which = f"Run {first.number} of {first.name} on {first.instance.name} has two different results"
     more = f" ({len(runs):,} of its runs do)" if len(runs) > 1 else ""
-    state = "Its plugins may keep state from one run to the next, or draw random numbers of their own."
+    state = (
+        "Its plugins may keep state from one run to the next, or draw random numbers of their own."
+    )
     cause = "A time limit makes a run depend on the machine." if first.budget.seconds else state
     return f"{which}{more}; only one result of each run counts. {cause}"

@@ -28,14 +28,18 @@ class Measures:
         frame: Frame | None = None,
     ) -> "Measures":
         """Without a frame, the scale spans every run's points and the known ones."""
-        fronts = {sample: [points_of(front_in(run.result)) for run in sample.runs] for sample in samples}
+        fronts = {
+            sample: [points_of(front_in(run.result)) for run in sample.runs] for sample in samples
+        }
         if frame is None and (points := {*points_of(known), *chain(*chain(*fronts.values()))}):
             frame = Frame(tuple(sorted(points)))
         return cls(frame, fronts)
 
     def of(self, sample: Sample) -> list[Indicators]:
         """In the order of the sample's runs."""
-        return [self.frame.measure(front) if self.frame else NOTHING for front in self._fronts[sample]]
+        return [
+            self.frame.measure(front) if self.frame else NOTHING for front in self._fronts[sample]
+        ]
 
     def median(self, sample: Sample) -> Indicators:
         volumes, distances = zip(*self.of(sample), strict=True)

@@ -6,7 +6,15 @@ from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from pipebench.analysis.statistics import LEVEL, RankSum, Signs, holm, rank_test, sign_test, smallest_p
+from pipebench.analysis.statistics import (
+    LEVEL,
+    RankSum,
+    Signs,
+    holm,
+    rank_test,
+    sign_test,
+    smallest_p,
+)
 from pipebench.experiment.run import Run
 
 RANK_SUM, VAN_ELTEREN, SIGN, ONE_SIDED_SIGN = "rank sum", "van Elteren", "sign", "one-sided sign"
@@ -63,7 +71,11 @@ class _Tested(NamedTuple):
 def differ_by_passes(first: Run, second: Run) -> bool:
     """Then one seed gives both the same search, and their results differ by the passes alone."""
     (algorithm, *passes), (other, *other_passes) = _stages(first), _stages(second)
-    same_search = (algorithm, first.budget, first.simulator) == (other, second.budget, second.simulator)
+    same_search = (algorithm, first.budget, first.simulator) == (
+        other,
+        second.budget,
+        second.simulator,
+    )
     return same_search and passes != other_passes
 
 
@@ -74,7 +86,9 @@ def continues(first: Run, second: Run) -> bool:
 
 def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, ...]:
     """Test each pair over the instances on which it met. Nobody wins where neither found anything feasible."""
-    tests = [_test(names, [each for each in met if each.feasible]) for names, met in meetings.items()]
+    tests = [
+        _test(names, [each for each in met if each.feasible]) for names, met in meetings.items()
+    ]
     adjusted, at_best = holm([test.pair.p for test in tests]), holm([test.sweep for test in tests])
 
     @cache
@@ -84,7 +98,9 @@ def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, 
     pairs = []
     for at, test in enumerate(tests):
         hopeless = test.sweep_by and min(at_best[at], adjusted[at]) > LEVEL
-        needed = next(runs for runs in count(1) if swept_by(runs)[at] <= LEVEL) if hopeless else None
+        needed = (
+            next(runs for runs in count(1) if swept_by(runs)[at] <= LEVEL) if hopeless else None
+        )
         pairs.append(test.pair._replace(adjusted_p=adjusted[at], runs_needed=needed))
     return tuple(pairs)
 
@@ -96,23 +112,40 @@ def _test(names: tuple[str, str], met: Sequence[Meeting]) -> _Tested:
     effect, p = rank_test([each.ranks for each in met])
     pair = Pair(*names, effect, p, p, None, VAN_ELTEREN if len(met) > 1 else RANK_SUM)
     signs = Signs(*map(sum, zip(*(each.signs or (0, 0, 0) for each in met), strict=True)))
-    if 2 * sum(signs) <= sum(map(min, sizes)):  # the few runs that share a seed would tell less than all of them
-        return _Tested(_better_first(pair), smallest_p(sizes), lambda runs: smallest_p([(runs, runs)] * len(met)))
+    if 2 * sum(signs) <= sum(
+        map(min, sizes)
+    ):  # the few runs that share a seed would tell less than all of them
+        return _Tested(
+            _better_first(pair),
+            smallest_p(sizes),
+            lambda runs: smallest_p([(runs, runs)] * len(met)),
+        )
 
     # Time limits and crashes can make a pass lose. Only a clean sweep has its p halved, so the level holds even then.
     favoured = met[0].favoured
     one_sided = bool(favoured) and not (signs.worse if favoured > 0 else signs.better)
     sides = 1 if one_sided else 2
-    pair = pair._replace(p=sign_test(signs, sides), test=ONE_SIDED_SIGN if one_sided else SIGN, paired=signs)
+    pair = pair._replace(
+        p=sign_test(signs, sides), test=ONE_SIDED_SIGN if one_sided else SIGN, paired=signs
+    )
     pair = pair._replace(unpaired=sum(map(sum, sizes)) - 2 * sum(signs))
-    return _Tested(_better_first(pair), sides * 0.5 ** sum(signs), lambda runs: sides * 0.5 ** (runs * len(met)))
+    return _Tested(
+        _better_first(pair),
+        sides * 0.5 ** sum(signs),
+        lambda runs: sides * 0.5 ** (runs * len(met)),
+    )
 
 
 def _better_first(pair: Pair) -> Pair:
     signs = pair.paired
     if (signs.better - signs.worse if signs else 0, pair.effect) >= (0, 0.5):
         return pair
-    return pair._replace(first=pair.second, second=pair.first, effect=1 - pair.effect, paired=signs and signs.mirrored)
+    return pair._replace(
+        first=pair.second,
+        second=pair.first,
+        effect=1 - pair.effect,
+        paired=signs and signs.mirrored,
+    )
 
 
 def _stages(run: Run) -> tuple[str, ...]:

@@ -30,10 +30,18 @@ def keeps_directions(instance: Instance, schedule: Schedule) -> bool:
     return True
 
 
-def best_known(instance: Instance, known: Sequence[KnownResult], *, fixed_directions: bool) -> KnownResult | None:
+def best_known(
+    instance: Instance, known: Sequence[KnownResult], *, fixed_directions: bool
+) -> KnownResult | None:
     """Of two that are equal, the one with a bound."""
-    eligible = (each for each in known if not fixed_directions or keeps_directions(instance, each.best.schedule))
-    return min(eligible, key=lambda each: (each.best.score.fitness, each.lower_bound is None), default=None)
+    eligible = (
+        each
+        for each in known
+        if not fixed_directions or keeps_directions(instance, each.best.schedule)
+    )
+    return min(
+        eligible, key=lambda each: (each.best.score.fitness, each.lower_bound is None), default=None
+    )
 
 
 def known_front(instance: Instance, known: Sequence[KnownResult]) -> KnownResult | None:
@@ -42,10 +50,14 @@ def known_front(instance: Instance, known: Sequence[KnownResult]) -> KnownResult
     A front that pumps nothing encloses no hypervolume to take a share of.
     """
     fronts = [each for each in known if any(point.score.volume for point in each.front)]
-    return best_known(instance, fronts, fixed_directions=True) or best_known(instance, fronts, fixed_directions=False)
+    return best_known(instance, fronts, fixed_directions=True) or best_known(
+        instance, fronts, fixed_directions=False
+    )
 
 
-def new_records(instance: Instance, known: Sequence[KnownResult], samples: Sequence[Sample]) -> Iterator[NewRecord]:
+def new_records(
+    instance: Instance, known: Sequence[KnownResult], samples: Sequence[Sample]
+) -> Iterator[NewRecord]:
     """The best run that kept the directions, and the best that did not, where they beat all that is known."""
     to_beat = None
     for fixed in (True, False) if known else ():

@@ -29,7 +29,12 @@ class Sample:
     @classmethod
     def of(cls, label: str, runs: Iterable[Run]) -> "Sample":
         def order(run: Run) -> tuple[object, ...]:
-            return standing_of(run), run.result and run.result.best.score.stops, run.master_seed, run.number
+            return (
+                standing_of(run),
+                run.result and run.result.best.score.stops,
+                run.master_seed,
+                run.number,
+            )
 
         return cls(label, tuple(sorted(runs, key=order)))
 
@@ -53,7 +58,10 @@ class Sample:
 
     def spread(self, figure: Criterion) -> Spread:
         """A figure of each feasible run's best schedule."""
-        figures = sorted((getattr(best.score, figure) for best in self.feasible), key=lambda each: (float(each), each))
+        figures = sorted(
+            (getattr(best.score, figure) for best in self.feasible),
+            key=lambda each: (float(each), each),
+        )
         return Spread(list(map(Fraction, figures)), len(self.runs))
 
     @cached_property
@@ -74,7 +82,9 @@ class Sample:
     @property
     def evaluations(self) -> float | None:
         """The median of the algorithm's own evaluations; None if it counts none."""
-        return _median(result.evaluations for result in self.results if result.evaluations is not None)
+        return _median(
+            result.evaluations for result in self.results if result.evaluations is not None
+        )
 
     @property
     def pass_evaluations(self) -> float | None:
@@ -87,11 +97,16 @@ class Sample:
     @property
     def multi_objective(self) -> bool:
         """Whether a run returned a front, or came upon one."""
-        return any(result.front is not None or len(archive_of(result)) > 1 for result in self.results)
+        return any(
+            result.front is not None or len(archive_of(result)) > 1 for result in self.results
+        )
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return next((result.objectives for result in self.results if result.archive is not None), DEFAULT_OBJECTIVES)
+        return next(
+            (result.objectives for result in self.results if result.archive is not None),
+            DEFAULT_OBJECTIVES,
+        )
 
     @cached_property
     def front(self) -> tuple[Solution, ...]:

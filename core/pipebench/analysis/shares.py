@@ -14,6 +14,8 @@ from pipebench.search.result import Result
 def share_on_known_front(instance: Instance, plugins: PluginSources) -> Callable[[Result], float]:
     """Gives a result's share of the hypervolume of the instance's known front."""
     if (known := known_front(instance, known_results(instance, plugins))) is None:
-        raise InputError(f"tuning by hypervolume needs a known front for its scale, and {instance.name} has none")
+        raise InputError(
+            f"tuning by hypervolume needs a known front for its scale, and {instance.name} has none"
+        )
     frame = KnownFrame(points_of(known.front))
     return lambda result: frame.measure(points_of(trade_off_of(result))).hypervolume

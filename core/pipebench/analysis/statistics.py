@@ -72,10 +72,17 @@ def rank_test(strata: Sequence[RankSum]) -> tuple[float, float]:
     largest = max(each.first + each.second for each in strata)
     weights = [round((largest + 1) / (each.first + each.second + 1)) for each in strata]
     wins = sum(weight * each.wins for weight, each in zip(weights, strata, strict=True))
-    most = sum(weight * each.first * each.second for weight, each in zip(weights, strata, strict=True))
-    third_moment = sum(weight**3 * _third_moment(each) for weight, each in zip(weights, strata, strict=True))
+    most = sum(
+        weight * each.first * each.second for weight, each in zip(weights, strata, strict=True)
+    )
+    third_moment = sum(
+        weight**3 * _third_moment(each) for weight, each in zip(weights, strata, strict=True)
+    )
     effort = _MORE_IF_SKEWED if third_moment else 1
-    if 2 * most < _MOST_EXACT_VALUES * math.sqrt(effort) and max(map(_steps, strata)) <= _MOST_EXACT_STEPS * effort:
+    if (
+        2 * most < _MOST_EXACT_VALUES * math.sqrt(effort)
+        and max(map(_steps, strata)) <= _MOST_EXACT_STEPS * effort
+    ):
         chances = reduce(np.convolve, map(_weighted_chances, strata, weights))
         tail = min(chances[: round(2 * wins) + 1].sum(), chances[round(2 * wins) :].sum())
     else:
@@ -96,7 +103,11 @@ def signs_of(pairs: Iterable[tuple[float, float]]) -> Signs:
 def sign_test(signs: Signs, sides: int) -> float:
     """The exact chance of so lopsided a count, if each pair that differs is as likely to go either way."""
     differing = signs.better + signs.worse
-    return min(1.0, sides * float(special.bdtr(min(signs.better, signs.worse), differing, 0.5))) if differing else 1.0
+    return (
+        min(1.0, sides * float(special.bdtr(min(signs.better, signs.worse), differing, 0.5)))
+        if differing
+        else 1.0
+    )
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -128,7 +139,9 @@ def friedman(ranks: Sequence[Sequence[float]]) -> Friedman:
     instances, algorithms = np.shape(ranks)
     centred = np.asarray(ranks) - (algorithms + 1) / 2
     spread = (centred**2).sum()
-    statistic = float((algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / spread) if spread else 0.0
+    statistic = (
+        float((algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / spread) if spread else 0.0
+    )
     return Friedman(statistic, float(special.chdtrc(algorithms - 1, statistic)), instances)
 
 
@@ -152,7 +165,10 @@ def _third_moment(stratum: RankSum) -> float:
     if first == second:
         return 0.0
     total, ends = first + second, itertools.accumulate(ties)
-    cubes = sum(count * (2 * end - count - total) ** 3 for count, end in zip(ties, ends, strict=True)) / 8
+    cubes = (
+        sum(count * (2 * end - count - total) ** 3 for count, end in zip(ties, ends, strict=True))
+        / 8
+    )
     return first * second * (first - second) * cubes / (total * (total - 1) * (total - 2))
 
 
@@ -178,7 +194,9 @@ def _chances_of_losses(size: int, ties: tuple[int, ...]) -> NDArray[np.float64]:
     return ways[size, least:] / float(math.comb(total, size))
 
 
-def _approximate_tail(lead: float, third_moment: float, strata: Sequence[RankSum], weights: Sequence[int]) -> float:
+def _approximate_tail(
+    lead: float, third_moment: float, strata: Sequence[RankSum], weights: Sequence[int]
+) -> float:
     """The normal curve, or on the long side of a skewed distribution the gamma curve of the same skew, if higher.
 
     The continuity correction is half the widest step between midranks: a half without ties, and more with them.
@@ -191,9 +209,14 @@ def _approximate_tail(lead: float, third_moment: float, strata: Sequence[RankSum
         step = max(step, weight * max(map(add, ties, ties[1:]), default=0) / 2)
     if not variance:
         return 0.5
-    distance, skew = (abs(lead) - step / 2) / math.sqrt(variance), math.copysign(1, lead) * third_moment / variance**1.5
+    distance, skew = (
+        (abs(lead) - step / 2) / math.sqrt(variance),
+        math.copysign(1, lead) * third_moment / variance**1.5,
+    )
     normal = float(special.ndtr(-distance))
     if skew < _LEAST_SKEW:
         return normal
     shape = 4 / skew**2
-    return max(normal, float(special.gammaincc(shape, max(0.0, shape + distance * math.sqrt(shape)))))
+    return max(
+        normal, float(special.gammaincc(shape, max(0.0, shape + distance * math.sqrt(shape))))
+    )

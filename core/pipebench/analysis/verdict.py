@@ -13,7 +13,12 @@ from pipebench.model.criterion import Criterion
 
 
 def verdict_on_one(
-    instance: str, spreads: Mapping[Sample, Spread], pairs: Sequence[Pair], by: Criterion, *, tied: bool
+    instance: str,
+    spreads: Mapping[Sample, Spread],
+    pairs: Sequence[Pair],
+    by: Criterion,
+    *,
+    tied: bool,
 ) -> str:
     """`spreads` are in order, best first. With `tied`, no run is better than any other."""
     samples = list(spreads)
@@ -25,7 +30,9 @@ def verdict_on_one(
     elif len(samples) == 1:
         sentence = _alone(instance, samples[0], spreads[samples[0]], by)
     elif tied and not _runs_needed(pairs):
-        figure = "a fitness of " * (by is Criterion.FITNESS) + figure_text(spreads[samples[0]].figures[0], by)
+        figure = "a fitness of " * (by is Criterion.FITNESS) + figure_text(
+            spreads[samples[0]].figures[0], by
+        )
         sentence = f"{listed(names)} tie {place}: every run reached {figure}"
     else:
         sentence = _judged(place, names, pairs, lambda pair: _margin(pair, spreads, by))
@@ -33,12 +40,19 @@ def verdict_on_one(
 
 
 def verdict_on_many(
-    instances: int, samples: Sequence[Sample], order: Sequence[str], pairs: Sequence[Pair], by: Criterion
+    instances: int,
+    samples: Sequence[Sample],
+    order: Sequence[str],
+    pairs: Sequence[Pair],
+    by: Criterion,
 ) -> str:
     """`order` holds the algorithms, best first."""
     if not any(sample.results for sample in samples):
         return "Every run failed."
-    feasible, runs = sum(len(sample.feasible) for sample in samples), sum(len(sample.runs) for sample in samples)
+    feasible, runs = (
+        sum(len(sample.feasible) for sample in samples),
+        sum(len(sample.runs) for sample in samples),
+    )
     if not feasible:
         sentence = f"No run found a feasible schedule for any of the {instances} instances"
     elif len(order) == 1:
@@ -65,7 +79,11 @@ def p_text(p: float) -> str:
 
 def p_clause(p: float, *, several: bool = False, relation: str = "≤") -> str:
     text = p_text(p)
-    return f"p {text}" if text.startswith("<") else f"p {relation if several and p < 1 else '='} {text}"
+    return (
+        f"p {text}"
+        if text.startswith("<")
+        else f"p {relation if several and p < 1 else '='} {text}"
+    )
 
 
 def _by(by: Criterion) -> str:
@@ -81,7 +99,9 @@ def _qualified(sentence: str, samples: Sequence[Sample]) -> str:
     return "; ".join(clauses) + "."
 
 
-def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]) -> str:
+def _judged(
+    place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Callable[[Pair], str]
+) -> str:
     wins = Counter(pair.winner for pair in pairs)
     leader = max(order, key=lambda name: wins[name])
     won = {pair.second: pair for pair in pairs if pair.winner == leader}
@@ -103,10 +123,16 @@ def _judged(place: str, order: Sequence[str], pairs: Sequence[Pair], margin: Cal
 
 
 def _evidence(pairs: Sequence[Pair], pick: Callable[[list[float]], float], relation: str) -> str:
-    clause = p_clause(pick([pair.adjusted_p for pair in pairs]), several=len(pairs) > 1, relation=relation)
+    clause = p_clause(
+        pick([pair.adjusted_p for pair in pairs]), several=len(pairs) > 1, relation=relation
+    )
     if not any(pair.paired for pair in pairs):
         return clause
-    return f"{pairs[0].test} test, {clause}" if len(pairs) == 1 else f"{clause}, paired where only passes differ"
+    return (
+        f"{pairs[0].test} test, {clause}"
+        if len(pairs) == 1
+        else f"{clause}, paired where only passes differ"
+    )
 
 
 def _runs_needed(pairs: Sequence[Pair]) -> int:
@@ -114,22 +140,31 @@ def _runs_needed(pairs: Sequence[Pair]) -> int:
 
 
 def _alone(instance: str, sample: Sample, spread: Spread, by: Criterion) -> str:
-    found, best = f"{sample.label} found a feasible schedule for {instance}", figure_text(spread.figures[0], by)
+    found, best = (
+        f"{sample.label} found a feasible schedule for {instance}",
+        figure_text(spread.figures[0], by),
+    )
     counted = by in (Criterion.STOPS, Criterion.INTERFACES)
     if len(sample.runs) == 1:
         return f"{found}, with {f'{best} {by}' if counted else f'a {by} of {best}'}"
     median = "" if spread.median is None else f", median {figure_text(spread.median, by)}"
-    return f"{found} in {_share(sample)} runs: {'fewest' if counted else 'best'} {by} {best}{median}"
+    return (
+        f"{found} in {_share(sample)} runs: {'fewest' if counted else 'best'} {by} {best}{median}"
+    )
 
 
 def _margin(pair: Pair, spreads: Mapping[Sample, Spread], by: Criterion) -> str:
     """The plainest figure in which the winner leads. A sign test rests on its count, so that is always given."""
-    winner, loser = (next(each for each in spreads if each.label == name) for name in (pair.first, pair.second))
+    winner, loser = (
+        next(each for each in spreads if each.label == name) for name in (pair.first, pair.second)
+    )
     ahead, behind, lead = spreads[winner].median, spreads[loser].median, ""
-    if ahead is not None and behind is not None and (ahead > behind if by is Criterion.HYPERVOLUME else ahead < behind):
-        lead = (
-            f"median {'fitness ' * (by is Criterion.FITNESS)}{figure_text(ahead, by)} against {figure_text(behind, by)}"
-        )
+    if (
+        ahead is not None
+        and behind is not None
+        and (ahead > behind if by is Criterion.HYPERVOLUME else ahead < behind)
+    ):
+        lead = f"median {'fitness ' * (by is Criterion.FITNESS)}{figure_text(ahead, by)} against {figure_text(behind, by)}"
     elif len(winner.feasible) * len(loser.runs) > len(loser.feasible) * len(winner.runs):
         lead = f"feasible in {_share(winner)} runs against {_share(loser)}"
     elif by is Criterion.HYPERVOLUME and ahead == behind == 0:
@@ -144,10 +179,14 @@ def _share(sample: Sample) -> str:
 def _odds(pair: Pair) -> str:
     if pair.paired:
         return _by_seed("it", pair.paired)
-    often = "every time" if pair.effect == 1 else f"{min(99, round(100 * pair.effect))} % of the time"
+    often = (
+        "every time" if pair.effect == 1 else f"{min(99, round(100 * pair.effect))} % of the time"
+    )
     return f"run against run, it does better {often}"
 
 
 def _by_seed(who: str, signs: Signs) -> str:
     better, worse = (f"{count:,}" if count else "none" for count in (signs.better, signs.worse))
-    return f"paired by seed, {who} does better in {better} of {sum(signs):,} runs and worse in {worse}"
+    return (
+        f"paired by seed, {who} does better in {better} of {sum(signs):,} runs and worse in {worse}"
+    )

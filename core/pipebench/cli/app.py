@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from pipebench.cli import compare, evaluate, export, instance, listing, plugin, report, run, solve, tune
+from pipebench.cli import (
+    compare,
+    evaluate,
+    export,
+    instance,
+    listing,
+    plugin,
+    report,
+    run,
+    solve,
+    tune,
+)
 from pipebench.cli.common import WHOLE_PROCESS, tell
 from pipebench.cli.invocation import invocation
 from pipebench.errors import InputError, PipebenchError
@@ -40,7 +51,10 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", is_eager=True, callback=_print_version)
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", is_eager=True, callback=_print_version
+        ),
     ] = False,
 ) -> None:
     pass
@@ -48,7 +62,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """A user's mistake ends with status 2, and a plugin's with status 1; neither with a traceback."""
-    gc.set_threshold(100_000)  # at the default, a sixth of comparing many runs goes on looking for cycles in them
+    gc.set_threshold(
+        100_000
+    )  # at the default, a sixth of comparing many runs goes on looking for cycles in them
     try:
         with invocation():
             app(arguments, prog_name="pipebench", obj=WHOLE_PROCESS if arguments is None else None)

@@ -20,7 +20,10 @@ def complete_algorithm(typed: str) -> list[str]:
     from pipebench.plugin_system.registry import load_plugins
 
     algorithm, plus, _ = typed.rpartition("+")
-    names = [algorithm + plus + entry.name for entry in load_plugins().entries("pass" if plus else "algorithm")]
+    names = [
+        algorithm + plus + entry.name
+        for entry in load_plugins().entries("pass" if plus else "algorithm")
+    ]
     return [name for name in names if name.startswith(typed)]
 
 
@@ -41,19 +44,31 @@ def _reserve_stdout(context: typer.Context, as_json: bool) -> bool:
 InstanceOption = Annotated[
     str,
     typer.Option(
-        "--instance", metavar="NAME|FILE", help="A named instance, or a file.", autocompletion=complete_instance
+        "--instance",
+        metavar="NAME|FILE",
+        help="A named instance, or a file.",
+        autocompletion=complete_instance,
     ),
 ]
 NetworkOption = Annotated[
-    Path | None, typer.Option("--network", metavar="FILE", help="The network of an instance in the thesis's format.")
+    Path | None,
+    typer.Option(
+        "--network", metavar="FILE", help="The network of an instance in the thesis's format."
+    ),
 ]
 PluginOption = Annotated[
-    list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load the plugins in this file too.")
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Load the plugins in this file too."),
 ]
 JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print one JSON document and nothing else.", callback=_reserve_stdout)
+    bool,
+    typer.Option(
+        "--json", help="Print one JSON document and nothing else.", callback=_reserve_stdout
+    ),
 ]
-HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained page.")]
+HtmlOption = Annotated[
+    Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained page.")
+]
 
 
 def open_registry(plugins: "PluginSources | None" = None) -> "Registry":
@@ -68,4 +83,7 @@ def open_registry(plugins: "PluginSources | None" = None) -> "Registry":
 
 def tell(message: str) -> None:
     """Write to standard error, with any control character made visible."""
-    print("".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in message), file=sys.stderr)
+    print(
+        "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in message),
+        file=sys.stderr,
+    )

@@ -8,14 +8,20 @@ import typer
 from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_json, tell
 from pipebench.model.criterion import Criterion
 
-FoldersArgument = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Folders that pipebench run wrote.")]
+FoldersArgument = Annotated[
+    list[Path], typer.Argument(metavar="DIR...", help="Folders that pipebench run wrote.")
+]
 ByOption = Annotated[
-    Criterion | None, typer.Option("--by", help="What the verdict judges runs by.  [default: fitness]")
+    Criterion | None,
+    typer.Option("--by", help="What the verdict judges runs by.  [default: fitness]"),
 ]
 
 
 def command(
-    folders: FoldersArgument, by: ByOption = None, plugins: PluginOption = None, as_json: JsonOption = False
+    folders: FoldersArgument,
+    by: ByOption = None,
+    plugins: PluginOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Compare the runs stored in one folder or several."""
     from pipebench.analysis.comparison import compare

@@ -19,10 +19,15 @@ from pipebench.cli.report import FiguresOption, FormatOption, check_outputs, sav
 
 
 def command(
-    schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="JSON, or pumping orders as CSV or Excel.")],
+    schedule: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="JSON, or pumping orders as CSV or Excel.")
+    ],
     instance: InstanceOption,
     against: Annotated[
-        Path | None, typer.Option("--against", metavar="PLAN", help="Show what has changed since this schedule.")
+        Path | None,
+        typer.Option(
+            "--against", metavar="PLAN", help="Show what has changed since this schedule."
+        ),
     ] = None,
     network: NetworkOption = None,
     plugins: PluginOption = None,
@@ -42,7 +47,11 @@ def command(
     registry = open_registry(plugins)
     problem = load_instance(instance, network, plugins or ())
     played = replay(problem, read_schedule(schedule, problem, registry))
-    changed = changes(problem, read_plan(against, problem, registry), played.schedule) if against else None
+    changed = (
+        changes(problem, read_plan(against, problem, registry), played.schedule)
+        if against
+        else None
+    )
     notes = list(change_sentences(problem, changed)) if changed else []
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
     if html:
@@ -56,7 +65,9 @@ def command(
         from pipebench.report.figures.tanks import tank_charts
 
         save_figures(
-            [gantt_chart(played, changed), network_chart(played), *tank_charts(played)], figures, figure_format
+            [gantt_chart(played, changed), network_chart(played), *tank_charts(played)],
+            figures,
+            figure_format,
         )
     if as_json:
         from pipebench.report.schedule.document import replay_to_json

@@ -12,28 +12,52 @@ from pipebench.errors import InputError
 
 def command(
     folders: FoldersArgument,
-    runs: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each run.")] = None,
-    traces: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each improvement.")] = None,
-    fronts: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each front point.")] = None,
+    runs: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each run.")
+    ] = None,
+    traces: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each improvement.")
+    ] = None,
+    fronts: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each front point.")
+    ] = None,
     archives: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each point of each run's archive.")
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write a row for each point of each run's archive."),
     ] = None,
     series: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each value that a plugin recorded.")
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write a row for each value that a plugin recorded."),
     ] = None,
-    markdown: Annotated[Path | None, typer.Option(metavar="FILE.md", help="Write the verdict and tables.")] = None,
-    latex: Annotated[Path | None, typer.Option(metavar="FILE.tex", help="Write the verdict and tables.")] = None,
-    ioh: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the IOHprofiler format.")] = None,
+    markdown: Annotated[
+        Path | None, typer.Option(metavar="FILE.md", help="Write the verdict and tables.")
+    ] = None,
+    latex: Annotated[
+        Path | None, typer.Option(metavar="FILE.tex", help="Write the verdict and tables.")
+    ] = None,
+    ioh: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the IOHprofiler format.")
+    ] = None,
     schedule: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the best schedule, as .json, .csv or .xlsx.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the best schedule, as .json, .csv or .xlsx."),
     ] = None,
     interfaces: Annotated[
-        int | None, typer.Option(metavar="N", help="With --schedule: the front's point that has N interfaces.")
+        int | None,
+        typer.Option(metavar="N", help="With --schedule: the front's point that has N interfaces."),
     ] = None,
-    instance: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only runs on this instance.")] = None,
-    algo: Annotated[list[str] | None, typer.Option(metavar="SPEC", help="Only runs of this algorithm.")] = None,
-    run: Annotated[int | None, typer.Option(metavar="N", help="Only the runs with this number.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Only the runs of this master seed.")] = None,
+    instance: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only runs on this instance.")
+    ] = None,
+    algo: Annotated[
+        list[str] | None, typer.Option(metavar="SPEC", help="Only runs of this algorithm.")
+    ] = None,
+    run: Annotated[
+        int | None, typer.Option(metavar="N", help="Only the runs with this number.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Only the runs of this master seed.")
+    ] = None,
     by: ByOption = None,
     plugins: PluginOption = None,
 ) -> None:
@@ -44,22 +68,34 @@ def command(
     from pipebench.model.numbers import readable
     from pipebench.report.exports import files, selection
 
-    options = {"runs": runs, "traces": traces, "fronts": fronts, "archives": archives, "series": series}
+    options = {
+        "runs": runs,
+        "traces": traces,
+        "fronts": fronts,
+        "archives": archives,
+        "series": series,
+    }
     options |= {"markdown": markdown, "latex": latex, "ioh": ioh}
     paths = {kind: path for kind, path in (options | {"schedule": schedule}).items() if path}
     if not paths:
         raise InputError(f"say what to write, with --{', --'.join(options)} or --schedule")
     if interfaces is not None and not schedule:
-        raise InputError("--interfaces picks the point that --schedule writes, so it needs --schedule")
+        raise InputError(
+            "--interfaces picks the point that --schedule writes, so it needs --schedule"
+        )
     if by and not (markdown or latex):
-        raise InputError("--by sets the verdict that --markdown and --latex write, so it needs one of them")
+        raise InputError(
+            "--by sets the verdict that --markdown and --latex write, so it needs one of them"
+        )
     registry = open_registry(plugins)
     files.check_paths(paths, registry)
 
     stored = load_runs(*folders, plugins=plugins or ())
     entries = selection.select(compare(stored), instance or (), algo or (), run, seed)
     chosen = selection.best_schedule(entries, interfaces) if schedule else None
-    keys = {entry.run.key for entry in entries}  # every copy of a run, so that two results are warned of
+    keys = {
+        entry.run.key for entry in entries
+    }  # every copy of a run, so that two results are warned of
     comparison = compare((each for each in stored if each.key in keys), plugins or (), by=by)
     left_out = files.left_out_of_ioh(comparison) if ioh else 0
     for warning in comparison.warnings:
@@ -69,11 +105,19 @@ def command(
         if kind == "schedule" and chosen:
             entry, best = chosen
             write_schedule(best.schedule, entry.run.instance, path, registry)
-            state = f"fitness {readable(best.score.fitness)}" if best.score.feasible else "which is infeasible"
+            state = (
+                f"fitness {readable(best.score.fitness)}"
+                if best.score.feasible
+                else "which is infeasible"
+            )
             remark = f": run {entry.run.number} of {entry.algorithm} on {entry.instance}, {state}"
         elif kind == "ioh":
             files.write_ioh(comparison, path)
-            remark = f", without the runs that failed or count no evaluations ({left_out:,})" if left_out else ""
+            remark = (
+                f", without the runs that failed or count no evaluations ({left_out:,})"
+                if left_out
+                else ""
+            )
         else:
             files.write_text(kind, comparison, path)
         tell(f"wrote {path}{remark}")

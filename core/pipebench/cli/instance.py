@@ -21,10 +21,15 @@ from pipebench.cli.invocation import file_warnings
 if TYPE_CHECKING:
     from pipebench import Instance, Schedule
 
-app = typer.Typer(help="Show, check, convert, advance and generate instances.", no_args_is_help=True)
+app = typer.Typer(
+    help="Show, check, convert, advance and generate instances.", no_args_is_help=True
+)
 
 Source = Annotated[
-    str, typer.Argument(metavar="NAME|FILE", help="A named instance, or a file.", autocompletion=complete_instance)
+    str,
+    typer.Argument(
+        metavar="NAME|FILE", help="A named instance, or a file.", autocompletion=complete_instance
+    ),
 ]
 _TO_HELP = "The instance file to write: .toml, .xlsx, or .ini for the thesis's format."
 
@@ -41,7 +46,12 @@ def show(source: Source, network: NetworkOption = None, plugin: PluginOption = N
 
 
 @app.command()
-def check(source: Source, network: NetworkOption = None, plugin: PluginOption = None, json: JsonOption = False) -> None:
+def check(
+    source: Source,
+    network: NetworkOption = None,
+    plugin: PluginOption = None,
+    json: JsonOption = False,
+) -> None:
     """List every mistake in a file, and warn of what has no effect or makes a schedule impossible."""
     from pipebench.formats.mistakes import FileError, warn
     from pipebench.instances.idle_rows import idle_rows
@@ -84,7 +94,9 @@ def convert(
 
 @app.command()
 def advance(
-    schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="The schedule that is being followed.")],
+    schedule: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="The schedule that is being followed.")
+    ],
     source: InstanceOption,
     periods: Annotated[int, typer.Option(metavar="N", help="How many of its periods are over.")],
     to: Annotated[Path, typer.Option(metavar="FILE", help=_TO_HELP)],
@@ -95,7 +107,8 @@ def advance(
         bool, typer.Option("--keep-horizon", help="Add as many periods at the end as are over.")
     ] = False,
     stocks: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Gauged stocks: a table of area, product and stock.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Gauged stocks: a table of area, product and stock."),
     ] = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
@@ -109,8 +122,13 @@ def advance(
 
     _check_paths(to, schedule_to, plugin)
     instance = _load(source, network, plugin)
-    plan, gauged = read_plan(schedule, instance, plugin or ()), read_stocks(stocks, instance) if stocks else {}
-    remaining, rest = pipebench.advance(instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged)
+    plan, gauged = (
+        read_plan(schedule, instance, plugin or ()),
+        read_stocks(stocks, instance) if stocks else {},
+    )
+    remaining, rest = pipebench.advance(
+        instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged
+    )
     _write(remaining, to, plugin)
     _write_schedule(rest, remaining, schedule_to, plugin)
     for message in continued_flows(remaining, periods) if keep_horizon else ():
@@ -121,9 +139,15 @@ def advance(
 
 @app.command()
 def generate(
-    to: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_TO_HELP} By default, TOML is printed.")] = None,
-    schedule_to: Annotated[Path | None, typer.Option(metavar="FILE", help="Write its feasible schedule too.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same instance.")] = 0,
+    to: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"{_TO_HELP} By default, TOML is printed.")
+    ] = None,
+    schedule_to: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write its feasible schedule too.")
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, help="The same seed gives the same instance.")
+    ] = 0,
     on: Annotated[
         str | None,
         typer.Option(
@@ -132,13 +156,25 @@ def generate(
             autocompletion=complete_instance,
         ),
     ] = None,
-    pipes: Annotated[int | None, typer.Option(metavar="N", help="Pipes of a random network: 8 by default.")] = None,
-    areas: Annotated[int | None, typer.Option(metavar="N", help="Its areas: by default 2 + pipes / 3.")] = None,
-    products: Annotated[int | None, typer.Option(metavar="N", help="Its products: 5 by default.")] = None,
+    pipes: Annotated[
+        int | None, typer.Option(metavar="N", help="Pipes of a random network: 8 by default.")
+    ] = None,
+    areas: Annotated[
+        int | None, typer.Option(metavar="N", help="Its areas: by default 2 + pipes / 3.")
+    ] = None,
+    products: Annotated[
+        int | None, typer.Option(metavar="N", help="Its products: 5 by default.")
+    ] = None,
     periods: Annotated[int, typer.Option(metavar="N", help="The horizon.")] = 42,
-    period_hours: Annotated[str, typer.Option(metavar="HOURS", help="The length of a period.")] = "4",
-    tightness: Annotated[float, typer.Option(metavar="0..1", help="At 1, tanks have no room to spare.")] = 0.5,
-    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The instance's name.")] = None,
+    period_hours: Annotated[
+        str, typer.Option(metavar="HOURS", help="The length of a period.")
+    ] = "4",
+    tightness: Annotated[
+        float, typer.Option(metavar="0..1", help="At 1, tanks have no room to spare.")
+    ] = 0.5,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="The instance's name.")
+    ] = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
 ) -> None:
@@ -152,9 +188,13 @@ def generate(
     given = {"pipes": pipes, "areas": areas, "products": products}
     sizes = {key: size for key, size in given.items() if size is not None}
     if on is not None and sizes:
-        raise pipebench.InputError(f"--{next(iter(sizes))} is for a random network, and does not go with --on")
+        raise pipebench.InputError(
+            f"--{next(iter(sizes))} is for a random network, and does not go with --on"
+        )
     if on is None and network is not None:
-        raise pipebench.InputError("--network goes with --on X.ini; for the thesis's network, give --on P07-2")
+        raise pipebench.InputError(
+            "--network goes with --on X.ini; for the thesis's network, give --on P07-2"
+        )
     instance, schedule = pipebench.generate_instance(
         seed,
         network=None if on is None else _load(on, network, plugin),
@@ -165,7 +205,9 @@ def generate(
         **sizes,
     )
     if to is None:
-        sys.stdout.buffer.write(instance_to_toml(instance).encode())  # TOML is UTF-8, whatever the terminal is
+        sys.stdout.buffer.write(
+            instance_to_toml(instance).encode()
+        )  # TOML is UTF-8, whatever the terminal is
     else:
         _write(instance, to, plugin)
     _write_schedule(schedule, instance, schedule_to, plugin)
@@ -200,7 +242,9 @@ def _write(instance: "Instance", path: Path, plugins: list[Path] | None) -> None
     tell(f"Wrote {path}{beside}. {summary(instance)}")
 
 
-def _write_schedule(schedule: "Schedule", instance: "Instance", path: Path | None, plugins: list[Path] | None) -> None:
+def _write_schedule(
+    schedule: "Schedule", instance: "Instance", path: Path | None, plugins: list[Path] | None
+) -> None:
     from pipebench.files import write_schedule
 
     if path is not None:

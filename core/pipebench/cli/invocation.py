@@ -16,7 +16,10 @@ _shown: dict[str, None] = {}
 
 @contextmanager
 def invocation() -> Iterator[None]:
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in (
+        "strict",
+        "surrogateescape",
+    ):
         sys.stdout.reconfigure(errors="backslashreplace")
     _shown.clear()
     with warnings.catch_warnings(action="always", category=InputWarning), one_command():

@@ -10,7 +10,9 @@ from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_
 def complete_plugin(typed: str) -> list[str]:
     from pipebench.plugin_system.registry import load_plugins
 
-    return sorted({entry.name for entry in load_plugins().entries() if entry.name.startswith(typed)})
+    return sorted(
+        {entry.name for entry in load_plugins().entries() if entry.name.startswith(typed)}
+    )
 
 
 def command(

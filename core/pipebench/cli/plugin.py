@@ -15,8 +15,12 @@ _KINDS = "mutation, crossover, selection, initialisation, chromosome, algorithm,
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder; its name is the plugin's.")],
-    kind: Annotated[str, typer.Option("--kind", metavar="KIND", help=f"One of {_KINDS}.")] = "mutation",
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A new or empty folder; its name is the plugin's.")
+    ],
+    kind: Annotated[
+        str, typer.Option("--kind", metavar="KIND", help=f"One of {_KINDS}.")
+    ] = "mutation",
 ) -> None:
     """Write an installable package with a working example and its test."""
     from pipebench.cli.scaffold import write_package
@@ -46,9 +50,13 @@ def check(
     registry, console, findings = open_registry(plugins), make_console(), []
     broken = load_faults(registry) if name or plugins else registry.warnings
     if name:
-        pending = (examine(setting, registry) for setting in ([] if broken else named(registry, name)))
+        pending = (
+            examine(setting, registry) for setting in ([] if broken else named(registry, name))
+        )
     else:
-        entries = [entry for entry in registry.entries() if not plugins or entry.origin.version is None]
+        entries = [
+            entry for entry in registry.entries() if not plugins or entry.origin.version is None
+        ]
         pending = (examine_entry(entry, registry) for entry in entries)
     for finding in pending:
         findings.append(finding)
@@ -56,5 +64,11 @@ def check(
             print_finding(console, finding)
     passed = not broken and not any(finding.failures for finding in findings)
     if as_json:
-        print_json({"passed": passed, "plugins": list(map(finding_to_json, findings)), "warnings": registry.warnings})
+        print_json(
+            {
+                "passed": passed,
+                "plugins": list(map(finding_to_json, findings)),
+                "warnings": registry.warnings,
+            }
+        )
     raise typer.Exit(0 if passed else 1)

@@ -25,10 +25,12 @@ class FigureFormat(StrEnum):
 
 
 FiguresOption = Annotated[
-    Path | None, typer.Option("--figures", metavar="DIR", help="Save each chart as a file in this folder.")
+    Path | None,
+    typer.Option("--figures", metavar="DIR", help="Save each chart as a file in this folder."),
 ]
 FormatOption = Annotated[
-    FigureFormat | None, typer.Option("--format", case_sensitive=False, help="Of the figures; svg by default.")
+    FigureFormat | None,
+    typer.Option("--format", case_sensitive=False, help="Of the figures; svg by default."),
 ]
 
 
@@ -61,7 +63,9 @@ def command(
         save_figures(comparison_charts(comparison), figures, figure_format)
 
 
-def check_outputs(html: Path | None, figures: Path | None, figure_format: FigureFormat | None) -> None:
+def check_outputs(
+    html: Path | None, figures: Path | None, figure_format: FigureFormat | None
+) -> None:
     from pipebench.formats.output import check_writable
 
     if figure_format and not figures:
@@ -69,13 +73,19 @@ def check_outputs(html: Path | None, figures: Path | None, figure_format: Figure
     if html:
         check_writable(html)
         if html.is_file() and html.suffix.lower() in _DATA_SUFFIXES:
-            raise InputError(f"the page would replace {html}; give --html a name that ends in .html")
+            raise InputError(
+                f"the page would replace {html}; give --html a name that ends in .html"
+            )
     if figures and figures.exists() and not figures.is_dir():
         raise InputError(f"{figures} is a file, but --figures takes a folder")
 
 
-def save_figures(charts: Iterable["Chart"], folder: Path, figure_format: FigureFormat | None) -> None:
+def save_figures(
+    charts: Iterable["Chart"], folder: Path, figure_format: FigureFormat | None
+) -> None:
     from pipebench.report.figures.canvas import save_charts
 
     folder.mkdir(parents=True, exist_ok=True)
-    tell(f"Wrote {len(save_charts(charts, folder, figure_format or FigureFormat.SVG))} figures in {folder}.")
+    tell(
+        f"Wrote {len(save_charts(charts, folder, figure_format or FigureFormat.SVG))} figures in {folder}."
+    )

@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from pipebench.cli import running
-from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm
+from pipebench.cli.common import (
+    HtmlOption,
+    JsonOption,
+    NetworkOption,
+    PluginOption,
+    complete_algorithm,
+)
 from pipebench.cli.compare import ByOption
 
 
@@ -23,7 +29,10 @@ def command(
     instances: running.InstancesOption = None,
     network: NetworkOption = None,
     runs: Annotated[
-        int | None, typer.Option("--runs", metavar="N", help="Runs of each algorithm on each instance.  [default: 5]")
+        int | None,
+        typer.Option(
+            "--runs", metavar="N", help="Runs of each algorithm on each instance.  [default: 5]"
+        ),
     ] = None,
     seed: running.SeedOption = None,
     evaluations: running.EvaluationsOption = None,
@@ -34,7 +43,10 @@ def command(
     plugins: PluginOption = None,
     simulator: running.SimulatorOption = None,
     file: Annotated[
-        Path | None, typer.Option("--experiment", metavar="FILE.toml", help="An experiment file; flags override it.")
+        Path | None,
+        typer.Option(
+            "--experiment", metavar="FILE.toml", help="An experiment file; flags override it."
+        ),
     ] = None,
     scheduler: running.SchedulerOption = None,
     out: running.OutOption = None,

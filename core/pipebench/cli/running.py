@@ -24,25 +24,42 @@ InstancesOption = Annotated[
         autocompletion=complete_instance,
     ),
 ]
-SeedOption = Annotated[int | None, typer.Option("--seed", metavar="N", help="The master seed.  [default: 0]")]
+SeedOption = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="The master seed.  [default: 0]")
+]
 EvaluationsOption = Annotated[
-    int | None, typer.Option("--evaluations", metavar="N", help="The budget of a run.  [default: 375000]")
+    int | None,
+    typer.Option("--evaluations", metavar="N", help="The budget of a run.  [default: 375000]"),
 ]
 SecondsOption = Annotated[
     float | None,
-    typer.Option("--seconds", metavar="S", help="A time limit for each run. Alone, it lifts the evaluation budget."),
+    typer.Option(
+        "--seconds",
+        metavar="S",
+        help="A time limit for each run. Alone, it lifts the evaluation budget.",
+    ),
 ]
 JobsOption = Annotated[
-    int | None, typer.Option("--jobs", metavar="N", help="Runs at once on this machine.  [default: all cores]")
+    int | None,
+    typer.Option("--jobs", metavar="N", help="Runs at once on this machine.  [default: all cores]"),
 ]
 SimulatorOption = Annotated[
-    str | None, typer.Option("--simulator", metavar="NAME", help="What scores the schedules.  [default: compiled]")
+    str | None,
+    typer.Option(
+        "--simulator", metavar="NAME", help="What scores the schedules.  [default: compiled]"
+    ),
 ]
 SchedulerOption = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler."
+    ),
 ]
 OutOption = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", help="Where runs are stored.  [default: pipebench-results]")
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="Where runs are stored.  [default: pipebench-results]"
+    ),
 ]
 FreshOption = Annotated[bool, typer.Option("--fresh", help="Do stored runs again.")]
 StallOption = Annotated[
@@ -56,11 +73,15 @@ StallOption = Annotated[
 ChargeAllOption = Annotated[
     bool | None,
     typer.Option(
-        "--charge-all/--no-charge-all", help="Charge passes, and what plugins score on their own, to the budget."
+        "--charge-all/--no-charge-all",
+        help="Charge passes, and what plugins score on their own, to the budget.",
     ),
 ]
 DebugOption = Annotated[
-    bool, typer.Option("--debug", help="Run in this process, with whole tracebacks. Nothing is stored or recalled.")
+    bool,
+    typer.Option(
+        "--debug", help="Run in this process, with whole tracebacks. Nothing is stored or recalled."
+    ),
 ]
 
 
@@ -91,12 +112,18 @@ def storing(out: Path | None, html: Path | None, debug: bool) -> Iterator[Path |
     try:
         yield folder
     except KeyboardInterrupt:
-        tell(f"interrupted: the finished runs are stored in {folder}, and the same command without --fresh carries on")
+        tell(
+            f"interrupted: the finished runs are stored in {folder}, and the same command without --fresh carries on"
+        )
         raise typer.Exit(130) from None
 
 
 def complete_in_view(
-    planned: "Sequence[Run]", sources: "Sources", workers: "Workers", folder: Path | None, fresh: bool
+    planned: "Sequence[Run]",
+    sources: "Sources",
+    workers: "Workers",
+    folder: Path | None,
+    fresh: bool,
 ) -> "list[Run]":
     """Complete the runs behind a progress bar, and say how many of them were stored already."""
     from pipebench.experiment.executing.execution import complete
@@ -109,7 +136,9 @@ def complete_in_view(
             nonlocal told
             if tally.recalled > told:
                 told = tally.recalled
-                stored = f"{tally.recalled:,} of {tally.total:,} runs are already stored in {folder}"
+                stored = (
+                    f"{tally.recalled:,} of {tally.total:,} runs are already stored in {folder}"
+                )
                 tell(f"{stored}, and are skipped; --fresh does them again")
             show(tally.done, tally.total, f"{tally.failed:,} failed" if tally.failed else "")
 
@@ -117,7 +146,10 @@ def complete_in_view(
 
 
 def present(
-    runs: "Sequence[Run]", experiment: "Experiment", html: Path | None, document: dict[str, object] | None
+    runs: "Sequence[Run]",
+    experiment: "Experiment",
+    html: Path | None,
+    document: dict[str, object] | None,
 ) -> None:
     """Print the verdict, or else `document` with the runs and the verdict. A failed run ends with status 1."""
     from pipebench.analysis.comparison import compare
@@ -134,7 +166,10 @@ def present(
     else:
         from pipebench.report.documents import comparison_to_json, runs_to_json
 
-        print_json(document | {"runs": runs_to_json(runs, comparison), "comparison": comparison_to_json(comparison)})
+        print_json(
+            document
+            | {"runs": runs_to_json(runs, comparison), "comparison": comparison_to_json(comparison)}
+        )
     if failed := [run for run in runs if run.result is None]:
         first = f"the first, {failed[0].name} on {failed[0].instance.name}: {failed[0].error}"
         tell(f"error: {len(failed):,} of {len(runs):,} runs failed; {first}")

@@ -23,30 +23,50 @@ if TYPE_CHECKING:
     from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
 
-_FRONT_HELP = "Find the least volume for each number of interfaces. In --to, {interfaces} writes each point."
+_FRONT_HELP = (
+    "Find the least volume for each number of interfaces. In --to, {interfaces} writes each point."
+)
 _PRICE_HELP = "The price of each pipe and period that differs from that plan.  [default: a tenth of an interface]"
 
 
 def command(
     name: InstanceOption,
     network: NetworkOption = None,
-    seconds: Annotated[float, typer.Option("--seconds", metavar="S", help="The most time to search for.")] = 60,
-    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Where the random choices start.")] = 0,
-    fixed_directions: Annotated[bool, typer.Option("--fixed-directions", help="Reverse no pipe.")] = False,
-    jobs: Annotated[int | None, typer.Option("--jobs", metavar="N", help="Cores to use.  [default: all]")] = None,
+    seconds: Annotated[
+        float, typer.Option("--seconds", metavar="S", help="The most time to search for.")
+    ] = 60,
+    seed: Annotated[
+        int, typer.Option("--seed", metavar="N", help="Where the random choices start.")
+    ] = 0,
+    fixed_directions: Annotated[
+        bool, typer.Option("--fixed-directions", help="Reverse no pipe.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", metavar="N", help="Cores to use.  [default: all]")
+    ] = None,
     to: Annotated[
-        Path | None, typer.Option("--to", metavar="FILE", help="Write the schedule: .json, or orders as .csv or .xlsx.")
+        Path | None,
+        typer.Option(
+            "--to", metavar="FILE", help="Write the schedule: .json, or orders as .csv or .xlsx."
+        ),
     ] = None,
     front: Annotated[bool, typer.Option("--front", help=_FRONT_HELP)] = False,
     plan: Annotated[
-        Path | None, typer.Option("--from", metavar="PLAN", help="Start from this schedule, and stay near it.")
+        Path | None,
+        typer.Option("--from", metavar="PLAN", help="Start from this schedule, and stay near it."),
     ] = None,
     keep_hours: Annotated[
-        float, typer.Option("--keep-hours", metavar="N", help="Freeze the first hours of that plan.")
+        float,
+        typer.Option("--keep-hours", metavar="N", help="Freeze the first hours of that plan."),
     ] = 0,
-    change_price: Annotated[float | None, typer.Option("--change-price", metavar="COST", help=_PRICE_HELP)] = None,
+    change_price: Annotated[
+        float | None, typer.Option("--change-price", metavar="COST", help=_PRICE_HELP)
+    ] = None,
     look_ahead: Annotated[
-        float, typer.Option("--look-ahead", metavar="DAYS", help="Provide for so many days past the horizon too.")
+        float,
+        typer.Option(
+            "--look-ahead", metavar="DAYS", help="Provide for so many days past the horizon too."
+        ),
     ] = 0,
     plugins: PluginOption = None,
     html: HtmlOption = None,
@@ -88,7 +108,11 @@ def command(
             look_ahead_days=look_ahead,
         )
     played = replay(instance, answer.best.schedule)
-    known = [each for each in known_results(instance, files) if not fixed_directions or each.kind == "fixed-directions"]
+    known = [
+        each
+        for each in known_results(instance, files)
+        if not fixed_directions or each.kind == "fixed-directions"
+    ]
     notes = answer_sentences(instance, answer, known)
 
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
@@ -115,7 +139,9 @@ def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Re
     try:
         write_schedule(schedule, instance, path, registry)
     except RefusedError as refusal:
-        stale = "; the file that is there holds an older schedule" * without_parameters(path).exists()
+        stale = (
+            "; the file that is there holds an older schedule" * without_parameters(path).exists()
+        )
         tell(f"warning: not written: {refusal}{stale}")
     else:
         tell(f"Wrote {path}.")

@@ -30,7 +30,11 @@ def reserved_for_json(*, for_good: bool) -> Iterator[None]:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, allow_nan=False), file=_reserved[-1] if _reserved else sys.stdout, flush=True)
+    print(
+        json.dumps(document, allow_nan=False),
+        file=_reserved[-1] if _reserved else sys.stdout,
+        flush=True,
+    )
 
 
 def _flush() -> None:

@@ -7,7 +7,13 @@ from typing import Annotated
 import typer
 
 from pipebench.cli import running
-from pipebench.cli.common import HtmlOption, JsonOption, NetworkOption, PluginOption, complete_algorithm
+from pipebench.cli.common import (
+    HtmlOption,
+    JsonOption,
+    NetworkOption,
+    PluginOption,
+    complete_algorithm,
+)
 from pipebench.cli.compare import ByOption
 
 
@@ -24,12 +30,20 @@ def command(
     instances: running.InstancesOption = None,
     test_instances: Annotated[
         list[str] | None,
-        typer.Option("--test-instance", metavar="NAME|FILE", help="Give the verdict on these instances instead."),
+        typer.Option(
+            "--test-instance",
+            metavar="NAME|FILE",
+            help="Give the verdict on these instances instead.",
+        ),
     ] = None,
     network: NetworkOption = None,
     trials: Annotated[int, typer.Option("--trials", metavar="N", help="Settings to try.")] = 40,
-    runs: Annotated[int, typer.Option("--runs", metavar="N", help="Runs of each setting on each instance.")] = 3,
-    test_runs: Annotated[int, typer.Option("--test-runs", metavar="N", help="Runs on new seeds for the verdict.")] = 15,
+    runs: Annotated[
+        int, typer.Option("--runs", metavar="N", help="Runs of each setting on each instance.")
+    ] = 3,
+    test_runs: Annotated[
+        int, typer.Option("--test-runs", metavar="N", help="Runs on new seeds for the verdict.")
+    ] = 15,
     seed: running.SeedOption = None,
     evaluations: running.EvaluationsOption = None,
     seconds: running.SecondsOption = None,
@@ -54,26 +68,43 @@ def command(
     from pipebench.report.progress import progress_bar
     from pipebench.report.tuning import print_tuning, tuning_to_json
 
-    ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins, simulator=simulator)
+    ask = partial(
+        requested,
+        algorithms=algorithm,
+        network=network,
+        seed=seed,
+        plugins=plugins,
+        simulator=simulator,
+    )
     ask = partial(ask, evaluations=evaluations, seconds=seconds, charge_all=charge_all, by=by)
     training = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or instances, runs=test_runs)
     planner = running.open_planner(training, debug)
     planner.plan(test)
-    tuner = Tuner(planner, training, trials, partial(share_on_known_front, plugins=training.plugins))
+    tuner = Tuner(
+        planner, training, trials, partial(share_on_known_front, plugins=training.plugins)
+    )
     tried: list[Trial] = []
     with (
         open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers,
         running.storing(out, html, debug) as folder,
     ):
         perform = partial(
-            complete, sources=planner.sources, workers=workers, folder=folder and folder / "trials", fresh=fresh
+            complete,
+            sources=planner.sources,
+            workers=workers,
+            folder=folder and folder / "trials",
+            fresh=fresh,
         )
         with progress_bar("Trials", hidden=debug) as show:
             show(0, trials, "")
             for trial in tuner.trials(perform):
                 tried.append(trial)
-                show(trial.number, trials, f"trial {min(tried, key=lambda each: each.loss).number} leads")
+                show(
+                    trial.number,
+                    trials,
+                    f"trial {min(tried, key=lambda each: each.loss).number} leads",
+                )
         tried.sort(key=lambda each: each.loss)
         planned = planner.plan(replace(test, algorithms=tuner.finalists(tried[0])))
         done = running.complete_in_view(planned, planner.sources, workers, folder, fresh)

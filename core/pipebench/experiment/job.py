@@ -35,7 +35,9 @@ class Kit:
     @property
     def texts(self) -> dict[Path, bytes]:
         """What is known in advance to run, by every path that it may be loaded from."""
-        texts = {origin.file: origin.text for origin in self.files if origin.file} | dict(self.imports.values())
+        texts = {origin.file: origin.text for origin in self.files if origin.file} | dict(
+            self.imports.values()
+        )
         if folder := self.unpacked_in:
             texts |= {folder / name: text for name, (_, text) in self.imports.items()}
         return texts
@@ -44,7 +46,9 @@ class Kit:
     def digest(self) -> str:
         """The same wherever the files lie, and whatever the plugin files are called."""
         files = sorted(origin.text for origin in self.files)
-        imports = (part for name, (_, text) in sorted(self.imports.items()) for part in (name, text))
+        imports = (
+            part for name, (_, text) in sorted(self.imports.items()) for part in (name, text)
+        )
         found = (part for path, text in sorted(self.found.items()) for part in (path.name, text))
         return digest_of([*self.installed, self.fingerprint, *files, *imports, *found])
 
@@ -63,7 +67,9 @@ class Job(NamedTuple):
     kit: Kit | None
 
     def packed(self) -> "Job":
-        return self if isinstance(self.run, bytes) else self._replace(run=cloudpickle.dumps(self.run))
+        return (
+            self if isinstance(self.run, bytes) else self._replace(run=cloudpickle.dumps(self.run))
+        )
 
 
 class Ending(NamedTuple):
@@ -83,5 +89,7 @@ class Ending(NamedTuple):
 
 def digest_of(parts: Iterable[str | bytes]) -> str:
     """Whichever line ends the files were checked out with."""
-    texts = (part.encode() if isinstance(part, str) else part.replace(b"\r\n", b"\n") for part in parts)
+    texts = (
+        part.encode() if isinstance(part, str) else part.replace(b"\r\n", b"\n") for part in parts
+    )
     return hashlib.sha256(b"\0".join(texts)).hexdigest()[:16]

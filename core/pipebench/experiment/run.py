@@ -71,4 +71,6 @@ def installed_versions(distributions: tuple[str, ...]) -> dict[str, str]:
 
 def seed_of(master_seed: int, instance: Instance, number: int) -> int:
     """A run's own seed. It is below 2**52, so that no reader of JSON rounds it."""
-    return int(hashlib.sha256(f"{master_seed} {instance.digest} {number}".encode()).hexdigest()[:13], 16)
+    return int(
+        hashlib.sha256(f"{master_seed} {instance.digest} {number}".encode()).hexdigest()[:13], 16
+    )

@@ -12,7 +12,13 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 
-INSTANCE, NETWORK, SCHEDULE, REPORT, BACKUP = "an instance", "a network", "a schedule", "a report", "a backup"
+INSTANCE, NETWORK, SCHEDULE, REPORT, BACKUP = (
+    "an instance",
+    "a network",
+    "a schedule",
+    "a report",
+    "a backup",
+)
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,16 @@ def writes(path: Path | str, content: str | None) -> None:
 def _claim(new: _Claim, *, is_named: bool) -> None:
     if (claims := _claims.get()) is None:
         return
-    if not is_named and any((old.path, old.is_output) == (new.path, new.is_output) for old in claims):
+    if not is_named and any(
+        (old.path, old.is_output) == (new.path, new.is_output) for old in claims
+    ):
         return
     for old in claims:
-        if old.content != new.content and (old.is_output or new.is_output) and _is_same_file(old.path, new.path):
+        if (
+            old.content != new.content
+            and (old.is_output or new.is_output)
+            and _is_same_file(old.path, new.path)
+        ):
             other, output = (old, new) if new.is_output else (new, old)
             verb = "writes" if other.is_output else "reads"
             raise InputError(

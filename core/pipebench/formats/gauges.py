@@ -27,13 +27,20 @@ def read_stocks(path: Path, instance: Instance) -> dict[tuple[str, str], Fractio
                 place.append(known.find(as_text(row[key])))
         if len(place) == len(names) and "stock" in row:
             with table.found.at((number, table.columns["stock"])):
-                tank, stock = instance.all_tanks[instance.tank_index(*place)], as_number(row["stock"])
+                tank, stock = (
+                    instance.all_tanks[instance.tank_index(*place)],
+                    as_number(row["stock"]),
+                )
                 if (tank.area, tank.product) in stocks:
                     raise InputError(f"{tank.label} is given twice")
                 if stock and not tank.maximum:
                     raise InputError(f"{tank.area} has no tank for {tank.product}")
                 if stock < 0:
-                    warn(str(path), table.grid.place(number), f"{tank.label} is read as {readable(stock)} m³, below 0")
+                    warn(
+                        str(path),
+                        table.grid.place(number),
+                        f"{tank.label} is read as {readable(stock)} m³, below 0",
+                    )
                 stocks[tank.area, tank.product] = stock
         if table.found.full:
             break

@@ -67,4 +67,6 @@ def check_version(stated: object, current: int) -> None:
     if type(stated) is not int or stated < 1:
         raise InputError(f"the version must be a whole number, such as {current}")
     if stated > current:
-        raise InputError(f"the file is of a newer version than {current}, which this pipebench reads: upgrade it")
+        raise InputError(
+            f"the file is of a newer version than {current}, which this pipebench reads: upgrade it"
+        )

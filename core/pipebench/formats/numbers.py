@@ -12,7 +12,9 @@ _MOST_PLACES = 30
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE_OR_RATIO = re.compile(r"[+-]?\d+(/\d+)?")
 _BY_MARK = {
-    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} '_]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?")
+    mark: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} '_]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?"
+    )
     for mark, group in (".,", ",.")
 }
 
@@ -40,7 +42,11 @@ def readings(text: str) -> dict[str, Fraction]:
         raise InputError(f"{text[:20]!r}… is no number, or past the limit of {MAX_DIGITS} digits")
     if _WHOLE_OR_RATIO.fullmatch(text):
         return dict.fromkeys(_BY_MARK, exact(text))
-    marks = [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(text) and re.search(r"\d", text)]
+    marks = [
+        mark
+        for mark, pattern in _BY_MARK.items()
+        if pattern.fullmatch(text) and re.search(r"\d", text)
+    ]
     if not marks:
         raise InputError(f"{text[:40]!r} is not a number")
     return {mark: exact(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", ".")) for mark in marks}
@@ -58,7 +64,9 @@ def read_number(text: str, mark: str | None = None) -> Fraction:
 
 def ambiguous(text: str) -> InputError:
     small, large = map(number_text, sorted(readings(text).values(), key=abs))
-    return InputError(f"{text.strip()} is ambiguous, as its mark may separate thousands: write {large} or {small}")
+    return InputError(
+        f"{text.strip()} is ambiguous, as its mark may separate thousands: write {large} or {small}"
+    )
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:

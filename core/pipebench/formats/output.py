@@ -37,8 +37,12 @@ def check_writable(path: Path | str, content: str | None = REPORT) -> None:
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
-    if path.is_file() and (path.resolve().suffix == ".py" or _part(path, 0, 16) == b"SQLite format 3\0"):
-        raise InputError(f"cannot write {path}: it holds a plugin or stored runs; choose another name")
+    if path.is_file() and (
+        path.resolve().suffix == ".py" or _part(path, 0, 16) == b"SQLite format 3\0"
+    ):
+        raise InputError(
+            f"cannot write {path}: it holds a plugin or stored runs; choose another name"
+        )
     writes(path, content)
     if backup := _backup_of(path):
         writes(backup, BACKUP)
@@ -113,5 +117,7 @@ def _csv_cell(value: object) -> object:
         return number_text(value)
     if not isinstance(value, str):
         return value
-    text = re.sub(r"\r\n?", "\n", value)  # the writer would not quote a lone \r, which starts a row in Excel
+    text = re.sub(
+        r"\r\n?", "\n", value
+    )  # the writer would not quote a lone \r, which starts a row in Excel
     return f"'{text}" if _FORMULA.match(text) else text

@@ -19,11 +19,17 @@ def read_table(path: Path, name: str, keys: Collection[str], needed: Collection[
     others = [grid for grid in grids if not fold_key(grid.sheet).startswith("notes")]
     headed = [(grid, header) for grid in named or others or grids if (header := grid.header(keys))]
     if not headed:
-        raise InputError(f"{path}: no row{f' of the sheet {name}' * bool(named)} has the headings {', '.join(keys)}")
-    complete = [(grid, header) for grid, header in headed if grid.headings(header).issuperset(needed)]
+        raise InputError(
+            f"{path}: no row{f' of the sheet {name}' * bool(named)} has the headings {', '.join(keys)}"
+        )
+    complete = [
+        (grid, header) for grid, header in headed if grid.headings(header).issuperset(needed)
+    ]
     if len(complete) > 1:
         sheets = " and ".join(repr(grid.sheet) for grid, _ in complete[:2])
-        raise InputError(f"{path}: the sheets {sheets} both hold {name}; name the one to read {name!r}")
+        raise InputError(
+            f"{path}: the sheets {sheets} both hold {name}; name the one to read {name!r}"
+        )
     table = Rows(*(complete or headed)[0], keys, needed)
     if absent := [key for key in needed if key not in table.columns]:
         table.found += [((table.header, 0), f"there is no column {key!r}") for key in absent]

@@ -28,7 +28,9 @@ def read_bytes(path: Path | str) -> bytes:
     try:
         size = Path(path).stat().st_size if Path(path).is_file() else 0
         with Path(path).open("rb") as file:
-            data = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)  # a named pipe has no size
+            data = (
+                b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
+            )  # a named pipe has no size
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if max(size, len(data)) > MAX_FILE_BYTES:
@@ -43,7 +45,9 @@ def read_text(path: Path | str) -> str:
         text = _decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not text in one known encoding; save it as UTF-8") from None
+        raise InputError(
+            f"{path}, line {line}: this is not text in one known encoding; save it as UTF-8"
+        ) from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return tidy(re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
@@ -68,7 +72,9 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):  # partly UTF-8, which Windows-1252 would garble
+        if re.search(
+            rb"[\xc2\xc3][\x80-\xbf]", data
+        ):  # partly UTF-8, which Windows-1252 would garble
             raise
         return data.decode("cp1252")
 
@@ -95,14 +101,18 @@ class Names:
         if typed in self._names:
             return typed
         if (name := self._folded.get(fold(typed))) is None:
-            raise InputError(self._comma_list(typed) or unknown(self._what, typed[:80], self._names))
+            raise InputError(
+                self._comma_list(typed) or unknown(self._what, typed[:80], self._names)
+            )
         return name
 
     def _comma_list(self, typed: str) -> str | None:
         """A list with commas is one long name, be it the one that is sought or one of those that are declared."""
         first = fold(typed.partition(",")[0])
         for name in self._names:
-            if "," in (listed := name if "," in name else typed) and first in map(fold, name.split(",")):
+            if "," in (listed := name if "," in name else typed) and first in map(
+                fold, name.split(",")
+            ):
                 remedy = f"if {listed[:80]!r} is a list, put semicolons in place of its commas"
                 return f"unknown {self._what} {typed[:80]!r}; {remedy}"
         return None

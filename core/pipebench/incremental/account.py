@@ -7,9 +7,14 @@ import numpy as np
 from pipebench.incremental.meter import ALLOWED, FRONT_SIZE, OBJECTIVES, SPENT, Meter
 from pipebench.search.problem import Problem
 
-_SMALLEST_LOAN, _LARGEST_LOAN = 16, 20_000  # attempts; the largest takes a few milliseconds, which hides the call
+_SMALLEST_LOAN, _LARGEST_LOAN = (
+    16,
+    20_000,
+)  # attempts; the largest takes a few milliseconds, which hides the call
 _LOAN_SHARE = 8  # a loan is what has been spent over this, so that early improvements are all in the run's trace
-_LOAN_SECONDS = 0.005  # under a time limit, for a search that is slow: a rule in plain Python makes it so
+_LOAN_SECONDS = (
+    0.005  # under a time limit, for a search that is slow: a rule in plain Python makes it so
+)
 _FRONT_ROOM = 32  # schedules, which the kernel scores in one go
 
 
@@ -31,7 +36,9 @@ class Account:
         """Allow more attempts, or raise `BudgetExhausted`. The problem calls in the last loan first."""
         problem, spent = self._problem, int(self.meter.counts[SPENT])
         wanted = min(_LARGEST_LOAN, _SMALLEST_LOAN + spent // _LOAN_SHARE)
-        if problem.seconds_left < math.inf:  # other loans do not depend on the clock, so that traces repeat
+        if (
+            problem.seconds_left < math.inf
+        ):  # other loans do not depend on the clock, so that traces repeat
             (spent_before, then), self._lent_at = self._lent_at, (spent, now := problem.seconds)
             if now > then:
                 wanted = min(wanted, 1 + int((spent - spent_before) * _LOAN_SECONDS / (now - then)))
@@ -44,6 +51,8 @@ class Account:
         reported, self._reported = self._reported, spent
         if best_at > reported:
             self._problem._enter(best_at - reported, meter.best[None])
-        self._problem._enter(spent - max(best_at, reported), meter.front[meter.new] if meter.new.any() else None)
+        self._problem._enter(
+            spent - max(best_at, reported), meter.front[meter.new] if meter.new.any() else None
+        )
         meter.new[:] = False
         meter.counts[FRONT_SIZE] = front_size % _FRONT_ROOM

@@ -46,10 +46,18 @@ def call(_: Any, bound: Any, others: Any) -> Any:
     """Call what `bind` gave, with a tuple of the other arguments."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        words, convention = context.make_array(bound)(context, builder, values[0]).data, context.call_conv
+        words, convention = (
+            context.make_array(bound)(context, builder, values[0]).data,
+            context.call_conv,
+        )
         kinds = types.CPointer(types.intp), *others
-        code = builder.inttoptr(builder.load(words), convention.get_function_type(types.float64, kinds).as_pointer())
-        given = cgutils.gep(builder, words, 1), *cgutils.unpack_tuple(builder, values[1], len(others))
+        code = builder.inttoptr(
+            builder.load(words), convention.get_function_type(types.float64, kinds).as_pointer()
+        )
+        given = (
+            cgutils.gep(builder, words, 1),
+            *cgutils.unpack_tuple(builder, values[1], len(others)),
+        )
         status, result = convention.call_function(builder, code, types.float64, kinds, given)
         with cgutils.if_unlikely(builder, status.is_error):
             convention.return_status_propagate(builder, status)
@@ -63,9 +71,14 @@ def call_python(_: Any, bound: Any) -> Any:
     """Call what `bind_python` gave, and pass on what it raises. `numba.objmode` would compile in each process."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        python, address = context.get_python_api(builder), context.make_array(bound)(context, builder, values[0]).data
+        python, address = (
+            context.get_python_api(builder),
+            context.make_array(bound)(context, builder, values[0]).data,
+        )
         lock = python.gil_ensure()
-        returned = python.call_function_objargs(builder.inttoptr(builder.load(address), python.pyobj), ())
+        returned = python.call_function_objargs(
+            builder.inttoptr(builder.load(address), python.pyobj), ()
+        )
         python.decref(returned)
         python.gil_release(lock)
         with cgutils.if_unlikely(builder, cgutils.is_null(builder, returned)):

@@ -15,7 +15,9 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 BLOCK = 64
-PACKS_NATIVELY = bool(binding.get_host_cpu_features().get("avx512vbmi2"))  # else LLVM packs byte by byte
+PACKS_NATIVELY = bool(
+    binding.get_host_cpu_features().get("avx512vbmi2")
+)  # else LLVM packs byte by byte
 
 _WORD, _INDEX = ir.IntType(BLOCK), ir.IntType(32)
 _BYTES, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 1))
@@ -39,7 +41,9 @@ def _instruction(emit: Callable[..., Any]) -> Callable[..., int]:
                 context.make_array(kind)(context, builder, value).data
                 if isinstance(kind, types.Array)
                 else context.cast(builder, value, kind, types.int64)
-                for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[0]), strict=True)
+                for kind, value in zip(
+                    arguments, cgutils.unpack_tuple(builder, values[0]), strict=True
+                )
             ]
             return emit(builder, *operands) or _WORD(0)
 
@@ -74,19 +78,25 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 @_instruction
 def other_than(builder: Any, row: Any, at: Any, value: Any) -> Any:
     """The bits of the block's entries that are not `value`."""
-    return builder.bitcast(builder.icmp_signed("!=", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD)
+    return builder.bitcast(
+        builder.icmp_signed("!=", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD
+    )
 
 
 @_instruction
 def above(builder: Any, row: Any, at: Any, value: Any) -> Any:
     """The bits of the block's entries that are more than `value`."""
-    return builder.bitcast(builder.icmp_signed(">", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD)
+    return builder.bitcast(
+        builder.icmp_signed(">", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD
+    )
 
 
 @_instruction
 def unlike(builder: Any, row: Any, at: Any, other: Any, other_at: Any) -> Any:
     """The bits at which two blocks differ."""
-    return builder.bitcast(builder.icmp_signed("!=", _load(builder, row, at), _load(builder, other, other_at)), _WORD)
+    return builder.bitcast(
+        builder.icmp_signed("!=", _load(builder, row, at), _load(builder, other, other_at)), _WORD
+    )
 
 
 @_instruction
@@ -105,18 +115,37 @@ def clear(builder: Any, target: Any, at: Any) -> None:
 
 
 @_instruction
-def splice(builder: Any, target: Any, source: Any, at: Any, moved: Any, offset: Any, filled: Any, value: Any) -> None:
+def splice(
+    builder: Any,
+    target: Any,
+    source: Any,
+    at: Any,
+    moved: Any,
+    offset: Any,
+    filled: Any,
+    value: Any,
+) -> None:
     """Copy a block, but take the `moved` bits from `offset` further on, and put `value` at the `filled` bits."""
     further = _load(builder, source, builder.add(at, offset))
     block = builder.select(builder.bitcast(moved, _FLAGS), further, _load(builder, source, at))
-    _store(builder, target, at, builder.select(builder.bitcast(filled, _FLAGS), _spread(builder, value, _BYTES), block))
+    _store(
+        builder,
+        target,
+        at,
+        builder.select(builder.bitcast(filled, _FLAGS), _spread(builder, value, _BYTES), block),
+    )
 
 
 @_instruction
 def pack(builder: Any, target: Any, to: Any, source: Any, at: Any, bits: Any) -> None:
     """Write the entries at these bits next to each other, and zeros after them."""
     operands = _load(builder, source, at), builder.bitcast(bits, _FLAGS), _BYTES(None)
-    _store(builder, target, to, _call(builder, "llvm.experimental.vector.compress.v64i8", _BYTES, *operands))
+    _store(
+        builder,
+        target,
+        to,
+        _call(builder, "llvm.experimental.vector.compress.v64i8", _BYTES, *operands),
+    )
 
 
 @_instruction
@@ -128,10 +157,22 @@ def unpack(builder: Any, target: Any, at: Any, source: Any, start: Any, bits: An
 
 @_instruction
 def running_sum(
-    builder: Any, target: Any, at: Any, before: Any, up: Any, also_up: Any, down: Any, also_down: Any
+    builder: Any,
+    target: Any,
+    at: Any,
+    before: Any,
+    up: Any,
+    also_up: Any,
+    down: Any,
+    also_down: Any,
 ) -> Any:
     """Write, in 16 bits, `before` plus the bits up less the bits down so far. Gives the last of these sums."""
-    signed = [(builder.add, up), (builder.add, also_up), (builder.sub, down), (builder.sub, also_down)]
+    signed = [
+        (builder.add, up),
+        (builder.add, also_up),
+        (builder.sub, down),
+        (builder.sub, also_down),
+    ]
     steps, total = _BYTES(None), before
     for operation, bits in signed:
         steps = operation(steps, builder.zext(builder.bitcast(bits, _FLAGS), _BYTES))
@@ -142,7 +183,9 @@ def running_sum(
         steps = builder.add(steps, _shuffle(builder, steps, _BYTES(None), earlier))
     carried = _spread(builder, before, _COUNTS)
     for first in range(0, BLOCK, 16):
-        sixteen = builder.sext(_shuffle(builder, steps, steps, list(range(first, first + 16))), _COUNTS)
+        sixteen = builder.sext(
+            _shuffle(builder, steps, steps, list(range(first, first + 16))), _COUNTS
+        )
         _store(builder, target, builder.add(at, _WORD(first)), builder.add(sixteen, carried))
         carried = builder.add(carried, _shuffle(builder, sixteen, sixteen, [15] * 16))
     return total

@@ -23,7 +23,13 @@ def checker_of(checks: Checks, state: State, periods: int) -> Bound:
 def _check(given: Any, check: int) -> float:
     """Rows are cut here and not in Python, where some sizes give a contiguous view, which would compile anew."""
     checks, padded, end = given[0]
-    trace = Trace(padded.pumped[:, :end], padded.delivered[:, :end], padded.ahead[:, :end], padded.closing, padded.held)
+    trace = Trace(
+        padded.pumped[:, :end],
+        padded.delivered[:, :end],
+        padded.ahead[:, :end],
+        padded.closing,
+        padded.held,
+    )
     return float(run_check(checks, check, trace))
 
 
@@ -40,7 +46,9 @@ def hope_from_checks(ground: Ground, state: State, pipe: int) -> float:
 
 
 @compiled(allocates=False, inline=True)
-def run_own_costs(ground: Ground, checker: Bound, state: State, trial: Trial, pipe: int) -> tuple[int, float]:
+def run_own_costs(
+    ground: Ground, checker: Bound, state: State, trial: Trial, pipe: int
+) -> tuple[int, float]:
     """Run and list the checks that price this pipe alone. Gives their number, and the rise."""
     first, rise = ground.own_costs.start[pipe], 0.0
     count = ground.own_costs.start[pipe + 1] - first
@@ -55,7 +63,9 @@ def run_own_costs(ground: Ground, checker: Bound, state: State, trial: Trial, pi
 
 
 @compiled(allocates=False, inline=True)
-def list_checks(ground: Ground, state: State, trial: Trial, pipe: int, tanks: int, first: int) -> int:
+def list_checks(
+    ground: Ground, state: State, trial: Trial, pipe: int, tanks: int, first: int
+) -> int:
     """List from `first` on the other checks that watch the pipe or a listed tank, and say where the list ends."""
     watching, end = ground.watching, first
     for index in range(-1, tanks):
@@ -89,7 +99,10 @@ def run_listed(
     shift_trace(ground, state, trial, tanks, ground.lot[pipe])
     for index in range(first, end):
         check = trial.checks[index]
-        limit, found = len(state.outside) + check, float(turns)  # without rules, each turn is a breach
+        limit, found = (
+            len(state.outside) + check,
+            float(turns),
+        )  # without rules, each turn is a breach
         if ground.rules and (turns or check != ground.turn_check[pipe]):
             found = call(checker, (check,))
         trial.found[limit], weight = found, state.weights[limit] if ground.hard[check] else 1.0

@@ -72,7 +72,10 @@ class Draft(NamedTuple):
 
     def hold(self, schedule: Schedule | Lots) -> None:
         """Hold another schedule, which is one evaluation. This method is for Python alone."""
-        works, lots = self.works, schedule.to_array() if isinstance(schedule, Schedule) else np.asarray(schedule)
+        works, lots = (
+            self.works,
+            schedule.to_array() if isinstance(schedule, Schedule) else np.asarray(schedule),
+        )
         if lots.shape != self.best.shape:
             raise PluginError(f"it gave a draft lots of shape {lots.shape}, not {self.best.shape}")
         run(works.afford)
@@ -129,7 +132,9 @@ def _figures(totals: Floats, unit: float) -> Figures:
 
 def _take(target: Row, row: ArrayLike) -> None:
     lots = np.asarray(row)
-    if lots.shape != target.shape or (lots.dtype != np.int8 and (lots.astype(np.int8) != lots).any()):
+    if lots.shape != target.shape or (
+        lots.dtype != np.int8 and (lots.astype(np.int8) != lots).any()
+    ):
         raise PluginError(_NO_ROW)
     target[:] = lots
 

@@ -15,7 +15,9 @@ def directions(ground: Ground, trial: Trial, pipe: int) -> tuple[bool, bool]:
         forward, backward = forward | above(row, at, 0), backward | ~above(row, at, -1)
         wrong |= above(row, at, ground.products) | ~above(row, at, ground.lowest_lot[pipe] - 1)
     if wrong:
-        raise PluginError("it gave a draft a row with an unknown product, or a backward lot in a one-way pipe")
+        raise PluginError(
+            "it gave a draft a row with an unknown product, or a backward lot in a one-way pipe"
+        )
     return forward != 0, backward != 0
 
 
@@ -27,7 +29,9 @@ def load_one_way(ground: Ground, trial: Trial, pipe: int, sign: int) -> tuple[in
         copy(tape, linefill, at)
     lots, interfaces = gather_lots(tape[segments:], trial.pumped), 0
     for at in range(0, lots, BLOCK):
-        interfaces += count_bits(unlike(tape, segments + at, tape, segments + at - 1) & bits_before(lots - at))
+        interfaces += count_bits(
+            unlike(tape, segments + at, tape, segments + at - 1) & bits_before(lots - at)
+        )
     return lots, interfaces
 
 

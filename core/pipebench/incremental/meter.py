@@ -63,7 +63,9 @@ def note(ground: Ground, state: State, trial: Trial, meter: Meter) -> None:
         meter.new[place] = True
         _write(meter.front[place], ground, state, trial)
         meter.counts[FRONT_SIZE] += place == meter.counts[FRONT_SIZE]
-        if meter.counts[FRONT_SIZE] == len(meter.front):  # the next attempt must wait for it to be emptied
+        if meter.counts[FRONT_SIZE] == len(
+            meter.front
+        ):  # the next attempt must wait for it to be emptied
             meter.counts[ALLOWED] = 0
 
 

@@ -28,7 +28,13 @@ from pipebench.incremental.state import (
     State,
     Trial,
 )
-from pipebench.incremental.tanks import count_gains, list_tanks, measure_outside, penalty, penalty_at_ends
+from pipebench.incremental.tanks import (
+    count_gains,
+    list_tanks,
+    measure_outside,
+    penalty,
+    penalty_at_ends,
+)
 from pipebench.simulation.compiler import compiled
 
 
@@ -38,7 +44,9 @@ def judge(ground: Ground, checker: Bound, state: State, trial: Trial) -> None:
     tanks, totals = len(state.outside), state.totals
     totals[VIOLATION] = totals[PERIODS_OUTSIDE] = totals[BREACHES] = totals[SURCHARGE] = 0
     for tank in range(tanks):
-        state.outside[tank], state.found[tank] = measure_outside(ground, state, trial, tank, 0, 0.0, 0)
+        state.outside[tank], state.found[tank] = measure_outside(
+            ground, state, trial, tank, 0, 0.0, 0
+        )
         totals[VIOLATION] += state.outside[tank]
         totals[PERIODS_OUTSIDE] += state.found[tank]
     for check in range(len(ground.hard)):
@@ -49,7 +57,13 @@ def judge(ground: Ground, checker: Bound, state: State, trial: Trial) -> None:
 
 @compiled(allocates=False, inline=True)
 def score_trial(
-    ground: Ground, checker: Bound, state: State, trial: Trial, pipe: int, allowed: float, stop_price: float
+    ground: Ground,
+    checker: Bound,
+    state: State,
+    trial: Trial,
+    pipe: int,
+    allowed: float,
+    stop_price: float,
 ) -> float:
     """How much the energy rises if the pipe pumps `trial.pumped`; infinite once that is sure to reach `allowed`.
 
@@ -65,7 +79,9 @@ def score_trial(
     lot, shares = ground.lot[pipe], state.shares[pipe]
     volume, more_interfaces = lots * lot - shares[VOLUME], interfaces - shares[INTERFACES]
     stops = stops_of(trial.pumped, ground.periods) - shares[STOPS]
-    rise = volume * ground.volume_cost + more_interfaces * ground.interface_cost + stops * stop_price
+    rise = (
+        volume * ground.volume_cost + more_interfaces * ground.interface_cost + stops * stop_price
+    )
 
     costs, needs_checks = 0, ground.rules > 0 or turns > 0 or state.totals[BREACHES] > 0
     if ground.own_costs.start[pipe] < ground.own_costs.start[pipe + 1]:
@@ -92,7 +108,12 @@ def score_trial(
         )
         if rise == np.inf:
             return np.inf
-    trial.extent[PIPE], trial.extent[TANKS], trial.extent[CHECKS], trial.extent[SINCE] = pipe, tanks, end, since
+    trial.extent[PIPE], trial.extent[TANKS], trial.extent[CHECKS], trial.extent[SINCE] = (
+        pipe,
+        tanks,
+        end,
+        since,
+    )
     _add_up(ground, state, trial, volume, more_interfaces, stops)
     return float(rise)
 
@@ -101,7 +122,9 @@ def score_trial(
 def keep_trial(ground: Ground, state: State, trial: Trial) -> None:
     pipe, tanks = trial.extent[PIPE], trial.extent[TANKS]
     if pipe == NO_PIPE:
-        raise PluginError("it told a draft to keep a change when none had been tried, or the last was refused")
+        raise PluginError(
+            "it told a draft to keep a change when none had been tried, or the last was refused"
+        )
     trial.extent[PIPE], lot = NO_PIPE, ground.lot[pipe]
     for at in range(0, len(trial.pumped), BLOCK):
         copy(state.pumped[pipe], trial.pumped, at)
@@ -137,17 +160,26 @@ def _rise_in_tanks(
         tank = trial.tanks[index]
         count_gains(state, trial, pipe, index)
         start = 0 if state.found[tank] else since
-        outside, periods = measure_outside(ground, state, trial, tank, index, ground.lot[pipe], start)
+        outside, periods = measure_outside(
+            ground, state, trial, tank, index, ground.lot[pipe], start
+        )
         trial.outside[tank], trial.found[tank] = outside, periods
         rise += state.weights[tank] * (outside * ground.steps_per_unit + periods)
     return rise
 
 
 @compiled(allocates=False, inline=True)
-def _add_up(ground: Ground, state: State, trial: Trial, volume: float, interfaces: float, stops: float) -> None:
+def _add_up(
+    ground: Ground, state: State, trial: Trial, volume: float, interfaces: float, stops: float
+) -> None:
     """The trial's totals, given how much it adds to the first three."""
     now = state.totals
-    violation, periods, breaches, surcharge = now[VIOLATION], now[PERIODS_OUTSIDE], now[BREACHES], now[SURCHARGE]
+    violation, periods, breaches, surcharge = (
+        now[VIOLATION],
+        now[PERIODS_OUTSIDE],
+        now[BREACHES],
+        now[SURCHARGE],
+    )
     for index in range(trial.extent[TANKS]):
         tank = trial.tanks[index]
         violation += trial.outside[tank] - state.outside[tank]
@@ -155,10 +187,23 @@ def _add_up(ground: Ground, state: State, trial: Trial, volume: float, interface
     for index in range(trial.extent[CHECKS]):
         check = trial.checks[index]
         more = trial.found[len(state.outside) + check] - state.found[len(state.outside) + check]
-        breaches, surcharge = (breaches + more, surcharge) if ground.hard[check] else (breaches, surcharge + more)
-    volume, interfaces, violation = now[VOLUME] + volume, now[INTERFACES] + interfaces, violation if periods else 0.0
+        breaches, surcharge = (
+            (breaches + more, surcharge) if ground.hard[check] else (breaches, surcharge + more)
+        )
+    volume, interfaces, violation = (
+        now[VOLUME] + volume,
+        now[INTERFACES] + interfaces,
+        violation if periods else 0.0,
+    )
     new = trial.totals
     new[VOLUME], new[INTERFACES], new[STOPS] = volume, interfaces, now[STOPS] + stops
-    new[VIOLATION], new[PERIODS_OUTSIDE], new[BREACHES], new[SURCHARGE] = violation, periods, breaches, surcharge
+    new[VIOLATION], new[PERIODS_OUTSIDE], new[BREACHES], new[SURCHARGE] = (
+        violation,
+        periods,
+        breaches,
+        surcharge,
+    )
     penalties = violation * ground.violation_cost + breaches * ground.breach_cost
-    new[FITNESS] = volume * ground.volume_cost + interfaces * ground.interface_cost + surcharge + penalties
+    new[FITNESS] = (
+        volume * ground.volume_cost + interfaces * ground.interface_cost + surcharge + penalties
+    )

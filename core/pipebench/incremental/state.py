@@ -111,12 +111,19 @@ class Trial(NamedTuple):
 
 
 def ground_of(instance: Instance, checks: Checks) -> Ground:
-    tables, weights, products, pipes = tables_of(instance), instance.weights, len(instance.products), instance.pipes
+    tables, weights, products, pipes = (
+        tables_of(instance),
+        instance.weights,
+        len(instance.products),
+        instance.pipes,
+    )
     tapes = padded_rows(2 * len(pipes), tables.linefill.shape[1]).reshape(len(pipes), 2, -1)
     for tape, linefill, segments in zip(tapes, tables.linefill, tables.segments, strict=True):
         tape[:, :segments] = linefill[:segments][::-1], -linefill[:segments]
     of_pipes, of_tanks = np.hsplit(checks.watches, [len(pipes)])
-    of_areas = np.asarray(of_tanks.reshape(len(of_tanks), len(instance.areas), products).any(axis=2))
+    of_areas = np.asarray(
+        of_tanks.reshape(len(of_tanks), len(instance.areas), products).any(axis=2)
+    )
     in_reach = of_pipes | of_areas[:, tables.origin] | of_areas[:, tables.destination]
     own = (~checks.hard & (of_pipes.sum(axis=1) == 1) & ~of_tanks.any(axis=1))[:, None]
     turn_check = np.full(len(pipes), -1, np.int64)
@@ -130,7 +137,9 @@ def ground_of(instance: Instance, checks: Checks) -> Ground:
         destination=tables.destination * products,
         segments=tables.segments,
         lowest_lot=np.array([-products if pipe.reversible else 0 for pipe in pipes], np.int64),
-        last_direction=np.array([pipe.heading if pipe.last_direction else 0 for pipe in pipes], np.int64),
+        last_direction=np.array(
+            [pipe.heading if pipe.last_direction else 0 for pipe in pipes], np.int64
+        ),
         tapes=tapes,
         lot=tables.lot,
         least=np.pad(tables.least, padding, constant_values=-no_limit),
@@ -164,7 +173,9 @@ def idle_state(ground: Ground) -> State:
         brought=np.zeros(ground.least.shape),
         outside=np.zeros(tanks),
         found=np.zeros(tanks + len(ground.hard)),
-        weights=np.concatenate([np.full(tanks, step), np.where(ground.hard, ground.breach_cost, 1.0)]),
+        weights=np.concatenate(
+            [np.full(tanks, step), np.where(ground.hard, ground.breach_cost, 1.0)]
+        ),
         totals=np.zeros(TOTALS),
     )
 

@@ -11,7 +11,15 @@ from pipebench.incremental.checking import checker_of
 from pipebench.incremental.meter import SPENT, afford, note
 from pipebench.incremental.rows import Row
 from pipebench.incremental.scoring import judge, keep_trial, score_trial
-from pipebench.incremental.state import NO_PIPE, PIPE, Floats, State, empty_trial, ground_of, idle_state
+from pipebench.incremental.state import (
+    NO_PIPE,
+    PIPE,
+    Floats,
+    State,
+    empty_trial,
+    ground_of,
+    idle_state,
+)
 from pipebench.model.schedule import Lots
 from pipebench.search.problem import Problem
 from pipebench.simulation.checks import checks_of
@@ -41,7 +49,9 @@ def works_of(problem: Problem) -> tuple[Works, State, Lots]:
     parts = ground, checker, state, trial, account.meter, renew
     score = bind(_score, parts, types.int64, types.float64, types.float64, types.boolean)
     others = (bind(function, parts) for function in (_keep, _judge, _afford))
-    works = Works(trial.pumped[: instance.periods], state.totals, trial.totals, ground.unit, score, *others)
+    works = Works(
+        trial.pumped[: instance.periods], state.totals, trial.totals, ground.unit, score, *others
+    )
     return works, state, account.meter.best
 
 

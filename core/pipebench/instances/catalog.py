@@ -19,11 +19,15 @@ from pipebench.simulation.replay import score
 T = TypeVar("T")
 
 
-def load_instance(name_or_file: str | Path, network: Path | str | None = None, plugins: PluginSources = ()) -> Instance:
+def load_instance(
+    name_or_file: str | Path, network: Path | str | None = None, plugins: PluginSources = ()
+) -> Instance:
     """The instance with this name, such as `P07-2`, or the one in this file. The thesis's files need a `network`."""
     found = find_instances(load_plugins(plugins), [name_or_file], network)
     if len(found) > 1:
-        raise InputError(f"{str(name_or_file)!r} stands for {len(found)} instances; name one, such as {found[0].name}")
+        raise InputError(
+            f"{str(name_or_file)!r} stands for {len(found)} instances; name one, such as {found[0].name}"
+        )
     return found[0]
 
 
@@ -36,7 +40,9 @@ def find_instances(
     whole = set(catalog.suffixes) - {".ini"}  # the formats that hold their own network
     on_network = {each for each in wanted if isinstance(each, Path) and _suffix(each) not in whole}
     if network is not None and not on_network:
-        raise InputError("--network goes with an instance in the thesis's format (.ini), and none is given")
+        raise InputError(
+            "--network goes with an instance in the thesis's format (.ini), and none is given"
+        )
     instances = (
         read_instance(each, network if each in on_network else None, registry)
         if isinstance(each, Path)
@@ -62,12 +68,19 @@ def known_results(instance: Instance, plugins: PluginSources = ()) -> tuple[Know
     def checked(source: Any) -> list[KnownResult]:
         results = list(source.known_results(instance)) if hasattr(source, "known_results") else []
         for best in (result.best for result in results):
-            if best != Solution(best.schedule, score(instance, best.schedule)) or not best.score.feasible:
-                raise PluginError(f"its known result for {instance.name} is infeasible, or wrongly scored")
+            if (
+                best != Solution(best.schedule, score(instance, best.schedule))
+                or not best.score.feasible
+            ):
+                raise PluginError(
+                    f"its known result for {instance.name} is infeasible, or wrongly scored"
+                )
         return results
 
     with tally.covered():  # checking a record is no search
-        return tuple(result for results in _ask_each(load_plugins(plugins), checked) for result in results)
+        return tuple(
+            result for results in _ask_each(load_plugins(plugins), checked) for result in results
+        )
 
 
 class _Catalog:
@@ -77,7 +90,9 @@ class _Catalog:
         self.groups: dict[str, list[str]] = {}
         for source, names, groups in _ask_each(registry, _offer):
             self.sources |= {name: source for name in names if name not in self.sources}
-            self.groups |= {name: members for name, members in groups.items() if name not in self.groups}
+            self.groups |= {
+                name: members for name, members in groups.items() if name not in self.groups
+            }
 
     def expand(self, text: str | Path) -> Sequence[str | Path]:
         """Names as text, and files as paths."""
@@ -90,13 +105,17 @@ class _Catalog:
         for group, members in self.groups.items():
             if group.casefold() == text.casefold():
                 return members
-        if names := [name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())]:
+        if names := [
+            name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())
+        ]:
             return names
         if any(character in text for character in "*?["):
             pattern, parameters = split_parameters(text)
             files = sorted(glob.glob(pattern))  # noqa: PTH207, as Path.glob takes no absolute pattern
             if matches := [
-                Path(f"{file}:{parameters}".rstrip(":")) for file in files if _suffix(file) in self.suffixes
+                Path(f"{file}:{parameters}".rstrip(":"))
+                for file in files
+                if _suffix(file) in self.suffixes
             ]:
                 return matches
             raise InputError(f"no instance and no instance file matches {text!r}")
@@ -110,9 +129,13 @@ class _Catalog:
         except PipebenchError:
             raise
         except Exception as error:
-            raise PluginError(f"the source of the instance {name!r} failed: {type(error).__name__}: {error}") from error
+            raise PluginError(
+                f"the source of the instance {name!r} failed: {type(error).__name__}: {error}"
+            ) from error
         if not isinstance(instance, Instance):
-            raise PluginError(f"the source of {name!r} returned a {type(instance).__name__}, not an Instance")
+            raise PluginError(
+                f"the source of {name!r} returned a {type(instance).__name__}, not an Instance"
+            )
         return instance
 
 
@@ -122,7 +145,11 @@ def _suffix(path: Path | str) -> str:
 
 def _offer(source: Any) -> tuple[Any, list[str], dict[str, list[str]]]:
     groups = source.groups() if hasattr(source, "groups") else {}
-    return source, list(map(str, source.names())), {name: list(members) for name, members in groups.items() if members}
+    return (
+        source,
+        list(map(str, source.names())),
+        {name: list(members) for name, members in groups.items() if members},
+    )
 
 
 def _ask_each(registry: Registry, question: Callable[[Any], T]) -> Iterator[T]:
@@ -132,4 +159,7 @@ def _ask_each(registry: Registry, question: Callable[[Any], T]) -> Iterator[T]:
             if not entry.missing:
                 yield question(registry.setting(entry.kind, entry.name).build())
         except Exception as error:
-            print(f"warning: the instance source {entry.name!r} is skipped: {error!r}", file=sys.stderr)
+            print(
+                f"warning: the instance source {entry.name!r} is skipped: {error!r}",
+                file=sys.stderr,
+            )

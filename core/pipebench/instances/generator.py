@@ -44,17 +44,26 @@ def generate_instance(
         empty = _random_network(rng, areas, pipes, products, periods, hours)
     else:
         lines = [_at_period_length(pipe, network.period_hours, hours) for pipe in network.pipes]
-        empty = Instance("network", network.areas, network.products, tuple(lines), (), periods, hours)
+        empty = Instance(
+            "network", network.areas, network.products, tuple(lines), (), periods, hours
+        )
 
     schedule = Schedule(tuple(_random_row(rng, empty, pipe) for pipe in empty.pipes))
     played = replay(empty, schedule)
     tanks = []
     for area in empty.areas:
-        lot = max((pipe.lot for pipe in empty.pipes if area in (pipe.origin, pipe.destination)), default=Fraction(0))
+        lot = max(
+            (pipe.lot for pipe in empty.pipes if area in (pipe.origin, pipe.destination)),
+            default=Fraction(0),
+        )
         for product in empty.products:
-            tanks.append(_tank_around(rng, area, product, played.levels(area, product), lot, tightness))
+            tanks.append(
+                _tank_around(rng, area, product, played.levels(area, product), lot, tightness)
+            )
     description = f"Generated from seed {seed} at tightness {tightness:g}. All its stocks and flows are made up."
-    return replace(empty, name=name or f"generated-{seed}", tanks=tuple(tanks), description=description), schedule
+    return replace(
+        empty, name=name or f"generated-{seed}", tanks=tuple(tanks), description=description
+    ), schedule
 
 
 def _check_size(areas: int, pipes: int, products: int, periods: int) -> None:
@@ -66,23 +75,36 @@ def _check_size(areas: int, pipes: int, products: int, periods: int) -> None:
         raise InputError(f"{pipes} pipes can join from 2 to {pipes + 1} areas, not {areas}")
 
 
-def _random_network(rng: Random, areas: int, pipes: int, products: int, periods: int, hours: Fraction) -> Instance:
+def _random_network(
+    rng: Random, areas: int, pipes: int, products: int, periods: int, hours: Fraction
+) -> Instance:
     area_names = tuple(f"area {number}" for number in range(1, areas + 1))
     product_names = tuple(f"product {number}" for number in range(1, products + 1))
-    tree = [rng.sample([area_names[index], rng.choice(area_names[:index])], 2) for index in range(1, areas)]
+    tree = [
+        rng.sample([area_names[index], rng.choice(area_names[:index])], 2)
+        for index in range(1, areas)
+    ]
     ends = tree + [rng.sample(area_names, 2) for _ in range(pipes - len(tree))]
     lines = []
     for number, (origin, destination) in enumerate(ends, 1):
         segments = round(rng.triangular(1, max(1, min(16, periods // 3)), 1))
         boundary = rng.randint(0, segments)
-        linefill = (rng.choice(product_names),) * boundary + (rng.choice(product_names),) * (segments - boundary)
-        lines.append(Pipe(f"pipe {number}", origin, destination, rng.randrange(150, 601, 10) * hours, linefill))
+        linefill = (rng.choice(product_names),) * boundary + (rng.choice(product_names),) * (
+            segments - boundary
+        )
+        lines.append(
+            Pipe(
+                f"pipe {number}", origin, destination, rng.randrange(150, 601, 10) * hours, linefill
+            )
+        )
     return Instance("network", area_names, product_names, tuple(lines), (), periods, hours)
 
 
 def _at_period_length(pipe: Pipe, old_hours: Fraction, hours: Fraction) -> Pipe:
     """The pipe without its past, cut anew if the period length differs."""
-    real = Dimensions(pipe.lot * len(pipe.linefill), pipe.lot / old_hours, batches(pipe.linefill, pipe.lot))
+    real = Dimensions(
+        pipe.lot * len(pipe.linefill), pipe.lot / old_hours, batches(pipe.linefill, pipe.lot)
+    )
     lot, linefill = (pipe.dimensions or real).cut(hours)
     return Pipe(pipe.name, pipe.origin, pipe.destination, lot, linefill, pipe.reversible)
 
@@ -94,7 +116,9 @@ def _random_row(rng: Random, instance: Instance, pipe: Pipe) -> tuple[int, ...]:
     longest = max(2, round(2 * math.sqrt(instance.periods)))
     row: list[int] = []
     while len(row) < instance.periods:
-        row += [rng.choice(carried) if rng.random() < 0.7 else 0] * rng.randint(max(1, longest // 4), longest)
+        row += [rng.choice(carried) if rng.random() < 0.7 else 0] * rng.randint(
+            max(1, longest // 4), longest
+        )
     return tuple(row[: instance.periods])
 
 
@@ -109,8 +133,20 @@ def _tank_around(
     if not any(brought) and rng.random() < tightness:
         return Tank(area, product, Fraction(0))
     flow = rounded_up(-brought[-1])
-    changes = [volume + flow * Fraction(time, len(brought) - 1) for time, volume in enumerate(brought)]
-    spare, share = (1 - exact(tightness)) * (max(changes) - min(changes) + 2 * lot), Fraction(rng.random())
+    changes = [
+        volume + flow * Fraction(time, len(brought) - 1) for time, volume in enumerate(brought)
+    ]
+    spare, share = (
+        (1 - exact(tightness)) * (max(changes) - min(changes) + 2 * lot),
+        Fraction(rng.random()),
+    )
     minimum = rounded_up(lot * rng.choice([0, 0, 1]))
     opening = minimum + rounded_up(spare * share - min(changes))
-    return Tank(area, product, opening + rounded_up(max(changes) + spare * (1 - share)), opening, minimum, flow)
+    return Tank(
+        area,
+        product,
+        opening + rounded_up(max(changes) + spare * (1 - share)),
+        opening,
+        minimum,
+        flow,
+    )

@@ -11,17 +11,27 @@ from pipebench.rules import Reversal
 def idle_rows(instance: Instance) -> list[str]:
     """A sentence for each window past the horizon or a hair off a period, absent tank, and turn of a one-way pipe."""
     tables: list[tuple[str, Record]] = [(rule.key, rule) for rule in instance.rules]
-    tables += [("flows", row) for row in instance.flows] + [("movements", row) for row in instance.movements]
+    tables += [("flows", row) for row in instance.flows] + [
+        ("movements", row) for row in instance.movements
+    ]
     tanks = {(tank.area, tank.product) for tank in instance.tanks if tank.maximum}
-    return list(dict.fromkeys(f"{key}: {cause}" for key, row in tables for cause in _causes(instance, row, tanks)))
+    return list(
+        dict.fromkeys(
+            f"{key}: {cause}" for key, row in tables for cause in _causes(instance, row, tanks)
+        )
+    )
 
 
 def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Iterator[str]:
     area, product, pipe = (getattr(row, role, None) for role in ("area", "product", "pipe"))
     tank = area and product and f"{product} at {area}"
-    moments = [getattr(row, column.name) for column in columns(type(row)) if column.role == "moment"]
+    moments = [
+        getattr(row, column.name) for column in columns(type(row)) if column.role == "moment"
+    ]
     if len(moments) == 2 and None not in moments and min(moments) >= instance.hours:
-        window = f"the window from hour {readable(min(moments))}" + f" for {pipe or tank}" * bool(pipe or tank)
+        window = f"the window from hour {readable(min(moments))}" + f" for {pipe or tank}" * bool(
+            pipe or tank
+        )
         yield f"{window} is past the horizon, which ends at hour {readable(instance.hours)}, and has no effect"
     for hours in filter(None, moments):
         boundary = round(hours / instance.period_hours) * instance.period_hours
@@ -30,5 +40,10 @@ def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Ite
             yield f"hour {stated} is read exactly, and may take in one more period than hour {meant}"
     if tank and (area, product) not in tanks:
         yield f"a row names {tank}, which has no tank"
-    if isinstance(row, Reversal) and row.times and pipe and not instance.pipes[instance.pipe_index(pipe)].reversible:
+    if (
+        isinstance(row, Reversal)
+        and row.times
+        and pipe
+        and not instance.pipes[instance.pipe_index(pipe)].reversible
+    ):
         yield f"{pipe} is not reversible, so its row has no effect"

@@ -33,7 +33,11 @@ class _Way:
 def obstacles(instance: Instance) -> list[str]:
     """A sentence for each tank, area or product that no schedule can keep within its limits."""
     network = _Network(instance)
-    tanks = [found for product in range(len(instance.products)) for found in network.tank_obstacles(product)]
+    tanks = [
+        found
+        for product in range(len(instance.products))
+        for found in network.tank_obstacles(product)
+    ]
     return tanks or [*network.area_obstacles(), *network.product_obstacles()]
 
 
@@ -43,7 +47,9 @@ class _Network:
     def __init__(self, instance: Instance) -> None:
         self._instance, stocks = instance, stocks_of(instance)
         self._unit = stocks.unit
-        self._type = np.int64 if stocks.reach < 2**50 else object  # sums over areas must not overflow
+        self._type = (
+            np.int64 if stocks.reach < 2**50 else object
+        )  # sums over areas must not overflow
         shape = len(instance.areas), len(instance.products), -1
         self._idle, self._minimum, self._maximum = (
             levels.astype(self._type, copy=False).reshape(shape)
@@ -54,7 +60,9 @@ class _Network:
         for way in _ways(instance):
             self._into[way.target].append(way)
             self._out_of[way.source].append(way)
-        self._can_take_away = [self._most_pumped(self._out_of[area]) for area in range(len(instance.areas))]
+        self._can_take_away = [
+            self._most_pumped(self._out_of[area]) for area in range(len(instance.areas))
+        ]
 
     def tank_obstacles(self, product: int) -> Iterator[str]:
         lacking = self._minimum[:, product] - self._idle[:, product]
@@ -63,17 +71,28 @@ class _Network:
         for area, name in enumerate(self._instance.areas):
             tank = f"{self._instance.products[product]} at {name}"
             if (lacking[area] > 0).any():
-                arriving = (self._most_delivered(way, product, earliest[way.source]) for way in self._into[area])
-                yield from self._beyond(tank, "needs", lacking[area], "pipes can bring", sum(arriving, self._none()))
-            yield from self._beyond(tank, "must shed", excess[area], "pipes can take", self._can_take_away[area])
+                arriving = (
+                    self._most_delivered(way, product, earliest[way.source])
+                    for way in self._into[area]
+                )
+                yield from self._beyond(
+                    tank, "needs", lacking[area], "pipes can bring", sum(arriving, self._none())
+                )
+            yield from self._beyond(
+                tank, "must shed", excess[area], "pipes can take", self._can_take_away[area]
+            )
 
     def area_obstacles(self) -> Iterator[str]:
         for area, name in enumerate(self._instance.areas):
             lacking = np.maximum(self._minimum[area] - self._idle[area], 0).sum(axis=0)
             excess = np.maximum(self._idle[area] - self._maximum[area], 0).sum(axis=0)
             subject = f"{name}, over all its products,"
-            yield from self._beyond(subject, "needs", lacking, "pipes can bring", self._most_pumped(self._into[area]))
-            yield from self._beyond(subject, "must shed", excess, "pipes can take", self._can_take_away[area])
+            yield from self._beyond(
+                subject, "needs", lacking, "pipes can bring", self._most_pumped(self._into[area])
+            )
+            yield from self._beyond(
+                subject, "must shed", excess, "pipes can take", self._can_take_away[area]
+            )
 
     def product_obstacles(self) -> Iterator[str]:
         pipes = [(int(pipe.lot / self._unit), pipe.linefill) for pipe in self._instance.pipes]
@@ -82,16 +101,28 @@ class _Network:
             held = sum(lot * linefill.count(name) for lot, linefill in pipes)
             lacking = (self._minimum[:, product] - self._idle[:, product]).sum(axis=0)
             excess = (self._idle[:, product] - self._maximum[:, product]).sum(axis=0)
-            subject, always = f"{name}, over all its tanks,", np.ones(self._instance.periods, object)
+            subject, always = (
+                f"{name}, over all its tanks,",
+                np.ones(self._instance.periods, object),
+            )
             yield from self._beyond(subject, "needs", lacking, "the pipes hold", always * held)
-            yield from self._beyond(subject, "must shed", excess, "the pipes can hold", always * (room - held))
+            yield from self._beyond(
+                subject, "must shed", excess, "the pipes can hold", always * (room - held)
+            )
 
     def _earliest(self, product: int, has_spare: NDArray[np.bool_]) -> dict[int, int]:
         """The first period in which each area can pump the product out: its own, a linefill's, or one passed on."""
         never = self._instance.periods
-        queue = [(int(spare.argmax()) if spare.any() else never, area) for area, spare in enumerate(has_spare)]
+        queue = [
+            (int(spare.argmax()) if spare.any() else never, area)
+            for area, spare in enumerate(has_spare)
+        ]
         for area, ways in self._into.items():
-            queue += [(int(depths[0]), area) for way in ways if len(depths := np.flatnonzero(way.line == product))]
+            queue += [
+                (int(depths[0]), area)
+                for way in ways
+                if len(depths := np.flatnonzero(way.line == product))
+            ]
         heapq.heapify(queue)
         earliest: dict[int, int] = {}
         while queue:
@@ -115,10 +146,14 @@ class _Network:
     def _none(self) -> NDArray[Any]:
         return np.zeros(self._instance.periods, self._type)
 
-    def _beyond(self, subject: str, verb: str, needed: NDArray[Any], means: str, most: NDArray[Any]) -> Iterator[str]:
+    def _beyond(
+        self, subject: str, verb: str, needed: NDArray[Any], means: str, most: NDArray[Any]
+    ) -> Iterator[str]:
         """A sentence on the first period by whose end more is needed than is possible."""
         for period in np.flatnonzero(needed > most)[:1].tolist():
-            wanted, possible = (readable(int(volumes[period]) * self._unit) for volumes in (needed, most))
+            wanted, possible = (
+                readable(int(volumes[period]) * self._unit) for volumes in (needed, most)
+            )
             time = self._instance.clock(Fraction(period + 1) * self._instance.period_hours)
             limit = f"at most {possible} m³" if most[period] else "none"
             yield f"{subject} {verb} {wanted} m³ by {time}, and {means} {limit} by then"
@@ -132,7 +167,10 @@ def _ways(instance: Instance) -> Iterator[_Way]:
             is_open[window.pipe][closed.start : closed.stop] = 0
     unit = stocks_of(instance).unit
     for pipe in instance.pipes:
-        origin, destination = instance.area_index(pipe.origin), instance.area_index(pipe.destination)
+        origin, destination = (
+            instance.area_index(pipe.origin),
+            instance.area_index(pipe.destination),
+        )
         line = np.array([instance.product_number(product) - 1 for product in pipe.linefill])
         lot, lots = int(pipe.lot / unit), is_open[pipe.name].cumsum()
         either_way = pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] > 0

@@ -34,7 +34,11 @@ def _departures(instance: Instance, tank: Tank, rows: Sequence[Flow]) -> Iterato
     """How far the row that counts is from the tank's own flow, over each stretch in which neither changes."""
     times = {24 * day - instance.hours_into_day for day in range(len(tank.daily_flows))}
     times |= {time for row in rows for time in (row.from_hour, row.to_hour) if time is not None}
-    edges = [Fraction(0), *sorted(time for time in times if 0 < time < instance.hours), instance.hours]
+    edges = [
+        Fraction(0),
+        *sorted(time for time in times if 0 < time < instance.hours),
+        instance.hours,
+    ]
     waiting, begun = sorted(rows, key=lambda row: -row.from_hour), []
     for start, end in pairwise(edges):
         while waiting and waiting[-1].from_hour <= start:
@@ -48,7 +52,9 @@ def _departures(instance: Instance, tank: Tank, rows: Sequence[Flow]) -> Iterato
 
 
 def _totals(instance: Instance, spells: Sequence[_Spell]) -> Iterator[Fraction]:
-    steps = [(spell.start, spell.per_hour) for spell in spells] + [(spell.end, -spell.per_hour) for spell in spells]
+    steps = [(spell.start, spell.per_hour) for spell in spells] + [
+        (spell.end, -spell.per_hour) for spell in spells
+    ]
     steps.sort(reverse=True)
     rate = offset = Fraction(0)  # between two steps the total is a straight line
     for period in range(1, instance.periods + 1):

@@ -57,7 +57,9 @@ class Instance(Record):
         super().__post_init__()
         # One form for one problem, so that equality does not depend on the order of a file's tables.
         tanks = (tank for tank in self.tanks if tank != Tank(tank.area, tank.product, Fraction(0)))
-        object.__setattr__(self, "tanks", tuple(sorted(tanks, key=lambda t: self.tank_index(t.area, t.product))))
+        object.__setattr__(
+            self, "tanks", tuple(sorted(tanks, key=lambda t: self.tank_index(t.area, t.product)))
+        )
         object.__setattr__(self, "rules", tuple(sorted(self.rules, key=lambda rule: rule.key)))
 
     def __hash__(self) -> int:
@@ -66,7 +68,9 @@ class Instance(Record):
     @cached_property
     def digest(self) -> str:
         """Identifies the problem, whatever its name and description."""
-        return hashlib.sha256(repr(_stated(self, ignoring=("name", "description"))).encode()).hexdigest()
+        return hashlib.sha256(
+            repr(_stated(self, ignoring=("name", "description"))).encode()
+        ).hexdigest()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -116,24 +120,41 @@ class Instance(Record):
 
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
-        return {role: {name: index for index, name in enumerate(names)} for role, names in self._names().items()}
+        return {
+            role: {name: index for index, name in enumerate(names)}
+            for role, names in self._names().items()
+        }
 
     def _names(self) -> dict[str, Sequence[str]]:
-        return {"area": self.areas, "product": self.products, "pipe": [pipe.name for pipe in self.pipes]}
+        return {
+            "area": self.areas,
+            "product": self.products,
+            "pipe": [pipe.name for pipe in self.pipes],
+        }
 
     def _mistakes(self) -> Iterator[Mistake]:
-        sizes = {f"{role}s": len(names) for role, names in self._names().items()} | {"periods": self.periods}
+        sizes = {f"{role}s": len(names) for role, names in self._names().items()} | {
+            "periods": self.periods
+        }
         if excesses := size_excesses(**sizes):
             yield from (Mistake((field,), message) for field, message in excesses)
             return
-        yield from (Mistake((field,), "there must be at least one") for field, size in sizes.items() if not size)
+        yield from (
+            Mistake((field,), "there must be at least one")
+            for field, size in sizes.items()
+            if not size
+        )
         for role, names in self._names().items():
             yield from _repeats(f"{role}s", names)
         yield from _repeats("tanks", [tank.label for tank in self.tanks])
         for field in ("pipes", "tanks", "rules", "flows", "movements"):
             for index, record in enumerate(getattr(self, field)):
-                yield from (strangers := list(unknown_names(record, self._positions, (field, index))))
-                for found in record.mistakes_in(self) if isinstance(record, Rule) and not strangers else ():
+                yield from (
+                    strangers := list(unknown_names(record, self._positions, (field, index)))
+                )
+                for found in (
+                    record.mistakes_in(self) if isinstance(record, Rule) and not strangers else ()
+                ):
                     yield Mistake((field, index, *found.path), found.message)
         yield from self._time_mistakes()
 
@@ -147,17 +168,26 @@ class Instance(Record):
         for index, tank in enumerate(self.tanks):
             if tank.daily_flows and len(tank.daily_flows) != self.days:
                 count = f"{len(tank.daily_flows)} flows for {self.days} days"
-                hint = "; those past the horizon go in the table of flows" * (len(tank.daily_flows) > self.days)
+                hint = "; those past the horizon go in the table of flows" * (
+                    len(tank.daily_flows) > self.days
+                )
                 yield Mistake(("tanks", index, "daily_flows"), count + hint)
         first: dict[tuple[str, str, Fraction], int] = {}
         for index, flow in enumerate(self.flows):
             if first.setdefault((flow.area, flow.product, flow.from_hour), index) != index:
                 yield Mistake(
-                    ("flows", index), f"another flow of {flow.product} at {flow.area} begins at the same time"
+                    ("flows", index),
+                    f"another flow of {flow.product} at {flow.area} begins at the same time",
                 )
         for index, pipe in enumerate(self.pipes):
-            if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (pipe.lot, pipe.linefill):
-                yield Mistake(("pipes", index, "lot"), "the lot and linefill do not follow from the pipe's dimensions")
+            if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (
+                pipe.lot,
+                pipe.linefill,
+            ):
+                yield Mistake(
+                    ("pipes", index, "lot"),
+                    "the lot and linefill do not follow from the pipe's dimensions",
+                )
 
 
 def unknown_names(
@@ -169,7 +199,12 @@ def unknown_names(
         for item in dict.fromkeys(value if column.many else [value]):
             if isinstance(item, Record):
                 yield from unknown_names(item, known, (*path, column.name))
-            elif item is not None and column.role and column.role in known and item not in known[column.role]:
+            elif (
+                item is not None
+                and column.role
+                and column.role in known
+                and item not in known[column.role]
+            ):
                 yield Mistake((*path, column.name), unknown(column.role, item, known[column.role]))
 
 
@@ -189,5 +224,12 @@ def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:
     if not isinstance(value, Record):
         return str(value)
     brief = getattr(value, "_has_lasting_defaults", True)
-    fields = [f.name for f in dataclasses.fields(value) if not brief or getattr(value, f.name) != f.default]
-    return [getattr(value, "key", ""), {name: _stated(getattr(value, name)) for name in fields if name not in ignoring}]
+    fields = [
+        f.name
+        for f in dataclasses.fields(value)
+        if not brief or getattr(value, f.name) != f.default
+    ]
+    return [
+        getattr(value, "key", ""),
+        {name: _stated(getattr(value, name)) for name in fields if name not in ignoring},
+    ]

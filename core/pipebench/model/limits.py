@@ -9,7 +9,9 @@ MAX_TANK_PERIODS = 20_000_000
 MAX_DIGITS = 60
 
 
-def size_excesses(*, areas: int = 1, pipes: int = 1, products: int = 1, periods: int = 1) -> list[tuple[str, str]]:
+def size_excesses(
+    *, areas: int = 1, pipes: int = 1, products: int = 1, periods: int = 1
+) -> list[tuple[str, str]]:
     """Name each size that is past its limit, with a message. A reader asks before it builds anything."""
     sizes = [
         ("areas", areas, MAX_AREAS),
@@ -17,7 +19,16 @@ def size_excesses(*, areas: int = 1, pipes: int = 1, products: int = 1, periods:
         ("products", products, MAX_PRODUCTS),
         ("periods", periods, MAX_PERIODS),
     ]
-    found = [(name, f"{size:,} {name} are past the limit of {limit:,}") for name, size, limit in sizes if size > limit]
+    found = [
+        (name, f"{size:,} {name} are past the limit of {limit:,}")
+        for name, size, limit in sizes
+        if size > limit
+    ]
     if not found and (levels := areas * products * periods) > MAX_TANK_PERIODS:
-        found.append(("periods", f"areas × products × periods is {levels:,}, past the limit of {MAX_TANK_PERIODS:,}"))
+        found.append(
+            (
+                "periods",
+                f"areas × products × periods is {levels:,}, past the limit of {MAX_TANK_PERIODS:,}",
+            )
+        )
     return found

@@ -39,7 +39,9 @@ class Dimensions(Record):
     contents: tuple[Batch, ...]
 
     def _mistakes(self) -> Iterator[Mistake]:
-        if not nearly_equal(held := sum((batch.volume for batch in self.contents), Fraction()), self.volume):
+        if not nearly_equal(
+            held := sum((batch.volume for batch in self.contents), Fraction()), self.volume
+        ):
             stated, whole = told_apart(held, self.volume)
             yield Mistake(("contents",), f"adds up to {stated} m³, but the pipe holds {whole}")
 
@@ -50,8 +52,12 @@ class Dimensions(Record):
         if segments > MAX_SEGMENTS:
             raise InvalidRecordError((Mistake(("volume",), _too_many_segments(segments)),))
         ends = list(accumulate(batch.volume for batch in self.contents))
-        midpoints = (self.volume * (2 * segment + 1) / (2 * segments) for segment in range(segments))
-        return lot, tuple(self.contents[bisect_right(ends, midpoint)].product for midpoint in midpoints)
+        midpoints = (
+            self.volume * (2 * segment + 1) / (2 * segments) for segment in range(segments)
+        )
+        return lot, tuple(
+            self.contents[bisect_right(ends, midpoint)].product for midpoint in midpoints
+        )
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,11 @@ class Pipe(Record):
     @property
     def volume_error(self) -> Fraction | None:
         """Modelled less real volume, where the real one is known."""
-        return None if self.dimensions is None else self.lot * len(self.linefill) - self.dimensions.volume
+        return (
+            None
+            if self.dimensions is None
+            else self.lot * len(self.linefill) - self.dimensions.volume
+        )
 
     def _mistakes(self) -> Iterator[Mistake]:
         if self.origin == self.destination:
@@ -103,7 +113,9 @@ class Pipe(Record):
         if len(self.linefill) > MAX_SEGMENTS:
             yield Mistake(("linefill",), _too_many_segments(len(self.linefill)))
         if self.last_direction == "backward" and not self.reversible:
-            yield Mistake(("last_direction",), "a pipe that is not reversible cannot have run backward")
+            yield Mistake(
+                ("last_direction",), "a pipe that is not reversible cannot have run backward"
+            )
 
 
 @dataclass(frozen=True)
@@ -135,10 +147,15 @@ class Tank(Record):
 
 def batches(products: Sequence[str], segment_volume: Fraction) -> tuple[Batch, ...]:
     """A linefill as stretches of one product."""
-    starts = [index for index, product in enumerate(products) if index == 0 or product != products[index - 1]]
+    starts = [
+        index
+        for index, product in enumerate(products)
+        if index == 0 or product != products[index - 1]
+    ]
     ends = [*starts[1:], len(products)]
     return tuple(
-        Batch(products[start], (end - start) * segment_volume) for start, end in zip(starts, ends, strict=True)
+        Batch(products[start], (end - start) * segment_volume)
+        for start, end in zip(starts, ends, strict=True)
     )
 
 

@@ -23,12 +23,18 @@ class Plan(Schedule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "fixed", frozenset((int(pipe), int(period)) for pipe, period in self.fixed))
+        object.__setattr__(
+            self, "fixed", frozenset((int(pipe), int(period)) for pipe, period in self.fixed)
+        )
         for pipe, period in self.fixed:
             if not (0 <= pipe < len(self.lots) and 0 <= period < self.periods):
-                raise InputError(f"fixed: the plan has no pipe {pipe + 1} with a period {period + 1}")
+                raise InputError(
+                    f"fixed: the plan has no pipe {pipe + 1} with a period {period + 1}"
+                )
         if self.outlook and len(self.outlook.lots) != len(self.lots):
-            raise InputError(f"the outlook has {len(self.outlook.lots)} pipes, but the plan has {len(self.lots)}")
+            raise InputError(
+                f"the outlook has {len(self.outlook.lots)} pipes, but the plan has {len(self.lots)}"
+            )
 
     def __eq__(self, other: object) -> bool:
         """One that is only a schedule equals that schedule."""

@@ -87,13 +87,17 @@ class Column:
             if self.choices and value not in self.choices:
                 raise InputError(unknown("value", value, self.choices))
             if self.role and (not value or value != value.strip() or _CONTROL.search(value)):
-                raise InputError(f"the name {value!r} is empty, has spaces around it, or holds a control character")
+                raise InputError(
+                    f"the name {value!r} is empty, has spaces around it, or holds a control character"
+                )
         return value
 
     def _convert_number(self, number: Fraction) -> Fraction | int:
         if self.role == "positive" and number <= 0:
             raise InputError(f"must be above 0, not {readable(number)}")
-        if number < 0 and (self.role in ("not negative", "moment", "time of day") or self.type is int):
+        if number < 0 and (
+            self.role in ("not negative", "moment", "time of day") or self.type is int
+        ):
             raise InputError(f"must not be negative, but is {readable(number)}")
         if self.role == "time of day" and number > 24:
             raise InputError(f"must be a time of day, from 0 to 24 hours, not {readable(number)}")
@@ -129,7 +133,10 @@ def columns(record: type) -> tuple[Column, ...]:
 @cache
 def _columns(record: type) -> tuple[Column, ...]:
     hints = get_type_hints(record, include_extras=True)
-    return tuple(_column(field.name, hints[field.name], field.default) for field in dataclasses.fields(record))
+    return tuple(
+        _column(field.name, hints[field.name], field.default)
+        for field in dataclasses.fields(record)
+    )
 
 
 def _column(name: str, hint: Any, default: object) -> Column:

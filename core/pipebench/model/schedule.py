@@ -30,18 +30,26 @@ class Schedule:
     def __post_init__(self) -> None:
         if not isinstance(self.lots, Iterable) or isinstance(self.lots, str):
             raise InputError("lots must be a list with one list for each pipe")
-        lots = tuple(_whole_numbers(row, f"pipe {number}") for number, row in enumerate(self.lots, 1))
+        lots = tuple(
+            _whole_numbers(row, f"pipe {number}") for number, row in enumerate(self.lots, 1)
+        )
         if not lots or not lots[0]:
             raise InputError("a schedule needs at least one pipe and one period")
         for number, row in enumerate(lots, 1):
             if len(row) != len(lots[0]):
-                raise InputError(f"pipe {number} has {len(row)} periods, but pipe 1 has {len(lots[0])}")
+                raise InputError(
+                    f"pipe {number} has {len(row)} periods, but pipe 1 has {len(lots[0])}"
+                )
             if abs(product := max(row, key=abs)) > MAX_PRODUCTS:
-                raise InputError(f"pipe {number}, period {row.index(product) + 1}: there is no product {product}")
+                raise InputError(
+                    f"pipe {number}, period {row.index(product) + 1}: there is no product {product}"
+                )
         reversed_pipes = _whole_numbers(self.reversed_pipes, "reversed_pipes")
         for number in reversed_pipes:
             if not 1 <= number <= len(lots) or reversed_pipes.count(number) > 1:
-                raise InputError(f"reversed_pipes: {number} must be from 1 to {len(lots)}, and be given once")
+                raise InputError(
+                    f"reversed_pipes: {number} must be from 1 to {len(lots)}, and be given once"
+                )
         object.__setattr__(self, "lots", lots)
         object.__setattr__(self, "reversed_pipes", tuple(sorted(reversed_pipes)))
 
@@ -49,14 +57,24 @@ class Schedule:
     def from_array(cls, lots: ArrayLike) -> Self:
         """The schedule of signed `Lots`. A pipe counts as reversed when its first lot goes towards its origin."""
         lots = np.asarray(lots)
-        if lots.ndim == 2 and lots.size and lots.dtype.kind in "iu" and 0 <= lots.min() <= lots.max() <= MAX_PRODUCTS:
-            schedule = object.__new__(cls)  # checking each number again would take ten times as long
+        if (
+            lots.ndim == 2
+            and lots.size
+            and lots.dtype.kind in "iu"
+            and 0 <= lots.min() <= lots.max() <= MAX_PRODUCTS
+        ):
+            schedule = object.__new__(
+                cls
+            )  # checking each number again would take ten times as long
             vars(schedule).update(lots=tuple(map(tuple, lots.tolist())), reversed_pipes=())
             return schedule
         rows = cls(lots.tolist()).lots
         backward = [next(filter(None, row), 0) < 0 for row in rows]
         return cls(
-            tuple(tuple(-lot for lot in row) if flip else row for row, flip in zip(rows, backward, strict=True)),
+            tuple(
+                tuple(-lot for lot in row) if flip else row
+                for row, flip in zip(rows, backward, strict=True)
+            ),
             tuple(number for number, flip in enumerate(backward, 1) if flip),
         )
 
@@ -64,7 +82,9 @@ class Schedule:
         """The schedule as signed `Lots`, which is how simulators take it."""
         try:
             lots: Lots = np.ndarray(
-                (len(self.lots), len(self.lots[0])), np.int8, bytearray().join(map(bytearray, self.lots))
+                (len(self.lots), len(self.lots[0])),
+                np.int8,
+                bytearray().join(map(bytearray, self.lots)),
             )
         except ValueError:  # bytes are several times as fast, but are never negative
             lots = np.array(self.lots, np.int8)
@@ -77,14 +97,18 @@ class Schedule:
         check_lots(instance, self.to_array()[None])
         for number in self.reversed_pipes:
             if not instance.pipes[number - 1].reversible:
-                raise InputError(f"pipe {number} ({instance.pipes[number - 1].name}) is not reversible")
+                raise InputError(
+                    f"pipe {number} ({instance.pipes[number - 1].name}) is not reversible"
+                )
 
 
 def check_lots(instance: Instance, lots: NDArray[np.integer]) -> None:
     """Raise `InputError` unless `lots` is a population of schedules for this instance."""
     pipes, periods = instance.shape
     if lots.ndim != 3 or lots.dtype.kind not in "iu":
-        raise InputError(f"expected whole numbers by schedule, pipe and period, not {lots.dtype} of shape {lots.shape}")
+        raise InputError(
+            f"expected whole numbers by schedule, pipe and period, not {lots.dtype} of shape {lots.shape}"
+        )
     if lots.shape[1:] != instance.shape:
         given = f"the schedule has {lots.shape[1]} pipes of {lots.shape[2]} periods"
         raise InputError(f"{given}, but {instance.name} has {pipes} pipes of {periods} periods")
@@ -93,8 +117,12 @@ def check_lots(instance: Instance, lots: NDArray[np.integer]) -> None:
     if (wrong := (lots > highest) | (lots < lowest)).any():
         schedule, pipe, period = np.argwhere(wrong)[0]
         product = abs(int(lots[schedule, pipe, period]))
-        cause = f"there is no product {product}" if product > highest else "the pipe is not reversible"
-        raise InputError(f"pipe {pipe + 1} ({instance.pipes[pipe].name}), period {period + 1}: {cause}")
+        cause = (
+            f"there is no product {product}" if product > highest else "the pipe is not reversible"
+        )
+        raise InputError(
+            f"pipe {pipe + 1} ({instance.pipes[pipe].name}), period {period + 1}: {cause}"
+        )
 
 
 def _whole_numbers(values: object, place: str) -> tuple[int, ...]:
@@ -103,5 +131,7 @@ def _whole_numbers(values: object, place: str) -> tuple[int, ...]:
     numbers = list(values)
     for position, value in enumerate(numbers, 1):
         if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
-            raise InputError(f"{place}, entry {position}: {str(value)[:40]!r} is not a whole number")
+            raise InputError(
+                f"{place}, entry {position}: {str(value)[:40]!r} is not a whole number"
+            )
     return tuple(map(int, numbers))

@@ -64,7 +64,9 @@ class Scores:
     def best(self) -> int:
         """The index of the best schedule: feasible first, then by fitness."""
         fittest = int(self.fitness.argmin())
-        if (self.violation[fittest] or self.breaches[fittest]) and (feasible := self.feasible).any():
+        if (self.violation[fittest] or self.breaches[fittest]) and (
+            feasible := self.feasible
+        ).any():
             return int(np.where(feasible, self.fitness, np.inf).argmin())
         return fittest
 

@@ -32,7 +32,9 @@ class Stocks:
 def stocks_of(instance: Instance) -> Stocks:
     tanks = instance.all_tanks
     tick = common_unit([instance.period_hours, instance.hours_into_day, Fraction(24)])
-    flows = [[flow * tick / 24 for flow in t.daily_flows] or [t.flow / instance.periods] for t in tanks]
+    flows = [
+        [flow * tick / 24 for flow in t.daily_flows] or [t.flow / instance.periods] for t in tanks
+    ]
     dated = added_by_date(instance)
     added = [volume for volumes in dated.values() for volume in volumes]
     lots = [pipe.lot for pipe in instance.pipes]
@@ -41,7 +43,10 @@ def stocks_of(instance: Instance) -> Stocks:
 
     most_flow = max(abs(tank.flow) + sum(map(abs, tank.daily_flows)) for tank in tanks)
     most_flow += max(map(abs, added), default=0)
-    reach = int((2 * max(map(abs, levels)) + most_flow + instance.periods * _most_through_an_area(instance)) / unit)
+    reach = int(
+        (2 * max(map(abs, levels)) + most_flow + instance.periods * _most_through_an_area(instance))
+        / unit
+    )
     dtype = np.int64 if reach * instance.periods < 2**62 else object
 
     def whole(volumes: list[Fraction]) -> NDArray[Any]:
@@ -56,7 +61,14 @@ def stocks_of(instance: Instance) -> Stocks:
         row += int(tank.opening / unit)
     for index, volumes in dated.items():
         idle[index] += whole(volumes)
-    return Stocks(unit, reach, whole(lots), whole([t.minimum for t in tanks]), whole([t.maximum for t in tanks]), idle)
+    return Stocks(
+        unit,
+        reach,
+        whole(lots),
+        whole([t.minimum for t in tanks]),
+        whole([t.maximum for t in tanks]),
+        idle,
+    )
 
 
 def _most_through_an_area(instance: Instance) -> Fraction:

@@ -45,7 +45,9 @@ def tables_of(instance: Instance) -> Tables:
     """The instance as arrays. `linefill` is by pipe and segment, from the origin end and padded with 0."""
     stocks = stocks_of(instance)
     unit = stocks.unit
-    if stocks.reach >= _WHOLE_IN_A_FLOAT:  # stocks with long decimals: count in the lots' own unit instead
+    if (
+        stocks.reach >= _WHOLE_IN_A_FLOAT
+    ):  # stocks with long decimals: count in the lots' own unit instead
         unit = common_unit(pipe.lot for pipe in instance.pipes)
     step = int(unit / stocks.unit)
     lots = [int(lot) // step for lot in stocks.lot]
@@ -55,9 +57,12 @@ def tables_of(instance: Instance) -> Tables:
         row[: len(pipe.linefill)] = [instance.product_number(product) for product in pipe.linefill]
     return Tables(
         unit=unit,
-        exact=stocks.reach < _WHOLE_IN_A_FLOAT or 2 * sum(lots) * instance.periods < _WHOLE_IN_A_FLOAT,
+        exact=stocks.reach < _WHOLE_IN_A_FLOAT
+        or 2 * sum(lots) * instance.periods < _WHOLE_IN_A_FLOAT,
         origin=np.array([instance.area_index(pipe.origin) for pipe in instance.pipes], np.int64),
-        destination=np.array([instance.area_index(pipe.destination) for pipe in instance.pipes], np.int64),
+        destination=np.array(
+            [instance.area_index(pipe.destination) for pipe in instance.pipes], np.int64
+        ),
         segments=segments,
         linefill=linefill,
         lot=np.array(lots, np.float64),
@@ -73,6 +78,8 @@ def _in_steps(volumes: NDArray[Any], step: int) -> NDArray[np.float64]:
     volumes = volumes.astype(object)
     below = (volumes // step).astype(np.float64)
     between = np.clip(
-        (volumes / step).astype(np.float64), np.nextafter(below, np.inf), np.nextafter(below + 1, -np.inf)
+        (volumes / step).astype(np.float64),
+        np.nextafter(below, np.inf),
+        np.nextafter(below + 1, -np.inf),
     )
     return np.asarray(np.where(volumes % step == 0, below, between), np.float64)

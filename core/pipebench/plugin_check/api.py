@@ -51,7 +51,10 @@ def check_plugin(spec: str, plugins: PluginSources = ()) -> None:
     if faults := load_faults(registry):
         raise PluginError("\n".join(faults))
     for setting in named(registry, spec):
-        faults += [f"{setting.entry.kind} {spec!r} fails. {each}" for each in examine(setting, registry).failures]
+        faults += [
+            f"{setting.entry.kind} {spec!r} fails. {each}"
+            for each in examine(setting, registry).failures
+        ]
     if faults:
         raise PluginError("\n".join(faults))
 
@@ -67,20 +70,28 @@ def named(registry: Registry, spec: str) -> list[Setting]:
     for entry in registry.entries():
         if entry.name == name:
             if entry.missing:
-                raise InputError(f"{entry.kind} {name!r} needs: pip install {' '.join(entry.missing)}")
+                raise InputError(
+                    f"{entry.kind} {name!r} needs: pip install {' '.join(entry.missing)}"
+                )
             try:
                 settings.append(registry.setting(entry.kind, spec))
             except InputError as error:
                 errors.append(error)
     if settings:
         return settings
-    raise errors[0] if errors else InputError(unknown("plugin", name, [entry.name for entry in registry.entries()]))
+    raise (
+        errors[0]
+        if errors
+        else InputError(unknown("plugin", name, [entry.name for entry in registry.entries()]))
+    )
 
 
 def examine_entry(entry: Entry, registry: Registry) -> Finding:
     """Check a plugin with its defaults."""
     if entry.missing:
-        return Finding(entry, notes=(f"It needs: pip install {' '.join(entry.missing)}",), skipped=True)
+        return Finding(
+            entry, notes=(f"It needs: pip install {' '.join(entry.missing)}",), skipped=True
+        )
     try:
         return examine(registry.setting(entry.kind, entry.name), registry)
     except InputError as error:

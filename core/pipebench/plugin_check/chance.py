@@ -12,12 +12,8 @@ _GLOBAL = (
     "it uses the global random state of `numpy.random` or `random`; draw from the `rng` that it is given, "
     "or seed that state from it"
 )
-_CONSTANT = (
-    "it gives the global random state the same seed in every run; take that seed from the `rng` that it is given"
-)
-_UNREPEATABLE = (
-    "the same seed gave two results; draw only from the `rng` that it is given, and keep nothing between runs"
-)
+_CONSTANT = "it gives the global random state the same seed in every run; take that seed from the `rng` that it is given"
+_UNREPEATABLE = "the same seed gave two results; draw only from the `rng` that it is given, and keep nothing between runs"
 
 
 class _Use(NamedTuple):
@@ -43,21 +39,27 @@ def complaint_about(play: Callable[[Generator], object], seed: int) -> str | Non
         if not use.changed:
             continue
         seeded = seeding.call_count > 1  # the watch seeds it once
-        if use.end != before[number].end and not (timed and seeded):  # the clock decides how much is drawn
+        if use.end != before[number].end and not (
+            timed and seeded
+        ):  # the clock decides how much is drawn
             return _GLOBAL
         if _watch(play, seed + 1, global_seed=20_070_301)[1][number].end == use.end:
             return _CONSTANT
     return None if timed or first == second else _UNREPEATABLE
 
 
-def _watch(play: Callable[[Generator], object], seed: int, global_seed: int) -> tuple[object, list[_Use]]:
+def _watch(
+    play: Callable[[Generator], object], seed: int, global_seed: int
+) -> tuple[object, list[_Use]]:
     callers = np.random.get_state(), random.getstate()
     np.random.seed(global_seed)
     random.seed(global_seed)
     starts = _states()
     try:
         result = play(np.random.default_rng(seed))
-        return result, [_Use(end != start, end) for start, end in zip(starts, _states(), strict=True)]
+        return result, [
+            _Use(end != start, end) for start, end in zip(starts, _states(), strict=True)
+        ]
     finally:
         np.random.set_state(callers[0])
         random.setstate(callers[1])

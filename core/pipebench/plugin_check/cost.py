@@ -25,10 +25,16 @@ from pipebench.simulation.compiled_simulator import CompiledSimulator
 
 _POPULATION = 150
 _BUDGET = Budget(30_000, 0.25)
-_FOR_CONTEXTS = 500_000  # evaluations; an operator that would spend more has no cost for a population
+_FOR_CONTEXTS = (
+    500_000  # evaluations; an operator that would spend more has no cost for a population
+)
 _REPEAT_SECONDS = 0.03
 # Operators and chromosomes are set beside the defaults of this algorithm.
-_BASELINES: dict[Kind, str] = {"algorithm": "ag-transf1", "pass": "postprocess", "simulator": "compiled"}
+_BASELINES: dict[Kind, str] = {
+    "algorithm": "ag-transf1",
+    "pass": "postprocess",
+    "simulator": "compiled",
+}
 
 
 @dataclass(frozen=True)
@@ -45,10 +51,17 @@ def cost_of(setting: Setting, registry: Registry) -> Cost | None:
     """None for what a search does not call, and for a search that counts no evaluations or declines the network."""
     kind = setting.entry.kind
     unit = "an evaluation" if kind in ("algorithm", "pass") else f"a population of {_POPULATION}"
-    if kind in ("instance-source", "format", "rule") or (seconds := _seconds(setting, registry)) is None:
+    if (
+        kind in ("instance-source", "format", "rule")
+        or (seconds := _seconds(setting, registry)) is None
+    ):
         return None
     named = kind if kind in _BASELINES else "algorithm"
-    baseline = next(each for each in registry.setting(named, _BASELINES[named]).walk() if each.entry.kind == kind)
+    baseline = next(
+        each
+        for each in registry.setting(named, _BASELINES[named]).walk()
+        if each.entry.kind == kind
+    )
     if baseline == setting:
         return Cost(unit, seconds)
     return Cost(unit, seconds, baseline.entry.name, _seconds(baseline, registry))
@@ -63,7 +76,10 @@ def _seconds(setting: Setting, registry: Registry) -> float | None:
                 return _fastest(_one_call(setting))
         if getattr(setting.build(), "counts_evaluations", True):
             tries = [_searched(setting, registry) for _ in range(2)]
-            return min((seconds / evaluations for seconds, evaluations in tries if evaluations), default=None)
+            return min(
+                (seconds / evaluations for seconds, evaluations in tries if evaluations),
+                default=None,
+            )
     return None
 
 
@@ -87,7 +103,9 @@ def _one_call(setting: Setting) -> Callable[[], object]:
         return lambda: simulator.score(lots)
     calls: dict[Kind, Callable[[], object]] = {
         "initialisation": lambda: plugin(_POPULATION, chromosome, rng),
-        "selection": lambda: plugin(fitness, _POPULATION, rng, schedules=lambda: chromosome.decode(genes)),
+        "selection": lambda: plugin(
+            fitness, _POPULATION, rng, schedules=lambda: chromosome.decode(genes)
+        ),
         "chromosome": lambda: chromosome.decode(genes),
     }
     return calls.get(kind, lambda: plugin(genes.copy(), chromosome, rng))

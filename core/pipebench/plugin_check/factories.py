@@ -39,11 +39,15 @@ def check_ranges(chromosome: object) -> None:
     if any(getattr(limit, "dtype", None) != np.int8 for limit in (low, high)):
         raise PluginError("its `low` and `high` must be arrays of int8")
     if low.ndim != 1 or low.shape != high.shape or (low > high).any():
-        raise PluginError("its `low` and `high` must hold one number for each gene, with `low` never above `high`")
+        raise PluginError(
+            "its `low` and `high` must hold one number for each gene, with `low` never above `high`"
+        )
     genes = np.tile(low, (2, 1))
     lots = chromosome.lots(genes)
     if lots.shape != (2, chromosome.pipes, chromosome.periods) or not np.shares_memory(lots, genes):
-        raise PluginError("its `lots` must give a view of the genes, by individual, pipe and period")
+        raise PluginError(
+            "its `lots` must give a view of the genes, by individual, pipe and period"
+        )
 
 
 def _decoded(chromosome: Chromosome, genes: Genes, words: str) -> bytes:
@@ -63,7 +67,10 @@ def _decoded(chromosome: Chromosome, genes: Genes, words: str) -> bytes:
 
 def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(network: Network, rng: Generator) -> object:
-        simulator, reference = setting.build(network.instance)(network.instance), ReferenceSimulator(network.instance)
+        simulator, reference = (
+            setting.build(network.instance)(network.instance),
+            ReferenceSimulator(network.instance),
+        )
         # All are scored before any is compared, which catches a simulator that reuses the arrays that it returned.
         batches = [schedules(network, size, rng) for size in (*SIZES, *SIZES[:-1])]
         given = [lots.copy() for lots in batches]
@@ -80,26 +87,34 @@ def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 def _compare(lots: Lots, found: object, expected: Scores) -> None:
     if not isinstance(found, Scores):
         raise PluginError(f"its `score` returned {type(found).__name__}, not pipebench.Scores")
-    for figure in reversed([field.name for field in dataclasses.fields(Scores)]):  # the fitness follows from the rest
+    for figure in reversed(
+        [field.name for field in dataclasses.fields(Scores)]
+    ):  # the fitness follows from the rest
         ours, theirs = getattr(expected, figure), getattr(found, figure)
         if not isinstance(theirs, np.ndarray) or theirs.shape != ours.shape:
             raise PluginError(f"its `{figure}` must be an array with one number for each schedule")
         if (wrong := ~np.isclose(theirs, ours, rtol=1e-9, atol=0)).any():
             at = int(wrong.argmax())
-            raise PluginError(f"it gives {figure} {theirs[at]} and the reference {ours[at]} for {lots[at].tolist()}")
+            raise PluginError(
+                f"it gives {figure} {theirs[at]} and the reference {ours[at]} for {lots[at].tolist()}"
+            )
 
 
 def source_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(_: Generator) -> object:
         source = setting.build()
         names = source.names()
-        if isinstance(names, str | Iterator) or not all(isinstance(name, str) and name for name in names):
+        if isinstance(names, str | Iterator) or not all(
+            isinstance(name, str) and name for name in names
+        ):
             raise PluginError("its `names` must return a list of names")
         if len({name.casefold() for name in names}) < len(names):
             raise PluginError("it offers the same name twice")
         for group, members in getattr(source, "groups", dict)().items():
             if strangers := [name for name in members if name not in names]:
-                raise PluginError(f"its group {group!r} holds {strangers[0]!r}, which is not among its names")
+                raise PluginError(
+                    f"its group {group!r} holds {strangers[0]!r}, which is not among its names"
+                )
         return [_loaded(source, name) for name in names]
 
     yield Trial("its own instances", play, None)
@@ -108,9 +123,13 @@ def source_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 def _loaded(source: InstanceSource, name: str) -> str:
     instance = source.load(name)
     if not isinstance(instance, Instance):
-        raise PluginError(f"its `load` returned {type(instance).__name__} for {name!r}, not a pipebench.Instance")
+        raise PluginError(
+            f"its `load` returned {type(instance).__name__} for {name!r}, not a pipebench.Instance"
+        )
     for known in getattr(source, "known_results", lambda _: ())(instance):
         for solution in (known.best, *known.front):
             if not solution.score.feasible or score(instance, solution.schedule) != solution.score:
-                raise PluginError(f"a known result for {name!r} is infeasible, or has not the score that it states")
+                raise PluginError(
+                    f"a known result for {name!r} is infeasible, or has not the score that it states"
+                )
     return instance.digest

@@ -35,7 +35,9 @@ def format_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 def _nonsense(setting: Setting, registry: Registry, _: Generator) -> None:
     for job in FORMAT_METHODS:
         if suffixes(job, registry).count(f".{setting.entry.name}") > 1:
-            raise PluginError(f"its `{job}` would never be called: .{setting.entry.name} is a built-in format")
+            raise PluginError(
+                f"its `{job}` would never be called: .{setting.entry.name} is a built-in format"
+            )
     for content in _NONSENSE:
         with suppress(InputError):
             _read(setting, "read_instance", content, Instance)
@@ -45,18 +47,28 @@ def _nonsense(setting: Setting, registry: Registry, _: Generator) -> None:
 
 def _instance(setting: Setting, network: Network, _: Generator) -> object:
     content = _content(setting.build().write_instance(network.instance))
-    if (back := _read_back(setting, "read_instance", content, Instance)) and back.digest != network.instance.digest:
-        raise PluginError("it reads back another problem than it wrote; raise InputError for what it cannot hold")
+    if (
+        back := _read_back(setting, "read_instance", content, Instance)
+    ) and back.digest != network.instance.digest:
+        raise PluginError(
+            "it reads back another problem than it wrote; raise InputError for what it cannot hold"
+        )
     return content
 
 
 def _schedules(setting: Setting, network: Network, rng: Generator) -> object:
     written = []
-    for schedule in filter(None, (network.feasible, *map(Schedule.from_array, schedules(network, 4, rng)))):
-        written.append(content := _content(setting.build().write_schedule(schedule, network.instance)))
+    for schedule in filter(
+        None, (network.feasible, *map(Schedule.from_array, schedules(network, 4, rng)))
+    ):
+        written.append(
+            content := _content(setting.build().write_schedule(schedule, network.instance))
+        )
         back = _read_back(setting, "read_schedule", content, Schedule, network.instance)
         if back and back.to_array().tolist() != schedule.to_array().tolist():
-            raise PluginError(f"it wrote {schedule.to_array().tolist()} and reads back {back.to_array().tolist()}")
+            raise PluginError(
+                f"it wrote {schedule.to_array().tolist()} and reads back {back.to_array().tolist()}"
+            )
     return written
 
 
@@ -86,5 +98,7 @@ def _read(setting: Setting, job: str, content: bytes, wanted: type, *arguments: 
         except UnicodeDecodeError as error:  # which the core words as a mistake in the file
             raise InputError(str(error)) from None
     if not isinstance(found, wanted):
-        raise PluginError(f"its `{job}` returned {type(found).__name__}, not a pipebench.{wanted.__name__}")
+        raise PluginError(
+            f"its `{job}` returned {type(found).__name__}, not a pipebench.{wanted.__name__}"
+        )
     return found

@@ -45,7 +45,13 @@ def _in_series() -> Network:
 
 
 def _smallest() -> Network:
-    return _around([[1]], "of one pipe, one product and one period", [_pipe(0, 1, 100, [1])], products=1, room=0)
+    return _around(
+        [[1]],
+        "of one pipe, one product and one period",
+        [_pipe(0, 1, 100, [1])],
+        products=1,
+        room=0,
+    )
 
 
 def _wide() -> Network:
@@ -56,14 +62,23 @@ def _wide() -> Network:
 
 def _decimal() -> Network:
     """Levels touch limits that no float holds, and violation is so cheap that fitness alone prefers it."""
-    pipes = [_pipe(0, 1, Fraction("0.1"), [1, 2], last_direction="backward"), _pipe(1, 0, Fraction("0.7"), [2])]
+    pipes = [
+        _pipe(0, 1, Fraction("0.1"), [1, 2], last_direction="backward"),
+        _pipe(1, 0, Fraction("0.7"), [2]),
+    ]
     lots = [[-2, -2, 0, -1, -1, -1, 0], [2, 2, 2, 0, 1, 1, 0]]
     name = "with decimal volumes, cheap violation and a pipe that runs backward"
-    return _around(lots, name, pipes, products=2, room=0, weights=Weights(violation=Fraction(1, 100)))
+    return _around(
+        lots, name, pipes, products=2, room=0, weights=Weights(violation=Fraction(1, 100))
+    )
 
 
 def _with_rules() -> Network:
-    pipes = [_pipe(0, 1, 1_400_000, [2, 2]), _pipe(1, 2, 600_000, [1], reversible=False), _pipe(0, 2, 600_000, [3, 3])]
+    pipes = [
+        _pipe(0, 1, 1_400_000, [2, 2]),
+        _pipe(1, 2, 600_000, [1], reversible=False),
+        _pipe(0, 2, 600_000, [3, 3]),
+    ]
     lots = [[2, 2, 0, 2, 2, 0, 1, 1, 1], [1, 1, 2, 2, 3, 3, 0, 3, 3], [0, 0, 3, 3, 0, 3, 0, 0, 3]]
     stated = (
         rules.Incompatible("fuel", "bunker"),
@@ -79,24 +94,42 @@ def _with_rules() -> Network:
         rules.PumpingTariff(Fraction(18), Fraction(21), Fraction("0.5")),
         rules.PassThrough("C", pipes[1].name, pipes[2].name, Fraction(24), Fraction(28)),
     )
-    return _around(lots, "in litres with every operating rule", pipes, products=3, room=1_000_000, rules=stated)
+    return _around(
+        lots, "in litres with every operating rule", pipes, products=3, room=1_000_000, rules=stated
+    )
 
 
 def _impossible() -> Network:
     instance = _in_series().instance
     overflowing = replace(instance.tanks[0], flow=Fraction(100_000))
-    return Network(replace(instance, name="with no feasible schedule", tanks=(overflowing, *instance.tanks[1:])), None)
+    return Network(
+        replace(
+            instance, name="with no feasible schedule", tanks=(overflowing, *instance.tanks[1:])
+        ),
+        None,
+    )
 
 
-def _pipe(origin: int, destination: int, lot: Fraction | int, linefill: list[int], **state: object) -> Pipe:
+def _pipe(
+    origin: int, destination: int, lot: Fraction | int, linefill: list[int], **state: object
+) -> Pipe:
     ends = _AREAS[origin], _AREAS[destination]
-    pipe = Pipe(f"{''.join(ends)}{len(linefill)}", *ends, Fraction(lot), tuple(_PRODUCTS[n - 1] for n in linefill))
+    pipe = Pipe(
+        f"{''.join(ends)}{len(linefill)}",
+        *ends,
+        Fraction(lot),
+        tuple(_PRODUCTS[n - 1] for n in linefill),
+    )
     return replace(pipe, **state)  # type: ignore[arg-type]
 
 
-def _around(lots: list[list[int]], name: str, pipes: list[Pipe], products: int, room: int, **fields: object) -> Network:
+def _around(
+    lots: list[list[int]], name: str, pipes: list[Pipe], products: int, room: int, **fields: object
+) -> Network:
     """Tanks whose flows undo what the schedule brings, and whose limits lie `room` beyond the levels that it gives."""
-    areas = tuple(area for area in _AREAS if any(area in (pipe.origin, pipe.destination) for pipe in pipes))
+    areas = tuple(
+        area for area in _AREAS if any(area in (pipe.origin, pipe.destination) for pipe in pipes)
+    )
     periods, schedule = len(lots[0]), Schedule.from_array(lots)
     bare = Instance(name, areas, _PRODUCTS[:products], tuple(pipes), (), periods, Fraction(4))
     history, tanks = replay(bare, schedule), []
@@ -105,5 +138,9 @@ def _around(lots: list[list[int]], name: str, pipes: list[Pipe], products: int, 
         swing = [level - brought[-1] * period / periods for period, level in enumerate(brought)]
         minimum = Fraction("0.3")
         opening = minimum + room - min(swing)
-        tanks.append(Tank(tank.area, tank.product, opening + max(swing) + room, opening, minimum, -brought[-1]))
+        tanks.append(
+            Tank(
+                tank.area, tank.product, opening + max(swing) + room, opening, minimum, -brought[-1]
+            )
+        )
     return Network(replace(bare, tanks=tuple(tanks), **fields), schedule)  # type: ignore[arg-type]

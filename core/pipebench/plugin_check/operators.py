@@ -29,17 +29,25 @@ _EVALUATIONS = 10_000
 
 def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
     """The built-in chromosomes and the plugin's own. A stranger's could put its faults down to the plugin."""
-    entries = [e for e in registry.entries("chromosome") if e.origin.built_in or e.origin == setting.entry.origin]
+    entries = [
+        e
+        for e in registry.entries("chromosome")
+        if e.origin.built_in or e.origin == setting.entry.origin
+    ]
     return [registry.setting("chromosome", entry.name) for entry in entries if not entry.missing]
 
 
 def initialisation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(size: int, chromosome: Chromosome, rng: Generator) -> object:
-        return _in_a_run(setting, chromosome.instance, lambda operator, _: operator(size, chromosome, rng))
+        return _in_a_run(
+            setting, chromosome.instance, lambda operator, _: operator(size, chromosome, rng)
+        )
 
     for place, chromosome in _encoded(setting, registry):
         for size in reversed(SIZES):
-            yield Trial(f"{place}, asked for a population of {size}", partial(play, size, chromosome))
+            yield Trial(
+                f"{place}, asked for a population of {size}", partial(play, size, chromosome)
+            )
 
 
 def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
@@ -60,14 +68,21 @@ def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(fitness: NDArray[np.float64], count: int, rng: Generator) -> object:
         network, given = networks()[0], fitness.copy()
         individuals = partial(schedules, network, len(fitness), np.random.default_rng(0))
-        picked = _in_a_run(setting, network.instance, lambda pick, _: pick(given, count, rng, schedules=individuals))
+        picked = _in_a_run(
+            setting,
+            network.instance,
+            lambda pick, _: pick(given, count, rng, schedules=individuals),
+        )
         if not np.array_equal(given, fitness):
             raise PluginError("it changed the `fitness` that it was given")
         return picked
 
     rng = np.random.default_rng(0)
     for size in reversed(SIZES):
-        spreads = {"from 10⁵ to 10¹⁵": 10 ** rng.uniform(5, 15, size), "all 10⁶": np.full(size, 1e6)}
+        spreads = {
+            "from 10⁵ to 10¹⁵": 10 ** rng.uniform(5, 15, size),
+            "all 10⁶": np.full(size, 1e6),
+        }
         for words, fitness in (spreads | {"all 0": np.zeros(size)}).items():
             for count in dict.fromkeys((size, 1, 2 * size)):
                 place = f"a population of {size} with fitnesses {words}, asked for {count}"
@@ -80,7 +95,9 @@ def _in_a_run(
     """One call of an operator, with a problem for its context if it wants one. It may well spend all of that."""
     operator, ledger, problem = setting.build(instance), tally.current(), None
     if isinstance(ledger, Ledger) and ledger.remembers:
-        ledger.begin(problem := Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS)))
+        ledger.begin(
+            problem := Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS))
+        )
     try:
         return call(operator, problem).tobytes()
     except BudgetExhausted:
@@ -90,7 +107,9 @@ def _in_a_run(
 def _encoded(setting: Setting, registry: Registry) -> Iterator[tuple[str, Chromosome]]:
     for factory in chromosomes_for(setting, registry):
         for network in networks():
-            with suppress(Exception):  # a chromosome that fails or declines does so in its own check
+            with suppress(
+                Exception
+            ):  # a chromosome that fails or declines does so in its own check
                 chromosome = factory.build(network.instance)(network.instance)
                 check_ranges(chromosome)
                 yield f"{network} with the chromosome {factory.entry.name}", chromosome

@@ -13,7 +13,9 @@ SIZES = (1, 2, 151)
 
 
 def random_genes(size: int, chromosome: Chromosome, rng: Generator) -> Genes:
-    return rng.integers(chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True)
+    return rng.integers(
+        chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True
+    )
 
 
 def populations(chromosome: Chromosome) -> Iterator[tuple[str, Genes]]:
@@ -35,4 +37,6 @@ def schedules(network: Network, size: int, rng: Generator) -> Lots:
     lowest = np.array([[-products if pipe.reversible else 0] for pipe in instance.pipes])
     strays = rng.random(shape) < np.linspace(0, 1, size)[:, None, None] ** 2
     start = network.feasible.to_array() if network.feasible else 0
-    return np.where(strays, rng.integers(lowest, products, shape, endpoint=True), start).astype(np.int8)
+    return np.where(strays, rng.integers(lowest, products, shape, endpoint=True), start).astype(
+        np.int8
+    )

@@ -31,7 +31,10 @@ _ROWS, _ATTEMPTS, _SCHEDULES = 3, 40, 8
 
 def rule_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     kind = setting.entry.plugin_class
-    return (Trial(str(network), partial(_play, kind, network), evaluations=None) for network in networks())
+    return (
+        Trial(str(network), partial(_play, kind, network), evaluations=None)
+        for network in networks()
+    )
 
 
 def notes_on(kind: type[PluginRule]) -> list[str]:
@@ -39,7 +42,9 @@ def notes_on(kind: type[PluginRule]) -> list[str]:
     notes = [] if kind.count else ["It has no compiled `count`, so scoring will be slow."]
     with suppress(Exception):  # which its trials report
         if not any(any(map(any, _play(kind, network, rng))) for network in networks()):
-            notes.append("No row that was made up for it found anything, so this check says little.")
+            notes.append(
+                "No row that was made up for it found anything, so this check says little."
+            )
     return notes
 
 
@@ -60,7 +65,11 @@ def _with_a_row(kind: type[PluginRule], instance: Instance, rng: Generator) -> l
     """A row that the rule itself refuses is passed over. The first tries its defaults."""
     found: list[Instance] = []
     for attempt in range(_ATTEMPTS):
-        stated = [column for column in columns(kind) if column.required or (attempt and rng.random() < 0.5)]
+        stated = [
+            column
+            for column in columns(kind)
+            if column.required or (attempt and rng.random() < 0.5)
+        ]
         with suppress(ValueError):
             row = kind(**{column.name: _value(column, instance, rng) for column in stated})
             found.append(replace(instance, rules=(row,)))
@@ -70,7 +79,11 @@ def _with_a_row(kind: type[PluginRule], instance: Instance, rng: Generator) -> l
 
 
 def _value(column: Column, instance: Instance, rng: Generator) -> object:
-    names = {"area": instance.areas, "product": instance.products, "pipe": [pipe.name for pipe in instance.pipes]}
+    names = {
+        "area": instance.areas,
+        "product": instance.products,
+        "pipe": [pipe.name for pipe in instance.pipes],
+    }
     by_type: dict[type, Any] = {
         bool: (True, False),
         int: (1, 2, 3),
@@ -87,7 +100,11 @@ def _compare(rule: PluginRule, replays: list[Replay], population: Lots) -> None:
     for at, played in enumerate(replays):
         if rule.hard:
             found, counted = float(played.score.breaches), float(scores.breaches[at])
-            found, counted, noise = found - without.breaches[at], counted - without.breaches[at], 0.0
+            found, counted, noise = (
+                found - without.breaches[at],
+                counted - without.breaches[at],
+                0.0,
+            )
         else:
             found, counted = float(played.score.surcharge), scores.fitness[at] - without.fitness[at]
             noise = 1e-9 * found + 1e-14 * scores.fitness[at]
@@ -98,26 +115,44 @@ def _compare(rule: PluginRule, replays: list[Replay], population: Lots) -> None:
             )
 
 
-def _hold_to_what_it_watches(rule: PluginRule, check: Check, instance: Instance, population: Lots) -> None:
+def _hold_to_what_it_watches(
+    rule: PluginRule, check: Check, instance: Instance, population: Lots
+) -> None:
     """A local search would miss a change in what a check reads without naming it."""
     if not len(check.pipes) and not len(check.tanks):
         return
-    numbers, (first, *others) = np.array(check.numbers, np.float64), (_trace(instance, lots) for lots in population)
+    numbers, (first, *others) = (
+        np.array(check.numbers, np.float64),
+        (_trace(instance, lots) for lots in population),
+    )
     for other in others:
-        for mine, theirs, watched in zip(first, other, (*[check.pipes] * 3, *[check.tanks] * 2), strict=True):
+        for mine, theirs, watched in zip(
+            first, other, (*[check.pipes] * 3, *[check.tanks] * 2), strict=True
+        ):
             np.asarray(theirs)[list(watched)] = np.asarray(mine)[list(watched)]
         if rule.count(numbers, other) != rule.count(numbers, first):
-            raise PluginError(f"for {rule}, `count` reads a pipe or a tank that its `Check` does not name")
+            raise PluginError(
+                f"for {rule}, `count` reads a pipe or a tank that its `Check` does not name"
+            )
 
 
 def _trace(instance: Instance, lots: Lots) -> Trace:
     played, tanks = replay(instance, Schedule.from_array(lots)), len(instance.all_tanks)
-    trace = Trace(lots.copy(), np.zeros_like(lots), np.zeros_like(lots), np.zeros(tanks), np.zeros(tanks))
-    for pipe, (transfers, volume) in enumerate(zip(played.transfers, tables_of(instance).lot, strict=True)):
+    trace = Trace(
+        lots.copy(), np.zeros_like(lots), np.zeros_like(lots), np.zeros(tanks), np.zeros(tanks)
+    )
+    for pipe, (transfers, volume) in enumerate(
+        zip(played.transfers, tables_of(instance).lot, strict=True)
+    ):
         for lot in transfers:
-            trace.delivered[pipe, lot.period] = instance.product_number(lot.delivered) * (-1 if lot.backward else 1)
+            trace.delivered[pipe, lot.period] = instance.product_number(lot.delivered) * (
+                -1 if lot.backward else 1
+            )
             trace.ahead[pipe, lot.period] = instance.product_number(lot.ahead)
-            for tank, brought in (((lot.source, lot.product), -volume), ((lot.target, lot.delivered), volume)):
+            for tank, brought in (
+                ((lot.source, lot.product), -volume),
+                ((lot.target, lot.delivered), volume),
+            ):
                 trace.closing[instance.tank_index(*tank)] += brought
                 trace.held[instance.tank_index(*tank)] += brought * (instance.periods - lot.period)
     return trace

@@ -37,26 +37,38 @@ GRACE_SECONDS = 2.0
 def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     def play(variant: Setting, network: Network, budget: Budget, rng: Generator) -> object:
         with _second_product_excused(network.instance):
-            result = run_algorithm(variant, registry, network.instance, budget, int(rng.integers(2**32)))
+            result = run_algorithm(
+                variant, registry, network.instance, budget, int(rng.integers(2**32))
+            )
         _check_time(budget, result.seconds)
         _check_claims(network, result)
         if budget.seconds is None:
             return result.best, result.front, result.evaluations
-        return result.best.score.rank if result.evaluations is None and result.seconds < budget.seconds / 2 else None
+        return (
+            result.best.score.rank
+            if result.evaluations is None and result.seconds < budget.seconds / 2
+            else None
+        )
 
     timed = Budget(seconds=SECONDS)
     counts = getattr(setting.build(), "counts_evaluations", True)
     budget = Budget(EVALUATIONS) if counts else timed
     for words, variant in _on_each_chromosome(setting, registry):
         for network in networks():
-            yield Trial(f"{network} with {words}{budget}", partial(play, variant, network, budget), budget.evaluations)
+            yield Trial(
+                f"{network} with {words}{budget}",
+                partial(play, variant, network, budget),
+                budget.evaluations,
+            )
     first = networks()[0]
     if counts:
         yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)), 1)
         yield Trial(f"{first} with {timed}", partial(play, setting, first, timed), None)
 
 
-def run_algorithm(setting: Setting, registry: Registry, instance: Instance, budget: Budget, seed: int) -> Result:
+def run_algorithm(
+    setting: Setting, registry: Registry, instance: Instance, budget: Budget, seed: int
+) -> Result:
     simulator = registry.setting("simulator", "compiled")
     return search(instance, Recipe(str(setting), setting, ()), simulator, budget, seed)
 
@@ -74,7 +86,9 @@ def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
         except InputError as error:
             raise PluginError(f"it returned a schedule that does not fit: {error}") from None
         if after.rank > before.rank:
-            raise PluginError(f"it made a schedule worse: {_in_words(before)} became {_in_words(after)}")
+            raise PluginError(
+                f"it made a schedule worse: {_in_words(before)} became {_in_words(after)}"
+            )
         return None if budget.seconds else schedule
 
     own = pass_budget(setting.build())
@@ -84,7 +98,9 @@ def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
         starts = {"a feasible" if network.feasible else "an idle": near, "a random": far}
         for words, lots in starts.items():
             trial = partial(play, network.instance, Schedule.from_array(lots), budget)
-            yield Trial(f"{network}, given {words} schedule and {budget}", trial, budget.evaluations)
+            yield Trial(
+                f"{network}, given {words} schedule and {budget}", trial, budget.evaluations
+            )
 
 
 def run_pass(
@@ -109,7 +125,10 @@ def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[
         if isinstance(value, Setting) and value.entry.kind == "chromosome":
             for other in chromosomes_for(setting, registry):
                 if other.entry != value.entry:
-                    yield f"{key}={other.entry.name} and ", replace(setting, values={**setting.values, key: other})
+                    yield (
+                        f"{key}={other.entry.name} and ",
+                        replace(setting, values={**setting.values, key: other}),
+                    )
 
 
 @contextmanager
@@ -125,7 +144,9 @@ def _second_product_excused(instance: Instance) -> Iterator[None]:
 
 def _check_time(budget: Budget, seconds: float) -> None:
     if budget.seconds and seconds > budget.seconds + GRACE_SECONDS:
-        raise PluginError(f"it ran for {seconds:.1f} s; it must end when `problem.exhausted` is true")
+        raise PluginError(
+            f"it ran for {seconds:.1f} s; it must end when `problem.exhausted` is true"
+        )
 
 
 def _check_claims(network: Network, result: Result) -> None:
@@ -137,7 +158,9 @@ def _check_claims(network: Network, result: Result) -> None:
         fitness = score(network.instance, network.feasible).fitness
     bound = result.best.score.fitness if result.status == "optimal" else result.lower_bound
     if bound is not None and bound > fitness:
-        raise PluginError(f"it claims that no fitness is below {readable(bound)}, but one is {readable(fitness)}")
+        raise PluginError(
+            f"it claims that no fitness is below {readable(bound)}, but one is {readable(fitness)}"
+        )
 
 
 def _in_words(found: Score) -> str:

@@ -23,7 +23,9 @@ PATIENCE_SECONDS = 30.0
 _CORE = Path(__file__).parents[1]
 _ALARM = 0.1  # of the budget, as in the verdict
 _FEW = 10
-_TALLIED = "A run tallies what is not scored through the {} beside its budget, and the verdict says so."
+_TALLIED = (
+    "A run tallies what is not scored through the {} beside its budget, and the verdict says so."
+)
 _RESCORED = 100  # a search that scores its own moves may have its best ones scored again
 
 
@@ -69,8 +71,14 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
             if isinstance(error, InputError) and not Path(raised_at.filename).is_relative_to(_CORE):
                 declined.setdefault(str(error), f"On {trial.place}, it declines: {error}.")
             else:
-                cause = explain(error) if isinstance(error, PluginError) else f"it raised {explain(error)}"
-                failures.setdefault((raised_at.filename, raised_at.lineno), f"On {trial.place}, {cause}.")
+                cause = (
+                    explain(error)
+                    if isinstance(error, PluginError)
+                    else f"it raised {explain(error)}"
+                )
+                failures.setdefault(
+                    (raised_at.filename, raised_at.lineno), f"On {trial.place}, {cause}."
+                )
         else:
             accepted = True
             if complaint:
@@ -87,21 +95,31 @@ def _tallied(trial: Trial, notes: dict[object, str], rng: Generator) -> object:
     if allowed and ledger.extra > 2 * allowed + _RESCORED:
         raise PluginError(f"{scored}; score through `problem.evaluate`, which keeps the budget")
     if allowed == 0 and ledger.extra:
-        notes.setdefault(Ledger, f"On {trial.place}, {scored} on its own. {_TALLIED.format('`context`')}")
+        notes.setdefault(
+            Ledger, f"On {trial.place}, {scored} on its own. {_TALLIED.format('`context`')}"
+        )
     elif allowed and ledger.extra > allowed + max(allowed * _ALARM, _FEW):
-        notes.setdefault(Ledger, f"On {trial.place}, {scored} in all. {_TALLIED.format('`problem`')}")
+        notes.setdefault(
+            Ledger, f"On {trial.place}, {scored} in all. {_TALLIED.format('`problem`')}"
+        )
     return result
 
 
 @contextmanager
 def _patience() -> Iterator[None]:
     """Interrupt Python code that hangs. Unlike an alarm signal, this works in any thread and on Windows."""
-    thread, deadline, done = threading.get_ident(), search_clock() + PATIENCE_SECONDS, threading.Event()
+    thread, deadline, done = (
+        threading.get_ident(),
+        search_clock() + PATIENCE_SECONDS,
+        threading.Event(),
+    )
 
     def wait() -> None:
         while not done.wait(0.1):
             if search_clock() > deadline:
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(_Hung))
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread), ctypes.py_object(_Hung)
+                )
                 return
 
     threading.Thread(target=wait, daemon=True).start()

@@ -27,4 +27,6 @@ def parameter(
 def plugin(kind: Kind, default: str, help: str = "", *, tune: Literal[False] | None = None) -> Any:
     """Declare a field that holds another plugin, chosen by name. `default` is `NAME[:key=value,…]`."""
     declared = {"help": help, "kind": kind, "default": default, "tune": tune}
-    return dataclasses.field(default_factory=lambda: create(kind, default), metadata={"pipebench": declared})
+    return dataclasses.field(
+        default_factory=lambda: create(kind, default), metadata={"pipebench": declared}
+    )

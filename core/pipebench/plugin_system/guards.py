@@ -36,7 +36,9 @@ class _Guard:
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "__wrapped__"), name)
 
-    def _context(self, chromosome: Chromosome | None, size: int, given: Callable[[Problem], Lots | None]) -> Context:
+    def _context(
+        self, chromosome: Chromosome | None, size: int, given: Callable[[Problem], Lots | None]
+    ) -> Context:
         instance = chromosome.instance if chromosome else None
         problem = problem_under_way(instance) or self._problem_apart(instance)
         state = problem._books.states.setdefault(self, {})
@@ -47,7 +49,9 @@ class _Guard:
         from pipebench.simulation.compiled_simulator import CompiledSimulator
 
         if instance is None:
-            raise PluginError(f"{self._label} takes a context, so it needs a run or a `Problem` to work for")
+            raise PluginError(
+                f"{self._label} takes a context, so it needs a run or a `Problem` to work for"
+            )
         if self._own_problem is None or self._own_problem.instance.digest != instance.digest:
             self._own_problem = Problem(instance, CompiledSimulator(instance), Budget())
         return self._own_problem
@@ -56,9 +60,13 @@ class _Guard:
         if not isinstance(result, np.ndarray):
             raise PluginError(f"{self._label} returned {type(result).__name__}, not a NumPy array")
         if result.shape != shape:
-            raise PluginError(f"{self._label} returned an array of shape {result.shape}, not {shape}")
+            raise PluginError(
+                f"{self._label} returned an array of shape {result.shape}, not {shape}"
+            )
         if result.dtype.kind not in "iu":
-            raise PluginError(f"{self._label} returned values of type {result.dtype}, not whole numbers")
+            raise PluginError(
+                f"{self._label} returned values of type {result.dtype}, not whole numbers"
+            )
         return result
 
     def _genes(self, result: object, size: int, chromosome: Chromosome) -> Genes:
@@ -68,22 +76,32 @@ class _Guard:
             individual, gene = np.argwhere((genes < low) | (genes > high))[0]
             found = f"gene {gene} is {genes[individual, gene]}, but must be from {low[gene]} to {high[gene]}"
             raise PluginError(f"{self._label} returned genes out of range: {found}")
-        return np.ascontiguousarray(genes, np.int8) if genes.flags.writeable else genes.astype(np.int8, order="C")
+        return (
+            np.ascontiguousarray(genes, np.int8)
+            if genes.flags.writeable
+            else genes.astype(np.int8, order="C")
+        )
 
 
 class _InitialisationGuard(_Guard):
-    def __call__(self, size: int, chromosome: Chromosome, rng: Generator, context: object = None) -> Genes:
+    def __call__(
+        self, size: int, chromosome: Chromosome, rng: Generator, context: object = None
+    ) -> Genes:
         asked = {"context": self._context(chromosome, 0, lambda _: None)} if self._sees else {}
         return self._genes(self.__wrapped__(size, chromosome, rng, **asked), size, chromosome)
 
 
 class _VariationGuard(_Guard):
-    def __call__(self, genes: Genes, chromosome: Chromosome, rng: Generator, context: object = None) -> Genes:
+    def __call__(
+        self, genes: Genes, chromosome: Chromosome, rng: Generator, context: object = None
+    ) -> Genes:
         if not self._sees:
             return self._genes(self.__wrapped__(genes, chromosome, rng), len(genes), chromosome)
         given = genes.copy()  # it may change them before it asks
         context = self._context(chromosome, len(genes), lambda _: chromosome.decode(given))
-        return self._genes(self.__wrapped__(genes, chromosome, rng, context=context), len(genes), chromosome)
+        return self._genes(
+            self.__wrapped__(genes, chromosome, rng, context=context), len(genes), chromosome
+        )
 
 
 class _SelectionGuard(_Guard):
@@ -97,13 +115,19 @@ class _SelectionGuard(_Guard):
         schedules: Callable[[], Lots] | None = None,
     ) -> NDArray[np.int64]:
         def given(problem: Problem) -> Lots | None:
-            return schedules() if schedules else problem._books.remembering().population_with(fitness)
+            return (
+                schedules() if schedules else problem._books.remembering().population_with(fitness)
+            )
 
         asked = {"context": self._context(None, len(fitness), given)} if self._sees else {}
         picked = self._whole_numbers(self.__wrapped__(fitness, count, rng, **asked), (count,))
         picked = picked.astype(np.int64, copy=False)
-        if count and (picked[picked.argmin()] < 0 or picked[picked.argmax()] >= len(fitness)):  # `min` is slower
-            raise PluginError(f"{self._label} returned an index out of range: it must be from 0 to {len(fitness) - 1}")
+        if count and (
+            picked[picked.argmin()] < 0 or picked[picked.argmax()] >= len(fitness)
+        ):  # `min` is slower
+            raise PluginError(
+                f"{self._label} returned an index out of range: it must be from 0 to {len(fitness) - 1}"
+            )
         return picked
 
 

@@ -52,7 +52,9 @@ def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
 
 def from_class(plugin_class: type) -> tuple[Origin, Callable[[], object]]:
     """A class that needs no hook: it goes by its own name."""
-    return Origin(f"class {plugin_class.__qualname__}", None, plugin_class.__module__), lambda: plugin_class
+    return Origin(
+        f"class {plugin_class.__qualname__}", None, plugin_class.__module__
+    ), lambda: plugin_class
 
 
 def execute(origin: Origin) -> ModuleType:
@@ -61,7 +63,9 @@ def execute(origin: Origin) -> ModuleType:
     vars(module).update(__file__=str(path), __origin__=origin)
     executed[path] = source
     if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # last, so that a neighbour can be imported but hides nothing
+        sys.path.append(
+            str(path.parent)
+        )  # last, so that a neighbour can be imported but hides nothing
     # Not through the import system, whose bytecode cache misses an edit within the same second.
     exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
@@ -71,14 +75,24 @@ def offered(module: object, origin: Origin) -> list[Entry]:
     """The plugins of a module; raises `PluginError` if it offers them wrongly."""
     if isinstance(module, type):
         kinds = _kinds_of(module)
-        return [entry for kind in kinds for entry in _entries(kind, {_name_of(kind, module): module}, origin)]
+        return [
+            entry
+            for kind in kinds
+            for entry in _entries(kind, {_name_of(kind, module): module}, origin)
+        ]
     if (wanted := getattr(module, "PIPEBENCH_API", API_VERSION)) != API_VERSION:
-        raise PluginError(f"it wants plugin API {wanted!r}, and this pipebench has API {API_VERSION}")
+        raise PluginError(
+            f"it wants plugin API {wanted!r}, and this pipebench has API {API_VERSION}"
+        )
     manager = pluggy.PluginManager("pipebench")
     manager.add_hookspecs(Hooks)
     manager.register(module)
     implemented = [caller.name for caller in manager.get_hookcallers(module) or ()]
-    meant = [name for name in dir(module) if name.startswith("pipebench_") and callable(getattr(module, name))]
+    meant = [
+        name
+        for name in dir(module)
+        if name.startswith("pipebench_") and callable(getattr(module, name))
+    ]
     for hook in (*implemented, *meant):
         if hook not in HOOKS.values():
             raise PluginError("it has an " + unknown("hook", hook, HOOKS.values()))
@@ -100,7 +114,9 @@ def _kinds_of(plugin_class: type) -> list[Kind]:
         return ["rule"]
     if "__call__" in dir(plugin_class):
         first = next(iter([*inspect.signature(plugin_class.__call__).parameters][1:]), "")
-        return _BY_FIRST_ARGUMENT.get(first) or [kind for kinds in _BY_FIRST_ARGUMENT.values() for kind in kinds]
+        return _BY_FIRST_ARGUMENT.get(first) or [
+            kind for kinds in _BY_FIRST_ARGUMENT.values() for kind in kinds
+        ]
     if {*FORMAT_METHODS} & {*dir(plugin_class)}:
         return ["format"]
     return ["instance-source" if hasattr(plugin_class, "load") else "algorithm"]
@@ -121,7 +137,9 @@ def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise PluginError(f"the name {name!r} may hold only letters, digits, '-', '_' and '.'")
         if not isinstance(plugin_class, type):
-            raise PluginError(f"{kind} {name!r} must be a class, not a {type(plugin_class).__name__}")
+            raise PluginError(
+                f"{kind} {name!r} must be a class, not a {type(plugin_class).__name__}"
+            )
         try:
             _inspect(kind, name, plugin_class)
         except PluginError as error:
@@ -155,5 +173,7 @@ def why_not(error: BaseException, origin: Origin) -> str:
     if not isinstance(error, ModuleNotFoundError) or not error.name or "." in error.name:
         return explain(error)
     if error.name == origin.package:
-        return f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
+        return (
+            f"its module {error.name!r} is gone; install it again, or: pip uninstall {origin.name}"
+        )
     return f"it needs the module {error.name!r}; try: pip install {error.name}"

@@ -12,7 +12,16 @@ from pipebench.plugin_system.hooks import Kind
 
 Value: TypeAlias = bool | int | float | str | None
 
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_FLAGS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,9 @@ class Parameter:
         except ValueError:
             number = math.nan
         if not math.isfinite(number) or (self.type is int and not number.is_integer()):
-            raise InputError(f"must be a {'whole ' if self.type is int else ''}number, not {text!r}")
+            raise InputError(
+                f"must be a {'whole ' if self.type is int else ''}number, not {text!r}"
+            )
         if self.type is float:
             return number or 0.0  # -0.0 would be a second spelling
         return int(text if text.removeprefix("-").isdecimal() else number)
@@ -80,7 +91,11 @@ def parameters_of(plugin_class: type) -> tuple[Parameter, ...]:
     if not dataclasses.is_dataclass(plugin_class):
         return ()
     hints = get_type_hints(plugin_class)
-    return tuple(_parameter(field, hints[field.name]) for field in dataclasses.fields(plugin_class) if field.init)
+    return tuple(
+        _parameter(field, hints[field.name])
+        for field in dataclasses.fields(plugin_class)
+        if field.init
+    )
 
 
 def _parameter(field: "dataclasses.Field[Any]", hint: Any) -> Parameter:
@@ -93,8 +108,12 @@ def _parameter(field: "dataclasses.Field[Any]", hint: Any) -> Parameter:
     if choices and all(isinstance(choice, str) for choice in choices):
         hint = str
     if others or hint not in (bool, int, float, str):
-        raise PluginError(f"its field {field.name!r} must be a bool, int, float or str, or a pipebench.plugin(…)")
+        raise PluginError(
+            f"its field {field.name!r} must be a bool, int, float or str, or a pipebench.plugin(…)"
+        )
     if field.default is dataclasses.MISSING:
         raise PluginError(f"its field {field.name!r} needs a default")
     default = float(field.default) if hint is float and field.default is not None else field.default
-    return Parameter(field.name, hint, default, optional=NoneType in members, choices=choices, **declared)
+    return Parameter(
+        field.name, hint, default, optional=NoneType in members, choices=choices, **declared
+    )

@@ -13,5 +13,7 @@ def within(genes: NDArray[Any], low: Genes, high: Genes) -> bool:
     outside = False
     for individual in range(len(genes)):
         for gene in range(len(low)):
-            outside |= (genes[individual, gene] < low[gene]) | (genes[individual, gene] > high[gene])
+            outside |= (genes[individual, gene] < low[gene]) | (
+                genes[individual, gene] > high[gene]
+            )
     return not outside

@@ -40,10 +40,18 @@ class Registry:
                 self.faults[origin] = f"plugin {label} is skipped: {loading.why_not(error, origin)}"
                 self.errors.append(error)
                 continue
-            holders = [self._entries.setdefault((entry.kind, entry.name), entry) for entry in entries]
-            taken = [f"{e.kind} {e.name!r} is taken by {e.origin}" for e in holders if e.origin is not origin]
+            holders = [
+                self._entries.setdefault((entry.kind, entry.name), entry) for entry in entries
+            ]
+            taken = [
+                f"{e.kind} {e.name!r} is taken by {e.origin}"
+                for e in holders
+                if e.origin is not origin
+            ]
             if taken:
-                self.faults[origin] = f"plugin {label} is skipped in part: the name of {'; '.join(taken)}"
+                self.faults[origin] = (
+                    f"plugin {label} is skipped in part: the name of {'; '.join(taken)}"
+                )
 
     @property
     def warnings(self) -> list[str]:
@@ -67,7 +75,11 @@ class Registry:
     def recipe(self, spec: str) -> Recipe:
         """Resolve a whole SPEC, and check that each of its plugins can be built."""
         first, *rest = parse_spec(spec)
-        recipe = Recipe(spec, self._resolve("algorithm", first, ()), tuple(self._resolve("pass", t, ()) for t in rest))
+        recipe = Recipe(
+            spec,
+            self._resolve("algorithm", first, ()),
+            tuple(self._resolve("pass", t, ()) for t in rest),
+        )
         for setting in (recipe.algorithm, *recipe.passes):
             setting.build()
         return recipe
@@ -81,7 +93,9 @@ class Registry:
             head, dot, _ = key.partition(".")
             if head not in parameters or (dot and not parameters[head].kind):
                 known = [".".join((*path, name)) for name in parameters]
-                raise InputError(f"{term.name}: {unknown('parameter', '.'.join((*path, key)), known)}")
+                raise InputError(
+                    f"{term.name}: {unknown('parameter', '.'.join((*path, key)), known)}"
+                )
         values: dict[str, Value | Setting] = {}
         for key, parameter in parameters.items():
             if parameter.kind:
@@ -89,7 +103,9 @@ class Registry:
                 values[key] = self._resolve(parameter.kind, inner, (*path, key))
                 continue
             try:
-                values[key] = parameter.parse(term.values[key]) if key in term.values else parameter.default
+                values[key] = (
+                    parameter.parse(term.values[key]) if key in term.values else parameter.default
+                )
             except InputError as error:
                 raise InputError(f"{term.name}: {'.'.join((*path, key))} {error}") from None
         return Setting(entry, values)
@@ -99,18 +115,30 @@ def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
     """The plugin that a field names. The default's own values hold only as long as it stays the choice."""
     name, colon, rest = given.get(key, default.name).partition(":")
     if colon:
-        raise InputError(f"a plugin within another takes dotted parameters; write {key}={name},{key}.{rest}")
-    values = {inner.removeprefix(f"{key}."): value for inner, value in given.items() if inner.startswith(f"{key}.")}
+        raise InputError(
+            f"a plugin within another takes dotted parameters; write {key}={name},{key}.{rest}"
+        )
+    values = {
+        inner.removeprefix(f"{key}."): value
+        for inner, value in given.items()
+        if inner.startswith(f"{key}.")
+    }
     return Term(name, (default.values if name == default.name else {}) | values)
 
 
 def listed_plugins(plugins: PluginSources) -> list[Path | type]:
     """What an argument named `plugins` holds: one file or class, or several."""
-    several = plugins if isinstance(plugins, Iterable) and not isinstance(plugins, str | type) else [plugins]
+    several = (
+        plugins
+        if isinstance(plugins, Iterable) and not isinstance(plugins, str | type)
+        else [plugins]
+    )
     listed: list[Path | type] = []
     for each in several:
         if not isinstance(each, str | PathLike | type):
-            raise InputError(f"a plugin must be a file or a class, not a {type(each).__name__} object")
+            raise InputError(
+                f"a plugin must be a file or a class, not a {type(each).__name__} object"
+            )
         listed.append(each if isinstance(each, type) else Path(each))
     return listed
 
@@ -127,12 +155,16 @@ def load_plugins(plugins: PluginSources = ()) -> Registry:
     registry = _registry(tuple(sources.items()), classes)
     for origin, _ in map(loading.from_class, classes):
         if fault := registry.faults.get(origin):  # or a namesake might run in its place
-            raise InputError(re.sub("^plugin (.*?) is skipped( in part)?", r"the \1 cannot be used", fault))
+            raise InputError(
+                re.sub("^plugin (.*?) is skipped( in part)?", r"the \1 cannot be used", fault)
+            )
     return registry
 
 
 @lru_cache(maxsize=8)
-def _registry(sources: tuple[tuple[Path, tuple[Path, bytes]], ...], classes: tuple[type, ...]) -> Registry:
+def _registry(
+    sources: tuple[tuple[Path, tuple[Path, bytes]], ...], classes: tuple[type, ...]
+) -> Registry:
     files = (loading.from_file(*file) for _, file in sources)
     return Registry([*loading.installed(), *files, *map(loading.from_class, classes)])
 

@@ -17,8 +17,12 @@ def check_rule_class(name: str, rule: type) -> None:
     if rule.__annotations__ and "__dataclass_fields__" not in vars(rule):
         raise PluginError("it declares fields, but lacks @dataclass(frozen=True)")
     if name != rule.key:
-        raise PluginError(f"its key is {rule.key!r}: offer it under that name, or set key = {name!r} in its class")
-    if name != fold_key(name) or len(name) > 31 or not name.isidentifier():  # the longest name of a sheet
+        raise PluginError(
+            f"its key is {rule.key!r}: offer it under that name, or set key = {name!r} in its class"
+        )
+    if (
+        name != fold_key(name) or len(name) > 31 or not name.isidentifier()
+    ):  # the longest name of a sheet
         raise PluginError("its key must be at most 31 small letters, digits and '_'")
     if name in (*TABLES, *SETTINGS, "settings", "version"):
         raise PluginError("instance files have that key already")
@@ -36,7 +40,14 @@ def _check_fields(rule: type[PluginRule]) -> None:
     except (TypeError, ValueError, NameError, IndexError):
         raise PluginError(f"each of its fields must be {kinds}") from None
     for column, field in zip(found, dataclasses.fields(rule), strict=True):
-        if column.type not in (bool, int, Fraction, str) or field.default_factory is not dataclasses.MISSING:
-            raise PluginError(f"its field {column.name!r} must be {kinds}, with a plain default if any")
+        if (
+            column.type not in (bool, int, Fraction, str)
+            or field.default_factory is not dataclasses.MISSING
+        ):
+            raise PluginError(
+                f"its field {column.name!r} must be {kinds}, with a plain default if any"
+            )
         if column.name != fold_key(column.name):
-            raise PluginError(f"its field {column.name!r} must be named in small letters, digits and '_'")
+            raise PluginError(
+                f"its field {column.name!r} must be named in small letters, digits and '_'"
+            )

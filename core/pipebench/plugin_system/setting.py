@@ -17,7 +17,10 @@ from pipebench.plugin_system.guards import guarded
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.parameters import Parameter, Value, parameters_of, spell
 
-_LIBRARIES = (str(Path(__file__).parents[1]), *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+_LIBRARIES = (
+    str(Path(__file__).parents[1]),
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+)
 
 
 def explain(error: BaseException) -> str:
@@ -25,16 +28,24 @@ def explain(error: BaseException) -> str:
     if isinstance(error, PluginError):
         return str(error)
     place = "" if isinstance(error, SyntaxError) else f" ({place_of(error)})"
-    only_compiled = isinstance(error, NotImplementedError) and os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
-    hint = "; if it is there for compiled code only, unset NUMBA_DISABLE_JIT" if only_compiled else ""
+    only_compiled = (
+        isinstance(error, NotImplementedError) and os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+    )
+    hint = (
+        "; if it is there for compiled code only, unset NUMBA_DISABLE_JIT" if only_compiled else ""
+    )
     return " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split()) + place + hint
 
 
 def place_of(error: BaseException) -> str:
     """The last line on an exception's way that is the author's, and no library's."""
-    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    frames = [
+        (Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)
+    ]
     frames = [(path, line) for path, line in frames if path.is_absolute()] or frames
-    path, line = ([each for each in frames if not any(map(each[0].is_relative_to, _LIBRARIES))] or frames)[-1]
+    path, line = (
+        [each for each in frames if not any(map(each[0].is_relative_to, _LIBRARIES))] or frames
+    )[-1]
     return f"{path.name}, line {line}"
 
 
@@ -78,12 +89,18 @@ class Entry:
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return () if self.kind == "rule" else parameters_of(self.plugin_class)  # a rule's fields are columns
+        return (
+            () if self.kind == "rule" else parameters_of(self.plugin_class)
+        )  # a rule's fields are columns
 
     @property
     def missing(self) -> list[str]:
         """What to `pip install` before it can run."""
-        return [package for module, package in self.requires.items() if find_spec(module.partition(".")[0]) is None]
+        return [
+            package
+            for module, package in self.requires.items()
+            if find_spec(module.partition(".")[0]) is None
+        ]
 
     @property
     def requires(self) -> Mapping[str, str]:
@@ -96,7 +113,9 @@ class Entry:
             try:
                 import_module(module)
             except Exception as error:
-                raise PluginError(f"{self.kind} {self.name!r} cannot import {module}: {explain(error)}") from error
+                raise PluginError(
+                    f"{self.kind} {self.name!r} cannot import {module}: {explain(error)}"
+                ) from error
 
 
 @dataclass(frozen=True)
@@ -116,7 +135,9 @@ class Setting:
         flat: dict[str, Value] = {}
         for key, value in sorted(self.values.items()):
             if isinstance(value, Setting):
-                flat |= {key: value.entry.name} | {f"{key}.{inner}": each for inner, each in value.flat().items()}
+                flat |= {key: value.entry.name} | {
+                    f"{key}.{inner}": each for inner, each in value.flat().items()
+                }
             else:
                 flat[key] = value
         return flat
@@ -131,14 +152,21 @@ class Setting:
     def build(self, warm_up_for: Instance | None = None) -> Any:
         """Make the plugin and those within it; given an instance, import what each `requires` and warm it up."""
         if missing := self.entry.missing:
-            raise InputError(f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}")
-        values = {key: v.build(warm_up_for) if isinstance(v, Setting) else v for key, v in self.values.items()}
+            raise InputError(
+                f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}"
+            )
+        values = {
+            key: v.build(warm_up_for) if isinstance(v, Setting) else v
+            for key, v in self.values.items()
+        }
         try:
             plugin = self.entry.plugin_class(**values)
         except ValueError as error:
             raise InputError(f"{self.entry.name}: {error}") from None
         except Exception as error:
-            raise PluginError(f"{self.entry.kind} {self.entry.name!r} cannot be made: {explain(error)}") from error
+            raise PluginError(
+                f"{self.entry.kind} {self.entry.name!r} cannot be made: {explain(error)}"
+            ) from error
         if warm_up_for is not None:
             self.entry.import_required()
             if hasattr(plugin, "warm_up"):

@@ -26,7 +26,11 @@ _ARGUMENTS: dict[Kind, tuple[str, ...]] = OPERATORS | {
 def takes_context(operator: Callable[..., Any]) -> bool:
     """Whether it names `context` besides its three arguments, which it may call what it likes."""
     signature = _signature(operator, follow_wrapped=True)
-    return signature is not None and CONTEXT in signature.parameters and _accepts(signature, 3, **{CONTEXT: None})
+    return (
+        signature is not None
+        and CONTEXT in signature.parameters
+        and _accepts(signature, 3, **{CONTEXT: None})
+    )
 
 
 def check_signature(kind: Kind, name: str, plugin: Any) -> None:
@@ -37,14 +41,24 @@ def check_signature(kind: Kind, name: str, plugin: Any) -> None:
     allowed = f"it must take ({', '.join(arguments)})"
     if not callable(plugin):
         raise InputError(f"{kind} {name!r} has no method __call__; {allowed}")
-    signature = _signature(plugin, follow_wrapped=False)  # a decorator may supply arguments of its own
-    if signature is None or _accepts(signature, len(arguments)) or (kind in OPERATORS and takes_context(plugin)):
+    signature = _signature(
+        plugin, follow_wrapped=False
+    )  # a decorator may supply arguments of its own
+    if (
+        signature is None
+        or _accepts(signature, len(arguments))
+        or (kind in OPERATORS and takes_context(plugin))
+    ):
         return
     if kind in OPERATORS:
-        allowed += f", and may add `{CONTEXT}`, which has scores, counted scoring, faults and progress"
+        allowed += (
+            f", and may add `{CONTEXT}`, which has scores, counted scoring, faults and progress"
+        )
     code = getattr(type(plugin).__call__, "__code__", None)
     place = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
-    raise InputError(f"{kind} {name!r}{place} takes ({', '.join(signature.parameters)}), but {allowed}")
+    raise InputError(
+        f"{kind} {name!r}{place} takes ({', '.join(signature.parameters)}), but {allowed}"
+    )
 
 
 def _signature(plugin: Any, *, follow_wrapped: bool) -> inspect.Signature | None:

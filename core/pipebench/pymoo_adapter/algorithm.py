@@ -14,7 +14,14 @@ from pipebench.plugin_system.fields import parameter, plugin
 from pipebench.search.archive import OBJECTIVES
 from pipebench.search.budget import BudgetExhausted
 from pipebench.search.problem import Problem
-from pipebench.search.protocols import ChromosomeFactory, Crossover, Initialisation, Mutation, Outcome, Selection
+from pipebench.search.protocols import (
+    ChromosomeFactory,
+    Crossover,
+    Initialisation,
+    Mutation,
+    Outcome,
+    Selection,
+)
 
 
 @dataclass(frozen=True)
@@ -23,21 +30,38 @@ class PymooAlgorithm(ABC):
 
     requires: ClassVar[dict[str, str]] = {"pymoo": "pymoo"}
 
-    population: int = parameter(150, "individuals in a generation", minimum=2, maximum=100_000, tune=(20, 400))
+    population: int = parameter(
+        150, "individuals in a generation", minimum=2, maximum=100_000, tune=(20, 400)
+    )
     generations: int | None = parameter(
-        None, "stop after this many, the first population included", minimum=1, maximum=10**15, tune=False
+        None,
+        "stop after this many, the first population included",
+        minimum=1,
+        maximum=10**15,
+        tune=False,
     )
     parsimony: float = parameter(
-        0.5, "how much an interface at first sets an infeasible schedule back", minimum=0, maximum=1000, tune=(0, 4)
+        0.5,
+        "how much an interface at first sets an infeasible schedule back",
+        minimum=0,
+        maximum=1000,
+        tune=(0, 4),
     )
-    initialisation: Initialisation = plugin("initialisation", "mostly-idle", "makes the first population")
-    selection: Selection = plugin("selection", "tournament:size=4", "picks parents, in the algorithm's order")
+    initialisation: Initialisation = plugin(
+        "initialisation", "mostly-idle", "makes the first population"
+    )
+    selection: Selection = plugin(
+        "selection", "tournament:size=4", "picks parents, in the algorithm's order"
+    )
     crossover: Crossover = plugin("crossover", "whole-pipe:rate=0.2", "recombines the parents")
     mutation: Mutation = plugin("mutation", "repair", "changes the children")
     chromosome: ChromosomeFactory = plugin("chromosome", "fixed", "the encoding", tune=False)
     objectives: str = parameter("interfaces/volume", f"some of {'/'.join(OBJECTIVES)}", tune=False)
     spacing: float = parameter(
-        0.6, "lots a period by which a schedule must at first differ from a better one", minimum=0, tune=(0, 2)
+        0.6,
+        "lots a period by which a schedule must at first differ from a better one",
+        minimum=0,
+        tune=(0, 2),
     )
 
     def __post_init__(self) -> None:

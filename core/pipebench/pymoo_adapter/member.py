@@ -45,7 +45,9 @@ class Members(Population):  # type: ignore[misc]
         if options or not len(self) or not {*keys} <= {"X", "F", "CV", "FEAS", "rank"}:
             return super().get(*keys, **options)
         members = self.tolist()
-        return tuple(column(members, key) for key in keys) if len(keys) > 1 else column(members, *keys)
+        return (
+            tuple(column(members, key) for key in keys) if len(keys) > 1 else column(members, *keys)
+        )
 
     def set(self, *pair: Any, **named: Any) -> Any:
         if named or len(pair) != 2 or not isinstance(pair[1], int):

@@ -16,21 +16,34 @@ from pipebench.simulation.compiler import compiled
 
 # These were tuned on generated instances. A fault of 1 is one lot out of place for one period.
 _PENALTY = 0.2  # interfaces for a fault of 1, at the start and at a parsimony of 1
-_LOTS_TO_AN_INTERFACE = 40  # the exchange between penalties, and the scale of distances between points
+_LOTS_TO_AN_INTERFACE = (
+    40  # the exchange between penalties, and the scale of distances between points
+)
 _BREACH = 3.0  # as a fault
-_HIGHEST_PENALTY = 1e9  # puts the least fault behind any feasible schedule, and leaves the objectives some digits
+_HIGHEST_PENALTY = (
+    1e9  # puts the least fault behind any feasible schedule, and leaves the objectives some digits
+)
 _SPACING_ENDS = 0.9  # share of the run; the rest is for polishing
 
 
 class Ranking:
     """A schedule's figures are its objectives, fault, fitness, interfaces, and lots by pipe and product."""
 
-    def __init__(self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float) -> None:
-        self._objectives, self._parsimony, self._spacing = objectives, parsimony, spacing * instance.periods
+    def __init__(
+        self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float
+    ) -> None:
+        self._objectives, self._parsimony, self._spacing = (
+            objectives,
+            parsimony,
+            spacing * instance.periods,
+        )
         self._products = len(instance.products)
         self._lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes))
         volume, weights = _LOTS_TO_AN_INTERFACE * self._lot, instance.weights
-        self._units = {"volume": volume, "fitness": float(weights.interface) + float(weights.volume) * volume or 1.0}
+        self._units = {
+            "volume": volume,
+            "fitness": float(weights.interface) + float(weights.volume) * volume or 1.0,
+        }
 
     def figures(self, lots: Lots, scores: Scores) -> NDArray[np.float64]:
         objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self._objectives]
@@ -38,20 +51,37 @@ class Ranking:
         fault = np.sqrt(scores.violation / self._lot) + _BREACH * scores.breaches
         pumped = np.zeros((*lots.shape[:2], self._products + 1))
         _count_lots(np.ascontiguousarray(lots, np.int8), pumped)
-        columns = *objectives, fault, scores.fitness, scores.interfaces, pumped[:, :, 1:].reshape(len(lots), -1)
+        columns = (
+            *objectives,
+            fault,
+            scores.fitness,
+            scores.interfaces,
+            pumped[:, :, 1:].reshape(len(lots), -1),
+        )
         return np.ascontiguousarray(np.column_stack(columns))
 
-    def judge(self, figures: NDArray[np.float64], progress: float) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    def judge(
+        self, figures: NDArray[np.float64], progress: float
+    ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """Each schedule's objectives and constraint. Of equals, the fittest and then the first keeps the constraint.
 
         Broken constraints are places, which never tie: pymoo's sort orders equals differently on different processors.
         """
         count = len(self._objectives)
-        fault, fitness, make_up = figures[:, count], figures[:, count + 1], figures[:, count + 2 :].astype(np.int32)
+        fault, fitness, make_up = (
+            figures[:, count],
+            figures[:, count + 1],
+            figures[:, count + 2 :].astype(np.int32),
+        )
         leniency = self._parsimony * (1 - progress) * (1 - progress) / _PENALTY
-        objectives = np.add(figures[:, :count], fault[:, None] / max(leniency, 1 / _HIGHEST_PENALTY), order="C")
+        objectives = np.add(
+            figures[:, :count], fault[:, None] / max(leniency, 1 / _HIGHEST_PENALTY), order="C"
+        )
         order = np.lexsort((fitness, *objectives.T, objectives.sum(axis=1)))
-        places, spacing = np.zeros(len(order), np.int64), self._spacing * max(0.0, 1 - progress / _SPACING_ENDS)
+        places, spacing = (
+            np.zeros(len(order), np.int64),
+            self._spacing * max(0.0, 1 - progress / _SPACING_ENDS),
+        )
         _place_the_crowded(objectives, make_up, order, spacing, np.empty_like(order), places)
         return objectives, places
 

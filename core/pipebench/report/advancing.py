@@ -11,13 +11,19 @@ from pipebench.model.numbers import readable
 from pipebench.report.terminal import table
 
 
-def print_gauges(console: Console, planned: Instance, gauged: Mapping[tuple[str, str], Fraction]) -> None:
+def print_gauges(
+    console: Console, planned: Instance, gauged: Mapping[tuple[str, str], Fraction]
+) -> None:
     """Each reading beside the plan's level, which is `planned`'s opening stock. The furthest off comes first."""
-    tanks = [(planned.all_tanks[planned.tank_index(*place)], stock) for place, stock in gauged.items()]
+    tanks = [
+        (planned.all_tanks[planned.tank_index(*place)], stock) for place, stock in gauged.items()
+    ]
     rows = []
     for tank, stock in sorted(tanks, key=lambda each: -abs(each[1] - each[0].opening)):
         off = "+" * (stock > tank.opening) + readable(stock - tank.opening)
-        outside = "below its minimum" * (stock < tank.minimum) + "above its maximum" * (stock > tank.maximum)
+        outside = "below its minimum" * (stock < tank.minimum) + "above its maximum" * (
+            stock > tank.maximum
+        )
         rows.append((tank.label, tank.opening, stock, off, outside))
     title = f"Gauged stocks at {planned.clock(Fraction(0))}, in m³"
     console.print(table(("tank", "planned", "gauged", "difference", ""), rows, title))
@@ -27,9 +33,15 @@ def print_gauges(console: Console, planned: Instance, gauged: Mapping[tuple[str,
 
 def continued_flows(rolled: Instance, periods: int) -> Iterator[str]:
     """A sentence for each tank whose last flow by day goes on into the added `periods`, with no dated flow there."""
-    known_days = math.ceil((rolled.hours_into_day + (rolled.periods - periods) * rolled.period_hours) / 24)
+    known_days = math.ceil(
+        (rolled.hours_into_day + (rolled.periods - periods) * rolled.period_hours) / 24
+    )
     since = 24 * known_days - rolled.hours_into_day
-    dated = {(f.area, f.product) for f in rolled.flows if f.from_hour <= since and (f.to_hour or rolled.hours) > since}
+    dated = {
+        (f.area, f.product)
+        for f in rolled.flows
+        if f.from_hour <= since and (f.to_hour or rolled.hours) > since
+    }
     for tank in rolled.tanks:
         if tank.daily_flows[known_days:] and (tank.area, tank.product) not in dated:
             last = f"the last one, {readable(tank.daily_flows[-1])} m³ a day, goes on"

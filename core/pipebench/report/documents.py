@@ -25,7 +25,15 @@ Document = dict[str, Any]
 
 COMPARISON_VERSION = 1
 SCORE_KEYS = ("feasible", *(field.name for field in fields(Score)))
-_RESULT_KEYS = ("schedule", "lower_bound", "status", "evaluations", "seconds", "pass_evaluations", "pass_seconds")
+_RESULT_KEYS = (
+    "schedule",
+    "lower_bound",
+    "status",
+    "evaluations",
+    "seconds",
+    "pass_evaluations",
+    "pass_seconds",
+)
 _BOOK_KEYS = ("extra_evaluations", "archive", "objectives")
 
 
@@ -45,12 +53,21 @@ def result_to_json(result: Result) -> Document:
         "pass_evaluations": result.pass_evaluations,
         "pass_seconds": result.pass_seconds,
         "extra_evaluations": result.extra_evaluations,
-        "archive": None if result.archive is None else [_solution(point) for point in result.archive],
+        "archive": None
+        if result.archive is None
+        else [_solution(point) for point in result.archive],
         "objectives": list(result.objectives),
-        "series": {name: [[at, _finite(value)] for at, value in each] for name, each in result.series.items()},
+        "series": {
+            name: [[at, _finite(value)] for at, value in each]
+            for name, each in result.series.items()
+        },
         "warnings": list(result.warnings),
     }
-    return document if result.front is None else document | {"front": [_solution(point) for point in result.front]}
+    return (
+        document
+        if result.front is None
+        else document | {"front": [_solution(point) for point in result.front]}
+    )
 
 
 def run_to_json(run: "Run") -> Document:
@@ -76,7 +93,10 @@ def run_to_json(run: "Run") -> Document:
 def runs_to_json(runs: Iterable["Run"], comparison: "Comparison") -> list[Document]:
     """The runs, each with its share of the known front's hypervolume."""
     contests = {contest.instance.digest: contest for contest in comparison.contests}
-    return [run_to_json(run) | {"hypervolume_share": contests[run.instance.digest].share(run)} for run in runs]
+    return [
+        run_to_json(run) | {"hypervolume_share": contests[run.instance.digest].share(run)}
+        for run in runs
+    ]
 
 
 def comparison_to_json(comparison: "Comparison") -> Document:
@@ -93,7 +113,8 @@ def comparison_to_json(comparison: "Comparison") -> Document:
         "algorithms": list(comparison.algorithms),
         "pairs": [_pair(pair) for pair in comparison.pairs],
         "standings": [standing._asdict() for standing in comparison.standings],
-        "friedman": friedman and friedman._asdict() | {"instances_needed": comparison.friedman_needs},
+        "friedman": friedman
+        and friedman._asdict() | {"instances_needed": comparison.friedman_needs},
         "instances": [_contest(contest) for contest in comparison.contests],
         "commands": list(comparison.commands),
     }
@@ -107,13 +128,22 @@ def _contest(contest: "Contest") -> Document:
         "published": contest.published and score_to_json(contest.published.best.score),
         "best_known": contest.best_known and score_to_json(contest.best_known.best.score),
         "records": [
-            {"algorithm": record.algorithm, "fitness": plain(record.fitness), "previous": _number(record.previous)}
-            | {"run": record.run.number, "seed": record.run.seed, "fixed_directions": record.fixed_directions}
+            {
+                "algorithm": record.algorithm,
+                "fitness": plain(record.fitness),
+                "previous": _number(record.previous),
+            }
+            | {
+                "run": record.run.number,
+                "seed": record.run.seed,
+                "fixed_directions": record.fixed_directions,
+            }
             for record in contest.records
         ],
         "front_scale": _scale(contest.frame),
         "archive_scale": _scale(contest.archives.frame),
-        "known_front": contest.known_front and [score_to_json(point.score) for point in contest.known_front.front],
+        "known_front": contest.known_front
+        and [score_to_json(point.score) for point in contest.known_front.front],
         "algorithms": [_sample(contest, sample) for sample in contest.samples],
         "pairs": [_pair(pair) for pair in contest.pairs],
     }
@@ -127,14 +157,18 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         "budget": asdict(sample.runs[0].budget),
         "runs": len(sample.runs),
         "feasible": len(sample.feasible),
-        "failed": [{"run": run.number, "seed": run.seed, "error": run.error} for run in sample.failed],
+        "failed": [
+            {"run": run.number, "seed": run.seed, "error": run.error} for run in sample.failed
+        ],
         "rank": contest.ranks[sample.label],
         "best": best and score_to_json(best.score),
         "best_gap": contest.gap(best.score.fitness) if best and best.score.feasible else None,
         "median": _number(sample.median),
         "median_gap": contest.gap(sample.median),
         "interval": interval and {key: _number(value) for key, value in interval._asdict().items()},
-        "medians": {str(figure): _number(contest.spread(sample, figure).median) for figure in Criterion},
+        "medians": {
+            str(figure): _number(contest.spread(sample, figure).median) for figure in Criterion
+        },
         "evaluations": sample.evaluations,
         "extra_evaluations": sample.extra_evaluations,
         "pass_evaluations": sample.pass_evaluations,
@@ -143,7 +177,10 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
             {"gap": target.gap, "fitness": target.fitness, **sample.traces.effort(target)._asdict()}
             for target in contest.targets
         ],
-        "front": [{"interfaces": p.score.interfaces, "volume": plain(p.score.volume)} for p in sample.front],
+        "front": [
+            {"interfaces": p.score.interfaces, "volume": plain(p.score.volume)}
+            for p in sample.front
+        ],
         **contest.indicators[sample.label]._asdict(),
         "objectives": list(sample.objectives),
         "archive": [score_to_json(point.score) for point in sample.archive],
@@ -153,7 +190,11 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
 
 
 def _scale(frame: "Frame | None") -> Document | None:
-    return {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference} if frame else None
+    return (
+        {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
+        if frame
+        else None
+    )
 
 
 def _pair(pair: "Pair") -> Document:

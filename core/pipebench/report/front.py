@@ -8,7 +8,16 @@ from pipebench.report.schedule.tables import Listing
 from pipebench.report.terminal import counted
 from pipebench.search.result import Result
 
-_HEADINGS = ("interfaces", "volume m³", "saves m³", "for each interface", "fitness", "stops", "bound m³", "gap %")
+_HEADINGS = (
+    "interfaces",
+    "volume m³",
+    "saves m³",
+    "for each interface",
+    "fitness",
+    "stops",
+    "bound m³",
+    "gap %",
+)
 
 
 def front_listings(result: Result) -> list[Listing]:
@@ -23,7 +32,17 @@ def front_listings(result: Result) -> list[Listing]:
         if before:
             saved = before.score.volume - score.volume
             saving = [saved, saved / (score.interfaces - before.score.interfaces)]
-        rows.append((score.interfaces, score.volume, *saving, score.fitness, score.stops, step.bound, _percent(step)))
+        rows.append(
+            (
+                score.interfaces,
+                score.volume,
+                *saving,
+                score.fitness,
+                score.stops,
+                step.bound,
+                _percent(step),
+            )
+        )
     return [Listing("What each further interface saves", _HEADINGS, rows)]
 
 
@@ -32,7 +51,9 @@ def front_sentences(result: Result) -> list[str]:
         return []
     points, assumed = counted(len(result.front), "point"), " and ".join(result.bound_assumes)
     if is_proved(result.front, result.volume_bounds):
-        return [f"{f'Assuming {assumed}, the' if assumed else 'The'} front is proved complete: it has {points}."]
+        return [
+            f"{f'Assuming {assumed}, the' if assumed else 'The'} front is proved complete: it has {points}."
+        ]
     doubts, every = [], steps_of(result.front, result.volume_bounds)
     if unknown := [step.interfaces for step in every if step.gap and not step.point]:
         doubts.append(f"a schedule with as few as {counted(unknown[0], 'interface')} may exist")

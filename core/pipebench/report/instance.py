@@ -6,7 +6,14 @@ from fractions import Fraction
 
 from rich.console import Console
 
-from pipebench.formats.instances.layout import DATED_TABLES, RULE_TABLES, Row, linefill_texts, plugin_tables_of, rows_of
+from pipebench.formats.instances.layout import (
+    DATED_TABLES,
+    RULE_TABLES,
+    Row,
+    linefill_texts,
+    plugin_tables_of,
+    rows_of,
+)
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.network import Pipe
@@ -17,7 +24,12 @@ _PAST = ("last_direction", "reversals", "standing_hours", "open_batch")
 
 
 def summary(instance: Instance) -> str:
-    sizes = {"area": instance.areas, "product": instance.products, "pipe": instance.pipes, "tank": instance.tanks}
+    sizes = {
+        "area": instance.areas,
+        "product": instance.products,
+        "pipe": instance.pipes,
+        "tank": instance.tanks,
+    }
     counts = [counted(len(each), noun) for noun, each in sizes.items()]
     counts += [counted(len(instance.rules), "rule")] * bool(instance.rules)
     periods = f"{counted(instance.periods, 'period')} of {readable(instance.period_hours)} h"
@@ -30,7 +42,10 @@ def print_instance(console: Console, instance: Instance, known: Sequence[KnownRe
     if instance.description:
         console.print(instance.description)
     console.print(f"Horizon: {instance.clock(Fraction(0))} to {instance.clock(instance.hours)}")
-    console.print("Products: " + ", ".join(f"{number} {name}" for number, name in enumerate(instance.products, 1)))
+    console.print(
+        "Products: "
+        + ", ".join(f"{number} {name}" for number, name in enumerate(instance.products, 1))
+    )
     console.print(f"Weights: {', '.join(weights)}")
     for title, rows in _listings(instance, known):
         if rows:
@@ -48,7 +63,11 @@ def _print_rows(console: Console, title: str, rows: list[Row]) -> None:
     keys = [key for key in keys if any(row.get(key) is not None for row in rows)]
     console.print()
     console.print(
-        table([key.replace("_", " ") for key in keys], ([_cell(r.get(k)) for k in keys] for r in rows), title)
+        table(
+            [key.replace("_", " ") for key in keys],
+            ([_cell(r.get(k)) for k in keys] for r in rows),
+            title,
+        )
     )
 
 
@@ -64,10 +83,25 @@ def _listings(instance: Instance, known: Sequence[KnownResult]) -> Iterator[tupl
         [{"pipe": p.name} | {k: getattr(p, k) for k in _PAST} for p in instance.pipes if _ran(p)],
     )
     limits = ("area", "product", "minimum", "maximum", "opening")
-    flows = [{"flow": None if t.daily_flows else t.flow, "flows by day": t.daily_flows or None} for t in instance.tanks]
-    yield "Tanks, m³", [{k: getattr(t, k) for k in limits} | f for t, f in zip(instance.tanks, flows, strict=True)]
-    yield from ((f"{dated.key.capitalize()} by date, m³", rows_of(instance, dated)) for dated in DATED_TABLES)
-    yield from ((f"Rule: {rule.key}", rows_of(instance, rule)) for rule in (*RULE_TABLES, *plugin_tables_of(instance)))
+    flows = [
+        {"flow": None if t.daily_flows else t.flow, "flows by day": t.daily_flows or None}
+        for t in instance.tanks
+    ]
+    yield (
+        "Tanks, m³",
+        [
+            {k: getattr(t, k) for k in limits} | f
+            for t, f in zip(instance.tanks, flows, strict=True)
+        ],
+    )
+    yield from (
+        (f"{dated.key.capitalize()} by date, m³", rows_of(instance, dated))
+        for dated in DATED_TABLES
+    )
+    yield from (
+        (f"Rule: {rule.key}", rows_of(instance, rule))
+        for rule in (*RULE_TABLES, *plugin_tables_of(instance))
+    )
     yield "Known results", list(map(_known, known))
 
 
@@ -104,6 +138,8 @@ def _volume_errors(instance: Instance) -> list[Row]:
 
 
 def _known(result: KnownResult) -> Row:
-    figures = {key: getattr(result.best.score, key) for key in ("fitness", "volume", "interfaces", "stops")}
+    figures = {
+        key: getattr(result.best.score, key) for key in ("fitness", "volume", "interfaces", "stops")
+    }
     bound = {"lower bound": result.lower_bound, "which assumes": result.bound_assumes or None}
     return {"result": result.kind, **figures, **bound}

@@ -36,10 +36,14 @@ def offer_of(registry: Registry, name: str | None = None) -> Offer:
     called = [entry for entry in entries if entry.name == name]
     loaded = find_instances(registry, [name]) if name in instances or name in groups else []
     if called or loaded:
-        return Offer(called, loaded, {name: groups[name]} if name in groups else {}, with_parameters=True)
+        return Offer(
+            called, loaded, {name: groups[name]} if name in groups else {}, with_parameters=True
+        )
     if name in HOOKS:
         return Offer([entry for entry in entries if entry.kind == name], [], {})
-    raise InputError(unknown("name", name, [*(entry.name for entry in entries), *HOOKS, *instances, *groups]))
+    raise InputError(
+        unknown("name", name, [*(entry.name for entry in entries), *HOOKS, *instances, *groups])
+    )
 
 
 def print_offer(console: Console, offer: Offer) -> None:
@@ -58,24 +62,39 @@ def print_offer(console: Console, offer: Offer) -> None:
 
 
 def offer_to_json(offer: Offer) -> dict[str, object]:
-    instances = [{"name": each} if isinstance(each, str) else _sizes(each) for each in offer.instances]
-    return {"plugins": list(map(_entry_to_json, offer.entries)), "instances": instances, "groups": offer.groups}
+    instances = [
+        {"name": each} if isinstance(each, str) else _sizes(each) for each in offer.instances
+    ]
+    return {
+        "plugins": list(map(_entry_to_json, offer.entries)),
+        "instances": instances,
+        "groups": offer.groups,
+    }
 
 
 def _print_entry(console: Console, entry: Entry) -> None:
     console.print(f"{entry.kind} {entry.name}, from {entry.origin}", style="bold")
-    console.print(*filter(None, (_summary(entry), f"Use: {usage(entry.kind, entry.name)}")), sep="\n")
+    console.print(
+        *filter(None, (_summary(entry), f"Use: {usage(entry.kind, entry.name)}")), sep="\n"
+    )
     console.line()
     if entry.kind == "rule":
-        console.print(table(("column", "type", "default"), map(_column, columns(entry.plugin_class))))
+        console.print(
+            table(("column", "type", "default"), map(_column, columns(entry.plugin_class)))
+        )
         return
-    rows = [(each.name, _type(each), spell(each.default), each.range, each.help) for each in entry.parameters]
+    rows = [
+        (each.name, _type(each), spell(each.default), each.range, each.help)
+        for each in entry.parameters
+    ]
     parameters = table(("parameter", "type", "default", "range", "meaning"), rows)
     parameters.columns[0].no_wrap = True
     console.print(parameters if rows else "It has no parameters.")
     if inner := [each.name for each in entry.parameters if each.kind]:
         key = "mutation" if "mutation" in inner else inner[0]
-        console.print(f"\nA plugin within it takes dotted parameters: {entry.name}:{key}=NAME,{key}.KEY=VALUE")
+        console.print(
+            f"\nA plugin within it takes dotted parameters: {entry.name}:{key}=NAME,{key}.KEY=VALUE"
+        )
 
 
 def _print_instances(console: Console, offer: Offer) -> None:
@@ -85,11 +104,20 @@ def _print_instances(console: Console, offer: Offer) -> None:
     grouped = {name for members in offer.groups.values() for name in members}
     alone = [str(name) for name in offer.instances if name not in grouped]
     groups = offer.groups | ({"–": alone} if alone else {})
-    console.print(table(("group", "instances"), [(group, ", ".join(members)) for group, members in groups.items()]))
+    console.print(
+        table(
+            ("group", "instances"),
+            [(group, ", ".join(members)) for group, members in groups.items()],
+        )
+    )
 
 
 def _summary(entry: Entry) -> str:
-    return f"{entry.summary} Needs: pip install {' '.join(entry.missing)}".strip() if entry.missing else entry.summary
+    return (
+        f"{entry.summary} Needs: pip install {' '.join(entry.missing)}".strip()
+        if entry.missing
+        else entry.summary
+    )
 
 
 def _type(parameter: Parameter) -> str:
@@ -102,12 +130,23 @@ def _column(column: Column) -> tuple[str, str, str]:
         if column.role in ("area", "pipe", "product")
         else column.type.__name__.replace("Fraction", "number")
     )
-    return column.name, "list of " * column.many + kind, "required" if column.required else spell(column.default)
+    return (
+        column.name,
+        "list of " * column.many + kind,
+        "required" if column.required else spell(column.default),
+    )
 
 
 def _sizes(instance: Instance) -> dict[str, object]:
-    counts = {field: len(getattr(instance, field)) for field in ("areas", "pipes", "products", "rules")}
-    return {"name": instance.name, **counts, "periods": instance.periods, "description": instance.description}
+    counts = {
+        field: len(getattr(instance, field)) for field in ("areas", "pipes", "products", "rules")
+    }
+    return {
+        "name": instance.name,
+        **counts,
+        "periods": instance.periods,
+        "description": instance.description,
+    }
 
 
 def _entry_to_json(entry: Entry) -> dict[str, object]:
@@ -120,7 +159,8 @@ def _entry_to_json(entry: Entry) -> dict[str, object]:
         "version": entry.origin.version,
         "missing": entry.missing,
         "parameters": [
-            {field: _finite(getattr(each, field)) for field in fields} | {"type": each.kind or each.type.__name__}
+            {field: _finite(getattr(each, field)) for field in fields}
+            | {"type": each.kind or each.type.__name__}
             for each in entry.parameters
         ],
     }

@@ -3,8 +3,27 @@
 from collections.abc import Sequence
 
 # Two colour-blind-safe sets. Okabe and Ito's vermilion comes late, since red marks faults.
-_OKABE_ITO = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d")
-_TOL = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#117733", "#aa4499", "#ddcc77")
+_OKABE_ITO = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#f0e442",
+    "#d55e00",
+    "#4d4d4d",
+)
+_TOL = (
+    "#332288",
+    "#cc6677",
+    "#44aa99",
+    "#999933",
+    "#882255",
+    "#88ccee",
+    "#117733",
+    "#aa4499",
+    "#ddcc77",
+)
 _PRODUCTS = (*_OKABE_ITO, _TOL[4], _TOL[3], _TOL[0])
 
 INK = "#1c2733"
@@ -36,7 +55,10 @@ def lightness(code: str) -> float:
 def _pick(colours: Sequence[str], index: int) -> str:
     lap, position = divmod(index, len(colours))
     towards, share = 255 * (lap % 2), lap and 0.55 * 0.75 ** ((lap - 1) // 2)
-    return "#" + bytes(round(part + (towards - part) * share) for part in _parts(colours[position])).hex()
+    return (
+        "#"
+        + bytes(round(part + (towards - part) * share) for part in _parts(colours[position])).hex()
+    )
 
 
 def _parts(code: str) -> bytes:

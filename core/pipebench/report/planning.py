@@ -23,19 +23,27 @@ def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownRe
     if answer.objective:
         status = [_objective_sentence(answer, answer.objective), *filter(None, [answer.note])]
     else:
-        status = list(findings(answer, known, [] if answer.best.score.feasible else obstacles(instance)))
+        status = list(
+            findings(answer, known, [] if answer.best.score.feasible else obstacles(instance))
+        )
     changed = change_sentences(instance, answer.changes) if answer.changes else ()
     return [*status, *changed, *_prospects(instance, answer)]
 
 
 def answer_to_json(played: Replay, answer: Answer) -> Document:
-    document: Document = replay_to_json(played, answer.changes) | result_to_json(answer) | {"gap": gap(answer)}
+    document: Document = (
+        replay_to_json(played, answer.changes) | result_to_json(answer) | {"gap": gap(answer)}
+    )
     document |= front_to_json(answer)
     document["schedule"] |= plan_to_json(as_plan(played.schedule), played.instance)
     document["remedies"] = [list(remedy.changes) for remedy in answer.remedies]
     if objective := answer.objective:
         bound = None if objective.lower_bound is None else plain(objective.lower_bound)
-        document["objective"] = {"name": objective.name, "value": plain(objective.value), "lower_bound": bound}
+        document["objective"] = {
+            "name": objective.name,
+            "value": plain(objective.value),
+            "lower_bound": bound,
+        }
         document["objective"]["bound_assumes"] = list(objective.bound_assumes)
     if outlook := answer.outlook:
         fault = _first_fault(played.instance, outlook)
@@ -48,7 +56,9 @@ def _objective_sentence(answer: Answer, objective: Objective) -> str:
     """In place of the sentence on the fitness and its bound."""
     found = f"Fitness {readable(answer.best.score.fitness)}, after {answer.seconds:.1f} s."
     value, bound = objective.value, objective.lower_bound
-    assuming = f", assuming {' and '.join(objective.bound_assumes)}" if objective.bound_assumes else ""
+    assuming = (
+        f", assuming {' and '.join(objective.bound_assumes)}" if objective.bound_assumes else ""
+    )
     if bound is None:
         return f"{found} The search lowered {objective.name}, and has no lower bound on that."
     subject = f"{found} {objective.name.capitalize()} is {readable(value)}"
@@ -73,7 +83,9 @@ def _outlook_sentence(instance: Instance, outlook: Replay) -> str:
     looking = f"Looking ahead to {instance.clock(outlook.instance.hours)}"
     if not (fault := _first_fault(instance, outlook)):
         return f"{looking}, the plan can go on with every tank within its limits."
-    tanks = len({found.tank for found in outlook.violations if found.periods.stop > instance.periods})
+    tanks = len(
+        {found.tank for found in outlook.violations if found.periods.stop > instance.periods}
+    )
     others = f"; {counted(tanks, 'tank')} fail in all" * (tanks > 1)
     time = instance.clock((fault[0] + 1) * instance.period_hours)
     return f"{looking}, the best way on that was found has {fault[1]} by {time}{others}."

@@ -14,7 +14,10 @@ def print_finding(console: Console, finding: Finding) -> None:
     entry, verdict = finding.entry, _verdict(finding)
     style = {"passed": "green", "failed": "bold red", "skipped": "yellow"}[verdict]
     cost = f": {_cost(finding.cost)}" if finding.cost else ""
-    console.print(Text.assemble((verdict, style), visible(f" {entry.kind} {entry.name}{cost}")), soft_wrap=True)
+    console.print(
+        Text.assemble((verdict, style), visible(f" {entry.kind} {entry.name}{cost}")),
+        soft_wrap=True,
+    )
     for sentence in (*finding.failures, *finding.notes):
         console.print(f"  {sentence}", soft_wrap=True)
 

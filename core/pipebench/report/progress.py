@@ -3,7 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 
 from pipebench.report.terminal import make_console
 
@@ -20,11 +27,15 @@ def progress_bar(what: str, *, hidden: bool = False) -> Iterator[Callable[[int, 
         *(TimeElapsedColumn(), "spent,", TimeRemainingColumn(), "left"),
         TextColumn("{task.description}", markup=False),
     )
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4) as progress:
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4
+    ) as progress:
         task = progress.add_task("", total=None)
 
         def show(done: int, total: int, remark: str) -> None:
-            if progress.tasks[0].total is None:  # what was done before must not count towards the speed
+            if (
+                progress.tasks[0].total is None
+            ):  # what was done before must not count towards the speed
                 progress.reset(task, total=total, completed=done)
             progress.update(task, completed=done, description=remark)
 

@@ -13,10 +13,14 @@ def gap(result: Result) -> float | None:
     score = result.best.score
     if result.lower_bound is None or not score.feasible:
         return None
-    return float((score.fitness - result.lower_bound) / abs(score.fitness)) if score.fitness else 0.0
+    return (
+        float((score.fitness - result.lower_bound) / abs(score.fitness)) if score.fitness else 0.0
+    )
 
 
-def findings(result: Result, known: Sequence[KnownResult], obstacles: Sequence[str]) -> Iterator[str]:
+def findings(
+    result: Result, known: Sequence[KnownResult], obstacles: Sequence[str]
+) -> Iterator[str]:
     """The status first. `obstacles` are the reasons for infeasibility that the instance alone shows."""
     assumed = " and ".join(result.bound_assumes)
     assuming = assumed and f", assuming {assumed}"

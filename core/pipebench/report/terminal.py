@@ -52,11 +52,21 @@ def make_console(stderr: bool = False) -> Console:
     )
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> Table:
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
+) -> Table:
     """A table whose cells are strings, `Text`, numbers or None. Columns of figures are set to the right."""
-    cells = [[value if isinstance(value, Text) else cell_text(value) for value in row] for row in rows]
-    heading = Text(visible(title), "bold", justify="default", no_wrap=True, overflow="ignore") if title else None
-    result = _Table(title=heading, title_justify="default", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    cells = [
+        [value if isinstance(value, Text) else cell_text(value) for value in row] for row in rows
+    ]
+    heading = (
+        Text(visible(title), "bold", justify="default", no_wrap=True, overflow="ignore")
+        if title
+        else None
+    )
+    result = _Table(
+        title=heading, title_justify="default", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False
+    )
     result.padding = (0, 1, 0, 0)
     for name, figures in zip(headings, figure_columns(headings, cells), strict=True):
         result.add_column(name, justify="right" if figures else "left", overflow="fold")
@@ -68,19 +78,27 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str 
 def cell_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, int | Fraction) or (isinstance(value, float) and abs(value) < float("inf")):
+    if isinstance(value, int | Fraction) or (
+        isinstance(value, float) and abs(value) < float("inf")
+    ):
         return readable(value)
     return "–" if value is None else str(value)
 
 
 def figure_columns(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> list[bool]:
     """Which columns hold only figures and blanks."""
-    return [all(_FIGURE.fullmatch(str(row[column])) for row in rows) for column in range(len(headings))]
+    return [
+        all(_FIGURE.fullmatch(str(row[column])) for row in rows) for column in range(len(headings))
+    ]
 
 
 def visible(text: str) -> str:
     """The text with each control character spelt out, so that none can steer the terminal."""
-    return text if text.isprintable() else "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)
+    )
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

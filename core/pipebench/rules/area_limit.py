@@ -41,9 +41,18 @@ class AreaLimit(ScoredRule):
     def findings(cls, history: History) -> Iterator[Breach]:
         lots = [lot for transfers in history.transfers for lot in transfers]
         for (area, verb), limit in cls._limits(history.instance).items():
-            busy = Counter(lot.period for lot in lots if area == (lot.source if verb == "feeds" else lot.target))
+            busy = Counter(
+                lot.period
+                for lot in lots
+                if area == (lot.source if verb == "feeds" else lot.target)
+            )
             for period, pipes in busy.items():
-                breach = Breach(cls.key, period, f"it {verb} {pipes} at once, past its limit of {limit}", area=area)
+                breach = Breach(
+                    cls.key,
+                    period,
+                    f"it {verb} {pipes} at once, past its limit of {limit}",
+                    area=area,
+                )
                 yield from [breach] * max(0, pipes - limit)
 
     @classmethod
@@ -55,7 +64,10 @@ class AreaLimit(ScoredRule):
                 if area in (pipe.origin, pipe.destination)
             }
             if len(signs) > limit:
-                yield Check([limit, *(number for pair in signs.items() for number in pair)], pipes=list(signs))
+                yield Check(
+                    [limit, *(number for pair in signs.items() for number in pair)],
+                    pipes=list(signs),
+                )
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

@@ -70,7 +70,11 @@ class ScoredRule(Rule):
 
 def covering(rules: Sequence[R], **names: str) -> list[R]:
     """The rows that apply to these names, the most specific last. A name that a row leaves out stands for all."""
-    found = [rule for rule in rules if all(getattr(rule, field) in (None, name) for field, name in names.items())]
+    found = [
+        rule
+        for rule in rules
+        if all(getattr(rule, field) in (None, name) for field, name in names.items())
+    ]
     return sorted(found, key=lambda rule: sum(getattr(rule, field) is not None for field in names))
 
 

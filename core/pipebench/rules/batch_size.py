@@ -57,11 +57,18 @@ class BatchSize(ScoredRule):
             if pipe.open_batch is not None:
                 current = instance.product_number(_at_inlet(pipe))
                 missing = lots_to(minimums[current - 1] - pipe.open_batch, pipe)
-            yield Check([index, current, missing, *(lots_to(minimum, pipe) for minimum in minimums)], pipes=[index])
+            yield Check(
+                [index, current, missing, *(lots_to(minimum, pipe) for minimum in minimums)],
+                pipes=[index],
+            )
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:
-        pipe, current, missing = int(numbers[0]), counter(trace, numbers[1]), counter(trace, numbers[2])
+        pipe, current, missing = (
+            int(numbers[0]),
+            counter(trace, numbers[1]),
+            counter(trace, numbers[2]),
+        )
         breaches = counter(trace, 0)
         for period in range(trace.pumped.shape[1]):
             product = abs(load(trace.pumped, (pipe, period)))
@@ -76,7 +83,9 @@ class BatchSize(ScoredRule):
         return breaches
 
 
-def batches_of(pipe: Pipe, transfers: Sequence[Transfer]) -> Iterator[tuple[str, Fraction | None, int | None]]:
+def batches_of(
+    pipe: Pipe, transfers: Sequence[Transfer]
+) -> Iterator[tuple[str, Fraction | None, int | None]]:
     """Each batch's product, its volume (None if its start is unknown), and the period that closed it (None if open)."""
     volume = pipe.open_batch
     product = transfers[0].ahead if transfers and volume is None else _at_inlet(pipe)

@@ -24,7 +24,12 @@ class Incompatible(ContactRule):
         for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
             for lot in transfers:
                 if {lot.product, lot.ahead} in forbidden:
-                    yield Breach(cls.key, lot.period, f"{lot.product} is pumped in against {lot.ahead}", pipe.name)
+                    yield Breach(
+                        cls.key,
+                        lot.period,
+                        f"{lot.product} is pumped in against {lot.ahead}",
+                        pipe.name,
+                    )
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
@@ -34,7 +39,10 @@ class Incompatible(ContactRule):
     def seals(cls, history: History, pipe: int) -> Iterator[list[Transfer]]:
         """The batches pumped into a pipe that keep two incompatible products apart."""
         forbidden = {rule.pair for rule in history.instance.rules_of(cls)}
-        batches = [list(lots) for _, lots in groupby(history.transfers[pipe], lambda lot: (lot.product, lot.backward))]
+        batches = [
+            list(lots)
+            for _, lots in groupby(history.transfers[pipe], lambda lot: (lot.product, lot.backward))
+        ]
         for batch, (following, *_) in zip(batches, batches[1:], strict=False):  # noqa: RUF007
             seal, ahead, behind = batch[0].product, batch[0].ahead, following.product
             keeps_apart = {ahead, behind} in forbidden and batch[0].backward == following.backward

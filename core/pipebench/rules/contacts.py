@@ -33,15 +33,24 @@ class ContactRule(ScoredRule):
             one, other = int(numbers[at]), int(numbers[at + 1])
             contacts = counter(trace, 0)
             for period in range(trace.pumped.shape[1]):
-                product, ahead = abs(load(trace.pumped, (pipe, period))), load(trace.ahead, (pipe, period))
+                product, ahead = (
+                    abs(load(trace.pumped, (pipe, period))),
+                    load(trace.ahead, (pipe, period)),
+                )
                 contacts += (min(product, ahead) == one) & (max(product, ahead) == other)
             total += real(contacts) * numbers[at + 2]
         return total
 
 
-def contact_checks(instance: Instance, prices: Mapping[frozenset[str], Fraction]) -> Iterator[Check]:
+def contact_checks(
+    instance: Instance, prices: Mapping[frozenset[str], Fraction]
+) -> Iterator[Check]:
     """For each pipe, a check that adds up the price of each contact."""
-    rows = [(*sorted(map(instance.product_number, pair)), float(price)) for pair, price in prices.items() if price]
+    rows = [
+        (*sorted(map(instance.product_number, pair)), float(price))
+        for pair, price in prices.items()
+        if price
+    ]
     if rows:
         for pipe in range(len(instance.pipes)):
             yield Check([pipe, *(number for row in rows for number in row)], pipes=[pipe])

@@ -45,7 +45,9 @@ class Heating(ScoredRule):
                     contents[lot.product] += 1
                     contents[lot.delivered] -= 1
                 stood = 0 * stood if lot else stood + history.instance.period_hours
-                if stood > rule.longest_stand_hours and (hot := sorted(set(+contents) - set(rule.unheated))):
+                if stood > rule.longest_stand_hours and (
+                    hot := sorted(set(+contents) - set(rule.unheated))
+                ):
                     limit = readable(rule.longest_stand_hours)
                     message = f"{', '.join(hot)} has stood for {readable(stood)} h, past {limit}"
                     yield Breach(cls.key, period, message, pipe.name)
@@ -54,7 +56,9 @@ class Heating(ScoredRule):
     def checks(cls, instance: Instance) -> Iterator[Check]:
         for index, pipe, rule in cls.by_pipe(instance):
             limits = (rule.longest_stand_hours, rule.longest_stand_hours - pipe.standing_hours)
-            allowed, at_first = (min(max(0, hours // instance.period_hours), instance.periods) for hours in limits)
+            allowed, at_first = (
+                min(max(0, hours // instance.period_hours), instance.periods) for hours in limits
+            )
             hot = sum(product not in rule.unheated for product in pipe.linefill)
             unheated = sorted({instance.product_number(product) for product in rule.unheated})
             yield Check([index, allowed, at_first, hot, *unheated], pipes=[index])
@@ -65,9 +69,14 @@ class Heating(ScoredRule):
         periods_left, hot_segments = counter(trace, numbers[2]), counter(trace, numbers[3])
         breaches = counter(trace, 0)
         for period in range(trace.pumped.shape[1]):
-            product, delivered = abs(load(trace.pumped, (pipe, period))), abs(load(trace.delivered, (pipe, period)))
+            product, delivered = (
+                abs(load(trace.pumped, (pipe, period))),
+                abs(load(trace.delivered, (pipe, period))),
+            )
             for at in range(4, len(numbers)):
-                hot_segments = hot_segments - (product == int(numbers[at])) + (delivered == int(numbers[at]))
+                hot_segments = (
+                    hot_segments - (product == int(numbers[at])) + (delivered == int(numbers[at]))
+                )
             periods_left = where(product != 0, allowed, periods_left - 1)
             breaches += (periods_left < 0) & (hot_segments > 0)
         return breaches

@@ -22,13 +22,17 @@ class InterfaceCost(ContactRule):
 
     @classmethod
     def _surcharges(cls, instance: Instance) -> dict[frozenset[str], Fraction]:
-        return {rule.pair: rule.cost - instance.weights.interface for rule in instance.rules_of(cls)}
+        return {
+            rule.pair: rule.cost - instance.weights.interface for rule in instance.rules_of(cls)
+        }
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
         surcharges = cls._surcharges(history.instance)
         for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
-            if amount := sum(surcharges.get(frozenset((lot.product, lot.ahead)), 0) for lot in transfers):
+            if amount := sum(
+                surcharges.get(frozenset((lot.product, lot.ahead)), 0) for lot in transfers
+            ):
                 yield Charge(cls.key, pipe.name, Fraction(amount))
 
     @classmethod

@@ -39,12 +39,16 @@ class Maintenance(ScoredRule):
     def after(self, hours: Fraction) -> Self | None:
         if self.to_hour <= hours:
             return None
-        return replace(self, from_hour=max(Fraction(0), self.from_hour - hours), to_hour=self.to_hour - hours)
+        return replace(
+            self, from_hour=max(Fraction(0), self.from_hour - hours), to_hour=self.to_hour - hours
+        )
 
     def _mistakes(self) -> Iterator[Mistake]:
         if self.to_hour <= self.from_hour:
             yield Mistake(("to_hour",), "the window must end after it begins")
-        if (self.area is None) != (self.product is None) or (self.pipe is None) == (self.area is None):
+        if (self.area is None) != (self.product is None) or (self.pipe is None) == (
+            self.area is None
+        ):
             yield Mistake((), "name either a pipe, or the area and product of a tank")
 
     @classmethod
@@ -57,15 +61,27 @@ class Maintenance(ScoredRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
         closed = cls._closed_periods(history.instance)
-        for index, (pipe, transfers) in enumerate(zip(history.instance.pipes, history.transfers, strict=True)):
+        for index, (pipe, transfers) in enumerate(
+            zip(history.instance.pipes, history.transfers, strict=True)
+        ):
             ends = pipe.origin, pipe.destination
-            bypassing = {area: PassThrough.bypassing(history.instance, area, index) for area in ends}
+            bypassing = {
+                area: PassThrough.bypassing(history.instance, area, index) for area in ends
+            }
             for lot in transfers:
                 if lot.period in closed.get((pipe.name, None, None), ()):
                     yield Breach(cls.key, lot.period, "the pipe is out of use", pipe.name)
                 for area, product in ((lot.source, lot.product), (lot.target, lot.delivered)):
-                    if lot.period in closed.get((None, area, product), ()) and lot.period not in bypassing[area]:
-                        yield Breach(cls.key, lot.period, f"the {product} tank at {area} is out of use", pipe.name)
+                    if (
+                        lot.period in closed.get((None, area, product), ())
+                        and lot.period not in bypassing[area]
+                    ):
+                        yield Breach(
+                            cls.key,
+                            lot.period,
+                            f"the {product} tank at {area} is out of use",
+                            pipe.name,
+                        )
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
@@ -80,12 +96,17 @@ class Maintenance(ScoredRule):
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:
-        pipe, drawn = int(numbers[0]), int(numbers[1])  # the signed lot that draws from the tank; 0 for the pipe itself
+        pipe, drawn = (
+            int(numbers[0]),
+            int(numbers[1]),
+        )  # the signed lot that draws from the tank; 0 for the pipe itself
         breaches = counter(trace, 0)
         for at in range(2, len(numbers)):
             place = (pipe, int(numbers[at]))
             if drawn:
-                breaches += (load(trace.pumped, place) == drawn) | (load(trace.delivered, place) == -drawn)
+                breaches += (load(trace.pumped, place) == drawn) | (
+                    load(trace.delivered, place) == -drawn
+                )
             else:
                 breaches += load(trace.pumped, place) != 0
         return breaches

@@ -28,9 +28,15 @@ class PluginRule(Rule):
     count: ClassVar[Any] = None
 
     def __init_subclass__(cls) -> None:
-        fields = {name for name, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)}
+        fields = {
+            name
+            for name, hint in inspect.get_annotations(cls).items()
+            if "ClassVar" not in str(hint)
+        }
         if taken := sorted(fields & {"key", *dir(PluginRule)}):
-            raise PluginError(f"the rule {cls.__name__} cannot have a field named {taken[0]!r}, which every rule has")
+            raise PluginError(
+                f"the rule {cls.__name__} cannot have a field named {taken[0]!r}, which every rule has"
+            )
         if "key" not in vars(cls):
             cls.key = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
 
@@ -42,7 +48,9 @@ class PluginRule(Rule):
         """The calls of `count` that add up to the same as `findings`."""
         raise NotImplementedError
 
-    def breach(self, period: int, message: str, *, pipe: str | None = None, area: str | None = None) -> Breach:
+    def breach(
+        self, period: int, message: str, *, pipe: str | None = None, area: str | None = None
+    ) -> Breach:
         """One breach in a period that counts from 0, by a pipe or else at an area."""
         return Breach(self.key, int(period), str(message), pipe, area)
 
@@ -58,7 +66,9 @@ def findings_of(rule: PluginRule, history: History) -> list[Breach | Charge]:
     except PluginError:
         raise
     except RecursionError:
-        raise PluginError(f"rule {rule.key!r} asks for the score or the findings that it is part of") from None
+        raise PluginError(
+            f"rule {rule.key!r} asks for the score or the findings that it is part of"
+        ) from None
     except Exception as error:
         raise PluginError(f"rule {rule.key!r} failed: {type(error).__name__}: {error}") from error
     for each in found:
@@ -71,14 +81,21 @@ def _fault(rule: PluginRule, found: object, instance: Instance) -> str:
     if isinstance(found, Charge):
         if rule.hard:
             return "yields a charge, so its class must set hard = False"
-        return f"charges {readable(found.amount)}; a charge is never negative" if found.amount < 0 else ""
+        return (
+            f"charges {readable(found.amount)}; a charge is never negative"
+            if found.amount < 0
+            else ""
+        )
     if not isinstance(found, Breach):
         return f"yields a {type(found).__name__}, not self.breach(…) or self.charge(…)"
     if not rule.hard:
         return "yields a breach, but its class sets hard = False"
     if not 0 <= found.period < instance.periods:
         return f"yields a breach in period {found.period}; periods run from 0 to {instance.periods - 1}"
-    if found.pipe not in (None, *(pipe.name for pipe in instance.pipes)) or found.area not in (None, *instance.areas):
+    if found.pipe not in (None, *(pipe.name for pipe in instance.pipes)) or found.area not in (
+        None,
+        *instance.areas,
+    ):
         return f"yields a breach at {found.pipe or found.area!r}, which the instance does not have"
     return ""
 

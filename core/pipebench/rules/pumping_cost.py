@@ -38,15 +38,21 @@ class PumpingCost(ScoredRule):
     def findings(cls, history: History) -> Iterator[Charge]:
         for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
             pumped = Counter(lot.product for lot in transfers).items()
-            if amount := sum(lots * cls._surcharge(history.instance, pipe, product) for product, lots in pumped):
+            if amount := sum(
+                lots * cls._surcharge(history.instance, pipe, product) for product, lots in pumped
+            ):
                 yield Charge(cls.key, pipe.name, Fraction(amount))
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
         for index, pipe in enumerate(instance.pipes):
-            prices = [float(cls._surcharge(instance, pipe, product)) for product in instance.products]
+            prices = [
+                float(cls._surcharge(instance, pipe, product)) for product in instance.products
+            ]
             if any(prices):
-                yield Check([index, *(prices if len(set(prices)) > 1 else prices[:1])], pipes=[index])
+                yield Check(
+                    [index, *(prices if len(set(prices)) > 1 else prices[:1])], pipes=[index]
+                )
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

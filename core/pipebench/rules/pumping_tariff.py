@@ -49,7 +49,9 @@ class PumpingTariff(ScoredRule):
     def _mistakes(self) -> Iterator[Mistake]:
         for field, time in (("from_time", self.from_time), ("to_time", self.to_time)):
             if not 0 <= time <= 24:
-                yield Mistake((field,), f"must be an hour of the day, from 0 to 24, not {readable(time)}")
+                yield Mistake(
+                    (field,), f"must be an hour of the day, from 0 to 24, not {readable(time)}"
+                )
         if self.from_time - self.to_time in (0, 24):
             yield Mistake(("to_time",), "the window is empty; a whole day is from 0 to 24")
 
@@ -57,7 +59,10 @@ class PumpingTariff(ScoredRule):
     def findings(cls, history: History) -> Iterator[Charge]:
         instance = history.instance
         for pipe, lots in zip(instance.pipes, history.transfers, strict=True):
-            prices = {product: cls.per_volume(instance, pipe, product) for product in {lot.product for lot in lots}}
+            prices = {
+                product: cls.per_volume(instance, pipe, product)
+                for product in {lot.product for lot in lots}
+            }
             if amount := pipe.lot * sum(prices[lot.product][lot.period] for lot in lots):
                 yield Charge(cls.key, pipe.name, amount)
 
@@ -67,7 +72,12 @@ class PumpingTariff(ScoredRule):
             by_product = [cls.per_volume(instance, pipe, product) for product in instance.products]
             alike = all(prices == by_product[0] for prices in by_product)
             for product, prices in [(0, by_product[0])] if alike else enumerate(by_product, 1):
-                dear = [number for at, price in enumerate(prices) if price for number in (at, float(pipe.lot * price))]
+                dear = [
+                    number
+                    for at, price in enumerate(prices)
+                    if price
+                    for number in (at, float(pipe.lot * price))
+                ]
                 if dear:
                     yield Check([index, product, *dear], pipes=[index])
 
@@ -89,14 +99,32 @@ def _prices_by_rows(_: Instance) -> dict[tuple[PumpingTariff, ...], tuple[Fracti
 
 def _prices(rows: Sequence[PumpingTariff], instance: Instance) -> tuple[Fraction, ...]:
     """The mean cost over each period."""
-    edges = sorted({Fraction(0), Fraction(24), *(time for row in rows for time in (row.from_time, row.to_time))})
-    bands = [(a, b, next((row.cost for row in rows[::-1] if row.covers(a)), Fraction(0))) for a, b in pairwise(edges)]
+    edges = sorted(
+        {
+            Fraction(0),
+            Fraction(24),
+            *(time for row in rows for time in (row.from_time, row.to_time)),
+        }
+    )
+    bands = [
+        (a, b, next((row.cost for row in rows[::-1] if row.covers(a)), Fraction(0)))
+        for a, b in pairwise(edges)
+    ]
 
     def since_midnight(hours: Fraction) -> Fraction:
         days, time = divmod(hours, 24)
-        return sum((cost * (days * (b - a) + min(max(time, a), b) - a) for a, b, cost in bands), Fraction())
+        return sum(
+            (cost * (days * (b - a) + min(max(time, a), b) - a) for a, b, cost in bands), Fraction()
+        )
 
     start = instance.start
-    first = start.hour + Fraction(start.minute * 60 + start.second, 3600) if start else instance.hours_into_day
-    totals = [since_midnight(first + period * instance.period_hours) for period in range(instance.periods + 1)]
+    first = (
+        start.hour + Fraction(start.minute * 60 + start.second, 3600)
+        if start
+        else instance.hours_into_day
+    )
+    totals = [
+        since_midnight(first + period * instance.period_hours)
+        for period in range(instance.periods + 1)
+    ]
     return tuple((after - before) / instance.period_hours for before, after in pairwise(totals))

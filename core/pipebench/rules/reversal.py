@@ -40,7 +40,11 @@ class Reversal(ScoredRule):
         """The lots of a pipe that go the other way than the one before."""
         lots, last = history.transfers[pipe], history.instance.pipes[pipe].last_direction
         before = [None if last is None else last == "backward", *(lot.backward for lot in lots)]
-        return [lot for lot, backward in zip(lots, before, strict=False) if backward not in (None, lot.backward)]
+        return [
+            lot
+            for lot, backward in zip(lots, before, strict=False)
+            if backward not in (None, lot.backward)
+        ]
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
@@ -53,10 +57,20 @@ class Reversal(ScoredRule):
                 if lot in turns:
                     left -= 1
                     if left < 0:
-                        yield Breach(cls.key, lot.period, "the pipe turns round more often than it may", pipe.name)
-                    elif flushing and (others := sorted(name for name in +contents if name != flushing)):
                         yield Breach(
-                            cls.key, lot.period, f"the pipe turns round holding {', '.join(others)}", pipe.name
+                            cls.key,
+                            lot.period,
+                            "the pipe turns round more often than it may",
+                            pipe.name,
+                        )
+                    elif flushing and (
+                        others := sorted(name for name in +contents if name != flushing)
+                    ):
+                        yield Breach(
+                            cls.key,
+                            lot.period,
+                            f"the pipe turns round holding {', '.join(others)}",
+                            pipe.name,
                         )
                 contents[lot.product] += 1
                 contents[lot.delivered] -= 1
@@ -69,18 +83,28 @@ class Reversal(ScoredRule):
                 last = pipe.heading if pipe.last_direction else 0
                 others = sum(product != flushing for product in pipe.linefill) if flushing else 0
                 number = instance.product_number(flushing) if flushing else 0
-                yield Check([index, number, last, min(left, instance.periods), others], pipes=[index])
+                yield Check(
+                    [index, number, last, min(left, instance.periods), others], pipes=[index]
+                )
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:
         pipe, flushing = int(numbers[0]), int(numbers[1])
-        last, turns_left, others = counter(trace, numbers[2]), counter(trace, numbers[3]), counter(trace, numbers[4])
+        last, turns_left, others = (
+            counter(trace, numbers[2]),
+            counter(trace, numbers[3]),
+            counter(trace, numbers[4]),
+        )
         breaches = counter(trace, 0)
         for period in range(trace.pumped.shape[1]):
             lot = load(trace.pumped, (pipe, period))
             turns = last * lot < 0
             turns_left -= turns
             breaches += turns & ((turns_left < 0) | (others > 0))
-            others = others - (abs(lot) == flushing) + (abs(load(trace.delivered, (pipe, period))) == flushing)
+            others = (
+                others
+                - (abs(lot) == flushing)
+                + (abs(load(trace.delivered, (pipe, period))) == flushing)
+            )
             last = where(lot != 0, lot, last)
         return breaches

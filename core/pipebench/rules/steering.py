@@ -26,8 +26,15 @@ class _PlannedLots(ScoredRule):
         """The periods in which the pipe does anything else."""
         instance = history.instance
         transfers = history.transfers[instance.pipe_index(self.pipe)]
-        pumped = {lot.period: instance.product_number(lot.product) * (-1 if lot.backward else 1) for lot in transfers}
-        return [period for period, lot in zip(self.periods, self.lots, strict=True) if pumped.get(period, 0) != lot]
+        pumped = {
+            lot.period: instance.product_number(lot.product) * (-1 if lot.backward else 1)
+            for lot in transfers
+        }
+        return [
+            period
+            for period, lot in zip(self.periods, self.lots, strict=True)
+            if pumped.get(period, 0) != lot
+        ]
 
     def check(self, instance: Instance, each: float) -> Check:
         pipe = instance.pipe_index(self.pipe)
@@ -53,7 +60,9 @@ class HeldLots(_PlannedLots):
     def findings(cls, history: History) -> Iterator[Breach]:
         for rule in history.instance.rules_of(cls):
             for period in rule.changed(history):
-                yield from [Breach(cls.key, period, "a frozen lot changes", rule.pipe)] * _BREACHES_A_LOT
+                yield from [
+                    Breach(cls.key, period, "a frozen lot changes", rule.pipe)
+                ] * _BREACHES_A_LOT
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
@@ -102,11 +111,16 @@ class StockTarget(ScoredRule):
     def checks(cls, instance: Instance) -> Iterator[Check]:
         stocks = stocks_of(instance)
         for rule in instance.rules_of(cls):
-            idle = int(stocks.idle[instance.tank_index(rule.area, rule.product), rule.periods - 1]) * stocks.unit
+            idle = (
+                int(stocks.idle[instance.tank_index(rule.area, rule.product), rule.periods - 1])
+                * stocks.unit
+            )
             numbers, pipes = [rule.periods, float(rule.weight), float(idle - rule.target)], []
             for index, pipe in enumerate(instance.pipes):
                 if rule.area in (pipe.origin, pipe.destination):
-                    drawn = instance.product_number(rule.product) * (1 if rule.area == pipe.origin else -1)
+                    drawn = instance.product_number(rule.product) * (
+                        1 if rule.area == pipe.origin else -1
+                    )
                     numbers += [index, drawn, float(pipe.lot)]
                     pipes.append(index)
             yield Check(numbers, pipes=pipes)

@@ -36,7 +36,9 @@ class StorageCost(ScoredRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
         for tank, price in cls.per_period(history.instance):
-            yield Charge(cls.key, tank.label, price * sum(history.levels(tank.area, tank.product)[1:]))
+            yield Charge(
+                cls.key, tank.label, price * sum(history.levels(tank.area, tank.product)[1:])
+            )
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:

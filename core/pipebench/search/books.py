@@ -46,10 +46,16 @@ class Books:
         # A subclass has no such twin, since it may score in other ways too.
         untallied = vars(type(simulator)).get("untallied")
         self._compiled: CompiledSimulator | None = untallied and untallied(simulator)
-        self.score: Callable[[Lots], Scores] = self._compiled.score if self._compiled else self._score_covered
+        self.score: Callable[[Lots], Scores] = (
+            self._compiled.score if self._compiled else self._score_covered
+        )
         self.lone_shape = self._compiled.lone_shape if self._compiled else None
-        self.score_lone: Callable[[Lots], Any] = self._compiled.score_lone if self._compiled else self.score
-        self.faults: Callable[[Lots], Faults] = self._compiled.faults if self._compiled else self._faults_apart
+        self.score_lone: Callable[[Lots], Any] = (
+            self._compiled.score_lone if self._compiled else self.score
+        )
+        self.faults: Callable[[Lots], Faults] = (
+            self._compiled.faults if self._compiled else self._faults_apart
+        )
 
     def remembering(self) -> Memory:
         """Scores are remembered only once somebody wants them."""

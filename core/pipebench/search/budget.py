@@ -26,12 +26,17 @@ class Budget:
 
     def __post_init__(self) -> None:
         if self.evaluations is not None and not 1 <= self.evaluations < 2**62:
-            raise InputError(f"evaluations must be at least 1 and below 2**62, not {self.evaluations}")
+            raise InputError(
+                f"evaluations must be at least 1 and below 2**62, not {self.evaluations}"
+            )
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise InputError(f"seconds must be a number above 0, not {self.seconds}")
 
     def __str__(self) -> str:
-        limits = [self.evaluations and f"{self.evaluations:,} evaluations", self.seconds and f"{self.seconds:g} s"]
+        limits = [
+            self.evaluations and f"{self.evaluations:,} evaluations",
+            self.seconds and f"{self.seconds:g} s",
+        ]
         text = " or ".join(str(limit) for limit in limits if limit)
         return f"{text} in all" if text and self.charge_all else text or "no limit"
 
@@ -39,4 +44,8 @@ class Budget:
         """The budget that an algorithm gets when the user asks for this one: defaults fill an empty one."""
         if not getattr(algorithm, "counts_evaluations", True):
             return replace(self, evaluations=None, seconds=self.seconds or DEFAULT_SECONDS)
-        return self if self.evaluations or self.seconds else replace(self, evaluations=DEFAULT_EVALUATIONS)
+        return (
+            self
+            if self.evaluations or self.seconds
+            else replace(self, evaluations=DEFAULT_EVALUATIONS)
+        )

@@ -43,12 +43,16 @@ class Context:
         """Which of the individuals that the operator was given have a score that costs nothing."""
         if self._given is None:
             return np.zeros(self._size, np.bool_)
-        return np.array([figures is not None for figures in self.problem._recall(self._given)], np.bool_)
+        return np.array(
+            [figures is not None for figures in self.problem._recall(self._given)], np.bool_
+        )
 
     def scores(self) -> Scores:
         """The scores of the individuals as they were given. Each that is not `known` costs one evaluation."""
         if self._given is None:
-            raise PluginError("it asked for the scores of individuals that the run cannot name; see `context.known`")
+            raise PluginError(
+                "it asked for the scores of individuals that the run cannot name; see `context.known`"
+            )
         return self.problem.recall(self._given)
 
     def evaluate(self, genes: Genes) -> Scores:
@@ -69,8 +73,12 @@ class Context:
 
     def _decode(self, genes: Genes) -> Lots:
         if self._chromosome is None:
-            raise PluginError("a selection has no genes to score; `context.scores()` has its individuals' scores")
+            raise PluginError(
+                "a selection has no genes to score; `context.scores()` has its individuals' scores"
+            )
         genes, length = np.atleast_2d(genes), len(self._chromosome.low)
         if genes.shape[1:] != (length,):
-            raise PluginError(f"it asked about an array of shape {genes.shape}, not rows of {length} genes")
+            raise PluginError(
+                f"it asked about an array of shape {genes.shape}, not rows of {length} genes"
+            )
         return self._chromosome.decode(genes)

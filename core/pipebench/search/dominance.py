@@ -19,13 +19,17 @@ def first_wanted(
 ) -> int:
     """The first feasible schedule from `start` on that `is_wanted`, or else -1."""
     for at in range(start, len(fitness)):
-        if not (violation[at] or breaches[at]) and _is_wanted(kept, interfaces[at], volume[at], stops[at], fitness[at]):
+        if not (violation[at] or breaches[at]) and _is_wanted(
+            kept, interfaces[at], volume[at], stops[at], fitness[at]
+        ):
             return at
     return -1
 
 
 @compiled(allocates=False)
-def is_wanted(kept: NDArray[np.float64], interfaces: int, volume: float, stops: int, fitness: float) -> bool:
+def is_wanted(
+    kept: NDArray[np.float64], interfaces: int, volume: float, stops: int, fitness: float
+) -> bool:
     return _is_wanted(kept, interfaces, volume, stops, fitness)
 
 

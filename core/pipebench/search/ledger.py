@@ -35,7 +35,9 @@ class Ledger(tally.Tally):
         problem, left = self.problem, self.problem.evaluations_left
         problem._books.charged += min(evaluations, left)
         if scored and scored[0].digest == problem.instance.digest:
-            problem.evaluate(scored[1])  # again, so that a search that is cut short keeps what it found
+            problem.evaluate(
+                scored[1]
+            )  # again, so that a search that is cut short keeps what it found
             return
         problem._enter(min(evaluations, left), None)
         if evaluations > left:
@@ -53,4 +55,8 @@ def problem_under_way(instance: Instance | None) -> Problem | None:
     """The run's problem, or outside a run the one that was made last. None if that is of another instance."""
     ledger = tally.current()
     problem = ledger.problem if isinstance(ledger, Ledger) else latest_problem.get()()
-    return problem if problem and (instance is None or instance.digest == problem.instance.digest) else None
+    return (
+        problem
+        if problem and (instance is None or instance.digest == problem.instance.digest)
+        else None
+    )

@@ -42,7 +42,11 @@ class Memory:
 
     def population_with(self, fitness: NDArray[np.float64]) -> Lots | None:
         """The latest population, if this is its fitness."""
-        return self._latest[0] if self._latest and np.array_equal(self._latest[1][0], fitness) else None
+        return (
+            self._latest[0]
+            if self._latest and np.array_equal(self._latest[1][0], fitness)
+            else None
+        )
 
     def _catch_up(self) -> None:
         while self._waiting:
@@ -55,14 +59,26 @@ class Memory:
 def filled(recalled: list[Figures | None], others: Scores | None) -> Scores:
     """The scores of a population, with `others` in the gaps."""
     gaps = iter(_rows(_table(others).T) if others else ())
-    table = np.frombuffer(b"".join([figures or next(gaps) for figures in recalled])).reshape(-1, 6).T.copy()
+    table = (
+        np.frombuffer(b"".join([figures or next(gaps) for figures in recalled]))
+        .reshape(-1, 6)
+        .T.copy()
+    )
     interfaces, stops, breaches = table[3:].astype(np.int64)
     return Scores(table[0], table[1], interfaces, table[2], stops, breaches)
 
 
 def _table(scores: Scores) -> NDArray[np.float64]:
     return np.array(
-        [scores.fitness, scores.volume, scores.violation, scores.interfaces, scores.stops, scores.breaches], float
+        [
+            scores.fitness,
+            scores.volume,
+            scores.violation,
+            scores.interfaces,
+            scores.stops,
+            scores.breaches,
+        ],
+        float,
     )
 
 

@@ -30,7 +30,9 @@ Found = TypeVar("Found", Scores, Faults)
 
 _NOTHING_YET = (2, math.inf)  # ranks below every schedule
 
-latest_problem: "ContextVar[Callable[[], Problem | None]]" = ContextVar("latest_problem", default=lambda: None)
+latest_problem: "ContextVar[Callable[[], Problem | None]]" = ContextVar(
+    "latest_problem", default=lambda: None
+)
 
 
 class Improvement(NamedTuple):
@@ -58,11 +60,20 @@ class Problem:
         objectives: Sequence[str] = DEFAULT_OBJECTIVES,
     ) -> None:
         if (names := objectives_in(objectives)) is None:
-            raise InputError(f"objectives must be some of {', '.join(OBJECTIVES)}, not {objectives!r}")
+            raise InputError(
+                f"objectives must be some of {', '.join(OBJECTIVES)}, not {objectives!r}"
+            )
         self._open(instance, Books(instance, simulator, names), budget, threads, None)
         latest_problem.set(weakref.ref(self))
 
-    def _open(self, instance: Instance, books: Books, budget: Budget, threads: int, whole: "Problem | None") -> None:
+    def _open(
+        self,
+        instance: Instance,
+        books: Books,
+        budget: Budget,
+        threads: int,
+        whole: "Problem | None",
+    ) -> None:
         self.instance = instance
         self.budget = budget
         self.threads = threads
@@ -111,7 +122,9 @@ class Problem:
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
         by_count = self.evaluations / (self.budget.evaluations or math.inf)
-        return min(1.0, max(by_count, self.seconds / self.budget.seconds if self.budget.seconds else 0))
+        return min(
+            1.0, max(by_count, self.seconds / self.budget.seconds if self.budget.seconds else 0)
+        )
 
     @property
     def best(self) -> Schedule | None:
@@ -156,7 +169,9 @@ class Problem:
                 raise _no_schedule(error) from None
             fitness, volume, interfaces, violation, stops, breaches = scores.figures
             infeasible, archive = violation != 0 or breaches != 0, books.archive
-            wanted = not infeasible and archive.is_wanted(archive.figures, interfaces, volume, stops, fitness)
+            wanted = not infeasible and archive.is_wanted(
+                archive.figures, interfaces, volume, stops, fitness
+            )
             self._count(1)
             if wanted or (infeasible, fitness) < self._rank:
                 self._record(0, lots, scores)
@@ -184,7 +199,9 @@ class Problem:
             if not 0 <= operator.index(evaluations) <= left + self._books.charged:
                 raise PluginError(f"it reported {evaluations:,} evaluations with {left:,} left")
             self._enter(int(evaluations), None if lots is None else _population([lots]))
-        if lots is not None and not evaluations:  # or `best` would tell a search, for nothing, whether a move gains
+        if (
+            lots is not None and not evaluations
+        ):  # or `best` would tell a search, for nothing, whether a move gains
             with suppress(BudgetExhausted):
                 tally.count(1)
 
@@ -217,7 +234,9 @@ class Problem:
                 found = score(covered)
             except InputError as error:
                 raise _no_schedule(error) from None
-            self._record(len(covered), covered, found.scores if isinstance(found, Faults) else found)
+            self._record(
+                len(covered), covered, found.scores if isinstance(found, Faults) else found
+            )
         if not books.of_run:
             tally.count(len(covered), (self.instance, covered))
         if covered is not lots:
@@ -240,7 +259,9 @@ class Problem:
             if whole._left < left:
                 left = whole._left
             stopped |= whole._stopped
-        late = timed and (stopped or (self._deadline < math.inf and search_clock() >= self._deadline))
+        late = timed and (
+            stopped or (self._deadline < math.inf and search_clock() >= self._deadline)
+        )
         return 0 if late or left < 0 else left
 
     def _lend(self, most: int, collect: Callable[[], None]) -> int:
@@ -309,7 +330,9 @@ class Problem:
         for index, rank in enumerate(ranks):
             if rank < self._rank:
                 self._rank, self._best = rank, lots[index].astype(np.int8)
-                self._improvements.append(Improvement(max(1, before + index + 1), seconds, rank[1], not rank[0]))
+                self._improvements.append(
+                    Improvement(max(1, before + index + 1), seconds, rank[1], not rank[0])
+                )
 
 
 def _no_schedule(error: InputError) -> PluginError:

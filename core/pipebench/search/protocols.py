@@ -77,7 +77,9 @@ class Selection(Protocol):
     The selection then finds their scores in its context.
     """
 
-    def __call__(self, fitness: NDArray[np.float64], count: int, rng: Generator) -> NDArray[np.int64]: ...
+    def __call__(
+        self, fitness: NDArray[np.float64], count: int, rng: Generator
+    ) -> NDArray[np.int64]: ...
 
 
 class Crossover(Protocol):

@@ -41,7 +41,9 @@ class Result:
     volume_bounds: tuple[Fraction | None, ...] = ()
 
 
-def pareto_front(solutions: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES) -> tuple[Solution, ...]:
+def pareto_front(
+    solutions: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES
+) -> tuple[Solution, ...]:
     """The feasible solutions that none dominates in the objectives, the one of most merit for each point, in order."""
     feasible = [(point_of(each, objectives), each) for each in solutions if each.score.feasible]
     front: dict[tuple[Fraction | int, ...], Solution] = {}

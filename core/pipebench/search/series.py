@@ -24,16 +24,26 @@ class Series:
                 f"it recorded a series named {name!r}: a name is 1 to {LONGEST_NAME} printable characters"
             )
         if not isinstance(value, Real | np.bool_):
-            raise PluginError(f"it recorded {type(value).__name__} in the series {name!r}, not one number")
+            raise PluginError(
+                f"it recorded {type(value).__name__} in the series {name!r}, not one number"
+            )
         if name not in self._series:
             if len(self._series) == MOST_SERIES:
-                raise PluginError(f"it recorded the series {name!r}, past the limit of {MOST_SERIES} in a run")
+                raise PluginError(
+                    f"it recorded the series {name!r}, past the limit of {MOST_SERIES} in a run"
+                )
             self._series[name] = _Thinned()
-        if math.isfinite(value):  # the mean of no individuals is a gap, and no reason to lose the run
+        if math.isfinite(
+            value
+        ):  # the mean of no individuals is a gap, and no reason to lose the run
             self._series[name].add((evaluations, float(value)))
 
     def points(self) -> dict[str, tuple[tuple[int, float], ...]]:
-        return {name: (*series.kept, *series.last) for name, series in self._series.items() if series.kept}
+        return {
+            name: (*series.kept, *series.last)
+            for name, series in self._series.items()
+            if series.kept
+        }
 
 
 class _Thinned:

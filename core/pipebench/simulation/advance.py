@@ -35,7 +35,9 @@ def advance(
     """
     planned = schedule.periods if isinstance(schedule, Plan) else instance.periods
     if not 0 <= periods < min(planned, instance.periods):
-        raise InputError(f"cannot advance by {periods} periods: choose from 0 to {min(planned, instance.periods) - 1}")
+        raise InputError(
+            f"cannot advance by {periods} periods: choose from 0 to {min(planned, instance.periods) - 1}"
+        )
     played, hours = replay(instance, whole(schedule, instance)), periods * instance.period_hours
     days, hours_into_day = divmod(instance.hours_into_day + hours, 24)
     remaining = replace(
@@ -43,24 +45,36 @@ def advance(
         name=_rolled_name(instance.name, periods) if keep_horizon else f"{instance.name}+{periods}",
         periods=instance.periods - periods,
         pipes=tuple(_pipe_at(played, index, periods) for index in range(len(instance.pipes))),
-        tanks=_gauged(instance, [_tank_at(played, tank, periods, days) for tank in instance.all_tanks], stocks or {}),
+        tanks=_gauged(
+            instance,
+            [_tank_at(played, tank, periods, days) for tank in instance.all_tanks],
+            stocks or {},
+        ),
         rules=tuple(later for rule in instance.rules if (later := rule.after(hours))),
         flows=_flows_after(instance, hours),
         movements=tuple(row.after(hours) for row in instance.movements if row.to_hour > hours),
         start=instance.start and instance.start + timedelta(seconds=round(hours * 3600)),
         hours_into_day=hours_into_day,
     )
-    return lengthened(remaining, instance.periods) if keep_horizon else remaining, _rest(schedule, periods)
+    return lengthened(remaining, instance.periods) if keep_horizon else remaining, _rest(
+        schedule, periods
+    )
 
 
 def lengthened(instance: Instance, periods: int) -> Instance:
     """The instance with a horizon of so many periods. Each tank's flow goes on at its last rate."""
-    if excesses := size_excesses(areas=len(instance.areas), products=len(instance.products), periods=periods):
+    if excesses := size_excesses(
+        areas=len(instance.areas), products=len(instance.products), periods=periods
+    ):
         raise InputError(excesses[0][1])
-    added_days = math.ceil((instance.hours_into_day + periods * instance.period_hours) / 24) - instance.days
+    added_days = (
+        math.ceil((instance.hours_into_day + periods * instance.period_hours) / 24) - instance.days
+    )
     tanks = (
         replace(
-            t, flow=t.flow * periods / instance.periods, daily_flows=t.daily_flows + t.daily_flows[-1:] * added_days
+            t,
+            flow=t.flow * periods / instance.periods,
+            daily_flows=t.daily_flows + t.daily_flows[-1:] * added_days,
         )
         for t in instance.tanks
     )
@@ -85,7 +99,10 @@ def _gauged(
     instance: Instance, tanks: list[Tank], stocks: Mapping[tuple[str, str], Fraction | float]
 ) -> tuple[Tank, ...]:
     for (area, product), level in stocks.items():
-        for role, name, known in (("area", area, instance.areas), ("product", product, instance.products)):
+        for role, name, known in (
+            ("area", area, instance.areas),
+            ("product", product, instance.products),
+        ):
             if name not in known:
                 raise InputError(f"stocks: {unknown(role, name, known)}")
         index = instance.tank_index(area, product)
@@ -96,7 +113,8 @@ def _gauged(
 def _flows_after(instance: Instance, hours: Fraction) -> tuple[Flow, ...]:
     """Without the rows that have ended, or that a later one has taken over from for good."""
     lasting = sorted(
-        (f for f in instance.flows if f.to_hour is None and f.from_hour <= hours), key=lambda f: f.from_hour
+        (f for f in instance.flows if f.to_hour is None and f.from_hour <= hours),
+        key=lambda f: f.from_hour,
     )
     since = {(flow.area, flow.product): flow.from_hour for flow in lasting}
     return tuple(

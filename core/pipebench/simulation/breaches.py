@@ -16,7 +16,9 @@ from pipebench.simulation.lone import Room, empty_trace, fill_all, pump_all, roo
 from pipebench.simulation.replay import replay
 
 
-def breaches_in(instance: Instance, network: Network, checks: Checks, lots: Lots) -> NDArray[np.bool_]:
+def breaches_in(
+    instance: Instance, network: Network, checks: Checks, lots: Lots
+) -> NDArray[np.bool_]:
     """By schedule, pipe and period. A plugin's rule need not count on a shorter horizon, so it is replayed."""
     if not tables_of(instance).exact or any(rule.hard for rule in instance.rules_of(PluginRule)):
         return replayed_breaches(instance, lots)
@@ -39,7 +41,12 @@ def replayed_breaches(instance: Instance, lots: Lots) -> NDArray[np.bool_]:
             found = replay(instance, Schedule.from_array(schedule)).breaches
         for breach in found:
             if breach.pipe is None:
-                there = np.array([breach.area in (None, pipe.origin, pipe.destination) for pipe in instance.pipes])
+                there = np.array(
+                    [
+                        breach.area in (None, pipe.origin, pipe.destination)
+                        for pipe in instance.pipes
+                    ]
+                )
                 pumping = there & (schedule[:, breach.period] != 0)
                 marks[:, breach.period] |= pumping if pumping.any() else there
             else:
@@ -48,7 +55,14 @@ def replayed_breaches(instance: Instance, lots: Lots) -> NDArray[np.bool_]:
 
 
 @compiled(allocates=False)
-def _find(lots: Lots, network: Network, room: Room, checks: Checks, early: Trace, breaches: NDArray[np.bool_]) -> None:
+def _find(
+    lots: Lots,
+    network: Network,
+    room: Room,
+    checks: Checks,
+    early: Trace,
+    breaches: NDArray[np.bool_],
+) -> None:
     for schedule in range(len(lots)):
         pump_all(lots, schedule, network, room, True)
         fill_all(network, room, True)
@@ -58,7 +72,9 @@ def _find(lots: Lots, network: Network, room: Room, checks: Checks, early: Trace
 
 
 @compiled(allocates=False, inline=True)
-def _mark(checks: Checks, check: int, trace: Trace, early: Trace, breaches: NDArray[np.bool_]) -> None:
+def _mark(
+    checks: Checks, check: int, trace: Trace, early: Trace, breaches: NDArray[np.bool_]
+) -> None:
     """A check only counts, so look for the periods at which its count grows as the horizon does."""
     periods = breaches.shape[1]
     total, found, period, step = _count_before(periods, checks, check, trace, early), 0.0, 0, 1
@@ -74,7 +90,9 @@ def _mark(checks: Checks, check: int, trace: Trace, early: Trace, breaches: NDAr
             for pipe in range(len(breaches)):
                 pumping |= checks.watches[check, pipe] & (trace.pumped[pipe, period] != 0)
             for pipe in range(len(breaches)):  # an idle pipe is to blame only where all are idle
-                breaches[pipe, period] |= checks.watches[check, pipe] & ((trace.pumped[pipe, period] != 0) == pumping)
+                breaches[pipe, period] |= checks.watches[check, pipe] & (
+                    (trace.pumped[pipe, period] != 0) == pumping
+                )
             period, step, found = end, 1, counted
 
 
@@ -88,5 +106,11 @@ def _count_before(end: int, checks: Checks, check: int, trace: Trace, early: Tra
                 early.pumped[pipe, period] = kept * trace.pumped[pipe, period]
                 early.delivered[pipe, period] = kept * trace.delivered[pipe, period]
                 early.ahead[pipe, period] = kept * trace.ahead[pipe, period]
-    cut = Trace(early.pumped[:, :end], early.delivered[:, :end], early.ahead[:, :end], trace.closing, trace.held)
+    cut = Trace(
+        early.pumped[:, :end],
+        early.delivered[:, :end],
+        early.ahead[:, :end],
+        trace.closing,
+        trace.held,
+    )
     return float(run_check(checks, check, cut))

@@ -59,14 +59,19 @@ def checks_of(instance: Instance) -> Checks:
 @compiled(allocates=False, inline=True)
 def run_check(checks: Checks, index: int, trace: Trace) -> Lanes:
     """The breaches or the charge that one check finds in a trace."""
-    return _count(checks.kind[index], checks.numbers[checks.start[index] : checks.start[index + 1]], trace)
+    return _count(
+        checks.kind[index], checks.numbers[checks.start[index] : checks.start[index + 1]], trace
+    )
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
     """Call `COMPILED[kind].count`. numba cannot index a list of functions, so this emits one branch for each."""
     result = Vector(types.float64) if trace[0].ndim == 3 else types.float64
-    counts = [typing.resolve_value_type(count) for count in (*(rule.count for rule in COMPILED), plugin_counts.count)]
+    counts = [
+        typing.resolve_value_type(count)
+        for count in (*(rule.count for rule in COMPILED), plugin_counts.count)
+    ]
     signatures = [typing.resolve_function_type(count, (numbers, trace), {}) for count in counts]
 
     def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
@@ -75,7 +80,10 @@ def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
             before = builder.block
             with builder.if_then(builder.icmp_signed("==", arguments[0], arguments[0].type(index))):
                 counted = context.get_function(count, signature)(builder, arguments[1:])
-                counted, inside = convert(context, builder, counted, signature.return_type, result), builder.block
+                counted, inside = (
+                    convert(context, builder, counted, signature.return_type, result),
+                    builder.block,
+                )
             found, earlier = builder.phi(found.type), found
             found.add_incoming(earlier, before)
             found.add_incoming(counted, inside)

@@ -40,7 +40,9 @@ class CompiledSimulator:
         self._network = _network(instance)
         self._scratch = _scratch(self._network, instance)
         self._tallied = True
-        self._checked = bool(instance.rules)  # a pipe that turns needs checks too, and they then stay
+        self._checked = bool(
+            instance.rules
+        )  # a pipe that turns needs checks too, and they then stay
         self._kernel = Direct(kernel.score_population)
         self._lone: lone.Scorer | None = None
 
@@ -62,14 +64,19 @@ class CompiledSimulator:
             room = np.zeros((3, len(self._network.least), -(-len(lots) // WIDTH), WIDTH))
             scores = self._score_population(lots, room)
             misses = room.reshape(3, room.shape[1], room.shape[2] * WIDTH)[:, :, : len(lots)]
-            worst = np.multiply(misses[WORST].T, self._network.numerator, order="C") / self._network.denominator
+            worst = (
+                np.multiply(misses[WORST].T, self._network.numerator, order="C")
+                / self._network.denominator
+            )
             if self._tallied:
                 tally.count(len(lots), (self.instance, lots))
         else:
             scores, misses = self.score(lots), replayed_misses(self.instance, lots)
             worst = misses[WORST].T.copy()
         periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
-        return Faults(scores, worst, periods[0], periods[1], lots.astype(np.int8), self._breaches_in)
+        return Faults(
+            scores, worst, periods[0], periods[1], lots.astype(np.int8), self._breaches_in
+        )
 
     def untallied(self) -> "CompiledSimulator":
         """A twin for a problem, which does its own counting."""
@@ -79,7 +86,11 @@ class CompiledSimulator:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy is laid out afresh: views of one array would come apart, and checks hold in one process only."""
-        return {name: each for name, each in vars(self).items() if name not in ("_kernel", "_lone", "_checks")}
+        return {
+            name: each
+            for name, each in vars(self).items()
+            if name not in ("_kernel", "_lone", "_checks")
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -91,7 +102,9 @@ class CompiledSimulator:
         genes = np.ascontiguousarray(lots, _INT8).reshape(len(lots), len(self._scratch.genes))
         figures = np.empty((6, -(-len(lots) // WIDTH), WIDTH))
         checks = self._checks if self._checked else None
-        if status := self._kernel.call(genes, self._network, self._scratch, checks, figures, misses):
+        if status := self._kernel.call(
+            genes, self._network, self._scratch, checks, figures, misses
+        ):
             self._cope(status, lots)
             return self._score_population(lots, misses)
         rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
@@ -104,7 +117,9 @@ class CompiledSimulator:
             check_lots(self.instance, lots)
             lots = np.ascontiguousarray(lots, _INT8)
         if (scorer := self._lone) is None:
-            scorer = self._lone = lone.Scorer(self.instance, self._network, self._checks if self._checked else None)
+            scorer = self._lone = lone.Scorer(
+                self.instance, self._network, self._checks if self._checked else None
+            )
         status, figures = scorer.score(lots, scorer.address)
         if status:
             self._cope(status, lots)
@@ -127,7 +142,9 @@ class CompiledSimulator:
         return checks_of(self.instance)
 
 
-def _scores(fitness: Any, volume: Any, violation: Any, interfaces: Any, stops: Any, breaches: Any) -> Scores:
+def _scores(
+    fitness: Any, volume: Any, violation: Any, interfaces: Any, stops: Any, breaches: Any
+) -> Scores:
     """From figures in the kernel's order, in half the time that a frozen dataclass takes to make itself."""
     scores = object.__new__(Scores)
     own = scores.__dict__
@@ -140,7 +157,9 @@ def _network(instance: Instance) -> kernel.Network:
     tables, weights, products = tables_of(instance), instance.weights, len(instance.products)
     level = np.int32 if stocks_of(instance).reach * instance.periods < 2**31 else np.float64
     at_area: list[list[int]] = [[] for _ in instance.areas]
-    for number, (origin, destination) in enumerate(zip(tables.origin, tables.destination, strict=True), 1):
+    for number, (origin, destination) in enumerate(
+        zip(tables.origin, tables.destination, strict=True), 1
+    ):
         at_area[origin].append(number)
         at_area[destination].append(-number)
     busiest = max(map(len, at_area))
@@ -148,8 +167,12 @@ def _network(instance: Instance) -> kernel.Network:
         products=products,
         segments=tables.segments,
         linefill=tables.linefill,
-        lowest_lot=np.array([-products if pipe.reversible else 0 for pipe in instance.pipes], np.int64),
-        last_direction=np.array([pipe.heading if pipe.last_direction else 0 for pipe in instance.pipes], np.int64),
+        lowest_lot=np.array(
+            [-products if pipe.reversible else 0 for pipe in instance.pipes], np.int64
+        ),
+        last_direction=np.array(
+            [pipe.heading if pipe.last_direction else 0 for pipe in instance.pipes], np.int64
+        ),
         ends=np.array([ends + [0] * (busiest - len(ends)) for ends in at_area], np.int64),
         lot=tables.lot.astype(level),
         least=tables.least.astype(level),
@@ -157,7 +180,12 @@ def _network(instance: Instance) -> kernel.Network:
         calm=np.asarray(((tables.least <= 0) & (tables.most >= 0)).all(axis=1)),
         numerator=float(tables.unit.numerator),
         denominator=float(tables.unit.denominator),
-        weights=(float(weights.volume), float(weights.interface), float(weights.violation), float(weights.breach)),
+        weights=(
+            float(weights.volume),
+            float(weights.interface),
+            float(weights.violation),
+            float(weights.breach),
+        ),
     )
 
 

@@ -21,7 +21,9 @@ _JIT_DISABLED = bool(numba.config.DISABLE_JIT)
 @overload
 def compiled(function: F, /) -> F: ...
 @overload
-def compiled(*, allocates: bool = True, inline: bool = False, **options: Any) -> Callable[[F], F]: ...
+def compiled(
+    *, allocates: bool = True, inline: bool = False, **options: Any
+) -> Callable[[F], F]: ...
 def compiled(
     function: F | None = None, /, *, allocates: bool = True, inline: bool = False, **options: Any
 ) -> F | Callable[[F], F]:
@@ -42,7 +44,9 @@ def compiled(
             return function
         with global_compiler_lock if _JIT_DISABLED else nullcontext():
             dispatcher = numba.njit(nogil=True, **settings)(function)
-        with suppress(RuntimeError):  # no folder can be written, or the function has no file: compile each time
+        with suppress(
+            RuntimeError
+        ):  # no folder can be written, or the function has no file: compile each time
             dispatcher._cache = Cache(dispatcher)
         return cast(F, dispatcher)
 

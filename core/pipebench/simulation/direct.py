@@ -15,7 +15,9 @@ class Direct:
 
     def __init__(self, function: Any) -> None:
         self._function = function
-        self.call: Callable[..., Any] = self._first_call if hasattr(function, "compile") else function
+        self.call: Callable[..., Any] = (
+            self._first_call if hasattr(function, "compile") else function
+        )
 
     def _first_call(self, array: np.ndarray[Any, Any], *others: Any) -> Any:
         types = numba.typeof(array).copy(readonly=True), *map(numba.typeof, others)

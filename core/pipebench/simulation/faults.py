@@ -51,5 +51,9 @@ def replayed_misses(instance: Instance, lots: Lots) -> NDArray[np.float64]:
             outside = [level - min(max(level, tank.minimum), tank.maximum) for level in levels]
             worst = max(outside, key=abs)
             when, since = outside.index(worst), [each * worst > 0 for each in outside].index(True)
-            misses[:, instance.tank_index(tank.area, tank.product), index] = float(worst), when + 1, since + 1
+            misses[:, instance.tank_index(tank.area, tank.product), index] = (
+                float(worst),
+                when + 1,
+                since + 1,
+            )
     return misses

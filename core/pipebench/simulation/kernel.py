@@ -143,7 +143,11 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
         at_origin, at_destination = load(line, 0), load(line, last)
         ahead = where(forward, at_origin, where(backward, at_destination, 0))
         store(trace.ahead, (pipe, period), ahead)
-        store(trace.delivered, (pipe, period), where(forward, at_destination, where(backward, 0 - at_origin, 0)))
+        store(
+            trace.delivered,
+            (pipe, period),
+            where(forward, at_destination, where(backward, 0 - at_origin, 0)),
+        )
         lots += lot != 0
         interfaces += product != ahead
         stops += (before != 0) & (lot == 0)
@@ -154,7 +158,9 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
             here = load(line, segment)
             moved = where(forward, upstream, here)
             if both_ways:
-                moved = where(backward, load(line, segment + 1) if segment < last else product, moved)
+                moved = where(
+                    backward, load(line, segment + 1) if segment < last else product, moved
+                )
             store(line, segment, moved)
             upstream = here
     return lots, interfaces, stops
@@ -163,7 +169,11 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
 @compiled(allocates=False, inline=True)
 def _note_products(network: Network, scratch: Scratch, pipe: int) -> None:
     """Once a search has settled, a pipe carries few of the products, and most tanks can be passed over."""
-    pumped, enters, leaves = scratch.trace.pumped, scratch.carries[2 * pipe], scratch.carries[2 * pipe + 1]
+    pumped, enters, leaves = (
+        scratch.trace.pumped,
+        scratch.carries[2 * pipe],
+        scratch.carries[2 * pipe + 1],
+    )
     periods = pumped.shape[1]
     for product in range(1, network.products + 1):
         wanted, period = spread(pumped, product), 0
@@ -199,7 +209,13 @@ def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
 
 @compiled(allocates=False, inline=True)
 def _fill(
-    network: Network, scratch: Scratch, taps: int, tank: int, for_rules: bool, misses: NDArray[np.float64], block: int
+    network: Network,
+    scratch: Scratch,
+    taps: int,
+    tank: int,
+    for_rules: bool,
+    misses: NDArray[np.float64],
+    block: int,
 ) -> Lanes:
     """Follow a tank's level, and sum how far it is outside its limits."""
     number, live = tank % network.products + 1, 0
@@ -213,12 +229,16 @@ def _fill(
         for index in range(live):
             tap = scratch.live[index]
             brought += where(
-                load(scratch.taps, (tap, period)) == product, spread(network.lot, scratch.tap_volumes[tap]), 0
+                load(scratch.taps, (tap, period)) == product,
+                spread(network.lot, scratch.tap_volumes[tap]),
+                0,
             )
         if locating:
             store(scratch.brought, period, brought)
         held += brought
-        outside += max(brought, network.least[tank, period]) - min(brought, network.most[tank, period])
+        outside += max(brought, network.least[tank, period]) - min(
+            brought, network.most[tank, period]
+        )
     if for_rules:
         store(scratch.trace.closing, tank, brought)
         store(scratch.trace.held, tank, held)
@@ -228,12 +248,16 @@ def _fill(
 
 
 @compiled(allocates=False, inline=True)
-def _locate(network: Network, scratch: Scratch, tank: int, misses: NDArray[np.float64], block: int) -> None:
+def _locate(
+    network: Network, scratch: Scratch, tank: int, misses: NDArray[np.float64], block: int
+) -> None:
     """Going back in time, so that the earliest period is the one that stays. Periods count from 1."""
     worst = when = above = below = spread(network.lot, 0)
     for period in range(network.least.shape[1], 0, -1):
         brought = load(scratch.brought, period - 1)
-        outside = brought - min(max(brought, network.least[tank, period - 1]), network.most[tank, period - 1])
+        outside = brought - min(
+            max(brought, network.least[tank, period - 1]), network.most[tank, period - 1]
+        )
         above, below = where(outside > 0, period, above), where(outside < 0, period, below)
         worse = abs(outside) >= abs(worst)
         worst, when = where(worse, outside, worst), where(worse, period, when)

@@ -40,7 +40,9 @@ class Room(NamedTuple):
 
 def room_for(instance: Instance, network: Network) -> Room:
     tables, tanks = tables_of(instance), len(network.least)
-    changes, least, most = np.zeros((3, instance.periods, -(-tanks // WIDTH), WIDTH), network.lot.dtype)
+    changes, least, most = np.zeros(
+        (3, instance.periods, -(-tanks // WIDTH), WIDTH), network.lot.dtype
+    )
     for lanes, limits in ((least, network.least), (most, network.most)):
         lanes.reshape(instance.periods, -1)[:, :tanks] = limits.T
     line = np.zeros(network.linefill.shape[1] + 2 * instance.periods, np.int8)
@@ -61,7 +63,9 @@ class Scorer:
         self._pinned = pinned(given)
         self.address = self._pinned.ctypes.data
         function: Any = _score
-        self.score: Callable[[Lots, int], tuple[int, Figures]] = function.compile((_LOTS, Address(numba.typeof(given))))
+        self.score: Callable[[Lots, int], tuple[int, Figures]] = function.compile(
+            (_LOTS, Address(numba.typeof(given)))
+        )
 
 
 @compiled(allocates=False)
@@ -71,7 +75,9 @@ def _score(lots: Lots, given: Any) -> tuple[int, Figures]:
 
 
 @compiled(allocates=False, inline=True)
-def _score_with(lots: Lots, network: Network, room: Room, checks: Checks | None) -> tuple[int, Figures]:
+def _score_with(
+    lots: Lots, network: Network, room: Room, checks: Checks | None
+) -> tuple[int, Figures]:
     """A status, and the figures if that is `SCORED`. Sums are in the kernel's order."""
     nothing = 0.0, 0.0, 0, 0.0, 0, 0
     least = most = np.int8(0)
@@ -81,8 +87,13 @@ def _score_with(lots: Lots, network: Network, room: Room, checks: Checks | None)
         return NO_SCHEDULE, nothing
     for pipe in range(len(network.lot)):
         lowest = highest = network.last_direction[pipe]
-        for period in range(lots.shape[2] if min(least, lowest) < 0 else 0):  # most schedules only pump forward
-            lowest, highest = min(lowest, lots[0, pipe, period]), max(highest, lots[0, pipe, period])
+        for period in range(
+            lots.shape[2] if min(least, lowest) < 0 else 0
+        ):  # most schedules only pump forward
+            lowest, highest = (
+                min(lowest, lots[0, pipe, period]),
+                max(highest, lots[0, pipe, period]),
+            )
         if lowest < network.lowest_lot[pipe]:
             return NO_SCHEDULE, nothing
         if checks is None and lowest < 0 < highest:
@@ -99,18 +110,29 @@ def _score_with(lots: Lots, network: Network, room: Room, checks: Checks | None)
     volume = volume * network.numerator / network.denominator
     violation = violation * network.numerator / network.denominator
     per_volume, per_interface, per_violation, per_breach = network.weights
-    weighed = per_volume * volume + per_interface * interfaces + per_violation * violation + per_breach * breaches
+    weighed = (
+        per_volume * volume
+        + per_interface * interfaces
+        + per_violation * violation
+        + per_breach * breaches
+    )
     return SCORED, (surcharge + weighed, volume, interfaces, violation, stops, int(breaches))
 
 
 @compiled(allocates=False, inline=True)
-def pump_all(lots: Lots, schedule: int, network: Network, room: Room, for_rules: bool) -> tuple[float, int, int]:
+def pump_all(
+    lots: Lots, schedule: int, network: Network, room: Room, for_rules: bool
+) -> tuple[float, int, int]:
     """Fill in the pipes' trace and the tanks' changes, and give the volume in units, the interfaces and the stops."""
     trace, line, periods = room.trace, room.line, lots.shape[2]
     volume, interfaces, stops = 0.0, 0, 0
     for pipe in range(len(network.lot)):
         at_origin, last, pumped, before = periods, network.segments[pipe] - 1, 0, 0
-        origin, destination, size = room.first_tanks[pipe, 0] - 1, room.first_tanks[pipe, 1] - 1, network.lot[pipe]
+        origin, destination, size = (
+            room.first_tanks[pipe, 0] - 1,
+            room.first_tanks[pipe, 1] - 1,
+            network.lot[pipe],
+        )
         for segment in range(last + 1):
             line[_at(at_origin + segment)] = network.linefill[pipe, segment]
         for period in range(periods):
@@ -155,7 +177,9 @@ def fill_all(network: Network, room: Room, for_rules: bool) -> float:
             brought += load(room.changes, (period, block))
             store(room.changes, (period, block), 0)
             held += brought
-            outside += max(brought, load(room.least, (period, block))) - min(brought, load(room.most, (period, block)))
+            outside += max(brought, load(room.least, (period, block))) - min(
+                brought, load(room.most, (period, block))
+            )
         store(room.totals, 2, outside)
         if for_rules:
             store(room.totals, 0, brought)
@@ -164,5 +188,8 @@ def fill_all(network: Network, room: Room, for_rules: bool) -> float:
             violation += room.totals[2, lane]
             if for_rules:
                 tank = block * WIDTH + lane
-                room.trace.closing[tank], room.trace.held[tank] = room.totals[0, lane], room.totals[1, lane]
+                room.trace.closing[tank], room.trace.held[tank] = (
+                    room.totals[0, lane],
+                    room.totals[1, lane],
+                )
     return violation

@@ -21,7 +21,9 @@ register_model(Address)(models.PointerModel)
 
 @unbox(Address)  # type: ignore[untyped-decorator]
 def _unbox(kind: Address, number: Any, call: Any) -> Any:
-    return NativeValue(call.builder.bitcast(call.pyapi.long_as_voidptr(number), call.context.get_value_type(kind)))
+    return NativeValue(
+        call.builder.bitcast(call.pyapi.long_as_voidptr(number), call.context.get_value_type(kind))
+    )
 
 
 class _Room(np.ndarray[Any, Any]):
@@ -47,7 +49,12 @@ def _store(words: NDArray[np.intp], value: Any) -> None:
 def _write(_: Any, room: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         words = context.make_array(room)(context, builder, values[0]).data
-        context.pack_value(builder, value, values[1], builder.bitcast(words, context.get_data_type(value).as_pointer()))
+        context.pack_value(
+            builder,
+            value,
+            values[1],
+            builder.bitcast(words, context.get_data_type(value).as_pointer()),
+        )
         return context.get_dummy_value()
 
     return types.none(room, value), lower

@@ -26,7 +26,10 @@ from pipebench.simulation.compiler import compiled
 from pipebench.simulation.replay import replay
 from pipebench.simulation.vector import WIDTH
 
-_LOTS, _FLOATS = types.Array(types.int8, 2, "A", readonly=True), types.Array(types.float64, 1, "A", readonly=True)
+_LOTS, _FLOATS = (
+    types.Array(types.int8, 2, "A", readonly=True),
+    types.Array(types.float64, 1, "A", readonly=True),
+)
 _TRACE = types.NamedTuple([_LOTS, _LOTS, _LOTS, _FLOATS, _FLOATS], Trace)
 _ARGUMENTS = _FLOATS, _TRACE
 
@@ -36,12 +39,18 @@ _interpreters: list["_Interpreter"] = []
 
 def plugin_checks(instance: Instance) -> Iterator[tuple[bool, Check]]:
     """Each check of the instance's plugin rules, and whether it is hard."""
-    rows, pipes, tanks = instance.rules_of(PluginRule), range(len(instance.pipes)), range(len(instance.all_tanks))
+    rows, pipes, tanks = (
+        instance.rules_of(PluginRule),
+        range(len(instance.pipes)),
+        range(len(instance.all_tanks)),
+    )
     for rule in rows:
         kind: type = type(rule)
         for check in _own_checks(rule, instance) if rule.count else ():
             if not ({*check.pipes} <= {*pipes} and {*check.tanks} <= {*tanks}):
-                raise PluginError(f"rule {rule.key!r} has a check of a pipe or a tank that the instance lacks")
+                raise PluginError(
+                    f"rule {rule.key!r} has a check of a pipe or a tank that the instance lacks"
+                )
             watched = check.pipes if len(check.pipes) or len(check.tanks) else pipes
             yield rule.hard, Check([_compile(kind)[1], *check.numbers], watched, check.tanks)
     for hard in (True, False):
@@ -53,7 +62,9 @@ def _own_checks(rule: PluginRule, instance: Instance) -> list[Check]:
     try:
         return list(rule.checks(instance))
     except Exception as error:
-        raise PluginError(f"rule {rule.key!r} failed in its checks: {type(error).__name__}: {error}") from error
+        raise PluginError(
+            f"rule {rule.key!r} failed in its checks: {type(error).__name__}: {error}"
+        ) from error
 
 
 @cache
@@ -65,7 +76,9 @@ def _compile(rule: Any) -> tuple[object, int]:
     try:
         return dispatcher, _address(dispatcher)
     except (NumbaError, TypeError) as error:
-        raise PluginError(f"rule {rule.key!r} has a count that cannot be compiled: {error}") from error
+        raise PluginError(
+            f"rule {rule.key!r} has a count that cannot be compiled: {error}"
+        ) from error
 
 
 def _address(dispatcher: Any) -> int:
@@ -85,7 +98,10 @@ class _Interpreter:
             with tally.covered():
                 history = replay(self._instance, Schedule.from_array(lots))
                 found = [each for rule in self._rows for each in findings_of(rule, history)]
-            last = self._last = key, float(sum(each.amount if isinstance(each, Charge) else 1 for each in found))
+            last = self._last = (
+                key,
+                float(sum(each.amount if isinstance(each, Charge) else 1 for each in found)),
+            )
         return last[1]
 
 
@@ -121,7 +137,13 @@ def _count(numbers: Any, trace: Any) -> Callable[[Any, Any], Lanes]:
         found = real(counter(trace, 0))
         pumped, delivered, ahead, closing, held = trace
         for at in range(WIDTH):
-            lane = pumped[:, :, at], delivered[:, :, at], ahead[:, :, at], closing[:, at], held[:, at]
+            lane = (
+                pumped[:, :, at],
+                delivered[:, :, at],
+                ahead[:, :, at],
+                closing[:, at],
+                held[:, at],
+            )
             found = _with_lane(found, at, _call(int(numbers[0]), numbers[1:], lane))
         return found
 
@@ -132,9 +154,13 @@ def _count(numbers: Any, trace: Any) -> Callable[[Any, Any], Lanes]:
 def _call(_: Any, address: Any, numbers: Any, trace: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         convention = context.call_conv
-        function = builder.inttoptr(arguments[0], convention.get_function_type(types.float64, _ARGUMENTS).as_pointer())
+        function = builder.inttoptr(
+            arguments[0], convention.get_function_type(types.float64, _ARGUMENTS).as_pointer()
+        )
         arrays = zip(cgutils.unpack_tuple(builder, arguments[2]), trace, _TRACE, strict=True)
-        general = context.make_tuple(builder, _TRACE, [context.cast(builder, *each) for each in arrays])
+        general = context.make_tuple(
+            builder, _TRACE, [context.cast(builder, *each) for each in arrays]
+        )
         cast = context.cast(builder, arguments[1], numbers, _FLOATS), general
         status, found = convention.call_function(builder, function, types.float64, _ARGUMENTS, cast)
         with builder.if_then(status.is_error, likely=False):

@@ -48,7 +48,9 @@ class Replay(History, Displayed):
         volume = sum((pipe.lot * len(lots) for pipe, lots in pumped), Fraction())
         interfaces = sum(lot.product != lot.ahead for lots in self.transfers for lot in lots)
         violation = sum(abs(self._outside).sum(axis=1).tolist()) * stocks_of(instance).unit
-        stops = sum(bool(now and not after) for row in self.schedule.lots for now, after in pairwise(row))
+        stops = sum(
+            bool(now and not after) for row in self.schedule.lots for now, after in pairwise(row)
+        )
         surcharge = sum((charge.amount for charge in self.charges), Fraction())
         penalty = weights.violation * violation + weights.breach * len(self.breaches)
         fitness = weights.volume * volume + weights.interface * interfaces + surcharge + penalty
@@ -63,7 +65,9 @@ class Replay(History, Displayed):
     @cached_property
     def breaches(self) -> list[Breach]:
         """In order of time."""
-        return sorted((found for found in self._findings if isinstance(found, Breach)), key=lambda b: b.period)
+        return sorted(
+            (found for found in self._findings if isinstance(found, Breach)), key=lambda b: b.period
+        )
 
     @cached_property
     def charges(self) -> list[Charge]:
@@ -71,25 +75,42 @@ class Replay(History, Displayed):
 
     @cached_property
     def _findings(self) -> list[Breach | Charge]:
-        stated = {Reversal, *map(type, self.instance.rules)}  # turning round is a breach unless a row allows it
+        stated = {
+            Reversal,
+            *map(type, self.instance.rules),
+        }  # turning round is a breach unless a row allows it
         built_in = [found for kind in COMPILED if kind in stated for found in kind.findings(self)]
-        return built_in + [found for rule in self.instance.rules_of(PluginRule) for found in findings_of(rule, self)]
+        return built_in + [
+            found
+            for rule in self.instance.rules_of(PluginRule)
+            for found in findings_of(rule, self)
+        ]
 
     @cached_property
     def _outside(self) -> NDArray[Any]:
         """How far each level is above its maximum, or as a negative number below its minimum."""
         stocks = stocks_of(self.instance)
-        outside: NDArray[Any] = self._levels - self._levels.clip(stocks.minimum[:, None], stocks.maximum[:, None])
+        outside: NDArray[Any] = self._levels - self._levels.clip(
+            stocks.minimum[:, None], stocks.maximum[:, None]
+        )
         return outside
 
     def _violations(self, tank: int) -> Iterator[Violation]:
         unit, start = stocks_of(self.instance).unit, 0
-        for sign, stretch in groupby(self._outside[tank].tolist(), lambda excess: (excess > 0) - (excess < 0)):
+        for sign, stretch in groupby(
+            self._outside[tank].tolist(), lambda excess: (excess > 0) - (excess < 0)
+        ):
             amounts = [abs(excess) for excess in stretch]
             periods, start = range(start, start + len(amounts)), start + len(amounts)
             if sign:
                 side: Literal["below", "above"] = "above" if sign > 0 else "below"
-                yield Violation(self.instance.all_tanks[tank], side, periods, max(amounts) * unit, sum(amounts) * unit)
+                yield Violation(
+                    self.instance.all_tanks[tank],
+                    side,
+                    periods,
+                    max(amounts) * unit,
+                    sum(amounts) * unit,
+                )
 
 
 def replay(instance: Instance, schedule: Schedule) -> Replay:
@@ -117,8 +138,12 @@ def _pump(instance: Instance, pipe: Pipe, lots: list[int]) -> Iterator[Transfer]
     for period, number in enumerate(lots):
         product = instance.products[abs(number) - 1]
         if number > 0:
-            yield Transfer(period, False, product, line[0], line.pop(), pipe.origin, pipe.destination)
+            yield Transfer(
+                period, False, product, line[0], line.pop(), pipe.origin, pipe.destination
+            )
             line.appendleft(product)
         elif number < 0:
-            yield Transfer(period, True, product, line[-1], line.popleft(), pipe.destination, pipe.origin)
+            yield Transfer(
+                period, True, product, line[-1], line.popleft(), pipe.destination, pipe.origin
+            )
             line.append(product)

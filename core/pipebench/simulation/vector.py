@@ -34,7 +34,9 @@ class Vector(types.Type):  # type: ignore[misc]
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), WIDTH))
+        super().__init__(
+            manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), WIDTH)
+        )
 
 
 def store(array: Any, index: int | tuple[int, ...], value: lanes.Lanes) -> None:
@@ -78,7 +80,9 @@ def _widest(*operands: Any) -> Vector | None:
 
 
 def _compare(symbol: str) -> Callable[[Any, bool, Any, Any], Any]:
-    return lambda builder, real, a, b: (builder.fcmp_ordered if real else builder.icmp_signed)(symbol, a, b)
+    return lambda builder, real, a, b: (builder.fcmp_ordered if real else builder.icmp_signed)(
+        symbol, a, b
+    )
 
 
 def _extreme(symbol: str) -> Callable[[Any, bool, Any, Any], Any]:
@@ -89,12 +93,17 @@ def _instruction(name: str) -> Callable[[Any, bool, Any, Any], Any]:
     return lambda builder, real, a, b: getattr(builder, f"f{name}" if real else name)(a, b)
 
 
-def _define_binary(function: Any, emit: Callable[[Any, bool, Any, Any], Any], result: Vector | None = None) -> None:
+def _define_binary(
+    function: Any, emit: Callable[[Any, bool, Any, Any], Any], result: Vector | None = None
+) -> None:
     type_callable(function)(lambda _: lambda a, b: _widest(a, b) and (result or _widest(a, b)))
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         common: Any = _widest(*signature.args)
-        a, b = (convert(context, builder, *each, common) for each in zip(arguments, signature.args, strict=True))
+        a, b = (
+            convert(context, builder, *each, common)
+            for each in zip(arguments, signature.args, strict=True)
+        )
         return emit(builder, common.dtype == types.float64, a, b)
 
     for pair in product((Vector, types.Number, types.Boolean), repeat=2):
@@ -105,19 +114,30 @@ def _define_binary(function: Any, emit: Callable[[Any, bool, Any, Any], Any], re
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define_binary(getattr(operator, _name), _instruction(_name))
     _define_binary(getattr(operator, f"i{_name.rstrip('_')}"), _instruction(_name))
-for _name, _symbol in {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
+for _name, _symbol in {
+    "eq": "==",
+    "ne": "!=",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+}.items():
     _define_binary(getattr(operator, _name), _compare(_symbol), Vector(types.boolean))
 _define_binary(min, _extreme("<"))
 _define_binary(max, _extreme(">"))
 
 
-def _define(function: Any, typer: Callable[..., Any], *arguments: Any) -> Callable[[Lowering], Lowering]:
+def _define(
+    function: Any, typer: Callable[..., Any], *arguments: Any
+) -> Callable[[Lowering], Lowering]:
     type_callable(function)(lambda _: typer)
     register: Callable[[Lowering], Lowering] = lower_builtin(function, *arguments)
     return register
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any], element: Any) -> Any:
+def _address(
+    context: Any, builder: Any, array_type: Any, array: Any, index: list[Any], element: Any
+) -> Any:
     index = index + [context.get_constant(types.intp, 0)] * (array_type.ndim - len(index))
     pointer = cgutils.get_item_pointer(
         context, builder, array_type, context.make_array(array_type)(context, builder, array), index
@@ -137,13 +157,17 @@ def _element(context: Any, builder: Any, signature: Any, arguments: Any, element
 
 def _loaded(array: Any, index: Any) -> Any:
     return (
-        array.dtype if array.ndim == (len(index) if isinstance(index, types.BaseTuple) else 1) else Vector(array.dtype)
+        array.dtype
+        if array.ndim == (len(index) if isinstance(index, types.BaseTuple) else 1)
+        else Vector(array.dtype)
     )
 
 
 @_define(lanes.load, _loaded, types.Array, types.Any)
 def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_element(context, builder, signature, arguments, signature.return_type), align=1)
+    return builder.load(
+        _element(context, builder, signature, arguments, signature.return_type), align=1
+    )
 
 
 @_define(store, lambda array, index, value: types.none, types.Array, types.Any, types.Any)
@@ -155,19 +179,30 @@ def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 
 
 def _selected(condition: Any, then: Any, otherwise: Any) -> Any:
-    return _widest(then, otherwise) or (types.float64 if types.float64 in (then, otherwise) else types.int64)
+    return _widest(then, otherwise) or (
+        types.float64 if types.float64 in (then, otherwise) else types.int64
+    )
 
 
 @_define(lanes.where, _selected, types.Any, types.Any, types.Any)
 def _lower_where(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     choices = zip(arguments[1:], signature.args[1:], strict=True)
-    return builder.select(arguments[0], *(convert(context, builder, *each, signature.return_type) for each in choices))
+    return builder.select(
+        arguments[0], *(convert(context, builder, *each, signature.return_type) for each in choices)
+    )
 
 
 @_define(
-    lanes.counter, lambda trace, value: Vector(types.int16) if trace[0].ndim == 3 else types.int64, types.Any, types.Any
+    lanes.counter,
+    lambda trace, value: Vector(types.int16) if trace[0].ndim == 3 else types.int64,
+    types.Any,
+    types.Any,
 )
-@_define(lanes.real, lambda value: Vector(types.float64) if isinstance(value, Vector) else types.float64, types.Any)
+@_define(
+    lanes.real,
+    lambda value: Vector(types.float64) if isinstance(value, Vector) else types.float64,
+    types.Any,
+)
 @_define(spread, lambda array, value: Vector(array.dtype), types.Array, types.Any)
 def _lower_conversion(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return convert(context, builder, arguments[-1], signature.args[-1], signature.return_type)
@@ -176,12 +211,16 @@ def _lower_conversion(context: Any, builder: Any, signature: Any, arguments: Any
 @_define(abs, lambda value: value if isinstance(value, Vector) else None, Vector)
 def _lower_abs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     (value,), real = arguments, signature.return_type.dtype == types.float64
-    return _extreme(">")(builder, real, value, _instruction("sub")(builder, real, value.type(None), value))
+    return _extreme(">")(
+        builder, real, value, _instruction("sub")(builder, real, value.type(None), value)
+    )
 
 
 @_define(any_lane, lambda condition: types.boolean, Vector)
 def _lower_any(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
+    return builder.icmp_unsigned(
+        "!=", builder.bitcast(arguments[0], ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)
+    )
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -194,18 +233,28 @@ def transpose_tile(_: Any, rows: Any, first: Any, last: Any, column: Any, column
         def row(offset: int) -> Any:
             index = _extreme("<")(builder, False, builder.add(first, first.type(offset)), last)
             piece = ir.VectorType(ir.IntType(8), TILE)
-            return builder.load(_address(context, builder, rows, source, [index, column], piece), align=1)
+            return builder.load(
+                _address(context, builder, rows, source, [index, column], piece), align=1
+            )
 
         # Two square tiles side by side. Interleaving rows half a tile apart, four times over, transposes each.
         pairs = [_shuffle(builder, row(n), row(n + TILE), list(range(WIDTH))) for n in range(TILE)]
         half = TILE // 2
-        low = [tile + n + second for tile in (0, TILE) for n in range(half) for second in (0, WIDTH)]
+        low = [
+            tile + n + second for tile in (0, TILE) for n in range(half) for second in (0, WIDTH)
+        ]
         high = [pick + half for pick in low]
         for _ in range(4):
-            pairs = [_shuffle(builder, pairs[n], pairs[n + half], picks) for n in range(half) for picks in (low, high)]
+            pairs = [
+                _shuffle(builder, pairs[n], pairs[n + half], picks)
+                for n in range(half)
+                for picks in (low, high)
+            ]
         for offset, pair in enumerate(pairs):
             index = builder.add(column, column.type(offset))
-            builder.store(pair, _address(context, builder, columns, target, [index], pair.type), align=1)
+            builder.store(
+                pair, _address(context, builder, columns, target, [index], pair.type), align=1
+            )
         return context.get_dummy_value()
 
     return types.none(rows, types.intp, types.intp, types.intp, columns), lower

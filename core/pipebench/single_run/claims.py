@@ -36,7 +36,9 @@ class Judge:
                 with tally.covered(1):
                     self._solutions[schedule] = Solution(schedule, score(self._instance, schedule))
             except InputError as error:
-                raise PluginError(f"{name} returned a schedule that does not fit: {error}") from None
+                raise PluginError(
+                    f"{name} returned a schedule that does not fit: {error}"
+                ) from None
         return self._solutions[schedule]
 
     def archive(self, problem: Problem) -> tuple[Solution, ...]:
@@ -50,18 +52,24 @@ def believe(name: str, problem: Problem, returned: object, judge: Judge) -> Resu
     """The result of an algorithm, before its passes."""
     seconds = problem.seconds
     if not isinstance(returned, Outcome | Schedule | None):
-        raise PluginError(f"{name} returned {type(returned).__name__}, not a Schedule, an Outcome or None")
+        raise PluginError(
+            f"{name} returned {type(returned).__name__}, not a Schedule, an Outcome or None"
+        )
     outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
     if outcome.status not in (None, *get_args(Status)):
         raise PluginError(f"{name} returned the status {outcome.status!r}")
-    own = [judge.scored(name, each) for each in (outcome.schedule, problem.best) if each is not None]
+    own = [
+        judge.scored(name, each) for each in (outcome.schedule, problem.best) if each is not None
+    ]
     seen = judge.archive(problem)
     points = [judge.scored(name, each) for each in outcome.front or ()]
     if not own and not points:
         if outcome.status not in ("infeasible", "unknown"):
             raise PluginError(f"{name} returned no schedule and evaluated none")
         own = [judge.scored(name, Schedule.from_array(np.zeros(problem.instance.shape, np.int8)))]
-    best = min(own + points, key=lambda each: each.score.rank)  # on a tie, the algorithm's own choice
+    best = min(
+        own + points, key=lambda each: each.score.rank
+    )  # on a tie, the algorithm's own choice
     found = {point_of(each, problem.objectives) for each in judge.archive(problem)}
     # A front that betters all that was evaluated was not all evaluated, and the core has just done that for it.
     unevaluated = best not in own or found != {point_of(each, problem.objectives) for each in seen}
@@ -78,7 +86,9 @@ def believe(name: str, problem: Problem, returned: object, judge: Judge) -> Resu
         objectives=problem.objectives,
         extra_evaluations=len(set(points) - {best}) if unevaluated else 0,
         warnings=tuple(_lost_points(name, points, problem.objectives)),
-        volume_bounds=tuple(None if bound is None else exact(bound) for bound in outcome.volume_bounds),
+        volume_bounds=tuple(
+            None if bound is None else exact(bound) for bound in outcome.volume_bounds
+        ),
     )
     _check_claims(name, result, own + points)
     return result
@@ -91,13 +101,19 @@ def without_refuted_claims(result: Result) -> Result:
         result = replace(result, volume_bounds=())
     below_bound = result.lower_bound is not None and best.fitness < result.lower_bound
     if best.feasible and (below_bound or result.status == "infeasible"):
-        return replace(result, lower_bound=None, bound_assumes=(), status="feasible", volume_bounds=())
+        return replace(
+            result, lower_bound=None, bound_assumes=(), status="feasible", volume_bounds=()
+        )
     return result
 
 
 def with_assumptions(result: Result, instance: Instance) -> Result:
     """A proof also assumes whatever the instance's rules say that it does."""
-    if result.lower_bound is None and not result.volume_bounds and result.status not in ("optimal", "infeasible"):
+    if (
+        result.lower_bound is None
+        and not result.volume_bounds
+        and result.status not in ("optimal", "infeasible")
+    ):
         return result
     assumed = [assumption for rule in instance.rules for assumption in rule.assumes(instance)]
     return replace(result, bound_assumes=tuple(dict.fromkeys([*result.bound_assumes, *assumed])))
@@ -110,11 +126,15 @@ def _check_claims(name: str, result: Result, solutions: Sequence[Solution]) -> N
     if status == "infeasible" and best.feasible:
         raise PluginError(f"{name} calls the instance infeasible, but found a feasible schedule")
     if bound is not None and best.feasible and bound > best.fitness:
-        raise PluginError(f"{name} claims a lower bound of {readable(bound)}, above its own schedule's fitness")
+        raise PluginError(
+            f"{name} claims a lower bound of {readable(bound)}, above its own schedule's fitness"
+        )
     for each in solutions:
         if each.score.feasible and _below(result.volume_bounds, each):
             refuting = f"{each.score.interfaces} interfaces and {readable(each.score.volume)} m³"
-            raise PluginError(f"{name} claims a bound on volume that its own schedule of {refuting} refutes")
+            raise PluginError(
+                f"{name} claims a bound on volume that its own schedule of {refuting} refutes"
+            )
 
 
 def _below(volume_bounds: Sequence[Fraction | None], solution: Solution) -> bool:
@@ -124,12 +144,18 @@ def _below(volume_bounds: Sequence[Fraction | None], solution: Solution) -> bool
     return bound is None or solution.score.volume < bound
 
 
-def _lost_points(name: str, returned: Sequence[Solution], objectives: tuple[str, ...]) -> Iterable[str]:
+def _lost_points(
+    name: str, returned: Sequence[Solution], objectives: tuple[str, ...]
+) -> Iterable[str]:
     """Tell a front in other objectives, where no point dominates another, from a population that was never pruned."""
     feasible = [each for each in returned if each.score.feasible]
-    if len(kept := pareto_front(feasible, objectives)) == len({point_of(each, objectives) for each in feasible}):
+    if len(kept := pareto_front(feasible, objectives)) == len(
+        {point_of(each, objectives) for each in feasible}
+    ):
         return
-    others = [names for size in range(2, len(OBJECTIVES) + 1) for names in combinations(OBJECTIVES, size)]
+    others = [
+        names for size in range(2, len(OBJECTIVES) + 1) for names in combinations(OBJECTIVES, size)
+    ]
     for names in sorted(others, key=lambda names: not {*objectives} <= {*names}):
         points = {point_of(each, names) for each in feasible}
         if len(kept) < len(points) == len(pareto_front(feasible, names)):

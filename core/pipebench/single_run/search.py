@@ -62,7 +62,9 @@ class _Run:
     ) -> None:
         self._algorithm = recipe.algorithm.build(instance)
         self._name = f"algorithm {recipe.algorithm.entry.name!r}"
-        self._passes = [(f"pass {setting.entry.name!r}", setting.build(instance)) for setting in recipe.passes]
+        self._passes = [
+            (f"pass {setting.entry.name!r}", setting.build(instance)) for setting in recipe.passes
+        ]
         self._budget = budget.applied_to(self._algorithm)
         self._ledger, self._watch, self._judge = ledger, watch, Judge(instance)
         objectives, self._warnings = _declared(self._name, self._algorithm)
@@ -74,8 +76,12 @@ class _Run:
         algorithm_rng, *pass_rngs = rng.spawn(1 + len(self._passes))
         result = self._after_algorithm(algorithm_rng)
         whole, spent, started = self.whole, self.whole.evaluations, self.whole.seconds
-        for number, ((name, improve), pass_rng) in enumerate(zip(self._passes, pass_rngs, strict=True), 1):
-            result = self._after_pass(name, improve, result, pass_rng, later=len(self._passes) - number)
+        for number, ((name, improve), pass_rng) in enumerate(
+            zip(self._passes, pass_rngs, strict=True), 1
+        ):
+            result = self._after_pass(
+                name, improve, result, pass_rng, later=len(self._passes) - number
+            )
         result = replace(
             result,
             pass_evaluations=whole.evaluations - spent,
@@ -90,13 +96,21 @@ class _Run:
 
     def _after_algorithm(self, rng: np.random.Generator) -> Result:
         returned = None
-        with self._turn(algorithm_share(self._budget, [improve for _, improve in self._passes])) as problem:
+        with self._turn(
+            algorithm_share(self._budget, [improve for _, improve in self._passes])
+        ) as problem:
             returned = self._algorithm(problem, rng)
         result = believe(self._name, problem, returned, self._judge)
         self._note(result.best)
-        return result if getattr(self._algorithm, "counts_evaluations", True) else replace(result, evaluations=None)
+        return (
+            result
+            if getattr(self._algorithm, "counts_evaluations", True)
+            else replace(result, evaluations=None)
+        )
 
-    def _after_pass(self, name: str, improve: Pass, result: Result, rng: np.random.Generator, later: int) -> Result:
+    def _after_pass(
+        self, name: str, improve: Pass, result: Result, rng: np.random.Generator, later: int
+    ) -> Result:
         def treat(solution: Solution, waiting: int) -> Solution:
             if (share := pass_share(improve, self.whole, waiting)) is None:
                 return solution
@@ -104,14 +118,20 @@ class _Run:
             with self._turn(share) as problem:
                 returned.append(improve(solution.schedule, problem, rng))
             schedule = returned[0] if returned else problem.best or solution.schedule
-            return min(self._judge.scored(name, schedule), solution, key=lambda each: each.score.rank)
+            return min(
+                self._judge.scored(name, schedule), solution, key=lambda each: each.score.rank
+            )
 
         before = list(dict.fromkeys([result.best, *(result.front or ())]))
-        treated = [treat(solution, later + len(before) - done) for done, solution in enumerate(before)]
+        treated = [
+            treat(solution, later + len(before) - done) for done, solution in enumerate(before)
+        ]
         best = min(treated, key=merit)
         self._note(best)
         # A pass aims at fitness and may send every point to the same place, so points that it did not better stay.
-        front = None if result.front is None else pareto_front([*treated, *before], result.objectives)
+        front = (
+            None if result.front is None else pareto_front([*treated, *before], result.objectives)
+        )
         status = "feasible" if best.score.feasible and result.status == "unknown" else result.status
         return replace(result, best=best, front=front, status=status)
 
@@ -139,7 +159,9 @@ def _declared(name: str, algorithm: Any) -> tuple[tuple[str, ...], Sequence[str]
         return objectives, ()
     if not isinstance(declared, str | tuple | list):
         return DEFAULT_OBJECTIVES, ()
-    wrong = f"The objectives of {name}, {repr(declared)[:80]}, are not among {', '.join(OBJECTIVES)}"
+    wrong = (
+        f"The objectives of {name}, {repr(declared)[:80]}, are not among {', '.join(OBJECTIVES)}"
+    )
     return DEFAULT_OBJECTIVES, [f"{wrong}, so its points are kept by interfaces and volume."]
 
 

@@ -8,7 +8,9 @@ from pipebench.search.budget import DEFAULT_EVALUATIONS, Budget
 from pipebench.search.problem import Problem
 from pipebench.search.protocols import Pass
 
-_FOR_A_PASS_WITHOUT_LIMIT = 0.1  # of the budget: such a pass ends by itself, and what it leaves is wasted
+_FOR_A_PASS_WITHOUT_LIMIT = (
+    0.1  # of the budget: such a pass ends by itself, and what it leaves is wasted
+)
 _MOST_FOR_PASSES = 0.5
 
 
@@ -24,7 +26,9 @@ def algorithm_share(budget: Budget, passes: Sequence[Pass]) -> Budget:
     if not budget.charge_all:
         return budget
     asked = [pass_budget(improve) for improve in passes]
-    evaluations = budget.evaluations and math.ceil(_less(budget.evaluations, [each.evaluations for each in asked]))
+    evaluations = budget.evaluations and math.ceil(
+        _less(budget.evaluations, [each.evaluations for each in asked])
+    )
     seconds = budget.seconds and _less(budget.seconds, [each.seconds for each in asked])
     return replace(budget, evaluations=evaluations, seconds=seconds)
 
@@ -43,4 +47,6 @@ def pass_share(improve: Pass, whole: Problem, waiting: int) -> Budget | None:
 
 
 def _less(total: float, asked: Sequence[float | None]) -> float:
-    return total - min(total * _MOST_FOR_PASSES, sum(each or total * _FOR_A_PASS_WITHOUT_LIMIT for each in asked))
+    return total - min(
+        total * _MOST_FOR_PASSES, sum(each or total * _FOR_A_PASS_WITHOUT_LIMIT for each in asked)
+    )

@@ -23,7 +23,10 @@ _CHANGES_AN_INTERFACE = 10  # an interface saved is worth an order or two moved,
 def default_price(instance: Instance) -> Fraction:
     """A tenth of an interface; where interfaces are cheap, what pumping the largest lot costs."""
     weights = instance.weights
-    return max(weights.interface / _CHANGES_AN_INTERFACE, weights.volume * max(pipe.lot for pipe in instance.pipes))
+    return max(
+        weights.interface / _CHANGES_AN_INTERFACE,
+        weights.volume * max(pipe.lot for pipe in instance.pipes),
+    )
 
 
 @dataclass(frozen=True)
@@ -61,12 +64,20 @@ class Anchor:
             if kept := np.flatnonzero(held).tolist():
                 rules.append(HeldLots(pipe.name, tuple(kept), tuple(lots[kept].tolist())))
             if self.price:
-                rules.append(ChangePrice(pipe.name, tuple(range(len(lots))), tuple(lots.tolist()), self.price))
+                rules.append(
+                    ChangePrice(
+                        pipe.name, tuple(range(len(lots))), tuple(lots.tolist()), self.price
+                    )
+                )
         return replace(instance, rules=tuple(rules))
 
     def restore(self, steered: Instance, schedule: Schedule) -> Schedule:
         """The schedule with the held lots, and without each change that gains nothing, even if it saves a stop."""
-        planned, lots, simulator = self.plan.to_array(), schedule.to_array(), CompiledSimulator(steered)
+        planned, lots, simulator = (
+            self.plan.to_array(),
+            schedule.to_array(),
+            CompiledSimulator(steered),
+        )
         held = np.nonzero(self.held)
         lots[held] = planned[held]
         before = Schedule.from_array(lots)
@@ -81,7 +92,9 @@ class Anchor:
             trial[place] = planned[place]
             if (ranked := rank(trial)) <= best:
                 lots, best = trial, ranked
-        return min(Schedule.from_array(lots), before, key=lambda each: badness(score(steered, each)))
+        return min(
+            Schedule.from_array(lots), before, key=lambda each: badness(score(steered, each))
+        )
 
     def _changes(self, lots: Lots) -> Iterator[tuple[slice | int, slice]]:
         """All changes at once, then each pipe's, then each stretch of them."""

@@ -52,7 +52,10 @@ def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
     after = pumping_orders(instance, Schedule.from_array(lots))
     same, found = set(before) & set(after), list[Change]()
     for pipe in instance.pipes:
-        was, now = ([o for o in orders if o.pipe == pipe.name and o not in same] for orders in (before, after))
+        was, now = (
+            [o for o in orders if o.pipe == pipe.name and o not in same]
+            for orders in (before, after)
+        )
         found += sorted(_paired(was, now), key=lambda change: change.order.start)
     places = tuple((pipe, period) for pipe, period in np.argwhere(plan.differs_from(lots)).tolist())
     return Changes(plan, places, tuple(found))
@@ -61,10 +64,14 @@ def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
 def _paired(was: list[Order], now: list[Order]) -> Iterator[Change]:
     """Orders of one product and direction are the same order moved, those that overlap most or lie nearest first."""
     alike = [
-        (old, new) for old, new in product(was, now) if (old.product, old.direction) == (new.product, new.direction)
+        (old, new)
+        for old, new in product(was, now)
+        if (old.product, old.direction) == (new.product, new.direction)
     ]
     taken: set[Order] = set()
-    for old, new in sorted(alike, key=lambda pair: max(o.start for o in pair) - min(o.end for o in pair)):
+    for old, new in sorted(
+        alike, key=lambda pair: max(o.start for o in pair) - min(o.end for o in pair)
+    ):
         if old not in taken and new not in taken:
             taken |= {old, new}
             yield Change(old, new)

@@ -31,10 +31,16 @@ def tidied(session: Session, instance: Instance, schedule: Schedule, share: floa
 
 def rules_first(instance: Instance) -> Instance:
     """The instance with a breach dearer than all that pumping could do to the tanks and the interfaces."""
-    weights, periods, lots = instance.weights, instance.periods, sum(pipe.lot for pipe in instance.pipes)
+    weights, periods, lots = (
+        instance.weights,
+        instance.periods,
+        sum(pipe.lot for pipe in instance.pipes),
+    )
     at_stake = periods * (lots * (weights.violation * (periods + 1) + weights.volume))
     at_stake += weights.interface * math.prod(instance.shape) + weights.breach
-    return replace(instance, weights=replace(weights, breach=Fraction(min(math.ceil(at_stake), _HEAVIEST))))
+    return replace(
+        instance, weights=replace(weights, breach=Fraction(min(math.ceil(at_stake), _HEAVIEST)))
+    )
 
 
 def forgiven(played: Replay, periods: int) -> Instance:
@@ -45,7 +51,11 @@ def forgiven(played: Replay, periods: int) -> Instance:
     for tank in dict.fromkeys(violation.tank for violation in played.violations):
         levels, lent = played.levels(tank.area, tank.product)[1:], Fraction(0)
         for period, level in enumerate(levels):
-            needed = min(max(level, tank.minimum), tank.maximum) - level if period < periods else Fraction(0)
+            needed = (
+                min(max(level, tank.minimum), tank.maximum) - level
+                if period < periods
+                else Fraction(0)
+            )
             if needed != lent:
                 hours = period * instance.period_hours, (period + 1) * instance.period_hours
                 movements.append(Movement(tank.area, tank.product, *hours, needed - lent))
@@ -66,6 +76,9 @@ def mended(instance: Instance, schedule: Schedule) -> Schedule:
     while len(tried) < _MENDING_ROUNDS and (latest := Schedule.from_array(lots)) not in tried:
         tried.append(latest)
         for breach in replay(instance, latest).breaches:
-            if breach.pipe is not None and not held[place := (instance.pipe_index(breach.pipe), breach.period)]:
+            if (
+                breach.pipe is not None
+                and not held[place := (instance.pipe_index(breach.pipe), breach.period)]
+            ):
                 lots[place] = 0
     return least_bad_of(instance, *tried, Schedule.from_array(bare))

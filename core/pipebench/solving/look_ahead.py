@@ -27,7 +27,9 @@ _TIDYING = 0.8  # remedies have the rest
 def further(instance: Instance, periods: int) -> Instance:
     """The instance with so many more periods. Its closing stocks stay due when they were."""
     rules = (
-        StockTarget(r.area, r.product, r.target, r.weight, instance.periods) if isinstance(r, ClosingStock) else r
+        StockTarget(r.area, r.product, r.target, r.weight, instance.periods)
+        if isinstance(r, ClosingStock)
+        else r
         for r in instance.rules
     )
     return replace(lengthened(instance, instance.periods + periods), rules=tuple(rules))
@@ -43,7 +45,9 @@ def standing(near: Instance, far: Instance, schedule: Schedule) -> tuple[object,
     return own.breaches, own.violation, badness(score(far, schedule))
 
 
-def look_ahead(session: Session, near: Instance, far: Instance, start: Schedule) -> tuple[Schedule, Result | None]:
+def look_ahead(
+    session: Session, near: Instance, far: Instance, start: Schedule
+) -> tuple[Schedule, Result | None]:
     """A schedule for `far`, and any search that has a claim about it: a bound for `far` if the schedule is feasible
     there, and otherwise a proof that none is feasible even for `near`.
     """
@@ -68,7 +72,11 @@ def _with_the_horizon_saved(
     close_to_it = Anchor.of(near, as_plan(head), Fraction(0), default_price(near)).steer(near)
     alone = session.solve(close_to_it, head, _SAVING_THE_HORIZON)
     head = mended(close_to_it, alone.best.schedule)
-    saved = Schedule.from_array(np.hstack([head.to_array(), schedule.to_array()[:, near.periods :]]))
-    frozen = Anchor.of(far, as_plan(head), near.hours, Fraction(0)).steer(forgiven(replay(far, saved), near.periods))
+    saved = Schedule.from_array(
+        np.hstack([head.to_array(), schedule.to_array()[:, near.periods :]])
+    )
+    frozen = Anchor.of(far, as_plan(head), near.hours, Fraction(0)).steer(
+        forgiven(replay(far, saved), near.periods)
+    )
     saved = session.anneal(rules_first(frozen), saved, _MENDING_THE_TAIL)
     return saved, alone if alone.status == "infeasible" else None

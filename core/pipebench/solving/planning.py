@@ -70,7 +70,9 @@ class Planning:
         if self._ahead:
             idle = Schedule.from_array(np.zeros(self._far.shape, np.int8))
             return look_ahead(session, self._near, self._far, start or idle)
-        result = session.solve(self._near, start and session.anneal(self._near, start, _FROM_THE_PLAN))
+        result = session.solve(
+            self._near, start and session.anneal(self._near, start, _FROM_THE_PLAN)
+        )
         if result.best.score.feasible:
             return result.best.schedule, result
         return least_bad(session, self._near, result.best.schedule, _LEAST_BAD), result
@@ -80,7 +82,9 @@ class Planning:
         held = (HELD_STAY,) * bool(self._near.rules_of(HeldLots))
         assumes, reached = (*claim.bound_assumes, *held) if claim else (), score(self._far, found)
         bound = claim.lower_bound if claim and reached.feasible else None
-        if bound is not None and bound > reached.fitness:  # the schedule has left what the bound assumes
+        if (
+            bound is not None and bound > reached.fitness
+        ):  # the schedule has left what the bound assumes
             bound = None
         answer = replace(answer, note=claim.note if claim else "")
         if not answer.best.score.feasible:
@@ -108,6 +112,14 @@ class Planning:
     def _as_plan(self, schedule: Schedule, found: Schedule) -> Plan:
         """With what the next morning needs of it: the marks of fixed orders, and the outlook."""
         anchor = self._anchor
-        fixed = frozenset(place for place in anchor.plan.fixed if anchor.held[place]) if anchor else frozenset()
-        outlook = Schedule.from_array(found.to_array()[:, self._instance.periods :]) if self._ahead else None
+        fixed = (
+            frozenset(place for place in anchor.plan.fixed if anchor.held[place])
+            if anchor
+            else frozenset()
+        )
+        outlook = (
+            Schedule.from_array(found.to_array()[:, self._instance.periods :])
+            if self._ahead
+            else None
+        )
         return Plan(schedule.lots, schedule.reversed_pipes, fixed, outlook)

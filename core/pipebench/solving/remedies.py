@@ -31,14 +31,26 @@ class Remedy:
 def remedies(session: Session, instance: Instance, schedule: Schedule) -> tuple[Remedy, ...]:
     """From the least bad schedule. Those that need a search are tried for as long as the session has time."""
     played = replay(instance, schedule)
-    found = [*_in_the_tanks(played), *_unfreezing(session, played), *_shorter_outages(session, played)]
-    checked = {remedy.changes: remedy for remedy in found if score(remedy.instance, remedy.schedule).feasible}
-    return tuple(replace(remedy, instance=_without(remedy.instance, STEERING)) for remedy in checked.values())
+    found = [
+        *_in_the_tanks(played),
+        *_unfreezing(session, played),
+        *_shorter_outages(session, played),
+    ]
+    checked = {
+        remedy.changes: remedy
+        for remedy in found
+        if score(remedy.instance, remedy.schedule).feasible
+    }
+    return tuple(
+        replace(remedy, instance=_without(remedy.instance, STEERING)) for remedy in checked.values()
+    )
 
 
 def _in_the_tanks(played: Replay) -> Iterator[Remedy]:
     """One remedy of each kind, in which a tank that the kind cannot help gets more stock or room."""
-    violated = dict.fromkeys((violation.tank.area, violation.tank.product) for violation in played.violations)
+    violated = dict.fromkeys(
+        (violation.tank.area, violation.tank.product) for violation in played.violations
+    )
     if played.breaches or len(violated) > _MOST_TANKS:
         return
     for kind in TANK_REMEDIES:
@@ -65,7 +77,9 @@ def _shorter_outages(session: Session, played: Replay) -> Iterator[Remedy]:
     outages = [rule for rule in instance.rules_of(Maintenance) if rule.periods(instance)]
     troubled = {violation.tank.area for violation in played.violations}
     near = {pipe.name for pipe in instance.pipes if troubled & {pipe.origin, pipe.destination}}
-    for outage in sorted(outages, key=lambda rule: rule.pipe not in near and rule.area not in troubled)[:_MOST_OUTAGES]:
+    for outage in sorted(
+        outages, key=lambda rule: rule.pipe not in near and rule.area not in troubled
+    )[:_MOST_OUTAGES]:
         window, best = outage.periods(instance), None
         works, fails, end = window.start, window.stop, window.start
         while works < fails and (best is None or works < end):
@@ -83,7 +97,9 @@ def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[In
     others = tuple(rule for rule in instance.rules if rule is not outage)
     subject = outage.pipe or f"the {outage.product} tank at {outage.area}"
     if hour <= outage.from_hour:
-        return replace(instance, rules=others), f"no outage of {subject} from {instance.clock(outage.from_hour)}"
+        return replace(
+            instance, rules=others
+        ), f"no outage of {subject} from {instance.clock(outage.from_hour)}"
     saved = readable(Fraction(math.ceil(100 * (outage.to_hour - hour)), 100))
     words = f"the outage of {subject} {saved} h shorter, to end by {instance.clock(hour)}"
     return replace(instance, rules=(*others, replace(outage, to_hour=hour))), words
@@ -95,4 +111,6 @@ def _feasible(session: Session, instance: Instance, start: Schedule) -> Schedule
 
 
 def _without(instance: Instance, kinds: tuple[type, ...]) -> Instance:
-    return replace(instance, rules=tuple(rule for rule in instance.rules if not isinstance(rule, kinds)))
+    return replace(
+        instance, rules=tuple(rule for rule in instance.rules if not isinstance(rule, kinds))
+    )

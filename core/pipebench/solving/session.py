@@ -67,7 +67,9 @@ class Session:
     def solve(self, instance: Instance, start: Schedule | None = None, share: float = 1) -> Result:
         """Search and bound with the portfolio, for at most this share of the time that is left."""
         directions = "fixed" if self.fixed_directions else "free"
-        recipe = self.registry.recipe(f"portfolio:directions={directions}" + ",objective=front" * self.front)
+        recipe = self.registry.recipe(
+            f"portfolio:directions={directions}" + ",objective=front" * self.front
+        )
         budget, ended = Budget(seconds=max(_INSTANT, share * self.left)), threading.Event()
 
         def give_up_in_time(problem: Problem) -> None:
@@ -83,16 +85,26 @@ class Session:
 
         try:
             simulator = self.registry.setting("simulator", "compiled")
-            return search(instance, recipe, simulator, budget, self.seed, threads=self.threads, watch=begin)
+            return search(
+                instance, recipe, simulator, budget, self.seed, threads=self.threads, watch=begin
+            )
         finally:
             ended.set()
 
-    def anneal(self, instance: Instance, start: Schedule, share: float, *, until_feasible: bool = False) -> Schedule:
+    def anneal(
+        self, instance: Instance, start: Schedule, share: float, *, until_feasible: bool = False
+    ) -> Schedule:
         """A few rounds on every core, within this share of the time that is left. The result is never worse."""
         if not self.left:
             return start
-        specs = ["anneal"] if self.fixed_directions else ["anneal:chromosome=period-directions", "anneal"]
-        annealers = [self.registry.recipe(spec).algorithm.build(instance) for spec in specs[: self.threads]]
+        specs = (
+            ["anneal"]
+            if self.fixed_directions
+            else ["anneal:chromosome=period-directions", "anneal"]
+        )
+        annealers = [
+            self.registry.recipe(spec).algorithm.build(instance) for spec in specs[: self.threads]
+        ]
         budget = Budget(_MOVES_A_LOT * math.prod(instance.shape), max(_INSTANT, share * self.left))
         problem = Problem(instance, CompiledSimulator(instance), Budget(), self.threads)
         problem.report(0, start.to_array())
@@ -112,7 +124,9 @@ class Session:
                 if until_feasible and _has_feasible(problem):
                     problem.stop()
         found = (each.result() for each in chains)
-        return least_bad_of(instance, start, *(each for each in found if isinstance(each, Schedule)))
+        return least_bad_of(
+            instance, start, *(each for each in found if isinstance(each, Schedule))
+        )
 
     def _begin(self, problem: Problem, *, shown: bool) -> None:
         self._problems.append(problem)
@@ -121,7 +135,9 @@ class Session:
         if self._started is None:
             self._started = search_clock()
             if threading.current_thread() is threading.main_thread():
-                self.cleanup.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
+                self.cleanup.callback(
+                    signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt)
+                )
         if shown:
             self.watch(problem)
 

@@ -47,22 +47,35 @@ def solve(
     """
     Budget(seconds=seconds)
     if seed < 0 or (jobs is not None and jobs < 1):
-        raise InputError(f"seed must be at least 0, not {seed}" if seed < 0 else f"jobs must be at least 1, not {jobs}")
+        raise InputError(
+            f"seed must be at least 0, not {seed}"
+            if seed < 0
+            else f"jobs must be at least 1, not {jobs}"
+        )
     registry = load_plugins(plugins := listed_plugins(plugins))
     if not isinstance(instance, Instance):
         instance = load_instance(instance, plugins=plugins)
-    ahead = math.ceil(24 * _amount("the days to look ahead", look_ahead_days) / instance.period_hours)
+    ahead = math.ceil(
+        24 * _amount("the days to look ahead", look_ahead_days) / instance.period_hours
+    )
     if front and (plan is not None or ahead):
-        raise InputError("a front is of the instance alone: it takes no plan to start from, and no look-ahead")
+        raise InputError(
+            "a front is of the instance alone: it takes no plan to start from, and no look-ahead"
+        )
     planning = Planning(instance, _anchor(instance, plan, keep_hours, change_price), ahead)
     with ExitStack() as cleanup:
-        session = Session(registry, seconds, seed, fixed_directions, front, jobs or usable_cores(), watch, cleanup)
+        session = Session(
+            registry, seconds, seed, fixed_directions, front, jobs or usable_cores(), watch, cleanup
+        )
         answer = planning.answer(session)
     return with_front(answer) if front else answer
 
 
 def _anchor(
-    instance: Instance, plan: Schedule | None, keep_hours: Fraction | float, price: Fraction | float | None
+    instance: Instance,
+    plan: Schedule | None,
+    keep_hours: Fraction | float,
+    price: Fraction | float | None,
 ) -> Anchor | None:
     if plan is None:
         if keep_hours or price is not None:

@@ -23,7 +23,9 @@ def more_stock_or_room(played: Replay, index: int) -> Step | None:
     room = _rounded_up(highest + lacking - tank.maximum)
     words = [f"{readable(lacking)} m³ more {tank.label} at the start"] * bool(lacking)
     words += [f"room for {readable(room)} m³ more {tank.label}"] * bool(room)
-    changed = _with_tank(played.instance, index, opening=tank.opening + lacking, maximum=tank.maximum + room)
+    changed = _with_tank(
+        played.instance, index, opening=tank.opening + lacking, maximum=tank.maximum + room
+    )
     return Step(changed, words) if words else None
 
 
@@ -32,7 +34,9 @@ def smaller_flow(played: Replay, index: int) -> Step | None:
     instance, tank = played.instance, played.instance.all_tanks[index]
     sign, name = (-1, "demand for") if _lacking(played, index) else (1, "production of")
     levels = played.levels(tank.area, tank.product)[1:]
-    without = replay(_scaled(instance, index, sign, Fraction(0)), played.schedule).levels(tank.area, tank.product)[1:]
+    without = replay(_scaled(instance, index, sign, Fraction(0)), played.schedule).levels(
+        tank.area, tank.product
+    )[1:]
     share = Fraction(0)
     for level, other in zip(levels, without, strict=True):
         if (beyond := sign * (level - (tank.maximum if sign > 0 else tank.minimum))) > 0:
@@ -78,10 +82,21 @@ def _scaled(instance: Instance, index: int, sign: int, factor: Fraction) -> Inst
     tank = instance.all_tanks[index]
 
     def scaled(volume: Fraction, row: Any = tank) -> Fraction:
-        return volume * factor if volume * sign > 0 and (row.area, row.product) == (tank.area, tank.product) else volume
+        return (
+            volume * factor
+            if volume * sign > 0 and (row.area, row.product) == (tank.area, tank.product)
+            else volume
+        )
 
     return replace(
-        _with_tank(instance, index, flow=scaled(tank.flow), daily_flows=tuple(map(scaled, tank.daily_flows))),
-        flows=tuple(replace(row, flow_per_day=scaled(row.flow_per_day, row)) for row in instance.flows),
+        _with_tank(
+            instance,
+            index,
+            flow=scaled(tank.flow),
+            daily_flows=tuple(map(scaled, tank.daily_flows)),
+        ),
+        flows=tuple(
+            replace(row, flow_per_day=scaled(row.flow_per_day, row)) for row in instance.flows
+        ),
         movements=tuple(replace(row, volume=scaled(row.volume, row)) for row in instance.movements),
     )

@@ -32,7 +32,9 @@ class Editor:
 
     def at_random(self, genes: Genes, rng: Generator) -> Genes:
         self._line.seed[:] = rng.integers(2**63)
-        change(genes, self._outlets(genes), np.zeros((len(genes), MISSES)), self._network, self._line)
+        change(
+            genes, self._outlets(genes), np.zeros((len(genes), MISSES)), self._network, self._line
+        )
         return genes
 
     def repair(self, genes: Genes, steps: int, context: Context, rng: Generator) -> None:
@@ -61,8 +63,15 @@ class Editor:
 def _rows(faults: Faults, rng: Generator) -> NDArray[np.float64]:
     scores, tanks = faults.scores, faults.worst.shape[1]
     rows = np.zeros((len(faults.worst), MISSES + 2 * tanks))
-    rows[:, VIOLATION], rows[:, MISSES : MISSES + tanks], rows[:, -tanks:] = scores.violation, faults.worst, faults.when
+    rows[:, VIOLATION], rows[:, MISSES : MISSES + tanks], rows[:, -tanks:] = (
+        scores.violation,
+        faults.worst,
+        faults.when,
+    )
     if np.count_nonzero(scores.breaches):
         breaching = faults.breaches.any(axis=2)
-        rows[:, BREACHES], rows[:, CULPRIT] = scores.breaches, (breaching + rng.random(breaching.shape)).argmax(axis=1)
+        rows[:, BREACHES], rows[:, CULPRIT] = (
+            scores.breaches,
+            (breaching + rng.random(breaching.shape)).argmax(axis=1),
+        )
     return rows

@@ -47,7 +47,9 @@ def at_random(line: Line, inlet: int, end: int, start: int, after: int, other: i
         return Edit(start, size, place, size, own, period, 0)
     if kind < 92:  # hand some lots to another batch
         return Edit(start, some, place, some, line.lots[place - 1], period, 0)
-    return Edit(0, 0, 0, 0, 0, below(line, len(line.busy)), many if kind % 2 else -many)  # pump sooner or later
+    return Edit(
+        0, 0, 0, 0, 0, below(line, len(line.busy)), many if kind % 2 else -many
+    )  # pump sooner or later
 
 
 @helper
@@ -58,14 +60,24 @@ def more(line: Line, inlet: int, end: int, need: Need) -> Edit:
         if found < count and line.lots[min(position, end - 1)] == product:
             coming, enough, found = coming or position + 1, position + 1, found + 1
     if kind < 38:  # pump sooner what is coming, and push it out with more of the last batch
-        return Edit(0, 0, end, max(0, enough - need.first + inlet - end), line.lots[end - 1], period, enough - last)
+        return Edit(
+            0,
+            0,
+            end,
+            max(0, enough - need.first + inlet - end),
+            line.lots[end - 1],
+            period,
+            enough - last,
+        )
     if kind < 76:
         start, after = any_batch(line, inlet - 1, max(last, inlet), end, product, True)
         if not after:
             return NONE
         if kind < 66:  # grow a batch
             return _resize(line, inlet, after, count, product, period)
-        start = after if below(line, 2) else max(inlet, start - count)  # or let it take over a neighbour's lots
+        start = (
+            after if below(line, 2) else max(inlet, start - count)
+        )  # or let it take over a neighbour's lots
         return Edit(start, count, start, count, product, period, 0)
     if kind < 86:  # shrink a batch that is in the way
         start, after = any_batch(line, inlet, coming, end, product, False)
@@ -80,7 +92,9 @@ def more(line: Line, inlet: int, end: int, need: Need) -> Edit:
         count = min(count if below(line, 2) else end, after - start)
         start = start if below(line, 2) else after - count
         return Edit(start, count, start, count, product, period, 0)
-    start, after = any_batch(line, max(last, inlet), end, end, product, True)  # bring a later batch forward
+    start, after = any_batch(
+        line, max(last, inlet), end, end, product, True
+    )  # bring a later batch forward
     return Edit(start, after - start, place, after - start, product, period, 0)
 
 
@@ -110,10 +124,14 @@ def less(line: Line, inlet: int, end: int, need: Need, other: int) -> Edit:
     if kind < 91:  # hold it back behind a longer batch
         _, place = any_batch(line, inlet - 1, start, end, product, False)
         count = min(count + max(0, last - after), end - place) if place else 0
-        return Edit(end - count, count * below(line, 2), place, count, line.lots[place - 1], period, 0)
+        return Edit(
+            end - count, count * below(line, 2), place, count, line.lots[place - 1], period, 0
+        )
     if kind < 96:  # turn it into another product
         return Edit(start, size, start, size, other, period, 0)
-    return Edit(start, size, _boundary(line, after, end, end), size, product, period, 0)  # put it off
+    return Edit(
+        start, size, _boundary(line, after, end, end), size, product, period, 0
+    )  # put it off
 
 
 @helper

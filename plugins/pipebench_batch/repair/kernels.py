@@ -29,7 +29,13 @@ class Network(NamedTuple):
 
 
 @compiled(allocates=False)
-def change(genes: Genes, outlets: NDArray[np.int64], faults: NDArray[np.float64], network: Network, line: Line) -> None:
+def change(
+    genes: Genes,
+    outlets: NDArray[np.int64],
+    faults: NDArray[np.float64],
+    network: Network,
+    line: Line,
+) -> None:
     """Edit each individual once: against a tank's miss, or else at random, in a pipe that breaks a rule if one does.
 
     `outlets` has the side at which each individual's pipes deliver.
@@ -37,7 +43,11 @@ def change(genes: Genes, outlets: NDArray[np.int64], faults: NDArray[np.float64]
     periods, pipes, tanks = len(line.busy), len(network.lot), (faults.shape[1] - MISSES) // 2
     for individual in range(len(genes)):
         own, fault = genes[individual], faults[individual]
-        tank = -1 if fault[BREACHES] and below(line, 2) else _failing_tank(line, fault[MISSES : MISSES + tanks])
+        tank = (
+            -1
+            if fault[BREACHES] and below(line, 2)
+            else _failing_tank(line, fault[MISSES : MISSES + tanks])
+        )
         for _ in range(_ATTEMPTS):
             if tank >= 0:
                 pipe, side = _pipe_at(line, network.areas, tank // network.products)
@@ -53,16 +63,28 @@ def change(genes: Genes, outlets: NDArray[np.int64], faults: NDArray[np.float64]
                 miss, period = fault[MISSES + tank], int(fault[MISSES + tanks + tank])
                 count = int(min(np.ceil(abs(miss) / network.lot[pipe]), periods))
                 passed = 0 if side == outlet else inlet
-                need = Need(tank % network.products + 1, count, period, passed, passed + pumped_by(line, period))
+                need = Need(
+                    tank % network.products + 1,
+                    count,
+                    period,
+                    passed,
+                    passed + pumped_by(line, period),
+                )
                 wanted = (miss < 0) == (side == outlet)
-                edit = more(line, inlet, end, need) if wanted else less(line, inlet, end, need, other)
+                edit = (
+                    more(line, inlet, end, need) if wanted else less(line, inlet, end, need, other)
+                )
             else:
                 for gene in range(pipes * periods + pipe, len(own), pipes):
                     if below(line, 100) < _NEW_DIRECTION:
-                        own[gene] = network.low[gene] + below(line, network.high[gene] - network.low[gene] + 1)
+                        own[gene] = network.low[gene] + below(
+                            line, network.high[gene] - network.low[gene] + 1
+                        )
                 start, after = any_batch(line, inlet, end, end, 0, False)
                 edit = at_random(line, inlet, end, max(start, inlet), max(after, inlet), other)
-            if (edit.cut or edit.pasted or edit.sooner) and write(line, edit, inlet, end, own[first : first + periods]):
+            if (edit.cut or edit.pasted or edit.sooner) and write(
+                line, edit, inlet, end, own[first : first + periods]
+            ):
                 break
 
 

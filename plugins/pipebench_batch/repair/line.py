@@ -11,9 +11,13 @@ from numpy.typing import NDArray
 
 from pipebench import Genes, compiled
 
-helper = compiled(allocates=False, no_cpython_wrapper=True)  # for compiled callers only, which compiles sooner
+helper = compiled(
+    allocates=False, no_cpython_wrapper=True
+)  # for compiled callers only, which compiles sooner
 
-_FROM_THE_START = 35  # % of edits that change the first periods, and so shift all lots, in place of the nearest
+_FROM_THE_START = (
+    35  # % of edits that change the first periods, and so shift all lots, in place of the nearest
+)
 _FROM_THE_END = 40  # the same for the last periods
 
 
@@ -76,7 +80,9 @@ def period_of(line: Line, count: int) -> int:
 
 
 @helper
-def any_batch(line: Line, first: int, last: int, end: int, product: int, same: bool) -> tuple[int, int]:
+def any_batch(
+    line: Line, first: int, last: int, end: int, product: int, same: bool
+) -> tuple[int, int]:
     """A random batch that has a lot from `first` to before `last`, and is of `product` or, if not `same`, is not.
 
     It is given by its first position there and the one after its last; both are 0 if there is none.

@@ -12,11 +12,19 @@ from pipebench import Chromosome, Context, Genes, parameter
 class Repair:
     """Edits a batch at random, then looks up where the schedule fails and edits against that, a few times over."""
 
-    rate: float = parameter(0.85, "chance of the random edit for each individual", minimum=0, maximum=1)
-    chain: float = parameter(0.0, "chance of a further random edit, after each one", minimum=0, maximum=0.95)
-    steps: int = parameter(15, "most repairs to try, at one evaluation each", minimum=0, maximum=10_000, tune=(0, 30))
+    rate: float = parameter(
+        0.85, "chance of the random edit for each individual", minimum=0, maximum=1
+    )
+    chain: float = parameter(
+        0.0, "chance of a further random edit, after each one", minimum=0, maximum=0.95
+    )
+    steps: int = parameter(
+        15, "most repairs to try, at one evaluation each", minimum=0, maximum=10_000, tune=(0, 30)
+    )
 
-    def __call__(self, genes: Genes, chromosome: Chromosome, rng: Generator, context: Context) -> Genes:
+    def __call__(
+        self, genes: Genes, chromosome: Chromosome, rng: Generator, context: Context
+    ) -> Genes:
         from pipebench_batch.repair.editor import Editor
 
         if context.state.get("chromosome") is not chromosome:

@@ -29,7 +29,12 @@ class Belt:
 
     def __init__(self, model: CpModel, flows: Sequence[Flow], starts_forward: IntVar) -> None:
         self._model, self._products, pipe = model, flows[0].products, flows[0].pipe
-        self.holds = [[{k: model.new_constant(int(k == held)) for k in self._products} for held in pipe.linefill]]
+        self.holds = [
+            [
+                {k: model.new_constant(int(k == held)) for k in self._products}
+                for held in pipe.linefill
+            ]
+        ]
         self.periods: list[list[Step]] = []
         self.turns: list[IntVar] = []
         forward = starts_forward
@@ -82,4 +87,6 @@ class Belt:
                 sent = sum(step.sent[product] for step in steps[start:end])
                 delivered = sum(step.delivered[product] for step in steps[start:end])
                 self._model.add(flow.sent[end][product] - flow.sent[start][product] == sent)
-                self._model.add(flow.delivered[end][product] - flow.delivered[start][product] == delivered)
+                self._model.add(
+                    flow.delivered[end][product] - flow.delivered[start][product] == delivered
+                )

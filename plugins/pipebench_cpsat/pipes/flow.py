@@ -17,7 +17,13 @@ class Flow:
     """The lots `pumped`, and by product `sent` and `delivered`, by each of the `times`. None unless it is `chosen`."""
 
     def __init__(
-        self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], products: Sequence[str], chosen: IntVar
+        self,
+        model: CpModel,
+        pipe: Pipe,
+        route: Route,
+        times: Sequence[int],
+        products: Sequence[str],
+        chosen: IntVar,
     ) -> None:
         self.model, self.pipe, self.products, self.chosen = model, pipe, products, chosen
         self.index, self.direction = route

@@ -25,7 +25,9 @@ class Line(Flow):
     no schedule is cut off, however few the batches are.
     """
 
-    def __init__(self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout) -> None:
+    def __init__(
+        self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout
+    ) -> None:
         super().__init__(model, pipe, route, times, layout.products, model.new_bool_var(""))
         self.flows: list[Flow] = [self]
         self.filled = Counter(self.linefill)
@@ -41,7 +43,10 @@ class Line(Flow):
 
     def lots(self, solver: CpSolver) -> Iterator[tuple[int, int, str]]:
         """The period, direction and product of each lot of a solution."""
-        points = [Counter({k: solver.value(n) for k, n in at.items()}) for at in (*self.sent.values(), *self.ends)]
+        points = [
+            Counter({k: solver.value(n) for k, n in at.items()})
+            for at in (*self.sent.values(), *self.ends)
+        ]
         stream = [self.inlet]
         for before, after in pairwise(sorted(points, key=Counter.total)):
             stream += sorted((after - before).elements(), key=stream[-1].__ne__)
@@ -50,7 +55,10 @@ class Line(Flow):
             for start, end in pairwise(self.times)
             for period in spread(solver.value(self.pumped[end] - self.pumped[start]), start, end)
         ]
-        return ((period, self.direction, product) for period, product in zip(periods, stream[1:], strict=True))
+        return (
+            (period, self.direction, product)
+            for period, product in zip(periods, stream[1:], strict=True)
+        )
 
     def missing_batches(self, solver: CpSolver) -> int:
         """How many more it would take for a solution's tail to be of one product."""
@@ -71,19 +79,27 @@ class Line(Flow):
 
     def _form_batches(self, batches: int) -> None:
         model = self.model
-        self.ends: list[Counts] = [self.sent[0] | {self.inlet: model.new_int_var(0, self.horizon, "")}]
-        self.holds = [{product: model.new_constant(int(product == self.inlet)) for product in self.products}]
+        self.ends: list[Counts] = [
+            self.sent[0] | {self.inlet: model.new_int_var(0, self.horizon, "")}
+        ]
+        self.holds = [
+            {product: model.new_constant(int(product == self.inlet)) for product in self.products}
+        ]
         for _ in range(batches):
             model.add_at_most_one(self._add_batch(self.new_counts(self.horizon)).values())
         self._add_batch(self.sent[self.horizon])
 
         # Implied, but a fact about a product as a whole is one that the solver can learn from.
-        self.carries = {product: model.new_bool_var("") for product in self.products if product != self.inlet}
+        self.carries = {
+            product: model.new_bool_var("") for product in self.products if product != self.inlet
+        }
         for product, carried in self.carries.items():
             model.add_max_equality(carried, [holds[product] for holds in self.holds[1:]])
             model.add(self.sent[self.horizon][product] <= self.horizon * carried)
         self.interfaces = model.new_int_var(0, self.horizon, "")
-        model.add(self.interfaces == sum(held for holds in self.holds[1:] for held in holds.values()))
+        model.add(
+            self.interfaces == sum(held for holds in self.holds[1:] for held in holds.values())
+        )
         model.add(self.interfaces >= sum(self.carries.values()))
 
     def _add_batch(self, end: Counts) -> dict[str, IntVar]:
@@ -93,7 +109,9 @@ class Line(Flow):
             model.add(end[product] >= start[product] + held)
             model.add(end[product] <= start[product]).only_enforce_if(~held)
             model.add_bool_or([~held, *before.values()])
-            model.add_bool_or([~held, ~before[product], *(holds[other] for other in holds if other != product)])
+            model.add_bool_or(
+                [~held, ~before[product], *(holds[other] for other in holds if other != product)]
+            )
         self.ends.append(end)
         self.holds.append(holds)
         return holds
@@ -107,7 +125,9 @@ class Line(Flow):
         for end, holds in zip(self.ends, self.holds[1:], strict=False):
             yield {product: lots + self.filled[product] for product, lots in end.items()}, holds
 
-    def _keep_on_path(self, points: dict[int, Counts], corners: Sequence[tuple[Counts, dict[str, IntVar]]]) -> None:
+    def _keep_on_path(
+        self, points: dict[int, Counts], corners: Sequence[tuple[Counts, dict[str, IntVar]]]
+    ) -> None:
         """Each corner comes with literals, one of which is true if the path goes on from it."""
         model = self.model
         past = [[model.new_bool_var("") for _ in self.times[1:]] for _ in corners]

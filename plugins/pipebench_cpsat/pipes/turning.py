@@ -19,15 +19,23 @@ from pipebench_cpsat.shapes import Layout, Order, Route
 class Turning:
     """A flow each way. `pumped` and `sent` add up both, and `leads` says which one the pipe starts out in."""
 
-    def __init__(self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout) -> None:
+    def __init__(
+        self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout
+    ) -> None:
         self.model, self.pipe, self.index, self.products = model, pipe, route.pipe, layout.products
         self.times, self.horizon, self.filled = times, times[-1], Counter(pipe.linefill)
         self.chosen, forward = model.new_bool_var(""), model.new_bool_var("")
-        self.flows = [Flow(model, pipe, Route(route.pipe, way), times, self.products, self.chosen) for way in (1, -1)]
+        self.flows = [
+            Flow(model, pipe, Route(route.pipe, way), times, self.products, self.chosen)
+            for way in (1, -1)
+        ]
         self.leads = dict(zip(self.flows, (forward, ~forward), strict=True))
         self.pumped = {time: sum(flow.pumped[time] for flow in self.flows) for time in times}
         self.sent = {
-            time: {product: sum(flow.sent[time][product] for flow in self.flows) for product in self.products}
+            time: {
+                product: sum(flow.sent[time][product] for flow in self.flows)
+                for product in self.products
+            }
             for time in times
         }
         self.interfaces = model.new_int_var(0, self.horizon, "")
@@ -35,7 +43,10 @@ class Turning:
         self._count_new_products()
         self.belt = Belt(model, self.flows, forward) if layout.batches else None
         if self.belt:
-            model.add(self.interfaces == sum(new for step in self.belt.steps for new in step.opens.values()))
+            model.add(
+                self.interfaces
+                == sum(new for step in self.belt.steps for new in step.opens.values())
+            )
 
     def contents(self, time: int, product: str) -> Count:
         delivered = sum(flow.delivered[time][product] for flow in self.flows)
@@ -45,7 +56,11 @@ class Turning:
         """The period, direction and product of each lot of a solution."""
         if self.belt:
             for step in self.belt.steps:
-                yield from ((step.period, step.direction, k) for k, sent in step.sent.items() if solver.value(sent))
+                yield from (
+                    (step.period, step.direction, k)
+                    for k, sent in step.sent.items()
+                    if solver.value(sent)
+                )
             return
         flows = sorted(self.flows, key=lambda flow: not solver.boolean_value(self.leads[flow]))
         for start, end in pairwise(self.times):
@@ -55,7 +70,10 @@ class Turning:
                 for product in self.products
                 for _ in range(solver.value(flow.sent[end][product] - flow.sent[start][product]))
             ]
-            yield from ((period, *lot) for period, lot in zip(spread(len(lots), start, end), lots, strict=True))
+            yield from (
+                (period, *lot)
+                for period, lot in zip(spread(len(lots), start, end), lots, strict=True)
+            )
 
     def missing_batches(self, solver: CpSolver) -> int:
         return int(self.belt is None and solver.boolean_value(self.chosen))
@@ -87,7 +105,11 @@ class Turning:
 
     def _count_new_products(self) -> None:
         """A product that the pipe does not hold costs an interface, at whichever end it enters first."""
-        new = {product: self.model.new_bool_var("") for product in self.products if not self.filled[product]}
+        new = {
+            product: self.model.new_bool_var("")
+            for product in self.products
+            if not self.filled[product]
+        }
         for product, carried in new.items():
             self.model.add(self.sent[self.horizon][product] <= self.horizon * carried)
         self.model.add(self.interfaces >= sum(new.values()))

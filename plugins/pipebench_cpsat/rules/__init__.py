@@ -42,4 +42,10 @@ def left_out(instance: Instance) -> list[str]:
 def unbounded_costs(instance: Instance) -> list[str]:
     """Those that are left out, though they may lower the fitness. A plugin's charges never do."""
     costs = (rule for rule in instance.rules if not getattr(rule, "hard", False))
-    return sorted({rule.key for rule in costs if type(rule) not in MODELLED and not isinstance(rule, rules.PluginRule)})
+    return sorted(
+        {
+            rule.key
+            for rule in costs
+            if type(rule) not in MODELLED and not isinstance(rule, rules.PluginRule)
+        }
+    )

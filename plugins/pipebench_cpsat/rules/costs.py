@@ -19,7 +19,9 @@ def charge_pumping(model: Model) -> None:
     for flow in model.flows:
         model.heed_budget()
         for product, lots in flow.sent[flow.horizon].items():
-            surcharge = PumpingCost.per_volume(instance, flow.pipe, product) - instance.weights.volume
+            surcharge = (
+                PumpingCost.per_volume(instance, flow.pipe, product) - instance.weights.volume
+            )
             model.cost.add(surcharge * flow.pipe.lot, lots)
 
 
@@ -28,7 +30,10 @@ def charge_tariffs(model: Model) -> None:
     cp = model.cp
     for flow in model.flows:
         model.heed_budget()
-        by_product = [PumpingTariff.per_volume(model.instance, flow.pipe, product) for product in flow.products]
+        by_product = [
+            PumpingTariff.per_volume(model.instance, flow.pipe, product)
+            for product in flow.products
+        ]
         by_period = list(zip(*by_product, strict=True))
         for start, end in pairwise(model.times):
             bands = Counter(by_period[start:end])
@@ -41,7 +46,8 @@ def charge_tariffs(model: Model) -> None:
                     model.cost.add(price * flow.pipe.lot, lots[product])
             for product in flow.products:
                 cp.add(
-                    sum(lots[product] for lots in sent.values()) == flow.sent[end][product] - flow.sent[start][product]
+                    sum(lots[product] for lots in sent.values())
+                    == flow.sent[end][product] - flow.sent[start][product]
                 )
 
 
@@ -71,7 +77,9 @@ def charge_interfaces(model: Model) -> None:
 
 
 def cheapest_interface(instance: Instance) -> Fraction:
-    return min([instance.weights.interface, *(rule.cost for rule in instance.rules_of(InterfaceCost))])
+    return min(
+        [instance.weights.interface, *(rule.cost for rule in instance.rules_of(InterfaceCost))]
+    )
 
 
 def charge_closing_stocks(model: Model) -> None:
@@ -80,7 +88,9 @@ def charge_closing_stocks(model: Model) -> None:
         model.heed_budget()
         unit, reach = model.unit(rule.area), model.reach(rule.area) * instance.periods
         target = (rule.target - idle.levels(rule.area, rule.product)[-1]) / unit
-        nearest = max(-reach, min(math.floor(target), reach))  # from below, if the target is within reach
+        nearest = max(
+            -reach, min(math.floor(target), reach)
+        )  # from below, if the target is within reach
         tank = instance.all_tanks[instance.tank_index(rule.area, rule.product)]
         over, under = cp.new_int_var(0, reach - nearest, ""), cp.new_int_var(0, reach + nearest, "")
         cp.add(model.brought(tank, instance.periods) == nearest + over - under)
@@ -107,14 +117,26 @@ def charge_storage(model: Model) -> None:
         for flow in model.flows:
             model.cp.add(sum(sent[flow].values()) == sum(delivered[flow].values()))
             for product in flow.products:
-                model.cost.add(-flow.pipe.lot * per_volume.get((flow.source, product), 0), sent[flow][product])
-                model.cost.add(flow.pipe.lot * per_volume.get((flow.target, product), 0), delivered[flow][product])
+                model.cost.add(
+                    -flow.pipe.lot * per_volume.get((flow.source, product), 0), sent[flow][product]
+                )
+                model.cost.add(
+                    flow.pipe.lot * per_volume.get((flow.target, product), 0),
+                    delivered[flow][product],
+                )
         for line in model.lines:
             for product in line.products:
-                model.cp.add(delivered[line][product] <= sent[line][product] + (end - start) * line.filled[product])
+                model.cp.add(
+                    delivered[line][product]
+                    <= sent[line][product] + (end - start) * line.filled[product]
+                )
         if end - start > 1:
             for tank in model.instance.all_tanks:
-                model.limit(tank, model.net(tank, sent.__getitem__, delivered.__getitem__), range(start, end))
+                model.limit(
+                    tank,
+                    model.net(tank, sent.__getitem__, delivered.__getitem__),
+                    range(start, end),
+                )
 
 
 def _summed(flow: Flow, counts: dict[int, Counts], start: int, end: int) -> Counts:

@@ -18,8 +18,14 @@ def keep_apart(model: Model) -> None:
         model.heed_budget()
         for before, holds in pairwise(line.holds):
             for product, held in holds.items():
-                allowed = [other for other in holds if other != product and {product, other} not in forbidden]
-                model.cp.add_bool_or([~held, *(batch[other] for batch in (before, holds) for other in allowed)])
+                allowed = [
+                    other
+                    for other in holds
+                    if other != product and {product, other} not in forbidden
+                ]
+                model.cp.add_bool_or(
+                    [~held, *(batch[other] for batch in (before, holds) for other in allowed)]
+                )
 
 
 def fill_batches(model: Model) -> None:
@@ -28,7 +34,9 @@ def fill_batches(model: Model) -> None:
         for batch, following in enumerate(line.holds[1:]):
             for product, held in line.holds[batch].items():
                 if (least := _least_lots(model, line, batch, product)) > 0:
-                    lots = line.ends[batch][product] - (line.ends[batch - 1][product] if batch else 0)
+                    lots = line.ends[batch][product] - (
+                        line.ends[batch - 1][product] if batch else 0
+                    )
                     for closed in following.values():
                         model.cp.add(lots >= least).only_enforce_if(held, closed)
 
@@ -39,7 +47,9 @@ def _least_lots(model: Model, line: Line, batch: int, product: str) -> int:
     open_product = pipe.linefill[:: pipe.heading][0]
     if pipe.open_batch is None:
         volume *= batch > 0
-    elif product == open_product and batch <= (product != line.inlet):  # against its heading, batch 1 may continue it
+    elif product == open_product and batch <= (
+        product != line.inlet
+    ):  # against its heading, batch 1 may continue it
         volume -= pipe.open_batch
     elif not batch:
         return 0
@@ -65,12 +75,18 @@ def _limit_stands(model: Model, course: Line | Turning, rule: Heating) -> None:
         cp.add(sum(course.contents(time, product) for product in hot) == 0).only_enforce_if(flushed)
         if time >= too_long_at_first:
             start = times[bisect_right(times, max(0, time - too_long)) - 1]
-            cp.add(course.pumped[time] > course.pumped[start]).only_enforce_if(course.chosen, ~flushed)
+            cp.add(course.pumped[time] > course.pumped[start]).only_enforce_if(
+                course.chosen, ~flushed
+            )
 
         # Between distant times: a pipe that cannot have been flushed yet pumps once in each stand that is too long.
         ever_flushed = cp.new_bool_var("")
         cp.add_implication(flushed_before, ever_flushed)
-        cold = sum(course.filled[name] + course.sent[time][name] for name in course.products if name not in hot)
+        cold = sum(
+            course.filled[name] + course.sent[time][name]
+            for name in course.products
+            if name not in hot
+        )
         cp.add(cold >= len(course.pipe.linefill)).only_enforce_if(ever_flushed)
         for start in {0, before}:
             if stands := (time - start) // too_long:
@@ -86,7 +102,10 @@ def avoid_windows(model: Model) -> None:
     for flow in model.flows:
         model.heed_budget()
         pipe_closed = closed[flow.pipe.name]
-        joined = {area: PassThrough.bypassing(model.instance, area, flow.index) for area in (flow.source, flow.target)}
+        joined = {
+            area: PassThrough.bypassing(model.instance, area, flow.index)
+            for area in (flow.source, flow.target)
+        }
         uses = [(flow.pumped, pipe_closed)] + [
             (
                 {time: counts[time][product] for time in model.times},
@@ -110,7 +129,10 @@ def share_areas(model: Model) -> None:
         for limit, flows in ((rule.feeds, feeding), (rule.receives, receiving)):
             if limit is not None and limit < len(flows):
                 for start, end in pairwise(model.times):
-                    model.cp.add(sum(flow.pumped[end] - flow.pumped[start] for flow in flows) <= limit * (end - start))
+                    model.cp.add(
+                        sum(flow.pumped[end] - flow.pumped[start] for flow in flows)
+                        <= limit * (end - start)
+                    )
 
 
 def join_pipes(model: Model) -> None:
@@ -119,8 +141,12 @@ def join_pipes(model: Model) -> None:
     for (area, *pipes), joined in PassThrough.joints(model.instance).items():
         model.heed_budget()
         for one, other in (pipes, pipes[::-1]):
-            bringing = [flow.delivered for flow in model.flows if flow.index == one and flow.target == area]
-            taking = [flow.sent for flow in model.flows if flow.index == other and flow.source == area]
+            bringing = [
+                flow.delivered for flow in model.flows if flow.index == one and flow.target == area
+            ]
+            taking = [
+                flow.sent for flow in model.flows if flow.index == other and flow.source == area
+            ]
             left_over: dict[int, list[Count]] = {
                 time: [
                     sum(lots[time].get(product, 0) for lots in bringing)
@@ -131,6 +157,9 @@ def join_pipes(model: Model) -> None:
             }
             for start, end in pairwise(model.times):
                 if (apart := len(set(range(start, end)) - joined)) < end - start:
-                    changes = [after - before for before, after in zip(left_over[start], left_over[end], strict=True)]
+                    changes = [
+                        after - before
+                        for before, after in zip(left_over[start], left_over[end], strict=True)
+                    ]
                     for change in (*changes, sum(changes)):
                         model.cp.add_linear_constraint(change, -apart, apart)

@@ -29,10 +29,20 @@ def _planned_and_done(model: Model, rule: HeldLots | ChangePrice) -> Iterator[tu
     instance, lots = model.instance, dict(zip(rule.periods, map(int, rule.lots), strict=True))
     flows = [flow for flow in model.flows if flow.index == instance.pipe_index(rule.pipe)]
     for start, end in pairwise(model.times):
-        for lot, planned in Counter(lots[period] for period in range(start, end) if period in lots).items():
+        for lot, planned in Counter(
+            lots[period] for period in range(start, end) if period in lots
+        ).items():
             if lot:
                 product = instance.products[abs(lot) - 1]
-                able = (flow for flow in flows if flow.direction * lot > 0 and product in flow.products)
-                yield planned, sum(flow.sent[end][product] - flow.sent[start][product] for flow in able)
+                able = (
+                    flow for flow in flows if flow.direction * lot > 0 and product in flow.products
+                )
+                yield (
+                    planned,
+                    sum(flow.sent[end][product] - flow.sent[start][product] for flow in able),
+                )
             else:
-                yield planned, end - start - sum(flow.pumped[end] - flow.pumped[start] for flow in flows)
+                yield (
+                    planned,
+                    end - start - sum(flow.pumped[end] - flow.pumped[start] for flow in flows),
+                )

@@ -18,7 +18,9 @@ def limit_turns(model: Model) -> None:
             model.cp.add(sum(belt.turns) <= left)
             if flushing:
                 for turns, segments in zip(belt.turns, belt.holds, strict=False):
-                    model.cp.add_bool_and([holds[flushing] for holds in segments]).only_enforce_if(turns)
+                    model.cp.add_bool_and([holds[flushing] for holds in segments]).only_enforce_if(
+                        turns
+                    )
 
 
 def _flush(model: Model, turning: Turning, flushing: str) -> None:
@@ -26,7 +28,9 @@ def _flush(model: Model, turning: Turning, flushing: str) -> None:
     cp, horizon, segments, batches = model.cp, turning.horizon, len(turning.pipe.linefill), []
     for flow, leads in turning.leads.items():
         sent, delivered = flow.sent[horizon], flow.delivered[horizon]
-        in_the_way = max((place for place, held in enumerate(flow.linefill, 1) if held != flushing), default=0)
+        in_the_way = max(
+            (place for place, held in enumerate(flow.linefill, 1) if held != flushing), default=0
+        )
         cp.add(sent[flushing] >= in_the_way).only_enforce_if(turning.chosen, leads)
         for product in turning.products:
             batches.append(batch := cp.new_bool_var(""))
@@ -35,9 +39,14 @@ def _flush(model: Model, turning: Turning, flushing: str) -> None:
                 cp.add_bool_or([batch, ~carried, ~leads])
             if product != flushing:
                 cp.add_bool_or([batch, ~carried, leads])
-                cp.add(delivered[product] >= turning.filled[product]).only_enforce_if(turning.chosen, leads)
+                cp.add(delivered[product] >= turning.filled[product]).only_enforce_if(
+                    turning.chosen, leads
+                )
                 for time in turning.times[1:]:
-                    cp.add(flow.delivered[time][product] <= flow.sent[time][product] + turning.filled[product] * leads)
+                    cp.add(
+                        flow.delivered[time][product]
+                        <= flow.sent[time][product] + turning.filled[product] * leads
+                    )
         for time in turning.times[1:]:  # after the turn, the flush comes out first
             only_flush = cp.new_bool_var("")
             cp.add(flow.delivered[time][flushing] == flow.pumped[time]).only_enforce_if(only_flush)
@@ -46,8 +55,14 @@ def _flush(model: Model, turning: Turning, flushing: str) -> None:
 
 
 def keep_apart(model: Model) -> None:
-    forbidden, products = {rule.pair for rule in model.instance.rules_of(Incompatible)}, model.instance.products
-    allowed = {product: [other for other in products if {product, other} not in forbidden] for product in products}
+    forbidden, products = (
+        {rule.pair for rule in model.instance.rules_of(Incompatible)},
+        model.instance.products,
+    )
+    allowed = {
+        product: [other for other in products if {product, other} not in forbidden]
+        for product in products
+    }
     for turning in model.turnings:
         model.heed_budget()
         for step in turning.belt.steps if turning.belt else ():
@@ -65,10 +80,19 @@ def fill_batches(model: Model) -> None:
 def _fill_batches(model: Model, turning: Turning, belt: Belt) -> None:
     """Follow the `current` batch, which goes on through a turn, and the lots that it is `missing`."""
     cp, pipe, most = model.cp, turning.pipe, turning.horizon + 1
-    volumes = {product: BatchSize.least_volume(model.instance, pipe, product) for product in turning.products}
-    least = {product: min(math.ceil(volume / pipe.lot), most) for product, volume in volumes.items()}
+    volumes = {
+        product: BatchSize.least_volume(model.instance, pipe, product)
+        for product in turning.products
+    }
+    least = {
+        product: min(math.ceil(volume / pipe.lot), most) for product, volume in volumes.items()
+    }
     opened = pipe.linefill[:: pipe.heading][0] if pipe.open_batch else None
-    at_first = math.ceil((volumes[opened] - pipe.open_batch) / pipe.lot) if opened and pipe.open_batch else 0
+    at_first = (
+        math.ceil((volumes[opened] - pipe.open_batch) / pipe.lot)
+        if opened and pipe.open_batch
+        else 0
+    )
     current = {product: cp.new_constant(int(product == opened)) for product in turning.products}
     missing = cp.new_constant(max(0, min(at_first, most)))
     for steps in belt.periods:
@@ -84,5 +108,7 @@ def _fill_batches(model: Model, turning: Turning, belt: Belt) -> None:
                 cp.add(following[product] == step.sent[product]).only_enforce_if(step.moves)
                 cp.add_bool_or([begins, ~held, ~step.moves, *sent])
                 cp.add_bool_or([begins, ~step.opens[product], *current.values()])
-                cp.add(still_missing >= least[product] - 1).only_enforce_if(begins, step.sent[product])
+                cp.add(still_missing >= least[product] - 1).only_enforce_if(
+                    begins, step.sent[product]
+                )
         current, missing = following, still_missing

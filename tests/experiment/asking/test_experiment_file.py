@@ -35,7 +35,11 @@ def file(tmp_path):
 
 def test_a_file_states_a_whole_experiment_with_paths_from_its_own_folder(file, tmp_path):
     cell = "ag-transf1:generations=9,elitism={},mutation=swap,mutation.rate=0.3,crossover.rate=0.7"
-    cells = [cell.format(elitism) + after for elitism in ("true", "false") for after in ("", "+postprocess")]
+    cells = [
+        cell.format(elitism) + after
+        for elitism in ("true", "false")
+        for after in ("", "+postprocess")
+    ]
 
     assert requested(file) == Experiment(
         algorithms=["nsga2", *cells],
@@ -50,11 +54,18 @@ def test_a_file_states_a_whole_experiment_with_paths_from_its_own_folder(file, t
 
 
 def test_flags_add_algorithms_and_plugins_and_replace_the_rest(file):
-    asked = requested(file, algorithms="anneal", plugins="more.py", instances="P14-1", seed=0, seconds=2)
+    asked = requested(
+        file, algorithms="anneal", plugins="more.py", instances="P14-1", seed=0, seconds=2
+    )
 
     assert (asked.algorithms[0], asked.algorithms[-1]) == ("nsga2", "anneal")
     assert asked.plugins == [file.with_name("delay.py"), Path("more.py")]
-    assert (asked.instances, asked.seed, asked.runs, asked.budget) == (["P14-1"], 0, 30, Budget(seconds=2))
+    assert (asked.instances, asked.seed, asked.runs, asked.budget) == (
+        ["P14-1"],
+        0,
+        30,
+        Budget(seconds=2),
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,8 +84,15 @@ def test_flags_add_algorithms_and_plugins_and_replace_the_rest(file):
         ("runs = ?", "line 1"),
         ("[[grids]]\nalgorithm = 'x+y'", "list it under passes"),
         ("[[grids]]\nalgorithm = 'x'\nparameters.a = []", "'a' of a grid must be a value"),
-        ("[[grids]]\nalgorithm = 'x'\n[grids.parameters]\na = 'b'\na.rate = 1", "a key with a dot in quotes"),
-        ("[[grids]]\nalgorithm = 'x'\n" + "".join(f"parameters.a{n} = [1, 2]\n" for n in range(60)), "past the limit"),
+        (
+            "[[grids]]\nalgorithm = 'x'\n[grids.parameters]\na = 'b'\na.rate = 1",
+            "a key with a dot in quotes",
+        ),
+        (
+            "[[grids]]\nalgorithm = 'x'\n"
+            + "".join(f"parameters.a{n} = [1, 2]\n" for n in range(60)),
+            "past the limit",
+        ),
     ],
 )
 def test_a_mistake_is_named_with_its_file(file, text, message):
@@ -85,7 +103,9 @@ def test_a_mistake_is_named_with_its_file(file, text, message):
 
 @given(st.integers(0, len(WHOLE)), st.integers(0, 12), st.text('[]{}=,."\n-19xe', max_size=4))
 def test_a_mangled_file_gives_an_experiment_or_our_error(tmp_path_factory, start, length, text):
-    (path := tmp_path_factory.getbasetemp() / "mangled.toml").write_text(WHOLE[:start] + text + WHOLE[start + length :])
+    (path := tmp_path_factory.getbasetemp() / "mangled.toml").write_text(
+        WHOLE[:start] + text + WHOLE[start + length :]
+    )
     try:
         outcome = requested(path)
     except InputError as error:
@@ -93,7 +113,9 @@ def test_a_mangled_file_gives_an_experiment_or_our_error(tmp_path_factory, start
     assert isinstance(outcome, Experiment) or ("mangled.toml" in outcome and "\n" not in outcome)
 
 
-def test_a_file_holds_labels_a_criterion_and_charging_and_only_their_own_flags_override_them(tmp_path):
+def test_a_file_holds_labels_a_criterion_and_charging_and_only_their_own_flags_override_them(
+    tmp_path,
+):
     (file := tmp_path / "study.toml").write_text(
         'by = "stops"\ncharge_all = true\nevaluations = 9\ninstances = ["P07-1", "p01.pddl"]\n'
         '[[grids]]\nalgorithm = "ga=x"\npasses = ["", "p"]\nparameters = { rate = [1, 2], size = 5 }\n'

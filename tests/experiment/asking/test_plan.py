@@ -13,21 +13,29 @@ def keys(runs):
 
 def test_a_seed_depends_on_the_master_seed_the_instance_and_the_number_alone():
     alone = planned("guess", runs=2)
-    crowd = planned("careless", "guess+slow", "guess", instances=[one_pipe(periods=7), one_pipe()], runs=3)
+    crowd = planned(
+        "careless", "guess+slow", "guess", instances=[one_pipe(periods=7), one_pipe()], runs=3
+    )
 
     seeds = {(run.instance.periods, run.number, run.seed) for run in crowd}
     assert len(seeds) == len({seed for *_, seed in seeds}) == 6
     assert {(6, run.number, run.seed) for run in alone} <= seeds
     assert all(0 <= seed < 2**53 for *_, seed in seeds)
-    assert not {run.seed for run in planned("guess", runs=50, seed=1)} & {run.seed for run in planned("guess", runs=50)}
+    assert not {run.seed for run in planned("guess", runs=50, seed=1)} & {
+        run.seed for run in planned("guess", runs=50)
+    }
 
 
 def test_a_run_is_the_same_however_it_is_spelt_or_named():
     renamed = dataclasses.replace(one_pipe(), name="other", description="edited")
 
-    assert keys(planned("guess:size=2.0, label=plain", instances=[renamed])) == keys(planned("guess"))
+    assert keys(planned("guess:size=2.0, label=plain", instances=[renamed])) == keys(
+        planned("guess")
+    )
     assert keys(planned("guess:label=x,size=3")) == keys(planned("guess:size=3,label=x"))
-    assert keys(planned("guess", budget=Budget(seconds=1))) == keys(planned("guess", budget=Budget(seconds=1.0)))
+    assert keys(planned("guess", budget=Budget(seconds=1))) == keys(
+        planned("guess", budget=Budget(seconds=1.0))
+    )
     assert keys(planned("guess", "careless")) == keys(planned("careless", "guess"))[::-1]
 
 
@@ -62,7 +70,11 @@ def test_an_experiment_past_the_limit_is_refused_at_once():
 def test_a_label_changes_neither_key_nor_seed_and_charging_all_changes_the_key():
     (plain,), (labelled,) = planned("guess:size=3"), planned("GA + PP = guess:size=3")
     assert (labelled.label, labelled.name, plain.name) == ("GA + PP", "GA + PP", "guess:size=3")
-    assert (labelled.algorithm, labelled.key, labelled.seed) == (plain.algorithm, plain.key, plain.seed)
+    assert (labelled.algorithm, labelled.key, labelled.seed) == (
+        plain.algorithm,
+        plain.key,
+        plain.seed,
+    )
     assert planned("guess:size=3", budget=Budget(6, charge_all=True))[0].key != plain.key
 
 

@@ -40,7 +40,14 @@ def digest(cell):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("0.5", "0.6"), ("arange(3)", "arange(4)"), ("FAST = 1", "FAST = 2"), ("=7", "=8"), ("11", "12"), ("13", "14")],
+    [
+        ("0.5", "0.6"),
+        ("arange(3)", "arange(4)"),
+        ("FAST = 1", "FAST = 2"),
+        ("=7", "=8"),
+        ("11", "12"),
+        ("13", "14"),
+    ],
 )
 def test_an_edit_to_anything_that_a_class_uses_changes_its_digest(old, new):
     assert digest(CELL.replace(old, new)) != digest(CELL)
@@ -66,7 +73,9 @@ def test_what_cannot_be_a_plugin_or_cannot_travel_is_refused_in_words():
     }.items():
         with pytest.raises(pipebench.InputError, match=message):
             pipebench.run(algorithm, one_pipe(), out=None)
-    with pytest.raises(pipebench.InputError, match=r"write run\('Locking:key=value', plugins=Locking\)"):
+    with pytest.raises(
+        pipebench.InputError, match=r"write run\('Locking:key=value', plugins=Locking\)"
+    ):
         pipebench.run(Locking(), one_pipe(), out=None)
 
 
@@ -86,7 +95,10 @@ class Steady:
 (run,) = pipebench.run("Steady:mood=wild", "line.toml", runs=1, plugins=Steady, simulator="reference")
 print(run.error or run.result.best.schedule.lots[0][0], run.finished)
 """)
-    first, second = (subprocess.check_output([sys.executable, "study.py"], cwd=tmp_path, text=True) for _ in range(2))
+    first, second = (
+        subprocess.check_output([sys.executable, "study.py"], cwd=tmp_path, text=True)
+        for _ in range(2)
+    )
     assert first.startswith("3 ")
     assert second == first
 
@@ -126,7 +138,9 @@ def study():
 ]
 
 
-def test_a_notebook_runs_its_own_classes_in_a_real_kernel_and_shows_the_results(tmp_path, monkeypatch):
+def test_a_notebook_runs_its_own_classes_in_a_real_kernel_and_shows_the_results(
+    tmp_path, monkeypatch
+):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     pipebench.write_instance(one_pipe(), tmp_path / "line.toml")
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, NOTEBOOK)))

@@ -68,7 +68,9 @@ def test_an_edit_to_an_operator_changes_the_code_of_the_runs_that_use_it_and_no_
 
 def test_the_code_does_not_depend_on_the_files_place_name_or_line_ends(tmp_path):
     text = OPERATOR.format(body="pass")
-    assert code(write(tmp_path / "a.py", text)) == code(write(tmp_path / "far" / "b.py", text.replace("\n", "\r\n")))
+    assert code(write(tmp_path / "a.py", text)) == code(
+        write(tmp_path / "far" / "b.py", text.replace("\n", "\r\n"))
+    )
 
 
 @pytest.mark.parametrize("edited", ["near_module.py", "far_package/inner/deep.py"])
@@ -103,8 +105,12 @@ def test_an_edit_to_an_installed_package_counts(tmp_path):
 @pytest.mark.parametrize(
     ("edited", "counts"), [("rules/heating.py", True), ("kernels.py", True), ("cli/run.py", False)]
 )
-def test_an_edit_to_the_core_counts_only_where_it_can_change_a_result(tmp_path, monkeypatch, edited, counts):
-    core = shutil.copytree(modules._CORE, tmp_path / "core", ignore=shutil.ignore_patterns("__pycache__"))
+def test_an_edit_to_the_core_counts_only_where_it_can_change_a_result(
+    tmp_path, monkeypatch, edited, counts
+):
+    core = shutil.copytree(
+        modules._CORE, tmp_path / "core", ignore=shutil.ignore_patterns("__pycache__")
+    )
     monkeypatch.setattr(modules, "_CORE", core)
     before = code(PLUGINS, "guess")
     write(core / edited, "# edited\n")
@@ -131,14 +137,20 @@ def test_helpers_count_by_whatever_route_they_are_loaded(tmp_path):
         exec((HERE / "lib/by_exec.py").read_text(), by_exec := {})
         note = f"{EARLY.N}{by_path.N}{by_location.N}{by_exec['N']}" """
     plugin = write(
-        tmp_path / "steady.py", ALGORITHM.format(body=body) + 'EARLY = importlib.import_module("by_" + "name")'
+        tmp_path / "steady.py",
+        ALGORITHM.format(body=body) + 'EARLY = importlib.import_module("by_" + "name")',
     )
-    helpers = [tmp_path / name for name in ("by_name.py", "lib/by_path.py", "lib/by_location.py", "lib/by_exec.py")]
+    helpers = [
+        tmp_path / name
+        for name in ("by_name.py", "lib/by_path.py", "lib/by_location.py", "lib/by_exec.py")
+    ]
 
     def run(digits):
         for helper, digit in zip(helpers, digits, strict=True):
             os.utime(write(helper, f"N = {digit}\n"), (1, 1))
-        return pipebench.run("steady", one_pipe(), runs=2, jobs=1, plugins=plugin, **QUICK, out=tmp_path / "out")
+        return pipebench.run(
+            "steady", one_pipe(), runs=2, jobs=1, plugins=plugin, **QUICK, out=tmp_path / "out"
+        )
 
     first = run("1111")
     py_compile.compile(helpers[1])  # Python would trust it after the edit
@@ -160,7 +172,9 @@ def test_after_an_edit_during_the_experiment_the_hashed_source_runs_or_the_run_f
         os.system(f"echo N = 2 > {HERE}/lib.py")"""
     write(plugin, ALGORITHM.format(body=body))
     write(tmp_path / "lib.py", "N = 1\n")
-    first, second = pipebench.run("steady", one_pipe(), runs=2, jobs=1, plugins=plugin, **QUICK, out=None)
+    first, second = pipebench.run(
+        "steady", one_pipe(), runs=2, jobs=1, plugins=plugin, **QUICK, out=None
+    )
     assert first.result.note == "1"
     assert second.error == f"{tmp_path / 'lib.py'} was edited during the experiment"
 
@@ -184,7 +198,9 @@ def test_a_rule_from_a_file_or_a_cell_reaches_the_worker_and_counts_as_code(tmp_
     def surcharge(rule):
         instance = replace(one_pipe(), rules=[rule()])
         with pytest.warns(UserWarning, match="scoring will be slow"):
-            (run,) = pipebench.run("guess", instance, runs=1, evaluations=2, plugins=PLUGINS, **QUICK, out=tmp_path)
+            (run,) = pipebench.run(
+                "guess", instance, runs=1, evaluations=2, plugins=PLUGINS, **QUICK, out=tmp_path
+            )
         return run.error or run.result.best.score.surcharge
 
     exec(RULE.format(7), cell := {"__name__": "__main__"})

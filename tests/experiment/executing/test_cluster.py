@@ -26,8 +26,15 @@ def dask(tmp_path_factory):
 
     def start(*arguments, without_pipebench=False, **environment):
         hide = "import sys; sys.modules['pipebench'] = None; " * without_pipebench
-        command = [sys.executable, "-c", hide + "from dask.__main__ import main; main()", *map(str, arguments)]
-        process = subprocess.Popen([*command, *ON_LOOPBACK], cwd=elsewhere, env=os.environ | environment)
+        command = [
+            sys.executable,
+            "-c",
+            hide + "from dask.__main__ import main; main()",
+            *map(str, arguments),
+        ]
+        process = subprocess.Popen(
+            [*command, *ON_LOOPBACK], cwd=elsewhere, env=os.environ | environment
+        )
         stack.enter_context(process)
         stack.callback(process.kill)
         return process
@@ -68,13 +75,22 @@ def test_a_cluster_gives_the_local_results_with_shipped_plugins_a_crash_and_a_lo
 
     specs = [f"gated:folder={tmp_path}", "guess", "shipped", Travelling, "faulty:fault=raise"]
     plugins = [PLUGINS, home / "shipped.py"]
-    run = partial(pipebench.run, instances=one_pipe(), evaluations=6, plugins=plugins, simulator="reference", out=None)
+    run = partial(
+        pipebench.run,
+        instances=one_pipe(),
+        evaluations=6,
+        plugins=plugins,
+        simulator="reference",
+        out=None,
+    )
     start_worker = partial(dask, "worker", address, "--nthreads", 1, "--no-nanny")
     doomed = start_worker()
 
     with ThreadPoolExecutor() as threads:
         remote = threads.submit(run, [*specs, "faulty:fault=crash"], runs=1, scheduler=address)
-        eventually(lambda: gated_starts(tmp_path) or (remote.done() and pytest.fail(str(remote.result()))))
+        eventually(
+            lambda: gated_starts(tmp_path) or (remote.done() and pytest.fail(str(remote.result())))
+        )
         (orphan,) = gated_starts(tmp_path)
         doomed.kill()
         eventually(lambda: has_ended(orphan))
@@ -96,9 +112,19 @@ def test_a_cluster_gives_the_local_results_with_shipped_plugins_a_crash_and_a_lo
     assert "its worker crashed" in crashed.error
 
 
-def test_workers_with_other_code_or_none_are_named_and_their_runs_done_elsewhere(dask, address, capfd, monkeypatch):
+def test_workers_with_other_code_or_none_are_named_and_their_runs_done_elsewhere(
+    dask, address, capfd, monkeypatch
+):
     start_worker = partial(dask, "worker", address, "--nthreads", 1, "--no-nanny", "--name")
-    run = partial(pipebench.run, "guess", one_pipe(), evaluations=6, plugins=PLUGINS, simulator="reference", out=None)
+    run = partial(
+        pipebench.run,
+        "guess",
+        one_pipe(),
+        evaluations=6,
+        plugins=PLUGINS,
+        simulator="reference",
+        out=None,
+    )
     start_worker("odd", NUMBA_DISABLE_JIT="1")  # which counts as other code
     start_worker("bare", without_pipebench=True)
     with Client(address, set_as_default=False) as client:
@@ -115,7 +141,8 @@ def test_workers_with_other_code_or_none_are_named_and_their_runs_done_elsewhere
     warnings = sorted(line for line in capfd.readouterr().err.splitlines() if "set aside" in line)
     assert len(warnings) == 2
     assert re.match(
-        r"warning: the Dask worker odd at tcp://127\S+ is set aside: the worker has other code", warnings[0]
+        r"warning: the Dask worker odd at tcp://127\S+ is set aside: the worker has other code",
+        warnings[0],
     )
     assert "it lacks this version of pipebench" in warnings[1]
 
@@ -123,7 +150,9 @@ def test_workers_with_other_code_or_none_are_named_and_their_runs_done_elsewhere
 def test_a_scheduler_of_another_dask_is_refused_with_both_versions(address, monkeypatch):
     theirs = distributed.__version__
     monkeypatch.setattr(distributed, "__version__", "2025.1.0")
-    with pytest.raises(pipebench.InputError, match=f"has Dask {theirs}, and this machine has 2025.1.0"):
+    with pytest.raises(
+        pipebench.InputError, match=f"has Dask {theirs}, and this machine has 2025.1.0"
+    ):
         pipebench.run("ag-transf1", scheduler=address, out=None)
 
 
@@ -137,5 +166,9 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     monkeypatch.setattr(scheduler, "CONNECTING_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        with pytest.raises(pipebench.InputError, match=r"cannot reach a Dask scheduler at 'tcp://127\.0\.0\.1:"):
-            pipebench.run("ag-transf1", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}", out=None)
+        with pytest.raises(
+            pipebench.InputError, match=r"cannot reach a Dask scheduler at 'tcp://127\.0\.0\.1:"
+        ):
+            pipebench.run(
+                "ag-transf1", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}", out=None
+            )

@@ -27,10 +27,34 @@ def made_up(seed=0, instance=None, **fields):
     best, *front = (Solution(schedule, score(instance, schedule)) for schedule in schedules)
     trace = tuple(Improvement(10**n, n / 3, 1e12 / (n + 1), n > 7) for n in range(15))
     front = (None, (), tuple(front))[seed % 3]
-    result = Result(best, front, (9, None)[seed % 2], 0.25, trace, 4, 0.5, Fraction(1, 3), ("é",), "unknown", "a note")
+    result = Result(
+        best,
+        front,
+        (9, None)[seed % 2],
+        0.25,
+        trace,
+        4,
+        0.5,
+        Fraction(1, 3),
+        ("é",),
+        "unknown",
+        "a note",
+    )
     when = datetime(2026, 1, 2, tzinfo=UTC)
     run = Run(
-        instance, "x", "x:a=1", "compiled", "c0de", Budget(9, 1.5), 0, 1, seed, {"numpy": "2"}, result, None, when
+        instance,
+        "x",
+        "x:a=1",
+        "compiled",
+        "c0de",
+        Budget(9, 1.5),
+        0,
+        1,
+        seed,
+        {"numpy": "2"},
+        result,
+        None,
+        when,
     )
     return replace(run, **fields)
 
@@ -74,8 +98,13 @@ def test_a_stored_result_serves_wherever_a_fresh_one_does(tmp_path):
     assert pickle.loads(pickle.dumps(loaded)) == fresh
     assert {loaded} == {fresh}
     assert replace(loaded.best.schedule, reversed_pipes=()) == Schedule(fresh.best.schedule.lots)
-    assert (loaded.improvements[-1], loaded.improvements[2:4]) == (fresh.improvements[-1], fresh.improvements[2:4])
-    assert np.array_equal(np.asarray(loaded.improvements, float), np.asarray(fresh.improvements, float))
+    assert (loaded.improvements[-1], loaded.improvements[2:4]) == (
+        fresh.improvements[-1],
+        fresh.improvements[2:4],
+    )
+    assert np.array_equal(
+        np.asarray(loaded.improvements, float), np.asarray(fresh.improvements, float)
+    )
 
 
 def test_a_result_replaces_a_failure_but_not_the_other_way_round(tmp_path):
@@ -93,14 +122,22 @@ def test_runs_go_by_the_names_that_were_typed_last(tmp_path):
 
 
 def test_folders_merge_with_each_run_once_and_nothing_dropped(tmp_path):
-    others = [made_up(0, code="ed17"), made_up(0, budget=Budget(5)), made_up(0, one_pipe(periods=7))]
+    others = [
+        made_up(0, code="ed17"),
+        made_up(0, budget=Budget(5)),
+        made_up(0, one_pipe(periods=7)),
+    ]
     first = stored(tmp_path / "a", made_up(0), made_up(1, result=None, error="it broke"))
-    second = stored(tmp_path / "b?#%20", made_up(0, result=None, error="it broke"), made_up(1), *others)
+    second = stored(
+        tmp_path / "b?#%20", made_up(0, result=None, error="it broke"), made_up(1), *others
+    )
 
     assert load_runs(first, second, first) == [made_up(0), made_up(1), *others]
 
 
-def test_runs_added_in_the_background_are_all_there_at_the_end_and_a_failed_write_is_not_silent(tmp_path):
+def test_runs_added_in_the_background_are_all_there_at_the_end_and_a_failed_write_is_not_silent(
+    tmp_path,
+):
     runs = list(map(made_up, range(20)))
     with Store(tmp_path) as store:
         for run in runs:
@@ -171,7 +208,9 @@ def test_no_wrong_byte_anywhere_gives_a_wrong_run(tmp_path):
     used = np.flatnonzero(np.frombuffer(whole, np.uint8))
     refused = 0
     for place in (*range(100), *np.random.default_rng(0).choice(used, 300)):
-        (tmp_path / "runs.sqlite").write_bytes(whole[:place] + bytes([whole[place] ^ 0x81]) + whole[place + 1 :])
+        (tmp_path / "runs.sqlite").write_bytes(
+            whole[:place] + bytes([whole[place] ^ 0x81]) + whole[place + 1 :]
+        )
         try:
             assert load_runs(tmp_path) == runs
         except InputError:
@@ -209,8 +248,17 @@ def test_a_store_of_version_1_opens_whole(tmp_path):
     execute(tmp_path, Path(__file__).with_name("store-version-1.sql").read_text(encoding="utf-8"))
     single, front, bounded, failed = runs = load_runs(tmp_path)
 
-    assert [run.algorithm for run in runs] == ["ag-transf2+postprocess", "fronted", "cpsat", "faulty"]
-    assert (single.instance.name, single.instance.shape, single.budget) == ("São Paulo", (1, 6), Budget(600))
+    assert [run.algorithm for run in runs] == [
+        "ag-transf2+postprocess",
+        "fronted",
+        "cpsat",
+        "faulty",
+    ]
+    assert (single.instance.name, single.instance.shape, single.budget) == (
+        "São Paulo",
+        (1, 6),
+        Budget(600),
+    )
     for run in runs[:3]:
         for solution in (run.result.best, *(run.result.front or ())):
             assert solution.score == score(run.instance, solution.schedule)
@@ -239,15 +287,21 @@ def test_a_store_keeps_version_1_until_a_run_is_added(tmp_path):
 
 def test_a_run_with_two_results_comes_twice_and_one_that_only_took_longer_once(tmp_path):
     run = made_up()
-    other, slower = replace(run, result=made_up(3).result), replace(run, result=replace(run.result, seconds=9.0))
-    folders = [stored(tmp_path / str(number), each) for number, each in enumerate((run, other, slower))]
+    other, slower = (
+        replace(run, result=made_up(3).result),
+        replace(run, result=replace(run.result, seconds=9.0)),
+    )
+    folders = [
+        stored(tmp_path / str(number), each) for number, each in enumerate((run, other, slower))
+    ]
     assert load_runs(*folders) == [slower, other]
 
 
 def test_sqlite_accepts_the_address_of_a_store_on_a_windows_share(tmp_path):
     """`//tmp/x` is `/tmp/x` here, so a share whose server is named like the first folder can really be opened."""
     assert (
-        database._uri(PureWindowsPath(r"\\server\share\a b\runs.sqlite")) == "file:////server/share/a%20b/runs.sqlite"
+        database._uri(PureWindowsPath(r"\\server\share\a b\runs.sqlite"))
+        == "file:////server/share/a%20b/runs.sqlite"
     )
     assert database._uri(PureWindowsPath(r"C:\runs.sqlite")) == "file:///C:/runs.sqlite"
     share = PureWindowsPath(f"/{stored(tmp_path, made_up())}/runs.sqlite")

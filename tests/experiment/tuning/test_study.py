@@ -27,13 +27,20 @@ def perform(runs):
     registry = load_plugins([PLUGINS])
     simulator = registry.setting("simulator", "reference")
     return [
-        replace(run, result=search(run.instance, registry.recipe(run.algorithm), simulator, run.budget, run.seed))
+        replace(
+            run,
+            result=search(
+                run.instance, registry.recipe(run.algorithm), simulator, run.budget, run.seed
+            ),
+        )
         for run in runs
     ]
 
 
 def tuner(spec, trials=24, seed=0):
-    experiment = Experiment([spec], [one_pipe()], runs=1, seed=seed, budget=Budget(5), simulator="reference")
+    experiment = Experiment(
+        [spec], [one_pipe()], runs=1, seed=seed, budget=Budget(5), simulator="reference"
+    )
     return Tuner(Planner(load_plugins([PLUGINS])), experiment, trials, share_on=None)
 
 
@@ -59,10 +66,15 @@ def test_an_operator_brings_its_own_parameters_and_defaults():
 
 
 def test_what_the_spec_states_stays_and_a_stated_parameter_keeps_its_operator():
-    met, spec = dimensions("ag-transf1:population=30,mutation.rate=0.5,crossover=uniform+postprocess")
+    met, spec = dimensions(
+        "ag-transf1:population=30,mutation.rate=0.5,crossover=uniform+postprocess"
+    )
 
     assert not {"ag-transf1.population", "ag-transf1.mutation", "ag-transf1.crossover"} & met.keys()
-    assert {"ag-transf1.mutation=swap-neighbourhood.swap_share", "ag-transf1.crossover=uniform.rate"} <= met.keys()
+    assert {
+        "ag-transf1.mutation=swap-neighbourhood.swap_share",
+        "ag-transf1.crossover=uniform.rate",
+    } <= met.keys()
     assert spec.startswith("ag-transf1:population=30,mutation.rate=0.5,crossover=uniform,")
     assert spec.endswith("+postprocess")
 
@@ -74,7 +86,9 @@ def test_it_finds_a_known_optimum_repeatably_and_passes_over_settings_that_the_p
     assert (trials[0].spec, trials[0].fitness) == ("tunable:start=filling", pytest.approx(100_600))
     assert min(trials, key=lambda trial: trial.loss).fitness == 0
     assert len(trials) < 24
-    assert [trial.spec for trial in tuner("tunable:start=filling").trials(perform)] == [trial.spec for trial in trials]
+    assert [trial.spec for trial in tuner("tunable:start=filling").trials(perform)] == [
+        trial.spec for trial in trials
+    ]
 
 
 def test_a_feasible_run_outweighs_any_fitness_and_a_failed_one_any_infeasibility():
@@ -86,7 +100,14 @@ def test_a_feasible_run_outweighs_any_fitness_and_a_failed_one_any_infeasibility
     failed = replace(cheap, result=None, error="it broke")
     assert barely.result.best.score.fitness < dear.result.best.score.fitness
 
-    order = [[cheap, cheap], [cheap, dear], [dear, dear], [cheap, barely], [barely, barely], [cheap, failed]]
+    order = [
+        [cheap, cheap],
+        [cheap, dear],
+        [dear, dear],
+        [cheap, barely],
+        [barely, barely],
+        [cheap, failed],
+    ]
     losses = [Trial(1, "x", runs).loss for runs in order]
     assert losses == sorted(set(losses))
 
@@ -99,11 +120,18 @@ def test_a_spec_with_nothing_open_is_refused():
 def test_trials_rank_by_the_criterion():
     def trial(by, *lots, shares=()):
         (run,) = planned("guess")
-        best = Solution(schedule := Schedule([lots]), replace(score(run.instance, schedule), violation=0))
-        return Trial(1, "x", [replace(run, result=Result(best, None, 1, 1.0, ()))], Criterion(by), shares)
+        best = Solution(
+            schedule := Schedule([lots]), replace(score(run.instance, schedule), violation=0)
+        )
+        return Trial(
+            1, "x", [replace(run, result=Result(best, None, 1, 1.0, ()))], Criterion(by), shares
+        )
 
     steady, halting = (1, 1, 1, 1, 1, 1), (1, 0, 1, 0, 0, 0)
     assert trial("stops", *steady).loss < trial("stops", *halting).loss
     assert trial("volume", *steady).loss > trial("volume", *halting).loss
     assert trial("stops", *halting).figure == pytest.approx(2)
-    assert trial("hypervolume", *steady, shares=[0.9]).loss < trial("hypervolume", *halting, shares=[0.8]).loss
+    assert (
+        trial("hypervolume", *steady, shares=[0.9]).loss
+        < trial("hypervolume", *halting, shares=[0.8]).loss
+    )

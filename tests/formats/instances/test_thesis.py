@@ -72,7 +72,11 @@ def test_the_other_numbers_settle_a_mark_that_may_separate_thousands(read):
         ("\n1 2\n2\n", "\n1 3\n2\n", r"line 20: pipe 1 holds product 3, of only 2"),
         ("\n1 2\n2\n", "\n1 2\n2 2\n", r"line 21: a number too many"),
         ("2 0\n", "601 0\n", r"line 9: product 1 at area 2: minimum: 601 is above the maximum"),
-        ("600 70\n0 0\n\n100", "6OO 70\n0 0\n\nx", r"line 13: '6OO' is not a number\n.*line 16: 'x' is not a number$"),
+        (
+            "600 70\n0 0\n\n100",
+            "6OO 70\n0 0\n\nx",
+            r"line 13: '6OO' is not a number\n.*line 16: 'x' is not a number$",
+        ),
     ],
 )
 def test_a_mistake_names_its_cause(read, old, new, message):
@@ -95,13 +99,23 @@ def test_the_network_is_asked_for(tmp_path):
 def test_the_numbers_round_trip(tmp_path, instance):
     instance = replace(instance, pipes=[replace(pipe, reversible=True) for pipe in instance.pipes])
     write_instance(instance, tmp_path / "random.ini")
-    from_one = {f"{noun} {n}": f"{noun} {n + 1}" for noun in ("area", "product", "pipe") for n in range(9)}
+    from_one = {
+        f"{noun} {n}": f"{noun} {n + 1}" for noun in ("area", "product", "pipe") for n in range(9)
+    }
     assert read_instance(tmp_path / "random.ini") == renamed(instance, from_one)
 
 
 def test_writing_is_refused_where_more_than_names_would_be_lost(tmp_path):
     with pytest.raises(InputError) as caught:
         write_instance(BAIXADA, tmp_path / "x.ini")
-    for lost in ("maintenance rule", "weights", "start", "one-way", "real volumes", "standing_hours", "daily_flows"):
+    for lost in (
+        "maintenance rule",
+        "weights",
+        "start",
+        "one-way",
+        "real volumes",
+        "standing_hours",
+        "daily_flows",
+    ):
         assert lost in str(caught.value)
     assert not list(tmp_path.iterdir())

@@ -32,12 +32,17 @@ def test_however_it_was_saved(tmp_path, saving):
 
 
 def test_case_and_stray_spaces_do_not_matter():
-    text = TYPED.replace('origin = "Cubatão"', 'Origin = " CUBATÃO "').replace("[[maintenance]]", "[Maintenance]")
+    text = TYPED.replace('origin = "Cubatão"', 'Origin = " CUBATÃO "').replace(
+        "[[maintenance]]", "[Maintenance]"
+    )
     assert instance_from_toml(text.replace('pipe = "R7"', 'pipe = "r7"'), "x.toml") == BAIXADA
 
 
 def test_a_file_without_a_name_takes_its_own():
-    assert instance_from_toml(TYPED.replace('name = "Baixada"', ""), "plans/march.toml").name == "march"
+    assert (
+        instance_from_toml(TYPED.replace('name = "Baixada"', ""), "plans/march.toml").name
+        == "march"
+    )
 
 
 @given(rich_instances())
@@ -81,17 +86,29 @@ def test_every_mistake_is_reported_once_with_its_line():
         ("lot = 1400", "lot = 1400\nLot = 1500", "lot: is given twice"),
         ("lot = 1400", "", "line 14: lot: is missing"),
         ("lot = 1400", "lot = 1400\nvolume = 5", "line 14: give either a lot and linefill, or"),
-        ("600 m³ LCO", "500 m³ LCO", "line 27: contents: adds up to 2,200 m³, but the pipe holds 2,300"),
+        (
+            "600 m³ LCO",
+            "500 m³ LCO",
+            "line 27: contents: adds up to 2,200 m³, but the pipe holds 2,300",
+        ),
         ("2 x óleo", "2 m³ óleo", "line 19: linefill: unknown product"),
         ("days = 2", "days = 2.1", "line 4: days: 2.1 days are 12.6 periods, not a whole number"),
         ("days = 2", "days = 2\nperiods = 11", "line 4: days: 2 days are 12 periods, not 11"),
         ("days = 2", "", "days: is missing"),
-        ("[[maintenance]]", "[[maintainance]]", "line 31: unknown key 'maintainance'; did you mean 'maintenance'?"),
+        (
+            "[[maintenance]]",
+            "[[maintainance]]",
+            "line 31: unknown key 'maintainance'; did you mean 'maintenance'?",
+        ),
         ('"São Caetano"]', '"São Caetano", "Cubatão"]', "line 6: 'Cubatão' is given twice"),
         ('area = "São Caetano"', 'area = "Cubatão"', "line 11: 'óleo at Cubatão' is given twice"),
         ("2026-03-02 06:00:00", '"02/03/2026"', "line 3: start: 02/03/2026 is ambiguous"),
         ("06:00:00", "06:00:00Z", "line 3: start: give the local time"),
-        ("version = 1", "version = 2\nblending = true", "line 1: version: the file is of a newer version than 1"),
+        (
+            "version = 1",
+            "version = 2\nblending = true",
+            "line 1: version: the file is of a newer version than 1",
+        ),
         ("version = 1", "", "version: is missing"),
     ],
 )
@@ -128,11 +145,9 @@ def test_an_error_for_a_command_is_two_lines_at_most():
 
 
 def test_lines_are_found_past_strings_comments_and_nesting():
-    text = (
-        'a = """\n[[t]] \\"""\n""" # [[t]]\n"b.c" = [\n  { d = \'#]\' }, # ,\n  [1,\n2],\n]\n[[t]]\n[[ t ]]\ne.f = 1.5'
-    )
+    text = 'a = """\n[[t]] \\"""\n""" # [[t]]\n"b.c" = [\n  { d = \'#]\' }, # ,\n  [1,\n2],\n]\n[[t]]\n[[ t ]]\ne.f = 1.5'
     assert tomllib.loads(text)["t"] == [{}, {"e": {"f": 1.5}}]
     lines = lines_of(text)
-    assert [lines[path] for path in [("b.c",), ("b.c", 0, "d"), ("b.c", 1, 1), ("t", 1), ("t", 1, "e")]] == [
-        *(4, 5, 7, 10, 11)
-    ]
+    assert [
+        lines[path] for path in [("b.c",), ("b.c", 0, "d"), ("b.c", 1, 1), ("t", 1), ("t", 1, "e")]
+    ] == [*(4, 5, 7, 10, 11)]

@@ -28,23 +28,48 @@ def test_any_instance_round_trips(tmp_path, instance):
 
 def test_it_is_a_template_with_a_sheet_for_every_rule(path):
     book, keys = openpyxl.load_workbook(path), [rule.key for rule in rules.RULES]
-    assert book.sheetnames == ["settings", "pipes", "tanks", "flows", "movements", *keys, "notes for lists"]
+    assert book.sheetnames == [
+        "settings",
+        "pipes",
+        "tanks",
+        "flows",
+        "movements",
+        *keys,
+        "notes for lists",
+    ]
     assert [[cell.value for cell in book["tanks"][row]] for row in (3, 4, 5)] == [
-        ["area", "product", "minimum", "maximum", "opening", "flow_per_day", "flow", "day 1", "day 2"],
+        [
+            "area",
+            "product",
+            "minimum",
+            "maximum",
+            "opening",
+            "flow_per_day",
+            "flow",
+            "day 1",
+            "day 2",
+        ],
         ["Cubatão", "óleo", 1000, 50000, 12000.1, "125/21", None, None, None],
         ["São Caetano", "óleo", 0, 23000, 4000, None, None, -500, -0.25],
     ]
 
 
 def test_a_number_that_excel_would_round_is_text(tmp_path):
-    write_instance(one_pipe(tanks=[Tank("A", "fuel", 10**15 + 1, Fraction("0.07"))]), tmp_path / "x.xlsx")
+    write_instance(
+        one_pipe(tanks=[Tank("A", "fuel", 10**15 + 1, Fraction("0.07"))]), tmp_path / "x.xlsx"
+    )
     tanks = openpyxl.load_workbook(tmp_path / "x.xlsx")["tanks"]
     assert (tanks["D4"].value, tanks["E4"].value) == ("1000000000000001", 0.07)
 
 
 def test_a_name_is_never_a_formula(tmp_path):
     write_instance(renamed(BAIXADA, {"Cubatão": "=1+1", "LCO": "#N/A"}), tmp_path / "x.xlsx")
-    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "x.xlsx") for row in sheet for cell in row]
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(tmp_path / "x.xlsx")
+        for row in sheet
+        for cell in row
+    ]
     assert "=1+1" in {cell.value for cell in cells}
     formulas = [cell for cell in cells if cell.data_type in "fe"]
     assert {cell.parent.title for cell in formulas} == {"notes for lists"}
@@ -62,8 +87,16 @@ def test_a_workbook_made_from_nothing_is_read(tmp_path):
             ["Period hours", 4],
             ["start", "13/03/2026"],
         ],
-        "PIPES": [["Our pipes", "March"], [], [None, "Linefill", "Lot (m³)", "Name", "Origin", "Destination", "Notes"]],
-        "tanks": [["area", "product", "maximum", "opening"], [], [" a ", "FUEL", "1.400,5", 0.1 + 0.2]],
+        "PIPES": [
+            ["Our pipes", "March"],
+            [],
+            [None, "Linefill", "Lot (m³)", "Name", "Origin", "Destination", "Notes"],
+        ],
+        "tanks": [
+            ["area", "product", "maximum", "opening"],
+            [],
+            [" a ", "FUEL", "1.400,5", 0.1 + 0.2],
+        ],
     }
     sheets[" Settings"] += [["areas", "A; B"], ["products", "fuel;LCO"]]
     sheets["PIPES"] += [[None, "2 × lco; fuel", "12,5", 7, "A", "b", "new pump"]]
@@ -73,7 +106,11 @@ def test_a_workbook_made_from_nothing_is_read(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "mine.xlsx")
     instance = read_instance(tmp_path / "mine.xlsx")
-    assert (instance.name, instance.periods, str(instance.start)) == ("mine", 6, "2026-03-13 00:00:00")
+    assert (instance.name, instance.periods, str(instance.start)) == (
+        "mine",
+        6,
+        "2026-03-13 00:00:00",
+    )
     assert instance.pipes == (Pipe("7", "A", "B", Fraction(25, 2), ("LCO", "LCO", "fuel")),)
     assert instance.tanks == (Tank("A", "fuel", Fraction(2801, 2), Fraction(3, 10)),)
 
@@ -114,7 +151,9 @@ def test_a_row_above_the_header_is_not_passed_over(path):
 
 
 def test_cells_far_apart_are_refused(path):
-    far = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (row, row) for row in range(100, 300))
+    far = b"".join(
+        b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (row, row) for row in range(100, 300)
+    )
     rewrite(path, b"</sheetData>", far + b"</sheetData>")
     with pytest.raises(InputError, match="past the limit of 2,000,000 cells"):
         read_instance(path)

@@ -30,7 +30,12 @@ def test_any_schedule_round_trips(tmp_path, suffix, case):
 def test_what_is_written_is_plain_json(tmp_path):
     write_schedule(Schedule([[1, -2]], [1]), one_pipe(periods=2), tmp_path / "s.json")
     document = json.loads((tmp_path / "s.json").read_text())
-    assert document == {"version": 1, "instance": "one pipe", "reversed_pipes": [1], "lots": [[1, -2]]}
+    assert document == {
+        "version": 1,
+        "instance": "one pipe",
+        "reversed_pipes": [1],
+        "lots": [[1, -2]],
+    }
 
 
 @pytest.mark.parametrize(

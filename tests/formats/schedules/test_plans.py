@@ -22,22 +22,31 @@ def test_its_end_its_fixed_lots_and_its_outlook_come_back(tmp_path, suffix, star
     write_schedule(PLAN, instance, path)
     found = read_plan(path, instance)
     assert (found.lots, found.fixed) == (PLAN.lots, PLAN.fixed)
-    assert (found.outlook and found.outlook.to_array().tolist()) == (None if suffix == "csv" else [[0, -3, -3]])
+    assert (found.outlook and found.outlook.to_array().tolist()) == (
+        None if suffix == "csv" else [[0, -3, -3]]
+    )
     assert read_schedule(path, instance) == Schedule([[1, 1, 2, 0, 0, 0]])
     assert not [each for each in recwarn if each.category is InputWarning]
 
 
-def test_orders_cover_the_horizon_unless_they_say_otherwise_and_a_later_order_moves_their_end(tmp_path):
+def test_orders_cover_the_horizon_unless_they_say_otherwise_and_a_later_order_moves_their_end(
+    tmp_path,
+):
     path, order = tmp_path / "plan.csv", "P,forward,fuel,day 1 08:00,day 1 12:00"
     path.write_text(f"pipe,direction,product,start,end,Fixed,note\n{order},no\n")
     assert read_plan(path, one_pipe()) == Schedule([[0, 0, 1, 0, 0, 0]])
-    path.write_text(f"pipe,direction,product,start,end,Fixed,note\n,,,,day 1 04:00,,The plan ends here.\n{order},YES\n")
+    path.write_text(
+        f"pipe,direction,product,start,end,Fixed,note\n,,,,day 1 04:00,,The plan ends here.\n{order},YES\n"
+    )
     assert read_plan(path, one_pipe()) == Plan([[0, 0, 1]], fixed={(0, 2)})
 
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [("P,forward,fuel,day 1 08:00,day 1 12:00,maybe", "must be true or false"), (",,,,day 1 12:00", "pipe is missing")],
+    [
+        ("P,forward,fuel,day 1 08:00,day 1 12:00,maybe", "must be true or false"),
+        (",,,,day 1 12:00", "pipe is missing"),
+    ],
 )
 def test_a_doubtful_row_is_refused(tmp_path, row, message):
     (path := tmp_path / "plan.csv").write_text(f"pipe,direction,product,start,end,fixed\n{row}\n")
@@ -46,7 +55,15 @@ def test_a_doubtful_row_is_refused(tmp_path, row, message):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"periods": 0}, {"fixed": [1, 2]}, {"fixed": [[1, 7]]}, {"fixd": []}, {"outlook": [[9]]}, {"outlook": 1}]
+    "keys",
+    [
+        {"periods": 0},
+        {"fixed": [1, 2]},
+        {"fixed": [[1, 7]]},
+        {"fixd": []},
+        {"outlook": [[9]]},
+        {"outlook": 1},
+    ],
 )
 def test_a_mistake_in_json_names_the_file(tmp_path, keys):
     (path := tmp_path / "plan.json").write_text(json.dumps({"lots": [[0] * 6], "plan": keys}))
@@ -62,13 +79,18 @@ def test_an_infeasible_plan_says_so_even_without_an_order(tmp_path, lots):
     (row,) = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
     when, worst = ("20:00", 200) if any(lots) else ("16:00", 300)
     assert (
-        row["note"] == f"This plan is infeasible: by day 1 {when}, fuel at Depot is up to {worst} m³ below its limit."
+        row["note"]
+        == f"This plan is infeasible: by day 1 {when}, fuel at Depot is up to {worst} m³ below its limit."
     )
-    assert load_workbook(tmp_path / "plan.xlsx")["orders"]["A1"].value.startswith("This plan is infeasible")
+    assert load_workbook(tmp_path / "plan.xlsx")["orders"]["A1"].value.startswith(
+        "This plan is infeasible"
+    )
 
 
 def test_a_workbook_says_what_arrives_and_where_the_tanks_stand(tmp_path):
-    write_schedule(Schedule([[2, 0, 2, 2, 2, 0, 0, 1]]), one_pipe(periods=8), tmp_path / "plan.xlsx")
+    write_schedule(
+        Schedule([[2, 0, 2, 2, 2, 0, 0, 1]]), one_pipe(periods=8), tmp_path / "plan.xlsx"
+    )
     book = load_workbook(tmp_path / "plan.xlsx")
     assert list(book["deliveries"].values)[2:] == [
         ("B", "fuel", 100, "day 1 00:00", "day 1 04:00", "P"),

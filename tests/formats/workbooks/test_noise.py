@@ -17,12 +17,17 @@ def test_a_quotient_is_its_fraction(top, bottom):
 @given(st.datetimes(datetime(2020, 1, 1), datetime(2060, 1, 1)), st.integers(0, 10**7))
 def test_hours_between_serial_dates_are_whole_seconds(start, seconds):
     start = start.replace(microsecond=0)
-    serials = ((start + timedelta(seconds=each) - datetime(1899, 12, 30)) / timedelta(1) for each in (0, seconds))
+    serials = (
+        (start + timedelta(seconds=each) - datetime(1899, 12, 30)) / timedelta(1)
+        for each in (0, seconds)
+    )
     first, last = (float(f"{serial:.15g}") for serial in serials)
     assert as_computed((last - first) * 24) == Fraction(seconds, 3600)
 
 
-@pytest.mark.parametrize("text", ["1234567.891", "1000000.001", "1e-10", "0.3333333", "1234567890123.5"])
+@pytest.mark.parametrize(
+    "text", ["1234567.891", "1000000.001", "1e-10", "0.3333333", "1234567890123.5"]
+)
 def test_a_decimal_stays_as_it_is(text):
     assert as_computed(float(text)) == Fraction(text)
 

@@ -42,7 +42,10 @@ def test_percentages_dates_and_errors_are_no_numbers(suffix):
 
 
 def test_a_workbook_with_macros(tmp_path):
-    kinds = b"vnd.openxmlformats-officedocument.spreadsheetml.sheet.main", b"vnd.ms-excel.sheet.macroEnabled.main"
+    kinds = (
+        b"vnd.openxmlformats-officedocument.spreadsheetml.sheet.main",
+        b"vnd.ms-excel.sheet.macroEnabled.main",
+    )
     rewrite(path := build(tmp_path / "x.xlsm"), *kinds)
     assert read_quietly(path) == serra()
 
@@ -51,7 +54,10 @@ def test_a_strict_workbook_with_its_dates_as_text(tmp_path):
     rewrite(
         path := build(tmp_path / "x.xlsx"),
         *(b"schemas.openxmlformats.org/spreadsheetml/2006/", b"purl.oclc.org/ooxml/spreadsheetml/"),
-        *(b"schemas.openxmlformats.org/officeDocument/2006/", b"purl.oclc.org/ooxml/officeDocument/"),
+        *(
+            b"schemas.openxmlformats.org/officeDocument/2006/",
+            b"purl.oclc.org/ooxml/officeDocument/",
+        ),
         *(b"<workbook ", b'<workbook conformance="strict" '),
         *(b"><v>46454.29166666666</v>", b' t="d"><v>2027-03-08T06:59:59.99999979045242400</v>'),
     )
@@ -63,13 +69,18 @@ def test_the_content_decides_the_format(tmp_path):
 
 
 def test_zeros_that_were_saved_without_calculating_get_a_warning(tmp_path):
-    path = build(tmp_path / "x.xlsx", tanks={"F2": Cell(0, formula="=3000*2"), "F3": Cell(0, formula="=500*2")})
+    path = build(
+        tmp_path / "x.xlsx",
+        tanks={"F2": Cell(0, formula="=3000*2"), "F3": Cell(0, formula="=500*2")},
+    )
     (warning,) = warned(read_instance, path)[1]
     assert "F2 and 1 more: every formula here gives 0" in warning
 
 
 def test_a_password_is_named(tmp_path):
-    (path := tmp_path / "x.xlsx").write_bytes(b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))
+    (path := tmp_path / "x.xlsx").write_bytes(
+        b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le")
+    )
     with pytest.raises(InputError, match="protected by a password"):
         read_instance(path)
 

@@ -52,7 +52,9 @@ def test_a_pipe_is_traded_whole_and_with_its_direction():
 def test_the_mutation_s_rate_is_for_each_individual(rate):
     rng = np.random.default_rng(0)
     chromosome, genes = start(roomy(5, 30), "fixed", 2000, rng)
-    mutated = pipebench.create("mutation", f"batch:rate={rate},chain=0")(genes.copy(), chromosome, rng)
+    mutated = pipebench.create("mutation", f"batch:rate={rate},chain=0")(
+        genes.copy(), chromosome, rng
+    )
     pipes_changed = chromosome.lots(mutated != genes).any(axis=2).sum(axis=1)
     assert pipes_changed.max() <= 1
     assert pipes_changed.mean() == pytest.approx(rate, abs=0.03)
@@ -61,17 +63,22 @@ def test_the_mutation_s_rate_is_for_each_individual(rate):
 def test_a_chain_of_moves_goes_along_pipes_that_meet():
     rng = np.random.default_rng(0)
     chromosome, genes = start(roomy(12, 30), "fixed", 300, rng)
-    changed = chromosome.lots(pipebench.create("mutation", "batch")(genes.copy(), chromosome, rng) != genes).any(axis=2)
+    changed = chromosome.lots(
+        pipebench.create("mutation", "batch")(genes.copy(), chromosome, rng) != genes
+    ).any(axis=2)
     assert changed.sum(axis=1).max() >= 3
     assert np.mean([(np.diff(np.flatnonzero(pipes)) == 1).all() for pipes in changed]) > 0.98
 
 
 @pytest.mark.parametrize(
-    ("encoding", "schedules"), [("fixed", 4**2), ("pipe-directions", 2 * 4**2 - 1), ("period-directions", 7**2)]
+    ("encoding", "schedules"),
+    [("fixed", 4**2), ("pipe-directions", 2 * 4**2 - 1), ("period-directions", 7**2)],
 )
 def test_the_mutation_reaches_every_schedule_from_idle(encoding, schedules):
     rng = np.random.default_rng(0)
-    chromosome = pipebench.create("chromosome", encoding)(one_pipe(rules.Reversal(1, "LCO"), periods=2))
+    chromosome = pipebench.create("chromosome", encoding)(
+        one_pipe(rules.Reversal(1, "LCO"), periods=2)
+    )
     idle = np.tile(chromosome.low.clip(0), (20_000, 1))
     lots = chromosome.decode(pipebench.create("mutation", "batch:chain=0.8")(idle, chromosome, rng))
     assert len(np.unique(lots, axis=0)) == schedules

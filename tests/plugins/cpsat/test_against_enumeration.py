@@ -25,11 +25,18 @@ def solve(instance, directions, rng, incumbent=None):
 
 
 def least(instance, directions):
-    return optimum(instance, CompiledSimulator(instance), allowed_directions(instance, free=directions == "free"))
+    return optimum(
+        instance,
+        CompiledSimulator(instance),
+        allowed_directions(instance, free=directions == "free"),
+    )
 
 
 def assert_proves(instance, outcome, expected):
-    assert (outcome.status, outcome.lower_bound) == ("infeasible" if expected is None else "optimal", expected)
+    assert (outcome.status, outcome.lower_bound) == (
+        "infeasible" if expected is None else "optimal",
+        expected,
+    )
     if expected is not None:
         assert score(instance, outcome.schedule).rank == (False, expected)
 
@@ -67,9 +74,15 @@ def test_given_a_schedule_it_proves_the_optimum_for_the_directions_that_it_retur
     lots = random_lots(rng, instance, 200)
     incumbent = lots[CompiledSimulator(instance).score(lots).best()]
     outcome = solve(instance, "fixed", rng, incumbent)
-    allowed = [(-1,) if pipe + 1 in outcome.schedule.reversed_pipes else (1,) for pipe in range(len(incumbent))]
+    allowed = [
+        (-1,) if pipe + 1 in outcome.schedule.reversed_pipes else (1,)
+        for pipe in range(len(incumbent))
+    ]
     assert_proves(instance, outcome, optimum(instance, CompiledSimulator(instance), allowed))
-    assert score(instance, outcome.schedule).rank <= score(instance, Schedule.from_array(incumbent)).rank
+    assert (
+        score(instance, outcome.schedule).rank
+        <= score(instance, Schedule.from_array(incumbent)).rank
+    )
 
 
 @settings(max_examples=120)
@@ -84,14 +97,20 @@ def test_it_proves_the_optimum_where_pipes_turn_flushed_or_not(rng):
 @given(generators, directions)
 def test_it_proves_the_optimum_where_pipes_are_joined(rng, directions):
     turning = rng.random() < 0.4
-    instance = tiny_instance(rng, with_rules=rng.random() < 0.7, sizes=[(2, 3, 2)], turning=turning, joined=True)
+    instance = tiny_instance(
+        rng, with_rules=rng.random() < 0.7, sizes=[(2, 3, 2)], turning=turning, joined=True
+    )
     assert_proves(instance, solve(instance, directions, rng), least(instance, directions))
 
 
 @given(generators, directions)
 def test_the_bound_survives_long_decimals_and_huge_volumes(rng, directions):
-    instance = tiny_instance(rng, with_rules=True, scales=(Fraction("1.2345678901234567"), Fraction(10**13, 7)))
-    assert_claims_no_more_than(instance, solve(instance, directions, rng), least(instance, directions))
+    instance = tiny_instance(
+        rng, with_rules=True, scales=(Fraction("1.2345678901234567"), Fraction(10**13, 7))
+    )
+    assert_claims_no_more_than(
+        instance, solve(instance, directions, rng), least(instance, directions)
+    )
 
 
 @given(generators)
@@ -106,7 +125,9 @@ def test_the_bound_survives_an_open_batch_on_a_pipe_that_may_run_either_way(rng)
 def test_a_rule_that_it_does_not_know_leads_to_no_false_claim(kind, monkeypatch):
     monkeypatch.delitem(MODELLED, kind, raising=False)
     rng = np.random.default_rng(0)
-    instances = [tiny_instance(rng, with_rules=True, sizes=[(2, 3, 2)], joined=n % 2) for n in range(30)]
+    instances = [
+        tiny_instance(rng, with_rules=True, sizes=[(2, 3, 2)], joined=n % 2) for n in range(30)
+    ]
     instances = [instance for instance in instances if instance.rules_of(kind)][:4]
     assert instances
     for instance in instances:

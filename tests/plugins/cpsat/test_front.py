@@ -8,7 +8,13 @@ from hypothesis import strategies as st
 
 from pipebench import Budget, CompiledSimulator, Problem, Schedule, score
 from pipebench_cpsat import CpSat
-from tests.support.enumeration import SIZES, TURNING_SIZES, allowed_directions, every_schedule, tiny_instance
+from tests.support.enumeration import (
+    SIZES,
+    TURNING_SIZES,
+    allowed_directions,
+    every_schedule,
+    tiny_instance,
+)
 from tests.support.networks import generators
 
 
@@ -27,7 +33,9 @@ def least_volumes(instance, *, free):
 def with_a_trade_off(rng, free, **options):
     """Few tiny instances have a front of several points, so this draws several and keeps the richest."""
     drawn = [tiny_instance(rng, **options) for _ in range(4)]
-    return max(((each, least_volumes(each, free=free)) for each in drawn), key=lambda pair: len(pair[1]))
+    return max(
+        ((each, least_volumes(each, free=free)) for each in drawn), key=lambda pair: len(pair[1])
+    )
 
 
 def search(instance, free, rng):
@@ -44,17 +52,25 @@ def least_within(front, interfaces):
 def test_it_finds_the_whole_front_and_bounds_every_number_of_interfaces(rng, free, with_rules):
     turning = free and rng.random() < 0.3
     sizes = TURNING_SIZES if turning else SIZES
-    instance, front = with_a_trade_off(rng, free, with_rules=with_rules, turning=turning, sizes=sizes)
+    instance, front = with_a_trade_off(
+        rng, free, with_rules=with_rules, turning=turning, sizes=sizes
+    )
     outcome = search(instance, free, rng)
     scores = [score(instance, schedule) for schedule in outcome.front]
-    assert [(each.interfaces, each.volume, each.feasible) for each in scores] == [(*p, True) for p in front.items()]
-    assert list(outcome.volume_bounds) == [least_within(front, count) for count in range(max(front, default=0) + 1)]
+    assert [(each.interfaces, each.volume, each.feasible) for each in scores] == [
+        (*p, True) for p in front.items()
+    ]
+    assert list(outcome.volume_bounds) == [
+        least_within(front, count) for count in range(max(front, default=0) + 1)
+    ]
 
 
 @settings(max_examples=20)
 @given(generators)
 def test_with_long_decimals_no_bound_passes_the_true_front(rng):
-    instance, front = with_a_trade_off(rng, True, with_rules=True, scales=[Fraction("1.2345678901234567")])
+    instance, front = with_a_trade_off(
+        rng, True, with_rules=True, scales=[Fraction("1.2345678901234567")]
+    )
     bounds = search(instance, True, rng).volume_bounds
     for count, volume in front.items() if bounds else ():
         assert bounds[min(count, len(bounds) - 1)] <= volume

@@ -42,7 +42,9 @@ def test_a_lot_arrives_only_after_the_linefill(threads):
 
 
 def test_it_finds_a_seal_of_the_least_size():
-    instance = short_of("B", "bunker", rules.Incompatible("fuel", "bunker"), rules.BatchSize(200, product="LCO"))
+    instance = short_of(
+        "B", "bunker", rules.Incompatible("fuel", "bunker"), rules.BatchSize(200, product="LCO")
+    )
     outcome = solve(instance)
     assert (outcome.status, outcome.lower_bound) == ("optimal", 5 * 100 + 2 * 10**5)
     assert outcome.schedule.lots == ((0, 2, 2, 3, 3, 3),)
@@ -63,7 +65,11 @@ def test_only_free_directions_reverse_a_pipe_and_prove_without_assumptions():
 
 def test_fixed_directions_are_those_of_the_schedule_that_it_is_given():
     outcome = solve(short_of("A", "fuel"), [[-1, -1, -1, 0, 0, 0]])
-    assert (outcome.status, outcome.lower_bound, outcome.schedule.reversed_pipes) == ("optimal", 100, (1,))
+    assert (outcome.status, outcome.lower_bound, outcome.schedule.reversed_pipes) == (
+        "optimal",
+        100,
+        (1,),
+    )
 
 
 def test_a_pipe_turns_round_if_directions_are_free_or_the_given_schedule_turns_it():
@@ -139,15 +145,21 @@ def test_a_stop_reaches_the_running_solver(monkeypatch):
 
 
 def interrupt_the_solver():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits "ignore"
-    asked_to_stop = hold_the_solver(setattr, threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start)
+    signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # a shell's background job inherits "ignore"
+    asked_to_stop = hold_the_solver(
+        setattr, threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start
+    )
     with pytest.raises(KeyboardInterrupt):
         solve(short_of("B", "bunker"))
     assert asked_to_stop.is_set()
 
 
 def test_ctrl_c_reaches_the_running_solver():
-    code = "from tests.plugins.cpsat.test_search import interrupt_the_solver; interrupt_the_solver()"
+    code = (
+        "from tests.plugins.cpsat.test_search import interrupt_the_solver; interrupt_the_solver()"
+    )
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3], check=True)
 
 

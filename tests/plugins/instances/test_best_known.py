@@ -6,7 +6,13 @@ from pipebench_instances import Bundled
 from tests.support import oracle
 
 # Reached by two unrelated methods, annealing and CP-SAT, and proved by the second.
-OPTIMA = {"P07-1": 734_040, "P07-2": 857_960, "P07-3r": 1_064_160, "P14-1": 1_257_520, "P14-2": 1_441_440}
+OPTIMA = {
+    "P07-1": 734_040,
+    "P07-2": 857_960,
+    "P07-3r": 1_064_160,
+    "P14-1": 1_257_520,
+    "P14-2": 1_441_440,
+}
 
 
 def best_known(instance):
@@ -24,12 +30,18 @@ def test_every_instance_has_a_feasible_best_known_result_that_scores_as_recorded
         assert known.command.startswith(f"pipebench solve --instance {name} ")
         assert known.lower_bound is None or known.lower_bound <= score.fitness
         assert known.front
-        assert all(point.score.feasible and point.score.fitness >= score.fitness for point in known.front)
+        assert all(
+            point.score.feasible and point.score.fitness >= score.fitness for point in known.front
+        )
 
 
 @pytest.mark.parametrize(("name", "optimum"), OPTIMA.items())
 def test_the_thesis_instances_are_closed_for_fixed_directions(name, optimum):
-    (known,) = (each for each in best_known(pipebench.load_instance(name)) if each.kind == "fixed-directions")
+    (known,) = (
+        each
+        for each in best_known(pipebench.load_instance(name))
+        if each.kind == "fixed-directions"
+    )
     assert known.best.score.fitness == known.lower_bound == optimum
 
 
@@ -39,4 +51,6 @@ def test_the_suite_is_what_its_seeds_give_and_its_records_beat_the_planted_sched
     assert len(suite) >= 30
     for instance, planted in suite:
         assert pipebench.load_instance(instance.name) == instance
-        assert best_known(instance)[0].best.score.fitness <= pipebench.score(instance, planted).fitness
+        assert (
+            best_known(instance)[0].best.score.fitness <= pipebench.score(instance, planted).fitness
+        )

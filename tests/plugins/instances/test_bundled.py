@@ -18,7 +18,11 @@ PUBLISHED = data_folder() / "thesis" / "published"
 def published_figures(name):
     """The better of the thesis's two algorithms. It ran the first on P07-3r, in place of P07-3."""
     with (PUBLISHED / "best.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["instance"][:5] == name[:5] and "ag-" in row["source"]]
+        rows = [
+            row
+            for row in csv.DictReader(file)
+            if row["instance"][:5] == name[:5] and "ag-" in row["source"]
+        ]
     best = min(rows, key=lambda row: int(row["fitness"]))
     return {key: int(best[key]) for key in ("fitness", "volume", "interfaces", "stops")}
 
@@ -35,7 +39,10 @@ def test_a_published_schedule_replays_to_the_published_figures(name):
 
 def test_p07_3r_is_p07_3_with_two_pipes_turned_round():
     plain, turned = load_instance("P07-3"), load_instance("P07-3r")
-    two = [replace(p, origin=p.destination, destination=p.origin, linefill=p.linefill[::-1]) for p in plain.pipes[:2]]
+    two = [
+        replace(p, origin=p.destination, destination=p.origin, linefill=p.linefill[::-1])
+        for p in plain.pipes[:2]
+    ]
     assert replace(plain, pipes=(*two, *plain.pipes[2:])).digest == turned.digest
 
 
@@ -56,7 +63,9 @@ def test_every_file_is_of_the_instance_that_it_is_named_after():
 
 @pytest.fixture
 def copy(tmp_path, monkeypatch):
-    shutil.copytree(data_folder() / "thesis", tmp_path / "thesis", ignore=shutil.ignore_patterns("best"))
+    shutil.copytree(
+        data_folder() / "thesis", tmp_path / "thesis", ignore=shutil.ignore_patterns("best")
+    )
     monkeypatch.setattr(pipebench_instances, "data_folder", lambda: tmp_path)
     return load_instance("P07-2")
 
@@ -64,7 +73,12 @@ def copy(tmp_path, monkeypatch):
 def test_best_known_results_are_written_apart_and_scored_again(copy):
     (published,) = known_results(copy)
     ours = KnownResult(
-        "fixed-directions", published.best, (published.best,), Fraction(7, 3), ("these directions",), "x"
+        "fixed-directions",
+        published.best,
+        (published.best,),
+        Fraction(7, 3),
+        ("these directions",),
+        "x",
     )
     file = write_best_known(copy, [ours])
     file.write_text(file.read_text().replace("901680", "1"))
@@ -74,6 +88,8 @@ def test_best_known_results_are_written_apart_and_scored_again(copy):
 def test_an_infeasible_schedule_or_another_problem_is_not_recorded(copy):
     best = known_results(copy)[0].best
     with pytest.raises(pipebench.InputError, match="must be feasible"):
-        write_best_known(copy, [KnownResult("fixed-directions", Solution(Schedule([[0] * 42] * 8), best.score))])
+        write_best_known(
+            copy, [KnownResult("fixed-directions", Solution(Schedule([[0] * 42] * 8), best.score))]
+        )
     with pytest.raises(pipebench.InputError, match="differs"):
         write_best_known(replace(copy, periods=41), [])

@@ -22,13 +22,19 @@ def test_it_finds_both_sides_of_a_trade_off(spec):
 
 def test_a_breach_keeps_a_schedule_off_the_front():
     instance = trade_off(rules.Incompatible("fuel", "LCO"))
-    problem = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1000))
-    front = pipebench.create("algorithm", "nsga2:population=20")(problem, np.random.default_rng(0)).front
+    problem = pipebench.Problem(
+        instance, pipebench.CompiledSimulator(instance), pipebench.Budget(1000)
+    )
+    front = pipebench.create("algorithm", "nsga2:population=20")(
+        problem, np.random.default_rng(0)
+    ).front
     assert {schedule.lots for schedule in front} == {((0, 0), (2, 0))}
 
 
 def test_costs_choose_the_best_point():
-    assert points([run("nsga2:population=20", trade_off(rules.PumpingCost(1000, "large")), 1000).best]) == [(1, 100)]
+    assert points(
+        [run("nsga2:population=20", trade_off(rules.PumpingCost(1000, "large")), 1000).best]
+    ) == [(1, 100)]
 
 
 def test_the_front_is_empty_when_nothing_is_feasible():
@@ -41,7 +47,9 @@ def test_two_possible_schedules_do_not_shrink_the_population():
     instance, offered = roomy(1, 1, products=1), []
     algorithm = replace(
         pipebench.create("algorithm", "nsga2:population=9,generations=5,mutation=batch"),
-        selection=lambda fitness, count, rng: offered.append(len(fitness)) or rng.integers(len(fitness), size=count),
+        selection=lambda fitness, count, rng: (
+            offered.append(len(fitness)) or rng.integers(len(fitness), size=count)
+        ),
     )
     recorder = Recorder(instance)
     algorithm(pipebench.Problem(instance, recorder, pipebench.Budget()), np.random.default_rng(0))
@@ -57,7 +65,9 @@ def test_pymoo_runs_each_generation_and_sorts_it(monkeypatch):
     calls = []
     for owner, name in ((NSGA2, "next"), (NonDominatedSorting, "do")):
         original = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *a, _do=original, **k: calls.append(_do.__name__) or _do(*a, **k))
+        monkeypatch.setattr(
+            owner, name, lambda *a, _do=original, **k: calls.append(_do.__name__) or _do(*a, **k)
+        )
     run("nsga2:generations=3", roomy(2, 5))
     assert calls == ["next", "do"] * 3
 
@@ -75,17 +85,29 @@ def test_a_quarter_of_the_thesis_s_effort_beats_its_best_on_p07_3r():
 
 
 def test_the_default_mutation_takes_the_parameters_of_the_batch_mutation():
-    assert run("nsga2:population=10,mutation.rate=0.5,mutation.chain=0.8", trade_off(), 500).evaluations == 500
+    assert (
+        run(
+            "nsga2:population=10,mutation.rate=0.5,mutation.chain=0.8", trade_off(), 500
+        ).evaluations
+        == 500
+    )
 
 
 def test_stops_can_be_an_objective():
     """Pumping to the end saves the stop, and pumps more."""
-    instance = one_pipe(periods=2, tanks=[Tank("A", "fuel", 400, 400, flow=100), Tank("B", "fuel", 1000)])
+    instance = one_pipe(
+        periods=2, tanks=[Tank("A", "fuel", 400, 400, flow=100), Tank("B", "fuel", 1000)]
+    )
     result = run("nsga2:population=10,objectives=stops/volume", instance, 500)
-    assert sorted((each.score.volume, each.score.stops) for each in result.front) == [(100, 1), (200, 0)]
+    assert sorted((each.score.volume, each.score.stops) for each in result.front) == [
+        (100, 1),
+        (200, 0),
+    ]
 
 
-@pytest.mark.parametrize(("objectives", "said"), [("volume/stop", "did you mean 'stops'"), ("stops/stops", "twice")])
+@pytest.mark.parametrize(
+    ("objectives", "said"), [("volume/stop", "did you mean 'stops'"), ("stops/stops", "twice")]
+)
 def test_wrong_objectives_are_refused(objectives, said):
     with pytest.raises(pipebench.InputError, match=said):
         pipebench.create("algorithm", f"nsga2:objectives={objectives}")

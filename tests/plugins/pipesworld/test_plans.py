@@ -27,7 +27,10 @@ def test_a_schedule_is_written_as_the_plan_worked_by_hand():
     schedule = Schedule([[1, 1, 0, 0], [0, 2, 1, 0]])
     assert plan_of(schedule, INSTANCE) == PLAN + "; cost = 6 (unit cost)\n"
     assert (
-        schedule_of("".join(f"{n}: {line} [1]\n" for n, line in enumerate(PLAN.upper().splitlines())), INSTANCE)
+        schedule_of(
+            "".join(f"{n}: {line} [1]\n" for n, line in enumerate(PLAN.upper().splitlines())),
+            INSTANCE,
+        )
         == schedule
     )
     assert is_valid(TEXT, PLAN)
@@ -54,7 +57,10 @@ def has_an_order(played):
         lots = [lot for lots in played.transfers for lot in lots if lot.period == period]
 
         def works(order, period=period):
-            stock = {(t.area, t.product): played.levels(t.area, t.product)[period] for t in played.instance.all_tanks}
+            stock = {
+                (t.area, t.product): played.levels(t.area, t.product)[period]
+                for t in played.instance.all_tanks
+            }
             for lot in order:
                 if not stock[lot.source, lot.product]:
                     return False
@@ -71,22 +77,35 @@ def has_an_order(played):
 def test_a_schedule_is_feasible_just_where_it_has_a_sequential_order_and_its_plan_is_valid(rng):
     text = problem_text(**random_problem(rng))
     instance = instance_of(read_problem(text), "ring", 2)
-    lots = rng.integers(-len(instance.products), len(instance.products) + 1, (4000, *instance.shape), np.int8)
+    lots = rng.integers(
+        -len(instance.products), len(instance.products) + 1, (4000, *instance.shape), np.int8
+    )
     scores = CompiledSimulator(instance).score(lots)
     by_promise = np.lexsort((-scores.volume, -scores.breaches, scores.violation))
-    for index in (*by_promise[:6], *np.flatnonzero(scores.feasible)[:4], *np.flatnonzero(scores.breaches)[:3], 0):
+    for index in (
+        *by_promise[:6],
+        *np.flatnonzero(scores.feasible)[:4],
+        *np.flatnonzero(scores.breaches)[:3],
+        0,
+    ):
         played = replay(instance, schedule := Schedule.from_array(lots[index]))
         assert played.score.breaches == scores.breaches[index]
         assert played.score.feasible == has_an_order(played)
         if played.score.feasible:
             plan = plan_of(schedule, instance)
             assert is_valid(text, plan)
-            assert len(facts_in(plan)) == played.score.fitness == score(instance, schedule_of(plan, instance)).fitness
+            assert (
+                len(facts_in(plan))
+                == played.score.fitness
+                == score(instance, schedule_of(plan, instance)).fitness
+            )
 
 
 def test_a_ring_without_a_batch_to_begin_with_is_no_plan():
     pipes = {"ab": ("a", "b", ["x"]), "bc": ("b", "c", ["y"]), "ca": ("c", "a", ["z"])}
-    ring = instance_of(read_problem(problem_text(pipes, {}, dict.fromkeys("xyz", "lco"), {})), "ring", 1)
+    ring = instance_of(
+        read_problem(problem_text(pipes, {}, dict.fromkeys("xyz", "lco"), {})), "ring", 1
+    )
     all_at_once = Schedule([[1], [1], [1]])
     assert (score(ring, all_at_once).violation, score(ring, all_at_once).breaches) == (0, 1)
     with pytest.raises(InputError, match="no plan"):

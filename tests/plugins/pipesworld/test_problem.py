@@ -53,7 +53,11 @@ def test_kinds_that_may_not_touch_are_incompatible_even_with_themselves(tmp_path
         ("(normal AB)", "", "whose moves are not split"),
         ("(:goal", "(:metric minimize (total-cost)) (:goal", "has no :metric"),
         ("(on u A)", "(on u Z)", "line 18: (on u z) must name declared objects"),
-        ("(on u A)", "(on u A) (on y B)", "y must be in one area or pipe, but the problem gives ab, b"),
+        (
+            "(on u A)",
+            "(on u A) (on y B)",
+            "y must be in one area or pipe, but the problem gives ab, b",
+        ),
         ("(follow y x)", "", "one batch must follow x in ab"),
         ("(may-interface lco gasoleo)", "", "not the other way round"),
         ("(on x C)", "(first x BC)", "a goal puts batches in areas"),
@@ -66,10 +70,18 @@ def test_what_is_not_a_plain_problem_is_refused_by_name(tmp_path, old, new, caus
         loaded(tmp_path, TEXT.replace(old, new))
 
 
-@given(st.integers(0, len(TEXT)), st.integers(0, 30), st.sampled_from(["", "(", ")", "()", " - ", "(and)", " A "]))
+@given(
+    st.integers(0, len(TEXT)),
+    st.integers(0, 30),
+    st.sampled_from(["", "(", ")", "()", " - ", "(and)", " A "]),
+)
 def test_a_mangled_file_is_read_or_refused_in_words(at, length, put):
     try:
         instance = instance_of(read_problem(TEXT[:at] + put + TEXT[at + length :]), "mangled", 4)
     except pipebench.InputError:
         return
-    assert sum(tank.opening for tank in instance.tanks) + sum(len(pipe.linefill) for pipe in instance.pipes) == 5
+    assert (
+        sum(tank.opening for tank in instance.tanks)
+        + sum(len(pipe.linefill) for pipe in instance.pipes)
+        == 5
+    )

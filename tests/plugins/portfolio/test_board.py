@@ -28,7 +28,10 @@ def test_a_bound_that_assumes_no_turns_does_not_hold_for_a_schedule_that_turns()
 
 
 def test_an_assumption_that_it_does_not_know_is_not_trusted():
-    assert board_with(BACKWARD, Outcome(BACKWARD, lower_bound=200, bound_assumes=["luck"])).status == "feasible"
+    assert (
+        board_with(BACKWARD, Outcome(BACKWARD, lower_bound=200, bound_assumes=["luck"])).status
+        == "feasible"
+    )
 
 
 def test_where_directions_are_free_a_proof_that_assumes_them_is_only_a_note():
@@ -39,4 +42,7 @@ def test_where_directions_are_free_a_proof_that_assumes_them_is_only_a_note():
     assert outcome.note == "Assuming these directions, it is optimal."
 
     outcome = board_with(FORWARD, Outcome(bound_assumes=assumed, status="infeasible"), free=True)
-    assert (outcome.status, outcome.note) == ("unknown", "Assuming these directions, none is feasible.")
+    assert (outcome.status, outcome.note) == (
+        "unknown",
+        "Assuming these directions, none is feasible.",
+    )

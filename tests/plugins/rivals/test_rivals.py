@@ -6,7 +6,8 @@ from tests.support.evolution import Recorder, points, roomy, run, trade_off
 
 
 @pytest.mark.parametrize(
-    "spec", ["random-search", "memetic:population=10", "sms-emoa:population=10", "spea2:population=10"]
+    "spec",
+    ["random-search", "memetic:population=10", "sms-emoa:population=10", "spea2:population=10"],
 )
 def test_each_finds_both_sides_of_a_trade_off_with_exactly_its_budget(spec):
     result = run(spec, trade_off(), 1001)
@@ -20,7 +21,9 @@ def test_random_search_draws_every_gene_evenly():
     problem = pipebench.Problem(instance, recorder, pipebench.Budget(2000))
     with pytest.raises(pipebench.BudgetExhausted):
         pipebench.create("algorithm", "random-search")(problem, np.random.default_rng(0))
-    assert np.bincount(np.concatenate(recorder.populations).ravel()) == pytest.approx([5000] * 4, rel=0.05)
+    assert np.bincount(np.concatenate(recorder.populations).ravel()) == pytest.approx(
+        [5000] * 4, rel=0.05
+    )
 
 
 @pytest.mark.parametrize("name", ["memetic", "sms-emoa", "spea2"])

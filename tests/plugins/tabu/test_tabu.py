@@ -9,13 +9,24 @@ from tests.support.networks import one_pipe
 
 def test_it_finds_both_sides_of_a_trade_off_with_exactly_its_budget():
     result = run("tabu", trade_off(), 1001)
-    assert (points(result.archive), result.evaluations, result.extra_evaluations) == ([(0, 300), (1, 100)], 1001, 0)
+    assert (points(result.archive), result.evaluations, result.extra_evaluations) == (
+        [(0, 300), (1, 100)],
+        1001,
+        0,
+    )
 
 
 def test_it_finds_a_seal():
     tanks = [Tank(*place.split(), 5000, 2000) for place in ("A LCO", "A bunker", "B fuel", "B LCO")]
-    instance = one_pipe(Incompatible("fuel", "bunker"), tanks=[*tanks, Tank("B", "bunker", 900, 500, flow=-600)])
-    assert [lot for lot in run("tabu", instance, 20_000).best.schedule.lots[0] if lot] == [2, 3, 3, 3]
+    instance = one_pipe(
+        Incompatible("fuel", "bunker"), tanks=[*tanks, Tank("B", "bunker", 900, 500, flow=-600)]
+    )
+    assert [lot for lot in run("tabu", instance, 20_000).best.schedule.lots[0] if lot] == [
+        2,
+        3,
+        3,
+        3,
+    ]
 
 
 @pytest.mark.parametrize("spec", ["tabu:tenure=1000", "tabu:sample=1,tenure=0"])

@@ -27,13 +27,21 @@ def population(name, instance, size, rng):
         ((ONE_TURN,), {"reversible": False}, (FORWARD, FORWARD, FORWARD)),
         ((), {"last_direction": "forward"}, (FORWARD, FORWARD, FORWARD)),
         ((ONE_TURN,), {"last_direction": "backward"}, (BACKWARD, BACKWARD, TURNING)),
-        ((ONE_TURN,), {"last_direction": "backward", "reversals": 1}, (BACKWARD, BACKWARD, BACKWARD)),
+        (
+            (ONE_TURN,),
+            {"last_direction": "backward", "reversals": 1},
+            (BACKWARD, BACKWARD, BACKWARD),
+        ),
     ],
 )
 def test_each_chromosome_reaches_just_the_directions_that_the_pipe_has(rows, pipe, expected):
     for name, directions in zip(CHROMOSOMES, expected, strict=True):
-        lots = population(name, one_pipe(*rows, periods=2, pipe=pipe), 200, np.random.default_rng(0))
-        assert {tuple(signs) for signs in np.sign(lots[:, 0]).tolist() if all(signs)} == directions, name
+        lots = population(
+            name, one_pipe(*rows, periods=2, pipe=pipe), 200, np.random.default_rng(0)
+        )
+        assert {
+            tuple(signs) for signs in np.sign(lots[:, 0]).tolist() if all(signs)
+        } == directions, name
 
 
 def test_a_direction_gene_of_two_reverses_the_whole_pipe():
@@ -59,7 +67,11 @@ def test_only_a_direction_for_each_period_serves_a_demand_at_both_ends(algorithm
         pipebench.Tank("A", "LCO", 100, 100, daily_flows=(0, -100)),
         pipebench.Tank("B", "LCO", 100, 0, daily_flows=(-100, 100)),
     ]
-    instance = replace(one_pipe(ONE_TURN, periods=2, linefill=("LCO",), period_hours=24), tanks=tanks)
-    found = {name: run(f"{algorithm}:chromosome={name}", instance, 600).best for name in CHROMOSOMES}
+    instance = replace(
+        one_pipe(ONE_TURN, periods=2, linefill=("LCO",), period_hours=24), tanks=tanks
+    )
+    found = {
+        name: run(f"{algorithm}:chromosome={name}", instance, 600).best for name in CHROMOSOMES
+    }
     assert [name for name in found if found[name].score.feasible] == ["period-directions"]
     assert found["period-directions"].schedule.to_array().tolist() == [[2, -2]]

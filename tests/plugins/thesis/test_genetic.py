@@ -11,20 +11,27 @@ from tests.support.evolution import CHROMOSOMES, Recorder, roomy, run, small_ins
 
 def recorded(algorithm, instance):
     recorder = Recorder(instance)
-    algorithm(pipebench.Problem(instance, recorder, pipebench.Budget(10**6)), np.random.default_rng(0))
+    algorithm(
+        pipebench.Problem(instance, recorder, pipebench.Budget(10**6)), np.random.default_rng(0)
+    )
     return recorder
 
 
 def test_ag_transf1_lands_where_the_thesis_did():
     """Its published means on P07-2, without elitism: always feasible, 9.3 interfaces and 33.3 stops."""
-    scores = [run("ag-transf1", pipebench.load_instance("P07-2"), seed=seed).best.score for seed in range(12)]
+    scores = [
+        run("ag-transf1", pipebench.load_instance("P07-2"), seed=seed).best.score
+        for seed in range(12)
+    ]
     assert all(score.feasible for score in scores)
     assert 7 <= np.median([score.interfaces for score in scores]) <= 12
     assert 20 <= np.median([score.stops for score in scores]) <= 38
 
 
 def test_ag_transf2_turns_round_the_two_pipes_that_p07_3_needs():
-    runs = (run("ag-transf2", pipebench.load_instance("P07-3"), seed=seed).best for seed in range(10))
+    runs = (
+        run("ag-transf2", pipebench.load_instance("P07-3"), seed=seed).best for seed in range(10)
+    )
     assert {1, 2} <= set(next(best for best in runs if best.score.feasible).schedule.reversed_pipes)
 
 
@@ -52,7 +59,9 @@ def test_the_elite_replaces_the_worst_only_when_it_beats_a_whole_generation(elit
         mutation=lambda genes, chromosome, rng: rng.integers(4, size=genes.shape, dtype=np.int8),
     )
     recorder, replaced = recorded(algorithm, instance), 0
-    for previous, scores, fitness, genes in zip(offered, recorder.scores[1:], offered[1:], parents[1:], strict=False):
+    for previous, scores, fitness, genes in zip(
+        offered, recorder.scores[1:], offered[1:], parents[1:], strict=False
+    ):
         expected = sorted(scores.fitness)
         if elitism and previous.min() < expected[0]:
             expected, replaced = [previous.min(), *expected[:-1]], replaced + 1

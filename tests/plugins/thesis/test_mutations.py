@@ -19,7 +19,9 @@ def test_the_thesis_s_swap_example():
     ("before", "period", "after"),
     [
         pytest.param("21232", 2, "12223", id="the thesis's example"),
-        pytest.param("21222132", 3, "21222132", id="an equal neighbour stops it: the run does not grow"),
+        pytest.param(
+            "21222132", 3, "21222132", id="an equal neighbour stops it: the run does not grow"
+        ),
         pytest.param("2132132", 0, "2231132", id="only the nearest moves"),
         pytest.param("01203", 3, "21003", id="idle is a value"),
         pytest.param("123", 1, "123", id="none is found"),
@@ -46,7 +48,8 @@ def test_the_rate_is_for_each_pipe(spec, share):
     genes = np.tile(np.arange(100, dtype=np.int8), (2000, 4))
     chromosome = pipebench.Chromosome(roomy(4, 100, products=99))
     changed = chromosome.lots(
-        pipebench.create("mutation", spec)(genes.copy(), chromosome, np.random.default_rng(0)) != genes
+        pipebench.create("mutation", spec)(genes.copy(), chromosome, np.random.default_rng(0))
+        != genes
     )
     assert changed.any(axis=2).mean() == pytest.approx(share, abs=0.015)
     assert set(changed.sum(axis=2).flat) <= {0, 2}

@@ -9,14 +9,19 @@ from tests.support.evolution import genes_of, roomy
 def test_the_thesis_s_crossover_example():
     genes = np.stack([genes_of("11213 22100 31210").ravel(), genes_of("22130 12210 21330").ravel()])
     cross(genes, np.arange(2), genes_of("11000 11100 10010").reshape(1, -1).astype(np.uint8))
-    assert np.array_equal(genes.reshape(2, 3, 5), [genes_of("11130 22110 31310"), genes_of("22213 12200 21230")])
+    assert np.array_equal(
+        genes.reshape(2, 3, 5), [genes_of("11130 22110 31310"), genes_of("22213 12200 21230")]
+    )
 
 
 def test_the_rate_is_each_individual_s_chance_and_a_pair_trades_half_its_genes():
     chromosome, rng = pipebench.Chromosome(roomy(2, 50, products=99)), np.random.default_rng(0)
     parents = np.repeat(np.arange(100, dtype=np.int8)[:, None], 100, axis=1)
     children = np.array(
-        [pipebench.create("crossover", "uniform:rate=0.7")(parents.copy(), chromosome, rng) for _ in range(50)]
+        [
+            pipebench.create("crossover", "uniform:rate=0.7")(parents.copy(), chromosome, rng)
+            for _ in range(50)
+        ]
     )
     traded = children != parents
     assert (np.sort(children, axis=1) == parents).all()

@@ -8,9 +8,13 @@ from tests.support.networks import generators, one_pipe, random_lots
 
 
 def postprocess(instance, lots, evaluations=None):
-    problem = pipebench.Problem(instance, pipebench.CompiledSimulator(instance), pipebench.Budget(evaluations))
+    problem = pipebench.Problem(
+        instance, pipebench.CompiledSimulator(instance), pipebench.Budget(evaluations)
+    )
     improve = pipebench.create("pass", "postprocess")
-    return improve(pipebench.Schedule.from_array(lots), problem, np.random.default_rng(0)).to_array()
+    return improve(
+        pipebench.Schedule.from_array(lots), problem, np.random.default_rng(0)
+    ).to_array()
 
 
 def score(instance, lots):
@@ -28,7 +32,9 @@ def test_feasibility_comes_before_fitness():
     """Violation is free, and 1, 1, 2 would save an interface; but B needs LCO by the third period, as in 2, 1, 1."""
     tanks = [pipebench.Tank("A", product, 1000, 500) for product in ("fuel", "LCO")]
     tanks += [pipebench.Tank("B", "fuel", 1000), pipebench.Tank("B", "LCO", 1000, 80, flow=-120)]
-    instance = one_pipe(periods=3, linefill=("fuel",), tanks=tanks, weights=pipebench.Weights(violation=0))
+    instance = one_pipe(
+        periods=3, linefill=("fuel",), tanks=tanks, weights=pipebench.Weights(violation=0)
+    )
     assert score(instance, [[1, 1, 2]]).fitness < score(instance, [[1, 2, 1]]).fitness
     assert postprocess(instance, [[1, 2, 1]]).tolist() == [[2, 1, 1]]
 

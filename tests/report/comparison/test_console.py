@@ -10,7 +10,17 @@ from pipebench import Budget, KnownResult, Schedule, Solution, Tank, score
 from pipebench.report.comparison.console import print_comparison
 from pipebench.report.comparison.words import gap_text, percent_text
 from tests.support.networks import one_pipe
-from tests.support.runs import REVERSED, compared, front, known, named, point, result, runs_of, solution
+from tests.support.runs import (
+    REVERSED,
+    compared,
+    front,
+    known,
+    named,
+    point,
+    result,
+    runs_of,
+    solution,
+)
 
 KNOWN = (
     KnownResult("published", point(7, 201_680)),
@@ -33,7 +43,10 @@ def printed(capsys):
 
 def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
     lines = printed(GA, NSGA, known=KNOWN)
-    assert lines[0] == "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000 (p = 0.0079)."
+    assert (
+        lines[0]
+        == "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000 (p = 0.0079)."
+    )
     expected = {
         "algorithm feasible median gap 93.7 % interval interfaces volume m³ stops time",
         "ag-transf1 5/5 1,270,000 48.0 % 1,070,000 – 1,470,000 11 170,000 1 1.00 s",
@@ -44,21 +57,37 @@ def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
         "nsga2 ag-transf1 rank sum 1.00 0.0079 better",
     }
     assert expected <= set(lines)
-    assert "Share: hypervolume over that of the best known; reference point (10 interfaces, 173,756 m³)." in lines
+    assert (
+        "Share: hypervolume over that of the best known; reference point (10 interfaces, 173,756 m³)."
+        in lines
+    )
     assert "Rank sum: Wilcoxon's rank-sum (Mann–Whitney) test, two-sided." in lines
     assert any(line.startswith("Effect size: Vargha and Delaney's A") for line in lines)
 
 
 def test_the_front_table_gives_a_share_of_the_known_front_or_else_the_runs_own_scale(printed):
     share = (15_194 + 2 * 17_196) / (15_796 + 2 * 18_196)
-    assert any(line.startswith(f"nsga2 7 158,560 {share:.3f}") for line in printed(GA, NSGA, known=KNOWN))
-    assert "7–13 interfaces and 156,560–170,000 m³ scale to 0–1; reference point (1.1, 1.1)." in printed(GA, NSGA)
+    assert any(
+        line.startswith(f"nsga2 7 158,560 {share:.3f}") for line in printed(GA, NSGA, known=KNOWN)
+    )
+    assert (
+        "7–13 interfaces and 156,560–170,000 m³ scale to 0–1; reference point (1.1, 1.1)."
+        in printed(GA, NSGA)
+    )
 
 
 def test_an_archive_is_listed_in_its_own_objectives_though_no_front_was_returned(printed):
     points = point(1, 20, stops=9), point(2, 30, stops=4)
-    lines = printed(runs_of("a", [result(points[0], archive=points, objectives=("interfaces", "volume", "stops"))]))
-    assert {"found by interfaces volume m³ stops hypervolume IGD+", "a 1 20 9 1.210 0.000", "2 30 4"} <= set(lines)
+    lines = printed(
+        runs_of(
+            "a", [result(points[0], archive=points, objectives=("interfaces", "volume", "stops"))]
+        )
+    )
+    assert {
+        "found by interfaces volume m³ stops hypervolume IGD+",
+        "a 1 20 9 1.210 0.000",
+        "2 30 4",
+    } <= set(lines)
 
 
 def test_another_criterion_heads_the_table_and_the_fitness_moves_beside_it(printed):
@@ -69,7 +98,10 @@ def test_another_criterion_heads_the_table_and_the_fitness_moves_beside_it(print
 
 def test_a_paired_test_shows_its_count_and_the_runs_that_it_leaves_out(printed):
     lines = printed(runs_of("a", range(10, 18)), runs_of("a+pass", [9, 10, 11, 12, 13, 15]))
-    assert any(line.startswith("a+pass a one-sided sign 5/1/0 ") and line.endswith("0.031 better") for line in lines)
+    assert any(
+        line.startswith("a+pass a one-sided sign 5/1/0 ") and line.endswith("0.031 better")
+        for line in lines
+    )
     assert "a+pass against a leaves out the runs without a partner (2)." in lines
 
 
@@ -83,12 +115,16 @@ def test_no_figure_is_cut_or_folded_in_80_columns(instances, capsys):
     spec = "ag-transf1:elitism=true,mutation=swap+postprocess"
     outcomes = [result(point(19 + n, 570_000), pass_evaluations=336) for n in range(5)]
     runs = [*NSGA, *runs_of(spec, outcomes)]
-    groups = [[replace(run, instance=named(f"P14-{n}", n)) for run in runs] for n in range(instances)]
+    groups = [
+        [replace(run, instance=named(f"P14-{n}", n)) for run in runs] for n in range(instances)
+    ]
     comparison, screen = compared(*groups, known=KNOWN), io.StringIO()
     print_comparison(comparison)
     print_comparison(comparison, Console(file=screen, width=80, markup=False))
     figures = re.compile(r"\b\d{1,3}(?:,\d{3})+\b")
-    assert sorted(figures.findall(screen.getvalue())) == sorted(figures.findall(capsys.readouterr().out))
+    assert sorted(figures.findall(screen.getvalue())) == sorted(
+        figures.findall(capsys.readouterr().out)
+    )
     assert "…" not in screen.getvalue()
     assert f"ag-transf1 #2 = {spec}\n" in screen.getvalue()
 
@@ -105,13 +141,20 @@ def test_piped_tables_keep_every_digit_and_name_and_carry_no_colour(capsys, monk
 
 def test_passes_and_own_scoring_show_their_evaluations(printed):
     lines = printed(
-        runs_of("a+pass", [result(5, pass_evaluations=336)]), runs_of("a", [result(6, extra_evaluations=70)])
+        runs_of("a+pass", [result(5, pass_evaluations=336)]),
+        runs_of("a", [result(6, extra_evaluations=70)]),
     )
     assert {"a+pass 1/1 5 0 5 1 1.00 s 336 –", "a 1/1 6 0 6 1 1.00 s – 70"} <= set(lines)
 
 
 def test_an_algorithm_without_evaluations_is_compared_by_time_and_its_bound_is_shown(printed):
-    exact = result(5, evaluations=None, lower_bound=Fraction(5), bound_assumes=("these directions",), status="optimal")
+    exact = result(
+        5,
+        evaluations=None,
+        lower_bound=Fraction(5),
+        bound_assumes=("these directions",),
+        status="optimal",
+    )
     lines = printed(runs_of("a", [6]), runs_of("exact", [exact], budget=Budget(seconds=60)))
     assert "exact counts no evaluations, so it is compared by time." in lines
     assert "exact on small: 5 is optimal, assuming these directions." in lines
@@ -121,11 +164,17 @@ def test_an_algorithm_without_evaluations_is_compared_by_time_and_its_bound_is_s
 def test_failed_runs_rank_last_and_give_their_reasons(printed):
     lines = printed(runs_of("bad", ["crashed", "hung", "crashed"]), runs_of("good", [1, 2, 3]))
     assert [line.split()[0] for line in lines if re.match(r"\w+ \d/3 ", line)] == ["good", "bad"]
-    assert lines[-2:] == ["bad failed on small in runs 1 and 3: crashed", "bad failed on small in run 2: hung"]
+    assert lines[-2:] == [
+        "bad failed on small in runs 1 and 3: crashed",
+        "bad failed on small in run 2: hung",
+    ]
 
 
 def test_when_nothing_is_feasible_the_violated_tank_is_named(printed):
-    instance, idle = one_pipe(tanks=[Tank("B", "bunker", maximum=100, flow=-60)]), Schedule(((0,) * 6,))
+    instance, idle = (
+        one_pipe(tanks=[Tank("B", "bunker", maximum=100, flow=-60)]),
+        Schedule(((0,) * 6,)),
+    )
     lines = printed(runs_of("a", [Solution(idle, score(instance, idle))], instance))
     assert lines[0] == "No run found a feasible schedule for one pipe."
     assert any("bunker" in line and "below" in line and "60" in line for line in lines)
@@ -143,23 +192,37 @@ def test_a_record_is_announced_with_its_scope(printed):
 @pytest.mark.parametrize(
     ("instances", "note"),
     [
-        (5, "Friedman's test is left out: 2 algorithms need 6 instances for it to be significant."),  # 2 / 2⁵ > 0.05
+        (
+            5,
+            "Friedman's test is left out: 2 algorithms need 6 instances for it to be significant.",
+        ),  # 2 / 2⁵ > 0.05
         (6, "Friedman's test: χ² = 6.00, p = 0.014."),
     ],
 )
-def test_several_instances_get_ranks_and_friedmans_test_if_it_could_be_significant(printed, instances, note):
-    lines = printed(*([replace(run, instance=named(f"I{n}", n)) for run in [*GA, *NSGA]] for n in range(instances)))
+def test_several_instances_get_ranks_and_friedmans_test_if_it_could_be_significant(
+    printed, instances, note
+):
+    lines = printed(
+        *(
+            [replace(run, instance=named(f"I{n}", n)) for run in [*GA, *NSGA]]
+            for n in range(instances)
+        )
+    )
     assert {f"nsga2 1.00 {instances} 0 0", f"ag-transf1 2.00 0 0 {instances}", note} <= set(lines)
 
 
 def test_intervals_of_unequal_coverage_each_state_theirs(printed):
     lines = printed(runs_of("a", [1, 2]), runs_of("b", [3, 4, 5]))
-    assert {"a 2/2 1.5 1 – 2 (50 %) 0 1.5 1 1.00 s", "b 3/3 4 3 – 5 (75 %) 0 4 1 1.00 s"} <= set(lines)
+    assert {"a 2/2 1.5 1 – 2 (50 %) 0 1.5 1 1.00 s", "b 3/3 4 3 – 5 (75 %) 0 4 1 1.00 s"} <= set(
+        lines
+    )
 
 
 def test_of_many_pairs_only_the_leaders_are_listed(printed):
     lines = printed(*(runs_of(f"a{n}", [100 - n]) for n in range(7)))
-    assert [line.split()[0] for line in lines if line.endswith("too few runs to tell")] == ["a6"] * 6
+    assert [line.split()[0] for line in lines if line.endswith("too few runs to tell")] == [
+        "a6"
+    ] * 6
 
 
 def test_rounding_never_flatters():

@@ -9,7 +9,10 @@ from tests.support.runs import archived, compared, result, runs_of
 
 RUNS = runs_of(
     "a:x=1",
-    [result(Fraction(5, 2), lower_bound=Fraction(1, 4)), archived((1, 20), (2, 10), series={"rate": ((7, 0.5),)})],
+    [
+        result(Fraction(5, 2), lower_bound=Fraction(1, 4)),
+        archived((1, 20), (2, 10), series={"rate": ((7, 0.5),)}),
+    ],
     label="ours",
 )
 
@@ -18,7 +21,8 @@ def test_runs_have_plain_numbers_that_pandas_can_group():
     frame = to_frame(RUNS)
     assert frame.groupby("algorithm")["fitness"].mean().to_dict() == {"ours": (2.5 + 100_020) / 2}
     kinds = [
-        frame[name].dtype.kind for name in ("fitness", "lower_bound", "budget_seconds", "stops", "seed", "feasible")
+        frame[name].dtype.kind
+        for name in ("fitness", "lower_bound", "budget_seconds", "stops", "seed", "feasible")
     ]
     assert kinds == ["f", "f", "f", "i", "i", "b"]
     assert (frame["spec"][0], frame["lower_bound"][0]) == ("a:x=1", 0.25)

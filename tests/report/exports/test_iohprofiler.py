@@ -37,14 +37,22 @@ def test_instances_whose_ids_clash_are_kept_apart(cli, monkeypatch):
 
 
 def test_iohinspector_finds_every_run_with_its_trace(cli):
-    from_the_start = result(10.5, trace=[(1, 0, 9e12, False), (20, 0, 30, True), (70, 0, 10.5, True)])
+    from_the_start = result(
+        10.5, trace=[(1, 0, 9e12, False), (20, 0, 30, True), (70, 0, 10.5, True)]
+    )
     reported_late = result(20, trace=[(400, 0, 25, True), (400, 0, 20, True)], pass_evaluations=50)
     twice_at_one = result(15, trace=[(0, 0, 40, True), (1, 0, 15, True)])
     runs = [from_the_start, reported_late, "crashed", twice_at_one]
-    groups = runs_of("a:x=1", runs), runs_of("a:x=1", [7], named("../other", 1)), runs_of("../b", [8])
+    groups = (
+        runs_of("a:x=1", runs),
+        runs_of("a:x=1", [7], named("../other", 1)),
+        runs_of("../b", [8]),
+    )
     done, manager = load(cli, *groups, runs_of("exact", [result(1, evaluations=None)]))
     assert "count no evaluations (2)" in done.err
-    assert sorted(manager.overview.select("algorithm_name", "function_name", "best_y", "evals").rows()) == [
+    assert sorted(
+        manager.overview.select("algorithm_name", "function_name", "best_y", "evals").rows()
+    ) == [
         ("../b", "small", 8, 1000),
         ("a:x=1", "../other", 7, 1000),
         ("a:x=1", "small", 10.5, 1000),

@@ -28,7 +28,13 @@ def chart(played, width=120):
 
 def test_the_worked_figures_of_the_thesis(capsys):
     lines = report(capsys, published("P07-2"))
-    assert lines[3:8] == ["fitness 901,680", "volume 201,680 m³", "interfaces 7", "violation 0 m³", "stops 9"]
+    assert lines[3:8] == [
+        "fitness 901,680",
+        "volume 201,680 m³",
+        "interfaces 7",
+        "violation 0 m³",
+        "stops 9",
+    ]
     first = lines.index("Pipe 1, OPASA 16: REPLAN → Barueri, idle 31.0 % (18,200 m³ spare)")
     assert lines[first + 1] == "day 1 00:00 to day 5 19:59 export fuel oil (1) 40,600 m³"
     assert lines[first + 2] == "day 5 20:00 to day 7 23:59 idle"
@@ -71,7 +77,9 @@ def test_each_breach_seal_reversal_window_and_charge(capsys):
 
 
 def test_maintenance_is_idle_but_not_spare():
-    (use,) = pipe_uses(replay(one_pipe(rules.Maintenance(8, 16, pipe="P")), Schedule([[1, 0, 0, 0, 0, 0]])))
+    (use,) = pipe_uses(
+        replay(one_pipe(rules.Maintenance(8, 16, pipe="P")), Schedule([[1, 0, 0, 0, 0, 0]]))
+    )
     assert (use.idle_share * 6, use.idle_volume) == (5, 300)
 
 
@@ -89,17 +97,23 @@ def test_the_chart_breaks_at_midnight_where_there_are_dates():
 
 def test_a_long_chart_goes_on_below_and_loses_no_period():
     for period_hours in (0.25, 4, 24):
-        instance, schedule = generate_instance(pipes=2, products=12, periods=200, period_hours=period_hours)
+        instance, schedule = generate_instance(
+            pipes=2, products=12, periods=200, period_hours=period_hours
+        )
         *lines, _key = chart(replay(instance, schedule), 80)
         pipe = instance.pipes[0]
         label = f"{pipe.name}  {pipe.origin} → {pipe.destination}"
-        row = "".join(line.removeprefix(label) for line in lines if line.startswith(label)).replace(" ", "")
+        row = "".join(line.removeprefix(label) for line in lines if line.startswith(label)).replace(
+            " ", ""
+        )
         assert row == "".join("·123456789ABC"[abs(lot)] for lot in schedule.lots[0])
         assert max(map(cell_len, lines)) <= 80
 
 
 def test_a_terminal_gets_the_same_chart_in_colour():
-    console = Console(file=io.StringIO(), force_terminal=True, color_system="truecolor", width=100, no_color=False)
+    console = Console(
+        file=io.StringIO(), force_terminal=True, color_system="truecolor", width=100, no_color=False
+    )
     print_schedule(console, eventful())
     assert "48;2;230;159;0m2" in console.file.getvalue()  # Okabe and Ito's orange behind product 2
     assert "1 P  A ↔ B 233·3·" in re.sub(r"\x1b\[[\d;]*m", "", console.file.getvalue())
@@ -123,4 +137,6 @@ def test_the_account_of_any_schedule_adds_up_to_its_score(rng):
         score.stops,
     ]
     assert sum(event.count for event in breaches(played)) == score.breaches
-    assert {period for event in breaches(played) for period in event.periods} == {b.period for b in played.breaches}
+    assert {period for event in breaches(played) for period in event.periods} == {
+        b.period for b in played.breaches
+    }

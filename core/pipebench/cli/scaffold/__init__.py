@@ -19,19 +19,32 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
     kind = next((kind for kind in HOOKS if kind == wanted), None)
     if kind is None:
         raise InputError(unknown("kind", wanted, HOOKS))
-    if folder.exists() and (not folder.is_dir() or any(not path.name.startswith(".") for path in folder.iterdir())):
+    if folder.exists() and (
+        not folder.is_dir() or any(not path.name.startswith(".") for path in folder.iterdir())
+    ):
         raise InputError(f"{folder} exists and is not an empty folder; nothing was written")
     name = re.sub(r"^pipebench[-_]", "", folder.resolve().name.lower())
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
-        raise InputError(f"the folder's name is the plugin's, so {name!r} may hold only a to z, digits, '-' and '_'")
+        raise InputError(
+            f"the folder's name is the plugin's, so {name!r} may hold only a to z, digits, '-' and '_'"
+        )
     module = f"pipebench_{name.replace('-', '_')}"
     name = name.replace("-", "_") if kind == "rule" else name  # it is a key in files
     if any(entry.name == name for entry in registry.entries(kind)) or find_spec(module):
-        raise InputError(f"the name {name!r} is taken by a plugin that is installed; choose another folder name")
+        raise InputError(
+            f"the name {name!r} is taken by a plugin that is installed; choose another folder name"
+        )
 
     words = {"name": name, "kind": kind, "module": module, "command": _command(kind, name, folder)}
-    templates = {"pyproject.toml": "pyproject", "README.md": "readme", f"tests/test_{module}.py": "test"}
-    files = {path: Template(_read(f"{template}.txt")).substitute(words) for path, template in templates.items()}
+    templates = {
+        "pyproject.toml": "pyproject",
+        "README.md": "readme",
+        f"tests/test_{module}.py": "test",
+    }
+    files = {
+        path: Template(_read(f"{template}.txt")).substitute(words)
+        for path, template in templates.items()
+    }
     files[f"src/{module}/__init__.py"] = _example(kind, name)
     if kind == "rule":
         files[_TRIAL_INSTANCE] = _instance_with(name)
@@ -41,7 +54,10 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
             file.write(text)
     place = shlex.quote(str(folder) if folder.is_absolute() or not folder.name else f"./{folder}")
     steps = (f"pip install -e {place}", f"pipebench plugin check {name}", words["command"])
-    return f"Wrote the {kind} {name!r} in {folder / 'src' / module / '__init__.py'}. Next:\n  " + "\n  ".join(steps)
+    return (
+        f"Wrote the {kind} {name!r} in {folder / 'src' / module / '__init__.py'}. Next:\n  "
+        + "\n  ".join(steps)
+    )
 
 
 def _example(kind: Kind, name: str) -> str:
@@ -57,7 +73,10 @@ def _instance_with(rule: str) -> str:
     from pipebench.instances.generator import generate_instance
 
     text = instance_to_toml(generate_instance(1)[0])
-    return text.replace("\nname = ", f'\nplugin_rules = ["{rule}"]\nname = ', 1) + f"\n[[{rule}]]\nlots = 12\n"
+    return (
+        text.replace("\nname = ", f'\nplugin_rules = ["{rule}"]\nname = ', 1)
+        + f"\n[[{rule}]]\nlots = 12\n"
+    )
 
 
 def _command(kind: Kind, name: str, folder: Path) -> str:
@@ -67,8 +86,12 @@ def _command(kind: Kind, name: str, folder: Path) -> str:
         return f"pipebench run --algo ag-transf1 --instance {shlex.quote(str(folder / _TRIAL_INSTANCE))}"
     if kind == "instance-source":
         return f"pipebench run --algo ag-transf1 --instance {name}-1"
-    command = "pipebench run --algo ag-transf1 " + usage(kind, name).replace("ALGORITHM", "ag-transf1")
-    return f"{command} --evaluations 3000" if kind == "simulator" else command  # a first simulator may well be slow
+    command = "pipebench run --algo ag-transf1 " + usage(kind, name).replace(
+        "ALGORITHM", "ag-transf1"
+    )
+    return (
+        f"{command} --evaluations 3000" if kind == "simulator" else command
+    )  # a first simulator may well be slow
 
 
 def _read(path: str) -> str:

@@ -55,13 +55,19 @@ def read_experiment(path: Path) -> Experiment:
     try:
         return _experiment(_validated(tomllib.loads(text)), path.parent)
     except (ValueError, RecursionError) as error:
-        hint = '; write a key with a dot in quotes, as "mutation.rate"' if "overwrite a value" in str(error) else ""
+        hint = (
+            '; write a key with a dot in quotes, as "mutation.rate"'
+            if "overwrite a value" in str(error)
+            else ""
+        )
         raise InputError(f"{path}: {error}{hint}") from None
 
 
 def _validated(document: dict[str, Any]) -> _File:
     if type(version := document.get("version")) is int and version > VERSION:
-        raise InputError(f"it has version {version}, from a newer pipebench; this one reads version {VERSION}")
+        raise InputError(
+            f"it has version {version}, from a newer pipebench; this one reads version {VERSION}"
+        )
     if isinstance(count := document.get("evaluations"), float) and count.is_integer():
         document["evaluations"] = int(count)  # 1e6
     try:
@@ -71,7 +77,9 @@ def _validated(document: dict[str, Any]) -> _File:
         steps = [str(step + 1) if isinstance(step, int) else step for step in error["loc"]]
         if error["type"] == "extra_forbidden":
             error["msg"] = unknown("key", steps.pop(), (_Grid if steps else _File).model_fields)
-        message = error["msg"].replace("Input should", "must").replace("Field required", "is missing")
+        message = (
+            error["msg"].replace("Input should", "must").replace("Field required", "is missing")
+        )
         raise InputError(f"{' '.join(steps)}: {message}" if steps else message) from None
 
 
@@ -84,7 +92,9 @@ def _experiment(file: _File, folder: Path) -> Experiment:
         "by": None if file.by is None else Criterion.named(file.by),
         "plugins": [folder / plugin for plugin in file.plugins],
     } | file.model_dump(include={"runs", "seed", "simulator"})
-    return replace(Experiment(), **{key: value for key, value in stated.items() if value is not None})
+    return replace(
+        Experiment(), **{key: value for key, value in stated.items() if value is not None}
+    )
 
 
 def _beside(folder: Path, text: str) -> str:
@@ -99,14 +109,22 @@ def _specs(grid: _Grid) -> Iterator[str]:
     label, algorithm = split_label(grid.algorithm)
     (name, fixed), *passes = parse_spec(algorithm)
     if passes:
-        raise InputError(f"a grid's algorithm takes no pass, as {grid.algorithm!r} has; list it under passes")
+        raise InputError(
+            f"a grid's algorithm takes no pass, as {grid.algorithm!r} has; list it under passes"
+        )
     axes = [[f"{key}={value}" for value in values] for key, values in _axes(grid.parameters)]
     if (size := math.prod(map(len, axes)) * len(grid.passes)) > MAX_RUNS:
-        raise InputError(f"the grid of {name!r} has {size:,} cells, past the limit of {MAX_RUNS:,} runs")
+        raise InputError(
+            f"the grid of {name!r} has {size:,} cells, past the limit of {MAX_RUNS:,} runs"
+        )
     for *settings, after in product(*axes, grid.passes):
         values = ",".join([*(f"{key}={value}" for key, value in fixed.items()), *settings])
         after = after and f"+{after.removeprefix('+')}"
-        varied = [setting.partition("=")[2] for setting, axis in zip(settings, axes, strict=True) if len(axis) > 1]
+        varied = [
+            setting.partition("=")[2]
+            for setting, axis in zip(settings, axes, strict=True)
+            if len(axis) > 1
+        ]
         cell = re.sub("[:=]", " ", (f"({','.join(varied)})" if varied else "") + after)
         yield with_label(label and label + cell, name + (values and f":{values}") + after)
 
@@ -119,4 +137,6 @@ def _axes(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         elif values and all(isinstance(value, bool | int | float | str) for value in values):
             yield prefix + key, [spell(value) for value in values]
         else:
-            raise InputError(f"the parameter {prefix + key!r} of a grid must be a value, or a list of one or more")
+            raise InputError(
+                f"the parameter {prefix + key!r} of a grid must be a value, or a list of one or more"
+            )

@@ -56,17 +56,23 @@ class Planner:
     def plan(self, experiment: Experiment) -> list[Run]:
         """The runs by instance, then algorithm, then number."""
         if not (specs := _labelled(experiment.algorithms)):
-            raise InputError("name an algorithm, as in --algo nsga2, or an experiment file; pipebench list has them")
+            raise InputError(
+                "name an algorithm, as in --algo nsga2, or an experiment file; pipebench list has them"
+            )
         instances = self.instances(experiment)
         if (total := len(specs) * len(instances) * experiment.runs) > MAX_RUNS:
-            raise InputError(f"{total:,} runs are past the limit of {MAX_RUNS:,} for one experiment")
+            raise InputError(
+                f"{total:,} runs are past the limit of {MAX_RUNS:,} for one experiment"
+            )
         for instance in instances:
             if slow := slow_scoring(instance):
                 warn(instance.name, "", slow)
         # Those of all the instances, so that an algorithm has the same code on each.
         rules: set[type] = {type(rule) for instance in instances for rule in instance.rules}
         with redirect_stdout(sys.stderr):
-            makers = [partial(self._maker(spec, experiment, rules), label=label) for label, spec in specs]
+            makers = [
+                partial(self._maker(spec, experiment, rules), label=label) for label, spec in specs
+            ]
         return [
             make(instance=instance, number=number, seed=seed_of(experiment.seed, instance, number))
             for instance in instances
@@ -82,7 +88,10 @@ class Planner:
         return list(dict.fromkeys([*found, *given]))
 
     def _maker(self, spec: str, experiment: Experiment, rules: set[type]) -> Callable[..., Run]:
-        recipe, simulator = self.registry.recipe(spec), self.registry.setting("simulator", experiment.simulator)
+        recipe, simulator = (
+            self.registry.recipe(spec),
+            self.registry.setting("simulator", experiment.simulator),
+        )
         simulator.build()  # refuses wrong values now, not in every run
         settings = [*recipe.walk(), *simulator.walk()]
         return partial(
@@ -93,7 +102,9 @@ class Planner:
             code=self.sources.code((setting.entry for setting in settings), rules),
             budget=experiment.budget.applied_to(recipe.algorithm.build()),
             master_seed=experiment.seed,
-            versions=installed_versions(tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))),
+            versions=installed_versions(
+                tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))
+            ),
         )
 
 
@@ -103,9 +114,13 @@ def _labelled(texts: Iterable[str]) -> list[tuple[str | None, str]]:
     for text in texts:
         label, spec = split_label(text)
         if label and re.match(r"(-?[\d.]+|true|false|none)($|[,+])", spec):
-            raise InputError(f"{text!r} reads as LABEL=SPEC; parameters follow a colon, as in NAME:key=value")
+            raise InputError(
+                f"{text!r} reads as LABEL=SPEC; parameters follow a colon, as in NAME:key=value"
+            )
         if (other := named.setdefault(label or spec, (label, spec))[1]) != spec:
-            raise InputError(f"{label or spec!r} stands for both {other!r} and {spec!r}; give each a label of its own")
+            raise InputError(
+                f"{label or spec!r} stands for both {other!r} and {spec!r}; give each a label of its own"
+            )
     return list(named.values())
 
 

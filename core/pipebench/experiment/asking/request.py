@@ -51,7 +51,9 @@ def requested(
         "network": network and Path(network),
         "runs": _whole("runs", runs),
         "seed": _whole("the seed", seed),
-        "budget": replace(budget, charge_all=base.budget.charge_all if charge_all is None else bool(charge_all)),
+        "budget": replace(
+            budget, charge_all=base.budget.charge_all if charge_all is None else bool(charge_all)
+        ),
         "by": None if by is None else Criterion.named(by),
         "plugins": [*base.plugins, *listed_plugins(plugins or ()), *classes],
         "simulator": simulator,
@@ -62,7 +64,11 @@ def requested(
 def _listed(given: Any) -> list[Any]:
     if given is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | type) else [given]
+    return (
+        list(given)
+        if isinstance(given, Iterable) and not isinstance(given, str | type)
+        else [given]
+    )
 
 
 def _spec(algorithm: object) -> str:
@@ -70,7 +76,9 @@ def _spec(algorithm: object) -> str:
         return algorithm if isinstance(algorithm, str) else algorithm.__name__
     name = "Mine" if isroutine(algorithm) else type(algorithm).__name__
     example = f"for other values than its defaults, write run('{name}:key=value', plugins={name})"
-    raise InputError(f"an algorithm must be a SPEC or a class, not a {type(algorithm).__name__} object; {example}")
+    raise InputError(
+        f"an algorithm must be a SPEC or a class, not a {type(algorithm).__name__} object; {example}"
+    )
 
 
 def _whole(what: str, number: object) -> int | None:

@@ -26,16 +26,22 @@ class Parcel:
         try:
             reached = Fingerprint(classes, _travels)
             # Annotations may be strings, which only the namespace that stays behind can explain.
-            hints = {base: _hints(base) for each in classes for base in each.__mro__ if _travels(base)}
+            hints = {
+                base: _hints(base) for each in classes for base in each.__mro__ if _travels(base)
+            }
             _Pickler(content := io.BytesIO()).dump((plugins, hints))
         except Exception as error:
             names = " or ".join(each.__name__ for each in classes)
-            raise InputError(f"{names} uses something that cannot be sent to another process: {error}") from None
+            raise InputError(
+                f"{names} uses something that cannot be sent to another process: {error}"
+            ) from None
         self.pickled = pickle.dumps((sys.version_info[:2], content.getvalue()))
         self.digest = reached.digest
         steps = [step for function in reached.functions for step in dis.get_instructions(function)]
         imported = (step.argval for step in steps if step.opname == "IMPORT_NAME")
-        self.modules = {name.partition(".")[0] for name in (*reached.modules, *imported)} - {"__main__"}
+        self.modules = {name.partition(".")[0] for name in (*reached.modules, *imported)} - {
+            "__main__"
+        }
         self.creates_plugins = any(step.argval == "create" for step in steps)
 
 
@@ -45,7 +51,9 @@ def unpack(pickled: bytes) -> Sequence[type]:
 
     version, content = pickle.loads(pickled)
     if version != sys.version_info[:2]:
-        raise PipebenchError("the worker cannot run a class that was made in Python {}.{}".format(*version))
+        raise PipebenchError(
+            "the worker cannot run a class that was made in Python {}.{}".format(*version)
+        )
     plugins, hints = pickle.loads(content)
     for each, own in hints.items():
         each.__annotations__ = own
@@ -57,9 +65,17 @@ def unpack(pickled: bytes) -> Sequence[type]:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         """Mends two habits of wrapped functions: a cached one always goes by name, and a compiled one never."""
-        if type(value).__module__ == "functools" and hasattr(value, "cache_parameters") and _travels(value):
+        if (
+            type(value).__module__ == "functools"
+            and hasattr(value, "cache_parameters")
+            and _travels(value)
+        ):
             return _cached, (value.__wrapped__, value.cache_parameters())
-        if type(value).__module__.startswith("numba.") and hasattr(value, "py_func") and not _travels(value):
+        if (
+            type(value).__module__.startswith("numba.")
+            and hasattr(value, "py_func")
+            and not _travels(value)
+        ):
             return value.__qualname__
         return super().reducer_override(value)
 
@@ -76,7 +92,8 @@ def _travels(value: Any) -> bool:
         return False
     with suppress(KeyError, AttributeError):
         return (
-            value.__module__ == "__main__" or attrgetter(value.__qualname__)(sys.modules[value.__module__]) is not value
+            value.__module__ == "__main__"
+            or attrgetter(value.__qualname__)(sys.modules[value.__module__]) is not value
         )
     return True
 
@@ -84,5 +101,9 @@ def _travels(value: Any) -> bool:
 def _hints(owner: type) -> dict[str, Any]:
     own = get_annotations(owner)
     with suppress(NameError, AttributeError, TypeError):
-        return {name: hint for name, hint in get_type_hints(owner, include_extras=True).items() if name in own}
+        return {
+            name: hint
+            for name, hint in get_type_hints(owner, include_extras=True).items()
+            if name in own
+        }
     return own

@@ -14,7 +14,16 @@ from pipebench.experiment.job import digest_of
 from pipebench.simulation.compiling.local import SOURCE_SUFFIXES
 
 _CORE = Path(__file__).resolve().parents[2]
-_BESIDE_THE_SEARCH = ("analysis", "cli", "experiment", "formats", "instances", "plugin_check", "report", "solving")
+_BESIDE_THE_SEARCH = (
+    "analysis",
+    "cli",
+    "experiment",
+    "formats",
+    "instances",
+    "plugin_check",
+    "report",
+    "solving",
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,10 @@ class Module:
             return {self.path.name: (self.path, self.text)}
         inside = (file for file in sorted(self.path.rglob("*")) if file.suffix in SOURCE_SUFFIXES)
         files = (file for file in (inside if self.path.is_dir() else [self.path]) if file.is_file())
-        return {file.relative_to(self.path.parent).as_posix(): (file, file.read_bytes()) for file in files}
+        return {
+            file.relative_to(self.path.parent).as_posix(): (file, file.read_bytes())
+            for file in files
+        }
 
     @cached_property
     def imports(self) -> set[str]:
@@ -49,7 +61,11 @@ class Module:
         for name, (_, content) in self.files.items():
             with suppress(SyntaxError, ValueError):
                 tree = ast.parse(b"" if name.endswith((".so", ".pyd")) else content)
-                nodes += (node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom | ast.Call))
+                nodes += (
+                    node
+                    for node in ast.walk(tree)
+                    if isinstance(node, ast.Import | ast.ImportFrom | ast.Call)
+                )
         return nodes
 
     def _imported_names(self) -> Iterator[str]:
@@ -59,7 +75,10 @@ class Module:
                     yield from (alias.name for alias in names)
                 case ast.ImportFrom(module=str(name), level=0):
                     yield name
-                case ast.Call(args=[ast.Constant(str(name)), *_]) if _called(node) in ("import_module", "__import__"):
+                case ast.Call(args=[ast.Constant(str(name)), *_]) if _called(node) in (
+                    "import_module",
+                    "__import__",
+                ):
                     yield name
 
 
@@ -80,19 +99,28 @@ class Shelf:
         spec = None
         with suppress(ImportError, ValueError):
             spec = find_spec(name)
-        places = spec and (spec.submodule_search_locations or (spec.has_location and [str(spec.origin)]))
+        places = spec and (
+            spec.submodule_search_locations or (spec.has_location and [str(spec.origin)])
+        )
         return [self._module(Path(place).resolve()) for place in places or ()]
 
     def installed(self, packages: Iterable[str]) -> dict[str, tuple[Path, bytes]]:
         """The files of the core that can change a result, and those of some packages."""
         core = (
-            path for path in _CORE.glob("[a-z]*") if path.suffix in ("", ".py") and path.name not in _BESIDE_THE_SEARCH
+            path
+            for path in _CORE.glob("[a-z]*")
+            if path.suffix in ("", ".py") and path.name not in _BESIDE_THE_SEARCH
         )
-        modules = (*map(self._module, core), *(module for name in packages for module in self.named(name)))
+        modules = (
+            *map(self._module, core),
+            *(module for name in packages for module in self.named(name)),
+        )
         return {name: file for module in modules for name, file in module.files.items()}
 
     def digest(self, packages: Iterable[str]) -> str:
         """Of those. Plain Python may draw and round otherwise than compiled code, so that counts too."""
         plain = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
         files = sorted(self.installed(packages).items())
-        return digest_of([str(plain), *(part for name, (_, text) in files for part in (name, text))])
+        return digest_of(
+            [str(plain), *(part for name, (_, text) in files for part in (name, text))]
+        )

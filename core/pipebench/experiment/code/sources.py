@@ -32,7 +32,9 @@ class Sources:
     def __init__(self, registry: Registry) -> None:
         self.registry = registry
         self._shelf = Shelf()
-        self._packages = {entry.origin.package for entry in registry.entries() if entry.origin.version}
+        self._packages = {
+            entry.origin.package for entry in registry.entries() if entry.origin.version
+        }
         self._gathered = cache(self._gather)
         self._codes: dict[str, _Code] = {}
         self._grown: dict[str, Kit] = {}
@@ -51,7 +53,9 @@ class Sources:
     def learn(self, run: Run, loaded: Mapping[Path, bytes]) -> None:
         """Count these files towards every run that shares this one's kit."""
         kit = self.kit(run) or _NO_KIT
-        self._grown[self._codes[run.code].first_kit.digest] = replace(kit, found={**kit.found, **loaded})
+        self._grown[self._codes[run.code].first_kit.digest] = replace(
+            kit, found={**kit.found, **loaded}
+        )
 
     def renewed(self, run: Run) -> Run:
         """With the digest of all that is known to count by now."""
@@ -63,15 +67,23 @@ class Sources:
         return None if kit.digest == _NO_KIT.digest else kit
 
     def _digest(self, code: _Code) -> str:
-        digest = digest_of([code.installed, kit.digest]) if (kit := self._kit(code)) else code.installed
+        digest = (
+            digest_of([code.installed, kit.digest]) if (kit := self._kit(code)) else code.installed
+        )
         self._codes[digest] = code
         return digest
 
     def _gather(self, entries: frozenset[Entry], rules: frozenset[type]) -> _Code:
-        used = [entry for entry in self.registry.entries() if entry in entries]  # in the order that settles names
+        used = [
+            entry for entry in self.registry.entries() if entry in entries
+        ]  # in the order that settles names
         files = dict.fromkeys(entry.origin for entry in used if entry.origin.file)
         names = {entry.origin.package for entry in used if entry.origin.version}
-        lone = {entry.plugin_class for entry in used if not entry.origin.version and not entry.origin.file}
+        lone = {
+            entry.plugin_class
+            for entry in used
+            if not entry.origin.version and not entry.origin.file
+        }
         own_rules = {rule for rule in rules if not is_built_in(rule.__module__)}
         parcel = Parcel(_by_name(lone), _by_name(own_rules)) if lone or own_rules else None
         for name in sorted(parcel.modules if parcel else ()):
@@ -102,7 +114,9 @@ class Sources:
         while waiting:
             if (name := waiting.pop()) not in found and name not in ("", "pipebench", "__main__"):
                 found[name] = [
-                    each for each in self._shelf.named(name) if name in self._packages or is_local(each.path)
+                    each
+                    for each in self._shelf.named(name)
+                    if name in self._packages or is_local(each.path)
                 ]
                 waiting += (imported for module in found[name] for imported in module.imports)
         return found

@@ -19,7 +19,10 @@ from pipebench.experiment.job import Ending, Job
 
 _TICK_SECONDS = 1.0
 _GRACE_SECONDS = 10.0  # for a fit worker to join, when all that have are set aside
-_QUEUED_BY_THREAD, _QUEUED_AT_LEAST = 4, 32  # enough to keep threads busy, and to make an adaptive cluster grow
+_QUEUED_BY_THREAD, _QUEUED_AT_LEAST = (
+    4,
+    32,
+)  # enough to keep threads busy, and to make an adaptive cluster grow
 _EVERY_SPEC = ""
 
 
@@ -35,7 +38,9 @@ class Cluster:
         self._address, self._setup = address, (uuid.uuid4().hex, stall_seconds)
         self._client: Any = None
         self._threads: dict[str, int] = {}
-        self._aside: dict[str, dict[str, str]] = defaultdict(dict)  # why, by SPEC and then by worker
+        self._aside: dict[str, dict[str, str]] = defaultdict(
+            dict
+        )  # why, by SPEC and then by worker
         self._last_set_aside = 0.0
         self._flying: dict[Any, tuple[Job, set[str] | None]] = {}
         self._held: list[Job] = []
@@ -50,7 +55,10 @@ class Cluster:
         try:
             with self._explained():
                 if not self._client.nthreads():
-                    print(f"waiting for a worker to join the scheduler at {self._address}", file=sys.stderr)
+                    print(
+                        f"waiting for a worker to join the scheduler at {self._address}",
+                        file=sys.stderr,
+                    )
                 while True:
                     if time.monotonic() > next_look:
                         self._look_at_workers()
@@ -78,7 +86,9 @@ class Cluster:
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise PipebenchError(f"lost the scheduler at {self._address}; run again to carry on") from None
+            raise PipebenchError(
+                f"lost the scheduler at {self._address}; run again to carry on"
+            ) from None
 
     def _look_at_workers(self) -> None:
         """Take back the jobs that only workers who have left were allowed to do."""
@@ -98,13 +108,18 @@ class Cluster:
             allowed = self._threads.keys() - aside if self._threads.keys() & aside else None
             if allowed is None or allowed:
                 call = _call(site.perform_here, *self._setup, job.packed())
-                future = self._client.submit(pickle.loads, call, key=f"run-{uuid.uuid4()}", workers=allowed)
+                future = self._client.submit(
+                    pickle.loads, call, key=f"run-{uuid.uuid4()}", workers=allowed
+                )
                 future.add_done_callback(self._finished.put)
                 self._flying[future] = job, allowed
             elif time.monotonic() < self._last_set_aside + _GRACE_SECONDS:
                 self._held.append(job)
             else:
-                yield job.key, Ending(error=f"no Dask worker can do it: {next(iter(aside.values()))}")
+                yield (
+                    job.key,
+                    Ending(error=f"no Dask worker can do it: {next(iter(aside.values()))}"),
+                )
 
     def _collect(self, future: Any) -> Iterator[tuple[str, Ending]]:
         from distributed import KilledWorker
@@ -121,7 +136,9 @@ class Cluster:
                 raise
             reason = f"its Dask worker could not start it: {type(error).__name__}: {error}"
             lacking = self._set_aside_those_that_cannot_read(job)
-            ending = Ending(error=reason, unfit=bool(lacking if allowed is None else lacking & allowed))
+            ending = Ending(
+                error=reason, unfit=bool(lacking if allowed is None else lacking & allowed)
+            )
         else:
             if ending.unfit:
                 self._set_aside(job.spec, address, name, str(ending.error))
@@ -133,10 +150,18 @@ class Cluster:
 
     def _set_aside_those_that_cannot_read(self, job: Job) -> set[str]:
         """Dask does not say where a task failed, so each worker is asked."""
-        answers = self._client.run(pickle.loads, _call(site.can_read, job.packed()), on_error="return")
-        lacking = {address: error for address, error in answers.items() if not isinstance(error, bool | OSError)}
+        answers = self._client.run(
+            pickle.loads, _call(site.can_read, job.packed()), on_error="return"
+        )
+        lacking = {
+            address: error
+            for address, error in answers.items()
+            if not isinstance(error, bool | OSError)
+        }
         for address, error in lacking.items():
-            self._set_aside(_EVERY_SPEC, address, address, f"it lacks this version of pipebench ({error})")
+            self._set_aside(
+                _EVERY_SPEC, address, address, f"it lacks this version of pipebench ({error})"
+            )
         return set(lacking)
 
     def _set_aside(self, spec: str, address: str, name: str, reason: str) -> None:

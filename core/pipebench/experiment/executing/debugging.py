@@ -45,4 +45,6 @@ class ThisProcess:
 def show_traceback(error: BaseException) -> None:
     """And leave the error where `pdb.pm()` and a notebook's `%debug` look for it."""
     traceback.print_exception(error)
-    vars(sys).update(last_exc=error, last_type=type(error), last_value=error, last_traceback=error.__traceback__)
+    vars(sys).update(
+        last_exc=error, last_type=type(error), last_value=error, last_traceback=error.__traceback__
+    )

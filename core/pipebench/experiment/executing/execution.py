@@ -36,7 +36,11 @@ class Tally:
 
 
 def open_workers(
-    sources: Sources, jobs: int | None, scheduler: str | None, stall_seconds: float | None, debug: bool = False
+    sources: Sources,
+    jobs: int | None,
+    scheduler: str | None,
+    stall_seconds: float | None,
+    debug: bool = False,
 ) -> closing[Workers]:
     """Local processes, a Dask cluster's workers, or this process. None is started or reached until there is work."""
     if jobs is not None and jobs < 1:
@@ -74,13 +78,17 @@ def complete(
             planned = [sources.renewed(run) for run in planned]
             finished = progress.finish(planned, workers)
     return [
-        replace(progress.done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label)
+        replace(
+            progress.done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label
+        )
         for run in planned
     ]
 
 
 class _Progress:
-    def __init__(self, sources: Sources, store: Store | None, fresh: bool, observe: Callable[[Tally], None]) -> None:
+    def __init__(
+        self, sources: Sources, store: Store | None, fresh: bool, observe: Callable[[Tally], None]
+    ) -> None:
         self.done: dict[str, Run] = {}
         self._sources, self._store, self._fresh, self._observe = sources, store, fresh, observe
         self._recalled: set[str] = set()
@@ -92,7 +100,11 @@ class _Progress:
         failed = sum(run.result is None for run in self.done.values())
         tally = Tally(len(distinct), len(self._recalled), len(self.done), failed)
         self._observe(tally)
-        if not (missing := self._in_order([run for key, run in distinct.items() if key not in self.done])):
+        if not (
+            missing := self._in_order(
+                [run for key, run in distinct.items() if key not in self.done]
+            )
+        ):
             return True
         with closing(workers.perform(map(self._sources.job, missing))) as endings:
             for key, ending in endings:
@@ -114,10 +126,16 @@ class _Progress:
         moved = {run.key: run for run in map(self._sources.renewed, outdated)}
         if self._store:
             self._store.settle()
-            wanted = [] if self._fresh else [run for key, run in distinct.items() if key not in self.done]
+            wanted = (
+                []
+                if self._fresh
+                else [run for key, run in distinct.items() if key not in self.done]
+            )
             stored = {run.key: run for run in self._store.recall(wanted)}
             if outdated:
-                self._store.add((run for key, run in moved.items() if key not in stored), instead_of=outdated)
+                self._store.add(
+                    (run for key, run in moved.items() if key not in stored), instead_of=outdated
+                )
             kept = (self._sources.renewed(run).key for run in outdated if run.key in self._recalled)
             self._recalled = {*kept, *stored, *(self._recalled & distinct.keys())}
             moved |= stored
@@ -129,12 +147,17 @@ class _Progress:
         """
         kits = {run.code: kit.digest for run in runs if (kit := self._sources.kit(run))}
         order = list(dict.fromkeys(kits.values()))
-        return sorted(runs, key=lambda run: (order.index(kits[run.code]) if run.code in kits else 0, run.number))
+        return sorted(
+            runs,
+            key=lambda run: (order.index(kits[run.code]) if run.code in kits else 0, run.number),
+        )
 
 
 def _ended(run: Run, ending: Ending) -> Run:
     versions = ending.versions or run.versions
-    return replace(run, result=ending.result, error=ending.error, versions=versions, finished=datetime.now(UTC))
+    return replace(
+        run, result=ending.result, error=ending.error, versions=versions, finished=datetime.now(UTC)
+    )
 
 
 def usable_cores() -> int:

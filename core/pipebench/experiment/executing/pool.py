@@ -30,7 +30,13 @@ class _Worker:
         environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
         environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONHASHSEED": "0"}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-c", "from pipebench.experiment.executing.worker import serve; serve()"],
+            [
+                sys.executable,
+                "-P",
+                "-u",
+                "-c",
+                "from pipebench.experiment.executing.worker import serve; serve()",
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment | {"PYTHONPATH": os.pathsep.join(search_path)},
@@ -82,7 +88,9 @@ class Pool:
     def __init__(self, stall_seconds: float, size: int, search_path: Sequence[Path] = ()) -> None:
         self._stall_seconds = stall_seconds
         self._size = size
-        self._search_path = [str(folder.resolve()) for folder in (*search_path, *map(Path, sys.path))]
+        self._search_path = [
+            str(folder.resolve()) for folder in (*search_path, *map(Path, sys.path))
+        ]
         self._inbox: _Inbox = SimpleQueue()
         self._workers: dict[_Worker, Job | None] = {}
 
@@ -114,8 +122,13 @@ class Pool:
         while sum(map(bool, self._workers.values())) < self._size and (job := next(waiting, None)):
             self._workers[worker := self._worker_for(job)] = job
             handed.append((worker, job))
-        for worker, job in handed:  # only now, because a large instance waits until its worker has started
-            worker.allow(Deadline(_STARTING_SECONDS + self._stall_seconds, "its worker did not start"))
+        for (
+            worker,
+            job,
+        ) in handed:  # only now, because a large instance waits until its worker has started
+            worker.allow(
+                Deadline(_STARTING_SECONDS + self._stall_seconds, "its worker did not start")
+            )
             worker.take(job)
 
     def _worker_for(self, job: Job) -> _Worker:
@@ -133,13 +146,19 @@ class Pool:
             busy = [worker for worker, job in self._workers.items() if job]
             first, before = min(busy, key=lambda worker: worker.seconds_left), time.monotonic()
             try:
-                worker, message = self._inbox.get(timeout=min(_TICK_SECONDS, max(0.0, first.seconds_left)))
+                worker, message = self._inbox.get(
+                    timeout=min(_TICK_SECONDS, max(0.0, first.seconds_left))
+                )
             except Empty:
                 if first.seconds_left <= 0:
-                    return first, Ending(error=first.overdue, spent=True, unfit=not first.has_started)
+                    return first, Ending(
+                        error=first.overdue, spent=True, unfit=not first.has_started
+                    )
                 continue
             finally:
-                for each in busy:  # a tick at most: time that this process spent suspended is no worker's fault
+                for each in (
+                    busy
+                ):  # a tick at most: time that this process spent suspended is no worker's fault
                     each.seconds_left -= min(_TICK_SECONDS, time.monotonic() - before)
             if worker not in self._workers:
                 continue
@@ -147,7 +166,9 @@ class Pool:
                 worker.allow(message)
                 worker.has_started = True
             else:
-                return worker, message or Ending(error=_death(worker.end()), spent=True, unfit=not worker.has_started)
+                return worker, message or Ending(
+                    error=_death(worker.end()), spent=True, unfit=not worker.has_started
+                )
 
     def _dismiss(self, worker: _Worker) -> None:
         worker.end()

@@ -26,9 +26,13 @@ def connect(address: str) -> Any:
             with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
                 return distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error or 'no answer'}") from None
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address!r}: {error or 'no answer'}"
+        ) from None
     versions = f"the scheduler at {address} has Dask {theirs}, and this machine has {ours}"
-    raise InputError(f"{versions}; they must be the same: pip install 'dask[distributed]=={theirs}'")
+    raise InputError(
+        f"{versions}; they must be the same: pip install 'dask[distributed]=={theirs}'"
+    )
 
 
 async def _version_at(address: str) -> str:

@@ -59,10 +59,14 @@ class Watchdog:
         problem = self._problem
         if problem and (limit := problem.budget.seconds):
             pipes, periods = problem.instance.shape
-            grace = 4 + limit / 10 + pipes * periods / 1000  # a last step, and scoring what comes back
+            grace = (
+                4 + limit / 10 + pipes * periods / 1000
+            )  # a last step, and scoring what comes back
             reason = f"it hung: it was still running {grace:.0f} s past its limit of {limit:g} s"
             return Deadline(limit + grace - problem.seconds, reason)
         if problem and problem.evaluations != self._evaluations:
             self._evaluations, self._moved = problem.evaluations, search_clock()
-        reason = f"it hung: it made no evaluation for {self._stall:g} s (--stall-seconds allows more)"
+        reason = (
+            f"it hung: it made no evaluation for {self._stall:g} s (--stall-seconds allows more)"
+        )
         return Deadline(self._stall - (search_clock() - self._moved), reason)

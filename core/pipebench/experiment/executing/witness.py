@@ -44,13 +44,17 @@ class Witness:
             return self._get_code(loader, name)
         if local:
             executed.setdefault(local, text)
-        elif text == path.read_bytes():  # Python's bytecode cache, which can miss a quick edit, is safe enough here
+        elif (
+            text == path.read_bytes()
+        ):  # Python's bytecode cache, which can miss a quick edit, is safe enough here
             return self._get_code(loader, name)
         return compile(text, loader.path, "exec", dont_inherit=True)
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and isinstance(arguments[0], str | os.PathLike):
-            self._note(os.fspath(arguments[0]), writing=bool(arguments[2] & (os.O_WRONLY | os.O_RDWR)))
+            self._note(
+                os.fspath(arguments[0]), writing=bool(arguments[2] & (os.O_WRONLY | os.O_RDWR))
+            )
         elif event == "import" and arguments[1]:
             self._note(arguments[1], writing=False)
 

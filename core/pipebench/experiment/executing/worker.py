@@ -38,7 +38,9 @@ class _Parent:
         self._lock = threading.Lock()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
-        if sys.platform == "linux":  # die with the parent even in code that never lets another thread run
+        if (
+            sys.platform == "linux"
+        ):  # die with the parent even in code that never lets another thread run
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
     def receive(self) -> Any:
@@ -66,7 +68,9 @@ class _Runner:
         self._installed = cache(self._pin_installed)
         self._registry = cache(self._load)
         self._prepared = cache(prepare)
-        self._known = lru_cache(maxsize=16)(lambda instance: instance)  # the same object keeps its cached tables
+        self._known = lru_cache(maxsize=16)(
+            lambda instance: instance
+        )  # the same object keeps its cached tables
 
     def attempt(self, job: Job) -> Ending:
         self._watchdog.watch(None)
@@ -76,7 +80,9 @@ class _Runner:
         if not (loaded := self._surprises()):
             return ending
         if edited := loaded.keys() & {*self._kit.found, *self._kit.texts}:
-            return Ending(error=f"{min(edited)} was edited during the experiment", spent=True, unfit=True)
+            return Ending(
+                error=f"{min(edited)} was edited during the experiment", spent=True, unfit=True
+            )
         return ending._replace(loaded=loaded, spent=True, unfit=False)
 
     def _attempt(self, job: Job) -> Ending:
@@ -84,7 +90,9 @@ class _Runner:
             run, prepared = self._begin(job)
         except BaseException as failure:
             return Ending(error=reason_for(failure), unfit=True)
-        if self._surprises() and not self._kit.found:  # under its true key, the run may be stored already
+        if (
+            self._surprises() and not self._kit.found
+        ):  # under its true key, the run may be stored already
             return Ending()
         versions = installed_versions(tuple(run.versions))
         try:
@@ -107,7 +115,9 @@ class _Runner:
         except PipebenchError as error:
             raise PipebenchError("; ".join([*registry.warnings, str(error)])) from None
         if str(prepared.recipe) != run.resolved:
-            raise PipebenchError("the worker has other code: a default was edited after its module had been imported")
+            raise PipebenchError(
+                "the worker has other code: a default was edited after its module had been imported"
+            )
         return replace(run, instance=self._known(run.instance)), prepared
 
     def _pin_installed(self, packages: tuple[str, ...]) -> str:
@@ -116,13 +126,25 @@ class _Runner:
 
     def _load(self, kit: Kit) -> Registry:
         invalidate_caches()
-        modules = [each for each in loading.installed() if each[0].built_in or each[0].package in kit.installed]
+        modules = [
+            each
+            for each in loading.installed()
+            if each[0].built_in or each[0].package in kit.installed
+        ]
         modules += ((origin, cache(partial(loading.execute, origin))) for origin in kit.files)
         registry = Registry(modules)  # first, since the classes may use what the files define
-        return Registry([*modules, *map(loading.from_class, unpack(kit.classes))]) if kit.classes else registry
+        return (
+            Registry([*modules, *map(loading.from_class, unpack(kit.classes))])
+            if kit.classes
+            else registry
+        )
 
     def _surprises(self) -> dict[Path, bytes]:
-        return {path: text for path, text in self._witness.surprises().items() if text != self._kit.found.get(path)}
+        return {
+            path: text
+            for path, text in self._witness.surprises().items()
+            if text != self._kit.found.get(path)
+        }
 
 
 def serve() -> None:

@@ -76,13 +76,17 @@ def transaction(connection: sqlite3.Connection) -> Iterator[None]:
 
 def get(connection: sqlite3.Connection, table: str, key: str) -> Row | None:
     columns = TABLES[table]
-    found = connection.execute(f"SELECT {', '.join(columns)} FROM {table} WHERE {columns[0]} = ?", (key,)).fetchall()
+    found = connection.execute(
+        f"SELECT {', '.join(columns)} FROM {table} WHERE {columns[0]} = ?", (key,)
+    ).fetchall()
     return found[0] if found else None
 
 
 def put(connection: sqlite3.Connection, table: str, *row: str | bytes) -> None:
     if get(connection, table, str(row[0])) != row:
-        connection.execute(f"REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row)))
+        connection.execute(
+            f"REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row))
+        )
 
 
 def remove(connection: sqlite3.Connection, table: str, key: str) -> None:
@@ -109,7 +113,9 @@ def explained(path: Path) -> Iterator[None]:
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
     uri = f"{_uri(path.resolve())}?mode={mode}"
-    return sqlite3.connect(uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+    return sqlite3.connect(
+        uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False
+    )
 
 
 def _uri(path: PurePath) -> str:
@@ -126,14 +132,20 @@ def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:
         if blank:
             return {table: [] for table in TABLES}
         if _pragma(connection, "application_id") != _APPLICATION:
-            raise InputError(f"{shown} is not a pipebench store, and is left as it is; use another folder")
+            raise InputError(
+                f"{shown} is not a pipebench store, and is left as it is; use another folder"
+            )
         if (version := _pragma(connection, "user_version")) > VERSION:
             newer = f"{shown} is a store of version {version}, from a newer pipebench; this one reads version {VERSION}"
-            raise InputError(f"{newer}. It is left as it is: upgrade pipebench, or use another folder")
+            raise InputError(
+                f"{newer}. It is left as it is: upgrade pipebench, or use another folder"
+            )
         if (fault := _pragma(connection, "integrity_check(1)")) != "ok":
             raise damaged(shown, fault.splitlines()[-1])
         tables = {
-            table: connection.execute(f"SELECT {', '.join(columns)}, checksum FROM {table} ORDER BY rowid").fetchall()
+            table: connection.execute(
+                f"SELECT {', '.join(columns)}, checksum FROM {table} ORDER BY rowid"
+            ).fetchall()
             for table, columns in TABLES.items()
         }
     for table, rows in tables.items():
@@ -144,7 +156,9 @@ def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:
 
 def _is_blank(connection: sqlite3.Connection) -> bool:
     """Whether it is new, or was killed before its first write."""
-    return not any(_pragma(connection, name) for name in ("schema_version", "user_version", "application_id"))
+    return not any(
+        _pragma(connection, name) for name in ("schema_version", "user_version", "application_id")
+    )
 
 
 def _pragma(connection: sqlite3.Connection, name: str) -> Any:
@@ -161,4 +175,6 @@ def _checksum(row: Row) -> int:
 
 def damaged(path: Path, cause: str) -> InputError:
     cause = " ".join(cause[:80].split())
-    return InputError(f"the store {path} is damaged ({cause}). It is left as it is: restore it, or use another folder")
+    return InputError(
+        f"the store {path} is damaged ({cause}). It is left as it is: restore it, or use another folder"
+    )

@@ -30,14 +30,22 @@ def encode(run: Run) -> tuple[str, bytes, bytes]:
         "finished": run.finished and run.finished.isoformat(),
         "result": run.result and _result_record(run.result),
     }
-    solutions = (run.result.best, *(run.result.front or ()), *(run.result.archive or ())) if run.result else ()
+    solutions = (
+        (run.result.best, *(run.result.front or ()), *(run.result.archive or ()))
+        if run.result
+        else ()
+    )
     schedules = b"".join(PackedSchedule.pack(solution.schedule) for solution in solutions)
     trace = PackedTrace.pack(run.result.improvements if run.result else ())
     return json.dumps(record, separators=(",", ":")), schedules, trace
 
 
 def decode(
-    text: str, schedules: bytes, trace: bytes, instances: Mapping[str, Instance], specs: Mapping[str, str]
+    text: str,
+    schedules: bytes,
+    trace: bytes,
+    instances: Mapping[str, Instance],
+    specs: Mapping[str, str],
 ) -> Run:
     """`instances` go by digest, and `specs` from the full form to the typed one."""
     record = json.loads(text)
@@ -64,7 +72,9 @@ def _result_record(result: Result) -> dict[str, Any]:
         "extra_evaluations": result.extra_evaluations,
         "series": dict(result.series),
         "warnings": result.warnings,
-        "volume_bounds": [None if bound is None else _number_record(bound) for bound in result.volume_bounds],
+        "volume_bounds": [
+            None if bound is None else _number_record(bound) for bound in result.volume_bounds
+        ],
     }
 
 
@@ -87,7 +97,9 @@ def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace:
         extra_evaluations=record.get("extra_evaluations", 0),
         series={name: tuple(map(tuple, pairs)) for name, pairs in record.get("series", {}).items()},
         warnings=tuple(record.get("warnings", ())),
-        volume_bounds=tuple(None if each is None else _fraction(each) for each in record.get("volume_bounds", ())),
+        volume_bounds=tuple(
+            None if each is None else _fraction(each) for each in record.get("volume_bounds", ())
+        ),
         **{name: record[name] for name in _PLAIN_IN_RESULT},
     )
 

@@ -23,7 +23,9 @@ class AbsentRule(PluginRule):
     rows: str
 
     def findings(self, replay: Any) -> Any:
-        raise PluginError(f"the rule {self.name!r} comes from a plugin that is not here; install it, or give --plugin")
+        raise PluginError(
+            f"the rule {self.name!r} comes from a plugin that is not here; install it, or give --plugin"
+        )
 
 
 def stored_instance(digest: str, text: str, source: str, plugins: Plugins) -> Instance:
@@ -33,10 +35,16 @@ def stored_instance(digest: str, text: str, source: str, plugins: Plugins) -> In
         if "\nplugin_rules = " not in text:
             raise
     document = tomllib.loads(text, parse_float=TomlFloat)
-    absent = [AbsentRule(name, repr(document.pop(name, []))) for name in document.pop("plugin_rules")]
+    absent = [
+        AbsentRule(name, repr(document.pop(name, []))) for name in document.pop("plugin_rules")
+    ]
     instance = assemble(document, source, lambda _: None, Findings(), PluginTables(dict))
     for rule in absent:
-        warn(source, instance.name, f"the plugin of the rule {rule.name!r} is not here, so its findings are not shown")
+        warn(
+            source,
+            instance.name,
+            f"the plugin of the rule {rule.name!r} is not here, so its findings are not shown",
+        )
     instance = replace(instance, rules=(*instance.rules, *absent))
     vars(instance)["digest"] = digest  # it is still the problem that was stored
     return instance

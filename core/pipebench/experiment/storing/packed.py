@@ -32,7 +32,10 @@ class PackedSchedule(Schedule):
         return tuple(map(tuple, np.frombuffer(lots, np.int8).reshape(pipes, -1).tolist()))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Schedule) and (self.lots, self.reversed_pipes) == (other.lots, other.reversed_pipes)
+        return isinstance(other, Schedule) and (self.lots, self.reversed_pipes) == (
+            other.lots,
+            other.reversed_pipes,
+        )
 
     __hash__ = Schedule.__hash__
 

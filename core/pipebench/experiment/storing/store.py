@@ -81,7 +81,9 @@ class Store:
             self._writes.popleft().result()
 
     def _finished(self, planned: Run) -> Run | None:
-        if (row := database.get(self._connection, "runs", planned.key)) is None or not _has_result(row):
+        if (row := database.get(self._connection, "runs", planned.key)) is None or not _has_result(
+            row
+        ):
             return None
         names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
         return replace(decode(row[1], row[2], row[3], *names), label=planned.label)
@@ -91,7 +93,9 @@ class Store:
         for digest, instance in instances.items():
             if self._instances.get(digest) is not instance:
                 database.put(self._connection, "instances", digest, instance_to_toml(instance))
-        for resolved, typed in {run.resolved: with_label(run.label, run.algorithm) for run in runs}.items():
+        for resolved, typed in {
+            run.resolved: with_label(run.label, run.algorithm) for run in runs
+        }.items():
             database.put(self._connection, "specs", resolved, typed)
         return instances
 
@@ -115,7 +119,10 @@ def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> lis
     copies: dict[str, list[tuple[Row, Path]]] = {}
     for path in map(_store_in, folders):
         tables = database.read_tables(path)
-        instances |= {digest: stored_instance(digest, text, str(path), plugins) for digest, text in tables["instances"]}
+        instances |= {
+            digest: stored_instance(digest, text, str(path), plugins)
+            for digest, text in tables["instances"]
+        }
         for resolved, typed in tables["specs"]:
             labels[resolved], specs[resolved] = split_label(typed)
         for row in tables["runs"]:

@@ -41,7 +41,9 @@ def chosen_spec(registry: Registry, spec: str, choose: Choose) -> str:
     terms = []
     for position, term in enumerate(parse_spec(spec)):
         kind: Kind = "pass" if position else "algorithm"
-        walk = _Walk(registry, term, registry.setting(kind, _spelt(term)).flat(), choose, dict(term.values))
+        walk = _Walk(
+            registry, term, registry.setting(kind, _spelt(term)).flat(), choose, dict(term.values)
+        )
         walk.visit((registry.entry(kind, term.name),), "", f"{'+' * position}{term.name}")
         terms.append(_spelt(Term(term.name, walk.values)))
     return "+".join(terms)
@@ -55,7 +57,9 @@ class _Walk:
     choose: Choose
     values: dict[str, str]
 
-    def visit(self, entries: tuple[Entry, ...], prefix: str, path: str, as_default: bool = True) -> None:
+    def visit(
+        self, entries: tuple[Entry, ...], prefix: str, path: str, as_default: bool = True
+    ) -> None:
         """Choose for the last of `entries`, each of which holds the next."""
         for parameter in entries[-1].parameters:
             key, name = prefix + parameter.name, f"{path}.{parameter.name}"
@@ -67,15 +71,21 @@ class _Walk:
                 self.values[key] = spell(value)
             if parameter.kind and parameter.tune is not False:
                 inner = self.registry.entry(parameter.kind, str(value))
-                self.visit((*entries, inner), f"{key}.", f"{name}={value}", as_default and value == default)
+                self.visit(
+                    (*entries, inner), f"{key}.", f"{name}={value}", as_default and value == default
+                )
 
-    def _dimension(self, parameter: Parameter, name: str, default: Value, above: tuple[Entry, ...]) -> Dimension | None:
+    def _dimension(
+        self, parameter: Parameter, name: str, default: Value, above: tuple[Entry, ...]
+    ) -> Dimension | None:
         if parameter.tune is False or (parameter.name in _BUDGET_FIELDS and not parameter.tune):
             return None
         choices: tuple[Value, ...] = (False, True) if parameter.type is bool else parameter.choices
         if parameter.kind:
             entries = self.registry.entries(parameter.kind)
-            choices = tuple(sorted(entry.name for entry in entries if not entry.missing and entry not in above))
+            choices = tuple(
+                sorted(entry.name for entry in entries if not entry.missing and entry not in above)
+            )
         if choices or parameter.type is str:
             return Dimension(name, default, choices) if len(choices) > 1 else None
         low, high = parameter.tune or (parameter.minimum, parameter.maximum)

@@ -68,13 +68,23 @@ class Trial:
     def loss(self) -> float:
         """Fewest failed runs first, then most feasible ones, then the best figure; the fitness breaks ties."""
         setbacks = self.failed * len(self.runs) + len(self.runs) - self.feasible
-        figure = -(self.figure or 0) if self.by is Criterion.HYPERVOLUME else math.log1p(self.figure or 0)
-        tie_break = 0 if self.by is Criterion.FITNESS else _TIE_BREAK * math.log1p(self.fitness or 0)
+        figure = (
+            -(self.figure or 0)
+            if self.by is Criterion.HYPERVOLUME
+            else math.log1p(self.figure or 0)
+        )
+        tie_break = (
+            0 if self.by is Criterion.FITNESS else _TIE_BREAK * math.log1p(self.fitness or 0)
+        )
         return setbacks * _SETBACK + figure + tie_break
 
 
 def _geometric_mean(figures: Sequence[Fraction]) -> float | None:
-    return math.expm1(fmean(math.log1p(max(0.0, float(figure))) for figure in figures)) if figures else None
+    return (
+        math.expm1(fmean(math.log1p(max(0.0, float(figure))) for figure in figures))
+        if figures
+        else None
+    )
 
 
 class Tuner:
@@ -96,27 +106,42 @@ class Tuner:
             raise InputError(f"trials must be at least 2, not {trials}")
         self._planner, self._trials, self._seed = planner, trials, experiment.seed
         instances = planner.instances(experiment)
-        self._share = {each.digest: share_on(each) for each in instances if experiment.by is Criterion.HYPERVOLUME}
+        self._share = {
+            each.digest: share_on(each)
+            for each in instances
+            if experiment.by is Criterion.HYPERVOLUME
+        }
         self._training = replace(experiment, instances=instances, seed=-1 - experiment.seed)
         planner.plan(self._training)
         self._label, self._spec = split_label(*experiment.algorithms)
         self._open: list[Dimension] = []
         chosen_spec(planner.registry, self._spec, self._note)
         if not self._open:
-            raise InputError(f"{self._spec!r} leaves nothing to tune: no open parameter has a range or choices")
+            raise InputError(
+                f"{self._spec!r} leaves nothing to tune: no open parameter has a range or choices"
+            )
 
     def trials(self, complete: Callable[[Sequence[Run]], list[Run]]) -> Iterator[Trial]:
         """Each trial as it ends. `complete` performs planned runs."""
         study = self._study()
         for first in range(1, self._trials + 1, _BATCH):
-            asked = {number: study.ask() for number in range(first, min(first + _BATCH, self._trials + 1))}
+            asked = {
+                number: study.ask()
+                for number in range(first, min(first + _BATCH, self._trials + 1))
+            }
             specs = {number: self._suggested(trial) for number, trial in asked.items()}
             if first == 1:
                 specs[1] = self._spec
-            done = complete([run for spec in dict.fromkeys(specs.values()) for run in self._plan(spec)])
+            done = complete(
+                [run for spec in dict.fromkeys(specs.values()) for run in self._plan(spec)]
+            )
             for number, suggestion in asked.items():
                 runs = [run for run in done if run.algorithm == specs[number]]
-                shares = [self._share[run.instance.digest](run.result) for run in runs if run.result and self._share]
+                shares = [
+                    self._share[run.instance.digest](run.result)
+                    for run in runs
+                    if run.result and self._share
+                ]
                 trial = Trial(number, specs[number], runs, self._training.by, shares)
                 study.tell(suggestion, trial.loss if trial.runs else math.inf)
                 if trial.runs:
@@ -124,7 +149,11 @@ class Tuner:
 
     def finalists(self, best: Trial) -> list[str]:
         """The SPEC as it was given and, unless that is the best, the best one."""
-        tuned = [with_label(self._label and f"{self._label}-tuned", best.spec)] if best.spec != self._spec else []
+        tuned = (
+            [with_label(self._label and f"{self._label}-tuned", best.spec)]
+            if best.spec != self._spec
+            else []
+        )
         return [with_label(self._label, self._spec), *tuned]
 
     def _note(self, dimension: Dimension) -> Value:
@@ -138,7 +167,9 @@ class Tuner:
         with warnings.catch_warnings(action="ignore"):  # some releases call the liar experimental
             sampler = optuna.samplers.TPESampler(seed=self._seed % 2**32, constant_liar=True)
         study = optuna.create_study(sampler=sampler)
-        study.enqueue_trial({each.name: each.default for each in self._open if each.holds(each.default)})
+        study.enqueue_trial(
+            {each.name: each.default for each in self._open if each.holds(each.default)}
+        )
         return study
 
     def _suggested(self, trial: "optuna.Trial") -> str:
@@ -159,5 +190,7 @@ def _suggest(trial: "optuna.Trial", dimension: Dimension) -> Any:
     if dimension.whole:
         return trial.suggest_int(name, math.ceil(low), math.floor(high), log=log)
     value = trial.suggest_float(name, low, high, log=log)
-    digits = 2 - math.floor(math.log10(value if log else high - low))  # a SPEC that is short enough to read
+    digits = 2 - math.floor(
+        math.log10(value if log else high - low)
+    )  # a SPEC that is short enough to read
     return min(max(round(value, digits), low), high)

@@ -34,21 +34,33 @@ class Calendar:
             return dict.fromkeys((True, False), read_number(text.removeprefix("hour ")))
         if stated := _DAY.fullmatch(text):
             with suppress(ValueError):
-                hours = (int(stated["day"]) - 1) * 24 + Fraction(clock_seconds(stated), 3600) + self._first_midnight()
+                hours = (
+                    (int(stated["day"]) - 1) * 24
+                    + Fraction(clock_seconds(stated), 3600)
+                    + self._first_midnight()
+                )
                 return dict.fromkeys((True, False), hours)
         moments = date_readings(value, self.epoch)
         is_number = moments and re.fullmatch(r"\d+([.,/]\d+)?", text)
-        if is_number and (self.start is None or abs(moments[True] - self.start.replace(tzinfo=None)) > _YEAR):
+        if is_number and (
+            self.start is None or abs(moments[True] - self.start.replace(tzinfo=None)) > _YEAR
+        ):
             return {}
         return {day_first: self._since_start(moment) for day_first, moment in moments.items()}
 
     def _first_midnight(self) -> Fraction:
         """In hours from the start. Where that is a date, `day 1 08:00` is eight o'clock on it."""
-        return self._since_start(datetime.combine(self.start, time())) if self.start else -self.hours_into_day
+        return (
+            self._since_start(datetime.combine(self.start, time()))
+            if self.start
+            else -self.hours_into_day
+        )
 
     def _since_start(self, moment: datetime) -> Fraction:
         if self.start is None:
-            raise InputError(f"the instance has no start date, so write a time such as {self.example!r}")
+            raise InputError(
+                f"the instance has no start date, so write a time such as {self.example!r}"
+            )
         if moment.tzinfo is not None:
             raise InputError(f"{moment}: give the local time, without a time zone")
         since = moment - self.start.replace(microsecond=0, tzinfo=None)

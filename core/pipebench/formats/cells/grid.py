@@ -61,7 +61,9 @@ class Grid:
         header, most = None, min(2, len(keys))
         for number, cells in self.rows.items():
             count = sum(key in keys for key in self.headings(number))
-            if header and (count < most or not any((number, column) in self.continued for column in cells)):
+            if header and (
+                count < most or not any((number, column) in self.continued for column in cells)
+            ):
                 break
             if count >= most:
                 header, most = number, count
@@ -72,8 +74,13 @@ def csv_grid(text: str, keys: Collection[str], source: str) -> Grid:
     """Read CSV with whichever of comma, semicolon, tab and bar gives a header with these headings."""
     for delimiter in ",;\t|":
         lines = (line.split(delimiter) for line in text[:100_000].replace('"', "").split("\n"))
-        if Grid(source, {n: dict(enumerate(cells)) for n, cells in enumerate(lines, 1)}).header(keys):
-            return Grid(source, {number: cells for number, cells in _csv_rows(text, delimiter, source) if cells})
+        if Grid(source, {n: dict(enumerate(cells)) for n, cells in enumerate(lines, 1)}).header(
+            keys
+        ):
+            return Grid(
+                source,
+                {number: cells for number, cells in _csv_rows(text, delimiter, source) if cells},
+            )
     return Grid(source, {})
 
 
@@ -82,9 +89,18 @@ def _csv_rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Cel
     line = 1
     try:
         for row in reader:
-            if any(re.search(f"\n.*{re.escape(delimiter)}", cell) for cell in row):  # it would swallow rows
+            if any(
+                re.search(f"\n.*{re.escape(delimiter)}", cell) for cell in row
+            ):  # it would swallow rows
                 raise csv.Error("a quote is not closed")
-            yield line, {column: unguarded(cell.strip()) for column, cell in enumerate(row, 1) if cell.strip()}
+            yield (
+                line,
+                {
+                    column: unguarded(cell.strip())
+                    for column, cell in enumerate(row, 1)
+                    if cell.strip()
+                },
+            )
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, line {line}: {error}") from None

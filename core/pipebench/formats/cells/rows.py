@@ -14,7 +14,10 @@ REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totais|totales|sum|soma|suma|summe)\b.*|.* total")
 _UNIT = re.compile(r"[(\[]?(m3( ?/ ?(h|d|day))?|h|hours|[-–—])[)\]]?")
-_LIKE_ABSENT, _LIKE_PRESENT = 0.75, 0.85  # `status` is 0.73 like `start`; a key that has its column is less in doubt
+_LIKE_ABSENT, _LIKE_PRESENT = (
+    0.75,
+    0.85,
+)  # `status` is 0.73 like `start`; a key that has its column is less in doubt
 
 
 class Rows:
@@ -23,7 +26,9 @@ class Rows:
     No row can do without the `needed` keys, so one that lacks any, and says `Total`, is a total.
     """
 
-    def __init__(self, grid: Grid, header: int, keys: Collection[str], needed: Collection[str] = ()) -> None:
+    def __init__(
+        self, grid: Grid, header: int, keys: Collection[str], needed: Collection[str] = ()
+    ) -> None:
         self.grid, self.header, self._needed = grid, header, needed
         self.columns: dict[str, int] = {}
         self.rows: dict[int, dict[str, object]] = {}
@@ -32,17 +37,25 @@ class Rows:
         self._read_header(keys)
         self._keys = {column: key for key, column in self.columns.items()}
         for number, cells in grid.rows.items():
-            own = {column: cell for column, cell in cells.items() if (number, column) not in grid.continued}
+            own = {
+                column: cell
+                for column, cell in cells.items()
+                if (number, column) not in grid.continued
+            }
             if number < header and self._is_data(own):
                 self.found.append(((number, min(own)), "this row is above the header"))
-            elif number > header and own and not self.found.full and not self._is_aside(number, own):
+            elif (
+                number > header and own and not self.found.full and not self._is_aside(number, own)
+            ):
                 self._read_row(number, own)
         self._warn()
 
     def raise_mistakes(self) -> None:
         if self.found:
             in_order = sorted(self.found, key=lambda mistake: mistake[0][0])
-            raise FileError(self.grid.source, [(self.grid.place(*at), message) for at, message in in_order])
+            raise FileError(
+                self.grid.source, [(self.grid.place(*at), message) for at, message in in_order]
+            )
 
     def _read_header(self, keys: Collection[str]) -> None:
         others = {}
@@ -66,7 +79,9 @@ class Rows:
         unaccented = unicodedata.normalize("NFKD", fold(heading)).encode("ascii", "ignore").decode()
         words = re.findall(r"[a-z0-9]+", unaccented)
         typed = "_".join(words)
-        likeness = {key: SequenceMatcher(None, typed, key).ratio() for key in keys if not key[-1].isdigit()}
+        likeness = {
+            key: SequenceMatcher(None, typed, key).ratio() for key in keys if not key[-1].isdigit()
+        }
         for key in sorted(likeness, key=likeness.__getitem__, reverse=True):
             if key in self.columns:
                 if likeness[key] >= _LIKE_PRESENT:
@@ -75,7 +90,11 @@ class Rows:
                 likeness[key] >= _LIKE_ABSENT
                 or sorted(typed) == sorted(key)
                 or f"_{key}_" in f"_{typed}_"
-                or any(len(word) > 2 and key.startswith(word) for word in words if "_" not in key or len(words) == 1)
+                or any(
+                    len(word) > 2 and key.startswith(word)
+                    for word in words
+                    if "_" not in key or len(words) == 1
+                )
             ):
                 return key
         return None
@@ -85,7 +104,9 @@ class Rows:
         filled = [cell for column, cell in cells.items() if column in self._keys]
         if len(self._keys) < 4:
             return len(filled) >= max(2, len(self._keys))
-        return len(filled) >= 4 and any(re.match(r"\W*\d|(day|hour) ?\d", fold(str(cell))) for cell in filled)
+        return len(filled) >= 4 and any(
+            re.match(r"\W*\d|(day|hour) ?\d", fold(str(cell))) for cell in filled
+        )
 
     def _is_aside(self, number: int, own: Cells) -> bool:
         """Whether a row holds units, a total, or a caption across the table."""
@@ -109,32 +130,48 @@ class Rows:
     def _read_row(self, number: int, own: Cells) -> None:
         cells, headings = self.grid.rows[number], self.grid.rows[self.header]
         if stray := next((column for column in own if column not in headings), None):
-            if self.grid.sheet is not None and all(_is_words(own[column]) for column in own.keys() - headings):
+            if self.grid.sheet is not None and all(
+                _is_words(own[column]) for column in own.keys() - headings
+            ):
                 self._doubts["text without a heading is not read"].append((number, stray))
             else:
-                self.found.append(((number, stray), f"a value too many: {str(own[stray])[:40]!r} has no heading"))
+                self.found.append(
+                    ((number, stray), f"a value too many: {str(own[stray])[:40]!r} has no heading")
+                )
         if not any(column in self._keys for column in own):
             return
-        self.rows[number] = {self._keys[column]: cell for column, cell in cells.items() if column in self._keys}
+        self.rows[number] = {
+            self._keys[column]: cell for column, cell in cells.items() if column in self._keys
+        }
         for column in cells:
             if covered := [each for each in self._covered(number, column) if each != column]:
                 across = f"{letters(column)} to {letters(max(covered))}"
                 remedy = "which may mean a value for each or one to share; give each its own"
-                self.found.append(((number, column), f"the cell is merged across the columns {across}, {remedy}"))
+                self.found.append(
+                    ((number, column), f"the cell is merged across the columns {across}, {remedy}")
+                )
 
     def _warn(self) -> None:
         """Once for each cause, and only of what is read."""
         grid = self.grid
-        hidden = {column for column in self._keys if any(column in each for each in grid.hidden_columns)}
+        hidden = {
+            column for column in self._keys if any(column in each for each in grid.hidden_columns)
+        }
         for number, row in self.rows.items():
             for address in ((0, 0), (number, 0), *((number, self.columns[key]) for key in row)):
                 if doubt := grid.doubts.get(address):
                     self._doubts[doubt].append(address)
                 if address[1] in hidden:
-                    self._doubts["the column is hidden, and is read all the same"].append((self.header, address[1]))
+                    self._doubts["the column is hidden, and is read all the same"].append(
+                        (self.header, address[1])
+                    )
         for message, addresses in self._doubts.items():
             first, *others = dict.fromkeys(addresses)
-            warn(grid.source, grid.place(*first) + f" and {len(others):,} more" * bool(others), message)
+            warn(
+                grid.source,
+                grid.place(*first) + f" and {len(others):,} more" * bool(others),
+                message,
+            )
 
 
 def _is_words(cell: object) -> bool:

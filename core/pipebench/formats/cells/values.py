@@ -24,7 +24,9 @@ _LONG_AGO = 50 * 365 * 24  # a number of hours that is shown as a date lies furt
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
 _SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
-_NEGATIVE = re.compile(r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-")  # as accountants write it, and as SAP does
+_NEGATIVE = re.compile(
+    r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-"
+)  # as accountants write it, and as SAP does
 _VOLUME = re.compile(r"([\d.,/ ]{1,200})[mM][3³]\s+(.+)")
 
 
@@ -63,7 +65,9 @@ def as_text(value: object) -> str:
 
 def as_number(value: object) -> Fraction:
     if isinstance(value, TomlFloat):
-        if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d\d0", value):  # no decimal needs that 0, and thousands do
+        if re.fullmatch(
+            r"[+-]?[1-9]\d{0,2}\.\d\d0", value
+        ):  # no decimal needs that 0, and thousands do
             raise ambiguous(value)
         return exact(value)
     if isinstance(value, str):
@@ -74,7 +78,9 @@ def as_number(value: object) -> Fraction:
     raise InputError(f"must be a number, not {_shown(value)}")
 
 
-def _read_one(value: object, column: Column, names: Mapping[str, Names], calendar: Calendar) -> object:
+def _read_one(
+    value: object, column: Column, names: Mapping[str, Names], calendar: Calendar
+) -> object:
     if column.role in MOMENTS:
         return _hours_from_start(value, calendar, may_be_past=column.role == "any moment")
     if column.type is Fraction:
@@ -131,7 +137,9 @@ def _hours_from_start(value: object, calendar: Calendar, *, may_be_past: bool) -
     if len(readings := set(calendar.readings(value).values())) > 1:
         raise ambiguous_date(value)
     if readings and min(readings) < -_LONG_AGO:
-        raise InputError(f"{value} is decades before the start; if it is hours, give the cell the format General")
+        raise InputError(
+            f"{value} is decades before the start; if it is hours, give the cell the format General"
+        )
     if readings:
         return min(readings) if may_be_past else max(Fraction(0), *readings)
     if (hours := clock_hours(value)) is None:
@@ -140,9 +148,13 @@ def _hours_from_start(value: object, calendar: Calendar, *, may_be_past: bool) -
         except InputError:
             if not isinstance(value, str) or not re.search(r"[^\d\s.,+-]", value):
                 raise
-        raise InputError(f"{_shown(value)} is not a number of hours, nor a date such as 2026-03-02 06:00")
+        raise InputError(
+            f"{_shown(value)} is not a number of hours, nor a date such as 2026-03-02 06:00"
+        )
     if not isinstance(value, timedelta):
-        raise InputError(f"{value} may be a time of day or hours from the start: give a date with it, or a number")
+        raise InputError(
+            f"{value} may be a time of day or hours from the start: give a date with it, or a number"
+        )
     return hours
 
 
@@ -160,5 +172,11 @@ def _shown(value: object) -> str:
         return repr(value[:40])
     if isinstance(value, date | time | timedelta):
         return f"the {'date' if isinstance(value, date) else 'time'} {value}"
-    kinds = {list: "a list", dict: "a table", int: "a number", Fraction: "a number", bool: "true or false"}
+    kinds = {
+        list: "a list",
+        dict: "a table",
+        int: "a number",
+        Fraction: "a number",
+        bool: "true or false",
+    }
     return kinds.get(type(value), str(value))

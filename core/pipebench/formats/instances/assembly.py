@@ -54,17 +54,27 @@ def assemble(
     """The instance that a document states. Raises `FileError` with its mistakes and those already `found`."""
 
     def nearest(path: Path) -> Place:
-        return next((place for length in range(len(path), 0, -1) if (place := locate(path[:length]))), NOWHERE)
+        return next(
+            (place for length in range(len(path), 0, -1) if (place := locate(path[:length]))),
+            NOWHERE,
+        )
 
     assembly = _Assembly(found, plugins, Calendar(epoch=epoch))
     instance = assembly.instance(document, from_system(PurePath(source).stem))
     if instance and not found:
-        lost = [(("pipes", index, "contents"), message) for index, message in lost_batches(instance)]
+        lost = [
+            (("pipes", index, "contents"), message) for index, message in lost_batches(instance)
+        ]
         for path, message in (*lost, *assembly.doubts):
             warn(source, nearest(path)[1], message)
         return instance
-    placed = [(nearest(path), f"{path[-1]}: " * isinstance(path[-1], str) + message) for path, message in found]
-    raise FileError(source, [(place[1], message) for place, message in sorted(placed, key=lambda each: each[0])])
+    placed = [
+        (nearest(path), f"{path[-1]}: " * isinstance(path[-1], str) + message)
+        for path, message in found
+    ]
+    raise FileError(
+        source, [(place[1], message) for place, message in sorted(placed, key=lambda each: each[0])]
+    )
 
 
 class _Assembly:
@@ -74,12 +84,16 @@ class _Assembly:
         self._names: dict[str, Names] = {}
 
     def instance(self, document: Row, default_name: str) -> Instance | None:
-        if not self._is_readable(next((value for key, value in document.items() if fold_key(key) == "version"), None)):
+        if not self._is_readable(
+            next((value for key, value in document.items() if fold_key(key) == "version"), None)
+        ):
             return None
         try:
             listed = self._plugins.listed_in(document)
         except InputError as error:
-            self._found[:] = [(("plugin_rules",), str(error))]  # the rule's own table is no further mistake
+            self._found[:] = [
+                (("plugin_rules",), str(error))
+            ]  # the rule's own table is no further mistake
             return None
         stated = self._keys(document, ["version", *SETTINGS, *TABLES, *listed], ())
         settings = self._cells(stated, SETTINGS, ())
@@ -89,21 +103,31 @@ class _Assembly:
             self._calendar, **{k: settings[k] for k in ("start", "hours_into_day") if k in settings}
         )
         rows = {key: self._rows(stated.get(key, []), key) for key in TABLES}
-        rows |= {key: self._plugin_rows(stated.get(key) or [], table) for key, table in listed.items()}
+        rows |= {
+            key: self._plugin_rows(stated.get(key) or [], table) for key, table in listed.items()
+        }
         if self._is_too_large(settings, rows):
             return None
         self._declare_names(settings, rows["pipes"])
         pipes, tanks = self._records(PIPES, rows, settings), self._records(TANKS, rows, settings)
-        of_rules = (self._records(table, rows, settings) for table in (*RULE_TABLES, *listed.values()))
+        of_rules = (
+            self._records(table, rows, settings) for table in (*RULE_TABLES, *listed.values())
+        )
         rules = {path: rule for each in of_rules for path, rule in each.items()}
         dated = {table.key: self._records(table, rows, settings) for table in DATED_TABLES}
         if any(key not in settings for key in ("areas", "products", "periods", "period_hours")):
             return None
-        weights = Weights(**{column.name: settings.pop(key) for key, column in WEIGHTS.items() if key in settings})
-        if len(pipes) < len(rows["pipes"]):  # what the model would say of their absence is no further mistake
+        weights = Weights(
+            **{column.name: settings.pop(key) for key, column in WEIGHTS.items() if key in settings}
+        )
+        if len(pipes) < len(
+            rows["pipes"]
+        ):  # what the model would say of their absence is no further mistake
             rules = {}
         records = {"pipes": pipes, "tanks": tanks, "rules": rules, **dated}
-        fields: Row = {"name": default_name.strip(), **settings} | {key: [*r.values()] for key, r in records.items()}
+        fields: Row = {"name": default_name.strip(), **settings} | {
+            key: [*r.values()] for key, r in records.items()
+        }
         try:
             return Instance(weights=weights, **fields)
         except InvalidRecordError as error:
@@ -118,7 +142,9 @@ class _Assembly:
 
     def _is_readable(self, version: object) -> bool:
         if version is None:
-            self._found.append((("version",), f"is missing; this pipebench writes version {VERSION}"))
+            self._found.append(
+                (("version",), f"is missing; this pipebench writes version {VERSION}")
+            )
             return True
         try:
             number = as_number(version)
@@ -139,23 +165,34 @@ class _Assembly:
 
     def _is_too_large(self, settings: Row, rows: Mapping[str, list[Row]]) -> bool:
         sizes = {key: len(settings.get(key, ())) for key in ("areas", "products")}
-        excesses = size_excesses(**sizes, pipes=len(rows["pipes"]), periods=settings.get("periods", 1))
+        excesses = size_excesses(
+            **sizes, pipes=len(rows["pipes"]), periods=settings.get("periods", 1)
+        )
         self._found += [((key,), message) for key, message in excesses]
         return bool(excesses)
 
     def _declare_names(self, settings: Row, pipes: list[Row]) -> None:
         self._names = {
-            role: Names(role, settings[f"{role}s"]) for role in ("area", "product") if settings.get(f"{role}s")
+            role: Names(role, settings[f"{role}s"])
+            for role in ("area", "product")
+            if settings.get(f"{role}s")
         }
         with suppress(InputError):  # the pipe's own row reports a name that is no text
-            typed = [as_text(value) for row in pipes for key, value in row.items() if fold_key(key) == "name"]
+            typed = [
+                as_text(value)
+                for row in pipes
+                for key, value in row.items()
+                if fold_key(key) == "name"
+            ]
             self._names["pipe"] = Names("pipe", typed)
 
     def _rows(self, value: object, key: str) -> list[Row]:
         rows: list[Any] = value if isinstance(value, list) else [value]
         if all(isinstance(row, dict) for row in rows):
             return rows
-        self._found.append(((key,), f"must be a list of tables, each written as [[{key}]] or as {{ key = value }}"))
+        self._found.append(
+            ((key,), f"must be a list of tables, each written as [[{key}]] or as {{ key = value }}")
+        )
         return []
 
     def _plugin_rows(self, value: object, table: Table) -> list[Row]:
@@ -164,10 +201,17 @@ class _Assembly:
             return rows
         if all(column.default in BLANK for column in table.columns.values()):
             return [{}]
-        self.doubts.append((("plugin_rules",), f"the rule {table.key!r} is listed, but has no rows and so no effect"))
+        self.doubts.append(
+            (
+                ("plugin_rules",),
+                f"the rule {table.key!r} is listed, but has no rows and so no effect",
+            )
+        )
         return []
 
-    def _records(self, table: Table, rows: Mapping[str, list[Row]], settings: Row) -> dict[Path, Record]:
+    def _records(
+        self, table: Table, rows: Mapping[str, list[Row]], settings: Row
+    ) -> dict[Path, Record]:
         """The records of the rows that are right. None stands for a value whose absence is already reported."""
         records: dict[Path, Record] = {}
         for index, row in enumerate(rows[table.key]):
@@ -197,10 +241,14 @@ class _Assembly:
         modelled, real = ["lot", "linefill"], [column.name for column in columns(Dimensions)]
         is_real = any(key in stated for key in real)
         if is_real and any(key in stated for key in modelled):
-            self._found.append((path, "give either a lot and linefill, or a volume, flow_rate and contents"))
+            self._found.append(
+                (path, "give either a lot and linefill, or a volume, flow_rate and contents")
+            )
         else:
             self._found += [
-                ((*path, key), "is missing") for key in (real if is_real else modelled) if key not in stated
+                ((*path, key), "is missing")
+                for key in (real if is_real else modelled)
+                if key not in stated
             ]
 
     def _keys(self, row: Row, known: list[str], path: Path) -> Row:
@@ -209,14 +257,22 @@ class _Assembly:
         for typed, value in row.items():
             key = fold_key(typed)
             if key not in known and not self._found.full:
-                message = (not path and self._plugins.unlisted(key)) or unknown("key", typed[:80], known)
+                message = (not path and self._plugins.unlisted(key)) or unknown(
+                    "key", typed[:80], known
+                )
                 self._found.append(((*path, key, 0), message))
-                stated |= {meant: None for meant in known if message.endswith(f" {meant!r}?") and meant not in stated}
+                stated |= {
+                    meant: None
+                    for meant in known
+                    if message.endswith(f" {meant!r}?") and meant not in stated
+                }
             elif stated.get(key) is not None:
                 self._found.append(((*path, key), "is given twice"))
             else:
                 stated[key] = value
-        return {key: value for key, value in stated.items() if value is not None or key not in TABLES}
+        return {
+            key: value for key, value in stated.items() if value is not None or key not in TABLES
+        }
 
     def _cells(self, stated: Row, wanted: Mapping[str, Column], path: Path) -> Row:
         fields: Row = {}

@@ -12,9 +12,13 @@ from pipebench.model.record import InvalidRecordError, Mistake, Record, columns
 def horizon(days: Fraction, period_hours: Fraction, stated_periods: int | None) -> Row:
     """The periods and their length. Where the two numbers agree but for noise, that is in the longer one."""
     periods = days * 24 / period_hours
-    if not nearly_equal(periods, whole := round(periods) if stated_periods is None else stated_periods):
+    if not nearly_equal(
+        periods, whole := round(periods) if stated_periods is None else stated_periods
+    ):
         wanted = "a whole number" if stated_periods is None else stated_periods
-        raise InputError(f"{readable(days)} days are {told_apart(periods, whole)[0]} periods, not {wanted}")
+        raise InputError(
+            f"{readable(days)} days are {told_apart(periods, whole)[0]} periods, not {wanted}"
+        )
     is_noisy = period_hours.denominator > days.denominator
     return {"periods": whole, "period_hours": days * 24 / whole if is_noisy else period_hours}
 
@@ -30,15 +34,25 @@ def _pipe(fields: Row, settings: Row) -> Pipe | None:
     if "lot" in fields:
         return Pipe(**fields)
     real = Dimensions(**{column.name: fields.pop(column.name) for column in columns(Dimensions)})
-    return Pipe.from_dimensions(real, settings["period_hours"], **fields) if "period_hours" in settings else None
+    return (
+        Pipe.from_dimensions(real, settings["period_hours"], **fields)
+        if "period_hours" in settings
+        else None
+    )
 
 
 def _tank(fields: Row, settings: Row) -> Tank:
     if per_day := fields.pop("flow_per_day", 0):
         if other := next((key for key in ("flow", "daily_flows") if fields.get(key)), None):
             stated = "a flow over the horizon" if other == "flow" else "flows by day"
-            raise InvalidRecordError((Mistake(("flow_per_day",), f"give either this or {stated}, not both"),))
-        fields["flow"] = per_day * settings.get("periods", 0) * settings.get("period_hours", Fraction(0)) / 24
-    if fields.get("minimum", 0) > fields["maximum"] and nearly_equal(fields["minimum"], fields["maximum"]):
+            raise InvalidRecordError(
+                (Mistake(("flow_per_day",), f"give either this or {stated}, not both"),)
+            )
+        fields["flow"] = (
+            per_day * settings.get("periods", 0) * settings.get("period_hours", Fraction(0)) / 24
+        )
+    if fields.get("minimum", 0) > fields["maximum"] and nearly_equal(
+        fields["minimum"], fields["maximum"]
+    ):
         fields["minimum"] = fields["maximum"]
     return Tank(**fields)

@@ -17,12 +17,16 @@ SUFFIXES = (".toml", *WORKBOOK_SUFFIXES, ".ini")
 WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
 
 
-def read_instance(path: Path | str, network: Path | str | None = None, rules: InstalledRules = dict) -> Instance:
+def read_instance(
+    path: Path | str, network: Path | str | None = None, rules: InstalledRules = dict
+) -> Instance:
     """Read a `.toml` file, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
     reads(path := Path(path), INSTANCE)
     suffix = path.suffix.lower()
     if network is not None and suffix in (".toml", *WORKBOOK_SUFFIXES):
-        raise InputError(f"{path} holds its own network; --network goes with the thesis's .ini files")
+        raise InputError(
+            f"{path} holds its own network; --network goes with the thesis's .ini files"
+        )
     if network is not None:
         return read_thesis_files(path, Path(network))
     if suffix == ".toml":
@@ -31,7 +35,9 @@ def read_instance(path: Path | str, network: Path | str | None = None, rules: In
         return read_workbook_instance(path, rules)
     if not network_beside(path).is_file():
         read_text(path)
-        raise InputError(f"{path} is in the thesis's format, which needs its network: give --network FILE")
+        raise InputError(
+            f"{path} is in the thesis's format, which needs its network: give --network FILE"
+        )
     return read_thesis_files(path, network_beside(path))
 
 
@@ -41,7 +47,10 @@ def write_instance(instance: Instance, path: Path | str) -> None:
     if (suffix := path.suffix.lower()) == ".ini":
         write_thesis_files(instance, path, network_beside(path))
     else:
-        write_readable(path, instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance))
+        write_readable(
+            path,
+            instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance),
+        )
 
 
 def network_beside(path: Path) -> Path:

@@ -76,7 +76,9 @@ def _dated(key: str, record: type[Record], note: str) -> Table:
 
 
 def _settings_columns() -> dict[str, Column]:
-    own = _by_name(Instance, "name", "description", "start", "hours_into_day", "periods", "period_hours")
+    own = _by_name(
+        Instance, "name", "description", "start", "hours_into_day", "periods", "period_hours"
+    )
     days = Column("days", Fraction, "positive", (), many=False, optional=True, default=None)
     flat = {name: column for name, column in own.items() if not issubclass(column.type, Record)}
     optional = {"name": _optional(own["name"]), "periods": _optional(own["periods"]), "days": days}
@@ -145,14 +147,22 @@ def rows_of(instance: Instance, table: Table) -> list[Row]:
     if table is TANKS:
         return [_tank_row(tank, instance.hours / 24) for tank in instance.tanks]
     if table in DATED_TABLES:
-        return [_with_dates(_stated(row, table), instance.start) for row in getattr(instance, table.key)]
-    may_change = issubclass(table.record, PluginRule)  # a plugin's defaults are written out, so as not to depend on it
-    always = [key for key, column in table.columns.items() if may_change and column.default not in BLANK]
+        return [
+            _with_dates(_stated(row, table), instance.start) for row in getattr(instance, table.key)
+        ]
+    may_change = issubclass(
+        table.record, PluginRule
+    )  # a plugin's defaults are written out, so as not to depend on it
+    always = [
+        key for key, column in table.columns.items() if may_change and column.default not in BLANK
+    ]
     return [_stated(rule, table, *always) for rule in instance.rules if type(rule) is table.record]
 
 
 def linefill_texts(pipe: Pipe) -> tuple[str, ...]:
-    return tuple(f"{batch.volume} x {batch.product}" for batch in batches(pipe.linefill, Fraction(1)))
+    return tuple(
+        f"{batch.volume} x {batch.product}" for batch in batches(pipe.linefill, Fraction(1))
+    )
 
 
 def _tank_row(tank: Tank, days: Fraction) -> Row:
@@ -165,8 +175,16 @@ def _with_dates(row: Row, start: datetime | None) -> Row:
     """A time is a date where that loses nothing, so that it keeps its place when the start is edited."""
     if start is None or start.microsecond or start.year in (MINYEAR, MAXYEAR):
         return row
-    seconds = {key: row[key] * 3600 for key in ("from_hour", "to_hour") if key in row and abs(row[key]) < _YEAR_HOURS}
-    return row | {key: start + timedelta(seconds=int(each)) for key, each in seconds.items() if each.denominator == 1}
+    seconds = {
+        key: row[key] * 3600
+        for key in ("from_hour", "to_hour")
+        if key in row and abs(row[key]) < _YEAR_HOURS
+    }
+    return row | {
+        key: start + timedelta(seconds=int(each))
+        for key, each in seconds.items()
+        if each.denominator == 1
+    }
 
 
 def _pipe_row(pipe: Pipe) -> Row:
@@ -185,5 +203,11 @@ def _stated(record: Record, table: Table, *always: str) -> Row:
     """The fields that differ from their defaults, and those that an editor should always see."""
     values = {key: getattr(record, key) for key in table.columns if hasattr(record, key)}
     if lost := next((key for key in always if values[key] is None), None):
-        raise InputError(f"a file cannot say that {lost} of {table.key} is None, since a blank means its default")
-    return {key: value for key, value in values.items() if key in always or value != table.columns[key].default}
+        raise InputError(
+            f"a file cannot say that {lost} of {table.key} is None, since a blank means its default"
+        )
+    return {
+        key: value
+        for key, value in values.items()
+        if key in always or value != table.columns[key].default
+    }

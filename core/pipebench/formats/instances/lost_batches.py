@@ -18,22 +18,38 @@ _MOST_NAMED = 3
 def lost_batches(instance: Instance) -> Iterator[tuple[int, str]]:
     """The index of each pipe that loses any, and a sentence that names them and a period length that keeps them."""
     pipes = {index: pipe.dimensions for index, pipe in enumerate(instance.pipes) if pipe.dimensions}
-    losses = {index: lost for index, real in pipes.items() if (lost := list(_lost(real, instance.period_hours)))}
+    losses = {
+        index: lost
+        for index, real in pipes.items()
+        if (lost := list(_lost(real, instance.period_hours)))
+    }
     for_all = _period_that_keeps(instance, list(pipes.values())) if losses else None
     for index, lost in losses.items():
         pipe, hours = instance.pipes[index], for_all or _period_that_keeps(instance, [pipes[index]])
-        named = " and ".join(f"{readable(batch.volume)} m³ of {batch.product}" for batch in lost[:_MOST_NAMED])
+        named = " and ".join(
+            f"{readable(batch.volume)} m³ of {batch.product}" for batch in lost[:_MOST_NAMED]
+        )
         named += f" and {len(lost) - _MOST_NAMED:,} more batches" * (len(lost) > _MOST_NAMED)
-        remedy = f"period_hours = {number_text(hours)} keeps" if hours else "no period within the limits keeps"
+        remedy = (
+            f"period_hours = {number_text(hours)} keeps"
+            if hours
+            else "no period within the limits keeps"
+        )
         cut = f"when {pipe.name} is cut into segments of {readable(pipe.lot)} m³"
         yield index, f"{named} will vanish {cut}; {remedy} every batch"
 
 
 def _period_that_keeps(instance: Instance, pipes: Sequence[Dimensions]) -> Fraction | None:
     """The longest that divides the present one, so that the horizon and plans still fit; a round one if any will do."""
-    lengths = [instance.period_hours / parts for parts in range(2, MAX_PERIODS // instance.periods + 1)]
-    for hours in sorted(lengths, key=lambda hours: ((hours * 20).denominator > 1, (hours * 60).denominator > 1)):
-        if all(_segments(real, hours) <= MAX_SEGMENTS and not any(_lost(real, hours)) for real in pipes):
+    lengths = [
+        instance.period_hours / parts for parts in range(2, MAX_PERIODS // instance.periods + 1)
+    ]
+    for hours in sorted(
+        lengths, key=lambda hours: ((hours * 20).denominator > 1, (hours * 60).denominator > 1)
+    ):
+        if all(
+            _segments(real, hours) <= MAX_SEGMENTS and not any(_lost(real, hours)) for real in pipes
+        ):
             return hours
     return None
 

@@ -26,13 +26,23 @@ class PluginTables:
     def listed_in(self, document: Row) -> dict[str, Table]:
         """Raises `InputError` for a rule that is not installed."""
         stated = (value for key, value in document.items() if fold_key(key) == "plugin_rules")
-        names = [name for value in stated for name in read_cell(value, SETTINGS["plugin_rules"], {}, Calendar())]
+        names = [
+            name
+            for value in stated
+            for name in read_cell(value, SETTINGS["plugin_rules"], {}, Calendar())
+        ]
         for name in names:
             if fold_key(name) not in self._installed:
                 remedy = "install it, or give --plugin FILE.py"
-                raise InputError(f"the rule {name[:80]!r} comes from a plugin that is not installed; {remedy}")
+                raise InputError(
+                    f"the rule {name[:80]!r} comes from a plugin that is not installed; {remedy}"
+                )
         return {key: rule_table(self._installed[key]) for key in map(fold_key, names)}
 
     def unlisted(self, key: str) -> str | None:
         """What to say of a table that no list names, if it is an installed rule's."""
-        return f"to use the rule {key!r}, list it in the setting plugin_rules" if key in self._installed else None
+        return (
+            f"to use the rule {key!r}, list it in the setting plugin_rules"
+            if key in self._installed
+            else None
+        )

@@ -32,7 +32,9 @@ _WIDTH = 120
 _COMMENTS = {
     "version": "# A pipebench instance. `pipebench instance check FILE` finds any mistakes in it.",
     "areas": "\n# Schedules number the products from 1, in the order that they have here.",
-    next(iter(WEIGHTS)): "\n# What the fitness charges for a m³ pumped, an interface, a m³ of violation and a breach.",
+    next(
+        iter(WEIGHTS)
+    ): "\n# What the fitness charges for a m³ pumped, an interface, a m³ of violation and a breach.",
 }
 _HINTS = {
     r"[\u201c\u201d\u2018\u2019]": "TOML needs straight quotes",
@@ -61,7 +63,10 @@ def instance_to_toml(instance: Instance) -> str:
     lines = []
     for key, value in settings_of(instance).items():
         lines += [*_COMMENTS.get(key, "").splitlines(), _assignment(key, value)]
-    for table in (*TABLES.values(), *plugin_tables_of(instance)):  # the tanks, a plain key, before any [[heading]]
+    for table in (
+        *TABLES.values(),
+        *plugin_tables_of(instance),
+    ):  # the tanks, a plain key, before any [[heading]]
         if rows := rows_of(instance, table):
             lines += ["", *(f"# {line}" for line in table.note.splitlines() if line)]
             lines += _aligned(table, rows) if table is TANKS else _headed(table, rows)
@@ -110,9 +115,13 @@ def _value(value: object) -> str:
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, Fraction):
         text = decimal_text(value)
-        return text if text and abs(value) < 2**63 else f'"{value}"'  # TOML's own integers have 64 bits
+        return (
+            text if text and abs(value) < 2**63 else f'"{value}"'
+        )  # TOML's own integers have 64 bits
     if isinstance(value, datetime):
         return value.isoformat(" ")
     text = json.dumps(value, ensure_ascii=False)
-    to_escape = r"[\x7f-\x9f\u2028\u2029]" if tidy(text) == text else r"[^ -~]"  # reading a file would tidy it
+    to_escape = (
+        r"[\x7f-\x9f\u2028\u2029]" if tidy(text) == text else r"[^ -~]"
+    )  # reading a file would tidy it
     return re.sub(to_escape, lambda character: f"\\U{ord(character[0]):08X}", text)

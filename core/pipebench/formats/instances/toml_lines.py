@@ -20,7 +20,9 @@ def lines_of(text: str) -> dict[Path, int]:
 class _Scanner:
     def __init__(self, text: str) -> None:
         self.lines: dict[Path, int] = {}
-        self._tokens: deque[str] = deque(token for token in _TOKEN.findall(text + "\n") if token[0] != "#")
+        self._tokens: deque[str] = deque(
+            token for token in _TOKEN.findall(text + "\n") if token[0] != "#"
+        )
         self._line = 1
         table: Path = ()
         rows: Counter[Path] = Counter()

@@ -40,7 +40,11 @@ def read_plan(path: Path | str, instance: Instance) -> Plan:
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
         plan = read_orders(path, instance)
-        return replace(plan, outlook=read_outlook(path, instance)) if path.suffix.lower() in WORKBOOK_SUFFIXES else plan
+        return (
+            replace(plan, outlook=read_outlook(path, instance))
+            if path.suffix.lower() in WORKBOOK_SUFFIXES
+            else plan
+        )
     with _json_document(path) as document:
         plan = plan_from_json(schedule_from_json(document), _unwrapped(document).get("plan"))
         plan.over(instance)
@@ -54,8 +58,12 @@ def _json_document(path: Path) -> Iterator[Any]:
     try:
         yield json.loads(text, object_pairs_hook=_object, parse_float=_number)
     except json.JSONDecodeError as error:
-        hint = "" if path.suffix.lower() == ".json" else " (pumping orders go in a .csv or .xlsx file)"
-        raise InputError(f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}{hint}") from None
+        hint = (
+            "" if path.suffix.lower() == ".json" else " (pumping orders go in a .csv or .xlsx file)"
+        )
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}{hint}"
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: its lists are nested too deeply") from None
     except ValueError as error:
@@ -70,7 +78,10 @@ def write_schedule(schedule: Schedule, instance: Instance, path: Path | str) -> 
 
 
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
-    return {"lots": [list(row) for row in schedule.lots], "reversed_pipes": list(schedule.reversed_pipes)}
+    return {
+        "lots": [list(row) for row in schedule.lots],
+        "reversed_pipes": list(schedule.reversed_pipes),
+    }
 
 
 def schedule_from_json(document: object) -> Schedule:
@@ -82,9 +93,13 @@ def schedule_from_json(document: object) -> Schedule:
     check_version(document.get("version", VERSION), VERSION)
     if "lots" not in document:
         misspelt = get_close_matches("lots", list(document), n=1)
-        raise InputError(unknown("key", misspelt[0], ["lots"]) if misspelt else "the key 'lots' is missing")
+        raise InputError(
+            unknown("key", misspelt[0], ["lots"]) if misspelt else "the key 'lots' is missing"
+        )
     for key in document:
-        if key != "reversed_pipes" and ("revers" in key or get_close_matches(key[:80], ["reversed_pipes"])):
+        if key != "reversed_pipes" and (
+            "revers" in key or get_close_matches(key[:80], ["reversed_pipes"])
+        ):
             raise InputError(f"unknown key {key[:80]!r}; did you mean 'reversed_pipes'?")
     reversed_pipes = document.get("reversed_pipes")
     return Schedule(document["lots"], () if reversed_pipes is None else reversed_pipes)
@@ -101,7 +116,11 @@ def _unwrapped(document: object) -> dict[str, Any]:
 def _json_text(instance: Instance, schedule: Schedule) -> str:
     """A pipe to a line."""
     plan, schedule = as_plan(schedule), whole(schedule, instance)
-    head: dict[str, object] = {"version": VERSION, "instance": instance.name, "reversed_pipes": schedule.reversed_pipes}
+    head: dict[str, object] = {
+        "version": VERSION,
+        "instance": instance.name,
+        "reversed_pipes": schedule.reversed_pipes,
+    }
     head |= plan_to_json(plan, instance)
     rows = ",\n".join(f"  [{','.join(map(str, row))}]" for row in schedule.lots)
     return f'{json.dumps(head).removesuffix("}")}, "lots": [\n{rows}\n]}}\n'

@@ -29,7 +29,9 @@ def read_orders(path: Path, instance: Instance) -> Plan:
     """A pipe is idle wherever it has no order. The plan covers the horizon, unless a row says where it ends."""
     table = read_table(path, "orders", KEYS, needed=("pipe", "direction", "product", "start"))
     if not {"end", "volume"} & table.columns.keys():
-        table.found.append(((table.header, 0), "there is no column 'end', and no 'volume' to take its place"))
+        table.found.append(
+            ((table.header, 0), "there is no column 'end', and no 'volume' to take its place")
+        )
         table.raise_mistakes()
     reader = _Reader(instance, table)
     for number in table.rows:
@@ -48,9 +50,14 @@ class _Reader:
         self._row_at = np.zeros(instance.shape, np.int32)
         self._instance, self._table = instance, table
         self._calendar = Calendar(instance.start, instance.hours_into_day, table.grid.epoch, "")
-        pipes, products = Names("pipe", [pipe.name for pipe in instance.pipes]), Names("product", instance.products)
+        pipes, products = (
+            Names("pipe", [pipe.name for pipe in instance.pipes]),
+            Names("product", instance.products),
+        )
         times = Times(
-            instance, (row.get(key) for row in table.rows.values() for key in ("start", "end")), table.grid.epoch
+            instance,
+            (row.get(key) for row in table.rows.values() for key in ("start", "end")),
+            table.grid.epoch,
         )
         self._readers: dict[str, Callable[[object], int]] = {
             "pipe": lambda cell: instance.pipe_index(pipes.find(as_text(cell))),
@@ -61,16 +68,25 @@ class _Reader:
         }
 
     def read(self, number: int) -> None:
-        row, found, columns, values = self._table.rows[number], self._table.found, self._table.columns, {}
+        row, found, columns, values = (
+            self._table.rows[number],
+            self._table.found,
+            self._table.columns,
+            {},
+        )
         if row.keys() == {"end"} and PLAN_ENDS in self._table.grid.rows[number].values():
             with found.at((number, columns["end"])):
                 self.end = self._readers["end"](row["end"])
             return
-        wanted = [key for key in self._readers if key != "end" or "end" in row or "volume" not in row]
+        wanted = [
+            key for key in self._readers if key != "end" or "end" in row or "volume" not in row
+        ]
         for key in wanted:
             with found.at((number, columns.get(key, 0))):
                 if key not in row:
-                    raise InputError(f"the {key} is missing" + ", and so is the volume" * (key == "end"))
+                    raise InputError(
+                        f"the {key} is missing" + ", and so is the volume" * (key == "end")
+                    )
                 values[key] = self._readers[key](row[key])
         if len(values) < len(wanted):
             return
@@ -84,9 +100,13 @@ class _Reader:
                     _check_volume(row["volume"], lot, values["end"] - values["start"])
             with found.at((number, columns.get("fixed", 0))):
                 if "fixed" in row and read_cell(row["fixed"], _FIXED, {}, self._calendar):
-                    self.fixed |= {(values["pipe"], period) for period in range(values["start"], values["end"])}
+                    self.fixed |= {
+                        (values["pipe"], period) for period in range(values["start"], values["end"])
+                    }
 
-    def _place(self, number: int, pipe: int, direction: int, product: int, start: int, end: int) -> None:
+    def _place(
+        self, number: int, pipe: int, direction: int, product: int, start: int, end: int
+    ) -> None:
         name = self._instance.pipes[pipe].name
         if end <= start:
             raise InputError("the order must end after it starts")
@@ -96,7 +116,9 @@ class _Reader:
         if direction < 0 and not self._instance.pipes[pipe].reversible:
             raise InputError(f"{name} is not reversible")
         if other := int(self._row_at[pipe, start:end].max()):
-            raise InputError(f"this order for {name} overlaps the one at {self._table.grid.place(other)}")
+            raise InputError(
+                f"this order for {name} overlaps the one at {self._table.grid.place(other)}"
+            )
         self.lots[pipe, start:end], self._row_at[pipe, start:end] = direction * product, number
 
 
@@ -112,14 +134,20 @@ def _is_volume_of(volume: Fraction, lot: Fraction, lots: int) -> bool:
 def _lots_in(cell: object, lot: Fraction) -> int:
     """The length of an order that has no end. Whole lots decide which way to read `1.400`."""
     stated = _volumes(cell)
-    counts = {lots for volume in stated if (lots := round(volume / lot)) > 0 and _is_volume_of(volume, lot, lots)}
+    counts = {
+        lots
+        for volume in stated
+        if (lots := round(volume / lot)) > 0 and _is_volume_of(volume, lot, lots)
+    }
     if len(counts) == 1:
         return counts.pop()
     if len(stated) > 1:
         raise ambiguous(str(cell))
     fewer = max(1, (volume := stated.pop()) // lot)
     choices = f"{number_text(lot * fewer)} or {number_text(lot * (fewer + 1))}"
-    raise InputError(f"{number_text(volume)} m³ is no whole number of lots of {number_text(lot)}: choose {choices}")
+    raise InputError(
+        f"{number_text(volume)} m³ is no whole number of lots of {number_text(lot)}: choose {choices}"
+    )
 
 
 def _check_volume(cell: object, lot: Fraction, lots: int) -> None:
@@ -130,4 +158,6 @@ def _check_volume(cell: object, lot: Fraction, lots: int) -> None:
     given = f"the times give {number_text(lot * lots)} m³ ({lots} × {number_text(lot)})"
     if len(stated) > 1:
         raise InputError(f"{given}, and {ambiguous(str(cell))}")
-    raise InputError(f"{given}, not {number_text(stated.pop())}: change the times or the volume, or leave it blank")
+    raise InputError(
+        f"{given}, not {number_text(stated.pop())}: change the times or the volume, or leave it blank"
+    )

@@ -37,25 +37,33 @@ class Times:
 
     def __init__(self, instance: Instance, values: Iterable[object], epoch: datetime) -> None:
         self._instance = instance
-        self._calendar = Calendar(instance.start, instance.hours_into_day, epoch, boundary_text(instance, 1))
+        self._calendar = Calendar(
+            instance.start, instance.hours_into_day, epoch, boundary_text(instance, 1)
+        )
         inside = dict.fromkeys((True, False), 0)
         for value in set(values) if instance.start else ():
             with suppress(InputError):  # its own row reports that
                 for day_first, hours in self._calendar.readings(value).items():
                     inside[day_first] += 0 <= hours <= instance.hours
-        self._orders = [day_first for day_first, count in inside.items() if count == max(inside.values())]
+        self._orders = [
+            day_first for day_first, count in inside.items() if count == max(inside.values())
+        ]
 
     def boundary(self, value: object) -> int:
         """How many periods are over at this time."""
         instance, hours, shown = self._instance, self._hours(value), _shown(value)
         nearest = round(hours / instance.period_hours)
-        is_on_it = abs(hours - nearest * instance.period_hours) <= min(_SECOND, instance.period_hours / 10)
+        is_on_it = abs(hours - nearest * instance.period_hours) <= min(
+            _SECOND, instance.period_hours / 10
+        )
         if is_on_it and 0 <= nearest <= instance.periods:
             return nearest
         if not 0 <= hours <= instance.hours:
             horizon = f"{boundary_text(instance, 0)} to {boundary_text(instance, instance.periods)}"
             raise InputError(f"{shown} is outside the horizon, {horizon}")
-        before, after = (boundary_text(instance, hours // instance.period_hours + step) for step in (0, 1))
+        before, after = (
+            boundary_text(instance, hours // instance.period_hours + step) for step in (0, 1)
+        )
         raise InputError(f"{shown} is inside a period: choose {before} or {after}")
 
     def _hours(self, value: object) -> Fraction:

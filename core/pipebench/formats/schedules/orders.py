@@ -32,7 +32,14 @@ def pumping_orders(instance: Instance, schedule: Schedule) -> list[Order]:
             periods = range(periods.stop, periods.stop + len(list(stretch)))
             if lot:
                 direction: Literal["forward", "backward"] = "forward" if lot > 0 else "backward"
-                start, end = periods.start * instance.period_hours, periods.stop * instance.period_hours
+                start, end = (
+                    periods.start * instance.period_hours,
+                    periods.stop * instance.period_hours,
+                )
                 product = instance.products[abs(lot) - 1]
-                orders.append(Order(pipe.name, direction, product, periods, start, end, pipe.lot * len(periods)))
+                orders.append(
+                    Order(
+                        pipe.name, direction, product, periods, start, end, pipe.lot * len(periods)
+                    )
+                )
     return orders

@@ -21,7 +21,9 @@ _NOTE = "Where the next search starts, after the plan's end: signed product numb
 
 def outlook_sheet(instance: Instance, outlook: Schedule) -> Sheet:
     by_pipe = zip(instance.pipes, outlook.to_array().tolist(), strict=True)
-    rows = [(pipe.name, lot, len(list(same))) for pipe, lots in by_pipe for lot, same in groupby(lots)]
+    rows = [
+        (pipe.name, lot, len(list(same))) for pipe, lots in by_pipe for lot, same in groupby(lots)
+    ]
     return Sheet(_NAME, _NOTE, _KEYS, rows, hidden=True)
 
 
@@ -44,7 +46,9 @@ def _outlook(table: Rows, instance: Instance) -> Schedule:
         if len(row) < len(_KEYS):
             raise InputError("a cell is empty")
         so_far = lots[pipes.find(as_text(row["pipe"]))]
-        so_far += [int(as_number(row["lot"]))] * max(0, min(int(as_number(row["periods"])), MAX_PERIODS - len(so_far)))
+        so_far += [int(as_number(row["lot"]))] * max(
+            0, min(int(as_number(row["periods"])), MAX_PERIODS - len(so_far))
+        )
     outlook = Schedule(tuple(map(tuple, lots.values())))
     check_outlook(outlook, instance)
     return outlook

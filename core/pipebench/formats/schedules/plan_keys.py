@@ -17,7 +17,9 @@ def plan_to_json(plan: Plan, instance: Instance) -> dict[str, Any]:
         "fixed": [[pipe + 1, period + 1] for pipe, period in sorted(plan.fixed)],
         "outlook": plan.outlook and plan.outlook.to_array().tolist(),
     }
-    return {"plan": stated} if (stated := {key: value for key, value in keys.items() if value}) else {}
+    return (
+        {"plan": stated} if (stated := {key: value for key, value in keys.items() if value}) else {}
+    )
 
 
 def plan_from_json(schedule: Schedule, keys: object) -> Plan:
@@ -26,11 +28,26 @@ def plan_from_json(schedule: Schedule, keys: object) -> Plan:
     for key in keys:
         if key not in _KEYS:
             raise InputError(f"plan: {unknown('key', key[:80], _KEYS)}")
-    periods, fixed, outlook = keys.get("periods", len(schedule.lots[0])), keys.get("fixed", []), keys.get("outlook")
+    periods, fixed, outlook = (
+        keys.get("periods", len(schedule.lots[0])),
+        keys.get("fixed", []),
+        keys.get("outlook"),
+    )
     if type(periods) is not int or periods < 1:
         raise InputError("plan: periods must be a whole number above 0")
-    if not isinstance(fixed, list) or not all(isinstance(p, list) and list(map(type, p)) == [int, int] for p in fixed):
-        raise InputError("plan: fixed must be a list of pairs of a pipe and a period, such as [[1, 7], [1, 8]]")
-    end = max(periods, *(period for row in schedule.lots for period, lot in enumerate(row, 1) if lot), 1)
-    lots, places = tuple(row[:end] for row in schedule.lots), frozenset((p - 1, period - 1) for p, period in fixed)
-    return Plan(lots, schedule.reversed_pipes, places, None if outlook is None else Schedule(outlook))
+    if not isinstance(fixed, list) or not all(
+        isinstance(p, list) and list(map(type, p)) == [int, int] for p in fixed
+    ):
+        raise InputError(
+            "plan: fixed must be a list of pairs of a pipe and a period, such as [[1, 7], [1, 8]]"
+        )
+    end = max(
+        periods, *(period for row in schedule.lots for period, lot in enumerate(row, 1) if lot), 1
+    )
+    lots, places = (
+        tuple(row[:end] for row in schedule.lots),
+        frozenset((p - 1, period - 1) for p, period in fixed),
+    )
+    return Plan(
+        lots, schedule.reversed_pipes, places, None if outlook is None else Schedule(outlook)
+    )

@@ -22,7 +22,9 @@ NO_RESULT = Unusable(
 )
 
 _ALL_ZERO = "every formula here gives 0, as if none were calculated; in LibreOffice, Ctrl+Shift+F9 calculates them"
-_CHARACTERS_A_CELL = 100  # a long text may be shared by any number of cells, so it counts as several
+_CHARACTERS_A_CELL = (
+    100  # a long text may be shared by any number of cells, so it counts as several
+)
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
@@ -50,7 +52,9 @@ class Book:
 
     def check_room(self, cells: int) -> None:
         if cells > self._cells_left:
-            raise InputError(f"{self.source} is past the limit of {MAX_CELLS:,} cells for a workbook")
+            raise InputError(
+                f"{self.source} is past the limit of {MAX_CELLS:,} cells for a workbook"
+            )
 
     def spend(self, cells: int) -> None:
         self.check_room(cells)
@@ -64,9 +68,13 @@ class Book:
         return grid
 
     def hide_row(self, row: int) -> None:
-        self.grids[-1].doubts[row, 0] = "the row is hidden or filtered out, and is read all the same"
+        self.grids[-1].doubts[row, 0] = (
+            "the row is hidden or filtered out, and is read all the same"
+        )
 
-    def put(self, row: int, column: int, value: object, look: Look, *, computed: bool | None) -> None:
+    def put(
+        self, row: int, column: int, value: object, look: Look, *, computed: bool | None
+    ) -> None:
         """`computed` is None where a format does not tell. A row counts against the limit as far as its last value."""
         grid = self.grids[-1]
         if isinstance(value, str):
@@ -104,9 +112,15 @@ class Book:
         numbers = sorted(grid.rows)
         for rows, columns in areas:
             value = grid.rows.get(rows.start, {}).get(columns.start)
-            for number in numbers[bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)]:
+            for number in numbers[
+                bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)
+            ]:
                 cells = grid.rows[number]
-                covered = [column for column in min(cells, columns, key=len) if column in columns and column in cells]
+                covered = [
+                    column
+                    for column in min(cells, columns, key=len)
+                    if column in columns and column in cells
+                ]
                 self.spend(min(len(cells), len(columns)))
                 for column in covered:
                     del cells[column]

@@ -9,8 +9,12 @@ from pipebench.model.numbers import NOISE
 EXCEL_DIGITS = 15
 
 _PLAIN_DIGITS = 10  # noise fills the last of the 15 digits, so a result this short has none
-_DATE_NOISE = Fraction(1, 10**8)  # hours between two serial dates of 15 digits are off by up to a quarter of this
-_CHANCE = Fraction(1, 1000)  # about how often a number with no simple form comes so close to a fraction so simple
+_DATE_NOISE = Fraction(
+    1, 10**8
+)  # hours between two serial dates of 15 digits are off by up to a quarter of this
+_CHANCE = Fraction(
+    1, 1000
+)  # about how often a number with no simple form comes so close to a fraction so simple
 
 
 def as_typed(number: float) -> Fraction:
@@ -23,7 +27,10 @@ def as_computed(number: float) -> Fraction:
     stored = as_typed(number)
     if stored == Fraction(f"{number:.{_PLAIN_DIGITS}g}"):
         return stored
-    if abs((to_the_second := Fraction(round(stored * 3600), 3600)) - stored) <= _DATE_NOISE and abs(stored) < 10**6:
+    if (
+        abs((to_the_second := Fraction(round(stored * 3600), 3600)) - stored) <= _DATE_NOISE
+        and abs(stored) < 10**6
+    ):
         return to_the_second
     for simple in _convergents(stored):
         error = abs(simple - stored)
@@ -37,6 +44,11 @@ def _convergents(number: Fraction) -> Iterator[Fraction]:
     top, bottom, last_top, last_bottom = 1, 0, 0, 1
     while number.denominator > 1:
         whole = math.floor(number)
-        top, bottom, last_top, last_bottom = whole * top + last_top, whole * bottom + last_bottom, top, bottom
+        top, bottom, last_top, last_bottom = (
+            whole * top + last_top,
+            whole * bottom + last_bottom,
+            top,
+            bottom,
+        )
         yield Fraction(top, bottom)
         number = 1 / (number - whole)

@@ -57,7 +57,9 @@ class _Reader:
         if element.tag in (f"{_STYLE}style", f"{_NUMBER}time-style"):
             self._styles[element.get(f"{_STYLE}name", "")] = element
         elif element.tag == f"{_TABLE}null-date":
-            self._book.epoch = datetime.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30"))
+            self._book.epoch = datetime.fromisoformat(
+                element.get(f"{_TABLE}date-value", "1899-12-30")
+            )
         elif element.tag == f"{_TABLE}table-column":
             before = len(self._column_styles)
             count = min(_count(element, "columns-repeated"), _MOST_COLUMNS - before)
@@ -89,13 +91,25 @@ class _Reader:
             columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if height > 1 or width > 1:
-                self._merged.append((range(number, number + height), range(columns.start, columns.start + width)))
+                self._merged.append(
+                    (range(number, number + height), range(columns.start, columns.start + width))
+                )
             at = columns.start
-            style = cell.get(f"{_TABLE}style-name") or next(iter(self._column_styles[at - 1 : at]), None)
+            style = cell.get(f"{_TABLE}style-name") or next(
+                iter(self._column_styles[at - 1 : at]), None
+            )
             value, look = self._value(cell, style)
             if not isinstance(value, str) or value.strip():
-                struck = self._property(style, f"{_STYLE}text-line-through-style") not in (None, "none")
-                yield columns, value, replace(look, struck=struck), f"{_TABLE}formula" in cell.attrib
+                struck = self._property(style, f"{_STYLE}text-line-through-style") not in (
+                    None,
+                    "none",
+                )
+                yield (
+                    columns,
+                    value,
+                    replace(look, struck=struck),
+                    f"{_TABLE}formula" in cell.attrib,
+                )
 
     def _value(self, cell: Element, style: str | None) -> tuple[object, Look]:
         kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
@@ -108,12 +122,16 @@ class _Reader:
                 return number, Look("percentage")
             return number, Look(doubt=_doubt(number, shown) if paragraphs else None)
         if kind == "date":
-            moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]).replace(tzinfo=None)
+            moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]).replace(
+                tzinfo=None
+            )
             return (moment - self._book.epoch) / timedelta(days=1), Look("date")
         if kind == "time":
             time_style = self._property(style, f"{_STYLE}data-style-name")
             wraps = self._property(time_style, f"{_NUMBER}truncate-on-overflow") != "false"
-            return _days(cell.attrib[f"{_OFFICE}time-value"]), Look("clock" if wraps else "duration")
+            return _days(cell.attrib[f"{_OFFICE}time-value"]), Look(
+                "clock" if wraps else "duration"
+            )
         if kind == "boolean":
             return cell.get(f"{_OFFICE}boolean-value") == "true", Look()
         if kind is None and not paragraphs and f"{_TABLE}formula" in cell.attrib:
@@ -155,7 +173,10 @@ def _doubt(number: float, shown: str) -> str | None:
     text = fold(shown)
     if digits := re.search(r"\d([\d.,' ]*\d)?(e[+-]?\d+)?", text):
         with suppress(InputError):
-            if all(abs(each - abs(number)) > 0.5 + abs(number) / 10 for each in readings(digits[0]).values()):
+            if all(
+                abs(each - abs(number)) > 0.5 + abs(number) / 10
+                for each in readings(digits[0]).values()
+            ):
                 return MISLEADING
         return FOREIGN if OTHER_UNIT.search(text[digits.end() :]) else None
     return None if text else MISLEADING

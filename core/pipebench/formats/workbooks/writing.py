@@ -74,10 +74,16 @@ def _fill_page(page: Any, sheet: Sheet) -> None:
             if value is not None:
                 _fill(page.cell(number, column), value)
                 if number <= header:
-                    page.cell(number, column).font = Font(italic=number < header, bold=number == header)
+                    page.cell(number, column).font = Font(
+                        italic=number < header, bold=number == header
+                    )
     for column, heading in enumerate(sheet.header):
-        longest = max(len(str(row[column])) for row in (sheet.header, *sheet.rows) if column < len(row))
-        least = 18 if heading in sheet.lists or heading.endswith("_hour") else 10  # room for a name, or for a date
+        longest = max(
+            len(str(row[column])) for row in (sheet.header, *sheet.rows) if column < len(row)
+        )
+        least = (
+            18 if heading in sheet.lists or heading.endswith("_hour") else 10
+        )  # room for a name, or for a date
         page.column_dimensions[letters(column + 1)].width = min(60, max(least, longest + 3))
     page.freeze_panes = f"A{sheet.first_row}"
     page.sheet_state = "hidden" if sheet.hidden else "visible"
@@ -91,17 +97,31 @@ def _add_guides(page: Any, sheet: Sheet) -> None:
     last = min(sheet.first_row + len(sheet.rows) + _SPARE_ROWS, _EXCEL_ROWS)
     for column, heading in enumerate(sheet.header, 1):
         if hint := sheet.hints.get(heading):
-            page.cell(sheet.first_row - 1, column).comment = Comment(hint, "pipebench", height=110, width=320)
+            page.cell(sheet.first_row - 1, column).comment = Comment(
+                hint, "pipebench", height=110, width=320
+            )
         if source := sheet.lists.get(heading):
             cells = f"{letters(column)}{sheet.first_row}:{letters(column)}{last}"
-            asking = {"showErrorMessage": True, "errorStyle": "warning", "error": "This is not in the list."}
-            page.add_data_validation(DataValidation("list", source.text, sqref=cells, allow_blank=True, **asking))
+            asking = {
+                "showErrorMessage": True,
+                "errorStyle": "warning",
+                "error": "This is not in the list.",
+            }
+            page.add_data_validation(
+                DataValidation("list", source.text, sqref=cells, allow_blank=True, **asking)
+            )
 
 
 def _check_size(sheets: Sequence[Sheet]) -> None:
-    too_large = sum(len(row) for sheet in sheets for row in (sheet.header, *sheet.rows)) > 0.99 * MAX_CELLS
-    if too_large or any(len(s.header) > _EXCEL_COLUMNS or len(s.rows) > _EXCEL_ROWS - 10 for s in sheets):
-        raise InputError(f"this is past the limits of a workbook: {MAX_CELLS:,} cells, in {_EXCEL_COLUMNS:,} columns")
+    too_large = (
+        sum(len(row) for sheet in sheets for row in (sheet.header, *sheet.rows)) > 0.99 * MAX_CELLS
+    )
+    if too_large or any(
+        len(s.header) > _EXCEL_COLUMNS or len(s.rows) > _EXCEL_ROWS - 10 for s in sheets
+    ):
+        raise InputError(
+            f"this is past the limits of a workbook: {MAX_CELLS:,} cells, in {_EXCEL_COLUMNS:,} columns"
+        )
 
 
 def _fill(cell: Any, value: object) -> None:
@@ -113,12 +133,17 @@ def _fill(cell: Any, value: object) -> None:
     elif isinstance(value, datetime) and value.year > 1901 and not value.microsecond:
         cell.value, cell.number_format = value, "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
     elif isinstance(value, int | Fraction) and (digits := _short_decimal(Fraction(value))):
-        cell.value, cell.data_type = digits, "n"  # as digits, because openpyxl would print a float with noise
+        cell.value, cell.data_type = (
+            digits,
+            "n",
+        )  # as digits, because openpyxl would print a float with noise
     else:
         text = number_text(value) if isinstance(value, Fraction) else str(value)
         text = _TO_ESCAPE.sub(lambda character: f"_x{ord(character[0]):04X}_", text)
         if len(text) > _EXCEL_CHARACTERS:
-            raise InputError(f"{text[:30]!r}… is past Excel's limit of {_EXCEL_CHARACTERS:,} characters in a cell")
+            raise InputError(
+                f"{text[:30]!r}… is past Excel's limit of {_EXCEL_CHARACTERS:,} characters in a cell"
+            )
         cell.value, cell.data_type = text, "s"
         if not text[:1].isalpha():
             cell.quotePrefix = True  # so that it is still text after an edit

@@ -19,14 +19,21 @@ HIDES_FORMULAS = (
 
 def read_xls(data: bytes, book: Book) -> None:
     workbook = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        file_contents=data,
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
     )
 
     @cache
     def look_of(index: int) -> Look:
         style = workbook.xf_list[index]
         known = workbook.format_map.get(style.format_key)
-        return Look.of((known and known.format_str) or "", bool(workbook.font_list[style.font_index].struck_out))
+        return Look.of(
+            (known and known.format_str) or "",
+            bool(workbook.font_list[style.font_index].struck_out),
+        )
 
     book.epoch = MAC_EPOCH if workbook.datemode else EPOCH
     for sheet in workbook:
@@ -38,9 +45,16 @@ def read_xls(data: bytes, book: Book) -> None:
             for column, cell in enumerate(sheet.row(row), 1):
                 if cell.value != "":
                     book.put(row + 1, column, _value(cell), look_of(cell.xf_index), computed=None)
-        grid.hidden_columns.extend(range(at + 1, at + 2) for at, each in sheet.colinfo_map.items() if each.hidden)
+        grid.hidden_columns.extend(
+            range(at + 1, at + 2) for at, each in sheet.colinfo_map.items() if each.hidden
+        )
         areas = sheet.merged_cells
-        book.end_sheet([(range(top + 1, end + 1), range(left + 1, right + 1)) for top, end, left, right in areas])
+        book.end_sheet(
+            [
+                (range(top + 1, end + 1), range(left + 1, right + 1))
+                for top, end, left, right in areas
+            ]
+        )
         workbook.unload_sheet(sheet.name)
 
 

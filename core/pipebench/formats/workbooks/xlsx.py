@@ -21,8 +21,12 @@ from pipebench.formats.cells.grid import Unusable
 from pipebench.formats.workbooks.book import NO_RESULT, Book
 from pipebench.formats.workbooks.looks import Look
 
-_STRICT = re.compile(rb"(?<=[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
-_UNCALCULATED = re.compile(rb"<(\w+:)?calcPr\b[^>]*(fullCalcOnLoad=.(1|true)|(calcOnSave|calcCompleted)=.(0|false))")
+_STRICT = re.compile(
+    rb"(?<=[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/"
+)
+_UNCALCULATED = re.compile(
+    rb"<(\w+:)?calcPr\b[^>]*(fullCalcOnLoad=.(1|true)|(calcOnSave|calcCompleted)=.(0|false))"
+)
 _CONSTANTS = {"TRUE()": True, "FALSE()": False}  # as LibreOffice writes them
 _YES = ("1", "true")
 
@@ -36,7 +40,9 @@ def read_xlsx(data: bytes, book: Book) -> None:
     members = book.unpack(data, b"<c ")
     if any(_STRICT.search(content, 0, 2000) for content in members.values()):
         data = _transitional(members)
-    is_stale = any(_UNCALCULATED.search(members[name]) for name in members if name.endswith("workbook.xml"))
+    is_stale = any(
+        _UNCALCULATED.search(members[name]) for name in members if name.endswith("workbook.xml")
+    )
     workbook = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
     book.epoch = workbook.epoch
     for sheet in workbook.worksheets:
@@ -47,7 +53,9 @@ def _transitional(members: dict[str, bytes]) -> bytes:
     """A strict workbook differs from an ordinary one in its namespaces, and in dates that openpyxl reads as well."""
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         for name, content in members.items():
-            archive.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content))
+            archive.writestr(
+                name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content)
+            )
     return data.getvalue()
 
 
@@ -69,14 +77,23 @@ def _read_sheet(sheet: Any, book: Book, is_stale: bool) -> None:
                     book.spend(1)
                 else:
                     book.put(row, cell["column"], value, look, computed=computed)
-                if computed and is_stale and value is not NO_RESULT and cell["formula"] not in _CONSTANTS:
+                if (
+                    computed
+                    and is_stale
+                    and value is not NO_RESULT
+                    and cell["formula"] not in _CONSTANTS
+                ):
                     doubt = "the file says that its formulas are not calculated; the stored result is read"
                     grid.doubts.setdefault((row, cell["column"]), doubt)
             book.spend(not cells)
     hidden = (column for column in parser.column_dimensions.values() if _is_hidden(column, "width"))
-    grid.hidden_columns.extend(range(int(column["min"]), int(column["max"]) + 1) for column in hidden)
+    grid.hidden_columns.extend(
+        range(int(column["min"]), int(column["max"]) + 1) for column in hidden
+    )
     merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
-    book.end_sheet([(range(at.min_row, at.max_row + 1), range(at.min_col, at.max_col + 1)) for at in merged])
+    book.end_sheet(
+        [(range(at.min_row, at.max_row + 1), range(at.min_col, at.max_col + 1)) for at in merged]
+    )
 
 
 def _value(cell: dict[str, Any], look: Look, is_stale: bool) -> object:
@@ -85,7 +102,9 @@ def _value(cell: dict[str, Any], look: Look, is_stale: bool) -> object:
     if formula in _CONSTANTS:
         return _CONSTANTS[formula]
     gives_blank = cell["data_type"] == "str"
-    if formula is not None and ((value is None and not gives_blank) or (is_stale and value in (None, 0, "0"))):
+    if formula is not None and (
+        (value is None and not gives_blank) or (is_stale and value in (None, 0, "0"))
+    ):
         return NO_RESULT
     if isinstance(value, time):  # a strict workbook has these as text, whatever their format
         return float((clock_hours(value) or 0) / 24) if look.kind != "number" else value

@@ -12,7 +12,12 @@ from pipebench.analysis.grouping import listed
 from pipebench.experiment.storing.instances import for_picturing
 from pipebench.report.comparison.section import Section
 from pipebench.report.comparison.tables import sections
-from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, label_remarks, record_remarks
+from pipebench.report.comparison.words import (
+    algorithm_remarks,
+    failure_remarks,
+    label_remarks,
+    record_remarks,
+)
 from pipebench.report.schedule.console import print_faults
 from pipebench.report.terminal import make_console, table
 from pipebench.simulation.replay import replay
@@ -26,13 +31,21 @@ def print_comparison(comparison: Comparison, console: Console | None = None) -> 
     console.print(comparison.verdict, style="bold")
     _print_lines(console, record_remarks(comparison), "bold green")
     _print_lines(console, (f"warning: {warning}" for warning in comparison.warnings), "yellow")
-    tables = [_narrowed(each, console.width) for each in sections(comparison, charts=console.encoding == "utf-8")]
+    tables = [
+        _narrowed(each, console.width)
+        for each in sections(comparison, charts=console.encoding == "utf-8")
+    ]
     short = _short_names(comparison) if any(each.width > console.width for each in tables) else {}
-    _print_lines(console, [*label_remarks(comparison), *(f"{name} = {label}" for label, name in short.items())])
+    _print_lines(
+        console,
+        [*label_remarks(comparison), *(f"{name} = {label}" for label, name in short.items())],
+    )
     for section in tables:
         console.print()
         console.print(section.title, style="bold")
-        renamed = section._replace(rows=[[short.get(cell, cell) for cell in row] for row in section.rows])
+        renamed = section._replace(
+            rows=[[short.get(cell, cell) for cell in row] for row in section.rows]
+        )
         for number, part in enumerate(renamed.split(console.width)):
             console.print(*[""] * bool(number), _table(part))
         for note in section.notes:
@@ -55,7 +68,9 @@ def _narrowed(section: Section, width: int) -> Section:
 
 def _short_names(comparison: Comparison) -> dict[str, str]:
     """Stand-ins for long SPECs, such as `nsga2 #2`."""
-    long = {label: n for n, label in enumerate(comparison.algorithms, 1) if len(label) > _LONGEST_NAME}
+    long = {
+        label: n for n, label in enumerate(comparison.algorithms, 1) if len(label) > _LONGEST_NAME
+    }
     return {label: f"{re.split(r'[:+ ]', label)[0]} #{number}" for label, number in long.items()}
 
 
@@ -68,13 +83,21 @@ def _table(section: Section) -> Table:
 
 def _print_near_miss(console: Console, contest: Contest) -> None:
     """Where an algorithm found nothing feasible, what is wrong with the closest schedule."""
-    misses = {sample.label: sample.best for sample in contest.samples if sample.best and not sample.feasible}
+    misses = {
+        sample.label: sample.best
+        for sample in contest.samples
+        if sample.best and not sample.feasible
+    }
     if misses:
         closest = min(misses, key=lambda label: misses[label].score.fitness)
-        whose = "Its closest schedule" if len(misses) == 1 else f"The closest schedule, by {closest},"
+        whose = (
+            "Its closest schedule" if len(misses) == 1 else f"The closest schedule, by {closest},"
+        )
         sentence = f"{listed(list(misses))} found nothing feasible for {contest.label}. {whose} fails here:"
         _print_lines(console, [sentence], "red")
-        print_faults(console, replay(for_picturing(contest.instance), misses[closest].schedule), _MOST_FAULTS)
+        print_faults(
+            console, replay(for_picturing(contest.instance), misses[closest].schedule), _MOST_FAULTS
+        )
 
 
 def _print_lines(console: Console, lines: Iterable[str], style: str | None = None) -> None:

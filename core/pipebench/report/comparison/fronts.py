@@ -18,18 +18,27 @@ _MOST_POINTS = 120
 
 
 def front_section(comparison: Comparison) -> Section:
-    frames = {contest: frame for contest in comparison.contests if (frame := _frame_to_show(contest))}
+    frames = {
+        contest: frame for contest in comparison.contests if (frame := _frame_to_show(contest))
+    }
     samples = [sample for contest in frames for sample in contest.samples]
-    objectives = dict.fromkeys([*DEFAULT_OBJECTIVES, *(name for sample in samples for name in sample.objectives)])
+    objectives = dict.fromkeys(
+        [*DEFAULT_OBJECTIVES, *(name for sample in samples for name in sample.objectives)]
+    )
     too_many = sum(len(sample.archive) for sample in samples) > _MOST_POINTS
 
-    def points(contest: Contest, name: str, front: Sequence[Solution], measured: Indicators) -> Iterator[Row]:
+    def points(
+        contest: Contest, name: str, front: Sequence[Solution], measured: Indicators
+    ) -> Iterator[Row]:
         hypervolume = figure_text(measured.hypervolume, Criterion.HYPERVOLUME)
         measures = dict.fromkeys(("share", "hypervolume"), "") | {
             "share" if contest.known_front else "hypervolume": hypervolume,
             "IGD+": NOTHING if measured.igd_plus is None else f"{measured.igd_plus:.3f}",
         }
-        rows = [{heading_of(each): readable(getattr(point.score, each)) for each in objectives} for point in front]
+        rows = [
+            {heading_of(each): readable(getattr(point.score, each)) for each in objectives}
+            for point in front
+        ]
         empty = dict.fromkeys(map(heading_of, objectives), NOTHING)
         first, *rest = [{"points": f"{len(rows):,}"}] if too_many else rows or [empty]
         yield from ({"found by": name} | first | measures, *rest)
@@ -38,21 +47,40 @@ def front_section(comparison: Comparison) -> Section:
         if contest not in frames:
             return
         for sample in contest.ranked:
-            yield from points(contest, sample.label, sample.archive, contest.archives.median(sample))
-        scale = {known_label(contest, contest.known_front): contest.known_front} if contest.known_front else {}
+            yield from points(
+                contest, sample.label, sample.archive, contest.archives.median(sample)
+            )
+        scale = (
+            {known_label(contest, contest.known_front): contest.known_front}
+            if contest.known_front
+            else {}
+        )
         for name, known in (yardsticks(contest) | scale).items():
             front = known.front or (known.best,)
             yield from points(contest, name, front, frames[contest].measure(points_of(front)))
 
-    notes = [f"{contest.label}: " * (len(comparison.contests) > 1) + _scale_note(contest) for contest in frames]
-    if old := [sample.label for sample in samples if any(result.archive is None for result in sample.results)]:
-        notes.append(f"Runs of {listed(list(dict.fromkeys(old)))} were stored without an archive; their fronts count.")
+    notes = [
+        f"{contest.label}: " * (len(comparison.contests) > 1) + _scale_note(contest)
+        for contest in frames
+    ]
+    if old := [
+        sample.label
+        for sample in samples
+        if any(result.archive is None for result in sample.results)
+    ]:
+        notes.append(
+            f"Runs of {listed(list(dict.fromkeys(old)))} were stored without an archive; their fronts count."
+        )
     notes += ["There are too many points to list; export --archives writes them."] * too_many
-    return by_instance("Pareto front of all the runs, and the median run's indicators", comparison, rows, notes, "")
+    return by_instance(
+        "Pareto front of all the runs, and the median run's indicators", comparison, rows, notes, ""
+    )
 
 
 def _frame_to_show(contest: Contest) -> Frame | None:
-    telling = contest.by is Criterion.HYPERVOLUME or any(sample.multi_objective for sample in contest.samples)
+    telling = contest.by is Criterion.HYPERVOLUME or any(
+        sample.multi_objective for sample in contest.samples
+    )
     return contest.archives.frame if telling else None
 
 
@@ -61,7 +89,10 @@ def _scale_note(contest: Contest) -> str:
     assert frame
     (least, smallest), (most, largest) = frame.ideal, frame.nadir
     if contest.known_front:
-        whose, corner = known_label(contest, contest.known_front), f"{most:g} interfaces, {readable(largest)} m³"
+        whose, corner = (
+            known_label(contest, contest.known_front),
+            f"{most:g} interfaces, {readable(largest)} m³",
+        )
         return f"Share: hypervolume over that of the {whose}; reference point ({corner})."
     scale = f"{least:g}–{most:g} interfaces and {readable(smallest)}–{readable(largest)} m³"
     return f"{scale} scale to 0–1; reference point (1.1, 1.1)."

@@ -37,14 +37,22 @@ class Section(NamedTuple):
 
     def split(self, width: int) -> list["Section"]:
         """A table that is too wide as two of about one width, each with the columns that name the rows."""
-        names, every = sum(heading in _NAMES for heading in self.headings), range(len(self.headings))
+        names, every = (
+            sum(heading in _NAMES for heading in self.headings),
+            range(len(self.headings)),
+        )
         if self.width <= width:
             return [self]
-        halves = ([self._only(every[:at]), self._only([*every[:names], *every[at:]])] for at in every[names + 1 :])
+        halves = (
+            [self._only(every[:at]), self._only([*every[:names], *every[at:]])]
+            for at in every[names + 1 :]
+        )
         return min(halves, key=lambda parts: max(part.width for part in parts), default=[self])
 
     def _only(self, columns: Sequence[int]) -> "Section":
-        headings, *rows = ([row[column] for column in columns] for row in (self.headings, *self.rows))
+        headings, *rows = (
+            [row[column] for column in columns] for row in (self.headings, *self.rows)
+        )
         return self._replace(headings=headings, rows=[row for row in rows if any(row)])
 
 
@@ -63,13 +71,24 @@ def by_instance(
     rows = []
     for contest in comparison.contests:
         for index, row in enumerate(rows_of(contest)):
-            rows.append({"instance": "" if index or len(comparison.contests) == 1 else contest.label} | row)
+            rows.append(
+                {"instance": "" if index or len(comparison.contests) == 1 else contest.label} | row
+            )
     return section(title, rows, notes, blank)
 
 
-def section(title: str, given: Iterable[Row], notes: Sequence[str] = (), blank: str = NOTHING) -> Section:
+def section(
+    title: str, given: Iterable[Row], notes: Sequence[str] = (), blank: str = NOTHING
+) -> Section:
     """A column that is empty in every row is left out."""
     rows = list(given)
-    headings = [name for name in dict.fromkeys(key for row in rows for key in row) if any(r.get(name) for r in rows)]
-    cells = [[row.get(name) or ("" if name == "instance" else blank) for name in headings] for row in rows]
+    headings = [
+        name
+        for name in dict.fromkeys(key for row in rows for key in row)
+        if any(r.get(name) for r in rows)
+    ]
+    cells = [
+        [row.get(name) or ("" if name == "instance" else blank) for name in headings]
+        for row in rows
+    ]
     return Section(title, headings, cells, list(notes))

@@ -22,7 +22,13 @@ def standing_section(comparison: Comparison) -> Section:
     if not (friedman := comparison.friedman):
         return section("", [])
     rows = [
-        {"algorithm": name, "mean rank": f"{rank:.2f}", "wins": f"{wins}", "ties": f"{ties}", "losses": f"{losses}"}
+        {
+            "algorithm": name,
+            "mean rank": f"{rank:.2f}",
+            "wins": f"{wins}",
+            "ties": f"{ties}",
+            "losses": f"{losses}",
+        }
         for name, rank, wins, ties, losses in comparison.standings
     ]
     needed = comparison.friedman_needs
@@ -43,7 +49,9 @@ def pair_section(comparison: Comparison) -> Section:
         pairs = []
     notes = []
     if len(pairs) > _MOST_PAIRS:
-        notes.append(f"These are the leader's pairs and the paired ones; the correction counts all {len(pairs):,}.")
+        notes.append(
+            f"These are the leader's pairs and the paired ones; the correction counts all {len(pairs):,}."
+        )
         pairs = [pair for pair in pairs if pair.paired or order[0] in (pair.first, pair.second)]
     over = " over all instances" if len(comparison.contests) > 1 else ""
     title = f"Tests by {comparison.by}{over}, at the {percent_text(comparison.level)} level"
@@ -58,7 +66,11 @@ def _row(pair: Pair) -> Row:
         "won/tied/lost": "/".join(f"{count:,}" for count in pair.paired or ()),
         "effect A": f"{pair.effect:.2f}",
         "p (Holm)": p_text(pair.adjusted_p),
-        "outcome": "better" if pair.winner else "too few runs to tell" if pair.too_few else "not significant",
+        "outcome": "better"
+        if pair.winner
+        else "too few runs to tell"
+        if pair.too_few
+        else "not significant",
     }
 
 

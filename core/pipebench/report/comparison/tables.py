@@ -40,8 +40,16 @@ def sections(comparison: Comparison, *, charts: bool = False) -> list[Section]:
 
 def _runs(comparison: Comparison) -> Section:
     by = comparison.by
-    spreads = {sample: contest.spread(sample, by) for contest in comparison.contests for sample in contest.samples}
-    coverages = {spread.interval.coverage for spread in spreads.values() if spread.interval and spread.figures}
+    spreads = {
+        sample: contest.spread(sample, by)
+        for contest in comparison.contests
+        for sample in contest.samples
+    }
+    coverages = {
+        spread.interval.coverage
+        for spread in spreads.values()
+        if spread.interval and spread.figures
+    }
     budget, *other_budgets = {sample.runs[0].budget for sample in comparison.samples}
     counts = {sample.evaluations for sample in comparison.samples if sample.results}
     budget_tells = not other_budgets and counts <= {budget.evaluations}
@@ -59,7 +67,9 @@ def _runs(comparison: Comparison) -> Section:
         for sample in contest.ranked:
             median = spreads[sample].median
             no_median = "infeasible" if 2 * len(sample.failed) < len(sample.runs) else "failed"
-            others = {each: sample.spread(each).median for each in _BESIDE_THE_CRITERION if each is not by}
+            others = {
+                each: sample.spread(each).median for each in _BESIDE_THE_CRITERION if each is not by
+            }
             yield {
                 "algorithm": sample.label,
                 "feasible": f"{len(sample.feasible):,}/{len(sample.runs):,}",
@@ -67,7 +77,10 @@ def _runs(comparison: Comparison) -> Section:
                 "median": no_median if median is None else figure_text(median, by),
                 "gap": gap_text(contest.gap(median)) if by is Criterion.FITNESS else "",
                 heading: interval(sample),
-                **{heading_of(each): "" if figure is None else readable(figure) for each, figure in others.items()},
+                **{
+                    heading_of(each): "" if figure is None else readable(figure)
+                    for each, figure in others.items()
+                },
                 "time": seconds_text(sample.seconds),
                 "evaluations": "" if budget_tells else count_text(sample.evaluations),
                 "in passes": count_text(sample.pass_evaluations or None),
@@ -80,8 +93,12 @@ def _runs(comparison: Comparison) -> Section:
     if by is Criterion.HYPERVOLUME and any(contest.known_front for contest in comparison.contests):
         notes.append("Where a front is known, the hypervolume is a share of that front's.")
     if any(sample.extra_evaluations for sample in comparison.samples):
-        notes.append("Own scoring is what plugins scored beside the budget, which no curve or effort below includes.")
-    return by_instance(f"{by.capitalize()} over the runs{effort} ({better} is better)", comparison, rows, notes)
+        notes.append(
+            "Own scoring is what plugins scored beside the budget, which no curve or effort below includes."
+        )
+    return by_instance(
+        f"{by.capitalize()} over the runs{effort} ({better} is better)", comparison, rows, notes
+    )
 
 
 def _best_schedules(comparison: Comparison) -> Section:
@@ -100,10 +117,16 @@ def _best_schedules(comparison: Comparison) -> Section:
         }
 
     def rows(contest: Contest) -> Iterator[Row]:
-        yield from (row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best)
+        yield from (
+            row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best
+        )
         yield from (row(contest, name, known.best) for name, known in yardsticks(contest).items())
 
-    gaps = ", and their gap to the best known" if any(contest.best_known for contest in comparison.contests) else ""
+    gaps = (
+        ", and their gap to the best known"
+        if any(contest.best_known for contest in comparison.contests)
+        else ""
+    )
     return by_instance(f"Best schedules{gaps}", comparison, rows)
 
 
@@ -126,5 +149,9 @@ def _effort(comparison: Comparison, charts: bool) -> Section:
                 "ECDF": sparkline(curves[sample.label].share) if charts else "",
             }
 
-    notes = [f"ECDF: the share of all targets reached, against {'evaluations' if counted else 'time'} on a log scale."]
-    return by_instance("Expected effort to come near the best fitness", comparison, rows, notes if charts else [])
+    notes = [
+        f"ECDF: the share of all targets reached, against {'evaluations' if counted else 'time'} on a log scale."
+    ]
+    return by_instance(
+        "Expected effort to come near the best fitness", comparison, rows, notes if charts else []
+    )

@@ -27,7 +27,9 @@ def gap_text(gap: float | None) -> str:
     if not gap:
         return "" if gap is None else "0 %"
     return (
-        f"{100 * gap:,.1f} %" if abs(gap) >= 1e-3 else f"{np.format_float_positional(100 * gap, 1, fractional=False)} %"
+        f"{100 * gap:,.1f} %"
+        if abs(gap) >= 1e-3
+        else f"{np.format_float_positional(100 * gap, 1, fractional=False)} %"
     )
 
 
@@ -50,12 +52,19 @@ def target_text(target: Target) -> str:
 def sparkline(shares: Floats) -> str:
     """Only a share of 0 is blank, and only one of 1 is a full bar."""
     shown = shares[np.linspace(0, len(shares) - 1, _CHART_WIDTH).round().astype(int)]
-    return "".join(_BARS[-1] if share == 1 else _BARS[int(np.ceil(share * (len(_BARS) - 2)))] for share in shown)
+    return "".join(
+        _BARS[-1] if share == 1 else _BARS[int(np.ceil(share * (len(_BARS) - 2)))]
+        for share in shown
+    )
 
 
 def yardsticks(contest: Contest) -> dict[str, KnownResult]:
     """The thesis's best and the best known, under their names."""
-    return {known_label(contest, known): known for known in (contest.published, contest.best_known) if known}
+    return {
+        known_label(contest, known): known
+        for known in (contest.published, contest.best_known)
+        if known
+    }
 
 
 def known_label(contest: Contest, known: KnownResult) -> str:
@@ -73,14 +82,24 @@ def record_remarks(comparison: Comparison) -> Iterator[str]:
     for contest in comparison.contests:
         for algorithm, run, fitness, previous, fixed_directions in contest.records:
             bettered = any(known.best.score.fitness <= fitness for known in contest.known)
-            scope = f"{contest.label} with fixed directions" if fixed_directions and bettered else contest.label
-            before = "none was known" if previous is None else f"the best known is {readable(previous)}"
+            scope = (
+                f"{contest.label} with fixed directions"
+                if fixed_directions and bettered
+                else contest.label
+            )
+            before = (
+                "none was known" if previous is None else f"the best known is {readable(previous)}"
+            )
             yield f"{algorithm} sets a record on {scope}: {readable(fitness)} in run {run.number}, where {before}."
 
 
 def algorithm_remarks(comparison: Comparison) -> Iterator[str]:
     """Who is compared by time, and what algorithms proved or had to say."""
-    timed = list(dict.fromkeys(each.label for each in comparison.samples if each.results and each.evaluations is None))
+    timed = list(
+        dict.fromkeys(
+            each.label for each in comparison.samples if each.results and each.evaluations is None
+        )
+    )
     if timed:
         counts, it_is = ("counts", "it is") if len(timed) == 1 else ("count", "they are")
         yield f"{listed(timed)} {counts} no evaluations, so {it_is} compared by time."
@@ -103,16 +122,22 @@ def failure_remarks(comparison: Comparison) -> Iterator[str]:
 
 
 def _claims(sample: Sample) -> Iterator[str]:
-    bounds = [(result.lower_bound, result) for result in sample.results if result.lower_bound is not None]
+    bounds = [
+        (result.lower_bound, result) for result in sample.results if result.lower_bound is not None
+    ]
     impossible = next((result for result in sample.results if result.status == "infeasible"), None)
     if impossible:
         yield f"no feasible schedule exists{_assuming(impossible.bound_assumes)}."
     elif bounds:
         bound, result = max(bounds, key=lambda each: each[0])
         proved = result.best.score.feasible and result.best.score.fitness == bound
-        claim = f"{readable(bound)} is optimal" if proved else f"no fitness is below {readable(bound)}"
+        claim = (
+            f"{readable(bound)} is optimal" if proved else f"no fitness is below {readable(bound)}"
+        )
         yield f"{claim}{_assuming(result.bound_assumes)}."
-    yield from list(dict.fromkeys(result.note for result in sample.results if result.note))[:_MOST_REMARKS]
+    yield from list(dict.fromkeys(result.note for result in sample.results if result.note))[
+        :_MOST_REMARKS
+    ]
 
 
 def _assuming(assumptions: tuple[str, ...]) -> str:

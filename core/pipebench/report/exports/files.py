@@ -12,7 +12,10 @@ from pipebench.report.exports import papers
 from pipebench.report.exports.iohprofiler import ioh_files
 from pipebench.report.exports.spreadsheets import TABLES
 
-_PAPERS: dict[str, Callable[[Comparison], str]] = {"markdown": papers.markdown, "latex": papers.latex}
+_PAPERS: dict[str, Callable[[Comparison], str]] = {
+    "markdown": papers.markdown,
+    "latex": papers.latex,
+}
 _SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex"}
 
 
@@ -31,11 +34,15 @@ def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
         else:
             check_writable(path)
             if path.suffix.lower() != _SUFFIXES[kind]:
-                raise InputError(f"--{kind} writes a {_SUFFIXES[kind]} file, so {path} needs that ending")
+                raise InputError(
+                    f"--{kind} writes a {_SUFFIXES[kind]} file, so {path} needs that ending"
+                )
 
 
 def write_text(kind: str, comparison: Comparison, path: Path) -> None:
-    write_atomically(path, csv_text(TABLES[kind](comparison)) if kind in TABLES else _PAPERS[kind](comparison))
+    write_atomically(
+        path, csv_text(TABLES[kind](comparison)) if kind in TABLES else _PAPERS[kind](comparison)
+    )
 
 
 def left_out_of_ioh(comparison: Comparison) -> int:

@@ -24,11 +24,15 @@ def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
         dimension = min(pipes * periods, _LARGEST)
         for sample in contest.samples:
             runs = sorted(sample.runs, key=lambda run: (run.master_seed, run.number))
-            results = [run.result for run in runs if run.result and run.result.evaluations is not None]
+            results = [
+                run.result for run in runs if run.result and run.result.evaluations is not None
+            ]
             if not results:
                 continue
             traces = [_trace(result, above_feasible, worst) for result in results]
-            folder = f"{_slug(sample.label)}-{hashlib.sha256(sample.label.encode()).hexdigest()[:8]}"
+            folder = (
+                f"{_slug(sample.label)}-{hashlib.sha256(sample.label.encode()).hexdigest()[:8]}"
+            )
             name = f"f{function}_{_slug(contest.label)}"
             data = f"data_{name}/IOHprofiler_f{function}_DIM{dimension}.dat"
             # No "experiment_attributes": iohinspector runs their values as Python.
@@ -40,7 +44,9 @@ def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
                 "maximization": False,
                 "algorithm": {"name": sample.label, "info": runs[0].resolved},
                 "attributes": ["evaluations", "raw_y"],
-                "scenarios": [{"dimension": dimension, "path": data, "runs": list(map(_summary, traces))}],
+                "scenarios": [
+                    {"dimension": dimension, "path": data, "runs": list(map(_summary, traces))}
+                ],
             }
             yield f"{folder}/IOHprofiler_{name}.json", json.dumps(index, indent=1)
             yield f"{folder}/{data}", "".join(map(_lines, traces))
@@ -59,7 +65,12 @@ def _by_function_id(contests: Sequence[Contest]) -> dict[int, Contest]:
 
 def _ceilings(contest: Contest) -> tuple[float, float]:
     """A fitness above every feasible one in any trace, and the worst of all."""
-    steps = [step for sample in contest.samples for result in sample.results for step in result.improvements]
+    steps = [
+        step
+        for sample in contest.samples
+        for result in sample.results
+        for step in result.improvements
+    ]
     above_feasible = 2 * max((step.fitness for step in steps if step.feasible), default=0) + 1
     return above_feasible, max([above_feasible, *(step.fitness for step in steps)])
 
@@ -75,11 +86,17 @@ def _trace(result: Result, above_feasible: float, worst: float) -> list[tuple[in
 
 def _summary(trace: Sequence[tuple[int, float]]) -> dict[str, object]:
     evaluations, best = min(trace, key=lambda row: row[1])
-    return {"instance": 1, "evals": trace[-1][0], "best": {"evals": evaluations, "y": best, "x": []}}
+    return {
+        "instance": 1,
+        "evals": trace[-1][0],
+        "best": {"evals": evaluations, "y": best, "x": []},
+    }
 
 
 def _lines(trace: Sequence[tuple[int, float]]) -> str:
-    return "evaluations raw_y\n" + "".join(f"{evaluations} {float(value)!r}\n" for evaluations, value in trace)
+    return "evaluations raw_y\n" + "".join(
+        f"{evaluations} {float(value)!r}\n" for evaluations, value in trace
+    )
 
 
 def _slug(name: str) -> str:

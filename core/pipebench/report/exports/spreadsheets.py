@@ -37,12 +37,19 @@ def _run_rows(comparison: Comparison) -> Rows:
     yield *_IDENTITY, *_RUN_COLUMNS
     for identity, contest, run in _listed(comparison):
         cells = {key: getattr(run, key) for key in _OF_RUN}
-        cells |= zip(_OF_BUDGET, (run.budget.evaluations, run.budget.seconds, run.budget.charge_all), strict=True)
+        cells |= zip(
+            _OF_BUDGET,
+            (run.budget.evaluations, run.budget.seconds, run.budget.charge_all),
+            strict=True,
+        )
         cells |= {"spec": run.algorithm, "hypervolume_share": contest.share(run)}
         if result := run.result:
             cells |= score_to_json(result.best.score)
             cells |= {key: getattr(result, key) for key in (*_OF_RESULT, "extra_evaluations")}
-            cells |= {"bound_assumes": "; ".join(result.bound_assumes), "warnings": " ".join(result.warnings)}
+            cells |= {
+                "bound_assumes": "; ".join(result.bound_assumes),
+                "warnings": " ".join(result.warnings),
+            }
         yield *identity, *map(cells.get, _RUN_COLUMNS)
 
 
@@ -54,10 +61,14 @@ def _trace_rows(comparison: Comparison) -> Rows:
                 yield *identity, None if result.evaluations is None else evaluations, *rest
 
 
-def _point_rows(points_in: Callable[[Result | None], Iterable[Solution]], comparison: Comparison) -> Rows:
+def _point_rows(
+    points_in: Callable[[Result | None], Iterable[Solution]], comparison: Comparison
+) -> Rows:
     yield *_IDENTITY, *SCORE_KEYS
     for identity, _, run in _listed(comparison):
-        yield from ((*identity, *score_to_json(point.score).values()) for point in points_in(run.result))
+        yield from (
+            (*identity, *score_to_json(point.score).values()) for point in points_in(run.result)
+        )
 
 
 def _series_rows(comparison: Comparison) -> Rows:

@@ -29,7 +29,11 @@ _STYLE: dict[Any, Any] = {
     "hatch.linewidth": 0.6,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
 _POINTS_PER_INCH = 72
 _Extents = dict[tuple[str, int], tuple[float, float, float]]
 _MOST_PIXELS = 12_000  # along one side of a PNG
@@ -40,7 +44,9 @@ class _Renderer(RendererSVG):
 
     extents: _Extents
 
-    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: Any
+    ) -> tuple[float, float, float]:
         if (key := (s, hash(prop))) not in self.extents:
             self.extents[key] = super().get_text_width_height_descent(s, prop, ismath)  # type: ignore[no-untyped-call]
         return self.extents[key]
@@ -65,10 +71,23 @@ class Canvas:
         self._figure.draw(renderer)
         renderer.finalize()  # type: ignore[no-untyped-call]
         svg = text.getvalue()
-        svg = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+        svg = re.sub(
+            r"<metadata>.*?</metadata>|<style.*?</style>",
+            "",
+            svg[svg.index("<svg") :],
+            flags=re.DOTALL,
+        )
         svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg, count=2)
-        svg = re.sub(r'<g id="(data-[\w-]+)"|<g id="[^"]*"', lambda found: f"<g {found[1] or ''}".rstrip(), svg)
-        svg = re.sub(r'<path d="[^"]*"|<use [^>]*>', lambda tag: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", tag[0]), svg)
+        svg = re.sub(
+            r'<g id="(data-[\w-]+)"|<g id="[^"]*"',
+            lambda found: f"<g {found[1] or ''}".rstrip(),
+            svg,
+        )
+        svg = re.sub(
+            r'<path d="[^"]*"|<use [^>]*>',
+            lambda tag: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", tag[0]),
+            svg,
+        )
         return re.sub(r">\n\s*<", "><", svg)
 
     def file_content(self, chart: Chart, suffix: str) -> bytes:
@@ -77,18 +96,28 @@ class Canvas:
         self._add_legend(chart)
         content, dpi = io.BytesIO(), min(300, _MOST_PIXELS / max(self._figure.get_size_inches()))
         matplotlib.rcParams["svg.fonttype"] = "path"
-        self._figure.savefig(content, format=suffix, dpi=dpi, bbox_inches="tight", metadata=_UNDATED[suffix])
+        self._figure.savefig(
+            content, format=suffix, dpi=dpi, bbox_inches="tight", metadata=_UNDATED[suffix]
+        )
         return content.getvalue()
 
     def _draw(self, chart: Chart) -> None:
         axes = self._axes
-        for artist in (*axes.lines, *axes.patches, *axes.texts, *axes.images, *self._figure.legends):
+        for artist in (
+            *axes.lines,
+            *axes.patches,
+            *axes.texts,
+            *axes.images,
+            *self._figure.legends,
+        ):
             artist.remove()
         (plot_width, plot_height), (left, below, _, above) = chart.size, chart.margins
         width, height = chart.width, below + plot_height + above
         self._figure.set_size_inches(width, height)
         axes.set_position((left / width, below / height, plot_width / width, plot_height / height))
-        matplotlib.rcParams["svg.hashsalt"] = chart.name  # ids that repeat from run to run, but not within a page
+        matplotlib.rcParams["svg.hashsalt"] = (
+            chart.name
+        )  # ids that repeat from run to run, but not within a page
         chart.draw(axes)
 
     def _add_legend(self, chart: Chart) -> None:
@@ -96,16 +125,33 @@ class Canvas:
             return
         handles = [
             Line2D(
-                [], [], color=key.colour, marker=key.marker, linestyle="", markeredgewidth=1.2 * (key.marker in "|_")
+                [],
+                [],
+                color=key.colour,
+                marker=key.marker,
+                linestyle="",
+                markeredgewidth=1.2 * (key.marker in "|_"),
             )
             if key.marker
-            else Patch(facecolor="white" if key.hatch else key.colour, edgecolor=key.colour, hatch=key.hatch)
+            else Patch(
+                facecolor="white" if key.hatch else key.colour,
+                edgecolor=key.colour,
+                hatch=key.hatch,
+            )
             for key in chart.keys
         ]
-        labels = [" " + shortened(key.label, 80) for key in chart.keys]  # a leading underscore would hide a label
+        labels = [
+            " " + shortened(key.label, 80) for key in chart.keys
+        ]  # a leading underscore would hide a label
         columns = max(1, int(chart.width / (0.2 + CHARACTER * max(map(len, labels)))))
-        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "handletextpad": 0.2}
-        self._figure.legend(handles, labels, ncols=columns, frameon=False, handlelength=1.2, **place)
+        place: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "handletextpad": 0.2,
+        }
+        self._figure.legend(
+            handles, labels, ncols=columns, frameon=False, handlelength=1.2, **place
+        )
 
 
 @contextmanager

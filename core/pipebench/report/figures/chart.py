@@ -23,7 +23,12 @@ from pipebench.report.terminal import visible
 
 FONT_SIZE = 8.5
 CHARACTER = FONT_SIZE * 0.6 / 72  # inches that a character takes, on a generous average
-GROUND = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}  # keeps a label clear of lines
+GROUND = {
+    "facecolor": "white",
+    "alpha": 0.8,
+    "linewidth": 0,
+    "pad": 0.5,
+}  # keeps a label clear of lines
 
 
 class Key(NamedTuple):
@@ -63,7 +68,9 @@ def file_name(number: int, name: str) -> str:
 def shortened(text: str, most: int) -> str:
     """At most `most` characters. The middle goes, since long names tend to differ at their ends."""
     text = visible(text)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+    return (
+        text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+    )
 
 
 def inches_of(axes: Axes) -> tuple[float, float]:
@@ -82,27 +89,58 @@ def add_boxes(axes: Axes, boxes: Sequence[tuple[float, float, float, float]], **
     """Draw rectangles, each given as left, right, bottom and top, as one path."""
     if boxes:
         corners = np.array(boxes, float)[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
-        axes.add_artist(PathPatch(Path.make_compound_path_from_polys(corners), **{"linewidth": 0, **style}))
+        axes.add_artist(
+            PathPatch(Path.make_compound_path_from_polys(corners), **{"linewidth": 0, **style})
+        )
 
 
-def add_marks(axes: Axes, points: Sequence[tuple[float, float]], key: Key, size: float, **style: Any) -> None:
+def add_marks(
+    axes: Axes, points: Sequence[tuple[float, float]], key: Key, size: float, **style: Any
+) -> None:
     if points:
-        style = {"markeredgecolor": "white", "markeredgewidth": 0.4, "clip_on": False, "zorder": 4, **style}
+        style = {
+            "markeredgecolor": "white",
+            "markeredgewidth": 0.4,
+            "clip_on": False,
+            "zorder": 4,
+            **style,
+        }
         xs, ys = zip(*points, strict=True)
-        add_line(axes, xs, ys, linestyle="", marker=key.marker, color=key.colour, markersize=size, **style)
+        add_line(
+            axes,
+            xs,
+            ys,
+            linestyle="",
+            marker=key.marker,
+            color=key.colour,
+            markersize=size,
+            **style,
+        )
 
 
-def add_ticks(axes: Axes, side: Literal["left", "below", "above"], ticks: Mapping[float, str], **style: Any) -> None:
+def add_ticks(
+    axes: Axes, side: Literal["left", "below", "above"], ticks: Mapping[float, str], **style: Any
+) -> None:
     """Write each tick's label beside the plot."""
     width, height = inches_of(axes)
     style = {"color": MUTED, "size": 8, **style}
     for at, label in ticks.items():
         if side == "left":
-            place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
+            place = {
+                "transform": axes.get_yaxis_transform(),
+                "ha": "right",
+                "va": "center_baseline",
+            }
             add_text(axes, -0.06 / width, at, label, **place | style)
         else:
             place = {"transform": axes.get_xaxis_transform(), "ha": "center"}
-            add_text(axes, at, -0.16 / height if side == "below" else 1 + 0.04 / height, label, **place | style)
+            add_text(
+                axes,
+                at,
+                -0.16 / height if side == "below" else 1 + 0.04 / height,
+                label,
+                **place | style,
+            )
 
 
 def add_grid(axes: Axes, direction: Literal["x", "y"], places: Sequence[float]) -> None:

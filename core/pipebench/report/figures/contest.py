@@ -12,7 +12,15 @@ from matplotlib.axes import Axes
 from pipebench.analysis.contest import Contest
 from pipebench.experiment.storing.instances import for_picturing
 from pipebench.model.criterion import Criterion
-from pipebench.report.figures.chart import GROUND, Chart, Key, add_boxes, add_marks, add_text, shortened
+from pipebench.report.figures.chart import (
+    GROUND,
+    Chart,
+    Key,
+    add_boxes,
+    add_marks,
+    add_text,
+    shortened,
+)
 from pipebench.report.figures.curves import convergence_charts, series_charts
 from pipebench.report.figures.fronts import front_charts
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
@@ -21,7 +29,9 @@ from pipebench.report.figures.scale import Scale
 from pipebench.report.palette import INK
 from pipebench.simulation.replay import Replay, replay
 
-_MOST_DETAILS = 1200  # interfaces, stops and breaches, which the best schedules of a comparison share out
+_MOST_DETAILS = (
+    1200  # interfaces, stops and breaches, which the best schedules of a comparison share out
+)
 
 
 class BestSchedule(NamedTuple):
@@ -35,9 +45,16 @@ def contest_charts(contest: Contest, keys: Mapping[str, Key], name: str) -> list
     if any(sample.feasible for sample in contest.samples):
         title = f"{contest.by.capitalize()} of each feasible run, with the median and its interval"
         size = PLOT[0] + MARGINS[0] - 0.2, max(PLOT[1], 0.4 * len(contest.samples))
-        charts = [Chart("results", title, partial(_draw_results, contest, keys), size, (0.2, *MARGINS[1:]))]
+        charts = [
+            Chart(
+                "results", title, partial(_draw_results, contest, keys), size, (0.2, *MARGINS[1:])
+            )
+        ]
         charts += [*front_charts(contest, keys), *convergence_charts(contest, keys)]
-    legend = [*(keys[sample.label] for sample in contest.samples), *(known_fitness(contest) if charts else ())]
+    legend = [
+        *(keys[sample.label] for sample in contest.samples),
+        *(known_fitness(contest) if charts else ()),
+    ]
     charts += series_charts(contest, keys)
     return [replace(chart, name=f"{name}-{chart.name}", keys=legend) for chart in charts]
 
@@ -48,7 +65,10 @@ def best_schedule_chart(contest: Contest, name: str, instances: int) -> BestSche
     if not bests:
         return None
     sample = min(bests, key=lambda sample: (bests[sample].score.rank, bests[sample].score.stops))
-    played, score = replay(for_picturing(contest.instance), bests[sample].schedule), bests[sample].score
+    played, score = (
+        replay(for_picturing(contest.instance), bests[sample].schedule),
+        bests[sample].score,
+    )
     detailed = score.interfaces + score.stops + score.breaches <= _MOST_DETAILS / instances
     chart = gantt_chart(played) if detailed else coarse_gantt_chart(played)
     title = f"Run {sample.runs[0].number} of {sample.label}"
@@ -59,23 +79,37 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
     by, rows = contest.by, len(contest.samples)
     spreads = {sample: contest.spread(sample, by) for sample in contest.ranked}
     references = known_fitness(contest) if by is Criterion.FITNESS else {}
-    scale = Scale.spanning(map(float, chain(references.values(), *(each.figures for each in spreads.values()))))
+    scale = Scale.spanning(
+        map(float, chain(references.values(), *(each.figures for each in spreads.values())))
+    )
     share = by is Criterion.HYPERVOLUME and contest.known_front
     counted = by in (Criterion.STOPS, Criterion.INTERFACES)
-    scale.draw(axes, "x", "share of the known front's hypervolume" if share else str(by), whole=counted)
+    scale.draw(
+        axes, "x", "share of the known front's hypervolume" if share else str(by), whole=counted
+    )
     axes.set_ylim(rows - 0.6, -0.7)
     for key, fitness in references.items():
         draw_reference(axes, key, [float(scale(fitness))] * 2, [-0.7, rows - 0.6])
     medians = [(each.median, row) for row, each in enumerate(spreads.values())]
     marks = [(float(scale(float(median))), row) for median, row in medians if median is not None]
-    add_marks(axes, marks, Key("median", INK, "|"), 14, markeredgecolor=INK, markeredgewidth=1.6, zorder=5)
+    add_marks(
+        axes, marks, Key("median", INK, "|"), 14, markeredgecolor=INK, markeredgewidth=1.6, zorder=5
+    )
     for row, (sample, spread) in enumerate(spreads.items()):
-        key, (left, right), half = keys[sample.label], scale.limits(), min(0.2, 0.045 * (rows + 0.1))
+        key, (left, right), half = (
+            keys[sample.label],
+            scale.limits(),
+            min(0.2, 0.045 * (rows + 0.1)),
+        )
         values = list(map(float, spread.figures[: len(sample.feasible)]))
         label = f"{shortened(sample.label, 44)} ({len(values)} of {len(sample.runs)} feasible)"
         add_text(axes, left, row - half - 0.09, label, size=8, bbox=GROUND)
         scatter = half * 1.4 * ((0.5 + 0.618 * np.arange(len(values))) % 1 - 0.5)
         add_marks(axes, list(zip(scale(values), row + scatter, strict=True)), key, 4.5, alpha=0.8)
         if (interval := spread.interval) and interval.low is not None:
-            best, worst = (right if end is None else float(scale(float(end))) for end in interval[:2])
-            add_boxes(axes, [(best, worst, row - half, row + half)], facecolor=key.colour, alpha=0.18)
+            best, worst = (
+                right if end is None else float(scale(float(end))) for end in interval[:2]
+            )
+            add_boxes(
+                axes, [(best, worst, row - half, row + half)], facecolor=key.colour, alpha=0.18
+            )

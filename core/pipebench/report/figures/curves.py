@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 from pipebench.analysis.anytime import Axis, Convergence, Floats, series_curve
 from pipebench.analysis.contest import Contest
 from pipebench.report.figures.chart import Chart, Key, file_name, shortened
-from pipebench.report.figures.rivals import LAST, MARGINS, PLOT, draw_reference, draw_steps, known_fitness
+from pipebench.report.figures.rivals import (
+    LAST,
+    MARGINS,
+    PLOT,
+    draw_reference,
+    draw_steps,
+    known_fitness,
+)
 from pipebench.report.figures.scale import Scale
 
 _MOST_BANDS = 5
@@ -27,15 +34,25 @@ def convergence_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Ch
             band = ", and quartiles once three quarters are" * (len(curves) <= _MOST_BANDS)
             title = f"Convergence by {axis}: the median once most runs are feasible{band}"
             across = Scale.spanning(next(iter(curves.values())).effort)
-            draw = partial(_draw, curves, keys, across, (axis, "best feasible fitness"), known_fitness(contest))
+            draw = partial(
+                _draw, curves, keys, across, (axis, "best feasible fitness"), known_fitness(contest)
+            )
             yield Chart(f"convergence-{axis}", title, draw, PLOT, MARGINS)
 
 
 def series_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
-    names = dict.fromkeys(name for sample in contest.samples for result in sample.results for name in result.series)
+    names = dict.fromkeys(
+        name for sample in contest.samples for result in sample.results for name in result.series
+    )
     for number, name in enumerate(names, 1):
-        curves = {each.label: curve for each in contest.samples if (curve := series_curve(each.results, name))}
-        title = f"{name}, as plugins recorded it: median" + " and quartiles" * (len(curves) <= _MOST_BANDS)
+        curves = {
+            each.label: curve
+            for each in contest.samples
+            if (curve := series_curve(each.results, name))
+        }
+        title = f"{name}, as plugins recorded it: median" + " and quartiles" * (
+            len(curves) <= _MOST_BANDS
+        )
         across = Scale(0, max([1, *(curve.effort[-1] for curve in curves.values())]))
         draw = partial(_draw, curves, keys, across, ("evaluations", shortened(name, 24)), {})
         yield Chart(f"series-{file_name(number, name)}", title, draw, PLOT, MARGINS)
@@ -49,9 +66,17 @@ def _draw(
     references: Mapping[Key, float],
     axes: Axes,
 ) -> None:
-    stride = math.ceil(len(curves) / _MOST_BANDS)  # a crowd of curves gets fewer points each, and no bands
-    bands = [np.array([each.low, each.high])[:, np.isfinite(each.high)].flat for each in curves.values() if stride == 1]
-    up = Scale.spanning(chain(references.values(), *(curve.median for curve in curves.values()), *bands))
+    stride = math.ceil(
+        len(curves) / _MOST_BANDS
+    )  # a crowd of curves gets fewer points each, and no bands
+    bands = [
+        np.array([each.low, each.high])[:, np.isfinite(each.high)].flat
+        for each in curves.values()
+        if stride == 1
+    ]
+    up = Scale.spanning(
+        chain(references.values(), *(curve.median for curve in curves.values()), *bands)
+    )
     across.draw(axes, "x", labels[0])
     up.draw(axes, "y", labels[1])
     for key, value in references.items():

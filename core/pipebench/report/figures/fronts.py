@@ -22,18 +22,35 @@ def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
     """All the points; and if weak ones squash the best found and the best known into a corner, that corner first."""
     solutions = _fronts(contest, keys)
     fronts = {key: points_of(front) for key, front in solutions.items()}
-    found = [point for key, front in solutions.items() if key not in (BEST_KNOWN, THESIS) for point in front]
+    found = [
+        point
+        for key, front in solutions.items()
+        if key not in (BEST_KNOWN, THESIS)
+        for point in front
+    ]
     near = KnownFrame(points_of([*pareto_front(found), *pareto_front(chain(*solutions.values()))]))
     farthest = map(max, zip(*points_of(found), strict=True))
     if any(
-        far - low > _SQUASHED * (high - low) for far, low, high in zip(farthest, near.ideal, near.nadir, strict=True)
+        far - low > _SQUASHED * (high - low)
+        for far, low, high in zip(farthest, near.ideal, near.nadir, strict=True)
     ):
-        within = {key: [point for point in front if _inside(point, near.nadir)] for key, front in fronts.items()}
+        within = {
+            key: [point for point in front if _inside(point, near.nadir)]
+            for key, front in fronts.items()
+        }
         beyond = [shortened(key.label, 30) for key, front in within.items() if not front]
-        title = "Pareto fronts, close to the best" + (f" (beyond the chart: {listed(beyond)})" if beyond else "")
+        title = "Pareto fronts, close to the best" + (
+            f" (beyond the chart: {listed(beyond)})" if beyond else ""
+        )
         shown = {key: front for key, front in within.items() if front}
         yield Chart("fronts-close", title, partial(_draw, shown, keys), PLOT, MARGINS)
-    yield Chart("fronts", "Pareto front of each algorithm's runs", partial(_draw, fronts, keys), PLOT, MARGINS)
+    yield Chart(
+        "fronts",
+        "Pareto front of each algorithm's runs",
+        partial(_draw, fronts, keys),
+        PLOT,
+        MARGINS,
+    )
 
 
 def _fronts(contest: Contest, keys: Mapping[str, Key]) -> dict[Key, Sequence[Solution]]:
@@ -62,6 +79,15 @@ def _draw(fronts: Mapping[Key, Sequence[Point]], keys: Mapping[str, Key], axes: 
         if key is THESIS:
             add_marks(axes, [(xs[0], ys[0])], key, 12)
         elif key is BEST_KNOWN:
-            add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=0.9, marker="_", markersize=14)
+            add_line(
+                axes,
+                xs,
+                ys,
+                drawstyle="steps-post",
+                color=key.colour,
+                linewidth=0.9,
+                marker="_",
+                markersize=14,
+            )
         else:
             draw_steps(axes, keys, key.label, xs, ys, slice(None))

@@ -42,7 +42,11 @@ _BACKWARD = Key("pumped backward", INK, hatch="\\\\\\\\")
 _INTERFACE = Key("interface", INK, "v")
 _CHANGED = Key("changed, with what the plan had below", FAULT, "_")
 _STOP = Key("stop", INK, "|")
-_EVENTS = {"seal": Key("seal", INK, "o"), "reversal": Key("reversal", INK, "D"), "breach": Key("breach", FAULT, "X")}
+_EVENTS = {
+    "seal": Key("seal", INK, "o"),
+    "reversal": Key("reversal", INK, "D"),
+    "breach": Key("breach", FAULT, "X"),
+}
 _WIDTH = 10.6
 _FEW_PIPES = 12
 _HALF = 0.27  # of a bar's height, in rows
@@ -51,7 +55,10 @@ _WAS = 0.15  # the height of the strip that shows what a plan had
 
 
 def product_keys(instance: Instance) -> list[Key]:
-    return [Key(numbered(index + 1, product), colour(index)) for index, product in enumerate(instance.products)]
+    return [
+        Key(numbered(index + 1, product), colour(index))
+        for index, product in enumerate(instance.products)
+    ]
 
 
 def gantt_chart(replay: Replay, changes: Changes | None = None) -> Chart:
@@ -80,7 +87,13 @@ def coarse_gantt_chart(replay: Replay) -> Chart:
         image = np.zeros((pipes, 5, periods, 4))
         image[:, 1:4] = colours[np.abs(replay.schedule.to_array())][:, None]
         extent = 0, periods, pipes - 0.5, -0.5
-        axes.imshow(image.reshape(-1, periods, 4), aspect="auto", interpolation="none", extent=extent, zorder=1)
+        axes.imshow(
+            image.reshape(-1, periods, 4),
+            aspect="auto",
+            interpolation="none",
+            extent=extent,
+            zorder=1,
+        )
 
     return _chart(replay, draw, [])
 
@@ -88,7 +101,10 @@ def coarse_gantt_chart(replay: Replay) -> Chart:
 def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
     instance = replay.instance
     ways = [(pipe, direction(replay, index)) for index, pipe in enumerate(instance.pipes)]
-    labels = [shortened(numbered(n, pipe.name), 26) + DIRECTION_NOTES[way] for n, (pipe, way) in enumerate(ways, 1)]
+    labels = [
+        shortened(numbered(n, pipe.name), 26) + DIRECTION_NOTES[way]
+        for n, (pipe, way) in enumerate(ways, 1)
+    ]
     routes = [shortened(ends(pipe, way), 40) for pipe, way in ways]
     left = 0.15 + CHARACTER * max(1.1 * max(map(len, labels)), 0.85 * max(map(len, routes)))
     tall = len(labels) > _FEW_PIPES
@@ -108,14 +124,28 @@ def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key
     return Chart("gantt", title, draw, size, margins, [*product_keys(instance), *keys])
 
 
-def _draw_in_detail(instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes) -> None:
+def _draw_in_detail(
+    instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes
+) -> None:
     tracks = [(0, instance.periods, row - _HALF, row + _HALF) for row in range(len(uses))]
     add_boxes(axes, tracks, facecolor=PANEL, zorder=0.2)
     _draw_batches(axes, instance, uses)
     size = 6 if instance.periods <= 100 else 4.5
-    add_marks(axes, [(at, row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces], _INTERFACE, size)
+    add_marks(
+        axes,
+        [(at, row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces],
+        _INTERFACE,
+        size,
+    )
     stops = [(at, row) for row, use in enumerate(uses) for at in use.stops]
-    add_marks(axes, stops, _STOP, 18 if len(uses) <= _FEW_PIPES else 13, markeredgecolor=INK, markeredgewidth=size / 4)
+    add_marks(
+        axes,
+        stops,
+        _STOP,
+        18 if len(uses) <= _FEW_PIPES else 13,
+        markeredgecolor=INK,
+        markeredgewidth=size / 4,
+    )
     _draw_events(axes, instance, events, size + 1)
 
 
@@ -125,43 +155,89 @@ def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> No
         for stretch in use.stretches:
             if stretch.product is None:
                 continue
-            number, start, stop = instance.product_number(stretch.product), stretch.periods.start, stretch.periods.stop
+            number, start, stop = (
+                instance.product_number(stretch.product),
+                stretch.periods.start,
+                stretch.periods.stop,
+            )
             fill = colour(number - 1)
             bars[fill, stretch.backward].append((start, stop, row - _HALF, row + _HALF))
             room = (stop - start) * period_inches / CHARACTER - 1
-            if label := next((text for text in (stretch.product, str(number)) if len(text) <= room), None):
-                ground = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if stretch.backward else None
-                style = {"color": ink_on(fill), "size": 7.5, "bbox": ground, "ha": "center", "va": "center_baseline"}
+            if label := next(
+                (text for text in (stretch.product, str(number)) if len(text) <= room), None
+            ):
+                ground = (
+                    {"facecolor": fill, "linewidth": 0, "pad": 0.8} if stretch.backward else None
+                )
+                style = {
+                    "color": ink_on(fill),
+                    "size": 7.5,
+                    "bbox": ground,
+                    "ha": "center",
+                    "va": "center_baseline",
+                }
                 add_text(axes, (start + stop) / 2, row, label, **style)
     for (fill, backward), boxes in bars.items():
-        add_boxes(axes, boxes, facecolor=fill, edgecolor=ink_on(fill), hatch=_BACKWARD.hatch if backward else None)
+        add_boxes(
+            axes,
+            boxes,
+            facecolor=fill,
+            edgecolor=ink_on(fill),
+            hatch=_BACKWARD.hatch if backward else None,
+        )
 
 
 def _draw_changes(axes: Axes, instance: Instance, changes: Changes) -> None:
     """A frame round each changed stretch, and a line where a shorter plan ends."""
     frames, strips = [], defaultdict(list)
-    for (row, _), run in groupby(enumerate(changes.lots), lambda each: (each[1][0], each[1][1] - each[0])):
+    for (row, _), run in groupby(
+        enumerate(changes.lots), lambda each: (each[1][0], each[1][1] - each[0])
+    ):
         periods = [period for _, (_, period) in run]
         frames.append((periods[0], periods[-1] + 1, row - _HALF, row + _HALF + _WAS))
         for period in periods:
-            strips[abs(changes.plan.lots[row][period])].append((period, period + 1, row + _HALF, row + _HALF + _WAS))
+            strips[abs(changes.plan.lots[row][period])].append(
+                (period, period + 1, row + _HALF, row + _HALF + _WAS)
+            )
     for product, boxes in strips.items():
-        add_boxes(axes, boxes, facecolor=colour(product - 1) if product else "white", antialiased=False)
-    add_boxes(axes, frames, fill=False, edgecolor=_CHANGED.colour, linewidth=1.2, zorder=3, clip_on=False)
+        add_boxes(
+            axes, boxes, facecolor=colour(product - 1) if product else "white", antialiased=False
+        )
+    add_boxes(
+        axes, frames, fill=False, edgecolor=_CHANGED.colour, linewidth=1.2, zorder=3, clip_on=False
+    )
     if (end := changes.plan.periods) < instance.periods:
-        add_line(axes, [end, end], axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3)
+        add_line(
+            axes, [end, end], axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3
+        )
 
 
 def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: float) -> None:
     placed = defaultdict(list)
     for event in events:
         placed[event.kind].append((event.periods, instance.pipe_index(str(event.pipe))))
-    windows = [(periods.start, periods.stop, row - 0.45, row + 0.45) for periods, row in placed["maintenance"]]
-    add_boxes(axes, windows, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, linewidth=0.6, zorder=0.8)
+    windows = [
+        (periods.start, periods.stop, row - 0.45, row + 0.45)
+        for periods, row in placed["maintenance"]
+    ]
+    add_boxes(
+        axes,
+        windows,
+        fill=False,
+        edgecolor=MUTED,
+        hatch=MAINTENANCE.hatch,
+        linewidth=0.6,
+        zorder=0.8,
+    )
     points: dict[str, list[tuple[float, float]]] = {
         "seal": [((periods.start + periods.stop) / 2, row) for periods, row in placed["seal"]],
         "reversal": [(periods.start, row) for periods, row in placed["reversal"]],
         "breach": [(period + 0.5, row) for periods, row in placed["breach"] for period in periods],
     }
     for kind, key in _EVENTS.items():
-        add_marks(axes, [(at, row + _HALF + 0.04) for at, row in points[kind]], key, size + 1.5 * (kind == "breach"))
+        add_marks(
+            axes,
+            [(at, row + _HALF + 0.04) for at, row in points[kind]],
+            key,
+            size + 1.5 * (kind == "breach"),
+        )

@@ -11,7 +11,16 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
-from pipebench.report.figures.chart import CHARACTER, GROUND, Chart, Key, add_line, add_marks, add_text, shortened
+from pipebench.report.figures.chart import (
+    CHARACTER,
+    GROUND,
+    Chart,
+    Key,
+    add_line,
+    add_marks,
+    add_text,
+    shortened,
+)
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.palette import INK, MUTED, colour
@@ -28,7 +37,10 @@ _ARROWS = {"forward": (1,), "reversed": (-1,), "both": (1, -1)}
 
 def network_chart(replay: Replay) -> Chart:
     instance = replay.instance
-    links = [(instance.area_index(pipe.origin), instance.area_index(pipe.destination)) for pipe in instance.pipes]
+    links = [
+        (instance.area_index(pipe.origin), instance.area_index(pipe.destination))
+        for pipe in instance.pipes
+    ]
     points = lay_out(len(instance.areas), links)
     spots = (points[:, 0] + 1j * points[:, 1]) * _pipe_inches(len(links), len(instance.areas))
     curves = _curves(spots, links)
@@ -45,10 +57,26 @@ def network_chart(replay: Replay) -> Chart:
         _draw_pipes(axes, replay, spots, curves)
         add_marks(axes, list(zip(spots.real, spots.imag, strict=True)), Key("area", INK, "o"), 10)
         for name, centre in names:
-            add_text(axes, centre.real, centre.imag, name, ha="center", va="center_baseline", bbox=GROUND, zorder=6)
+            add_text(
+                axes,
+                centre.real,
+                centre.imag,
+                name,
+                ha="center",
+                va="center_baseline",
+                bbox=GROUND,
+                zorder=6,
+            )
 
     size = xs[1] - xs[0], ys[1] - ys[0]
-    return Chart("network", f"The network of {instance.name}", draw, size, (0, 0, 0, 0), product_keys(instance))
+    return Chart(
+        "network",
+        f"The network of {instance.name}",
+        draw,
+        size,
+        (0, 0, 0, 0),
+        product_keys(instance),
+    )
 
 
 def _pipe_inches(pipes: int, areas: int) -> float:
@@ -70,7 +98,9 @@ def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
         best = max(choices, key=lambda choice: abs(others - choice.ravel()).min(initial=0.22))
         for index, curve in zip(pipes, best, strict=True):
             course = curve if links[index][0] == first else curve[::-1]
-            clear = np.minimum(abs(course - course[0]), abs(course - course[-1])) >= min(_CLEAR_OF_AREAS, abs(way) / 4)
+            clear = np.minimum(abs(course - course[0]), abs(course - course[-1])) >= min(
+                _CLEAR_OF_AREAS, abs(way) / 4
+            )
             curves[index] = course[clear]
     return [curves[index] for index in range(len(links))]
 
@@ -80,7 +110,9 @@ def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots])
     for index, (use, curve) in enumerate(zip(pipe_uses(replay), curves, strict=True)):
         _draw_linefill(axes, replay.instance, index, curve)
         crowd = np.concatenate([taken, *curves[:index], *curves[index + 1 :]])
-        places = sorted(range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2))
+        places = sorted(
+            range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2)
+        )
         at = max(places, key=lambda at: min(0.2, abs(crowd - curve[at]).min()))
         taken.append(curve[at])
         _draw_badge(axes, use, curve[at], curve[at + 1] - curve[at - 1])
@@ -88,11 +120,26 @@ def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots])
 
 def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) -> None:
     linefill, start = instance.pipes[index].linefill, 0
-    axes.plot(curve.real, curve.imag, color=MUTED, linewidth=5.6, solid_capstyle="butt", gid=f"data-course-{index}")
+    axes.plot(
+        curve.real,
+        curve.imag,
+        color=MUTED,
+        linewidth=5.6,
+        solid_capstyle="butt",
+        gid=f"data-course-{index}",
+    )
     for product, segments in groupby(linefill):
-        ends = np.array([start, start := start + len(list(segments))]) / len(linefill) * (len(curve) - 1)
+        ends = (
+            np.array([start, start := start + len(list(segments))])
+            / len(linefill)
+            * (len(curve) - 1)
+        )
         part = np.interp(np.linspace(ends[0], ends[1], 20), np.arange(len(curve)), curve)
-        style = {"color": colour(instance.product_number(product) - 1), "linewidth": 4.6, "solid_capstyle": "butt"}
+        style = {
+            "color": colour(instance.product_number(product) - 1),
+            "linewidth": 4.6,
+            "solid_capstyle": "butt",
+        }
         add_line(axes, part.real, part.imag, gid="data-opening", **style)
 
 
@@ -101,13 +148,27 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
     for sign in _ARROWS[use.direction]:
         tip = spot + sign * tangent / abs(tangent) * np.array([0.06 + 0.085j, 0.2, 0.06 - 0.085j])
         axes.fill(tip.real, tip.imag, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=3)
-    axes.plot(spot.real, spot.imag, "o", color="white", markersize=13.5, markeredgecolor=INK, zorder=3)
-    add_text(axes, spot.real, spot.imag, str(use.number), size=7, ha="center", va="center_baseline", zorder=4)
+    axes.plot(
+        spot.real, spot.imag, "o", color="white", markersize=13.5, markeredgecolor=INK, zorder=3
+    )
+    add_text(
+        axes,
+        spot.real,
+        spot.imag,
+        str(use.number),
+        size=7,
+        ha="center",
+        va="center_baseline",
+        zorder=4,
+    )
 
 
 def _clearest_side(spot: complex, inches: float, obstacles: _Spots) -> _Spots:
     """The points that a name of this length covers, on the side of an area where it is least in the way."""
     ways = [cmath.rect(1, math.radians(angle)) for angle in (90, 270, 0, 180, 45, 135, 315, 225)]
-    centres = [spot + complex(round(way.real) * inches / 2 + 0.13 * way.real, 0.19 * way.imag) for way in ways]
+    centres = [
+        spot + complex(round(way.real) * inches / 2 + 0.13 * way.real, 0.19 * way.imag)
+        for way in ways
+    ]
     covers: list[_Spots] = [centre + np.linspace(-inches / 2, inches / 2, 9) for centre in centres]
     return max(covers, key=lambda points: min(0.17, abs(obstacles[:, None] - points).min()))

@@ -7,7 +7,16 @@ from matplotlib.axes import Axes
 
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
-from pipebench.report.figures.chart import GROUND, Chart, Key, add_line, add_marks, add_text, file_name, shortened
+from pipebench.report.figures.chart import (
+    GROUND,
+    Chart,
+    Key,
+    add_line,
+    add_marks,
+    add_text,
+    file_name,
+    shortened,
+)
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
 from pipebench.report.figures.rivals import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.scale import Scale
@@ -30,7 +39,11 @@ def rank_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
     if not comparison.friedman:
         return []
     size = PLOT[0] + MARGINS[0] - 0.2, 0.4 * len(comparison.standings)
-    return [Chart("ranks", "Mean rank", partial(_draw_ranks, comparison, keys), size, (0.2, *MARGINS[1:]))]
+    return [
+        Chart(
+            "ranks", "Mean rank", partial(_draw_ranks, comparison, keys), size, (0.2, *MARGINS[1:])
+        )
+    ]
 
 
 def ecdf_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
@@ -38,8 +51,13 @@ def ecdf_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
     axis: Axis
     for axis in ("evaluations", "seconds"):
         if curves := comparison.ecdf(axis):
-            draw, legend = partial(_draw_ecdf, curves, keys, axis), [keys[label] for label in curves]
-            charts.append(Chart(f"ecdf-{axis}", f"Targets reached by {axis}", draw, PLOT, MARGINS, legend))
+            draw, legend = (
+                partial(_draw_ecdf, curves, keys, axis),
+                [keys[label] for label in curves],
+            )
+            charts.append(
+                Chart(f"ecdf-{axis}", f"Targets reached by {axis}", draw, PLOT, MARGINS, legend)
+            )
     return charts
 
 

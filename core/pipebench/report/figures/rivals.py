@@ -18,7 +18,10 @@ _MARKERS = "osD^vPX"
 
 
 def algorithm_keys(algorithms: Sequence[str]) -> dict[str, Key]:
-    return {name: Key(name, algorithm_colour(at), _MARKERS[at % len(_MARKERS)]) for at, name in enumerate(algorithms)}
+    return {
+        name: Key(name, algorithm_colour(at), _MARKERS[at % len(_MARKERS)])
+        for at, name in enumerate(algorithms)
+    }
 
 
 def known_fitness(contest: Contest) -> dict[Key, float]:
@@ -28,14 +31,37 @@ def known_fitness(contest: Contest) -> dict[Key, float]:
     return {key: float(result.best.score.fitness) for key, result in known.items() if result}
 
 
-def draw_steps(axes: Axes, keys: Mapping[str, Key], label: str, xs: Floats, ys: Floats, marked: slice) -> None:
+def draw_steps(
+    axes: Axes, keys: Mapping[str, Key], label: str, xs: Floats, ys: Floats, marked: slice
+) -> None:
     """An algorithm's curve. Later algorithms are drawn finer, so that equal results do not hide each other."""
     key, later = keys[label], list(keys).index(label) / max(1, len(keys) - 1)
-    marks = {"marker": key.marker, "markevery": marked, "markersize": 8.5 - 4.5 * later**0.5, "markeredgewidth": 0}
-    add_line(axes, xs, ys, drawstyle="steps-post", color=key.colour, linewidth=round(2.1 - 0.9 * later, 2), **marks)
+    marks = {
+        "marker": key.marker,
+        "markevery": marked,
+        "markersize": 8.5 - 4.5 * later**0.5,
+        "markeredgewidth": 0,
+    }
+    add_line(
+        axes,
+        xs,
+        ys,
+        drawstyle="steps-post",
+        color=key.colour,
+        linewidth=round(2.1 - 0.9 * later, 2),
+        **marks,
+    )
 
 
 def draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float]) -> None:
     """A line that ends in the key's star, if it has one."""
-    add_line(axes, xs, ys, color=key.colour, linewidth=0.9, linestyle=":" if key is THESIS else "-", zorder=1)
+    add_line(
+        axes,
+        xs,
+        ys,
+        color=key.colour,
+        linewidth=0.9,
+        linestyle=":" if key is THESIS else "-",
+        zorder=1,
+    )
     add_marks(axes, [(xs[-1], ys[-1])] * (key is THESIS), key, 11)

@@ -13,7 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from pipebench.report.figures.chart import add_grid, add_line, add_ticks, inches_of
 from pipebench.report.palette import MUTED
 
-_MULTIPLES = ((1.1, (1, 2, 3, 5)), (2, (1, 2, 5)), (3, (1, 3)), (math.inf, (1,)))  # by the decades spanned
+_MULTIPLES = (
+    (1.1, (1, 2, 3, 5)),
+    (2, (1, 2, 5)),
+    (3, (1, 3)),
+    (math.inf, (1,)),
+)  # by the decades spanned
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
 
@@ -29,7 +34,9 @@ class Scale:
     def spanning(cls, values: Iterable[float]) -> "Scale":
         finite = [float(value) for value in values if math.isfinite(value)] or [0.0]
         low, high = min(finite), max(finite)
-        slack = 0 if high - low > abs(high) / 10**4 else abs(high) / 10**4 or 1  # or ticks would need many digits
+        slack = (
+            0 if high - low > abs(high) / 10**4 else abs(high) / 10**4 or 1
+        )  # or ticks would need many digits
         return cls(low - slack, high + slack)
 
     @property
@@ -54,7 +61,11 @@ class Scale:
         ticks = [float(tick) for tick in candidates if low <= self(tick) <= high]
         places, (width, height) = self(ticks).tolist(), inches_of(axes)
         add_grid(axes, side, places)
-        add_ticks(axes, "below" if side == "x" else "left", dict(zip(places, map(compact, ticks), strict=True)))
+        add_ticks(
+            axes,
+            "below" if side == "x" else "left",
+            dict(zip(places, map(compact, ticks), strict=True)),
+        )
         label += " (log scale)" * self.logarithmic
         style: dict[str, Any] = {"transform": axes.transAxes, "color": MUTED, "clip_on": False}
         if side == "x":
@@ -63,13 +74,17 @@ class Scale:
             axes.text(0.5, -0.36 / height, label, ha="center", **style)
         else:
             axes.set_ylim(low, high)
-            axes.text(-0.72 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style)
+            axes.text(
+                -0.72 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style
+            )
 
     def _powers(self) -> list[float]:
         decades = math.log10(self.high / self.low)
         multiples = next(multiples for most, multiples in _MULTIPLES if decades < most)
         exponents = range(
-            math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1, math.ceil(decades / 6)
+            math.floor(math.log10(self.low)),
+            math.ceil(math.log10(self.high)) + 1,
+            math.ceil(decades / 6),
         )
         return [multiple * 10.0**exponent for exponent in exponents for multiple in multiples]
 
@@ -77,4 +92,8 @@ class Scale:
 def compact(number: float) -> str:
     """Such as `0.05`, `860k` or `1.25M`."""
     thousands = int(math.log10(abs(number)) // 3) if abs(number) >= 1 else 0
-    return f"{number / 1000**thousands:.7g}{_SUFFIXES[thousands]}" if thousands in _SUFFIXES else f"{number:.4g}"
+    return (
+        f"{number / 1000**thousands:.7g}{_SUFFIXES[thousands]}"
+        if thousands in _SUFFIXES
+        else f"{number:.4g}"
+    )

@@ -55,7 +55,16 @@ def tank_charts(replay: Replay) -> list[Chart]:
         if tanks := [tank for tank in shown if tank.area == area]:
             size = max(2, _WIDTH - left - 0.15), _STRIP * len(tanks)
             draw = partial(_draw, replay, tanks, windows)
-            charts.append(Chart(f"tanks-{file_name(number, area)}", area, draw, size, (left, 0.25, 0.15, 0.02), keys))
+            charts.append(
+                Chart(
+                    f"tanks-{file_name(number, area)}",
+                    area,
+                    draw,
+                    size,
+                    (left, 0.25, 0.15, 0.02),
+                    keys,
+                )
+            )
     return charts
 
 
@@ -64,7 +73,11 @@ def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], axes: Axes) -
     draw_time_axis(axes, instance)
     axes.set_ylim(-0.03, len(tanks) - 0.05)
     for floor, tank in enumerate(reversed(tanks)):
-        closed = [event.periods for event in windows if (event.area, event.product) == (tank.area, tank.product)]
+        closed = [
+            event.periods
+            for event in windows
+            if (event.area, event.product) == (tank.area, tank.product)
+        ]
         boxes = [(periods.start, periods.stop, floor, floor + _CURVE) for periods in closed]
         add_boxes(axes, boxes, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, zorder=1.5)
         _draw_tank(axes, replay, tank, floor)
@@ -74,7 +87,14 @@ def _mark_violations(axes: Axes, curve: NDArray[np.float64], stretches: list[ran
     """Red from the first period's end that is outside a limit to the last, with a dot at both."""
     if stretches:
         outside = np.isin(np.arange(len(curve)) - 1, np.concatenate(stretches))
-        add_line(axes, range(len(curve)), np.where(outside, curve, np.nan), color=FAULT, linewidth=2.2, clip_on=False)
+        add_line(
+            axes,
+            range(len(curve)),
+            np.where(outside, curve, np.nan),
+            color=FAULT,
+            linewidth=2.2,
+            clip_on=False,
+        )
         ends = sorted({time for periods in stretches for time in (periods.start + 1, periods.stop)})
         add_marks(axes, [(time, curve[time]) for time in ends], _VIOLATION, 4.5)
 
@@ -82,7 +102,9 @@ def _mark_violations(axes: Axes, curve: NDArray[np.float64], stretches: list[ran
 def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     instance, levels = replay.instance, np.array(replay.levels(tank.area, tank.product), float)
     rules = instance.rules_of(ClosingStock)
-    targets = [rule.target for rule in rules if (rule.area, rule.product) == (tank.area, tank.product)]
+    targets = [
+        rule.target for rule in rules if (rule.area, rule.product) == (tank.area, tank.product)
+    ]
     extremes = [levels.min(), levels.max(), *map(float, (tank.minimum, tank.maximum, *targets))]
     low, reach = min(extremes), max(extremes) - min(extremes) or 1
 
@@ -90,21 +112,41 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
         return float(floor + _CURVE * (float(level) - low) / reach)
 
     bottom, top, end = height(tank.minimum), height(tank.maximum), instance.periods
-    add_boxes(axes, [(0, end, bottom, top)], facecolor=_ALLOWED.colour, edgecolor="#a9b4bf", linewidth=0.5, zorder=0.2)
+    add_boxes(
+        axes,
+        [(0, end, bottom, top)],
+        facecolor=_ALLOWED.colour,
+        edgecolor="#a9b4bf",
+        linewidth=0.5,
+        zorder=0.2,
+    )
     nearest = tank.minimum if low < tank.minimum else tank.maximum
     limits = (tank.maximum, tank.minimum) if top - bottom > 0.16 else (nearest,)
     add_ticks(axes, "left", {height(limit): readable(limit) for limit in limits}, size=7)
     curve = floor + _CURVE * (levels - low) / reach
     fill = colour(instance.product_number(tank.product) - 1)
     edge = [withStroke(linewidth=2.5, foreground=MUTED)] if lightness(fill) > 0.75 else []
-    add_line(axes, range(len(curve)), curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge)
+    add_line(
+        axes, range(len(curve)), curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge
+    )
 
     violations = [violation for violation in replay.violations if violation.tank is tank]
     _mark_violations(axes, curve, [violation.periods for violation in violations])
-    add_marks(axes, [(end * (1 + 0.04 / inches_of(axes)[0]), height(target)) for target in targets], _TARGET, 6)
+    add_marks(
+        axes,
+        [(end * (1 + 0.04 / inches_of(axes)[0]), height(target)) for target in targets],
+        _TARGET,
+        6,
+    )
     name = shortened(tank.product, 24) + " (no tank)" * (not tank.maximum)
-    heading = {"size": 8, "color": FAULT if violations else INK, "weight": "bold" if violations else "normal"}
+    heading = {
+        "size": 8,
+        "color": FAULT if violations else INK,
+        "weight": "bold" if violations else "normal",
+    }
     add_text(axes, 0, floor + _CURVE + 0.08, name, bbox=GROUND, **heading)
     reading = f"data-level-{instance.tank_index(tank.area, tank.product)}"
     closing = f"ends at {readable(levels[-1])}"
-    add_text(axes, end, floor + _CURVE + 0.08, closing, size=7.5, color=MUTED, ha="right", gid=reading)
+    add_text(
+        axes, end, floor + _CURVE + 0.08, closing, size=7.5, color=MUTED, ha="right", gid=reading
+    )

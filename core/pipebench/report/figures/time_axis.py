@@ -23,9 +23,13 @@ def draw_time_axis(axes: Axes, instance: Instance, *, above_too: bool = False) -
     last, most = first + instance.hours, max(2, int(inches_of(axes)[0] / 0.55))
     unit, steps = next((unit, steps) for past, unit, steps in _ROUND_TIMES if instance.hours > past)
     ticks = {}
-    for tick in MaxNLocator(most, steps=steps, integer=True).tick_values(float(first / unit), float(last / unit)):
+    for tick in MaxNLocator(most, steps=steps, integer=True).tick_values(
+        float(first / unit), float(last / unit)
+    ):
         if first <= (hour := Fraction(round(tick * unit * 60), 60)) < last:
-            label = instance.clock(hour - first)[-5:] if hour % 24 else day_name(instance, hour // 24)
+            label = (
+                instance.clock(hour - first)[-5:] if hour % 24 else day_name(instance, hour // 24)
+            )
             ticks[float((hour - first) / instance.period_hours)] = label
     axes.set_xlim(0, instance.periods)
     add_grid(axes, "x", list(ticks))

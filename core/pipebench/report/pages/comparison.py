@@ -7,7 +7,12 @@ from pathlib import Path
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.report.comparison.tables import sections
-from pipebench.report.comparison.words import algorithm_remarks, failure_remarks, record_remarks, target_text
+from pipebench.report.comparison.words import (
+    algorithm_remarks,
+    failure_remarks,
+    record_remarks,
+    target_text,
+)
 from pipebench.report.figures.chart import Key, file_name
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
 from pipebench.report.figures.overall import ecdf_charts, rank_charts
@@ -17,7 +22,9 @@ from pipebench.report.schedule import tables as schedule_tables
 from pipebench.report.schedule.tables import Listing
 
 _MOST_FAULTS = 8
-_WITHOUT_A_RULE = "It is drawn without a rule whose plugin is missing; the tables have its stored figures."
+_WITHOUT_A_RULE = (
+    "It is drawn without a rule whose plugin is missing; the tables have its stored figures."
+)
 
 
 def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
@@ -35,14 +42,27 @@ def content_of(comparison: Comparison) -> dict[str, object]:
         "overall": [section for section in overall if "instance" not in section.headings],
         "ranks": rank_charts(comparison, keys),
         "ecdfs": ecdf_charts(comparison, keys),
-        "targets": list(dict.fromkeys(target_text(target) for each in comparison.contests for target in each.targets)),
-        "contests": [_contest(comparison, each, keys, number) for number, each in enumerate(comparison.contests, 1)],
+        "targets": list(
+            dict.fromkeys(
+                target_text(target) for each in comparison.contests for target in each.targets
+            )
+        ),
+        "contests": [
+            _contest(comparison, each, keys, number)
+            for number, each in enumerate(comparison.contests, 1)
+        ],
         "provenance": _provenance(comparison),
     }
 
 
-def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int) -> dict[str, object]:
-    alone = replace(comparison, contests=(contest,), algorithms=tuple(sample.label for sample in contest.samples))
+def _contest(
+    comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int
+) -> dict[str, object]:
+    alone = replace(
+        comparison,
+        contests=(contest,),
+        algorithms=tuple(sample.label for sample in contest.samples),
+    )
     name = file_name(number, contest.label)
     content: dict[str, object] = {
         "id": f"instance-{name}",
@@ -55,12 +75,18 @@ def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], 
         "best": None,
     }
     if best := best_schedule_chart(contest, name, len(comparison.contests)):
-        faults, whole = schedule_tables.fault_listings(best.replay), best.replay.instance is contest.instance
+        faults, whole = (
+            schedule_tables.fault_listings(best.replay),
+            best.replay.instance is contest.instance,
+        )
         content["best"] = {
             "chart": best.chart,
             "verdict": schedule_tables.verdict(best.replay) if whole else _WITHOUT_A_RULE,
             "figures": schedule_tables.key_figures(best.replay) if whole else [],
-            "faults": [(listing._replace(rows=listing.rows[:_MOST_FAULTS]), len(listing.rows)) for listing in faults],
+            "faults": [
+                (listing._replace(rows=listing.rows[:_MOST_FAULTS]), len(listing.rows))
+                for listing in faults
+            ],
         }
     return content
 
@@ -68,13 +94,21 @@ def _contest(comparison: Comparison, contest: Contest, keys: Mapping[str, Key], 
 def _provenance(comparison: Comparison) -> list[Listing]:
     runs = [(sample.label, run) for sample in comparison.samples for run in sample.runs]
     settings = {
-        (label, run.resolved.replace(",", ", "), str(run.budget), run.simulator, run.code[:12]): None
+        (
+            label,
+            run.resolved.replace(",", ", "),
+            str(run.budget),
+            run.simulator,
+            run.code[:12],
+        ): None
         for label, run in runs
     }
     versions = sorted({pair for _, run in runs for pair in run.versions.items()})
     instances = [(contest.label, contest.instance.digest[:12]) for contest in comparison.contests]
     return [
-        Listing("Algorithms", ("algorithm", "in full", "budget", "simulator", "code"), list(settings)),
+        Listing(
+            "Algorithms", ("algorithm", "in full", "budget", "simulator", "code"), list(settings)
+        ),
         Listing("Versions", ("software", "version"), versions),
         Listing("Instances", ("instance", "digest"), instances),
     ]

@@ -46,7 +46,9 @@ def write_schedule_page(
         levels=tables.level_listing(replay),
         network=network_chart(replay),
         tanks=tank_charts(replay),
-        product_keys=dict(zip(replay.instance.products, product_keys(replay.instance), strict=True)),
+        product_keys=dict(
+            zip(replay.instance.products, product_keys(replay.instance), strict=True)
+        ),
         timeline=_timeline(replay),
     )
 
@@ -55,17 +57,25 @@ def _timeline(replay: Replay) -> dict[str, object]:
     """What the slider needs. It plays the lots through each pipe itself, which keeps the page small."""
     instance = replay.instance
     return {
-        "times": [instance.clock(time * instance.period_hours) for time in range(instance.periods + 1)],
+        "times": [
+            instance.clock(time * instance.period_hours) for time in range(instance.periods + 1)
+        ],
         "products": [
             {"name": name, "colour": colour(index), "ink": ink_on(colour(index))}
             for index, name in enumerate(instance.products)
         ],
         "pipes": [
-            {"lot": float(pipe.lot), "linefill": list(map(instance.product_number, pipe.linefill)), "lots": lots}
+            {
+                "lot": float(pipe.lot),
+                "linefill": list(map(instance.product_number, pipe.linefill)),
+                "lots": lots,
+            }
             for pipe, lots in zip(instance.pipes, replay.schedule.to_array().tolist(), strict=True)
         ],
         "levels": {
-            instance.tank_index(tank.area, tank.product): list(map(readable, replay.levels(tank.area, tank.product)))
+            instance.tank_index(tank.area, tank.product): list(
+                map(readable, replay.levels(tank.area, tank.product))
+            )
             for tank in shown_tanks(replay)
         },
     }

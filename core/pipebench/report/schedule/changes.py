@@ -22,12 +22,20 @@ def change_sentences(instance: Instance, changes: Changes) -> Iterator[str]:
         return
     kinds = Counter(change.kind for change in changes.orders)
     orders = ", ".join(
-        f"{counted(kinds[kind], 'order')} {kind}" for kind in ("added", "dropped", "moved") if kinds[kind]
+        f"{counted(kinds[kind], 'order')} {kind}"
+        for kind in ("added", "dropped", "moved")
+        if kinds[kind]
     )
-    price = "" if changes.price is None else f" Their price, {readable(changes.price)}, is no part of the fitness."
+    price = (
+        ""
+        if changes.price is None
+        else f" Their price, {readable(changes.price)}, is no part of the fitness."
+    )
     yield f"Changes from {plan}: {orders}, in {counted(len(changes.lots), 'pipe-period')}.{price}"
     for pipe, lots in Counter(pipe for pipe, _ in changes.released).items():
-        first = min(period for each, period in changes.released if each == pipe) * instance.period_hours
+        first = (
+            min(period for each, period in changes.released if each == pipe) * instance.period_hours
+        )
         held = f"{counted(lots, 'frozen or fixed lot')} of {instance.pipes[pipe].name}"
         yield f"Maintenance rules out {held}, from {instance.clock(first)}: that could not be kept."
 
@@ -49,7 +57,11 @@ def change_listing(instance: Instance, changes: Changes) -> Listing:
 
 def changes_to_json(instance: Instance, changes: Changes) -> Document:
     def told(order: Order | None) -> Document | None:
-        return {"volume": plain(order.volume), **stretch_to_json(instance, order.periods)} if order else None
+        return (
+            {"volume": plain(order.volume), **stretch_to_json(instance, order.periods)}
+            if order
+            else None
+        )
 
     return {
         "plan_periods": changes.plan.periods,
@@ -57,8 +69,15 @@ def changes_to_json(instance: Instance, changes: Changes) -> Document:
         "price": None if changes.price is None else plain(changes.price),
         "orders": [
             {"kind": each.kind, "pipe": each.order.pipe, "product": each.order.product}
-            | {"backward": each.order.direction == "backward", "was": told(each.was), "now": told(each.now)}
+            | {
+                "backward": each.order.direction == "backward",
+                "was": told(each.was),
+                "now": told(each.now),
+            }
             for each in changes.orders
         ],
-        "released": [{"pipe": instance.pipes[pipe].name, "period": period + 1} for pipe, period in changes.released],
+        "released": [
+            {"pipe": instance.pipes[pipe].name, "period": period + 1}
+            for pipe, period in changes.released
+        ],
     }

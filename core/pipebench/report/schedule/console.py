@@ -40,7 +40,9 @@ def print_schedule(
     """The figures, the Gantt chart, each pipe's stretches, what arrives, what has changed and is wrong, and notes."""
     uses, figures = pipe_uses(replay), key_figures(replay)
     console.print(Text.assemble((replay.instance.name, "bold"), f": {horizon(replay.instance)}"))
-    console.print(verdict(replay), style="bold green" if replay.score.feasible else "bold red", end="\n\n")
+    console.print(
+        verdict(replay), style="bold green" if replay.score.feasible else "bold red", end="\n\n"
+    )
     widest = max(len(value) for _, value, _ in figures)
     for name, value, unit in figures:
         console.print(f"{name:<11}{value:>{widest}} {unit}".rstrip())
@@ -49,7 +51,11 @@ def print_schedule(
     console.print(Text("\n").join(gantt(replay, uses, width, changes)))
     for use in uses:
         idle = f"idle {percentage(use.idle_share)} ({readable(use.idle_volume)} m³ spare)"
-        console.print(Text.assemble("\n", (f"Pipe {use.number}, {use.pipe.name}", "bold"), f": {use.route}, {idle}"))
+        console.print(
+            Text.assemble(
+                "\n", (f"Pipe {use.number}, {use.pipe.name}", "bold"), f": {use.route}, {idle}"
+            )
+        )
         console.out("\n".join(_stretch_lines(replay.instance, use)))
     _print_long(console, delivery_listing(replay), width)
     _print_long(console, level_listing(replay), width, repeated=len(LEVEL_LABELS))
@@ -75,7 +81,9 @@ def _print_listings(console: Console, listings: Iterable[Listing], most: int | N
             console.print(f"… and {len(rows) - most:,} more")
 
 
-def _print_long(console: Console, listing: Listing, width: int, repeated: int | None = None) -> None:
+def _print_long(
+    console: Console, listing: Listing, width: int, repeated: int | None = None
+) -> None:
     """A table as plain lines, since rich takes seconds to lay out thousands of cells. Columns past `width` go on
     below, after the first `repeated` ones.
     """
@@ -85,22 +93,41 @@ def _print_long(console: Console, listing: Listing, width: int, repeated: int | 
     for index, (heading, figures) in enumerate(
         zip(listing.headings, figure_columns(listing.headings, cells), strict=True)
     ):
-        texts = [*heading.rpartition(" ")[::2]] if repeated else [heading]  # a time goes below its day
+        texts = (
+            [*heading.rpartition(" ")[::2]] if repeated else [heading]
+        )  # a time goes below its day
         texts += (row[index] for row in cells)
         widest = max(map(cell_len, texts))
-        columns.append([" " * (widest - cell_len(t)) + t if figures else set_cell_size(t, widest) for t in texts])
+        columns.append(
+            [
+                " " * (widest - cell_len(t)) + t if figures else set_cell_size(t, widest)
+                for t in texts
+            ]
+        )
     bands = [columns[:repeated]]
     for column in columns[len(bands[0]) :]:
-        if len(bands[-1]) > (repeated or 0) and sum(cell_len(each[0]) + 2 for each in (*bands[-1], column)) > width:
+        if (
+            len(bands[-1]) > (repeated or 0)
+            and sum(cell_len(each[0]) + 2 for each in (*bands[-1], column)) > width
+        ):
             bands.append(columns[:repeated])
         bands[-1].append(column)
     console.print(f"\n{listing.title}", style="bold")
-    console.out("\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*band, strict=True)) for band in bands))
+    console.out(
+        "\n\n".join(
+            "\n".join("  ".join(row).rstrip() for row in zip(*band, strict=True)) for band in bands
+        )
+    )
 
 
 def _stretch_lines(instance: Instance, use: PipeUse) -> Iterator[str]:
-    names = {product: f"{product} ({number})" for number, product in enumerate(instance.products, 1)}
-    name_width, volume_width = max(map(cell_len, names.values())), len(readable(use.pipe.lot * instance.periods)) + 1
+    names = {
+        product: f"{product} ({number})" for number, product in enumerate(instance.products, 1)
+    }
+    name_width, volume_width = (
+        max(map(cell_len, names.values())),
+        len(readable(use.pipe.lot * instance.periods)) + 1,
+    )
     time_width = len(instance.clock(instance.hours))
     for stretch in use.stretches:
         start, end = span(instance, stretch.periods)

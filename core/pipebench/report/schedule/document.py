@@ -17,11 +17,20 @@ def replay_to_json(replay: Replay, changes: Changes | None = None) -> Document:
         "pipes": [_pipe(instance, use) for use in pipe_uses(replay)],
         "violations": [
             {"area": found.tank.area, "product": found.tank.product, "side": found.side}
-            | {"worst": plain(found.worst), "total": plain(found.total), **stretch_to_json(instance, found.periods)}
+            | {
+                "worst": plain(found.worst),
+                "total": plain(found.total),
+                **stretch_to_json(instance, found.periods),
+            }
             for found in replay.violations
         ],
         "breach_list": [
-            {"rule": breach.rule, "pipe": breach.pipe, "area": breach.area, "message": breach.message}
+            {
+                "rule": breach.rule,
+                "pipe": breach.pipe,
+                "area": breach.area,
+                "message": breach.message,
+            }
             | stretch_to_json(instance, range(breach.period, breach.period + 1))
             for breach in replay.breaches
         ],
@@ -35,11 +44,18 @@ def replay_to_json(replay: Replay, changes: Changes | None = None) -> Document:
             for charge in replay.charges
         ],
         "deliveries": [
-            {"area": each.area, "product": each.product, "pipe": each.pipe, "volume": plain(each.volume)}
+            {
+                "area": each.area,
+                "product": each.product,
+                "pipe": each.pipe,
+                "volume": plain(each.volume),
+            }
             | stretch_to_json(instance, each.periods)
             for each in deliveries(replay)
         ],
-        "level_times": [instance.clock(time * instance.period_hours) for time in daily_times(instance)],
+        "level_times": [
+            instance.clock(time * instance.period_hours) for time in daily_times(instance)
+        ],
         "levels": [
             {"area": tank.area, "product": tank.product, "levels": list(map(plain, levels))}
             for tank, levels in daily_levels(replay)
@@ -58,7 +74,11 @@ def _pipe(instance: Instance, use: PipeUse) -> Document:
         "idle_share": plain(use.idle_share),
         "spare_volume": plain(use.idle_volume),
         "stretches": [
-            {"product": stretch.product, "backward": stretch.backward, "volume": plain(stretch.volume)}
+            {
+                "product": stretch.product,
+                "backward": stretch.backward,
+                "volume": plain(stretch.volume),
+            }
             | stretch_to_json(instance, stretch.periods)
             for stretch in use.stretches
         ],

@@ -81,7 +81,11 @@ def numbered(number: int, name: str) -> str:
 
 
 def route(pipe: Pipe, backward: bool, arrow: str = "→") -> str:
-    return f"{pipe.destination} {arrow} {pipe.origin}" if backward else f"{pipe.origin} {arrow} {pipe.destination}"
+    return (
+        f"{pipe.destination} {arrow} {pipe.origin}"
+        if backward
+        else f"{pipe.origin} {arrow} {pipe.destination}"
+    )
 
 
 def ends(pipe: Pipe, way: Direction) -> str:
@@ -105,22 +109,35 @@ def span(instance: Instance, periods: range) -> tuple[str, str]:
 def stretch_to_json(instance: Instance, periods: range) -> dict[str, int | str]:
     """Periods count from 1, and `to` is the last minute of the last one."""
     start, end = span(instance, periods)
-    return {"first_period": periods.start + 1, "last_period": periods.stop, "from": start, "to": end}
+    return {
+        "first_period": periods.start + 1,
+        "last_period": periods.stop,
+        "from": start,
+        "to": end,
+    }
 
 
 def hours_past_midnight(instance: Instance) -> Fraction:
     """The time of day at which the horizon begins."""
     start = instance.start
-    return instance.hours_into_day if start is None else start.hour + Fraction(60 * start.minute + start.second, 3600)
+    return (
+        instance.hours_into_day
+        if start is None
+        else start.hour + Fraction(60 * start.minute + start.second, 3600)
+    )
 
 
 def day_name(instance: Instance, day: int) -> str:
     """A short name for a day, counted from 0."""
-    return f"day {day + 1}" if instance.start is None else f"{instance.start + timedelta(day):%d %b}"
+    return (
+        f"day {day + 1}" if instance.start is None else f"{instance.start + timedelta(day):%d %b}"
+    )
 
 
 def pipe_uses(replay: Replay) -> list[PipeUse]:
-    return [_use(replay, index, lots) for index, lots in enumerate(replay.schedule.to_array().tolist())]
+    return [
+        _use(replay, index, lots) for index, lots in enumerate(replay.schedule.to_array().tolist())
+    ]
 
 
 def breaches(replay: Replay) -> list[Event]:
@@ -135,7 +152,16 @@ def breaches(replay: Replay) -> list[Event]:
             latest[same] = len(found)
         periods, at = range(start, breach.period + 1), latest[same]
         found[at : at + 1] = [
-            Event("breach", periods, breach.message, breach.pipe, breach.area, None, breach.rule, count)
+            Event(
+                "breach",
+                periods,
+                breach.message,
+                breach.pipe,
+                breach.area,
+                None,
+                breach.rule,
+                count,
+            )
         ]
     return found
 
@@ -153,7 +179,9 @@ def _use(replay: Replay, index: int, lots: list[int]) -> PipeUse:
         periods = range(start, start := start + len(list(same)))
         product = instance.products[abs(lot) - 1] if lot else None
         stretches.append(Stretch(periods, product, lot < 0, pipe.lot * len(periods) * bool(lot)))
-    windows = (rule.periods(instance) for rule in instance.rules_of(Maintenance) if rule.pipe == pipe.name)
+    windows = (
+        rule.periods(instance) for rule in instance.rules_of(Maintenance) if rule.pipe == pipe.name
+    )
     closed = {period for window in windows for period in window}
     return PipeUse(
         number=index + 1,
@@ -165,7 +193,8 @@ def _use(replay: Replay, index: int, lots: list[int]) -> PipeUse:
         stops=[stretch.periods.start for stretch in stretches[1:] if stretch.product is None],
         closed=closed,
         idle_share=Fraction(lots.count(0), instance.periods),
-        idle_volume=pipe.lot * sum(not lot and period not in closed for period, lot in enumerate(lots)),
+        idle_volume=pipe.lot
+        * sum(not lot and period not in closed for period, lot in enumerate(lots)),
     )
 
 
@@ -180,7 +209,9 @@ def _seals(replay: Replay) -> Iterator[Event]:
     for index, pipe in enumerate(replay.instance.pipes):
         for batch in Incompatible.seals(replay, index):
             first, last = batch[0], batch[-1]
-            behind = next(lot.product for lot in replay.transfers[index] if lot.period > last.period)
+            behind = next(
+                lot.product for lot in replay.transfers[index] if lot.period > last.period
+            )
             message = f"{readable(pipe.lot * len(batch))} m³ of {first.product} keep {behind} from {first.ahead}"
             yield Event("seal", range(first.period, last.period + 1), message, pipe.name)
 

@@ -10,17 +10,31 @@ from rich.text import Text
 
 from pipebench.model.instance import Instance
 from pipebench.report.palette import colour, ink_on
-from pipebench.report.schedule.events import PipeUse, breaches, day_name, hours_past_midnight, operations
+from pipebench.report.schedule.events import (
+    PipeUse,
+    breaches,
+    day_name,
+    hours_past_midnight,
+    operations,
+)
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
 _IDLE = "·"
-_MARKS = {"backward": "<", "maintenance": "m", "seal": "s", "reversal": "r", "breach": "!"}  # the later shows
+_MARKS = {
+    "backward": "<",
+    "maintenance": "m",
+    "seal": "s",
+    "reversal": "r",
+    "breach": "!",
+}  # the later shows
 _WIDEST_NAME, _WIDEST_ENDS = 24, 32
 _Block = tuple[str, range]
 
 
-def gantt(replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes | None = None) -> Iterator[Text]:
+def gantt(
+    replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes | None = None
+) -> Iterator[Text]:
     """The lines of the chart and its key. A horizon that is wider than `width` goes on below."""
     instance = replay.instance
     cell = len(_symbol(len(instance.products)))
@@ -31,8 +45,13 @@ def gantt(replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes 
     if changes:
         for pipe, period in changes.lots:
             was[pipe][period] = _cell(abs(changes.plan.lots[pipe][period]), cell)
-    for blocks in _bands(list(_blocks(instance, (width - margin - 1) // cell)), cell, width - margin):
-        yield Text(" " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(), "dim")
+    for blocks in _bands(
+        list(_blocks(instance, (width - margin - 1) // cell)), cell, width - margin
+    ):
+        yield Text(
+            " " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(),
+            "dim",
+        )
         for index, (use, label, row) in enumerate(zip(uses, labels, lots, strict=True)):
             line = Text(label)
             for block in blocks:
@@ -51,7 +70,10 @@ def gantt(replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes 
         for number, product in enumerate(instance.products, 1)
     ]
     shown = {mark for row in marks.values() for mark in row.values()}
-    others = [f"{_IDLE} idle", *(f"{mark} {meaning}" for meaning, mark in _MARKS.items() if mark in shown)]
+    others = [
+        f"{_IDLE} idle",
+        *(f"{mark} {meaning}" for meaning, mark in _MARKS.items() if mark in shown),
+    ]
     yield Text("   ").join([*key, *map(Text, others)])
 
 
@@ -60,14 +82,22 @@ def _labels(uses: Sequence[PipeUse]) -> list[str]:
 
     def column(texts: list[str], most: int) -> list[str]:
         size = min(most, max(map(cell_len, texts)))
-        return [set_cell_size(t, size) if cell_len(t) <= size else set_cell_size(t, size - 1) + "…" for t in texts]
+        return [
+            set_cell_size(t, size) if cell_len(t) <= size else set_cell_size(t, size - 1) + "…"
+            for t in texts
+        ]
 
-    names, ends = column([use.label for use in uses], _WIDEST_NAME), column([use.ends for use in uses], _WIDEST_ENDS)
+    names, ends = (
+        column([use.label for use in uses], _WIDEST_NAME),
+        column([use.ends for use in uses], _WIDEST_ENDS),
+    )
     return [f"{name}  {way}" for name, way in zip(names, ends, strict=True)]
 
 
 def _marked(block: _Block, marks: Mapping[int, str], cell: int) -> str:
-    return " " + "".join(marks.get(period, " ").ljust(cell) for period in block[1]).ljust(_width(block, cell))
+    return " " + "".join(marks.get(period, " ").ljust(cell) for period in block[1]).ljust(
+        _width(block, cell)
+    )
 
 
 def _cell(product: int, size: int) -> str:
@@ -87,7 +117,9 @@ def _marks(replay: Replay, uses: Sequence[PipeUse]) -> dict[str, dict[int, str]]
         use.pipe.name: {lot.period: _MARKS["backward"] for lot in lots if lot.backward}
         for use, lots in zip(uses, replay.transfers, strict=True)
     }
-    for event in sorted([*operations(replay), *breaches(replay)], key=lambda event: list(_MARKS).index(event.kind)):
+    for event in sorted(
+        [*operations(replay), *breaches(replay)], key=lambda event: list(_MARKS).index(event.kind)
+    ):
         if event.pipe is not None:
             marks[event.pipe].update(dict.fromkeys(event.periods, _MARKS[event.kind]))
     return marks
@@ -100,7 +132,9 @@ def _blocks(instance: Instance, most: int) -> Iterator[_Block]:
             yield f"period {start + 1}", range(start, min(start + 10, instance.periods))
         return
     opening = hours_past_midnight(instance)
-    for day, same in groupby(range(instance.periods), lambda period: (opening + period * instance.period_hours) // 24):
+    for day, same in groupby(
+        range(instance.periods), lambda period: (opening + period * instance.period_hours) // 24
+    ):
         periods = list(same)
         yield day_name(instance, day), range(periods[0], periods[-1] + 1)
 

@@ -35,7 +35,9 @@ def verdict(replay: Replay) -> str:
 
 def horizon(instance: Instance) -> str:
     periods = f"{counted(instance.periods, 'period')} of {readable(instance.period_hours)} h"
-    return f"{counted(len(instance.pipes), 'pipe')}, {periods}, " + " to ".join(span(instance, range(instance.periods)))
+    return f"{counted(len(instance.pipes), 'pipe')}, {periods}, " + " to ".join(
+        span(instance, range(instance.periods))
+    )
 
 
 def key_figures(replay: Replay) -> list[tuple[str, str, str]]:
@@ -67,7 +69,13 @@ def fault_listings(replay: Replay) -> list[Listing]:
         for found in sorted(replay.violations, key=lambda found: found.periods.start)
     ]
     broken = [
-        (_words(event.rule), event.place, *_when(instance, event.periods), event.count, event.message)
+        (
+            _words(event.rule),
+            event.place,
+            *_when(instance, event.periods),
+            event.count,
+            event.message,
+        )
         for event in breaches(replay)
     ]
     return _filled(
@@ -79,7 +87,8 @@ def fault_listings(replay: Replay) -> list[Listing]:
 def rule_listings(replay: Replay) -> list[Listing]:
     """The seals, reversals, maintenance windows and charges, if there are any."""
     events = [
-        (event.kind, event.place, *_when(replay.instance, event.periods), event.message) for event in operations(replay)
+        (event.kind, event.place, *_when(replay.instance, event.periods), event.message)
+        for event in operations(replay)
     ]
     charges = [(_words(charge.rule), charge.subject, charge.amount) for charge in replay.charges]
     return _filled(
@@ -96,27 +105,46 @@ def order_listing(replay: Replay) -> Listing:
         way = route(instance.pipes[index], order.direction == "backward")
         times = instance.clock(order.start), instance.clock(order.end)
         rows.append((numbered(index + 1, order.pipe), way, order.product, *times, order.volume))
-    return Listing("Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows)
+    return Listing(
+        "Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows
+    )
 
 
 def delivery_listing(replay: Replay) -> Listing:
     instance, rows = replay.instance, []
     for each in deliveries(replay):
-        times = (instance.clock(time * instance.period_hours) for time in (each.periods.start, each.periods.stop))
+        times = (
+            instance.clock(time * instance.period_hours)
+            for time in (each.periods.start, each.periods.stop)
+        )
         rows.append((each.area, each.product, each.volume, *times, each.pipe))
     return Listing("Deliveries", ("terminal", "product", "volume m³", "start", "end", "pipe"), rows)
 
 
 def level_listing(replay: Replay) -> Listing:
-    times = [replay.instance.clock(time * replay.instance.period_hours) for time in daily_times(replay.instance)]
-    rows = [(tank.area, tank.product, tank.minimum, tank.maximum, *levels) for tank, levels in daily_levels(replay)]
+    times = [
+        replay.instance.clock(time * replay.instance.period_hours)
+        for time in daily_times(replay.instance)
+    ]
+    rows = [
+        (tank.area, tank.product, tank.minimum, tank.maximum, *levels)
+        for tank, levels in daily_levels(replay)
+    ]
     return Listing("Tank levels by day, in m³", (*LEVEL_LABELS, *times), rows)
 
 
 def capacity_listing(uses: Sequence[PipeUse]) -> Listing:
     headings = ("pipe", "direction", "pumped m³", "interfaces", "stops", "idle", "spare m³")
     rows = [
-        (u.label, u.route, u.volume, len(u.interfaces), len(u.stops), percentage(u.idle_share), u.idle_volume)
+        (
+            u.label,
+            u.route,
+            u.volume,
+            len(u.interfaces),
+            len(u.stops),
+            percentage(u.idle_share),
+            u.idle_volume,
+        )
         for u in uses
     ]
     return Listing("Idle capacity", headings, rows)
@@ -126,7 +154,9 @@ _WHEN = ("periods", "from", "to")
 
 
 def _when(instance: Instance, periods: range) -> tuple[str, ...]:
-    return f"{periods.start + 1}" + f"–{periods.stop}" * (len(periods) > 1), *span(instance, periods)
+    return f"{periods.start + 1}" + f"–{periods.stop}" * (len(periods) > 1), *span(
+        instance, periods
+    )
 
 
 def _fault(violation: Violation) -> str:

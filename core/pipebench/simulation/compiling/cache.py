@@ -30,7 +30,13 @@ from pipebench.simulation.compiling.fingerprint import Fingerprint
 
 _KNOWN_BY_VERSION = sys.stdlib_module_names | {"cloudpickle", "llvmlite", "numba", "numpy", "scipy"}
 _OVERLOADS = re.compile(rb"\b(overload_[a-z]+|lower_[a-z]+|type_callable)\(|@(\w+\.)*overload\(")
-_TOOLS = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT)
+_TOOLS = (
+    sys.version,
+    numba.__version__,
+    np.__version__,
+    numba.config.BOUNDSCHECK,
+    int(numba.config.OPT),
+)
 
 
 class Cache(caching.FunctionCache):  # type: ignore[misc]
@@ -44,7 +50,10 @@ class _Files:
 
     def __init__(self, folder: Path, dispatcher: Any) -> None:
         function = dispatcher.py_func
-        self._folder, self._root = folder, (_TOOLS, function, dispatcher.targetoptions, dispatcher.locals)
+        self._folder, self._root = (
+            folder,
+            (_TOOLS, function, dispatcher.targetoptions, dispatcher.locals),
+        )
         self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
 
     @cached_property
@@ -53,18 +62,28 @@ class _Files:
 
     @cached_property
     def _local_files(self) -> set[Path]:
-        names = {each.__code__.co_filename for each in self._reached.functions if not local.is_built_in(_package(each))}
+        names = {
+            each.__code__.co_filename
+            for each in self._reached.functions
+            if not local.is_built_in(_package(each))
+        }
         return {path for name in names if (path := local.local_file(name))}
 
     def _path(self, key: Any) -> Path:
         classes = Fingerprint(list(_classes_in(key[0])), _is_opened).digest
-        return self._folder / f"{self._stem}-{self._reached.digest[:16]}-{_short((key, classes))}.nbc"
+        return (
+            self._folder / f"{self._stem}-{self._reached.digest[:16]}-{_short((key, classes))}.nbc"
+        )
 
     def load(self, key: object) -> Any:
         with suppress(OSError, pickle.UnpicklingError, EOFError, ImportError, AttributeError):
             modules, texts, extensions, data = pickle.loads(self._path(key).read_bytes())
             now = {name: local.file_of(name) or path for name, path in modules.items()}
-            same = (_extension(name) == digest for name, digest in extensions.items() if name in sys.modules)
+            same = (
+                _extension(name) == digest
+                for name, digest in extensions.items()
+                if name in sys.modules
+            )
             if self._texts(now) == texts and all(same):
                 return pickle.loads(data)
         return None
@@ -75,7 +94,11 @@ class _Files:
             return
         packages = set(map(_package, self._reached.functions))
         with suppress(OSError):
-            names = (name for name in list(sys.modules) if name.partition(".")[0] in packages and name not in modules)
+            names = (
+                name
+                for name in list(sys.modules)
+                if name.partition(".")[0] in packages and name not in modules
+            )
             extensions = {name: digest for name in names if (digest := _extension(name))}
             for stale in self._folder.glob(f"{self._stem}-*.nbc"):
                 if self._reached.digest[:16] not in stale.name:
@@ -86,7 +109,9 @@ class _Files:
             Path(file.name).replace(self._path(key))
 
     def _texts(self, modules: dict[str, Path]) -> str | None:
-        texts = [local.text_as_loaded(path) for path in (*sorted(self._local_files), *modules.values())]
+        texts = [
+            local.text_as_loaded(path) for path in (*sorted(self._local_files), *modules.values())
+        ]
         return None if None in texts else _short(texts)
 
 
@@ -95,13 +120,19 @@ def _short(value: object) -> str:
 
 
 def _package(value: Any) -> str:
-    return str(value.__name__ if isinstance(value, ModuleType) else value.__module__).partition(".")[0]
+    return str(value.__name__ if isinstance(value, ModuleType) else value.__module__).partition(
+        "."
+    )[0]
 
 
 def _is_opened(value: FunctionType | type | ModuleType) -> bool:
     """A local module may be named like one of the standard library's, and a jitclass claims to be numba's."""
     package = _package(value)
-    return package not in _KNOWN_BY_VERSION or hasattr(value, "class_type") or bool(local.file_of(package))
+    return (
+        package not in _KNOWN_BY_VERSION
+        or hasattr(value, "class_type")
+        or bool(local.file_of(package))
+    )
 
 
 def _classes_in(types: Any) -> Iterator[type]:
@@ -123,4 +154,6 @@ def _extension(name: str) -> str | None:
         return None
     templates = (*builtin_registry.functions, *builtin_registry.attributes)
     overloads = (getattr(template, "_overload_func", None) for template in templates)
-    return Fingerprint((text, [each for each in overloads if each and each.__module__ == name]), _is_opened).digest
+    return Fingerprint(
+        (text, [each for each in overloads if each and each.__module__ == name]), _is_opened
+    ).digest

@@ -19,13 +19,32 @@ from pipebench.model.instance import Instance
 from pipebench.simulation.compiling.local import is_built_in
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
-_OF_CODE = ("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_exceptiontable", "co_flags")
+_OF_CODE = (
+    "co_code",
+    "co_consts",
+    "co_names",
+    "co_varnames",
+    "co_freevars",
+    "co_exceptiontable",
+    "co_flags",
+)
 _OF_ARGUMENTS = ("co_argcount", "co_posonlyargcount", "co_kwonlyargcount")
 _OF_NUMBA = ("py_func", "_pyfunc", "_defn", "gufunc_builder", "targetoptions", "locals", "struct")
 _BOOKKEEPING = frozenset(
-    ("__annotations__", "__dict__", "__doc__", "__firstlineno__", "__slotnames__", "__weakref__", "_abc_impl")
+    (
+        "__annotations__",
+        "__dict__",
+        "__doc__",
+        "__firstlineno__",
+        "__slotnames__",
+        "__weakref__",
+        "_abc_impl",
+    )
 )
-_NAME_SHIFTS = {opmap["LOAD_GLOBAL"]: 1, opmap["LOAD_NAME"]: 0}  # bits of the argument that are not the name's index
+_NAME_SHIFTS = {
+    opmap["LOAD_GLOBAL"]: 1,
+    opmap["LOAD_NAME"]: 0,
+}  # bits of the argument that are not the name's index
 
 
 class Fingerprint:
@@ -52,7 +71,9 @@ class Fingerprint:
         if key in self._seen:
             self._words.append(b"#%d" % self._seen[key][0])
             return
-        if not isinstance(value, tuple | frozenset):  # whether equal ones are the same object is an accident
+        if not isinstance(
+            value, tuple | frozenset
+        ):  # whether equal ones are the same object is an accident
             self._seen[key] = len(self._seen), value
         if isinstance(value, FunctionType):
             names = _names_in(value.__code__)
@@ -76,7 +97,9 @@ class Fingerprint:
             yield str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
         elif isinstance(value, Instance):  # its cached tables come and go
             yield value.name, value.digest
-        elif type(value).__module__.startswith("llvmlite.ir"):  # it caches its text once it has been compiled
+        elif type(value).__module__.startswith(
+            "llvmlite.ir"
+        ):  # it caches its text once it has been compiled
             yield str(value)
         elif type(value).__module__.startswith("numba.") and (held := list(_numba_parts(value))):
             yield from held
@@ -94,15 +117,23 @@ class Fingerprint:
             yield value.__code__, value.__defaults__, value.__kwdefaults__, vars(value)
             used = sorted(_globals_in(value.__code__) & value.__globals__.keys())
             yield from ((name, value.__globals__[name]) for name in used)
-            yield from (cell.cell_contents for cell in value.__closure__ or () if cell != CellType())
+            yield from (
+                cell.cell_contents for cell in value.__closure__ or () if cell != CellType()
+            )
         elif isinstance(value, ModuleType):
             yield from ((name, vars(value)[name]) for name in sorted(names & vars(value).keys()))
-        elif is_built_in(module) and not issubclass(value, Enum):  # or a rule's count would bring in the whole model
+        elif is_built_in(module) and not issubclass(
+            value, Enum
+        ):  # or a rule's count would bring in the whole model
             yield getattr(value, "_fields", None), getattr(value, "_field_defaults", None)
-            yield from ((name, getattr(value, name)) for name in sorted(names) if hasattr(value, name))
+            yield from (
+                (name, getattr(value, name)) for name in sorted(names) if hasattr(value, name)
+            )
         else:
             yield value.__bases__
-            yield from ((name, each) for name, each in vars(value).items() if name not in _BOOKKEEPING)
+            yield from (
+                (name, each) for name, each in vars(value).items() if name not in _BOOKKEEPING
+            )
 
 
 def _numba_parts(value: Any) -> Iterator[object]:

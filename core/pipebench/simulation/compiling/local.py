@@ -25,13 +25,17 @@ def is_built_in(module: str) -> bool:
 
 @cache
 def _built_in_plugins() -> set[str]:
-    return {point.module.partition(".")[0] for point in metadata.distribution("pipebench").entry_points}
+    return {
+        point.module.partition(".")[0] for point in metadata.distribution("pipebench").entry_points
+    }
 
 
 @cache
 def is_local(path: Path) -> bool:
     """Whether this file or package is the user's. The path must be resolved."""
-    if {"site-packages", "dist-packages"} & set(path.parts) or path.is_relative_to(_STANDARD_LIBRARY):
+    if {"site-packages", "dist-packages"} & set(path.parts) or path.is_relative_to(
+        _STANDARD_LIBRARY
+    ):
         return False
     while (path.parent / "__init__.py").exists() and path != path.parent:
         path = path.parent
@@ -42,13 +46,19 @@ def is_local(path: Path) -> bool:
 def _installed_into(folder: Path) -> set[str]:
     """As `pip install --target` does."""
     records = (record.read_text(errors="replace") for record in folder.glob("*.dist-info/RECORD"))
-    return {line.partition(",")[0].partition("/")[0] for record in records for line in record.splitlines()}
+    return {
+        line.partition(",")[0].partition("/")[0]
+        for record in records
+        for line in record.splitlines()
+    }
 
 
 @cache
 def local_file(name: str) -> Path | None:
     """The local source file that a module's `__file__` or a function's `co_filename` names, if it is one."""
-    return path if name.endswith(SOURCE_SUFFIXES) and is_local(path := Path(name).resolve()) else None
+    return (
+        path if name.endswith(SOURCE_SUFFIXES) and is_local(path := Path(name).resolve()) else None
+    )
 
 
 def loaded_modules() -> dict[str, Path]:
@@ -58,13 +68,17 @@ def loaded_modules() -> dict[str, Path]:
 
 def file_of(module: str) -> Path | None:
     """The file of an imported module, if it is local."""
-    file = getattr_static(sys.modules.get(module), "__file__", None)  # a lazy module must not be woken
+    file = getattr_static(
+        sys.modules.get(module), "__file__", None
+    )  # a lazy module must not be woken
     return local_file(file) if isinstance(file, str) else None
 
 
 def text_as_loaded(path: Path) -> bytes | None:
     """None if that cannot be known, because the file has changed while this process was running."""
     try:
-        return executed.get(path) or (path.read_bytes() if path.stat().st_mtime < _STARTED else None)
+        return executed.get(path) or (
+            path.read_bytes() if path.stat().st_mtime < _STARTED else None
+        )
     except OSError:
         return None

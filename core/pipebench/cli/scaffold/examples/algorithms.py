@@ -12,7 +12,9 @@ PIPEBENCH_API = 1
 class Example:
     """Climbs: mutates copies of one individual, and goes on from the best copy unless it is worse."""
 
-    copies: int = pipebench.parameter(100, "how many are tried at a time", minimum=1, maximum=10_000)
+    copies: int = pipebench.parameter(
+        100, "how many are tried at a time", minimum=1, maximum=10_000
+    )
     initialisation: pipebench.Initialisation = pipebench.plugin("initialisation", "random")
     mutation: pipebench.Mutation = pipebench.plugin("mutation", "swap-neighbourhood:rate=0.2")
     chromosome: pipebench.ChromosomeFactory = pipebench.plugin("chromosome", "fixed")

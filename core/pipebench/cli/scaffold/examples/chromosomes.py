@@ -25,7 +25,9 @@ class WithEnds(Chromosome):
 class Example:
     """Adds a gene for each pipe that says when its pumping ends."""
 
-    earliest: int = pipebench.parameter(50, "the earliest end, in per cent of the horizon", minimum=0, maximum=100)
+    earliest: int = pipebench.parameter(
+        50, "the earliest end, in per cent of the horizon", minimum=0, maximum=100
+    )
 
     def __call__(self, instance: Instance) -> Chromosome:
         return WithEnds(instance, self.earliest)

@@ -19,7 +19,9 @@ class Example:
         lots = schedule.to_array()
         while True:  # if the budget ends first, the best schedule evaluated is the result
             pipe, period = np.nonzero(lots)
-            candidates = np.tile(lots, (1 + len(pipe), 1, 1))  # the first stays as it is, and wins a tie
+            candidates = np.tile(
+                lots, (1 + len(pipe), 1, 1)
+            )  # the first stays as it is, and wins a tie
             candidates[1 + np.arange(len(pipe)), pipe, period] = 0
             best = problem.evaluate(candidates).best()
             if best == 0:

@@ -23,7 +23,9 @@ class Example(PluginRule):
             busy = {lot.period for lot in transfers}
             for period in sorted(busy) if self.pipe in (None, pipe.name) else ():
                 if busy.issuperset(range(period - self.lots, period)):
-                    yield self.breach(period, f"it has pumped {self.lots} lots without a pause", pipe=pipe.name)
+                    yield self.breach(
+                        period, f"it has pumped {self.lots} lots without a pause", pipe=pipe.name
+                    )
 
     # The two methods below are optional. They say the same again in compiled code, which scores far faster.
 

@@ -23,12 +23,16 @@ _DAY = re.compile(r"day_?([1-9]\d{0,4})")
 
 def read_workbook_instance(path: File, rules: InstalledRules) -> Instance:
     reader = _Reader(grids := read_workbook(path), plugins := PluginTables(rules))
-    for position, grid in sorted(enumerate(grids), key=lambda each: fold_key(each[1].sheet) != "settings"):
+    for position, grid in sorted(
+        enumerate(grids), key=lambda each: fold_key(each[1].sheet) != "settings"
+    ):
         reader.read(position, grid)
     if "settings" not in reader.sheets:
         found = [(reader.places[place][1], message) for place, message in reader.found]
         raise FileError(str(path), [("", "the workbook has no sheet named settings"), *found])
-    return assemble(reader.document, str(path), reader.places.get, reader.found, plugins, grids[0].epoch)
+    return assemble(
+        reader.document, str(path), reader.places.get, reader.found, plugins, grids[0].epoch
+    )
 
 
 class _Reader:
@@ -66,7 +70,11 @@ class _Reader:
         if not (header := self._header(SETTINGS_HEADER)):
             return
         grid = self._grid  # a title of two cells is as wide as a setting, but names none
-        kept = {n: cells for n, cells in grid.rows.items() if n >= header or grid.headings(n) & SETTINGS.keys()}
+        kept = {
+            n: cells
+            for n, cells in grid.rows.items()
+            if n >= header or grid.headings(n) & SETTINGS.keys()
+        }
         self._grid = replace(grid, rows=kept)
         columns, rows = self._records(header, SETTINGS_HEADER, SETTINGS_HEADER)
         for number, row in rows.items():
@@ -94,8 +102,12 @@ class _Reader:
         if not (header := self._header(table.columns)):
             return
         headings = map(fold_key, self._grid.rows[header].values())
-        days = {key: int(day[1]) for key in headings if table is TANKS and (day := _DAY.fullmatch(key))}
-        columns, rows = self._records(header, dict.fromkeys([*table.columns, *days]), table.required)
+        days = {
+            key: int(day[1]) for key in headings if table is TANKS and (day := _DAY.fullmatch(key))
+        }
+        columns, rows = self._records(
+            header, dict.fromkeys([*table.columns, *days]), table.required
+        )
         if sorted(days.values()) != list(range(1, len(days) + 1)):
             self._complain("the columns of days must count from day 1, and leave none out", header)
         if absent := [key for key in table.required if key not in columns]:
@@ -104,9 +116,15 @@ class _Reader:
         self.document[table.key] = [dict.fromkeys(absent) | row for row in rows.values()]
         for index, (number, row) in enumerate(zip(rows, self.document[table.key], strict=True)):
             self.places[table.key, index] = self._place(number)
-            self.places |= {(table.key, index, k): self._place(number, c) for k, c in columns.items() if k not in days}
+            self.places |= {
+                (table.key, index, k): self._place(number, c)
+                for k, c in columns.items()
+                if k not in days
+            }
             if any(key in row for key in days):
-                self._gather_days(row, number, {key: columns[key] for key in sorted(days, key=days.__getitem__)})
+                self._gather_days(
+                    row, number, {key: columns[key] for key in sorted(days, key=days.__getitem__)}
+                )
 
     def _gather_days(self, row: Row, number: int, columns: dict[str, int]) -> None:
         """Blank days at the end are not counted, so that a shorter horizon needs no columns deleted."""
@@ -115,9 +133,13 @@ class _Reader:
             flows.pop()
         for flow, column in zip(flows, columns.values(), strict=False):
             if flow is None:
-                self._complain("the flow of this day is blank; write 0 if there is none", number, column)
+                self._complain(
+                    "the flow of this day is blank; write 0 if there is none", number, column
+                )
         if "daily_flows" in row:
-            self._complain("give the flows by day either in one cell or in a column for each day", number)
+            self._complain(
+                "give the flows by day either in one cell or in a column for each day", number
+            )
         row["daily_flows"] = [0 if flow is None else flow for flow in flows]
 
     def _place(self, row: int, column: int = 0) -> Place:

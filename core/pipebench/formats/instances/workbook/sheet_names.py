@@ -12,7 +12,12 @@ from pipebench.formats.instances.layout import SETTINGS_HEADER, Table
 from pipebench.formats.mistakes import warn
 from pipebench.formats.text import fold_key
 
-_ALSO_THE_USERS = ("flows", "movements", "pumping_tariff", "pass_through")  # version 1 first left these names free
+_ALSO_THE_USERS = (
+    "flows",
+    "movements",
+    "pumping_tariff",
+    "pass_through",
+)  # version 1 first left these names free
 _TOP_ROWS = 30  # a header is sought no further down in a sheet of the user's, which may be long
 _OWN = "one named 'notes…' is not read"
 
@@ -23,11 +28,18 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
     A sheet that looks like a table under another name is a mistake if it seems to take the table's place, and otherwise
     gets a warning.
     """
-    key, keys = fold_key(grid.sheet), {"settings": SETTINGS_HEADER} | {k: t.columns for k, t in tables.items()}
+    key, keys = (
+        fold_key(grid.sheet),
+        {"settings": SETTINGS_HEADER} | {k: t.columns for k, t in tables.items()},
+    )
     if key.startswith("notes"):
         return None
     if key in _ALSO_THE_USERS and not _has_headings(grid, tables[key], spare=1):
-        warn(grid.source, grid.place(), f"it is not read, as it lacks the headings {', '.join(tables[key].required)}")
+        warn(
+            grid.source,
+            grid.place(),
+            f"it is not read, as it lacks the headings {', '.join(tables[key].required)}",
+        )
         return None
     if key in keys:
         return key
@@ -37,7 +49,9 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
         if meant in _ALSO_THE_USERS and not _has_headings(grid, tables[meant], spare=1):
             continue
         is_headed = grid.header(keys[meant])
-        if meant not in proper or (is_headed and proper[meant].header(keys[meant]) == max(proper[meant].rows)):
+        if meant not in proper or (
+            is_headed and proper[meant].header(keys[meant]) == max(proper[meant].rows)
+        ):
             raise InputError(f"unknown sheet {grid.sheet!r}; did you mean {meant!r}? ({_OWN})")
         if is_headed:
             warn(grid.source, grid.place(), f"it is not read, though its name is like {meant!r}")
@@ -45,9 +59,15 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
     alike = {table.key: _likeness(grid, table) for table in tables.values()}
     meant = max(alike, key=lambda each: (alike[each], len(tables[each].required)))
     if alike[meant] == 1 and meant not in proper:
-        raise InputError(f"unknown sheet {grid.sheet!r}; by its headings, did you mean {meant!r}? ({_OWN})")
+        raise InputError(
+            f"unknown sheet {grid.sheet!r}; by its headings, did you mean {meant!r}? ({_OWN})"
+        )
     if alike[meant] > 1 / 2:
-        warn(grid.source, grid.place(), f"it is not read, though its headings are like those of {meant!r}")
+        warn(
+            grid.source,
+            grid.place(),
+            f"it is not read, though its headings are like those of {meant!r}",
+        )
     return None
 
 

@@ -29,9 +29,13 @@ _MOST_BLANK_DAYS = 31
 
 def instance_to_workbook(instance: Instance) -> bytes:
     stated, keys = settings_of(instance), ["version", *SETTINGS]
-    rows = [[key, _cell(stated.get(key)), meaning("settings", key, SETTINGS.get(key))] for key in keys]
+    rows = [
+        [key, _cell(stated.get(key)), meaning("settings", key, SETTINGS.get(key))] for key in keys
+    ]
     settings = Sheet("settings", _SETTINGS_NOTE, (*SETTINGS_HEADER, "notes"), rows)
-    areas, products = (f"settings!$B${settings.first_row + keys.index(key)}" for key in ("areas", "products"))
+    areas, products = (
+        f"settings!$B${settings.first_row + keys.index(key)}" for key in ("areas", "products")
+    )
     count = max(len(instance.areas), len(instance.products)) + _SPARE_NAMES
     names = [[*_split(areas, "B", row), *_split(products, "D", row)] for row in range(2, count + 2)]
     first_pipe = _sheet(instance, PIPES, {}).first_row
@@ -43,7 +47,9 @@ def instance_to_workbook(instance: Instance) -> bytes:
     tables = [PIPES, *(table for table in TABLES.values() if table is not PIPES)]
     tables += [table for table in plugin_tables_of(instance) if table.columns]
     lists = Sheet(_LISTS, "", ("areas", "ends at", "products", "ends at"), names, hidden=True)
-    return workbook_bytes([settings, *(_sheet(instance, table, sources) for table in tables), lists])
+    return workbook_bytes(
+        [settings, *(_sheet(instance, table, sources) for table in tables), lists]
+    )
 
 
 def _split(cell: str, ends: str, row: int) -> tuple[Formula, Formula]:
@@ -54,15 +60,30 @@ def _split(cell: str, ends: str, row: int) -> tuple[Formula, Formula]:
 
 
 def _sheet(instance: Instance, table: Table, sources: dict[str, Formula]) -> Sheet:
-    columns = {key: column for key, column in table.columns.items() if table is not TANKS or key != "daily_flows"}
+    columns = {
+        key: column
+        for key, column in table.columns.items()
+        if table is not TANKS or key != "daily_flows"
+    }
     rows = rows_of(instance, table)
     by_day = [row.get("daily_flows", ()) if table is TANKS else () for row in rows]
-    days = instance.days if table is TANKS and (any(by_day) or instance.days <= _MOST_BLANK_DAYS) else 0
+    days = (
+        instance.days
+        if table is TANKS and (any(by_day) or instance.days <= _MOST_BLANK_DAYS)
+        else 0
+    )
     header = [*columns, *(f"day {day}" for day in range(1, days + 1))]
-    cells = [[*(_cell(row.get(key)) for key in columns), *flows] for row, flows in zip(rows, by_day, strict=True)]
+    cells = [
+        [*(_cell(row.get(key)) for key in columns), *flows]
+        for row, flows in zip(rows, by_day, strict=True)
+    ]
     hints = {key: meaning(table.key, key, column) for key, column in columns.items()}
-    hints |= dict.fromkeys(header[len(columns) :][:_MOST_BLANK_DAYS], meaning("tanks", "daily_flows", None))
-    lists = {key: source for key, column in columns.items() if (source := _choices(column, sources))}
+    hints |= dict.fromkeys(
+        header[len(columns) :][:_MOST_BLANK_DAYS], meaning("tanks", "daily_flows", None)
+    )
+    lists = {
+        key: source for key, column in columns.items() if (source := _choices(column, sources))
+    }
     return Sheet(table.key, table.note, header, cells, hints, lists)
 
 
