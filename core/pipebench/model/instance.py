@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pipebench.errors import unknown
 from pipebench.model.flows import Flow, Movement
@@ -28,6 +28,34 @@ class Weights(Record):
     interface: Amount = Fraction(10**5)
     violation: Amount = Fraction(10**7)
     breach: Amount = Fraction(10**10)
+
+    def fitness(
+        self,
+        volume: Fraction,
+        interfaces: int,
+        violation: Fraction = Fraction(0),
+        breaches: int = 0,
+        surcharge: Fraction = Fraction(0),
+    ) -> Fraction:
+        """The exact fitness of a schedule with these figures."""
+        weights = self.volume, self.interface, self.violation, self.breach
+        return Fraction(weighted_sum(weights, volume, interfaces, violation, breaches, surcharge))
+
+
+def weighted_sum(
+    weights: Any, volume: Any, interfaces: Any, violation: Any, breaches: Any, surcharge: Any
+) -> Any:
+    """The fitness formula, given the four weights in the order of `Weights`.
+
+    It is plain arithmetic, so that the replay can use it on fractions and kernels can compile it.
+    """
+    per_volume, per_interface, per_violation, per_breach = weights
+    return surcharge + (
+        per_volume * volume
+        + per_interface * interfaces
+        + per_violation * violation
+        + per_breach * breaches
+    )
 
 
 @dataclass(frozen=True)
