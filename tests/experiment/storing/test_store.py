@@ -272,6 +272,23 @@ def test_a_store_of_version_1_opens_whole(tmp_path):
     assert load_runs(stored(tmp_path, made_up())) == [*runs, made_up()]
 
 
+def test_a_half_read_query_stops_no_write_and_loses_no_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(database, "_WRITE_PATIENCE_SECONDS", 0.01)
+    runs = list(map(made_up, range(6)))
+    with closing(sqlite3.connect(stored(tmp_path, *runs[:3]) / "runs.sqlite")) as notebook:
+        query = notebook.execute("SELECT key FROM runs")
+        query.fetchone()
+        with pytest.warns(UserWarning, match="another program is using it"):
+            stored(tmp_path, runs[3], runs[4], made_up(0, result=None, error="it broke"))
+        with pytest.warns(UserWarning, match="beside it"), Store(tmp_path) as store:
+            assert store.recall(runs) == runs[:5]
+        assert load_runs(tmp_path) == runs[:5]
+        assert len(query.fetchall()) == 2
+
+    assert load_runs(stored(tmp_path, runs[5])) == runs
+    assert [path.name for path in tmp_path.iterdir()] == ["runs.sqlite"]
+
+
 def test_a_store_keeps_version_1_until_a_run_is_added(tmp_path):
     def version():
         with closing(sqlite3.connect(tmp_path / "runs.sqlite")) as connection:

@@ -1,16 +1,20 @@
-"""The SQLite file of a result folder. It is checked, without writing a byte, before anything is done with it.
+"""The SQLite file of a result folder. It is checked, read-only, before anything is done with it.
 
-It keeps SQLite's rollback journal: a write-ahead log does not work on the shared disks of clusters, and cannot be
-read without writing.
+It keeps SQLite's rollback journal: a write-ahead log does not work on the shared disks of
+clusters, and cannot be read without writing. So any reader keeps writers out. Rows that cannot be
+written at once go to a *pending file*, a small store beside this one. Reading takes pending files
+in, and the next write that gets through moves their rows over.
 """
 
 import re
 import shutil
 import sqlite3
 import tempfile
+import time
+import uuid
 import zlib
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -20,7 +24,8 @@ FILE_NAME = "runs.sqlite"
 VERSION = 2  # its records have more keys than those of version 1, in the same tables
 _APPLICATION = int.from_bytes(b"PIPE")
 _SMALLEST_PAGE = 512
-_PATIENCE_SECONDS = 120.0  # for another command's lock
+_READ_PATIENCE_SECONDS = 120.0  # for another command's write
+_WRITE_PATIENCE_SECONDS = 0.5
 
 TABLES = {
     "instances": ("digest", "toml"),
@@ -30,51 +35,129 @@ TABLES = {
 _SCHEMA = (
     "CREATE TABLE instances (digest TEXT PRIMARY KEY, toml TEXT, checksum INTEGER)",
     "CREATE TABLE specs (resolved TEXT PRIMARY KEY, typed TEXT, checksum INTEGER)",
-    "CREATE TABLE runs (key TEXT PRIMARY KEY, record TEXT, schedules BLOB, trace BLOB, checksum INTEGER)",
+    "CREATE TABLE runs"
+    " (key TEXT PRIMARY KEY, record TEXT, schedules BLOB, trace BLOB, checksum INTEGER)",
     f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {VERSION}",
 )
 
 Row = tuple[Any, ...]
+Tables = dict[str, list[Row]]
 
 
-def read_tables(path: Path) -> dict[str, list[Row]]:
-    """Every row of every table, oldest first. Raises `InputError` for a file that is damaged, foreign or newer."""
+def read_tables(path: Path) -> Tables:
+    """Every row of every table, oldest first, with those of the pending files.
+
+    Raises:
+        InputError: A file is damaged, foreign or newer.
+    """
+    pending = _read_pending(path)  # first: one that vanishes meanwhile has gone into the store
+    parts = [_read_file(path), *pending.values()]
+    return {table: list(_latest(table, parts).values()) for table in TABLES}
+
+
+def create(path: Path) -> None:
+    """Check the store, or make it if there is none."""
+    if path.exists():
+        read_tables(path)
+    write(path, {})
+
+
+def find_runs(path: Path, keys: Iterable[str]) -> dict[str, Row]:
+    """The rows of those runs that are stored, by key."""
+    pending = _read_pending(path)
+    with explained(path), closing(_connect(path, "rw")) as connection:
+        connection.execute("BEGIN")
+        rows = [] if _is_blank(connection) else [_get(connection, "runs", key) for key in keys]
+    return _latest("runs", [{"runs": list(filter(None, rows))}, *pending.values()])
+
+
+def write(path: Path, tables: Tables, outdated: Iterable[str] = ()) -> None:
+    """Store rows, all or none, in a pending file if need be. A failure never replaces a result.
+
+    The runs with the `outdated` keys are removed, if the store is free.
+    """
+    with explained(path):
+        try:
+            _write_file(path, tables, outdated)
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                raise
+            if any(tables.values()):
+                name = f"{path.name}-pending-{time.time_ns():020}-{uuid.uuid4().hex[:8]}"
+                _write_file(draft := path.with_name(f".{name}"), tables)
+                draft.replace(path.with_name(name))
+
+
+def pending_files(path: Path) -> list[Path]:
+    """Those of this store, oldest first."""
+    prefix = f"{path.name}-pending-"
+    return sorted(file for file in path.parent.glob("*") if file.name.startswith(prefix))
+
+
+def has_result(run: Row) -> bool:
+    _, _, schedules, _ = run
+    return bool(schedules)
+
+
+def _write_file(path: Path, tables: Tables, outdated: Iterable[str] = ()) -> None:
+    with closing(_connect(path, "rwc", _WRITE_PATIENCE_SECONDS)) as connection, connection:
+        connection.execute("BEGIN EXCLUSIVE")
+        for statement in _SCHEMA if _is_blank(connection) else ():
+            connection.execute(statement)
+        pending = _read_pending(path)
+        for table in TABLES:
+            for row in _latest(table, [*pending.values(), tables]).values():
+                _put(connection, table, row)
+        connection.executemany("DELETE FROM runs WHERE key = ?", zip(outdated))
+    for file in pending:
+        with suppress(OSError):  # another command has removed it, or is reading it
+            file.unlink()
+
+
+def _latest(table: str, parts: Iterable[Tables]) -> dict[str, Row]:
+    rows: dict[str, Row] = {}
+    for part in parts:
+        for row in part.get(table, ()):
+            if _replaces(table, row, rows.get(row[0])):
+                rows[row[0]] = row
+    return rows
+
+
+def _replaces(table: str, new: Row, old: Row | None) -> bool:
+    if old is None or table != "runs":
+        return new != old
+    return new != old and (has_result(new) or not has_result(old))
+
+
+def _read_pending(path: Path) -> dict[Path, Tables]:
+    pending = {}
+    for file in pending_files(path):
+        try:
+            pending[file] = _read_file(file)
+        except (InputError, OSError):
+            if file.exists():
+                raise
+    return pending
+
+
+def _read_file(path: Path) -> Tables:
     with explained(path):
         try:
             return _read_checked(path, path, "ro")
         except sqlite3.OperationalError as error:
             if getattr(error, "sqlite_errorname", "") != "SQLITE_READONLY_ROLLBACK":
                 raise
-        # A command was killed in the middle of a write, and undoing that is a write too: do it on a copy.
+        # A command was killed in mid-write. Undoing that is a write too, so do it on a copy.
         with tempfile.TemporaryDirectory() as folder:
             try:
                 shutil.copyfile(f"{path}-journal", Path(folder, f"{FILE_NAME}-journal"))
             except FileNotFoundError:  # another command has just undone it
-                return read_tables(path)
+                return _read_file(path)
             return _read_checked(shutil.copyfile(path, Path(folder, FILE_NAME)), path, "rw")
 
 
-def open_for_writing(path: Path) -> sqlite3.Connection:
-    if path.exists():
-        read_tables(path)
-    with explained(path):
-        connection = _connect(path, "rwc")
-        with transaction(connection):
-            if _is_blank(connection):
-                for statement in _SCHEMA:
-                    connection.execute(statement)
-    return connection
-
-
-@contextmanager
-def transaction(connection: sqlite3.Connection) -> Iterator[None]:
-    with connection:
-        connection.execute("BEGIN IMMEDIATE")
-        yield
-
-
-def get(connection: sqlite3.Connection, table: str, key: str) -> Row | None:
+def _get(connection: sqlite3.Connection, table: str, key: str) -> Row | None:
     columns = TABLES[table]
     found = connection.execute(
         f"SELECT {', '.join(columns)} FROM {table} WHERE {columns[0]} = ?", (key,)
@@ -82,20 +165,12 @@ def get(connection: sqlite3.Connection, table: str, key: str) -> Row | None:
     return found[0] if found else None
 
 
-def put(connection: sqlite3.Connection, table: str, *row: str | bytes) -> None:
-    if get(connection, table, str(row[0])) != row:
-        connection.execute(
-            f"REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row))
-        )
-
-
-def remove(connection: sqlite3.Connection, table: str, key: str) -> None:
-    connection.execute(f"DELETE FROM {table} WHERE {TABLES[table][0]} = ?", (key,))
-
-
-def raise_version(connection: sqlite3.Connection) -> None:
-    """Before a record is added, which an older pipebench would misread."""
-    if _pragma(connection, "user_version") < VERSION:
+def _put(connection: sqlite3.Connection, table: str, row: Row) -> None:
+    if not _replaces(table, row, _get(connection, table, row[0])):
+        return
+    connection.execute(f"REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row)))
+    # An older pipebench would misread the new record.
+    if table == "runs" and _pragma(connection, "user_version") < VERSION:
         connection.execute(f"PRAGMA user_version = {VERSION}")
 
 
@@ -111,11 +186,9 @@ def explained(path: Path) -> Iterator[None]:
         raise damaged(path, str(error)) from None
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
+def _connect(path: Path, mode: str, timeout: float = _READ_PATIENCE_SECONDS) -> sqlite3.Connection:
     uri = f"{_uri(path.resolve())}?mode={mode}"
-    return sqlite3.connect(
-        uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False
-    )
+    return sqlite3.connect(uri, uri=True, timeout=timeout, isolation_level=None)
 
 
 def _uri(path: PurePath) -> str:
@@ -123,7 +196,7 @@ def _uri(path: PurePath) -> str:
     return re.sub("^file://(?=[^/])", "file:////", path.as_uri())
 
 
-def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:
+def _read_checked(file: Path, shown: Path, mode: str) -> Tables:
     with closing(_connect(file, mode)) as connection:
         connection.execute("BEGIN")
         blank = _is_blank(connection)
@@ -136,9 +209,9 @@ def _read_checked(file: Path, shown: Path, mode: str) -> dict[str, list[Row]]:
                 f"{shown} is not a pipebench store, and is left as it is; use another folder"
             )
         if (version := _pragma(connection, "user_version")) > VERSION:
-            newer = f"{shown} is a store of version {version}, from a newer pipebench; this one reads version {VERSION}"
             raise InputError(
-                f"{newer}. It is left as it is: upgrade pipebench, or use another folder"
+                f"{shown} is a store of version {version}, from a newer pipebench; this one reads"
+                f" version {VERSION}. It is left as it is: upgrade pipebench, or use another folder"
             )
         if (fault := _pragma(connection, "integrity_check(1)")) != "ok":
             raise damaged(shown, fault.splitlines()[-1])
@@ -176,5 +249,6 @@ def _checksum(row: Row) -> int:
 def damaged(path: Path, cause: str) -> InputError:
     cause = " ".join(cause[:80].split())
     return InputError(
-        f"the store {path} is damaged ({cause}). It is left as it is: restore it, or use another folder"
+        f"the store {path} is damaged ({cause})."
+        " It is left as it is: restore it, or use another folder"
     )

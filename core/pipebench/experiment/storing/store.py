@@ -1,4 +1,4 @@
-"""A result folder. Each run goes in whole or not at all, and several commands may use the folder at once."""
+"""A result folder. A run goes in whole or not at all, and several commands may use it at once."""
 
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -10,15 +10,20 @@ from typing import Self
 from pipebench.errors import InputError
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing import database
-from pipebench.experiment.storing.database import FILE_NAME, Row
+from pipebench.experiment.storing.database import FILE_NAME, Row, Tables
 from pipebench.experiment.storing.encoding import decode, encode
 from pipebench.experiment.storing.instances import stored_instance
 from pipebench.formats.instances.toml import instance_to_toml
+from pipebench.formats.mistakes import warn
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.registry import PluginSources
 from pipebench.plugin_system.spec import split_label, with_label
 
 DEFAULT_FOLDER = Path("pipebench-results")
+_PENDING = (
+    "another program is using it, so the new runs are kept in files beside it."
+    " pipebench reads them there, and the next run moves them in"
+)
 
 
 class Store:
@@ -27,7 +32,7 @@ class Store:
     def __init__(self, folder: Path | str) -> None:
         make_folder(Path(folder))
         self.path = Path(folder, FILE_NAME)
-        self._connection = database.open_for_writing(self.path)
+        database.create(self.path)
         self._instances: dict[str, Instance] = {}
         self._waiting: deque[Run] = deque()
         self._writer = ThreadPoolExecutor(1)
@@ -38,27 +43,24 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         self._writer.shutdown()
-        self._connection.close()
         self._raise_failed_writes()
+        if database.pending_files(self.path):
+            database.write(self.path, {})
+        if database.pending_files(self.path):
+            warn(str(self.path), "", _PENDING)
 
     def add_soon(self, run: Run) -> None:
-        """Start adding a run, so that no worker waits for a slow disk. Runs that come meanwhile share one write."""
+        """Add a run in the background, so that no worker waits for a slow disk."""
         self._raise_failed_writes()
         self._waiting.append(run)
         self._writes.append(self._writer.submit(self._add_waiting))
 
     def add(self, runs: Iterable[Run], instead_of: Iterable[Run] = ()) -> None:
-        """Store runs in place of any with the same key, except that a failure never replaces a result."""
+        """Store runs in place of any with the same key. A failure never replaces a result."""
         runs = list(runs)
-        with database.explained(self.path), database.transaction(self._connection):
-            database.raise_version(self._connection)
-            instances = self._name_as(runs)
-            for run in instead_of:
-                database.remove(self._connection, "runs", run.key)
-            for run in runs:
-                if run.result or not self._finished(run):
-                    database.put(self._connection, "runs", run.key, *encode(run))
-        self._instances |= instances
+        tables = self._names_of(runs) | {"runs": [(run.key, *encode(run)) for run in runs]}
+        database.write(self.path, tables, [run.key for run in instead_of])
+        self._instances |= {run.instance.digest: run.instance for run in runs}
 
     def settle(self) -> None:
         """Wait for what was added `soon`."""
@@ -66,10 +68,15 @@ class Store:
             self._writes.popleft().result()
 
     def recall(self, planned: Sequence[Run]) -> list[Run]:
-        """Those that have a result here. From now on they go by the names that the plan has for them."""
-        with database.explained(self.path), database.transaction(self._connection):
-            found = [run for each in planned if (run := self._finished(each))]
-            self._name_as(found)
+        """Those that have a result here. From now on they go by their names in the plan."""
+        rows = database.find_runs(self.path, (run.key for run in planned))
+        found = [
+            _recalled(run, rows[run.key])
+            for run in planned
+            if run.key in rows and database.has_result(rows[run.key])
+        ]
+        if found:
+            database.write(self.path, self._names_of(found))
         return found
 
     def _add_waiting(self) -> None:
@@ -80,24 +87,20 @@ class Store:
         while self._writes and self._writes[0].done():
             self._writes.popleft().result()
 
-    def _finished(self, planned: Run) -> Run | None:
-        if (row := database.get(self._connection, "runs", planned.key)) is None or not _has_result(
-            row
-        ):
-            return None
-        names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
-        return replace(decode(row[1], row[2], row[3], *names), label=planned.label)
-
-    def _name_as(self, runs: Sequence[Run]) -> dict[str, Instance]:
+    def _names_of(self, runs: Sequence[Run]) -> Tables:
         instances = {run.instance.digest: run.instance for run in runs}
-        for digest, instance in instances.items():
-            if self._instances.get(digest) is not instance:
-                database.put(self._connection, "instances", digest, instance_to_toml(instance))
-        for resolved, typed in {
-            run.resolved: with_label(run.label, run.algorithm) for run in runs
-        }.items():
-            database.put(self._connection, "specs", resolved, typed)
-        return instances
+        specs = {run.resolved: with_label(run.label, run.algorithm) for run in runs}
+        texts = [
+            (digest, instance_to_toml(instance))
+            for digest, instance in instances.items()
+            if self._instances.get(digest) is not instance
+        ]
+        return {"instances": texts, "specs": list(specs.items())}
+
+
+def _recalled(planned: Run, row: Row) -> Run:
+    names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
+    return replace(decode(row[1], row[2], row[3], *names), label=planned.label)
 
 
 def make_folder(folder: Path) -> None:
@@ -111,7 +114,8 @@ def make_folder(folder: Path) -> None:
 def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> list[Run]:
     """The runs of several folders, under the names that the last folder has for them.
 
-    Each comes once, unless the folders disagree on what it found: then each result does, the last folder's first.
+    Each comes once, unless the folders disagree on what it found: then each result does, the last
+    folder's first.
     """
     instances: dict[str, Instance] = {}
     specs: dict[str, str] = {}
@@ -154,8 +158,3 @@ def _store_in(folder: Path | str) -> Path:
         cause = f"it has no {FILE_NAME}" if path.parent.is_dir() else "there is no such folder"
         raise InputError(f"no runs are stored in {folder}: {cause}")
     return path
-
-
-def _has_result(row: Row) -> bool:
-    _, _, schedules, _ = row
-    return bool(schedules)
