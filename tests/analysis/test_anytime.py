@@ -37,11 +37,11 @@ def test_targets_step_down_to_the_best_known_or_to_a_better_run():
 def test_the_target_shown_is_the_hardest_that_two_algorithms_reach_in_half_their_runs():
     assert compared(runs_of("a", [QUICK]), runs_of("b", [SLOW]), runs_of("c", [NEVER])).contests[
         0
-    ].telling_target == (
+    ].common_target == (
         0.5,
         150,
     )
-    assert compared(runs_of("a", [QUICK, SLOW, NEVER])).contests[0].telling_target == (0.5, 150)
+    assert compared(runs_of("a", [QUICK, SLOW, NEVER])).contests[0].common_target == (0.5, 150)
 
 
 def test_the_ecdf_counts_runs_and_targets():

@@ -192,7 +192,10 @@ def test_one_command_makes_a_full_experiment_again():
         *(runs_of(spec, [1, 2, 3], each, master_seed=7) for each in instances for spec in "ab")
     )
     (command,) = comparison.commands
-    expected = "--instance small --instance 'two words' --runs 3 --seed 7 --evaluations 1000 --simulator compiled"
+    expected = (
+        "--instance small --instance 'two words' --runs 3 --seed 7 --evaluations 1000 "
+        "--simulator compiled"
+    )
     assert shlex.split(command) == shlex.split(f"pipebench run --algo a --algo b {expected}")
 
 

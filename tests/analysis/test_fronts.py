@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pipebench import KnownResult
-from pipebench.analysis.fronts import Frame
+from pipebench.analysis.fronts import FrontScale
 from tests.support.runs import (
     REVERSED,
     archived,
@@ -58,7 +58,7 @@ def test_the_known_front_is_part_of_the_scale_and_of_the_reference_set():
 
 @pytest.mark.parametrize("only", [(0, 0.0), (7, 1e25)])
 def test_a_single_point_needs_no_division_by_nothing(only):
-    assert Frame((only,)).measure((only,)) == pytest.approx((1.21, 0))
+    assert FrontScale((only,)).measure((only,)) == pytest.approx((1.21, 0))
 
 
 def test_the_front_of_all_runs_holds_only_undominated_points():
@@ -114,7 +114,8 @@ def test_runs_without_a_share_are_ordered_by_their_distance_to_the_front():
     far = runs_of("far", [archived((5, 900 + n)) for n in range(5)])
     assert compared(far, near, known=[KNOWN]).winner == "far"
     assert compared(far, near, known=[KNOWN], by="hypervolume").verdict == (
-        "near beats far on small by hypervolume: both medians are 0, but its runs lie nearer to the best front "
+        "near beats far on small by hypervolume: both medians are 0, but its runs lie "
+        "nearer to the best front "
         "(p = 0.0079)."
     )
 

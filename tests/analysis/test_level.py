@@ -25,7 +25,9 @@ def names_a_winner(samples):
 
 @pytest.mark.parametrize("tied", [False, True])
 def test_no_more_often_than_the_level(tied):
-    """Every design of the benchmark: each within reach of the level, and all of them together, more tightly."""
+    """Every design of the benchmark: each within reach of the level, and all of them together, more
+    tightly.
+    """
     trials = 80
     winners = [false_winners(INSTANCES, design, trials, tied=tied) for design in DESIGNS]
     assert max(winners) <= stats.binom.ppf(0.999, trials, 0.05)
@@ -43,7 +45,7 @@ def test_over_every_way_that_pairs_can_fall_the_one_sided_test_adds_only_a_sweep
 
 
 def test_over_every_way_to_deal_ten_results_it_is_8_in_252():
-    """The tables give U ≤ 2 as significant for five and five, which four splits reach on each side."""
+    """In the tables U ≤ 2 is significant for five and five: four splits on each side."""
     deals = [
         [[[FINE[n] for n in hand], [FINE[n] for n in range(10) if n not in hand]]]
         for hand in combinations(range(10), 5)

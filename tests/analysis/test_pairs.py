@@ -31,17 +31,20 @@ def test_a_pass_that_helps_a_little_in_nine_runs_and_never_harms_wins():
         (
             5,
             5,
-            "a+pass beats a on small: median fitness 299 against 300; paired by seed, it does better in 5 of 5",
+            "a+pass beats a on small: median fitness 299 against 300; paired by seed, it "
+            "does better in 5 of 5",
         ),
         (
             4,
             5,
-            "No winner on small: paired by seed, a+pass does better in 4 of 5 runs and worse in none, which chance",
+            "No winner on small: paired by seed, a+pass does better in 4 of 5 runs and "
+            "worse in none, which chance",
         ),
         (
             4,
             4,
-            "There are too few runs to tell a+pass and a apart on small: it takes at least 5 of each.",
+            "There are too few runs to tell a+pass and a apart on small: it takes at "
+            "least 5 of each.",
         ),
     ],
 )

@@ -84,7 +84,9 @@ def test_without_ties_it_agrees_with_scipy(sizes, method):
 
 @pytest.mark.parametrize("misses", range(1, 12))
 def test_many_runs_that_nearly_all_tie_get_about_the_p_of_fishers_test(misses):
-    """With four misses in 200 runs scipy's normal approximation gives 0.044, where the truth is 0.12."""
+    """With four misses in 200 runs scipy's normal approximation gives 0.044, where the truth is
+    0.12.
+    """
     exact = stats.fisher_exact([[100, 0], [100 - misses, misses]]).pvalue
     p = rank_test([rank_sum([0] * 100, [0] * (100 - misses) + [1] * misses)])[1]
     assert p == pytest.approx(exact, abs=0.02)
@@ -119,10 +121,13 @@ def test_the_interval_of_a_median_is_that_of_the_binomial_tables(size, lower_ran
 
 
 def test_friedman_on_the_rounding_first_base_example_of_hollander_and_wolfe():
-    """Example 7.1: 22 players and three methods, with ties. The statistic is 11.14, and p is 0.0038."""
-    times = """5.40 5.50 5.55  5.85 5.70 5.75  5.20 5.60 5.50  5.55 5.50 5.40  5.90 5.85 5.70  5.45 5.55 5.60
-        5.40 5.40 5.35  5.45 5.50 5.35  5.25 5.15 5.00  5.85 5.80 5.70  5.25 5.20 5.10  5.65 5.55 5.45  5.60 5.35 5.45
-        5.05 5.00 4.95  5.50 5.50 5.40  5.45 5.55 5.50  5.55 5.55 5.35  5.45 5.50 5.55  5.50 5.45 5.25  5.65 5.60 5.40
+    """Example 7.1: 22 players and three methods, with ties. The statistic is 11.14, and p is
+    0.0038.
+    """
+    times = """5.40 5.50 5.55  5.85 5.70 5.75  5.20 5.60 5.50  5.55 5.50 5.40  5.90 5.85 5.70
+        5.45 5.55 5.60  5.40 5.40 5.35  5.45 5.50 5.35  5.25 5.15 5.00  5.85 5.80 5.70
+        5.25 5.20 5.10  5.65 5.55 5.45  5.60 5.35 5.45  5.05 5.00 4.95  5.50 5.50 5.40
+        5.45 5.55 5.50  5.55 5.55 5.35  5.45 5.50 5.55  5.50 5.45 5.25  5.65 5.60 5.40
         5.70 5.65 5.55  6.30 6.30 6.25"""
     rows = np.array(times.split(), float).reshape(-1, 3)
     outcome = friedman([midranks(row) for row in rows])
@@ -143,7 +148,9 @@ def test_midranks_agree_with_scipy(values):
 @pytest.mark.parametrize(("few", "many"), [(5, 100), (10, 400), (5, 2000), (40, 1000)])
 @pytest.mark.parametrize("share", [0.01, 0.03, 0.08, 0.3])
 def test_few_runs_against_many_with_ties_hold_every_level(few, many, share):
-    """With two values, the misses among the few are hypergeometric. The larger samples are past the exact method."""
+    """With two values, the misses among the few are hypergeometric. The larger samples are past the
+    exact method.
+    """
     misses = round(share * (few + many))
     drawn = np.arange(min(few, misses) + 1)
     chances = stats.hypergeom.pmf(drawn, few + many, misses, few)
@@ -171,5 +178,7 @@ def test_the_sign_test_agrees_with_scipy_and_ignores_ties(better, equal, worse):
 
 
 def test_friedmans_test_needs_more_instances_for_fewer_algorithms():
-    """Friedman's tables: the same order every time is significant on 6 instances for 2, 3 for 3, and 3 for 4."""
+    """Friedman's tables: the same order every time is significant on 6 instances for 2, 3 for 3,
+    and 3 for 4.
+    """
     assert [instances_for_friedman(algorithms) for algorithms in (2, 3, 4)] == [6, 3, 3]

@@ -46,7 +46,8 @@ MISSES = [infeasible(n) for n in range(1, 6)]
         ),
         (
             {"a": ["crashed"] * 5, "b": HIGH},
-            "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079); 5 runs of a failed.",
+            "b beats a on small: feasible in 5 of 5 runs against 0 of 5 (p = 0.0079); 5 "
+            "runs of a failed.",
         ),
         ({"a": MISSES, "b": [infeasible(99)] * 5}, "No run found a feasible schedule for small."),
         ({"a": ["crashed"], "b": ["hung"]}, "Every run on small failed."),

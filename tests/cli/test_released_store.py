@@ -1,4 +1,6 @@
-"""A store of the first release, beside what that release's `compare --json` made of it. Neither is ever made again."""
+"""A store of the first release, beside what that release's `compare --json` made of it. Neither is
+ever made again.
+"""
 
 import json
 import sqlite3

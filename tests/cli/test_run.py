@@ -80,7 +80,10 @@ def test_a_failed_run_is_shown_stored_and_tried_again_and_prints_spoil_no_json(r
 
 
 def test_the_defaults_are_five_runs_on_p07_2_at_the_thesis_effort_and_a_pipe_gets_plain_text(cli):
-    spec = "ag-transf1:generations=2,population=10,elitism=true,mutation=neighbourhood,mutation.rate=0.123456789"
+    spec = (
+        "ag-transf1:generations=2,population=10,elitism=true,mutation=neighbourhood,"
+        "mutation.rate=0.123456789"
+    )
     done = cli("run", "--algo", spec, "--jobs", 1)
 
     assert (done.status, done.err) == (0, "")

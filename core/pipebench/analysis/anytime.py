@@ -18,7 +18,7 @@ _LEAST_EFFORT: dict[Axis, float] = {"evaluations": 1.0, "seconds": 1e-3}
 
 
 class Target(NamedTuple):
-    """A feasible schedule of at most this fitness, which is `gap` above the best. With None, any feasible one."""
+    """A fitness to reach with a feasible schedule, `gap` above the best. None is any fitness."""
 
     gap: float | None
     fitness: float | None
@@ -28,8 +28,9 @@ FEASIBLE = Target(None, None)
 
 
 class Effort(NamedTuple):
-    """How many runs reached a target, and the expected effort to reach it with restarts: all that the runs spent
-    before they reached it or ended, over the number that reached it.
+    """How many runs reached a target, and the expected effort to reach it with restarts.
+
+    That is all that the runs spent until they reached it or ended, over the number that reached it.
     """
 
     reached: int
@@ -38,7 +39,7 @@ class Effort(NamedTuple):
 
 
 class Convergence(NamedTuple):
-    """The quartiles over runs of a figure at each effort. The best feasible fitness is infinite while there is none."""
+    """The quartiles over runs of a figure at each effort; infinite while none is feasible."""
 
     effort: Floats
     low: Floats
@@ -54,7 +55,7 @@ class Ecdf(NamedTuple):
 
 
 class Traces:
-    """The feasible improvements of several runs, end to end. `runs` counts the failed ones too, which have none."""
+    """The feasible improvements of several runs. `runs` counts the failed runs too."""
 
     def __init__(self, results: Sequence[Result], runs: int) -> None:
         steps = [np.asarray(result.improvements, np.float64).reshape(-1, 4) for result in results]
@@ -85,30 +86,25 @@ class Traces:
 
     def convergence(self, axis: Axis, grid: Floats) -> Convergence:
         fitness = np.full((self._runs, len(grid)), np.inf)
-        np.minimum.at(
-            fitness,
-            (self._owners, np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])),
-            self._fitness,
-        )
+        columns = np.searchsorted(grid, self._efforts[:, _COLUMN[axis]])
+        np.minimum.at(fitness, (self._owners, columns), self._fitness)
         return quartiles(grid, np.minimum.accumulate(fitness, axis=1))
 
     def share_reached(self, targets: Sequence[Target], axis: Axis, grid: Floats) -> Floats:
-        efforts = np.sort(
-            np.concatenate([self._hits(target)[1][:, _COLUMN[axis]] for target in targets])
-        )
+        hits = [self._hits(target)[1][:, _COLUMN[axis]] for target in targets]
+        efforts = np.sort(np.concatenate(hits))
         return np.searchsorted(efforts, grid, side="right") / float(self._runs * len(targets))
 
     def _hits(self, target: Target) -> tuple[NDArray[np.intp], Floats]:
-        """The runs that reached the target, and the evaluations and seconds at which each first did."""
-        rows = np.flatnonzero(
-            self._fitness <= (np.inf if target.fitness is None else target.fitness)
-        )
+        """The runs that reached the target, and the evaluations and seconds that each took."""
+        limit = np.inf if target.fitness is None else target.fitness
+        rows = np.flatnonzero(self._fitness <= limit)
         owners, firsts = np.unique(self._owners[rows], return_index=True)
         return owners, self._efforts[rows[firsts]]
 
 
 def quartiles(effort: Floats, values: Floats) -> Convergence:
-    """Of a row of values for each run. A NaN is a run that has no value at that effort, and is left out."""
+    """The quartiles of each column, where a row is a run. NaN is left out."""
     ordered, runs = np.sort(values, axis=0), np.maximum(1, (~np.isnan(values)).sum(axis=0))
     places = (runs - 1) // 4, (runs - 1) // 2, runs // 2, runs - 1 - (runs - 1) // 4
     low, below, above, high = (ordered[place, np.arange(len(effort))] for place in places)
@@ -116,15 +112,12 @@ def quartiles(effort: Floats, values: Floats) -> Convergence:
 
 
 def series_curve(results: Sequence[Result], name: str) -> Convergence | None:
-    """The quartiles of the value that each run recorded last, from the first record of any run to the last."""
-    recorded = [
-        np.array(result.series[name], np.float64) for result in results if result.series.get(name)
-    ]
+    """The quartiles over runs of a recorded series, each value held until the next."""
+    recorded = [np.array(each.series[name], float) for each in results if each.series.get(name)]
     if not recorded:
         return None
-    grid = np.linspace(
-        min(each[0, 0] for each in recorded), max(each[-1, 0] for each in recorded), _GRID_POINTS
-    )
+    first, last = min(each[0, 0] for each in recorded), max(each[-1, 0] for each in recorded)
+    grid = np.linspace(first, last, _GRID_POINTS)
     values = [
         np.r_[np.nan, each[:, 1]][np.searchsorted(each[:, 0], grid, side="right")]
         for each in recorded
@@ -133,7 +126,7 @@ def series_curve(results: Sequence[Result], name: str) -> Convergence | None:
 
 
 def targets_above(best: float) -> tuple[Target, ...]:
-    """From the easiest to the hardest."""
+    """The targets for an instance with this best fitness, easiest first."""
     return FEASIBLE, *(Target(gap, best + abs(best) * gap) for gap in GAPS)
 
 
@@ -143,7 +136,7 @@ def spent(result: Result) -> tuple[int, float]:
 
 
 def effort_grid(traces: Sequence[Traces], axis: Axis) -> Floats:
-    """Efforts in equal ratios over the span of all the traces, and over a factor of ten at least."""
+    """Log-spaced efforts that span all the traces, and at least a factor of ten."""
     least, spans = _LEAST_EFFORT[axis], [each.span(axis) for each in traces]
     last = max([10 * least, *(end for _, end in spans)])
     first = min([last / 10, *(start for start, _ in spans)])

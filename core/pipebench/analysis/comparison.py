@@ -1,4 +1,4 @@
-"""A comparison of algorithms over instances. Each figure is worked out when it is first asked for."""
+"""A comparison of algorithms over instances. Each figure is computed on first use."""
 
 import shlex
 from collections import Counter, defaultdict
@@ -12,7 +12,8 @@ from pipebench.analysis import grouping
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.contest import Contest, pooled_ecdf
 from pipebench.analysis.fairness import effort_warnings
-from pipebench.analysis.pairs import Pair, judge
+from pipebench.analysis.grouping import listed
+from pipebench.analysis.pairs import Pair, pairwise_tests
 from pipebench.analysis.sample import Sample
 from pipebench.analysis.statistics import LEVEL, Friedman, friedman, instances_for_friedman
 from pipebench.analysis.verdict import verdict_on_many, winner_of
@@ -30,7 +31,7 @@ _MOST_WARNINGS = 3  # that one algorithm's runs bring with them
 
 
 class Standing(NamedTuple):
-    """An algorithm's mean rank, and how its tests against each other algorithm on each instance ended."""
+    """An algorithm's mean rank, and how its tests against the others on each instance ended."""
 
     algorithm: str
     mean_rank: float
@@ -41,7 +42,14 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Displayed):
-    """A contest for each instance. `algorithms` holds their labels, in the order in which they first appear."""
+    """Algorithms compared on one instance or several, as `compare` returns them.
+
+    Attributes:
+        contests: The runs and statistics of each instance.
+        algorithms: The algorithms' labels, in order of first appearance.
+        warnings: Whatever makes the runs less than comparable, each as a sentence.
+        by: The criterion that orders runs.
+    """
 
     contests: tuple[Contest, ...]
     algorithms: tuple[str, ...]
@@ -54,7 +62,7 @@ class Comparison(Displayed):
 
     @cached_property
     def verdict(self) -> str:
-        """One sentence. If the algorithms are equally good, it names a winner with a chance of `level` at most."""
+        """The result in one sentence. It names a false winner with a chance of `level` at most."""
         if len(self.contests) == 1:
             return self.contests[0].verdict
         order = [standing.algorithm for standing in self.standings] or self.algorithms
@@ -76,18 +84,18 @@ class Comparison(Displayed):
 
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
-        """Every two algorithms, tested once over all the instances that they share. The verdict rests on these."""
+        """The test of every two algorithms over the instances they share: the verdict's basis."""
         if len(self.contests) == 1:
             return self.contests[0].pairs
-        meetings = defaultdict(list)
+        strata = defaultdict(list)
         for contest in self.contests:
-            for names, meeting in contest.meetings.items():
-                meetings[names].append(meeting)
-        return judge(meetings)
+            for names, stratum in contest.strata.items():
+                strata[names].append(stratum)
+        return pairwise_tests(strata)
 
     @cached_property
     def standings(self) -> tuple[Standing, ...]:
-        """Best first, over the instances on which every algorithm ran; empty if there are none."""
+        """Mean ranks, best first, over the instances on which every algorithm ran, if any."""
         pairs = [pair for contest in self._complete for pair in contest.pairs if pair.winner]
         wins, losses = Counter(pair.first for pair in pairs), Counter(pair.second for pair in pairs)
         tests = len(self._complete) * (len(self.algorithms) - 1)
@@ -112,7 +120,7 @@ class Comparison(Displayed):
 
     @property
     def friedman_needs(self) -> int | None:
-        """Where there are too few instances for that test ever to be significant, how many it takes."""
+        """The instances that Friedman's test needs to be significant, if there are fewer."""
         needed = instances_for_friedman(len(self.algorithms)) if self.friedman else 0
         return needed if needed > len(self._complete) else None
 
@@ -128,12 +136,12 @@ class Comparison(Displayed):
         return {name: labelled[name] for name in self.algorithms if name in labelled}
 
     def ecdf(self, axis: Axis) -> dict[str, Ecdf]:
-        """Each algorithm's curve over the instances on which all ran, or over its own if there are none."""
+        """Each algorithm's ECDF over the instances on which all ran, or else over its own."""
         return pooled_ecdf(self._complete or self.contests, axis)
 
     @cached_property
     def commands(self) -> tuple[str, ...]:
-        """Commands that make these runs again, given the same plugins, and files in place of instances' names."""
+        """The commands that make these runs again."""
         instances: dict[tuple[str, tuple[str, ...]], list[str]] = defaultdict(list)
         for sample in self.samples:
             for runs in grouping.group(sample.runs, lambda run: run.master_seed).values():
@@ -159,10 +167,19 @@ class Comparison(Displayed):
 def compare(
     runs: Iterable[Run], plugins: PluginSources = (), *, by: str | None = None
 ) -> Comparison:
-    """Compare runs, from any number of experiments. `plugins` are files whose instance sources know best results.
+    """Compare runs, from any number of experiments.
 
-    `by` is fitness, stops, interfaces, volume or hypervolume. Infeasible runs come last by any of them. By default
-    it is what the experiment that gave `runs` asked for, or else fitness.
+    Args:
+        runs: What `run` or `load_runs` returned.
+        plugins: Files or classes whose instance sources know best results.
+        by: `fitness`, `stops`, `interfaces`, `volume` or `hypervolume`; infeasible runs come last
+            by each. The default is what the experiment of `runs` asked for, or else fitness.
+
+    Returns:
+        The verdict and the statistics behind it.
+
+    Raises:
+        InputError: There are no runs, or the criterion is unknown.
     """
     from pipebench.instances.catalog import known_results
 
@@ -197,12 +214,9 @@ def compare_against(
     ]
     if by is Criterion.HYPERVOLUME:
         warnings += _about_archives(every)
-    if partial_ones := [
-        contest.label for contest in contests if len(contest.samples) < len(algorithms)
-    ]:
-        warnings.append(
-            f"Not every algorithm ran on {grouping.listed(partial_ones)}, which mean ranks leave out."
-        )
+    partly = [contest.label for contest in contests if len(contest.samples) < len(algorithms)]
+    if partly:
+        warnings.append(f"Not every algorithm ran on {listed(partly)}, which mean ranks leave out.")
     return Comparison(
         tuple(contests), tuple(algorithms.values()), tuple(dict.fromkeys(warnings)), by
     )
@@ -216,8 +230,8 @@ def _own_warnings(samples: Sequence[Sample]) -> Iterator[str]:
         }
     for label, warnings in said.items():
         yield from list(warnings)[:_MOST_WARNINGS]
-        if len(warnings) > _MOST_WARNINGS:
-            yield f"{label} has {len(warnings) - _MOST_WARNINGS:,} more warnings; export --runs lists each."
+        if more := list(warnings)[_MOST_WARNINGS:]:
+            yield f"{label} has {len(more):,} more warnings; export --runs lists each."
 
 
 def _about_archives(samples: Sequence[Sample]) -> Iterator[str]:
@@ -225,20 +239,18 @@ def _about_archives(samples: Sequence[Sample]) -> Iterator[str]:
     results = [(sample.label, result) for sample in samples for result in sample.results]
     without = list(dict.fromkeys(label for label, result in results if result.archive is None))
     if without and any(result.archive is not None for _, result in results):
-        yield f"Runs of {grouping.listed(without)} were stored without an archive, so only their fronts count."
+        names = listed(without)
+        yield f"Runs of {names} were stored without an archive, so only their fronts count."
     for label, objectives in {sample.label: sample.objectives for sample in samples}.items():
         if not set(DEFAULT_OBJECTIVES) <= set(objectives):
-            yield f"Hypervolume is in interfaces and volume, but {label} keeps points by {grouping.listed(objectives)}."
+            kept = f"{label} keeps points by {listed(objectives)}"
+            yield f"Hypervolume is in interfaces and volume, but {kept}."
 
 
 def _options(run: Run) -> Iterator[str]:
     limits = {"evaluations": run.budget.evaluations, "seconds": run.budget.seconds}
-    for option, value in {
-        "runs": run.number,
-        "seed": run.master_seed,
-        **limits,
-        "simulator": run.simulator,
-    }.items():
+    options = {"runs": run.number, "seed": run.master_seed, **limits, "simulator": run.simulator}
+    for option, value in options.items():
         if value is not None:
             yield from (f"--{option}", str(value))
     if run.budget.charge_all:

@@ -12,16 +12,16 @@ import numpy as np
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
 from pipebench.analysis.fronts import (
-    Frame,
+    FrontScale,
     Indicators,
-    KnownFrame,
+    KnownFrontScale,
     front_of,
     points_of,
     trade_off_of,
 )
-from pipebench.analysis.measures import Measures
-from pipebench.analysis.order import Figure, Spread, Standing, standing_of, standing_of_front
-from pipebench.analysis.pairs import Meeting, Pair, continues, differ_by_passes, judge
+from pipebench.analysis.measures import RunIndicators
+from pipebench.analysis.order import Figure, SortKey, Spread, front_sort_key, sort_key
+from pipebench.analysis.pairs import Pair, Stratum, continues, differ_by_passes, pairwise_tests
 from pipebench.analysis.reference import (
     NewRecord,
     best_known,
@@ -40,7 +40,10 @@ from pipebench.model.known import KnownResult, Solution
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """`label` is the instance's name, with its digest where another instance has that name too."""
+    """Every algorithm's runs on one instance, and their statistics.
+
+    `label` is the instance's name, with its digest where another instance has that name too.
+    """
 
     label: str
     instance: Instance
@@ -56,13 +59,11 @@ class Contest:
         )
 
     def spread(self, sample: Sample, figure: Criterion) -> Spread:
-        """A run without a feasible schedule has a hypervolume of 0, and no other figure."""
+        """A figure of each run. An infeasible run has a hypervolume of 0, and no other figure."""
         if figure is not Criterion.HYPERVOLUME:
             return sample.spread(figure)
-        return Spread(
-            sorted((each.hypervolume for each in self.archives.of(sample)), reverse=True),
-            len(sample.runs),
-        )
+        volumes = [each.hypervolume for each in self.archives.of(sample)]
+        return Spread(sorted(volumes, reverse=True), len(sample.runs))
 
     @cached_property
     def ranked(self) -> tuple[Sample, ...]:
@@ -79,11 +80,11 @@ class Contest:
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
         """Every two algorithms, with Holm's correction over this instance alone."""
-        return judge({names: [meeting] for names, meeting in self.meetings.items()})
+        return pairwise_tests({names: [stratum] for names, stratum in self.strata.items()})
 
     @cached_property
-    def meetings(self) -> dict[tuple[str, str], Meeting]:
-        return {(a.label, b.label): self._meeting(a, b) for a, b in combinations(self.samples, 2)}
+    def strata(self) -> dict[tuple[str, str], Stratum]:
+        return {(a.label, b.label): self._stratum(a, b) for a, b in combinations(self.samples, 2)}
 
     @cached_property
     def known(self) -> tuple[KnownResult, ...]:
@@ -96,7 +97,7 @@ class Contest:
 
     @cached_property
     def best_known(self) -> KnownResult | None:
-        """What all gaps are measured from: the best with fixed directions, unless a feasible run changed one."""
+        """The best known with fixed directions, unless a feasible run changed a direction."""
         anyhow = best_known(self.instance, self.known, fixed_directions=False)
         fixed = best_known(self.instance, self.known, fixed_directions=True)
         if fixed is None or fixed is anyhow:
@@ -123,14 +124,12 @@ class Contest:
         """Steps down to the best known, or to the best run where that is better."""
         bests = [sample.feasible[0] for sample in self.samples if sample.feasible]
         bests += [self.best_known.best] if self.best_known else []
-        return (
-            anytime.targets_above(float(min(best.score.fitness for best in bests)))
-            if bests
-            else (anytime.FEASIBLE,)
-        )
+        if not bests:
+            return (anytime.FEASIBLE,)
+        return anytime.targets_above(float(min(best.score.fitness for best in bests)))
 
     @cached_property
-    def telling_target(self) -> Target:
+    def common_target(self) -> Target:
         """The hardest target that two algorithms, or the only one, reach in half their runs."""
         for target in reversed(self.targets):
             reaching = sum(
@@ -143,11 +142,7 @@ class Contest:
 
     def convergence(self, axis: Axis) -> dict[str, Convergence]:
         """A curve for each algorithm that is measured on this axis."""
-        traces = {
-            sample.label: sample.traces
-            for sample in self.samples
-            if sample.traces.measured_in(axis)
-        }
+        traces = {each.label: each.traces for each in self.samples if each.traces.measured_in(axis)}
         grid = anytime.effort_grid(list(traces.values()), axis)
         return {label: each.convergence(axis, grid) for label, each in traces.items()}
 
@@ -159,10 +154,10 @@ class Contest:
         return known_front(self.instance, self.known)
 
     @cached_property
-    def archives(self) -> Measures:
-        """The runs' archives, on the known front's scale if there is one. Tables and the verdict use these."""
-        fixed = KnownFrame(points_of(self.known_front.front)) if self.known_front else None
-        return Measures.taken(self.samples, trade_off_of, self._known_points, fixed)
+    def archives(self) -> RunIndicators:
+        """The indicators of the runs' archives, on the known front's scale if there is one."""
+        fixed = KnownFrontScale(points_of(self.known_front.front)) if self.known_front else None
+        return RunIndicators.measure(self.samples, trade_off_of, self._known_points, fixed)
 
     def share(self, run: Run) -> float | None:
         """The hypervolume of a run's archive as a share of the known front's, if there is one."""
@@ -170,8 +165,8 @@ class Contest:
         return frame.measure(points_of(trade_off_of(run.result))).hypervolume if frame else None
 
     @cached_property
-    def frame(self) -> Frame | None:
-        """The scale of `indicators`, from every run's front and the known results; None if none is feasible."""
+    def frame(self) -> FrontScale | None:
+        """The scale of `indicators`, from all fronts; None if nothing is feasible."""
         return self._fronts.frame
 
     @cached_property
@@ -180,27 +175,20 @@ class Contest:
         return {sample.label: self._fronts.median(sample) for sample in self.samples}
 
     @cached_property
-    def _fronts(self) -> Measures:
-        return Measures.taken(self.samples, front_of, self._known_points)
+    def _fronts(self) -> RunIndicators:
+        return RunIndicators.measure(self.samples, front_of, self._known_points)
 
     @property
     def _known_points(self) -> list[Solution]:
-        return [
-            point
-            for each in (self.published, self.best_known)
-            if each
-            for point in each.front or [each.best]
-        ]
+        known = filter(None, (self.published, self.best_known))
+        return [point for each in known for point in each.front or [each.best]]
 
-    def _meeting(self, a: Sample, b: Sample) -> Meeting:
-        ours, theirs, (one, other) = (
-            self._places[a.label],
-            self._places[b.label],
-            (a.runs[0], b.runs[0]),
-        )
-        meeting = Meeting(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
+    def _stratum(self, a: Sample, b: Sample) -> Stratum:
+        ours, theirs = self._places[a.label], self._places[b.label]
+        one, other = a.runs[0], b.runs[0]
+        stratum = Stratum(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
         if not differ_by_passes(one, other):
-            return meeting
+            return stratum
         by_seed = {run.seed: place for run, place in zip(b.runs, theirs, strict=True)}
         pairs = (
             (place, by_seed[run.seed])
@@ -210,27 +198,27 @@ class Contest:
         favoured = (
             continues(one, other) - continues(other, one) if self.by is Criterion.FITNESS else 0
         )
-        return meeting._replace(signs=signs_of(pairs), favoured=favoured)
+        return stratum._replace(signs=signs_of(pairs), favoured=favoured)
 
-    def _standings(self, sample: Sample) -> list[Standing]:
+    def _sort_keys(self, sample: Sample) -> list[SortKey]:
         if self.by is not Criterion.HYPERVOLUME:
-            return [standing_of(run, self.by) for run in sample.runs]
+            return [sort_key(run, self.by) for run in sample.runs]
         return [
-            standing_of_front(run, *each)
+            front_sort_key(run, *each)
             for run, each in zip(sample.runs, self.archives.of(sample), strict=True)
         ]
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
-        """Whole numbers in the runs' exact order, since floats could make unequal fitnesses tie."""
-        standings = {sample.label: self._standings(sample) for sample in self.samples}
-        distinct = sorted({standing for each in standings.values() for standing in each})
-        places = {standing: place for place, standing in enumerate(distinct)}
-        return {label: [places[standing] for standing in each] for label, each in standings.items()}
+        """Each run's place in the exact order, since floats could make unequal fitnesses tie."""
+        keys = {sample.label: self._sort_keys(sample) for sample in self.samples}
+        distinct = sorted({key for each in keys.values() for key in each})
+        places = {key: place for place, key in enumerate(distinct)}
+        return {label: [places[key] for key in each] for label, each in keys.items()}
 
 
 def pooled_ecdf(contests: Sequence[Contest], axis: Axis) -> dict[str, Ecdf]:
-    """A curve for each algorithm that is measured on this axis. Each of its instances weighs the same."""
+    """A curve for each algorithm that is measured on this axis. Instances weigh the same."""
     entries = [
         (sample, c.targets)
         for c in contests

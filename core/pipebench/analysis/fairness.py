@@ -1,4 +1,4 @@
-"""Whatever makes the effort of algorithms unequal: their budgets, and what they spent beside them."""
+"""Unequal effort: budgets that differ, and what algorithms spent beside their budgets."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -26,11 +26,12 @@ class Overspender(NamedTuple):
     worst: Excess
 
     def __str__(self) -> str:
-        return f"{self.algorithm} spent {'up to ' * (self.of > 1)}{self.worst.spent} beside {self.worst.allowed}"
+        spent = f"up to {self.worst.spent}" if self.of > 1 else self.worst.spent
+        return f"{self.algorithm} spent {spent} beside {self.worst.allowed}"
 
 
 def overspenders(samples: Sequence[Sample]) -> list[Overspender]:
-    """The algorithms with a run that added more than is tolerated to its budget, the worst first."""
+    """The algorithms with a run that added more than is tolerated to its budget, worst first."""
     found = []
     for label in dict.fromkeys(sample.label for sample in samples):
         runs = [run for sample in samples if sample.label == label for run in sample.runs]
@@ -41,7 +42,7 @@ def overspenders(samples: Sequence[Sample]) -> list[Overspender]:
 
 
 def unequal_budgets(samples: Sequence[Sample]) -> list[str]:
-    """An algorithm without evaluations cannot share a budget of them, so it is only held to the others' time."""
+    """The budgets, if they differ. An algorithm without evaluations is held to time alone."""
     unequal: dict[str, None] = {}
     firsts = (sample.runs[0] for sample in samples)
     for alike in group(firsts, lambda run: run.instance.digest).values():
@@ -53,49 +54,41 @@ def unequal_budgets(samples: Sequence[Sample]) -> list[str]:
 
 
 def effort_clauses(samples: Sequence[Sample]) -> Iterator[str]:
-    """For the verdict's own sentence."""
+    """The clauses that the verdict gains where effort is unequal."""
     if unequal_budgets(samples):
         yield "the budgets differ"
     if found := overspenders(samples):
         worst, *rest = found
         others = f", and {listed([each.algorithm for each in rest])} overspent too" if rest else ""
-        yield f"{'the effort differs: ' * (len({sample.label for sample in samples}) > 1)}{worst}{others}"
+        alone = len({sample.label for sample in samples}) == 1
+        yield f"{worst}{others}" if alone else f"the effort differs: {worst}{others}"
 
 
 def effort_warnings(samples: Sequence[Sample]) -> Iterator[str]:
-    if budgets := unequal_budgets(samples):
-        yield f"The budgets differ ({'; '.join(budgets)}), so this is not a comparison at equal effort."
+    if budgets := "; ".join(unequal_budgets(samples)):
+        yield f"The budgets differ ({budgets}), so this is not a comparison at equal effort."
     for each in overspenders(samples):
-        how_often = (
-            f"which is over {100 * TOLERATED:g} % more, in {each.runs:,} of {each.of:,} runs"
+        yield (
+            f"{each}, which is over {100 * TOLERATED:g} % more, in {each.runs:,} of {each.of:,} "
+            "runs. With --charge-all, the one budget pays for passes and for a plugin's own "
+            "scoring."
         )
-        yield f"{each}, {how_often}. With --charge-all, the one budget pays for passes and for a plugin's own scoring."
 
 
 def _excesses(run: Run) -> Iterator[Excess]:
-    """Under a time limit alone, a plugin's own scoring is paid for in time."""
-    if (result := run.result) is None:
+    """What a run spent beside each limit. Under a time limit, own scoring is paid for in time."""
+    result, budget = run.result, run.budget
+    if result is None:
         return
-    budget, evaluations, seconds = (
-        run.budget,
-        result.pass_evaluations + result.extra_evaluations,
-        result.pass_seconds,
-    )
-    if budget.evaluations:
-        evaluations -= budget.charge_all * (budget.evaluations - (result.evaluations or 0))
-        if evaluations > 0:
-            allowed = f"its budget of {budget.evaluations:,}"
-            yield Excess(evaluations / budget.evaluations, f"{evaluations:,} evaluations", allowed)
+    evaluations, seconds = result.pass_evaluations + result.extra_evaluations, result.pass_seconds
+    if budget.charge_all:  # what the algorithm left over is the passes' to spend
+        evaluations -= (budget.evaluations or 0) - (result.evaluations or 0)
+        seconds -= max(0.0, (budget.seconds or 0) - result.seconds)
+    if budget.evaluations and evaluations > 0:
+        allowed = f"its budget of {budget.evaluations:,}"
+        yield Excess(evaluations / budget.evaluations, f"{evaluations:,} evaluations", allowed)
+    spent = f"{seconds:.3g} s in passes"
     if budget.seconds:
-        seconds -= budget.charge_all * max(0.0, budget.seconds - result.seconds)
-        yield Excess(
-            seconds / budget.seconds,
-            f"{seconds:.3g} s in passes",
-            f"its budget of {budget.seconds:g} s",
-        )
-    elif (
-        seconds > max(result.seconds, _NOTICEABLE_SECONDS) and not result.pass_evaluations
-    ):  # such as an exact solver
-        yield Excess(
-            1.0, f"{seconds:.3g} s in passes that count no evaluations", f"its budget of {budget}"
-        )
+        yield Excess(seconds / budget.seconds, spent, f"its budget of {budget.seconds:g} s")
+    elif seconds > max(result.seconds, _NOTICEABLE_SECONDS) and not result.pass_evaluations:
+        yield Excess(1.0, f"{spent} that count no evaluations", f"its budget of {budget}")

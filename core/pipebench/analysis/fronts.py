@@ -17,7 +17,7 @@ Point: TypeAlias = tuple[float, float]
 
 
 class Indicators(NamedTuple):
-    """More hypervolume is better, and less IGD+. An empty front has a hypervolume of 0 and no IGD+."""
+    """A front's hypervolume (more is better) and IGD+ (less is). An empty one has no IGD+."""
 
     hypervolume: float
     igd_plus: float | None
@@ -27,14 +27,14 @@ NOTHING = Indicators(0.0, None)
 
 
 def front_of(result: Result | None) -> tuple[Solution, ...]:
-    """A single-objective result is a front of one point; an infeasible or failed one is empty."""
+    """The front that a run returned: one point for a single objective, none if infeasible."""
     if result is None or not result.best.score.feasible:
         return ()
     return result.front or (result.best,)
 
 
 def archive_of(result: Result | None) -> tuple[Solution, ...]:
-    """A run that was stored without an archive falls back on its front."""
+    """A run's archive, or its front if it was stored without one."""
     return front_of(result) if result is None or result.archive is None else result.archive
 
 
@@ -50,7 +50,7 @@ def points_of(front: Iterable[Solution]) -> tuple[Point, ...]:
 
 
 @dataclass(frozen=True)
-class Frame:
+class FrontScale:
     """The scale on which the least of each objective among `points` is 0, and the most is 1."""
 
     points: tuple[Point, ...]
@@ -63,7 +63,7 @@ class Frame:
 
     @cached_property
     def nadir(self) -> Point:
-        """Where all points agree in an objective any span would do; it is then their value, or 1 if that is 0."""
+        """The worst of each objective. Where all points agree, it is twice their value, or 1."""
         interfaces, volume = (
             max(values) if max(values) > low else low + (low or 1)
             for low, values in zip(self.ideal, zip(*self.points, strict=True), strict=True)
@@ -85,9 +85,8 @@ class Frame:
             return NOTHING
         if front not in self._measured:
             scaled = self._scaled(front)
-            self._measured[front] = Indicators(
-                self._hypervolume(scaled), moocore.igd_plus(scaled, self._best)
-            )
+            distance = moocore.igd_plus(scaled, self._best)
+            self._measured[front] = Indicators(self._hypervolume(scaled), distance)
         return self._measured[front]
 
     def _hypervolume(self, scaled: NDArray[np.float64]) -> float:
@@ -102,20 +101,17 @@ class Frame:
         return np.asarray(moocore.filter_dominated(self._scaled(self.points)))
 
     def _scaled(self, points: Sequence[Point]) -> NDArray[np.float64]:
-        (left, low), (right, high) = self.ideal, self.nadir
-        return np.array(
-            [((x - left) / (right - left), (y - low) / (high - low)) for x, y in points]
-        )
+        return np.asarray(np.subtract(points, self.ideal) / np.subtract(self.nadir, self.ideal))
 
 
-class KnownFrame(Frame):
-    """The scale of a known front, which no run can move. A hypervolume on it is a share of that front's."""
+class KnownFrontScale(FrontScale):
+    """The scale of a known front, which no run moves. Hypervolumes are shares of that front's."""
 
     corner = 1.0
 
     @cached_property
     def nadir(self) -> Point:
-        """The reference point: two interfaces and a tenth of the volume beyond the front's ends."""
+        """The reference point: two interfaces and a tenth of the volume beyond the front."""
         interfaces, volumes = zip(*self.points, strict=True)
         return max(interfaces) + 2, max(volumes) * 11 / 10
 

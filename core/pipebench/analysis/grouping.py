@@ -19,7 +19,7 @@ _DIFFERENCES: dict[str, Callable[[Run], str]] = {
 
 
 def group(runs: Iterable[Run], key: Callable[[Run], K]) -> dict[K, list[Run]]:
-    """In order of first appearance."""
+    """The runs under each key, in order of first appearance."""
     groups = defaultdict(list)
     for run in runs:
         groups[key(run)].append(run)
@@ -27,18 +27,16 @@ def group(runs: Iterable[Run], key: Callable[[Run], K]) -> dict[K, list[Run]]:
 
 
 def variant(run: Run) -> Hashable:
-    """Runs on one instance are pooled only if they agree in this, however their SPEC was spelt."""
+    """What runs on one instance must share to be pooled, however their SPEC was spelt."""
     return run.resolved, run.budget, run.code, run.simulator
 
 
 def distinct(runs: Iterable[Run]) -> tuple[list[Run], list[str]]:
-    """A run that is given twice counts once, as its first finished copy; and warnings where the copies disagree."""
+    """Each run once, as its first finished copy; and warnings where copies disagree."""
     copies = group(runs, lambda run: (run.instance.digest, variant(run), run.seed)).values()
     kept = [min(each, key=lambda run: run.result is None) for each in copies]
-    torn = [
-        run for run, each in zip(kept, copies, strict=True) if len(each) > 1 and _disagree(each)
-    ]
-    return kept, [_two_results(alike) for alike in group(torn, variant).values()]
+    disputed = [each[0] for each in copies if len(each) > 1 and _disagree(each)]
+    return kept, [_two_results(alike) for alike in group(disputed, variant).values()]
 
 
 def label_instances(runs: Sequence[Run]) -> tuple[dict[str, str], list[str]]:
@@ -63,44 +61,37 @@ def label_instances(runs: Sequence[Run]) -> tuple[dict[str, str], list[str]]:
 
 def label_algorithms(runs: Sequence[Run]) -> tuple[dict[Hashable, str], list[str]]:
     """A label for each `variant`, in order of first appearance, and warnings."""
-    firsts = [each[0] for each in group(runs, variant).values()]
+    variants = group(runs, variant)
     spelling = {
         resolved: next((run.label for run in alike if run.label), alike[0].algorithm)
         for resolved, alike in group(runs, lambda run: run.resolved).items()
     }
-    labels = {variant(run): spelling[run.resolved] for run in firsts}
+    labels = {key: spelling[alike[0].resolved] for key, alike in variants.items()}
+    firsts = [alike[0] for alike in variants.values()]
     warnings = []
     for spec, namesakes in group(firsts, lambda run: spelling[run.resolved]).items():
-        if len(namesakes) > 1:
-            differing = {
-                what: show
-                for what, show in _DIFFERENCES.items()
-                if len(set(map(show, namesakes))) > 1
-            }
-            if len({run.resolved for run in namesakes}) == 1:  # spelt in two ways, but one setting
-                differing.pop("SPECs", None)
-            marks = [", ".join(show(run) for show in differing.values()) for run in namesakes]
-            for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
-                labels[variant(run)] += (
-                    f" [{mark if marks.count(mark) == 1 else f'{mark} #{number}'.strip()}]"
-                )
-            causes = listed(list(differing) or ["defaults"])
-            newest = _newest([run for run in runs if spelling[run.resolved] == spec])
-            latest = (
-                f", and the latest is {labels[variant(newest)]}"
-                if newest and "code" in differing
-                else ""
-            )
-            warnings.append(f"{spec} ran with different {causes}; they are kept apart{latest}.")
-    for key, alike in group(runs, variant).items():
-        if len(spellings := group(alike, lambda run: with_label(run.label, run.algorithm))) > 1:
-            warnings.append(
-                f"{listed(list(spellings))} are the same setting, shown as {labels[key]}."
-            )
+        if len(namesakes) == 1:
+            continue
+        causes = [what for what, show in _DIFFERENCES.items() if len(group(namesakes, show)) > 1]
+        if len({run.resolved for run in namesakes}) == 1:  # spelt in two ways, but one setting
+            causes = [what for what in causes if what != "SPECs"]
+        marks = [", ".join(_DIFFERENCES[what](run) for what in causes) for run in namesakes]
+        for number, (run, mark) in enumerate(zip(namesakes, marks, strict=True), 1):
+            unique = mark if marks.count(mark) == 1 else f"{mark} #{number}".strip()
+            labels[variant(run)] += f" [{unique}]"
+        warning = f"{spec} ran with different {listed(causes or ['defaults'])}; they are kept apart"
+        newest = _newest([run for first in namesakes for run in variants[variant(first)]])
+        if newest and "code" in causes:
+            warning += f", and the latest is {labels[variant(newest)]}"
+        warnings.append(f"{warning}.")
+    for key, alike in variants.items():
+        label = labels[key]
+        spellings = list(group(alike, lambda run: with_label(run.label, run.algorithm)))
+        if len(spellings) > 1:
+            warnings.append(f"{listed(spellings)} are the same setting, shown as {label}.")
         if changed := _changed_libraries(alike):
-            warnings.append(
-                f"The runs of {labels[key]} are pooled, though their versions of {listed(changed)} differ."
-            )
+            differ = f"their versions of {listed(changed)} differ"
+            warnings.append(f"The runs of {label} are pooled, though {differ}.")
     return labels, warnings
 
 
@@ -116,9 +107,7 @@ def _newest(runs: Sequence[Run]) -> Run | None:
 
 
 def _changed_libraries(runs: Sequence[Run]) -> list[str]:
-    versions = Counter(
-        name for name, _ in {version for run in runs for version in run.versions.items()}
-    )
+    versions = Counter(name for name, _ in {each for run in runs for each in run.versions.items()})
     return sorted(name for name, count in versions.items() if count > 1 and name != "system")
 
 

@@ -6,33 +6,33 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from pipebench.analysis.fronts import NOTHING, Frame, Indicators, Point, points_of
+from pipebench.analysis.fronts import NOTHING, FrontScale, Indicators, Point, points_of
 from pipebench.analysis.sample import Sample
 from pipebench.model.known import Solution
 from pipebench.search.result import Result
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
-    """`frame` is None only if nothing is feasible."""
+class RunIndicators:
+    """The front indicators of every run, on one scale; `frame` is None if nothing is feasible."""
 
-    frame: Frame | None
+    frame: FrontScale | None
     _fronts: Mapping[Sample, Sequence[tuple[Point, ...]]]
 
     @classmethod
-    def taken(
+    def measure(
         cls,
         samples: Sequence[Sample],
         front_in: Callable[[Result | None], Iterable[Solution]],
         known: Iterable[Solution],
-        frame: Frame | None = None,
-    ) -> "Measures":
+        frame: FrontScale | None = None,
+    ) -> "RunIndicators":
         """Without a frame, the scale spans every run's points and the known ones."""
         fronts = {
             sample: [points_of(front_in(run.result)) for run in sample.runs] for sample in samples
         }
         if frame is None and (points := {*points_of(known), *chain(*chain(*fronts.values()))}):
-            frame = Frame(tuple(sorted(points)))
+            frame = FrontScale(tuple(sorted(points)))
         return cls(frame, fronts)
 
     def of(self, sample: Sample) -> list[Indicators]:

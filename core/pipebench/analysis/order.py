@@ -10,16 +10,14 @@ from pipebench.model.criterion import Criterion
 from pipebench.model.numbers import readable
 
 Figure: TypeAlias = Fraction | float
-Standing: TypeAlias = tuple[int, float, Figure]
+SortKey: TypeAlias = tuple[int, float, Figure]
 
 _FEASIBLE, _INFEASIBLE, _FAILED = range(3)
 _DIGITS = 12  # two fronts of one hypervolume must tie, however their sums were rounded
 
 
 class Interval(NamedTuple):
-    """It holds the true median with a chance of at least `coverage`. `low` is its better end, and an end that is not
-    feasible is None.
-    """
+    """A confidence interval of a median. `low` is its better end; an infeasible end is None."""
 
     low: Figure | None
     high: Figure | None
@@ -34,7 +32,7 @@ class Spread(NamedTuple):
 
     @property
     def median(self) -> Figure | None:
-        """Of all the runs; None unless more than half of them have a figure."""
+        """The median of all the runs; None unless more than half of them have a figure."""
         low, high = self._at((self.runs - 1) // 2), self._at(self.runs // 2)
         return None if low is None or high is None else (low + high) / 2
 
@@ -50,11 +48,11 @@ class Spread(NamedTuple):
         return self.figures[index] if index < len(self.figures) else None
 
 
-def standing_of(run: Run, by: Criterion = Criterion.FITNESS) -> Standing:
-    """Feasible runs by a figure of their best schedule, then infeasible ones, then failed ones.
+def sort_key(run: Run, by: Criterion = Criterion.FITNESS) -> SortKey:
+    """Sorts feasible runs by a figure of their best schedule, then infeasible, then failed ones.
 
-    Only the fitness orders infeasible runs: by any other figure, pumping nothing would be best. The float only makes
-    sorting quick.
+    Only the fitness orders infeasible runs: by any other figure, pumping nothing would be best.
+    The float only makes sorting quick.
     """
     if run.result is None:
         return _FAILED, 0.0, 0
@@ -65,15 +63,15 @@ def standing_of(run: Run, by: Criterion = Criterion.FITNESS) -> Standing:
     return _FEASIBLE if feasible else _INFEASIBLE, float(figure), figure
 
 
-def standing_of_front(run: Run, hypervolume: float, distance: float | None) -> Standing:
-    """Feasible runs by falling hypervolume, and those that have none by their distance to the best front."""
+def front_sort_key(run: Run, hypervolume: float, distance: float | None) -> SortKey:
+    """Sorts feasible runs by falling hypervolume, and at 0 by their distance to the best front."""
     if distance is None:
         return _INFEASIBLE if run.result else _FAILED, 0.0, 0
     return _FEASIBLE, -round(hypervolume, _DIGITS), 0 if hypervolume else distance
 
 
 def figure_text(figure: Figure, by: Criterion) -> str:
-    """A hypervolume is written as 0 only if it is."""
+    """A figure as tables show it. A hypervolume is written as 0 only if it is."""
     if by is not Criterion.HYPERVOLUME:
         return readable(figure)
     return f"{figure:.1g}" if figure < 0.0005 else f"{figure:.3f}"

@@ -1,9 +1,9 @@
 """A test between every two algorithms, corrected as one family."""
 
+import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import count
 from typing import NamedTuple
 
 from pipebench.analysis.statistics import (
@@ -20,11 +20,11 @@ from pipebench.experiment.run import Run
 RANK_SUM, VAN_ELTEREN, SIGN, ONE_SIDED_SIGN = "rank sum", "van Elteren", "sign", "one-sided sign"
 
 
-class Meeting(NamedTuple):
+class Stratum(NamedTuple):
     """The runs of two algorithms on one instance, and whether any of them is feasible.
 
-    Where the two differ only by their passes, `signs` compares the runs of each seed. `favoured` is 1 if the first
-    cannot do worse than the second, and -1 if the second cannot.
+    Where the two differ only by their passes, `signs` compares the runs of each seed. `favoured`
+    is 1 if the first cannot do worse than the second, and -1 if the second cannot.
     """
 
     ranks: RankSum
@@ -34,11 +34,16 @@ class Meeting(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """`first` is the one that did better, and `effect` the chance that a run of it beats a run of `second`.
+    """The test of two algorithms.
 
-    `adjusted_p` is `p` after Holm's correction. Where not even clean sweeps by so few runs could be significant,
-    `runs_needed` is the fewest on each side with which they could. A sign test has `paired`, which is how `first` did
-    against the run of the same seed, and leaves out the `unpaired` runs.
+    Attributes:
+        first: The one that did better.
+        effect: The chance that a run of `first` beats a run of `second`.
+        adjusted_p: `p` after Holm's correction.
+        runs_needed: Where no result of so few runs could be significant, the fewest on each side
+            that could.
+        paired: For a sign test, how `first` did against the run of the same seed.
+        unpaired: The runs that a sign test leaves out.
     """
 
     first: str
@@ -61,7 +66,7 @@ class Pair(NamedTuple):
 
 
 class _Tested(NamedTuple):
-    """A pair before the correction, with the p of a clean sweep: by its own runs, and by so many on each side."""
+    """A pair before the correction, and its least possible p: as it is, and with so many runs."""
 
     pair: Pair
     sweep: float
@@ -69,26 +74,20 @@ class _Tested(NamedTuple):
 
 
 def differ_by_passes(first: Run, second: Run) -> bool:
-    """Then one seed gives both the same search, and their results differ by the passes alone."""
+    """Whether two runs have one algorithm and other passes, so that a seed pairs them."""
     (algorithm, *passes), (other, *other_passes) = _stages(first), _stages(second)
-    same_search = (algorithm, first.budget, first.simulator) == (
-        other,
-        second.budget,
-        second.simulator,
-    )
-    return same_search and passes != other_passes
+    same_budget = (first.budget, first.simulator) == (second.budget, second.simulator)
+    return algorithm == other and same_budget and passes != other_passes
 
 
 def continues(first: Run, second: Run) -> bool:
-    """Whether the first SPEC is the second, with more passes after it that take nothing from its budget."""
+    """Whether the first SPEC is the second with more passes, which take none of its budget."""
     return not first.budget.charge_all and _stages(first)[: len(_stages(second))] == _stages(second)
 
 
-def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, ...]:
-    """Test each pair over the instances on which it met. Nobody wins where neither found anything feasible."""
-    tests = [
-        _test(names, [each for each in met if each.feasible]) for names, met in meetings.items()
-    ]
+def pairwise_tests(strata: Mapping[tuple[str, str], Sequence[Stratum]]) -> tuple[Pair, ...]:
+    """Test each pair over the instances on which either found something feasible."""
+    tests = [_test(names, [each for each in met if each.feasible]) for names, met in strata.items()]
     adjusted, at_best = holm([test.pair.p for test in tests]), holm([test.sweep for test in tests])
 
     @cache
@@ -98,41 +97,34 @@ def judge(meetings: Mapping[tuple[str, str], Sequence[Meeting]]) -> tuple[Pair, 
     pairs = []
     for at, test in enumerate(tests):
         hopeless = test.sweep_by and min(at_best[at], adjusted[at]) > LEVEL
-        needed = (
-            next(runs for runs in count(1) if swept_by(runs)[at] <= LEVEL) if hopeless else None
-        )
+        enough = (runs for runs in itertools.count(1) if swept_by(runs)[at] <= LEVEL)
+        needed = next(enough) if hopeless else None
         pairs.append(test.pair._replace(adjusted_p=adjusted[at], runs_needed=needed))
     return tuple(pairs)
 
 
-def _test(names: tuple[str, str], met: Sequence[Meeting]) -> _Tested:
+def _test(names: tuple[str, str], met: Sequence[Stratum]) -> _Tested:
     if not met:  # it is no lack of runs that keeps this pair undecided
         return _Tested(Pair(*names, 0.5, 1.0, 1.0, None), 1.0)
+    count = len(met)
     sizes = [(each.ranks.first, each.ranks.second) for each in met]
     effect, p = rank_test([each.ranks for each in met])
     pair = Pair(*names, effect, p, p, None, VAN_ELTEREN if len(met) > 1 else RANK_SUM)
     signs = Signs(*map(sum, zip(*(each.signs or (0, 0, 0) for each in met), strict=True)))
-    if 2 * sum(signs) <= sum(
-        map(min, sizes)
-    ):  # the few runs that share a seed would tell less than all of them
+    if 2 * sum(signs) <= sum(map(min, sizes)):  # too few share a seed to be worth pairing
         return _Tested(
-            _better_first(pair),
-            smallest_p(sizes),
-            lambda runs: smallest_p([(runs, runs)] * len(met)),
+            _better_first(pair), smallest_p(sizes), lambda runs: smallest_p([(runs, runs)] * count)
         )
 
-    # Time limits and crashes can make a pass lose. Only a clean sweep has its p halved, so the level holds even then.
+    # Time limits and crashes can make a pass lose. Only a clean sweep has its p halved, so the
+    # level holds even then.
     favoured = met[0].favoured
     one_sided = bool(favoured) and not (signs.worse if favoured > 0 else signs.better)
-    sides = 1 if one_sided else 2
-    pair = pair._replace(
-        p=sign_test(signs, sides), test=ONE_SIDED_SIGN if one_sided else SIGN, paired=signs
-    )
-    pair = pair._replace(unpaired=sum(map(sum, sizes)) - 2 * sum(signs))
+    sides, test = (1, ONE_SIDED_SIGN) if one_sided else (2, SIGN)
+    unpaired = sum(map(sum, sizes)) - 2 * sum(signs)
+    pair = pair._replace(p=sign_test(signs, sides), test=test, paired=signs, unpaired=unpaired)
     return _Tested(
-        _better_first(pair),
-        sides * 0.5 ** sum(signs),
-        lambda runs: sides * 0.5 ** (runs * len(met)),
+        _better_first(pair), sides * 0.5 ** sum(signs), lambda runs: sides * 0.5 ** (runs * count)
     )
 
 
@@ -140,12 +132,8 @@ def _better_first(pair: Pair) -> Pair:
     signs = pair.paired
     if (signs.better - signs.worse if signs else 0, pair.effect) >= (0, 0.5):
         return pair
-    return pair._replace(
-        first=pair.second,
-        second=pair.first,
-        effect=1 - pair.effect,
-        paired=signs and signs.mirrored,
-    )
+    swapped = pair._replace(first=pair.second, second=pair.first, effect=1 - pair.effect)
+    return swapped._replace(paired=signs and signs.mirrored)
 
 
 def _stages(run: Run) -> tuple[str, ...]:
@@ -154,6 +142,6 @@ def _stages(run: Run) -> tuple[str, ...]:
 
 @lru_cache(maxsize=1024)
 def _split(resolved: str, typed: str) -> tuple[str, ...]:
-    """The algorithm and each pass in full. A default may hold a +, so only the passes that were typed start one."""
+    """The algorithm and each pass. A default may hold a +, so only typed passes start one."""
     passes = "|".join(map(re.escape, re.findall(r"\+\s*([^:+\s\d][^:+\s]*)", typed)))
     return tuple(re.split(rf"\+(?=(?:{passes})(?:[:+]|$))", resolved)) if passes else (resolved,)

@@ -12,7 +12,7 @@ from pipebench.model.schedule import Schedule
 
 
 class NewRecord(NamedTuple):
-    """A run that beats the best known: that of any schedule, or only that with `fixed_directions`."""
+    """A run that beats the best known: of any schedule, or of those with `fixed_directions`."""
 
     algorithm: str
     run: Run
@@ -33,7 +33,7 @@ def keeps_directions(instance: Instance, schedule: Schedule) -> bool:
 def best_known(
     instance: Instance, known: Sequence[KnownResult], *, fixed_directions: bool
 ) -> KnownResult | None:
-    """Of two that are equal, the one with a bound."""
+    """The best of the known results; of two that are equal, the one with a bound."""
     eligible = (
         each
         for each in known
@@ -45,9 +45,9 @@ def best_known(
 
 
 def known_front(instance: Instance, known: Sequence[KnownResult]) -> KnownResult | None:
-    """The record whose front fixes the scale: that with fixed directions if there is one, whatever the runs did.
+    """The known result whose front fixes the scale: the one with fixed directions, if any.
 
-    A front that pumps nothing encloses no hypervolume to take a share of.
+    A front that pumps nothing is passed over: it encloses no hypervolume to take a share of.
     """
     fronts = [each for each in known if any(point.score.volume for point in each.front)]
     return best_known(instance, fronts, fixed_directions=True) or best_known(
@@ -58,7 +58,7 @@ def known_front(instance: Instance, known: Sequence[KnownResult]) -> KnownResult
 def new_records(
     instance: Instance, known: Sequence[KnownResult], samples: Sequence[Sample]
 ) -> Iterator[NewRecord]:
-    """The best run that kept the directions, and the best that did not, where they beat all that is known."""
+    """The best run that kept the directions, and the best that did not, if they set records."""
     to_beat = None
     for fixed in (True, False) if known else ():
         standing = best_known(instance, known, fixed_directions=fixed)
@@ -70,9 +70,7 @@ def new_records(
                 if to_beat is not None and best.score.fitness >= to_beat:
                     break
                 if keeps_directions(instance, best.schedule) == fixed:
-                    record, to_beat = (
-                        NewRecord(sample.label, run, best.score.fitness, previous, fixed),
-                        best.score.fitness,
-                    )
+                    to_beat = best.score.fitness
+                    record = NewRecord(sample.label, run, to_beat, previous, fixed)
         if record:
             yield record

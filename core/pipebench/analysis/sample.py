@@ -9,7 +9,7 @@ from itertools import chain
 
 from pipebench.analysis.anytime import Traces, spent
 from pipebench.analysis.fronts import archive_of, front_of
-from pipebench.analysis.order import Figure, Interval, Spread, standing_of
+from pipebench.analysis.order import Figure, Interval, Spread, sort_key
 from pipebench.experiment.run import Run
 from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
@@ -19,8 +19,9 @@ from pipebench.search.result import Result, pareto_front
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`runs` are in order of fitness, best first and failed last. `label` is the one given or else the SPEC, with
-    whatever sets these runs apart from others of that name.
+    """The runs of one algorithm on one instance, best first and failed last.
+
+    `label` is the one given or else the SPEC, with whatever sets it apart from others of that name.
     """
 
     label: str
@@ -29,12 +30,8 @@ class Sample:
     @classmethod
     def of(cls, label: str, runs: Iterable[Run]) -> "Sample":
         def order(run: Run) -> tuple[object, ...]:
-            return (
-                standing_of(run),
-                run.result and run.result.best.score.stops,
-                run.master_seed,
-                run.number,
-            )
+            stops = run.result and run.result.best.score.stops
+            return sort_key(run), stops, run.master_seed, run.number
 
         return cls(label, tuple(sorted(runs, key=order)))
 
@@ -58,11 +55,8 @@ class Sample:
 
     def spread(self, figure: Criterion) -> Spread:
         """A figure of each feasible run's best schedule."""
-        figures = sorted(
-            (getattr(best.score, figure) for best in self.feasible),
-            key=lambda each: (float(each), each),
-        )
-        return Spread(list(map(Fraction, figures)), len(self.runs))
+        figures = [Fraction(getattr(best.score, figure)) for best in self.feasible]
+        return Spread(sorted(figures, key=lambda each: (float(each), each)), len(self.runs))
 
     @cached_property
     def median(self) -> Figure | None:
@@ -82,9 +76,7 @@ class Sample:
     @property
     def evaluations(self) -> float | None:
         """The median of the algorithm's own evaluations; None if it counts none."""
-        return _median(
-            result.evaluations for result in self.results if result.evaluations is not None
-        )
+        return _median(each.evaluations for each in self.results if each.evaluations is not None)
 
     @property
     def pass_evaluations(self) -> float | None:
@@ -97,16 +89,12 @@ class Sample:
     @property
     def multi_objective(self) -> bool:
         """Whether a run returned a front, or came upon one."""
-        return any(
-            result.front is not None or len(archive_of(result)) > 1 for result in self.results
-        )
+        return any(each.front is not None or len(archive_of(each)) > 1 for each in self.results)
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return next(
-            (result.objectives for result in self.results if result.archive is not None),
-            DEFAULT_OBJECTIVES,
-        )
+        declared = (result.objectives for result in self.results if result.archive is not None)
+        return next(declared, DEFAULT_OBJECTIVES)
 
     @cached_property
     def front(self) -> tuple[Solution, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pipebench.analysis.fronts import KnownFrame, points_of, trade_off_of
+from pipebench.analysis.fronts import KnownFrontScale, points_of, trade_off_of
 from pipebench.analysis.reference import known_front
 from pipebench.errors import InputError
 from pipebench.instances.catalog import known_results
@@ -17,5 +17,5 @@ def share_on_known_front(instance: Instance, plugins: PluginSources) -> Callable
         raise InputError(
             f"tuning by hypervolume needs a known front for its scale, and {instance.name} has none"
         )
-    frame = KnownFrame(points_of(known.front))
+    frame = KnownFrontScale(points_of(known.front))
     return lambda result: frame.measure(points_of(trade_off_of(result))).hypervolume

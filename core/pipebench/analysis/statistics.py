@@ -1,4 +1,7 @@
-"""Distribution-free statistics that stay valid with few runs and many ties. Lower values are better throughout."""
+"""Rank statistics that stay valid with few runs and many ties. Lower values are better.
+
+docs/statistics.md cites the source of each test.
+"""
 
 import itertools
 import math
@@ -15,17 +18,19 @@ from scipy import special
 
 LEVEL = 0.05
 
-# Past these sizes (15 runs a side) the exact distribution is slow for many pairs, and the normal one is close to it.
+# Past these sizes (15 runs a side) the exact distribution is slow, and the normal one close to it.
 _MOST_EXACT_STEPS = 410_000
 _MOST_EXACT_VALUES = 2_000
-# Ties between samples of unequal size skew it, so there it is worth this much more: 5 runs against 600, or 20 and 100.
+# Ties between samples of unequal size skew it, so there the exact one is worth this much more work.
 _MORE_IF_SKEWED = 50
 _LEAST_SKEW = 1e-6  # below it the gamma curve is the normal one, but for rounding
 
 
 class RankSum(NamedTuple):
-    """Two samples ranked together. `wins` counts the pairs of values in which the first sample's is lower, a tie as
-    a half: Mann and Whitney's U. `ties` is the size of each group of equal values, lowest first.
+    """Two samples ranked together.
+
+    `wins` is Mann and Whitney's U: the pairs of values in which the first sample's is lower, a tie
+    counting half. `ties` is the size of each group of equal values, lowest first.
     """
 
     wins: float
@@ -35,7 +40,7 @@ class RankSum(NamedTuple):
 
     @property
     def effect(self) -> float:
-        """Vargha and Delaney's A: the chance that a value of the first sample beats one of the second."""
+        """Vargha and Delaney's A: the chance that a value of the first beats one of the second."""
         return self.wins / (self.first * self.second)
 
 
@@ -65,24 +70,20 @@ def rank_sum(first: Sequence[float], second: Sequence[float]) -> RankSum:
 
 
 def rank_test(strata: Sequence[RankSum]) -> tuple[float, float]:
-    """The effect and the two-sided p-value of Wilcoxon's rank-sum test; over several strata, of van Elteren's.
+    """The effect and two-sided p of Wilcoxon's rank-sum test; over strata, of van Elteren's.
 
-    scipy's exact method ignores ties, and its normal one finds too many winners when nearly all values are equal.
+    scipy's exact method ignores ties, and its normal one finds too many winners when nearly all
+    values are equal.
     """
     largest = max(each.first + each.second for each in strata)
     weights = [round((largest + 1) / (each.first + each.second + 1)) for each in strata]
-    wins = sum(weight * each.wins for weight, each in zip(weights, strata, strict=True))
-    most = sum(
-        weight * each.first * each.second for weight, each in zip(weights, strata, strict=True)
-    )
-    third_moment = sum(
-        weight**3 * _third_moment(each) for weight, each in zip(weights, strata, strict=True)
-    )
+    weighted = list(zip(weights, strata, strict=True))
+    wins = sum(weight * each.wins for weight, each in weighted)
+    most = sum(weight * each.first * each.second for weight, each in weighted)
+    third_moment = sum(weight**3 * _third_moment(each) for weight, each in weighted)
     effort = _MORE_IF_SKEWED if third_moment else 1
-    if (
-        2 * most < _MOST_EXACT_VALUES * math.sqrt(effort)
-        and max(map(_steps, strata)) <= _MOST_EXACT_STEPS * effort
-    ):
+    few_values = 2 * most < _MOST_EXACT_VALUES * math.sqrt(effort)
+    if few_values and max(map(_steps, strata)) <= _MOST_EXACT_STEPS * effort:
         chances = reduce(np.convolve, map(_weighted_chances, strata, weights))
         tail = min(chances[: round(2 * wins) + 1].sum(), chances[round(2 * wins) :].sum())
     else:
@@ -91,7 +92,7 @@ def rank_test(strata: Sequence[RankSum]) -> tuple[float, float]:
 
 
 def smallest_p(sizes: Sequence[tuple[int, int]]) -> float:
-    """The p-value that strata of these sizes give when every value of one side beats every value of the other."""
+    """The p-value of strata of these sizes when every value of one side beats all of the other."""
     return min(1.0, 2 * math.prod(1 / math.comb(first + second, first) for first, second in sizes))
 
 
@@ -101,17 +102,13 @@ def signs_of(pairs: Iterable[tuple[float, float]]) -> Signs:
 
 
 def sign_test(signs: Signs, sides: int) -> float:
-    """The exact chance of so lopsided a count, if each pair that differs is as likely to go either way."""
-    differing = signs.better + signs.worse
-    return (
-        min(1.0, sides * float(special.bdtr(min(signs.better, signs.worse), differing, 0.5)))
-        if differing
-        else 1.0
-    )
+    """The exact sign test: the chance of so lopsided a count of the pairs that differ."""
+    differing, fewer = signs.better + signs.worse, min(signs.better, signs.worse)
+    return min(1.0, sides * float(special.bdtr(fewer, differing, 0.5))) if differing else 1.0
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Adjust p-values so that the chance of any false rejection among them stays within the level."""
+    """Holm's adjusted p-values, which keep the chance of any false rejection within the level."""
     adjusted, highest = [1.0] * len(p_values), 0.0
     for step, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         adjusted[index] = highest = min(1.0, max(highest, (len(p_values) - step) * p_values[index]))
@@ -120,8 +117,9 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 @cache
 def median_bounds(size: int, confidence: float) -> tuple[int, float]:
-    """How many sorted values to drop at each end so that the rest spans the true median with this confidence, and
-    the confidence really reached: it is lower where even the whole range falls short.
+    """How many sorted values to drop at each end for an interval of the median, and its coverage.
+
+    The coverage is below `confidence` where even the whole range falls short.
     """
     coverage = 1 - 2 * special.bdtr(np.arange((size + 1) // 2), size, 0.5)
     dropped = max(0, int((coverage >= confidence).sum()) - 1)
@@ -135,18 +133,17 @@ def midranks(values: Sequence[float]) -> list[float]:
 
 
 def friedman(ranks: Sequence[Sequence[float]]) -> Friedman:
-    """Friedman's test on a row of midranks for each instance. Unlike scipy's it takes two columns, or only ties."""
+    """Friedman's test on a row of midranks for each instance. It also takes two columns."""
     instances, algorithms = np.shape(ranks)
     centred = np.asarray(ranks) - (algorithms + 1) / 2
     spread = (centred**2).sum()
-    statistic = (
-        float((algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / spread) if spread else 0.0
-    )
+    between = (centred.sum(axis=0) ** 2).sum()
+    statistic = float((algorithms - 1) * between / spread) if spread else 0.0
     return Friedman(statistic, float(special.chdtrc(algorithms - 1, statistic)), instances)
 
 
 def instances_for_friedman(algorithms: int) -> int:
-    """The fewest on which the same order every time is significant, by its exact chance and by Friedman's χ²."""
+    """The fewest instances on which one order every time is significant, exactly and by χ²."""
 
     def p(instances: int) -> float:
         exact = 1 / math.factorial(algorithms) ** (instances - 1)
@@ -160,20 +157,18 @@ def _steps(stratum: RankSum) -> int:
 
 
 def _third_moment(stratum: RankSum) -> float:
-    """That of the wins about their mean. It is 0 without ties, and for samples of one size."""
+    """The third central moment of the wins: 0 without ties, and for samples of one size."""
     _, first, second, ties = stratum
     if first == second:
         return 0.0
     total, ends = first + second, itertools.accumulate(ties)
-    cubes = (
-        sum(count * (2 * end - count - total) ** 3 for count, end in zip(ties, ends, strict=True))
-        / 8
-    )
+    groups = zip(ties, ends, strict=True)
+    cubes = sum(count * (2 * end - count - total) ** 3 for count, end in groups) / 8
     return first * second * (first - second) * cubes / (total * (total - 1) * (total - 2))
 
 
 def _weighted_chances(stratum: RankSum, weight: int) -> NDArray[np.float64]:
-    """The chance of each value of twice the weighted wins, if the samples differ by chance alone."""
+    """The null distribution of twice the weighted wins."""
     chances = _chances_of_losses(min(stratum.first, stratum.second), stratum.ties)
     spaced = np.zeros((len(chances) - 1) * weight + 1)
     spaced[::weight] = chances[::-1] if stratum.first <= stratum.second else chances
@@ -182,7 +177,7 @@ def _weighted_chances(stratum: RankSum, weight: int) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=20_000)
 def _chances_of_losses(size: int, ties: tuple[int, ...]) -> NDArray[np.float64]:
-    """Count the ways to draw `size` of the values by twice their sum of midranks, which is a whole number."""
+    """The null distribution of twice the sum of `size` midranks, which is a whole number."""
     total, least = sum(ties), size * (size + 1)
     width = least + 2 * size * (total - size) + 1
     ways, below = np.zeros((size + 1, width)), 0
@@ -197,9 +192,9 @@ def _chances_of_losses(size: int, ties: tuple[int, ...]) -> NDArray[np.float64]:
 def _approximate_tail(
     lead: float, third_moment: float, strata: Sequence[RankSum], weights: Sequence[int]
 ) -> float:
-    """The normal curve, or on the long side of a skewed distribution the gamma curve of the same skew, if higher.
+    """The normal tail, or on the long side of a skew the gamma tail of that skew, if higher.
 
-    The continuity correction is half the widest step between midranks: a half without ties, and more with them.
+    The continuity correction is half the widest step between midranks, so it grows with the ties.
     """
     variance = step = 0.0
     for weight, (_, first, second, ties) in zip(weights, strata, strict=True):
@@ -209,14 +204,11 @@ def _approximate_tail(
         step = max(step, weight * max(map(add, ties, ties[1:]), default=0) / 2)
     if not variance:
         return 0.5
-    distance, skew = (
-        (abs(lead) - step / 2) / math.sqrt(variance),
-        math.copysign(1, lead) * third_moment / variance**1.5,
-    )
+    distance = (abs(lead) - step / 2) / math.sqrt(variance)
+    skew = math.copysign(1, lead) * third_moment / variance**1.5
     normal = float(special.ndtr(-distance))
     if skew < _LEAST_SKEW:
         return normal
     shape = 4 / skew**2
-    return max(
-        normal, float(special.gammaincc(shape, max(0.0, shape + distance * math.sqrt(shape))))
-    )
+    gamma = special.gammaincc(shape, max(0.0, shape + distance * math.sqrt(shape)))
+    return max(normal, float(gamma))

@@ -28,11 +28,11 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List the plugins and instances, or one plugin's parameters."""
-    from pipebench.report.listing import offer_of, offer_to_json, print_offer
+    from pipebench.report.listing import catalogue_of, catalogue_to_json, print_catalogue
     from pipebench.report.terminal import make_console
 
-    offer = offer_of(open_registry(plugins), name)
+    catalogue = catalogue_of(open_registry(plugins), name)
     if as_json:
-        print_json(offer_to_json(offer))
+        print_json(catalogue_to_json(catalogue))
     else:
-        print_offer(make_console(), offer)
+        print_catalogue(make_console(), catalogue)

@@ -86,6 +86,5 @@ def save_figures(
     from pipebench.report.figures.canvas import save_charts
 
     folder.mkdir(parents=True, exist_ok=True)
-    tell(
-        f"Wrote {len(save_charts(charts, folder, figure_format or FigureFormat.SVG))} figures in {folder}."
-    )
+    saved = save_charts(charts, folder, figure_format or FigureFormat.SVG)
+    tell(f"Wrote {len(saved)} figures in {folder}.")

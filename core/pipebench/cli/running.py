@@ -20,7 +20,8 @@ InstancesOption = Annotated[
     typer.Option(
         "--instance",
         metavar="NAME|FILE",
-        help="An instance, a pattern such as 'P07-*', or a set such as thesis. Repeat for more.  [default: P07-2]",
+        help="An instance, a pattern such as 'P07-*', or a set such as thesis. "
+        "Repeat for more.  [default: P07-2]",
         autocompletion=complete_instance,
     ),
 ]
@@ -67,7 +68,8 @@ StallOption = Annotated[
     typer.Option(
         "--stall-seconds",
         metavar="S",
-        help="Without a time limit, a run that makes no evaluation for this long has hung.  [default: 120]",
+        help="Without a time limit, a run that makes no evaluation for this long has hung."
+        "  [default: 120]",
     ),
 ]
 ChargeAllOption = Annotated[
@@ -97,7 +99,7 @@ def open_planner(experiment: "Experiment", debug: bool) -> "Planner":
 
 @contextmanager
 def storing(out: Path | None, html: Path | None, debug: bool) -> Iterator[Path | None]:
-    """Gives the result folder, once it is sure that the page can be written, and ends Ctrl-C with a word."""
+    """Yield the result folder, once it is sure that the page can be written; explain a Ctrl-C."""
     from pipebench.experiment.storing.store import DEFAULT_FOLDER, make_folder
     from pipebench.formats.output import check_writable
 
@@ -113,7 +115,8 @@ def storing(out: Path | None, html: Path | None, debug: bool) -> Iterator[Path |
         yield folder
     except KeyboardInterrupt:
         tell(
-            f"interrupted: the finished runs are stored in {folder}, and the same command without --fresh carries on"
+            f"interrupted: the finished runs are stored in {folder}, "
+            "and the same command without --fresh carries on"
         )
         raise typer.Exit(130) from None
 
@@ -151,7 +154,7 @@ def present(
     html: Path | None,
     document: dict[str, object] | None,
 ) -> None:
-    """Print the verdict, or else `document` with the runs and the verdict. A failed run ends with status 1."""
+    """Print the verdict, or else `document` with it. A failed run ends with status 1."""
     from pipebench.analysis.comparison import compare
 
     comparison = compare(runs, experiment.plugins, by=experiment.by)

@@ -36,12 +36,37 @@ def run(
     by: str | None = None,
     debug: bool = False,
 ) -> list[Run]:
-    """Run each SPEC on each instance, and give the runs by instance, then algorithm, then number.
+    """Run each algorithm several times on each instance, as `pipebench run` does.
 
-    The arguments are the flags of `pipebench run`, with the same defaults. `out=None` stores nothing. A run that fails
-    raises nothing: it has an `error` in place of a `result`. `compare` judges the list `by` what is asked here.
+    Example:
+        >>> runs = pipebench.run(["ag-transf1", "nsga2"], "P07-2", evaluations=3000, out=None)
 
-    An algorithm, or any of `plugins`, may be a class, even one from a notebook's cell. A SPEC calls it by its name.
+    Args:
+        algorithms: SPECs, or classes, even those of a notebook's cell.
+        instances: Names, patterns, sets, files or `Instance`s. The default is P07-2.
+        network: The network of an instance in the thesis's format.
+        runs: Runs of each algorithm on each instance; 5 by default.
+        seed: The master seed; 0 by default.
+        evaluations: The budget of a run; 375,000 by default.
+        seconds: A time limit for each run. Alone, it lifts the evaluation budget.
+        jobs: Runs at once; one for each core by default.
+        plugins: Plugin files, or classes, which a SPEC calls by their names.
+        simulator: What scores the schedules.
+        experiment: An experiment file, which the other arguments override.
+        scheduler: The address of a Dask scheduler, to run on its workers.
+        out: Where runs are stored. None stores nothing.
+        fresh: Whether to do stored runs again.
+        stall_seconds: When a run that makes no evaluation counts as hung.
+        charge_all: Whether the budget also pays for passes, and for plugins' own scoring.
+        by: The criterion by which `compare` judges these runs.
+        debug: Whether to run in this process, with whole tracebacks and no store.
+
+    Returns:
+        The runs by instance, then algorithm, then number. One that failed has an `error` in place
+        of a `result`, and raises nothing.
+
+    Raises:
+        InputError: A name, a value or a file is wrong. Nothing has run by then.
     """
     asked = requested(
         experiment,
@@ -67,7 +92,7 @@ def run(
         folder = None if out is None or debug else Path(out)
         done = Runs(complete(planned, planner.sources, workers, folder, fresh=fresh))
     done.by = asked.by
-    if not debug:  # the caller may be a plugin in a run of its own, whose tally cannot see into other processes
+    if not debug:  # a plugin that calls this is charged for the other processes' work
         tally.count(sum(_effort(run.result) for run in done if run.result))
     return done
 
@@ -77,8 +102,16 @@ def _effort(result: Result) -> int:
 
 
 def load_runs(*folders: Path | str, plugins: PluginSources = ()) -> list[Run]:
-    """Every run that is stored in these folders, or else in the default one: oldest first.
+    """Read stored runs.
 
-    Each comes once, unless the folders hold different results for it.
+    Args:
+        folders: Result folders; `pipebench-results` if none is given.
+        plugins: Files or classes that hold the rules of the stored instances.
+
+    Returns:
+        Every run, oldest first. Each comes once, unless the folders hold different results for it.
+
+    Raises:
+        InputError: A folder has no store, or its store is damaged or from a newer pipebench.
     """
     return read_runs(folders or [DEFAULT_FOLDER], plugins)

@@ -17,11 +17,17 @@ from pipebench.search.result import Result
 
 @dataclass(frozen=True)
 class Run:
-    """A finished or failed run: it has a `result`, or else an `error`. One that is only planned has neither.
+    """One run of an algorithm on an instance.
 
-    `algorithm` is the SPEC as typed, less the `label` that may stand before it, and `resolved` is its full form. `code`
-    is a digest of the source that ran. `seed` is the run's own, and follows from `master_seed`, the instance and
-    `number`, which counts from 1.
+    Attributes:
+        algorithm: The SPEC as typed, without its `label`.
+        resolved: The SPEC with every parameter spelt out.
+        code: A digest of the source that ran.
+        number: Counts the runs of one algorithm on one instance, from 1.
+        seed: The run's own seed, which follows from `master_seed`, the instance and `number`.
+        versions: Those of Python, the system and the libraries.
+        result: What it found; None if it failed, or is only planned.
+        error: Why it failed.
     """
 
     instance: Instance

@@ -16,7 +16,7 @@ from pipebench.search.result import Result
 if TYPE_CHECKING:
     from pipebench.analysis.comparison import Comparison
     from pipebench.analysis.contest import Contest
-    from pipebench.analysis.fronts import Frame
+    from pipebench.analysis.fronts import FrontScale
     from pipebench.analysis.pairs import Pair
     from pipebench.analysis.sample import Sample
     from pipebench.experiment.run import Run
@@ -26,15 +26,9 @@ Document = dict[str, Any]
 COMPARISON_VERSION = 1
 SCORE_KEYS = ("feasible", *(field.name for field in fields(Score)))
 _RESULT_KEYS = (
-    "schedule",
-    "lower_bound",
-    "status",
-    "evaluations",
-    "seconds",
-    "pass_evaluations",
-    "pass_seconds",
+    *("schedule", "lower_bound", "status", "evaluations", "seconds", "pass_evaluations"),
+    *("pass_seconds", "extra_evaluations", "archive", "objectives"),
 )
-_BOOK_KEYS = ("extra_evaluations", "archive", "objectives")
 
 
 def score_to_json(score: Score) -> Document:
@@ -42,7 +36,7 @@ def score_to_json(score: Score) -> Document:
 
 
 def result_to_json(result: Result) -> Document:
-    """The best schedule with its figures, the bound and the effort; `front` only for a multi-objective algorithm."""
+    """The best schedule with its figures, bound and effort; and any front that was returned."""
     document = _solution(result.best) | {
         "lower_bound": _number(result.lower_bound),
         "bound_assumes": list(result.bound_assumes),
@@ -63,15 +57,13 @@ def result_to_json(result: Result) -> Document:
         },
         "warnings": list(result.warnings),
     }
-    return (
-        document
-        if result.front is None
-        else document | {"front": [_solution(point) for point in result.front]}
-    )
+    if result.front is not None:
+        document["front"] = [_solution(point) for point in result.front]
+    return document
 
 
 def run_to_json(run: "Run") -> Document:
-    nothing = dict.fromkeys((*SCORE_KEYS, *_RESULT_KEYS, *_BOOK_KEYS))
+    nothing = dict.fromkeys((*SCORE_KEYS, *_RESULT_KEYS))
     nothing |= {"bound_assumes": [], "note": "", "series": {}, "warnings": []}
     return {
         "instance": run.instance.name,
@@ -132,8 +124,6 @@ def _contest(contest: "Contest") -> Document:
                 "algorithm": record.algorithm,
                 "fitness": plain(record.fitness),
                 "previous": _number(record.previous),
-            }
-            | {
                 "run": record.run.number,
                 "seed": record.run.seed,
                 "fixed_directions": record.fixed_directions,
@@ -189,12 +179,8 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
     }
 
 
-def _scale(frame: "Frame | None") -> Document | None:
-    return (
-        {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
-        if frame
-        else None
-    )
+def _scale(frame: "FrontScale | None") -> Document | None:
+    return frame and {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
 
 
 def _pair(pair: "Pair") -> Document:

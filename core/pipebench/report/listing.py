@@ -18,8 +18,8 @@ from pipebench.report.terminal import table
 
 
 @dataclass(frozen=True)
-class Offer:
-    """What `pipebench list` shows. `instances` holds mere names unless they were asked for, as loading takes time."""
+class Catalogue:
+    """What `pipebench list` shows. Instances are mere names unless asked for: loading is slow."""
 
     entries: Sequence[Entry]
     instances: Sequence[str | Instance]
@@ -27,48 +27,50 @@ class Offer:
     with_parameters: bool = False
 
 
-def offer_of(registry: Registry, name: str | None = None) -> Offer:
+def catalogue_of(registry: Registry, name: str | None = None) -> Catalogue:
     """Everything, or all that goes by this name: plugins, a kind, an instance or a group."""
     entries = [entry for kind in HOOKS for entry in registry.entries(kind)]
     instances, groups = instance_names(registry), instance_groups(registry)
     if name is None:
-        return Offer(entries, instances, groups)
+        return Catalogue(entries, instances, groups)
     called = [entry for entry in entries if entry.name == name]
     loaded = find_instances(registry, [name]) if name in instances or name in groups else []
     if called or loaded:
-        return Offer(
+        return Catalogue(
             called, loaded, {name: groups[name]} if name in groups else {}, with_parameters=True
         )
     if name in HOOKS:
-        return Offer([entry for entry in entries if entry.kind == name], [], {})
+        return Catalogue([entry for entry in entries if entry.kind == name], [], {})
     raise InputError(
         unknown("name", name, [*(entry.name for entry in entries), *HOOKS, *instances, *groups])
     )
 
 
-def print_offer(console: Console, offer: Offer) -> None:
-    if offer.with_parameters:
-        for number, entry in enumerate(offer.entries):
+def print_catalogue(console: Console, catalogue: Catalogue) -> None:
+    if catalogue.with_parameters:
+        for number, entry in enumerate(catalogue.entries):
             console.line(bool(number))
             _print_entry(console, entry)
     else:
-        rows = [(entry.kind, entry.name, entry.origin, _summary(entry)) for entry in offer.entries]
+        rows = [
+            (entry.kind, entry.name, entry.origin, _summary(entry)) for entry in catalogue.entries
+        ]
         plugins = table(("kind", "name", "origin", "summary"), rows)
         plugins.columns[0].no_wrap = plugins.columns[1].no_wrap = True
         console.print(plugins)
-    if offer.instances:
-        console.line(bool(offer.entries))
-        _print_instances(console, offer)
+    if catalogue.instances:
+        console.line(bool(catalogue.entries))
+        _print_instances(console, catalogue)
 
 
-def offer_to_json(offer: Offer) -> dict[str, object]:
+def catalogue_to_json(catalogue: Catalogue) -> dict[str, object]:
     instances = [
-        {"name": each} if isinstance(each, str) else _sizes(each) for each in offer.instances
+        {"name": each} if isinstance(each, str) else _sizes(each) for each in catalogue.instances
     ]
     return {
-        "plugins": list(map(_entry_to_json, offer.entries)),
+        "plugins": list(map(_entry_to_json, catalogue.entries)),
         "instances": instances,
-        "groups": offer.groups,
+        "groups": catalogue.groups,
     }
 
 
@@ -97,27 +99,20 @@ def _print_entry(console: Console, entry: Entry) -> None:
         )
 
 
-def _print_instances(console: Console, offer: Offer) -> None:
-    if loaded := [_sizes(each) for each in offer.instances if isinstance(each, Instance)]:
+def _print_instances(console: Console, catalogue: Catalogue) -> None:
+    if loaded := [_sizes(each) for each in catalogue.instances if isinstance(each, Instance)]:
         console.print(table(list(loaded[0]), [list(sizes.values()) for sizes in loaded]))
         return
-    grouped = {name for members in offer.groups.values() for name in members}
-    alone = [str(name) for name in offer.instances if name not in grouped]
-    groups = offer.groups | ({"–": alone} if alone else {})
-    console.print(
-        table(
-            ("group", "instances"),
-            [(group, ", ".join(members)) for group, members in groups.items()],
-        )
-    )
+    grouped = {name for members in catalogue.groups.values() for name in members}
+    alone = [str(name) for name in catalogue.instances if name not in grouped]
+    groups = catalogue.groups | ({"–": alone} if alone else {})
+    rows = [(group, ", ".join(members)) for group, members in groups.items()]
+    console.print(table(("group", "instances"), rows))
 
 
 def _summary(entry: Entry) -> str:
-    return (
-        f"{entry.summary} Needs: pip install {' '.join(entry.missing)}".strip()
-        if entry.missing
-        else entry.summary
-    )
+    needs = f" Needs: pip install {' '.join(entry.missing)}" if entry.missing else ""
+    return (entry.summary + needs).strip()
 
 
 def _type(parameter: Parameter) -> str:
@@ -125,16 +120,11 @@ def _type(parameter: Parameter) -> str:
 
 
 def _column(column: Column) -> tuple[str, str, str]:
-    kind = (
-        column.role
-        if column.role in ("area", "pipe", "product")
-        else column.type.__name__.replace("Fraction", "number")
-    )
-    return (
-        column.name,
-        "list of " * column.many + kind,
-        "required" if column.required else spell(column.default),
-    )
+    kind = column.type.__name__.replace("Fraction", "number")
+    if column.role in ("area", "pipe", "product"):
+        kind = column.role
+    default = "required" if column.required else spell(column.default)
+    return column.name, f"list of {kind}" if column.many else kind, default
 
 
 def _sizes(instance: Instance) -> dict[str, object]:

@@ -3,26 +3,10 @@
 from collections.abc import Sequence
 
 # Two colour-blind-safe sets. Okabe and Ito's vermilion comes late, since red marks faults.
-_OKABE_ITO = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#f0e442",
-    "#d55e00",
-    "#4d4d4d",
-)
+_OKABE_ITO = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#d55e00", "#4d4d4d"
 _TOL = (
-    "#332288",
-    "#cc6677",
-    "#44aa99",
-    "#999933",
-    "#882255",
-    "#88ccee",
-    "#117733",
-    "#aa4499",
-    "#ddcc77",
+    *("#332288", "#cc6677", "#44aa99", "#999933", "#882255"),
+    *("#88ccee", "#117733", "#aa4499", "#ddcc77"),
 )
 _PRODUCTS = (*_OKABE_ITO, _TOL[4], _TOL[3], _TOL[0])
 
@@ -34,7 +18,7 @@ FAULT = "#c1121f"
 
 
 def colour(index: int) -> str:
-    """The colour of the product at `index`. Past the eighth they are less distinct, so charts also print numbers."""
+    """The colour of a product. Past the eighth they are less distinct, so charts print numbers."""
     return _pick(_PRODUCTS, index)
 
 
@@ -53,12 +37,12 @@ def lightness(code: str) -> float:
 
 
 def _pick(colours: Sequence[str], index: int) -> str:
+    """Past the last colour they come round again, lighter and darker by turns."""
     lap, position = divmod(index, len(colours))
-    towards, share = 255 * (lap % 2), lap and 0.55 * 0.75 ** ((lap - 1) // 2)
-    return (
-        "#"
-        + bytes(round(part + (towards - part) * share) for part in _parts(colours[position])).hex()
-    )
+    towards = 255 if lap % 2 else 0
+    share = 0.55 * 0.75 ** ((lap - 1) // 2) if lap else 0
+    mixed = bytes(round(part + (towards - part) * share) for part in _parts(colours[position]))
+    return f"#{mixed.hex()}"
 
 
 def _parts(code: str) -> bytes:

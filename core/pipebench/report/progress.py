@@ -17,7 +17,7 @@ from pipebench.report.terminal import make_console
 
 @contextmanager
 def progress_bar(what: str, *, hidden: bool = False) -> Iterator[Callable[[int, int, str], None]]:
-    """Gives a function that takes how many are done, of how many, and a remark. A debugger needs it `hidden`."""
+    """Show a bar, and yield a function that takes how many are done, of how many, and a remark."""
     console = make_console(stderr=True)
     if hidden or not console.is_terminal:
         yield lambda *_: None
@@ -33,9 +33,7 @@ def progress_bar(what: str, *, hidden: bool = False) -> Iterator[Callable[[int, 
         task = progress.add_task("", total=None)
 
         def show(done: int, total: int, remark: str) -> None:
-            if (
-                progress.tasks[0].total is None
-            ):  # what was done before must not count towards the speed
+            if progress.tasks[0].total is None:  # earlier work must not count towards the speed
                 progress.reset(task, total=total, completed=done)
             progress.update(task, completed=done, description=remark)
 

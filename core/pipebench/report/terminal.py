@@ -35,7 +35,7 @@ class _Table(Table):
 
 
 def make_console(stderr: bool = False) -> Console:
-    """A console that prints strings as they are, never as markup, and neither wraps nor colours what is piped."""
+    """A console that prints text as it is, and neither wraps nor colours what is piped."""
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
         stream.reconfigure(errors="backslashreplace")
@@ -55,7 +55,7 @@ def make_console(stderr: bool = False) -> Console:
 def table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> Table:
-    """A table whose cells are strings, `Text`, numbers or None. Columns of figures are set to the right."""
+    """A table of strings, `Text`, numbers or None. Columns of figures are set to the right."""
     cells = [
         [value if isinstance(value, Text) else cell_text(value) for value in row] for row in rows
     ]
@@ -94,11 +94,9 @@ def figure_columns(headings: Sequence[str], rows: Sequence[Sequence[object]]) ->
 
 def visible(text: str) -> str:
     """The text with each control character spelt out, so that none can steer the terminal."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)
-    )
+    if text.isprintable():
+        return text
+    return "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

@@ -23,7 +23,11 @@ simulator = "reference"
 [[grids]]
 algorithm = "ag-transf1:generations=9"
 passes = ["", "postprocess"]
-parameters = { elitism = [true, false], mutation = "swap", "mutation.rate" = 0.3, crossover.rate = [0.7] }
+[grids.parameters]
+elitism = [true, false]
+mutation = "swap"
+"mutation.rate" = 0.3
+crossover.rate = [0.7]
 """
 
 
@@ -118,7 +122,8 @@ def test_a_file_holds_labels_a_criterion_and_charging_and_only_their_own_flags_o
 ):
     (file := tmp_path / "study.toml").write_text(
         'by = "stops"\ncharge_all = true\nevaluations = 9\ninstances = ["P07-1", "p01.pddl"]\n'
-        '[[grids]]\nalgorithm = "ga=x"\npasses = ["", "p"]\nparameters = { rate = [1, 2], size = 5 }\n'
+        '[[grids]]\nalgorithm = "ga=x"\npasses = ["", "p"]\nparameters = { rate = [1, 2],'
+        " size = 5 }\n"
     )
     (tmp_path / "p01.pddl").touch()
     asked = requested(file, seconds=2)

@@ -80,7 +80,9 @@ def test_what_the_spec_states_stays_and_a_stated_parameter_keeps_its_operator():
 
 
 def test_it_finds_a_known_optimum_repeatably_and_passes_over_settings_that_the_plugin_refuses():
-    """Nothing needs pumping here: the default fills all six periods, and a share below 1/12 costs 0."""
+    """Nothing needs pumping here: the default fills all six periods, and a share below 1/12 costs
+    0.
+    """
     trials = list(tuner("tunable:start=filling").trials(perform))
 
     assert (trials[0].spec, trials[0].fitness) == ("tunable:start=filling", pytest.approx(100_600))

@@ -58,8 +58,8 @@ def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
     }
     assert expected <= set(lines)
     assert (
-        "Share: hypervolume over that of the best known; reference point (10 interfaces, 173,756 m³)."
-        in lines
+        "Share: hypervolume over that of the best known; reference point (10 interfaces, "
+        "173,756 m³)." in lines
     )
     assert "Rank sum: Wilcoxon's rank-sum (Mann–Whitney) test, two-sided." in lines
     assert any(line.startswith("Effect size: Vargha and Delaney's A") for line in lines)
@@ -184,7 +184,8 @@ def test_a_record_is_announced_with_its_scope(printed):
     records = known("fixed-directions", 1000), known("free-directions", 800, schedule=REVERSED)
     lines = printed(runs_of("a", [900, solution(700, schedule=REVERSED)]), known=records)
     assert lines[2:4] == [
-        "a sets a record on small with fixed directions: 900 in run 1, where the best known is 1,000.",
+        "a sets a record on small with fixed directions: 900 in run 1, where the best "
+        "known is 1,000.",
         "a sets a record on small: 700 in run 2, where the best known is 800.",
     ]
 

@@ -50,16 +50,14 @@ class _File(BaseModel):
 
 
 def read_experiment(path: Path) -> Experiment:
-    """The files that it names are taken from its own folder."""
+    """The experiment in a file. Files that it names are taken from its own folder."""
     text = read_text(path)
     try:
         return _experiment(_validated(tomllib.loads(text)), path.parent)
     except (ValueError, RecursionError) as error:
-        hint = (
-            '; write a key with a dot in quotes, as "mutation.rate"'
-            if "overwrite a value" in str(error)
-            else ""
-        )
+        hint = ""
+        if "overwrite a value" in str(error):
+            hint = '; write a key with a dot in quotes, as "mutation.rate"'
         raise InputError(f"{path}: {error}{hint}") from None
 
 
@@ -138,5 +136,6 @@ def _axes(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield prefix + key, [spell(value) for value in values]
         else:
             raise InputError(
-                f"the parameter {prefix + key!r} of a grid must be a value, or a list of one or more"
+                f"the parameter {prefix + key!r} of a grid must be a value, "
+                "or a list of one or more"
             )

@@ -1,4 +1,4 @@
-"""From what a user asks for to the runs that answer it. Every mistake shows here, before any work is done."""
+"""From what a user asks for to a list of runs. Every mistake shows here, before any work."""
 
 import re
 import sys
@@ -57,7 +57,8 @@ class Planner:
         """The runs by instance, then algorithm, then number."""
         if not (specs := _labelled(experiment.algorithms)):
             raise InputError(
-                "name an algorithm, as in --algo nsga2, or an experiment file; pipebench list has them"
+                "name an algorithm, as in --algo nsga2, or an experiment file; "
+                "pipebench list has them"
             )
         instances = self.instances(experiment)
         if (total := len(specs) * len(instances) * experiment.runs) > MAX_RUNS:
@@ -88,10 +89,8 @@ class Planner:
         return list(dict.fromkeys([*found, *given]))
 
     def _maker(self, spec: str, experiment: Experiment, rules: set[type]) -> Callable[..., Run]:
-        recipe, simulator = (
-            self.registry.recipe(spec),
-            self.registry.setting("simulator", experiment.simulator),
-        )
+        recipe = self.registry.recipe(spec)
+        simulator = self.registry.setting("simulator", experiment.simulator)
         simulator.build()  # refuses wrong values now, not in every run
         settings = [*recipe.walk(), *simulator.walk()]
         return partial(
@@ -119,7 +118,8 @@ def _labelled(texts: Iterable[str]) -> list[tuple[str | None, str]]:
             )
         if (other := named.setdefault(label or spec, (label, spec))[1]) != spec:
             raise InputError(
-                f"{label or spec!r} stands for both {other!r} and {spec!r}; give each a label of its own"
+                f"{label or spec!r} stands for both {other!r} and {spec!r}; "
+                "give each a label of its own"
             )
     return list(named.values())
 

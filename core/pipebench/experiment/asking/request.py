@@ -33,7 +33,11 @@ def requested(
     plugins: PluginSources | None = None,
     simulator: str | None = None,
 ) -> Experiment:
-    """Algorithms and plugins add to the file's. Anything else takes the place of the file's, the two limits as one."""
+    """The experiment that these arguments ask for.
+
+    Algorithms and plugins add to the file's. Anything else takes the place of the file's value,
+    the two limits as one.
+    """
     base = Experiment()
     if file is not None:
         from pipebench.experiment.asking.experiment_file import read_experiment
@@ -62,13 +66,9 @@ def requested(
 
 
 def _listed(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return (
-        list(given)
-        if isinstance(given, Iterable) and not isinstance(given, str | type)
-        else [given]
-    )
+    if isinstance(given, Iterable) and not isinstance(given, str | type):
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _spec(algorithm: object) -> str:
@@ -76,9 +76,8 @@ def _spec(algorithm: object) -> str:
         return algorithm if isinstance(algorithm, str) else algorithm.__name__
     name = "Mine" if isroutine(algorithm) else type(algorithm).__name__
     example = f"for other values than its defaults, write run('{name}:key=value', plugins={name})"
-    raise InputError(
-        f"an algorithm must be a SPEC or a class, not a {type(algorithm).__name__} object; {example}"
-    )
+    given = f"a {type(algorithm).__name__} object"
+    raise InputError(f"an algorithm must be a SPEC or a class, not {given}; {example}")
 
 
 def _whole(what: str, number: object) -> int | None:

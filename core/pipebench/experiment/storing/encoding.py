@@ -1,4 +1,4 @@
-"""A run as the store holds it: a JSON record, its schedules as one byte a lot, and its trace as floats."""
+"""A run as the store holds it: a JSON record, schedules as a byte a lot, and a trace of floats."""
 
 import json
 from collections.abc import Mapping
@@ -30,11 +30,8 @@ def encode(run: Run) -> tuple[str, bytes, bytes]:
         "finished": run.finished and run.finished.isoformat(),
         "result": run.result and _result_record(run.result),
     }
-    solutions = (
-        (run.result.best, *(run.result.front or ()), *(run.result.archive or ()))
-        if run.result
-        else ()
-    )
+    result = run.result
+    solutions = (result.best, *(result.front or ()), *(result.archive or ())) if result else ()
     schedules = b"".join(PackedSchedule.pack(solution.schedule) for solution in solutions)
     trace = PackedTrace.pack(run.result.improvements if run.result else ())
     return json.dumps(record, separators=(",", ":")), schedules, trace

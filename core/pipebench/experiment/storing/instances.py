@@ -1,4 +1,4 @@
-"""A stored instance, which opens even where the plugin of one of its rules is missing or has changed."""
+"""A stored instance, which opens even if the plugin of one of its rules is missing or changed."""
 
 import tomllib
 from dataclasses import dataclass, replace
@@ -17,14 +17,15 @@ from pipebench.rules import PluginRule
 
 @dataclass(frozen=True)
 class AbsentRule(PluginRule):
-    """Stands for a table that cannot be read here. It refuses to score, rather than score without the rule."""
+    """A rule whose plugin is not here. It refuses to score, rather than score without the rule."""
 
     name: str
     rows: str
 
     def findings(self, replay: Any) -> Any:
         raise PluginError(
-            f"the rule {self.name!r} comes from a plugin that is not here; install it, or give --plugin"
+            f"the rule {self.name!r} comes from a plugin that is not here; "
+            "install it, or give --plugin"
         )
 
 
@@ -40,17 +41,14 @@ def stored_instance(digest: str, text: str, source: str, plugins: Plugins) -> In
     ]
     instance = assemble(document, source, lambda _: None, Findings(), PluginTables(dict))
     for rule in absent:
-        warn(
-            source,
-            instance.name,
-            f"the plugin of the rule {rule.name!r} is not here, so its findings are not shown",
-        )
+        absence = f"the plugin of the rule {rule.name!r} is not here, so its findings are not shown"
+        warn(source, instance.name, absence)
     instance = replace(instance, rules=(*instance.rules, *absent))
     vars(instance)["digest"] = digest  # it is still the problem that was stored
     return instance
 
 
-def for_picturing(instance: Instance) -> Instance:
-    """The instance with the rules that can be replayed here. Scores are still those that were stored."""
+def without_absent_rules(instance: Instance) -> Instance:
+    """The instance with only the rules that can be replayed here, for drawing its schedules."""
     present = tuple(rule for rule in instance.rules if not isinstance(rule, AbsentRule))
     return instance if len(present) == len(instance.rules) else replace(instance, rules=present)

@@ -1,4 +1,4 @@
-"""Schedules and traces that stay bytes until they are looked at, so that many thousands of runs load at once."""
+"""Schedules and traces that stay bytes until they are read, so that many runs load quickly."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -12,7 +12,7 @@ from pipebench.search.problem import Improvement
 
 
 class PackedSchedule(Schedule):
-    """A schedule that was checked before it was stored. It equals the one that it was packed from."""
+    """A stored schedule, which needs no checking. It equals the one that it was packed from."""
 
     _packed: tuple[bytes, int]
 
@@ -32,10 +32,9 @@ class PackedSchedule(Schedule):
         return tuple(map(tuple, np.frombuffer(lots, np.int8).reshape(pipes, -1).tolist()))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Schedule) and (self.lots, self.reversed_pipes) == (
-            other.lots,
-            other.reversed_pipes,
-        )
+        if not isinstance(other, Schedule):
+            return False
+        return (self.lots, self.reversed_pipes) == (other.lots, other.reversed_pipes)
 
     __hash__ = Schedule.__hash__
 

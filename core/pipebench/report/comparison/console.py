@@ -9,7 +9,7 @@ from rich.table import Table
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
-from pipebench.experiment.storing.instances import for_picturing
+from pipebench.experiment.storing.instances import without_absent_rules
 from pipebench.report.comparison.section import Section
 from pipebench.report.comparison.tables import sections
 from pipebench.report.comparison.words import (
@@ -96,7 +96,7 @@ def _print_near_miss(console: Console, contest: Contest) -> None:
         sentence = f"{listed(list(misses))} found nothing feasible for {contest.label}. {whose} fails here:"
         _print_lines(console, [sentence], "red")
         print_faults(
-            console, replay(for_picturing(contest.instance), misses[closest].schedule), _MOST_FAULTS
+            console, replay(without_absent_rules(contest.instance), misses[closest].schedule), _MOST_FAULTS
         )
 
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
-from pipebench.analysis.fronts import Frame, Indicators, points_of
+from pipebench.analysis.fronts import FrontScale, Indicators, points_of
 from pipebench.analysis.grouping import listed
 from pipebench.analysis.order import figure_text
 from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
 from pipebench.model.numbers import readable
 from pipebench.report.comparison.section import NOTHING, Row, Section, by_instance, heading_of
-from pipebench.report.comparison.words import known_label, yardsticks
+from pipebench.report.comparison.words import known_label, reference_results
 from pipebench.search.archive import DEFAULT_OBJECTIVES
 
 _MOST_POINTS = 120
@@ -50,38 +50,29 @@ def front_section(comparison: Comparison) -> Section:
             yield from points(
                 contest, sample.label, sample.archive, contest.archives.median(sample)
             )
-        scale = (
-            {known_label(contest, contest.known_front): contest.known_front}
-            if contest.known_front
-            else {}
-        )
-        for name, known in (yardsticks(contest) | scale).items():
+        references = reference_results(contest)
+        if contest.known_front:
+            references[known_label(contest, contest.known_front)] = contest.known_front
+        for name, known in references.items():
             front = known.front or (known.best,)
             yield from points(contest, name, front, frames[contest].measure(points_of(front)))
 
-    notes = [
-        f"{contest.label}: " * (len(comparison.contests) > 1) + _scale_note(contest)
-        for contest in frames
-    ]
-    if old := [
-        sample.label
-        for sample in samples
-        if any(result.archive is None for result in sample.results)
-    ]:
-        notes.append(
-            f"Runs of {listed(list(dict.fromkeys(old)))} were stored without an archive; their fronts count."
-        )
-    notes += ["There are too many points to list; export --archives writes them."] * too_many
+    several = len(comparison.contests) > 1
+    notes = [(f"{each.label}: " if several else "") + _scale_note(each) for each in frames]
+    old = [s.label for s in samples if any(result.archive is None for result in s.results)]
+    if old:
+        names = listed(list(dict.fromkeys(old)))
+        notes.append(f"Runs of {names} were stored without an archive; their fronts count.")
+    if too_many:
+        notes.append("There are too many points to list; export --archives writes them.")
     return by_instance(
         "Pareto front of all the runs, and the median run's indicators", comparison, rows, notes, ""
     )
 
 
-def _frame_to_show(contest: Contest) -> Frame | None:
-    telling = contest.by is Criterion.HYPERVOLUME or any(
-        sample.multi_objective for sample in contest.samples
-    )
-    return contest.archives.frame if telling else None
+def _frame_to_show(contest: Contest) -> FrontScale | None:
+    has_front = any(sample.multi_objective for sample in contest.samples)
+    return contest.archives.frame if has_front or contest.by is Criterion.HYPERVOLUME else None
 
 
 def _scale_note(contest: Contest) -> str:
@@ -89,10 +80,8 @@ def _scale_note(contest: Contest) -> str:
     assert frame
     (least, smallest), (most, largest) = frame.ideal, frame.nadir
     if contest.known_front:
-        whose, corner = (
-            known_label(contest, contest.known_front),
-            f"{most:g} interfaces, {readable(largest)} m³",
-        )
+        whose = known_label(contest, contest.known_front)
+        corner = f"{most:g} interfaces, {readable(largest)} m³"
         return f"Share: hypervolume over that of the {whose}; reference point ({corner})."
     scale = f"{least:g}–{most:g} interfaces and {readable(smallest)}–{readable(largest)} m³"
     return f"{scale} scale to 0–1; reference point (1.1, 1.1)."

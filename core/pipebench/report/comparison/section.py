@@ -36,11 +36,9 @@ class Section(NamedTuple):
         return sum(max(map(cell_len, column)) + _GUTTER for column in columns) - _GUTTER
 
     def split(self, width: int) -> list["Section"]:
-        """A table that is too wide as two of about one width, each with the columns that name the rows."""
-        names, every = (
-            sum(heading in _NAMES for heading in self.headings),
-            range(len(self.headings)),
-        )
+        """The table, or if it is too wide its two halves, each with the columns that name rows."""
+        names = sum(heading in _NAMES for heading in self.headings)
+        every = range(len(self.headings))
         if self.width <= width:
             return [self]
         halves = (
@@ -50,9 +48,7 @@ class Section(NamedTuple):
         return min(halves, key=lambda parts: max(part.width for part in parts), default=[self])
 
     def _only(self, columns: Sequence[int]) -> "Section":
-        headings, *rows = (
-            [row[column] for column in columns] for row in (self.headings, *self.rows)
-        )
+        headings, *rows = ([row[at] for at in columns] for row in (self.headings, *self.rows))
         return self._replace(headings=headings, rows=[row for row in rows if any(row)])
 
 
@@ -68,25 +64,21 @@ def by_instance(
     blank: str = NOTHING,
 ) -> Section:
     """One table for all instances, each named on its first row if there are several."""
-    rows = []
-    for contest in comparison.contests:
-        for index, row in enumerate(rows_of(contest)):
-            rows.append(
-                {"instance": "" if index or len(comparison.contests) == 1 else contest.label} | row
-            )
+    rows = [
+        {"instance": contest.label if index == 0 and len(comparison.contests) > 1 else ""} | row
+        for contest in comparison.contests
+        for index, row in enumerate(rows_of(contest))
+    ]
     return section(title, rows, notes, blank)
 
 
 def section(
     title: str, given: Iterable[Row], notes: Sequence[str] = (), blank: str = NOTHING
 ) -> Section:
-    """A column that is empty in every row is left out."""
+    """A table of these rows, without the columns that are empty in all of them."""
     rows = list(given)
-    headings = [
-        name
-        for name in dict.fromkeys(key for row in rows for key in row)
-        if any(r.get(name) for r in rows)
-    ]
+    names = dict.fromkeys(key for row in rows for key in row)
+    headings = [name for name in names if any(row.get(name) for row in rows)]
     cells = [
         [row.get(name) or ("" if name == "instance" else blank) for name in headings]
         for row in rows

@@ -19,7 +19,7 @@ from pipebench.report.comparison.words import (
     seconds_text,
     sparkline,
     target_text,
-    yardsticks,
+    reference_results,
 )
 
 _BESIDE_THE_CRITERION = Criterion.FITNESS, Criterion.INTERFACES, Criterion.VOLUME, Criterion.STOPS
@@ -120,7 +120,7 @@ def _best_schedules(comparison: Comparison) -> Section:
         yield from (
             row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best
         )
-        yield from (row(contest, name, known.best) for name, known in yardsticks(contest).items())
+        yield from (row(contest, name, known.best) for name, known in reference_results(contest).items())
 
     gaps = (
         ", and their gap to the best known"
@@ -136,7 +136,7 @@ def _effort(comparison: Comparison, charts: bool) -> Section:
     def rows(contest: Contest) -> Iterator[Row]:
         if not any(sample.feasible for sample in contest.samples):
             return
-        target = contest.telling_target
+        target = contest.common_target
         curves = contest.ecdf("evaluations" if counted else "seconds") if charts else {}
         for sample in contest.ranked:
             reached, evaluations, seconds = sample.traces.effort(target)

@@ -26,11 +26,9 @@ def gap_text(gap: float | None) -> str:
     """Only a gap of nothing is written as 0."""
     if not gap:
         return "" if gap is None else "0 %"
-    return (
-        f"{100 * gap:,.1f} %"
-        if abs(gap) >= 1e-3
-        else f"{np.format_float_positional(100 * gap, 1, fractional=False)} %"
-    )
+    if abs(gap) >= 1e-3:
+        return f"{100 * gap:,.1f} %"
+    return f"{np.format_float_positional(100 * gap, 1, fractional=False)} %"
 
 
 def seconds_text(seconds: float | None) -> str:
@@ -58,7 +56,7 @@ def sparkline(shares: Floats) -> str:
     )
 
 
-def yardsticks(contest: Contest) -> dict[str, KnownResult]:
+def reference_results(contest: Contest) -> dict[str, KnownResult]:
     """The thesis's best and the best known, under their names."""
     return {
         known_label(contest, known): known
@@ -82,24 +80,20 @@ def record_remarks(comparison: Comparison) -> Iterator[str]:
     for contest in comparison.contests:
         for algorithm, run, fitness, previous, fixed_directions in contest.records:
             bettered = any(known.best.score.fitness <= fitness for known in contest.known)
-            scope = (
-                f"{contest.label} with fixed directions"
-                if fixed_directions and bettered
-                else contest.label
-            )
+            scope = " with fixed directions" if fixed_directions and bettered else ""
             before = (
                 "none was known" if previous is None else f"the best known is {readable(previous)}"
             )
-            yield f"{algorithm} sets a record on {scope}: {readable(fitness)} in run {run.number}, where {before}."
+            yield (
+                f"{algorithm} sets a record on {contest.label}{scope}: {readable(fitness)} "
+                f"in run {run.number}, where {before}."
+            )
 
 
 def algorithm_remarks(comparison: Comparison) -> Iterator[str]:
     """Who is compared by time, and what algorithms proved or had to say."""
-    timed = list(
-        dict.fromkeys(
-            each.label for each in comparison.samples if each.results and each.evaluations is None
-        )
-    )
+    uncounted = (each for each in comparison.samples if each.results and each.evaluations is None)
+    timed = list(dict.fromkeys(each.label for each in uncounted))
     if timed:
         counts, it_is = ("counts", "it is") if len(timed) == 1 else ("count", "they are")
         yield f"{listed(timed)} {counts} no evaluations, so {it_is} compared by time."
@@ -114,11 +108,12 @@ def failure_remarks(comparison: Comparison) -> Iterator[str]:
     for contest in comparison.contests:
         for sample in contest.samples:
             reasons = list(group(sample.failed, lambda run: run.error).items())
+            failed = f"{sample.label} failed on {contest.label}"
             for reason, runs in reasons[:_MOST_REMARKS]:
-                which = f"run{'s' * (len(runs) > 1)} {listed([str(run.number) for run in runs], most=6)}"
-                yield f"{sample.label} failed on {contest.label} in {which}: {reason}"
+                numbers = listed([str(run.number) for run in runs], most=6)
+                yield f"{failed} in {'runs' if len(runs) > 1 else 'run'} {numbers}: {reason}"
             if more := sum(len(runs) for _, runs in reasons[_MOST_REMARKS:]):
-                yield f"{sample.label} failed on {contest.label} in {more:,} more; export --runs lists each reason."
+                yield f"{failed} in {more:,} more; export --runs lists each reason."
 
 
 def _claims(sample: Sample) -> Iterator[str]:
@@ -135,9 +130,8 @@ def _claims(sample: Sample) -> Iterator[str]:
             f"{readable(bound)} is optimal" if proved else f"no fitness is below {readable(bound)}"
         )
         yield f"{claim}{_assuming(result.bound_assumes)}."
-    yield from list(dict.fromkeys(result.note for result in sample.results if result.note))[
-        :_MOST_REMARKS
-    ]
+    notes = dict.fromkeys(result.note for result in sample.results if result.note)
+    yield from list(notes)[:_MOST_REMARKS]
 
 
 def _assuming(assumptions: tuple[str, ...]) -> str:

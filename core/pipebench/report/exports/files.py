@@ -20,7 +20,7 @@ _SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex"}
 
 
 def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
-    """`paths` go by the kind of export, which is the name of its option."""
+    """Refuse a path that cannot be written. `paths` go by the name of the export's option."""
     if len({path.resolve() for path in paths.values()}) < len(paths):
         raise InputError("each export needs a path of its own")
     for kind, path in paths.items():
@@ -46,7 +46,7 @@ def write_text(kind: str, comparison: Comparison, path: Path) -> None:
 
 
 def left_out_of_ioh(comparison: Comparison) -> int:
-    """The number of runs that the format has no place for; it is a mistake if that is all of them."""
+    """The number of runs that the format has no place for; refuses if that is all of them."""
     left_out = sum(not run.result or run.result.evaluations is None for run in comparison.runs)
     if left_out == len(comparison.runs):
         raise InputError("--ioh has nothing to write: every run failed or counts no evaluations")

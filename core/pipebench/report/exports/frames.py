@@ -13,27 +13,27 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TEXTS = (
-    "instance",
-    "algorithm",
-    "spec",
-    "resolved",
-    "simulator",
-    "code",
-    "series",
-    "status",
-    "bound_assumes",
-    "error",
-    "warnings",
+    *("instance", "algorithm", "spec", "resolved", "simulator", "code", "series", "status"),
+    *("bound_assumes", "error", "warnings"),
 )
 _FLAGS = ("feasible", "charge_all")
 _COUNTS = ("run", "seed", "master_seed", "interfaces", "stops", "breaches")
 
 
 def to_frame(runs: Iterable[Run] | Comparison, table: str = "runs") -> "pd.DataFrame":
-    """One of the tables that `pipebench export` writes: runs, traces, fronts, archives or series.
+    """One of the tables that `pipebench export` writes, as a pandas data frame.
 
-    Figures are floats, and counts integers unless one is missing. A figure that does not exist is NaN, and a failed
-    run is not `feasible`. Runs are merged as `compare` merges them, and its warnings are raised as Python's.
+    Args:
+        runs: Runs, which are merged as `compare` merges them and with its warnings, or their
+            comparison.
+        table: `runs`, `traces`, `fronts`, `archives` or `series`.
+
+    Returns:
+        The table. Figures are floats, and counts are integers unless one is missing. A figure that
+        does not exist is NaN, and a failed run is not `feasible`.
+
+    Raises:
+        InputError: pandas is missing, the table is unknown, or there are no runs.
     """
     try:
         import pandas as pd

@@ -1,6 +1,4 @@
-"""The IOHprofiler format, which IOHanalyzer and iohinspector read: a folder for each algorithm, and in it an index
-and a data file for each instance.
-"""
+"""The IOHprofiler format: a folder for each algorithm, with two files for each instance."""
 
 import hashlib
 import json
@@ -17,7 +15,7 @@ _LARGEST = 2**16 - 1  # iohinspector holds a dimension and a function's id in 16
 
 
 def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
-    """Each file's relative path and text. Failed runs, and those without evaluations, have no place in the format."""
+    """Each file's path and text. Runs that failed or count no evaluations are left out."""
     for function, contest in _by_function_id(comparison.contests).items():
         above_feasible, worst = _ceilings(contest)
         pipes, periods = contest.instance.shape
@@ -53,7 +51,7 @@ def ioh_files(comparison: Comparison) -> Iterator[tuple[str, str]]:
 
 
 def _by_function_id(contests: Sequence[Contest]) -> dict[int, Contest]:
-    """An id follows from the instance's digest, so exports agree on it. Of two that clash, one takes the next."""
+    """Number instances by digest, so that exports agree. Of two that clash, one takes the next."""
     numbered: dict[int, Contest] = {}
     for contest in sorted(contests, key=lambda contest: contest.instance.digest):
         number = int(contest.instance.digest, 16) % _LARGEST + 1
@@ -65,18 +63,14 @@ def _by_function_id(contests: Sequence[Contest]) -> dict[int, Contest]:
 
 def _ceilings(contest: Contest) -> tuple[float, float]:
     """A fitness above every feasible one in any trace, and the worst of all."""
-    steps = [
-        step
-        for sample in contest.samples
-        for result in sample.results
-        for step in result.improvements
-    ]
+    results = (result for sample in contest.samples for result in sample.results)
+    steps = [step for result in results for step in result.improvements]
     above_feasible = 2 * max((step.fitness for step in steps if step.feasible), default=0) + 1
     return above_feasible, max([above_feasible, *(step.fitness for step in steps)])
 
 
 def _trace(result: Result, above_feasible: float, worst: float) -> list[tuple[int, float]]:
-    """Readers know only a value that falls, and take each row at evaluation 1 for the start of a run."""
+    """A run's rows. Readers need a value that falls, and a row at evaluation 1 to start a run."""
     values = {1: worst}
     for evaluations, _, fitness, feasible in result.improvements:
         values[max(1, evaluations)] = fitness if feasible else max(fitness, above_feasible)
@@ -85,12 +79,8 @@ def _trace(result: Result, above_feasible: float, worst: float) -> list[tuple[in
 
 
 def _summary(trace: Sequence[tuple[int, float]]) -> dict[str, object]:
-    evaluations, best = min(trace, key=lambda row: row[1])
-    return {
-        "instance": 1,
-        "evals": trace[-1][0],
-        "best": {"evals": evaluations, "y": best, "x": []},
-    }
+    evaluations, y = min(trace, key=lambda row: row[1])
+    return {"instance": 1, "evals": trace[-1][0], "best": {"evals": evaluations, "y": y, "x": []}}
 
 
 def _lines(trace: Sequence[tuple[int, float]]) -> str:

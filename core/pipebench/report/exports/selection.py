@@ -48,7 +48,7 @@ def select(
 
 
 def best_schedule(entries: Sequence[Entry], interfaces: int | None) -> tuple[Entry, Solution]:
-    """The best run's schedule; given `interfaces`, the point that a run kept with so many and the least volume."""
+    """The best run's schedule; given `interfaces`, the point with so many and the least volume."""
     if len(instances := list(dict.fromkeys(entry.instance for entry in entries))) > 1:
         raise InputError(
             f"a schedule is for one instance; choose {listed(instances, 12, 'or')} with --instance"
@@ -92,7 +92,6 @@ def _keep_number(
 ) -> list[Entry]:
     stored = sorted({number(entry.run) for entry in entries})
     if wanted is not None and wanted not in stored:
-        raise InputError(
-            f"nothing is stored for {option} {wanted}; choose {listed(list(map(str, stored)), 12, 'or')}"
-        )
+        choices = listed(list(map(str, stored)), 12, "or")
+        raise InputError(f"nothing is stored for {option} {wanted}; choose {choices}")
     return [entry for entry in entries if wanted in (None, number(entry.run))]

@@ -1,8 +1,7 @@
-"""Runs and what they hold as tables, each a row of headings and then its rows. `instance`, `algorithm` and `seed`
-join them.
-"""
+"""Runs as tables, headings first. The columns `instance`, `algorithm` and `seed` join them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import astuple
 from functools import partial
 from typing import NamedTuple
 
@@ -37,11 +36,7 @@ def _run_rows(comparison: Comparison) -> Rows:
     yield *_IDENTITY, *_RUN_COLUMNS
     for identity, contest, run in _listed(comparison):
         cells = {key: getattr(run, key) for key in _OF_RUN}
-        cells |= zip(
-            _OF_BUDGET,
-            (run.budget.evaluations, run.budget.seconds, run.budget.charge_all),
-            strict=True,
-        )
+        cells |= zip(_OF_BUDGET, astuple(run.budget), strict=True)
         cells |= {"spec": run.algorithm, "hypervolume_share": contest.share(run)}
         if result := run.result:
             cells |= score_to_json(result.best.score)

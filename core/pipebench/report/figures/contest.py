@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipebench.analysis.contest import Contest
-from pipebench.experiment.storing.instances import for_picturing
+from pipebench.experiment.storing.instances import without_absent_rules
 from pipebench.model.criterion import Criterion
+from pipebench.report.figures.algorithms import MARGINS, PLOT, draw_reference, known_fitness
 from pipebench.report.figures.chart import (
     GROUND,
     Chart,
@@ -24,14 +25,11 @@ from pipebench.report.figures.chart import (
 from pipebench.report.figures.curves import convergence_charts, series_charts
 from pipebench.report.figures.fronts import front_charts
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
-from pipebench.report.figures.rivals import MARGINS, PLOT, draw_reference, known_fitness
 from pipebench.report.figures.scale import Scale
 from pipebench.report.palette import INK
 from pipebench.simulation.replay import Replay, replay
 
-_MOST_DETAILS = (
-    1200  # interfaces, stops and breaches, which the best schedules of a comparison share out
-)
+_MOST_DETAILS = 1200  # interfaces, stops and breaches drawn in all of a comparison's schedules
 
 
 class BestSchedule(NamedTuple):
@@ -65,10 +63,8 @@ def best_schedule_chart(contest: Contest, name: str, instances: int) -> BestSche
     if not bests:
         return None
     sample = min(bests, key=lambda sample: (bests[sample].score.rank, bests[sample].score.stops))
-    played, score = (
-        replay(for_picturing(contest.instance), bests[sample].schedule),
-        bests[sample].score,
-    )
+    played = replay(without_absent_rules(contest.instance), bests[sample].schedule)
+    score = bests[sample].score
     detailed = score.interfaces + score.stops + score.breaches <= _MOST_DETAILS / instances
     chart = gantt_chart(played) if detailed else coarse_gantt_chart(played)
     title = f"Run {sample.runs[0].number} of {sample.label}"
@@ -96,11 +92,8 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
         axes, marks, Key("median", INK, "|"), 14, markeredgecolor=INK, markeredgewidth=1.6, zorder=5
     )
     for row, (sample, spread) in enumerate(spreads.items()):
-        key, (left, right), half = (
-            keys[sample.label],
-            scale.limits(),
-            min(0.2, 0.045 * (rows + 0.1)),
-        )
+        key, (left, right) = keys[sample.label], scale.limits()
+        half = min(0.2, 0.045 * (rows + 0.1))
         values = list(map(float, spread.figures[: len(sample.feasible)]))
         label = f"{shortened(sample.label, 44)} ({len(values)} of {len(sample.runs)} feasible)"
         add_text(axes, left, row - half - 0.09, label, size=8, bbox=GROUND)

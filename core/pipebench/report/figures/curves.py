@@ -1,4 +1,4 @@
-"""Curves against effort, as a median over the runs with its quartiles: convergence, and the plugins' own series."""
+"""Median curves against effort, with quartiles: convergence, and the plugins' own series."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from pipebench.analysis.anytime import Axis, Convergence, Floats, series_curve
 from pipebench.analysis.contest import Contest
-from pipebench.report.figures.chart import Chart, Key, file_name, shortened
-from pipebench.report.figures.rivals import (
+from pipebench.report.figures.algorithms import (
     LAST,
     MARGINS,
     PLOT,
@@ -21,6 +20,7 @@ from pipebench.report.figures.rivals import (
     draw_steps,
     known_fitness,
 )
+from pipebench.report.figures.chart import Chart, Key, file_name, shortened
 from pipebench.report.figures.scale import Scale
 
 _MOST_BANDS = 5
@@ -66,9 +66,7 @@ def _draw(
     references: Mapping[Key, float],
     axes: Axes,
 ) -> None:
-    stride = math.ceil(
-        len(curves) / _MOST_BANDS
-    )  # a crowd of curves gets fewer points each, and no bands
+    stride = math.ceil(len(curves) / _MOST_BANDS)  # many curves get fewer points, and no bands
     bands = [
         np.array([each.low, each.high])[:, np.isfinite(each.high)].flat
         for each in curves.values()

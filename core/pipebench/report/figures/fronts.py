@@ -7,11 +7,11 @@ from itertools import chain
 from matplotlib.axes import Axes
 
 from pipebench.analysis.contest import Contest
-from pipebench.analysis.fronts import KnownFrame, Point, points_of, trade_off_of
+from pipebench.analysis.fronts import KnownFrontScale, Point, points_of, trade_off_of
 from pipebench.analysis.grouping import listed
 from pipebench.model.known import Solution
+from pipebench.report.figures.algorithms import BEST_KNOWN, MARGINS, PLOT, THESIS, draw_steps
 from pipebench.report.figures.chart import Chart, Key, add_line, add_marks, shortened
-from pipebench.report.figures.rivals import BEST_KNOWN, MARGINS, PLOT, THESIS, draw_steps
 from pipebench.report.figures.scale import Scale
 from pipebench.search.result import pareto_front
 
@@ -19,7 +19,7 @@ _SQUASHED = 2.5  # times the span of the best points, in either objective
 
 
 def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
-    """All the points; and if weak ones squash the best found and the best known into a corner, that corner first."""
+    """All the points; first a close-up of the best, if weak ones squash those into a corner."""
     solutions = _fronts(contest, keys)
     fronts = {key: points_of(front) for key, front in solutions.items()}
     found = [
@@ -28,7 +28,9 @@ def front_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
         if key not in (BEST_KNOWN, THESIS)
         for point in front
     ]
-    near = KnownFrame(points_of([*pareto_front(found), *pareto_front(chain(*solutions.values()))]))
+    near = KnownFrontScale(
+        points_of([*pareto_front(found), *pareto_front(chain(*solutions.values()))])
+    )
     farthest = map(max, zip(*points_of(found), strict=True))
     if any(
         far - low > _SQUASHED * (high - low)

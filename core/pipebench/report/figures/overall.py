@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
+from pipebench.report.figures.algorithms import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.chart import (
     GROUND,
     Chart,
@@ -18,7 +19,6 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
-from pipebench.report.figures.rivals import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.scale import Scale
 from pipebench.report.palette import RULE
 
@@ -51,10 +51,8 @@ def ecdf_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
     axis: Axis
     for axis in ("evaluations", "seconds"):
         if curves := comparison.ecdf(axis):
-            draw, legend = (
-                partial(_draw_ecdf, curves, keys, axis),
-                [keys[label] for label in curves],
-            )
+            draw = partial(_draw_ecdf, curves, keys, axis)
+            legend = [keys[label] for label in curves]
             charts.append(
                 Chart(f"ecdf-{axis}", f"Targets reached by {axis}", draw, PLOT, MARGINS, legend)
             )

@@ -13,10 +13,10 @@ from pipebench.report.comparison.words import (
     record_remarks,
     target_text,
 )
+from pipebench.report.figures.algorithms import algorithm_keys
 from pipebench.report.figures.chart import Key, file_name
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
 from pipebench.report.figures.overall import ecdf_charts, rank_charts
-from pipebench.report.figures.rivals import algorithm_keys
 from pipebench.report.pages.rendering import write_page
 from pipebench.report.schedule import tables as schedule_tables
 from pipebench.report.schedule.tables import Listing
@@ -58,11 +58,8 @@ def content_of(comparison: Comparison) -> dict[str, object]:
 def _contest(
     comparison: Comparison, contest: Contest, keys: Mapping[str, Key], number: int
 ) -> dict[str, object]:
-    alone = replace(
-        comparison,
-        contests=(contest,),
-        algorithms=tuple(sample.label for sample in contest.samples),
-    )
+    present = tuple(sample.label for sample in contest.samples)
+    alone = replace(comparison, contests=(contest,), algorithms=present)
     name = file_name(number, contest.label)
     content: dict[str, object] = {
         "id": f"instance-{name}",
@@ -75,10 +72,8 @@ def _contest(
         "best": None,
     }
     if best := best_schedule_chart(contest, name, len(comparison.contests)):
-        faults, whole = (
-            schedule_tables.fault_listings(best.replay),
-            best.replay.instance is contest.instance,
-        )
+        faults = schedule_tables.fault_listings(best.replay)
+        whole = best.replay.instance is contest.instance
         content["best"] = {
             "chart": best.chart,
             "verdict": schedule_tables.verdict(best.replay) if whole else _WITHOUT_A_RULE,

@@ -1,4 +1,4 @@
-"""What the charts of a comparison share: their size, each algorithm's look, and the known results."""
+"""What a comparison's charts share: their size, each algorithm's look, and the known results."""
 
 from collections.abc import Mapping, Sequence
 
@@ -34,7 +34,7 @@ def known_fitness(contest: Contest) -> dict[Key, float]:
 def draw_steps(
     axes: Axes, keys: Mapping[str, Key], label: str, xs: Floats, ys: Floats, marked: slice
 ) -> None:
-    """An algorithm's curve. Later algorithms are drawn finer, so that equal results do not hide each other."""
+    """Draw an algorithm's curve. Later ones are finer, so that equal results stay visible."""
     key, later = keys[label], list(keys).index(label) / max(1, len(keys) - 1)
     marks = {
         "marker": key.marker,
