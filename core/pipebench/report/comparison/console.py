@@ -96,7 +96,9 @@ def _print_near_miss(console: Console, contest: Contest) -> None:
         sentence = f"{listed(list(misses))} found nothing feasible for {contest.label}. {whose} fails here:"
         _print_lines(console, [sentence], "red")
         print_faults(
-            console, replay(without_absent_rules(contest.instance), misses[closest].schedule), _MOST_FAULTS
+            console,
+            replay(without_absent_rules(contest.instance), misses[closest].schedule),
+            _MOST_FAULTS,
         )
 
 

@@ -16,10 +16,10 @@ from pipebench.report.comparison.words import (
     count_text,
     gap_text,
     percent_text,
+    reference_results,
     seconds_text,
     sparkline,
     target_text,
-    reference_results,
 )
 
 _BESIDE_THE_CRITERION = Criterion.FITNESS, Criterion.INTERFACES, Criterion.VOLUME, Criterion.STOPS
@@ -120,7 +120,9 @@ def _best_schedules(comparison: Comparison) -> Section:
         yield from (
             row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best
         )
-        yield from (row(contest, name, known.best) for name, known in reference_results(contest).items())
+        yield from (
+            row(contest, name, known.best) for name, known in reference_results(contest).items()
+        )
 
     gaps = (
         ", and their gap to the best known"
