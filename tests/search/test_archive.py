@@ -32,7 +32,7 @@ def test_it_keeps_the_best_schedule_of_each_undominated_point(rng, chosen):
         min((n for n in points if points[n] == point), key=lambda n: (fitness[n], stops[n]))
         for point in set(points.values()) - beaten
     ]
-    assert sorted(schedule.lots[0][0] for schedule in archive.schedules) == sorted(expected)
+    assert sorted(schedule.item() for schedule in archive.schedules) == sorted(expected)
 
 
 @pytest.mark.parametrize(

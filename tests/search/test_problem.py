@@ -42,7 +42,7 @@ def trace(problem):
 @pytest.fixture
 def clock(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("pipebench.search.problem.search_clock", lambda: now[0])
+    monkeypatch.setattr("pipebench.search.budget.search_clock", lambda: now[0])
     return now
 
 

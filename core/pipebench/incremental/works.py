@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 from numba import types
 
 from pipebench.errors import PluginError
-from pipebench.incremental.account import Account
+from pipebench.incremental.attempts import SPENT, afford, attempts_on, note
 from pipebench.incremental.binding import Bound, bind, bind_python, by_address, call
 from pipebench.incremental.checking import checker_of
-from pipebench.incremental.meter import SPENT, afford, note
 from pipebench.incremental.rows import Row
 from pipebench.incremental.scoring import judge, keep_trial, score_trial
 from pipebench.incremental.state import (
@@ -41,18 +40,18 @@ class Works(NamedTuple):
 
 def works_of(problem: Problem) -> tuple[Works, State, Lots]:
     """The works for an idle schedule, with its state and the room for the best schedule."""
-    instance, account = problem.instance, Account(problem)
+    instance, (attempts, allow_more) = problem.instance, attempts_on(problem)
     checks = checks_of(instance)
     ground = ground_of(instance, checks)
-    state, trial, renew = idle_state(ground), empty_trial(ground), bind_python(account.renew)
+    state, trial, renew = idle_state(ground), empty_trial(ground), bind_python(allow_more)
     checker = checker_of(checks, state, instance.periods) if ground.rules else renew[:0]
-    parts = ground, checker, state, trial, account.meter, renew
+    parts = ground, checker, state, trial, attempts, renew
     score = bind(_score, parts, types.int64, types.float64, types.float64, types.boolean)
     others = (bind(function, parts) for function in (_keep, _judge, _afford))
     works = Works(
         trial.pumped[: instance.periods], state.totals, trial.totals, ground.unit, score, *others
     )
-    return works, state, account.meter.best
+    return works, state, attempts.best
 
 
 @compiled(allocates=False, forceinline=True)
@@ -67,16 +66,16 @@ def run(function: Bound) -> None:
 
 @by_address
 def _score(parts: Any, pipe: int, allowed: float, stop_price: float, counted: bool) -> float:
-    ground, checker, state, trial, meter, renew = parts[0]
+    ground, checker, state, trial, attempts, renew = parts[0]
     trial.extent[PIPE] = NO_PIPE
     if not 0 <= pipe < len(ground.lot):
         raise PluginError("it gave a draft the index of a pipe that the instance lacks")
     if counted:
-        afford(meter.counts, renew)
-        meter.counts[SPENT] += 1
+        afford(attempts.counts, renew)
+        attempts.counts[SPENT] += 1
     rise = score_trial(ground, checker, state, trial, pipe, allowed, stop_price)
     if counted and trial.extent[PIPE] != NO_PIPE:
-        note(ground, state, trial, meter)
+        note(state, trial, attempts)
     return rise
 
 
@@ -96,6 +95,6 @@ def _judge(parts: Any) -> float:
 
 @by_address
 def _afford(parts: Any) -> float:
-    _, _, _, _, meter, renew = parts[0]
-    afford(meter.counts, renew)
+    _, _, _, _, attempts, renew = parts[0]
+    afford(attempts.counts, renew)
     return 0.0

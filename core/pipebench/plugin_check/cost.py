@@ -17,9 +17,8 @@ from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
 from pipebench.search.budget import Budget, BudgetExhausted
-from pipebench.search.ledger import Ledger
+from pipebench.search.current import working_on
 from pipebench.search.problem import Problem
-from pipebench.simulation import tally
 from pipebench.simulation.clock import search_clock
 from pipebench.simulation.compiled_simulator import CompiledSimulator
 
@@ -70,10 +69,9 @@ def cost_of(setting: Setting, registry: Registry) -> Cost | None:
 def _seconds(setting: Setting, registry: Registry) -> float | None:
     with suppress(InputError, BudgetExhausted):
         if setting.entry.kind not in ("algorithm", "pass"):
-            with tally.keeping(ledger := Ledger()):
-                instance = thesis_sized().instance
-                ledger.begin(Problem(instance, CompiledSimulator(instance), Budget(_FOR_CONTEXTS)))
-                return _fastest(_one_call(setting))
+            instance, call = thesis_sized().instance, _one_call(setting)
+            with working_on(Problem(instance, CompiledSimulator(instance), Budget(_FOR_CONTEXTS))):
+                return _fastest(call)
         if getattr(setting.build(), "counts_evaluations", True):
             tries = [_searched(setting, registry) for _ in range(2)]
             return min(

@@ -19,9 +19,8 @@ from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
 from pipebench.search.budget import Budget, BudgetExhausted
-from pipebench.search.ledger import Ledger
+from pipebench.search.current import context_wanted, working_on
 from pipebench.search.problem import Problem
-from pipebench.simulation import tally
 from pipebench.simulation.compiled_simulator import CompiledSimulator
 
 _EVALUATIONS = 10_000
@@ -92,16 +91,16 @@ def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 def _in_a_run(
     setting: Setting, instance: Instance, call: Callable[[Any, Problem | None], NDArray[Any]]
 ) -> bytes | None:
-    """One call of an operator, with a problem for its context if it wants one. It may well spend all of that."""
-    operator, ledger, problem = setting.build(instance), tally.current(), None
-    if isinstance(ledger, Ledger) and ledger.remembers:
-        ledger.begin(
-            problem := Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS))
-        )
-    try:
+    """Call an operator once, with a problem if it takes a context. None if it spends all that."""
+    context_wanted.set(False)
+    operator = setting.build(instance)
+    if not context_wanted.get():
+        return call(operator, None).tobytes()
+    problem = Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS))
+    problem._of_run = True
+    with suppress(BudgetExhausted), working_on(problem):
         return call(operator, problem).tobytes()
-    except BudgetExhausted:
-        return None
+    return None
 
 
 def _encoded(setting: Setting, registry: Registry) -> Iterator[tuple[str, Chromosome]]:

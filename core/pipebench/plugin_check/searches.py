@@ -20,7 +20,6 @@ from pipebench.plugin_check.trial import Caveat, Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.budget import Budget, BudgetExhausted
-from pipebench.search.ledger import Ledger
 from pipebench.search.problem import Problem
 from pipebench.search.result import Result
 from pipebench.simulation import tally
@@ -109,14 +108,12 @@ def run_pass(
     """What the pass itself returns, before the core has kept the better schedule, and the problem that it spent."""
     improve = setting.build(instance)
     problem = Problem(instance, CompiledSimulator(instance), budget)
-    if isinstance(ledger := tally.current(), Ledger):
-        ledger.problem = problem  # for the contexts of operators that it holds
     try:
         return improve(start, problem, rng), problem
     except BudgetExhausted:
         return start, problem
     finally:
-        problem._books.collect(everyone=True)
+        problem._spending.settle(all_threads=True)
 
 
 def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[str, Setting]]:

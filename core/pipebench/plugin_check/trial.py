@@ -14,7 +14,7 @@ from numpy.random import Generator
 from pipebench.errors import InputError, PluginError
 from pipebench.plugin_check.chance import complaint_about
 from pipebench.plugin_system.setting import explain, place_of
-from pipebench.search.ledger import Ledger
+from pipebench.search.budget import Budget, Spending
 from pipebench.simulation import tally
 from pipebench.simulation.clock import search_clock
 
@@ -89,18 +89,19 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
 
 
 def _tallied(trial: Trial, notes: dict[object, str], rng: Generator) -> object:
-    with tally.keeping(ledger := Ledger()):
+    spending = Spending(Budget())
+    with tally.counting_in(spending):
         result = trial.play(rng)
-    allowed, scored = trial.evaluations, f"it scored {ledger.extra:,} schedules"
-    if allowed and ledger.extra > 2 * allowed + _RESCORED:
+    allowed, scored = trial.evaluations, f"it scored {spending.extra:,} schedules"
+    if allowed and spending.extra > 2 * allowed + _RESCORED:
         raise PluginError(f"{scored}; score through `problem.evaluate`, which keeps the budget")
-    if allowed == 0 and ledger.extra:
+    if allowed == 0 and spending.extra:
         notes.setdefault(
-            Ledger, f"On {trial.place}, {scored} on its own. {_TALLIED.format('`context`')}"
+            Spending, f"On {trial.place}, {scored} on its own. {_TALLIED.format('`context`')}"
         )
-    elif allowed and ledger.extra > allowed + max(allowed * _ALARM, _FEW):
+    elif allowed and spending.extra > allowed + max(allowed * _ALARM, _FEW):
         notes.setdefault(
-            Ledger, f"On {trial.place}, {scored} in all. {_TALLIED.format('`problem`')}"
+            Spending, f"On {trial.place}, {scored} in all. {_TALLIED.format('`problem`')}"
         )
     return result
 

@@ -1,11 +1,13 @@
-"""Operators are wrapped when they are built, so that a wrong result stops there, under the operator's name.
+"""Wrappers that are put round plugins when they are built.
 
-The wrapper also hands an operator its context, so no algorithm needs to know of that. One operator may pass its own on
-to another, which is harmless: each gets a fresh one.
+An operator's stops a wrong result there, under the operator's name, and hands it its context, so
+that no algorithm needs to know of that. An algorithm's or a pass's marks which problem the
+operators that it calls are working for.
 """
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import nullcontext, suppress
+from functools import cache, wraps
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.signatures import check_signature, takes_context
 from pipebench.search.budget import Budget
 from pipebench.search.context import Context
-from pipebench.search.ledger import expect_context, problem_under_way
+from pipebench.search.current import context_wanted, current_problem, working_on
 from pipebench.search.problem import Problem
 
 
@@ -31,7 +33,9 @@ class _Guard:
         self._sees = takes_context(operator)
         self._own_problem: Problem | None = None
         if self._sees:
-            expect_context()
+            context_wanted.set(True)
+            if problem := current_problem():
+                problem._memory.active = True
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "__wrapped__"), name)
@@ -39,13 +43,15 @@ class _Guard:
     def _context(
         self, chromosome: Chromosome | None, size: int, given: Callable[[Problem], Lots | None]
     ) -> Context:
-        instance = chromosome.instance if chromosome else None
-        problem = problem_under_way(instance) or self._problem_apart(instance)
-        state = problem._books.states.setdefault(self, {})
+        instance, problem = chromosome.instance if chromosome else None, current_problem()
+        if problem is None or (instance and instance.digest != problem.instance.digest):
+            problem = self._problem_apart(instance)
+        problem._memory.active = True
+        state = problem._states.setdefault(self, {})
         return Context(problem, state, chromosome, size, lambda: given(problem))
 
     def _problem_apart(self, instance: Instance | None) -> Problem:
-        """For a call outside a run, or about another instance than the run's. It has no limit."""
+        """A problem without a limit, for a call outside a run or about another instance."""
         from pipebench.simulation.compiled_simulator import CompiledSimulator
 
         if instance is None:
@@ -74,13 +80,11 @@ class _Guard:
         genes = self._whole_numbers(result, (size, len(low)))
         if not _within()(genes, low, high):
             individual, gene = np.argwhere((genes < low) | (genes > high))[0]
-            found = f"gene {gene} is {genes[individual, gene]}, but must be from {low[gene]} to {high[gene]}"
-            raise PluginError(f"{self._label} returned genes out of range: {found}")
-        return (
-            np.ascontiguousarray(genes, np.int8)
-            if genes.flags.writeable
-            else genes.astype(np.int8, order="C")
-        )
+            raise PluginError(
+                f"{self._label} returned genes out of range: gene {gene} is "
+                f"{genes[individual, gene]}, but must be from {low[gene]} to {high[gene]}"
+            )
+        return genes.astype(np.int8, order="C", copy=not genes.flags.writeable)
 
 
 class _InitialisationGuard(_Guard):
@@ -115,25 +119,21 @@ class _SelectionGuard(_Guard):
         schedules: Callable[[], Lots] | None = None,
     ) -> NDArray[np.int64]:
         def given(problem: Problem) -> Lots | None:
-            return (
-                schedules() if schedules else problem._books.remembering().population_with(fitness)
-            )
+            return schedules() if schedules else problem._memory.population_with(fitness)
 
         asked = {"context": self._context(None, len(fitness), given)} if self._sees else {}
         picked = self._whole_numbers(self.__wrapped__(fitness, count, rng, **asked), (count,))
         picked = picked.astype(np.int64, copy=False)
-        if count and (
-            picked[picked.argmin()] < 0 or picked[picked.argmax()] >= len(fitness)
-        ):  # `min` is slower
-            raise PluginError(
-                f"{self._label} returned an index out of range: it must be from 0 to {len(fitness) - 1}"
-            )
+        # `argmin` is quicker than `min`.
+        if count and (picked[picked.argmin()] < 0 or picked[picked.argmax()] >= len(fitness)):
+            allowed = f"it must be from 0 to {len(fitness) - 1}"
+            raise PluginError(f"{self._label} returned an index out of range: {allowed}")
         return picked
 
 
 @cache
 def _within() -> Callable[[NDArray[Any], Genes, Genes], bool]:
-    """Importing it imports numba."""
+    """The compiled check of ranges, which is imported late because it imports numba."""
     from pipebench.plugin_system.ranges import within
 
     return within
@@ -147,7 +147,31 @@ _GUARDS: dict[Kind, type[_Guard]] = {
 }
 
 
+@cache
+def _marking_its_problem(search: Any) -> Any:
+    """A subclass of an algorithm or pass, whose calls are `working_on` the problem that they get.
+
+    Unlike a wrapper round the plugin, it leaves that the dataclass that its author wrote.
+    """
+
+    @wraps(search.__call__)
+    def call(self: Any, *arguments: Any, **named: Any) -> Any:
+        problems = [each for each in (*arguments, *named.values()) if isinstance(each, Problem)]
+        with working_on(problems[0]) if problems else nullcontext():
+            return super(subclass, self).__call__(*arguments, **named)
+
+    members = {name: getattr(search, name) for name in ("__module__", "__qualname__", "__doc__")}
+    # Pickle finds a class by its name, which is the original's.
+    members["__reduce__"] = lambda self: (object.__new__, (search,), self.__getstate__())
+    members |= {"__call__": call, "__slots__": ()}
+    subclass: Any = type(search)(search.__name__, (search,), members)
+    return subclass
+
+
 def guarded(kind: Kind, name: str, plugin: object) -> Any:
     """The plugin behind its kind's guard, if that kind has one."""
     check_signature(kind, name, plugin)
+    if kind in ("algorithm", "pass"):
+        with suppress(TypeError):  # a class that is written in C cannot be exchanged
+            object.__setattr__(plugin, "__class__", _marking_its_problem(type(plugin)))
     return _GUARDS[kind](plugin, f"{kind} {name!r}") if kind in _GUARDS else plugin

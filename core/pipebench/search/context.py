@@ -16,9 +16,13 @@ from pipebench.simulation.faults import Faults
 
 
 class Context:
-    """One call's view of the run. Whatever it scores comes out of the run's budget, and may raise `BudgetExhausted`.
+    """An operator's view of its run, for one call.
 
-    `problem` is the run's own. `state` is a dictionary that this operator keeps for the length of the run.
+    Whatever it scores comes out of the budget, and may raise `BudgetExhausted`.
+
+    Attributes:
+        problem: The problem that the operator's algorithm is working on.
+        state: A dictionary that this operator keeps for the length of the run.
     """
 
     def __init__(
@@ -40,7 +44,7 @@ class Context:
 
     @property
     def known(self) -> NDArray[np.bool_]:
-        """Which of the individuals that the operator was given have a score that costs nothing."""
+        """Which of the individuals that the operator was given have a free score."""
         if self._given is None:
             return np.zeros(self._size, np.bool_)
         return np.array(
@@ -48,23 +52,41 @@ class Context:
         )
 
     def scores(self) -> Scores:
-        """The scores of the individuals as they were given. Each that is not `known` costs one evaluation."""
+        """Score the individuals as they were given. Each that is not `known` costs one evaluation.
+
+        Returns:
+            Their scores.
+
+        Raises:
+            PluginError: If it is unknown which they are, as it is in an initialisation.
+        """
         if self._given is None:
             raise PluginError(
-                "it asked for the scores of individuals that the run cannot name; see `context.known`"
+                "it asked for the scores of individuals that the run cannot name; "
+                "see `context.known`"
             )
         return self.problem.recall(self._given)
 
     def evaluate(self, genes: Genes) -> Scores:
-        """Score a population, or one individual, at one evaluation each."""
+        """Score individuals, at one evaluation each.
+
+        Args:
+            genes: A population, or one individual.
+
+        Returns:
+            Their scores.
+
+        Raises:
+            PluginError: If the genes do not fit the chromosome, or the operator is a selection.
+        """
         return self.problem.evaluate(self._decode(genes))
 
     def faults(self, genes: Genes) -> Faults:
-        """Where each individual fails, with its scores, at one evaluation each."""
+        """Score individuals as `evaluate` does, at the same price, and say where each fails."""
         return self.problem.faults(self._decode(genes))
 
     def record(self, name: str, value: float) -> None:
-        """Add a value to a series of the operator's own, such as an adaptive rate. It is stored with the run."""
+        """Add a value to a series of the operator's own, as `Problem.record` does."""
         self.problem.record(name, value)
 
     @cached_property

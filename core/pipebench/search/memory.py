@@ -15,9 +15,10 @@ Figures = bytes  # a schedule's six, as floats
 
 
 class Memory:
-    """Schedules go by a 64-bit hash, so that a large network takes no more room. One that is asked for stays.
+    """Recent scores, which are kept only while it is `active`.
 
-    Populations wait unhashed until somebody asks, which most operators never do.
+    Schedules are known by a 64-bit hash, so that a large network takes no more room. Populations
+    wait unhashed until somebody asks, which most operators never do. One that is asked for stays.
     """
 
     def __init__(self) -> None:
@@ -25,7 +26,7 @@ class Memory:
         self._old: dict[int, Figures] = {}
         self._waiting: deque[tuple[Lots, NDArray[np.float64]]] = deque(maxlen=_MOST_WAITING)
         self._latest: tuple[Lots, NDArray[np.float64]] | None = None
-        self._asked = False
+        self.active = self._asked = False
 
     def remember(self, lots: Lots, scores: Scores) -> None:
         if self._asked and len(self._waiting) == _MOST_WAITING:
@@ -34,7 +35,7 @@ class Memory:
         self._waiting.append(self._latest)
 
     def recall(self, lots: Lots) -> list[Figures | None]:
-        self._asked = True
+        self.active = self._asked = True
         self._catch_up()
         keys = _keys(lots)
         self._young.update({key: self._old[key] for key in keys if key in self._old})
@@ -42,11 +43,9 @@ class Memory:
 
     def population_with(self, fitness: NDArray[np.float64]) -> Lots | None:
         """The latest population, if this is its fitness."""
-        return (
-            self._latest[0]
-            if self._latest and np.array_equal(self._latest[1][0], fitness)
-            else None
-        )
+        if self._latest and np.array_equal(self._latest[1][0], fitness):
+            return self._latest[0]
+        return None
 
     def _catch_up(self) -> None:
         while self._waiting:
@@ -59,27 +58,15 @@ class Memory:
 def filled(recalled: list[Figures | None], others: Scores | None) -> Scores:
     """The scores of a population, with `others` in the gaps."""
     gaps = iter(_rows(_table(others).T) if others else ())
-    table = (
-        np.frombuffer(b"".join([figures or next(gaps) for figures in recalled]))
-        .reshape(-1, 6)
-        .T.copy()
-    )
+    packed = b"".join([figures or next(gaps) for figures in recalled])
+    table = np.frombuffer(packed).reshape(-1, 6).T.copy()
     interfaces, stops, breaches = table[3:].astype(np.int64)
     return Scores(table[0], table[1], interfaces, table[2], stops, breaches)
 
 
 def _table(scores: Scores) -> NDArray[np.float64]:
-    return np.array(
-        [
-            scores.fitness,
-            scores.volume,
-            scores.violation,
-            scores.interfaces,
-            scores.stops,
-            scores.breaches,
-        ],
-        float,
-    )
+    reals = scores.fitness, scores.volume, scores.violation
+    return np.array([*reals, scores.interfaces, scores.stops, scores.breaches], float)
 
 
 def _keys(lots: Lots) -> list[int]:

@@ -1,15 +1,14 @@
-"""What an algorithm is handed. It keeps the books, so that every algorithm is measured in the same way."""
+"""What an algorithm is handed: an instance to score schedules on, within a budget."""
 
 import math
 import operator
-import sys
-import threading
 import weakref
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
-from functools import partial
-from typing import NamedTuple, TypeVar
+from copy import copy
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,12 +16,11 @@ from pipebench.errors import InputError, PluginError
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, Schedule, check_lots
 from pipebench.model.score import LoneScores, Scores
-from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, objectives_in
-from pipebench.search.books import Books, Loan
-from pipebench.search.budget import Budget, BudgetExhausted
-from pipebench.search.memory import Figures, filled
+from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, Archive, objectives_in
+from pipebench.search.budget import Budget, BudgetExhausted, Spending
+from pipebench.search.memory import Figures, Memory, filled
+from pipebench.search.series import Series
 from pipebench.simulation import tally
-from pipebench.simulation.clock import search_clock
 from pipebench.simulation.faults import Faults
 from pipebench.simulation.simulator import Simulator
 
@@ -30,9 +28,10 @@ Found = TypeVar("Found", Scores, Faults)
 
 _NOTHING_YET = (2, math.inf)  # ranks below every schedule
 
-latest_problem: "ContextVar[Callable[[], Problem | None]]" = ContextVar(
-    "latest_problem", default=lambda: None
+last_used: "ContextVar[Callable[[], Problem | None]]" = ContextVar(
+    "last_used", default=lambda: None
 )
+"""A weak reference to the problem that this thread last made or scored on."""
 
 
 class Improvement(NamedTuple):
@@ -45,9 +44,20 @@ class Improvement(NamedTuple):
 
 
 class Problem:
-    """An instance with a budget. It counts evaluations, and records each improvement: feasible first, then fitness.
+    """An instance with a budget, through which a search scores its schedules.
 
-    `threads` is how many cores the algorithm may use. Several threads may share a problem.
+    It counts evaluations, and records each improvement: feasible first, then by fitness. Several
+    threads may share a problem.
+
+    Args:
+        instance: What to solve.
+        simulator: What scores populations on that instance.
+        budget: When the search must end.
+        threads: How many cores the search may use.
+        objectives: What the `archive` is kept by: some of interfaces, volume, stops and fitness.
+
+    Raises:
+        InputError: If an objective is unknown.
     """
 
     def __init__(
@@ -59,189 +69,227 @@ class Problem:
         *,
         objectives: Sequence[str] = DEFAULT_OBJECTIVES,
     ) -> None:
-        if (names := objectives_in(objectives)) is None:
-            raise InputError(
-                f"objectives must be some of {', '.join(OBJECTIVES)}, not {objectives!r}"
-            )
-        self._open(instance, Books(instance, simulator, names), budget, threads, None)
-        latest_problem.set(weakref.ref(self))
-
-    def _open(
-        self,
-        instance: Instance,
-        books: Books,
-        budget: Budget,
-        threads: int,
-        whole: "Problem | None",
-    ) -> None:
+        names = objectives_in(objectives)
+        if names is None:
+            known = ", ".join(OBJECTIVES)
+            raise InputError(f"objectives must be some of {known}, not {objectives!r}")
         self.instance = instance
-        self.budget = budget
-        self.threads = threads
-        self._books, self._whole = books, whole
-        self._evaluations = 0
-        self._left = budget.evaluations or sys.maxsize  # less what is on loan
+        # A problem's parts share all of these.
+        self._archive, self._series, self._memory = Archive(names), Series(), Memory()
+        self._states = weakref.WeakKeyDictionary[object, dict[str, Any]]()
+        # A subclass is not asked for `untallied`, since it may score in other ways too.
+        untallied = vars(type(simulator)).get("untallied")
+        self._scorer = untallied(simulator) if untallied else _PluginScorer(instance, simulator)
+        self._of_run = False  # else a plugin may have made it, and a run must hear what it spends
+        self._start(Spending(budget), threads, ())
+        last_used.set(self._reference)
+
+    def _start(self, spending: Spending, threads: int, wholes: tuple["Problem", ...]) -> None:
+        self.budget, self.threads = spending.budget, threads
+        self._spending, self._wholes, self._reference = spending, wholes, weakref.ref(self)
         self._improvements: list[Improvement] = []
         self._best: Lots | None = None
         self._rank: tuple[int, float] = _NOTHING_YET
-        self._stopped = False
-        self._started = search_clock()
-        self._deadline: float = min(
-            self._started + (budget.seconds or math.inf), whole._deadline if whole else math.inf
-        )
-        self._wholes: tuple[Problem, ...] = (whole, *whole._wholes) if whole else ()
 
     @property
     def evaluations(self) -> int:
-        self._collect()
-        return self._evaluations
+        """The evaluations spent so far."""
+        self._spending.settle()
+        return self._spending.evaluations
 
     @property
     def seconds(self) -> float:
-        return search_clock() - self._started
+        """The time spent so far, without that of compiling."""
+        return self._spending.seconds
 
     @property
     def evaluations_left(self) -> int:
-        """`sys.maxsize` where there is no such limit."""
-        self._collect()
-        limited = (each._left for each in (self, *self._wholes) if each.budget.evaluations)
-        return max(0, min(limited, default=sys.maxsize))
+        """The evaluations that may still be spent, or `sys.maxsize` if there is no such limit."""
+        self._spending.settle()
+        return self._spending.evaluations_left
 
     @property
     def seconds_left(self) -> float:
-        """Infinite where there is no such limit, and 0 after `stop`."""
-        if any(each._stopped for each in (self, *self._wholes)):
-            return 0.0
-        return max(0.0, self._deadline - search_clock())
+        """The time that is left: infinite if there is no such limit, and 0 after `stop`."""
+        return self._spending.seconds_left
 
     @property
     def exhausted(self) -> bool:
-        self._collect()
-        return not self._allowance(timed=True)
+        """Whether the budget has ended."""
+        return not (self.evaluations_left and self.seconds_left)
 
     @property
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
         by_count = self.evaluations / (self.budget.evaluations or math.inf)
-        return min(
-            1.0, max(by_count, self.seconds / self.budget.seconds if self.budget.seconds else 0)
-        )
+        by_time = self.seconds / self.budget.seconds if self.budget.seconds else 0
+        return min(1.0, max(by_count, by_time))
 
     @property
     def best(self) -> Schedule | None:
         """The best schedule evaluated or reported so far."""
-        self._collect()
+        self._spending.settle()
         return None if self._best is None else Schedule.from_array(self._best)
 
     @property
     def improvements(self) -> tuple[Improvement, ...]:
-        self._collect()
+        """Each new best schedule so far, in order."""
+        self._spending.settle()
         return tuple(self._improvements)
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """What the algorithm declares, or else interfaces and volume."""
-        return self._books.archive.objectives
+        """The objectives that the algorithm declares, or else interfaces and volume."""
+        return self._archive.objectives
 
     @property
     def archive(self) -> tuple[Schedule, ...]:
-        """The feasible schedules so far that none dominates in the objectives. A problem shares it with its parts."""
-        self._collect()
-        with self._books.lock:
-            return self._books.archive.schedules
+        """The undominated feasible schedules so far. A problem shares them with its parts."""
+        self._spending.settle()
+        with self._spending.lock:
+            return tuple(map(Schedule.from_array, self._archive.schedules))
 
     def evaluate(self, lots: Lots | Schedule) -> Scores:
-        """Score schedules, given by schedule, pipe and period, at one evaluation each. A lone one is a population of 1.
+        """Score schedules, at one evaluation each.
 
-        Where the budget does not cover them all, it scores those that it does cover and raises `BudgetExhausted`.
+        Args:
+            lots: An array by schedule, pipe and period. A lone schedule is a population of one.
+
+        Returns:
+            Their scores.
+
+        Raises:
+            BudgetExhausted: If the budget does not cover them all. Those that it covers are
+                scored first, and may become the `best`.
+            PluginError: If they are no schedules of this instance.
         """
         if type(lots) is not np.ndarray or lots.ndim != 3:
             lots = lots[None] if type(lots) is np.ndarray and lots.ndim == 2 else _population(lots)
-        books = self._books
-        if lots.shape != books.lone_shape or books.loans or books.memory:
-            return self._spend(lots, books.score)
-        # What `_spend` does, cut down for a local search: nearly all its schedules only need counting.
-        with books.lock:
-            if not self._allowance(self._best is not None):
-                raise BudgetExhausted
-            try:
-                scores: LoneScores = books.score_lone(lots)
-            except InputError as error:
-                raise _no_schedule(error) from None
-            fitness, volume, interfaces, violation, stops, breaches = scores.figures
-            infeasible, archive = violation != 0 or breaches != 0, books.archive
-            wanted = not infeasible and archive.is_wanted(
-                archive.figures, interfaces, volume, stops, fitness
-            )
-            self._count(1)
-            if wanted or (infeasible, fitness) < self._rank:
-                self._record(0, lots, scores)
-        if not books.of_run:
-            tally.count(1, (self.instance, lots))
-        return scores
+        scorer = self._scorer
+        score: Callable[[Lots], Scores]
+        score = scorer.score_lone if lots.shape == scorer.lone_shape else scorer.score
+        return self._spend(lots, score)
 
     def faults(self, lots: Lots | Schedule) -> Faults:
-        """As `evaluate`, and at its price, with where each schedule fails."""
-        return self._spend(_population(lots), self._books.faults)
+        """Score schedules as `evaluate` does, at the same price, and say where each fails."""
+        found: Faults = self._spend(_population(lots), self._scorer.faults)
+        return found
 
     def recall(self, lots: Lots | Schedule) -> Scores:
-        """As `evaluate`, but a schedule that was scored lately costs nothing."""
+        """Score schedules as `evaluate` does, but one that was scored lately costs nothing."""
         lots = _population(lots)
         recalled = self._recall(lots)
         unknown = [index for index, figures in enumerate(recalled) if figures is None]
         return filled(recalled, self.evaluate(lots[unknown]) if unknown else None)
 
     def report(self, evaluations: int, lots: Lots | Schedule | None = None) -> None:
-        """Account for a search that scores its own moves: how many since its last report, and maybe its best
-        schedule, by pipe and period. That schedule is scored again, free of charge.
+        """Count the evaluations of a search that scores its own moves.
+
+        Args:
+            evaluations: How many it has made since its last report.
+            lots: Its best schedule, by pipe and period, which is scored again free of charge.
+
+        Raises:
+            PluginError: If that is more evaluations than were left, or no schedule.
         """
-        with self._books.lock:
-            left = self.evaluations_left
-            if not 0 <= operator.index(evaluations) <= left + self._books.charged:
+        spending = self._spending
+        spending.settle()
+        with spending.lock:
+            left = spending.evaluations_left
+            # The search cannot know what it has been charged for scoring on its own.
+            if not 0 <= operator.index(evaluations) <= left + spending.chain[-1].charged:
                 raise PluginError(f"it reported {evaluations:,} evaluations with {left:,} left")
-            self._enter(int(evaluations), None if lots is None else _population([lots]))
-        if (
-            lots is not None and not evaluations
-        ):  # or `best` would tell a search, for nothing, whether a move gains
+            self._count(int(evaluations), None if lots is None else _population([lots]))
+        # Otherwise `best` would tell a search, for nothing, whether a move gains.
+        if lots is not None and not evaluations:
             with suppress(BudgetExhausted):
                 tally.count(1)
 
     def record(self, name: str, value: float) -> None:
-        """Add a value to a series of the plugin's own, such as an adaptive rate. It is stored with the run."""
-        with self._books.lock:
-            self._books.series.record(name, (self, *self._wholes)[-1].evaluations, value)
+        """Add a value to a series, such as an adaptive rate, which is stored with the run.
+
+        Args:
+            name: The name of the series, of which a run may have 16.
+            value: Its value now. One that is not finite is left out.
+
+        Raises:
+            PluginError: If the name or value is unfit, or there are too many series.
+        """
+        self._spending.settle()
+        with self._spending.lock:
+            self._series.record(name, self._spending.chain[-1].evaluations, value)
 
     def part(self, budget: Budget, threads: int = 1) -> "Problem":
-        """A share of this problem for another algorithm or a pass. All that it spends and finds counts here too."""
-        self._collect()
-        part = Problem.__new__(Problem)
-        part._open(self.instance, self._books, budget, threads, self)
+        """Make a share of this problem, for another algorithm or a pass.
+
+        Args:
+            budget: The part's own limits. It also ends when this problem does.
+            threads: How many cores it may use.
+
+        Returns:
+            A problem whose spending and finds all count here too.
+        """
+        self._spending.settle()
+        part = copy(self)
+        part._start(Spending(budget, self._spending), threads, (self, *self._wholes))
         return part
 
     def stop(self) -> None:
         """End the budget now, for this problem and its parts."""
-        self._stopped = True
+        self._spending.stopped = True
 
     def _spend(self, lots: Lots, score: Callable[[Lots], Found]) -> Found:
-        books = self._books
-        if books.loans:
-            books.collect()
-        with books.lock:
-            left = self._allowance(self._best is not None)
-            if not left:
+        """Score as many of the schedules as the budget covers, and note the good ones."""
+        spending, wanted = self._spending, len(lots)
+        if spending.reserved:
+            spending.settle()
+        if last_used.get() is not self._reference:
+            last_used.set(self._reference)
+        try:
+            with spending.lock:
+                taken = spending.take(wanted, self._best is not None)
+                if taken < wanted:
+                    lots = lots[:taken]
+                try:
+                    found = score(lots)
+                except InputError as error:
+                    spending.count(-taken)
+                    raise _no_schedule(error) from None
+                if type(found) is not LoneScores or self._is_worth_noting(found):
+                    self._note(lots, found.scores if isinstance(found, Faults) else found)
+            if not self._of_run:
+                tally.count(taken, (self.instance, lots))
+            if taken < wanted:
                 raise BudgetExhausted
-            covered = lots if len(lots) <= left else lots[:left]
+        except BudgetExhausted:
+            if self._wholes:  # whoever catches it goes on with the whole
+                last_used.set(self._wholes[0]._reference)
+            raise
+        return found
+
+    def _is_worth_noting(self, scores: LoneScores) -> bool:
+        """A quick test of one schedule. Nearly all of a local search's fail it."""
+        fitness, volume, interfaces, violation, stops, breaches = scores.figures
+        infeasible, archive = violation != 0 or breaches != 0, self._archive
+        if (infeasible, fitness) < self._rank or self._memory.active:
+            return True
+        return (
+            not infeasible
+            and archive.place_of(archive.points, interfaces, volume, stops, fitness) >= 0
+        )
+
+    def _count(self, evaluations: int, best: Lots | None = None) -> None:
+        """Count evaluations that were made elsewhere, and score a population of their best."""
+        with self._spending.lock:
             try:
-                found = score(covered)
+                scores = None if best is None else self._scorer.score(best)
             except InputError as error:
                 raise _no_schedule(error) from None
-            self._record(
-                len(covered), covered, found.scores if isinstance(found, Faults) else found
-            )
-        if not books.of_run:
-            tally.count(len(covered), (self.instance, covered))
-        if covered is not lots:
-            raise BudgetExhausted
-        return found
+            self._spending.count(evaluations)
+            if best is not None and scores is not None:
+                self._note(best, scores)
+        if not self._of_run:
+            tally.count(evaluations)
 
     def _recall(self, lots: Lots) -> list[Figures | None]:
         if lots.dtype != np.int8 or lots.shape[1:] != self.instance.shape:
@@ -249,90 +297,55 @@ class Problem:
                 check_lots(self.instance, lots)
             except InputError as error:
                 raise _no_schedule(error) from None
-        with self._books.lock:
-            return self._books.remembering().recall(lots.astype(np.int8, copy=False))
+        with self._spending.lock:
+            return self._memory.recall(lots.astype(np.int8, copy=False))
 
-    def _allowance(self, timed: bool) -> int:
-        """The evaluations that may be spent now."""
-        left, stopped = self._left, self._stopped
-        for whole in self._wholes:
-            if whole._left < left:
-                left = whole._left
-            stopped |= whole._stopped
-        late = timed and (
-            stopped or (self._deadline < math.inf and search_clock() >= self._deadline)
-        )
-        return 0 if late or left < 0 else left
-
-    def _lend(self, most: int, collect: Callable[[], None]) -> int:
-        """Set evaluations aside for compiled code, until `collect` is called to `_enter` those that it spent."""
-
-        def reserve(evaluations: int) -> None:
-            for each in (self, *self._wholes):
-                each._left -= evaluations
-
-        def call_in() -> None:
-            reserve(-lent)
-            collect()
-
-        with self._books.lock:
-            self._collect()
-            if not (lent := min(most, self._allowance(self._best is not None))):
-                raise BudgetExhausted
-            reserve(lent)
-            self._books.loans.append(Loan(threading.get_ident(), call_in))
-        if run := tally.current():
-            run.unsettled[self._books] = partial(self._books.collect, everyone=True)
-        return lent
-
-    def _collect(self) -> None:
-        if self._books.loans:
-            self._books.collect()
-
-    def _enter(self, evaluations: int, lots: Lots | None) -> None:
-        """Count evaluations that were made elsewhere, and score a population of their best."""
-        with self._books.lock:
-            try:
-                scores = None if lots is None else self._books.score(lots)
-            except InputError as error:
-                raise _no_schedule(error) from None
-            self._record(evaluations, lots, scores)
-        if not self._books.of_run:
-            tally.count(evaluations)
-
-    def _count(self, evaluations: int) -> None:
-        self._evaluations += evaluations
-        self._left -= evaluations
-        for whole in self._wholes:
-            whole._evaluations += evaluations
-            whole._left -= evaluations
-
-    def _record(self, evaluations: int, lots: Lots | None, scores: Scores | None) -> None:
-        self._count(evaluations)
-        if lots is None or scores is None or not len(lots):
+    def _note(self, lots: Lots, scores: Scores) -> None:
+        """Offer schedules that were just counted to the archive, the memory and the best."""
+        if not len(lots):
             return
-        books = self._books
         best = scores.best()
         infeasible = scores.violation.item(best) != 0 or scores.breaches.item(best) != 0
         if not infeasible:
-            books.archive.offer(lots, scores)
-        if books.memory:
-            books.memory.remember(lots, scores)
-        rank = infeasible, scores.fitness.item(best)
-        if rank < self._rank:  # a whole has seen all that its part has
+            self._archive.offer(lots, scores)
+        if self._memory.active:
+            self._memory.remember(lots, scores)
+        # A whole has seen all that its part has, so only the part's new best can be the whole's.
+        if (infeasible, scores.fitness.item(best)) < self._rank:
             for each in (self, *self._wholes):
                 each._improve(lots, scores, best)
 
     def _improve(self, lots: Lots, scores: Scores, best: int) -> None:
         """Note each schedule up to the best that betters all before it."""
-        seconds, before = self.seconds, self._evaluations - len(lots)
+        seconds, before = self.seconds, self._spending.evaluations - len(lots)
         ranks = zip((~scores.feasible[: best + 1]).tolist(), scores.fitness.tolist(), strict=False)
         for index, rank in enumerate(ranks):
             if rank < self._rank:
-                self._rank, self._best = rank, lots[index].astype(np.int8)
+                self._rank, self._best = rank, lots[index].copy()
                 self._improvements.append(
                     Improvement(max(1, before + index + 1), seconds, rank[1], not rank[0])
                 )
+
+
+class _PluginScorer:
+    """A simulator that can only `score`, with the rest that a problem asks of the compiled one."""
+
+    lone_shape = None
+
+    def __init__(self, instance: Instance, simulator: Simulator) -> None:
+        self._instance, self._simulator = instance, simulator
+        self._compiled: Any = None
+
+    def score(self, lots: Lots) -> Scores:
+        with tally.covered(len(lots)):
+            return self._simulator.score(lots)
+
+    def faults(self, lots: Lots) -> Faults:
+        from pipebench.simulation.compiled_simulator import CompiledSimulator
+
+        self._compiled = self._compiled or CompiledSimulator(self._instance).untallied()
+        faults: Faults = self._compiled.faults(lots)
+        return replace(faults, scores=self.score(lots))
 
 
 def _no_schedule(error: InputError) -> PluginError:

@@ -1,12 +1,13 @@
-"""What each kind of plugin implements. A plugin is a frozen dataclass whose typed fields are its parameters.
+"""What each kind of plugin implements.
 
-Any plugin may also have:
+A plugin is a frozen dataclass whose typed fields are its parameters. Any plugin may also have:
 
-- `requires`, a class attribute that maps each optional module it needs to the name to `pip install`;
-- `warm_up(instance)`, which runs before the clock starts: the place for slow imports. Time that numba spends
-  compiling is left out of every timing anyway.
+- `requires`, a class attribute that maps each optional module it needs to the name to install;
+- `warm_up(instance)`, which runs before the clock starts: the place for slow imports. Time that
+  numba spends compiling is left out of every timing anyway.
 
-An initialisation, selection, crossover or mutation may name one more argument, `context`, and is given a `Context`.
+An initialisation, selection, crossover or mutation may name one more argument, `context`, and is
+then given a `Context`.
 """
 
 from collections.abc import Sequence
@@ -31,11 +32,15 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Outcome:
     """What an algorithm has to say beyond the best schedule that the problem saw.
 
-    `front` is for a multi-objective algorithm. `lower_bound` and `status` hold under `bound_assumes`, such as
-    `("these directions",)`. `note` is a sentence for the user.
-
-    No feasible schedule with at most `k` interfaces has less volume than `volume_bounds[k]`, and None says that there
-    is no such schedule. The last entry holds for any larger `k`, and all hold under `bound_assumes`.
+    Attributes:
+        schedule: Its own choice of the best schedule.
+        front: The undominated schedules of a multi-objective algorithm.
+        lower_bound: A fitness that no feasible schedule is below.
+        bound_assumes: What the bounds and the status assume, such as `("these directions",)`.
+        status: "optimal", "feasible", "infeasible" or "unknown".
+        note: A sentence for the user.
+        volume_bounds: No feasible schedule with at most `k` interfaces has less volume than entry
+            `k`, and None says that there is no such schedule. The last holds for any larger `k`.
     """
 
     schedule: Schedule | None = None
@@ -48,17 +53,21 @@ class Outcome:
 
 
 class Algorithm(Protocol):
-    """Searches until the budget ends. One that has no evaluations sets the class attribute `counts_evaluations`
-    to False, and is given seconds. Its points are kept by interfaces and volume, unless its attribute `objectives`
-    names others.
+    """A search, which is called with a `Problem` and a generator, and runs until the budget ends.
+
+    It returns an `Outcome`, a `Schedule`, or None for the best schedule that it evaluated. One that
+    has no evaluations sets the class attribute `counts_evaluations` to False, and is given seconds.
+    Its points are kept by interfaces and volume, unless its attribute `objectives` names others.
     """
 
     def __call__(self, problem: Problem, rng: Generator) -> Outcome | Schedule | None: ...
 
 
 class Pass(Protocol):
-    """Improves a finished schedule, and never returns a worse one. Its budget for each schedule is its own fields
-    `evaluations` and `seconds`, or the default budget if it has neither.
+    """An improvement of a finished schedule, which never returns a worse one.
+
+    Its budget for each schedule is its own fields `evaluations` and `seconds`, or the default
+    budget if it has neither.
     """
 
     def __call__(self, schedule: Schedule, problem: Problem, rng: Generator) -> Schedule: ...
@@ -73,8 +82,8 @@ class Initialisation(Protocol):
 class Selection(Protocol):
     """Picks the indices of `count` parents; a lower `fitness` is better.
 
-    An algorithm may call the one in its field with `schedules=`, a function that gives the individuals' `Lots`.
-    The selection then finds their scores in its context.
+    An algorithm may call the one in its field with `schedules=`, a function that gives the
+    individuals' `Lots`. The selection then finds their scores in its context.
     """
 
     def __call__(

@@ -13,13 +13,27 @@ from pipebench.search.protocols import Status
 
 @dataclass(frozen=True)
 class Result:
-    """What a run found. `front` is None unless the algorithm is multi-objective.
+    """What a run found.
 
-    `evaluations` and `seconds` are the algorithm's own, and `evaluations` is None if it counts none. What the passes
-    spent comes on top, in `improvements` too. So do `extra_evaluations`, which plugins scored on their own.
-
-    `archive` has the feasible schedules that none other of the run dominates in `objectives`; it is None for a run
-    that was stored without one. `series` has what plugins recorded, as pairs of evaluations and a value.
+    Attributes:
+        best: The best schedule, with its exact score.
+        front: The undominated schedules that a multi-objective algorithm returned, or None.
+        evaluations: What the algorithm spent, or None if it counts none.
+        seconds: The algorithm's time.
+        improvements: Each new best schedule, those of the passes included.
+        pass_evaluations: What the passes spent on top.
+        pass_seconds: The time of the passes.
+        lower_bound: A fitness that no feasible schedule is below, if one was proved.
+        bound_assumes: What the bounds and the status take for granted.
+        status: Whether the result is optimal, feasible, infeasible or unknown, if that was said.
+        note: The algorithm's sentence for the user.
+        archive: The feasible schedules that no other of the run dominates, or None for a run that
+            was stored without them.
+        objectives: What `front` and `archive` are judged by.
+        extra_evaluations: What plugins scored on their own.
+        series: What plugins recorded, by name, as pairs of evaluations and a value.
+        warnings: What the user should know of the run.
+        volume_bounds: Bounds on the volume for each number of interfaces, as in `Outcome`.
     """
 
     best: Solution
@@ -44,7 +58,11 @@ class Result:
 def pareto_front(
     solutions: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES
 ) -> tuple[Solution, ...]:
-    """The feasible solutions that none dominates in the objectives, the one of most merit for each point, in order."""
+    """The undominated feasible solutions, in order, with the one of most `merit` for each point.
+
+    This is the Pareto filter for everything that is reported. A running search has a compiled one
+    (`dominance.py`), which cannot serve here: it rounds to floats, and needs numba.
+    """
     feasible = [(point_of(each, objectives), each) for each in solutions if each.score.feasible]
     front: dict[tuple[Fraction | int, ...], Solution] = {}
     for point, solution in sorted(feasible, key=lambda pair: (pair[0], merit(pair[1]))):

@@ -20,9 +20,8 @@ class Series:
 
     def record(self, name: str, evaluations: int, value: float) -> None:
         if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= LONGEST_NAME:
-            raise PluginError(
-                f"it recorded a series named {name!r}: a name is 1 to {LONGEST_NAME} printable characters"
-            )
+            rule = f"a name is 1 to {LONGEST_NAME} printable characters"
+            raise PluginError(f"it recorded a series named {name!r}: {rule}")
         if not isinstance(value, Real | np.bool_):
             raise PluginError(
                 f"it recorded {type(value).__name__} in the series {name!r}, not one number"
@@ -33,9 +32,8 @@ class Series:
                     f"it recorded the series {name!r}, past the limit of {MOST_SERIES} in a run"
                 )
             self._series[name] = _Thinned()
-        if math.isfinite(
-            value
-        ):  # the mean of no individuals is a gap, and no reason to lose the run
+        # The mean of no individuals is a gap in the series, and no reason to lose the run.
+        if math.isfinite(value):
             self._series[name].add((evaluations, float(value)))
 
     def points(self) -> dict[str, tuple[tuple[int, float], ...]]:

@@ -1,95 +1,57 @@
-"""The count of schedules that are scored during a run, other than through its problem.
+"""Tells the run that is under way about schedules that are scored other than through its problem.
 
 Every public scorer calls `count`. Outside a run that does nothing.
 """
 
 import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from pipebench.model.instance import Instance
-from pipebench.model.schedule import Lots, Schedule
 
-Scored = tuple[Instance, Lots | Schedule]
+Scored = tuple[Instance, Any]
+"""An instance, and the schedule or population that was scored on it."""
 
-
-class Tally:
-    """What one run's plugins have scored on their own. If it `charges_all`, that goes to `_charge` instead."""
-
-    def __init__(self) -> None:
-        self.extra = 0
-        self.charges_all = False
-        self.unsettled: dict[object, Callable[[], None]] = {}
-        self._lock = threading.Lock()
-        self._covering = self._credit = 0
-
-    def add(self, evaluations: int, scored: Scored | None = None) -> None:
-        with self._lock:
-            free = min(evaluations, self._credit)
-            self._credit -= free
-            # What is scored while the core itself scores is never charged: that would come back here without end.
-            charged = self.charges_all and not self._covering
-            self.extra += 0 if charged else evaluations - free
-        if charged:
-            self._charge(evaluations, scored)
-
-    def settle(self) -> None:
-        """Collect the counts that compiled searches still hold."""
-        while self.unsettled:
-            self.unsettled.popitem()[1]()
-
-    def cover(self, evaluations: int) -> None:
-        """Let this many pass, in whichever thread they are scored; a negative number takes the rest back."""
-        with self._lock:
-            self._covering += evaluations
-            self._credit = min(self._credit + max(0, evaluations), self._covering)
-
-    def _charge(self, evaluations: int, scored: Scored | None) -> None:
-        raise NotImplementedError
+# These hold a `search.budget.Spending`, which lies in a higher layer.
+own_run: ContextVar[Any] = ContextVar("own_run", default=None)
+_runs: list[Any] = []
 
 
-_own: ContextVar[Tally | None] = ContextVar("tally", default=None)
-_open: list[Tally] = []
-
-
-def current() -> Tally | None:
-    """The tally of this thread's run. A thread that a plugin started has none of its own, and takes the newest."""
-    for newest in _open[-1:]:
-        return _own.get() or newest
+def current_run() -> Any:
+    """This thread's run, or None. A thread that a plugin started belongs to the newest run."""
+    for newest in _runs[-1:]:
+        return own_run.get() or newest
     return None
 
 
 @contextmanager
-def keeping(tally: Tally) -> Iterator[None]:
-    token = _own.set(tally)
-    _open.append(tally)
+def counting_in(run: Any) -> Iterator[None]:
+    """Make this the run that is under way."""
+    token = own_run.set(run)
+    _runs.append(run)
     try:
         yield
     finally:
-        _open.remove(tally)
-        _own.reset(token)
-
-
-def enclosing() -> Tally | None:
-    """The tally of a run that this very thread is inside."""
-    return _own.get()
+        _runs.remove(run)
+        own_run.reset(token)
 
 
 def count(evaluations: int, scored: Scored | None = None) -> None:
-    """Raises `BudgetExhausted` where the run's budget pays for everything, and is spent."""
-    if _open and evaluations and (tally := current()):
-        tally.add(evaluations, scored)
+    """Count extra evaluations. Raises `BudgetExhausted` if the run must pay for them and cannot."""
+    if _runs and evaluations and (run := current_run()):
+        run.count_extra(evaluations, scored)
 
 
 @contextmanager
 def covered(evaluations: int = sys.maxsize) -> Iterator[None]:
-    """Leave out scoring that is counted elsewhere, or is the core's own."""
-    if tally := current():
-        tally.cover(evaluations)
+    """Leave out this much scoring, because it is counted elsewhere or is the core's own."""
+    run = current_run()
+    if run:
+        run.exempt(evaluations)
     try:
         yield
     finally:
-        if tally:
-            tally.cover(-evaluations)
+        if run:
+            run.exempt(-evaluations)

@@ -1,4 +1,4 @@
-"""What an algorithm or pass returns is scored again and its claims are checked, because no plugin is believed."""
+"""Scores again what an algorithm or pass returns, and checks its claims against that."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,8 +21,8 @@ from pipebench.simulation import tally
 from pipebench.simulation.replay import score
 
 
-class Judge:
-    """Scores a run's schedules exactly, each once."""
+class ExactScores:
+    """The exact scores of a run's schedules. Each is replayed once."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -48,8 +48,10 @@ class Judge:
         return pareto_front(self._solutions.values(), problem.objectives)
 
 
-def believe(name: str, problem: Problem, returned: object, judge: Judge) -> Result:
-    """The result of an algorithm, before its passes."""
+def checked_result(
+    name: str, problem: Problem, returned: object, exact_scores: ExactScores
+) -> Result:
+    """An algorithm's result, before its passes. Raises `PluginError` for a false claim."""
     seconds = problem.seconds
     if not isinstance(returned, Outcome | Schedule | None):
         raise PluginError(
@@ -59,19 +61,24 @@ def believe(name: str, problem: Problem, returned: object, judge: Judge) -> Resu
     if outcome.status not in (None, *get_args(Status)):
         raise PluginError(f"{name} returned the status {outcome.status!r}")
     own = [
-        judge.scored(name, each) for each in (outcome.schedule, problem.best) if each is not None
+        exact_scores.scored(name, each)
+        for each in (outcome.schedule, problem.best)
+        if each is not None
     ]
-    seen = judge.archive(problem)
-    points = [judge.scored(name, each) for each in outcome.front or ()]
+    seen = exact_scores.archive(problem)
+    points = [exact_scores.scored(name, each) for each in outcome.front or ()]
     if not own and not points:
         if outcome.status not in ("infeasible", "unknown"):
             raise PluginError(f"{name} returned no schedule and evaluated none")
-        own = [judge.scored(name, Schedule.from_array(np.zeros(problem.instance.shape, np.int8)))]
-    best = min(
-        own + points, key=lambda each: each.score.rank
-    )  # on a tie, the algorithm's own choice
-    found = {point_of(each, problem.objectives) for each in judge.archive(problem)}
-    # A front that betters all that was evaluated was not all evaluated, and the core has just done that for it.
+        own = [
+            exact_scores.scored(
+                name, Schedule.from_array(np.zeros(problem.instance.shape, np.int8))
+            )
+        ]
+    # On a tie, the algorithm's own choice comes first.
+    best = min(own + points, key=lambda each: each.score.rank)
+    found = {point_of(each, problem.objectives) for each in exact_scores.archive(problem)}
+    # If the front betters all that was evaluated, the core has just scored it for the algorithm.
     unevaluated = best not in own or found != {point_of(each, problem.objectives) for each in seen}
     result = Result(
         best=best,
@@ -95,7 +102,7 @@ def believe(name: str, problem: Problem, returned: object, judge: Judge) -> Resu
 
 
 def without_refuted_claims(result: Result) -> Result:
-    """A pass may leave what the algorithm assumed, and so get past its bounds."""
+    """Drop the bounds that a pass has got past, by leaving what the algorithm assumed."""
     best = result.best.score
     if any(_below(result.volume_bounds, point) for point in result.archive or ()):
         result = replace(result, volume_bounds=())
@@ -108,7 +115,7 @@ def without_refuted_claims(result: Result) -> Result:
 
 
 def with_assumptions(result: Result, instance: Instance) -> Result:
-    """A proof also assumes whatever the instance's rules say that it does."""
+    """Add what the instance's rules assume to the assumptions of a proof."""
     if (
         result.lower_bound is None
         and not result.volume_bounds
@@ -147,11 +154,10 @@ def _below(volume_bounds: Sequence[Fraction | None], solution: Solution) -> bool
 def _lost_points(
     name: str, returned: Sequence[Solution], objectives: tuple[str, ...]
 ) -> Iterable[str]:
-    """Tell a front in other objectives, where no point dominates another, from a population that was never pruned."""
+    """Warn of a front in undeclared objectives, but not of a population that was never pruned."""
     feasible = [each for each in returned if each.score.feasible]
-    if len(kept := pareto_front(feasible, objectives)) == len(
-        {point_of(each, objectives) for each in feasible}
-    ):
+    kept = pareto_front(feasible, objectives)
+    if len(kept) == len({point_of(each, objectives) for each in feasible}):
         return
     others = [
         names for size in range(2, len(OBJECTIVES) + 1) for names in combinations(OBJECTIVES, size)
@@ -160,8 +166,9 @@ def _lost_points(
         points = {point_of(each, names) for each in feasible}
         if len(kept) < len(points) == len(pareto_front(feasible, names)):
             yield (
-                f"The {name} returned points that are undominated in {_listed(names)}, and only those undominated in "
-                f"{_listed(objectives)} are kept; to keep them all, give its class `objectives = {names!r}`."
+                f"The {name} returned points that are undominated in {_listed(names)}, and only "
+                f"those undominated in {_listed(objectives)} are kept; to keep them all, give its "
+                f"class `objectives = {names!r}`."
             )
             return
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,14 +14,18 @@ from pipebench.model.known import Solution
 from pipebench.model.score import Scores
 from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, objectives_in
-from pipebench.search.budget import Budget, BudgetExhausted
-from pipebench.search.ledger import Ledger
+from pipebench.search.budget import Budget, BudgetExhausted, Spending
+from pipebench.search.current import context_wanted, working_on
 from pipebench.search.problem import Improvement, Problem
 from pipebench.search.protocols import Pass
 from pipebench.search.result import Result, merit, pareto_front
 from pipebench.simulation import tally
-from pipebench.simulation.simulator import Simulator
-from pipebench.single_run.claims import Judge, believe, with_assumptions, without_refuted_claims
+from pipebench.single_run.claims import (
+    ExactScores,
+    checked_result,
+    with_assumptions,
+    without_refuted_claims,
+)
 from pipebench.single_run.shares import algorithm_share, pass_share
 
 
@@ -33,19 +39,22 @@ def search(
     threads: int = 1,
     watch: Callable[[Problem], None] = lambda _: None,
 ) -> Result:
-    """Run a recipe once. `watch` is shown the algorithm's problem, and then each pass's, to follow it or stop it.
+    """Run a recipe once.
 
-    The algorithm's random numbers do not depend on its passes, so `X` and `X+pass` differ by the pass alone, unless
-    the one budget pays for both.
+    `watch` is shown the algorithm's problem, and then each pass's, to follow it or stop it. The
+    algorithm's random numbers do not depend on its passes, so `X` and `X+pass` differ by the pass
+    alone, unless the one budget pays for both.
     """
-    ledger, enclosing = Ledger(), tally.enclosing()
-    with tally.keeping(ledger):
-        with tally.covered():  # it serves every algorithm alike
-            scorer = simulator.build(instance)(instance)
-        run = _Run(instance, recipe, scorer, budget, ledger, threads, watch)
-        result = run.result(np.random.default_rng(seed))
-    if enclosing:  # a plugin has called `solve`
-        enclosing.add(run.whole.evaluations + result.extra_evaluations)
+
+    def run_alone() -> tuple[Result, int]:
+        context_wanted.set(False)
+        run = _Run(instance, recipe, simulator, budget, threads, watch)
+        with tally.counting_in(run.whole._spending):
+            return run.result(np.random.default_rng(seed)), run.whole.evaluations
+
+    result, evaluations = copy_context().run(run_alone)
+    if enclosing := tally.own_run.get():  # a plugin has called `solve`
+        enclosing.count_extra(evaluations + result.extra_evaluations)
     return result
 
 
@@ -54,59 +63,60 @@ class _Run:
         self,
         instance: Instance,
         recipe: Recipe,
-        simulator: Simulator,
+        simulator: Setting,
         budget: Budget,
-        ledger: Ledger,
         threads: int,
         watch: Callable[[Problem], None],
     ) -> None:
-        self._algorithm = recipe.algorithm.build(instance)
+        warming_up = Spending(Budget())
+        with tally.counting_in(warming_up):
+            with tally.covered():  # it serves every algorithm alike
+                scorer = simulator.build(instance)(instance)
+            self._algorithm = recipe.algorithm.build(instance)
+            self._passes = [
+                (f"pass {each.entry.name!r}", each.build(instance)) for each in recipe.passes
+            ]
+            warming_up.settle(all_threads=True)
         self._name = f"algorithm {recipe.algorithm.entry.name!r}"
-        self._passes = [
-            (f"pass {setting.entry.name!r}", setting.build(instance)) for setting in recipe.passes
-        ]
         self._budget = budget.applied_to(self._algorithm)
-        self._ledger, self._watch, self._judge = ledger, watch, Judge(instance)
+        self._watch, self._exact_scores = watch, ExactScores(instance)
         objectives, self._warnings = _declared(self._name, self._algorithm)
         limit = self._budget if budget.charge_all else Budget()
-        self.whole = Problem(instance, simulator, limit, threads, objectives=objectives)
-        ledger.charges_all = bool(limit.evaluations)
+        self.whole = Problem(instance, scorer, limit, threads, objectives=objectives)
+        self.whole._of_run, self.whole._spending.extra = True, warming_up.extra
 
     def result(self, rng: np.random.Generator) -> Result:
         algorithm_rng, *pass_rngs = rng.spawn(1 + len(self._passes))
         result = self._after_algorithm(algorithm_rng)
         whole, spent, started = self.whole, self.whole.evaluations, self.whole.seconds
-        for number, ((name, improve), pass_rng) in enumerate(
-            zip(self._passes, pass_rngs, strict=True), 1
-        ):
-            result = self._after_pass(
-                name, improve, result, pass_rng, later=len(self._passes) - number
-            )
+        for index, (name, improve) in enumerate(self._passes):
+            later = len(self._passes) - index - 1
+            result = self._after_pass(name, improve, result, pass_rngs[index], later)
         result = replace(
             result,
             pass_evaluations=whole.evaluations - spent,
             pass_seconds=whole.seconds - started if self._passes else 0.0,
             improvements=_leading_to(result.best, whole.improvements),
-            archive=self._judge.archive(whole),
-            extra_evaluations=result.extra_evaluations + self._ledger.extra,
-            series=whole._books.series.points(),
+            archive=self._exact_scores.archive(whole),
+            extra_evaluations=result.extra_evaluations + whole._spending.extra,
+            series=whole._series.points(),
             warnings=(*self._warnings, *result.warnings),
         )
         return with_assumptions(without_refuted_claims(result), whole.instance)
 
     def _after_algorithm(self, rng: np.random.Generator) -> Result:
-        returned = None
-        with self._turn(
-            algorithm_share(self._budget, [improve for _, improve in self._passes])
-        ) as problem:
+        returned, passes = None, [improve for _, improve in self._passes]
+        with self._turn(algorithm_share(self._budget, passes)) as problem:
+            if self.whole.budget.evaluations:  # it pays for warming up, but keeps one evaluation
+                spending = self.whole._spending
+                owed = min(spending.extra, problem.evaluations_left - 1)
+                spending.extra -= owed
+                problem._count(owed)
             returned = self._algorithm(problem, rng)
-        result = believe(self._name, problem, returned, self._judge)
+        result = checked_result(self._name, problem, returned, self._exact_scores)
         self._note(result.best)
-        return (
-            result
-            if getattr(self._algorithm, "counts_evaluations", True)
-            else replace(result, evaluations=None)
-        )
+        counts = getattr(self._algorithm, "counts_evaluations", True)
+        return result if counts else replace(result, evaluations=None)
 
     def _after_pass(
         self, name: str, improve: Pass, result: Result, rng: np.random.Generator, later: int
@@ -119,7 +129,9 @@ class _Run:
                 returned.append(improve(solution.schedule, problem, rng))
             schedule = returned[0] if returned else problem.best or solution.schedule
             return min(
-                self._judge.scored(name, schedule), solution, key=lambda each: each.score.rank
+                self._exact_scores.scored(name, schedule),
+                solution,
+                key=lambda each: each.score.rank,
             )
 
         before = list(dict.fromkeys([result.best, *(result.front or ())]))
@@ -128,7 +140,8 @@ class _Run:
         ]
         best = min(treated, key=merit)
         self._note(best)
-        # A pass aims at fitness and may send every point to the same place, so points that it did not better stay.
+        # A pass aims at fitness and may send every point to the same place, so points that it did
+        # not better stay.
         front = (
             None if result.front is None else pareto_front([*treated, *before], result.objectives)
         )
@@ -137,23 +150,38 @@ class _Run:
 
     @contextmanager
     def _turn(self, share: Budget) -> Iterator[Problem]:
-        """A plugin's turn, which its budget may end."""
-        part = self.whole.part(share, self.whole.threads)
-        self._ledger.begin(part)
+        """The call of an algorithm or pass, on its share of the budget, which may end it."""
+        part, spending = self.whole.part(share, self.whole.threads), self.whole._spending
+        if self.whole.budget.evaluations:
+            spending.charge = partial(_charge, part)
         self._watch(part)
-        with suppress(BudgetExhausted):
+        with suppress(BudgetExhausted), working_on(part):
             yield part
-        while self._ledger.unsettled:
+        while spending.reserved:
             with suppress(BudgetExhausted):
-                self._ledger.settle()
+                spending.settle(all_threads=True)
 
     def _note(self, best: Solution) -> None:
-        """Enter a schedule in the books that may have been returned without being evaluated."""
-        self.whole._record(0, best.schedule.to_array()[None], Scores.of([best.score]))
+        """Show the problem a schedule that may have been returned without being evaluated."""
+        self.whole._note(best.schedule.to_array()[None], Scores.of([best.score]))
+
+
+def _charge(problem: Problem, evaluations: int, scored: tally.Scored | None) -> None:
+    """Take what a plugin has scored on its own out of its problem's budget."""
+    run, paid = problem._spending.chain[-1], min(evaluations, problem.evaluations_left)
+    run.charged += paid
+    if scored and scored[0].digest == problem.instance.digest:
+        with working_on(problem):  # which leaves operators with the part that they had
+            problem.evaluate(scored[1])  # again, so that a search that is cut short keeps its finds
+        return
+    problem._count(paid)
+    if paid < evaluations:
+        run.extra += evaluations - paid
+        raise BudgetExhausted
 
 
 def _declared(name: str, algorithm: Any) -> tuple[tuple[str, ...], Sequence[str]]:
-    """An algorithm's objectives, and any warning. It is no error: the attribute may mean something else to it."""
+    """An algorithm's objectives, and any warning: the attribute may mean something else to it."""
     declared = getattr(algorithm, "objectives", DEFAULT_OBJECTIVES)
     if objectives := objectives_in(declared):
         return objectives, ()

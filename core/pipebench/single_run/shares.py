@@ -8,9 +8,8 @@ from pipebench.search.budget import DEFAULT_EVALUATIONS, Budget
 from pipebench.search.problem import Problem
 from pipebench.search.protocols import Pass
 
-_FOR_A_PASS_WITHOUT_LIMIT = (
-    0.1  # of the budget: such a pass ends by itself, and what it leaves is wasted
-)
+# Shares of the budget. A pass without a limit ends by itself, and what it leaves is wasted.
+_FOR_A_PASS_WITHOUT_LIMIT = 0.1
 _MOST_FOR_PASSES = 0.5
 
 
@@ -34,7 +33,7 @@ def algorithm_share(budget: Budget, passes: Sequence[Pass]) -> Budget:
 
 
 def pass_share(improve: Pass, whole: Problem, waiting: int) -> Budget | None:
-    """What a pass gets for one schedule: what it asks, but at most its part of what is left for `waiting` calls."""
+    """What a pass asks for one schedule, up to an even share among the `waiting` calls."""
     asked, seconds_left = pass_budget(improve), whole.seconds_left
     if not whole.evaluations_left or not seconds_left:
         return None

@@ -93,7 +93,8 @@ def run(tmp_path):
         ),
         ("Problem(instance, CompiledSimulator(instance), Budget()).evaluate(SEVEN)", 7),
         (
-            "Problem(instance, ReferenceSimulator(instance), Budget()).part(Budget()).evaluate(SEVEN)",
+            "Problem(instance, ReferenceSimulator(instance), Budget())"
+            ".part(Budget()).evaluate(SEVEN)",
             7,
         ),
         ("Problem(instance, ReferenceSimulator(instance), Budget()).report(50, ONE)", 50),
@@ -187,7 +188,8 @@ def recorded(result, name="seen"):
 def test_an_operator_pays_only_for_the_scores_that_are_not_known(run):
     change = """
         genes[:] = 0  # it is asked about the individuals as they were given
-        for volume, known in zip(context.scores().volume, context.known): context.record("seen", volume + known)
+        for volume, known in zip(context.scores().volume, context.known):
+            context.record("seen", volume + known)
         return genes
     """
     result = run(change=change, budget=Budget(3))
@@ -218,7 +220,8 @@ def test_a_selection_sees_the_scores_behind_the_fitness(run):
 
 
 def test_each_operator_has_its_own_state_for_one_run(run):
-    count = "context.state['n'] = context.state.get('n', 0) + 1; context.record({!r}, context.state['n']); return {}"
+    count = "context.state['n'] = context.state.get('n', 0) + 1; "
+    count += "context.record({!r}, context.state['n']); return {}"
     for _ in range(2):
         result = run(
             pick=count.format("a", "np.arange(3)"),
