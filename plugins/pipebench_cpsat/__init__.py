@@ -11,7 +11,7 @@ import pipebench
 
 @dataclass(frozen=True)
 class CpSat:
-    """Exact search with OR-Tools CP-SAT: gives a lower bound, and proves a schedule optimal or none feasible."""
+    """Exact search with OR-Tools CP-SAT, which gives a lower bound and proofs."""
 
     counts_evaluations: ClassVar[bool] = False
 
@@ -33,9 +33,8 @@ class CpSat:
         from pipebench_cpsat.front import search_front
         from pipebench_cpsat.search import search
 
-        return (search_front if self.objective == "front" else search)(
-            problem, rng, free=self.directions == "free"
-        )
+        prove = search_front if self.objective == "front" else search
+        return prove(problem, rng, free=self.directions == "free")
 
 
 @pipebench.hookimpl

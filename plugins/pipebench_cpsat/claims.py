@@ -1,25 +1,27 @@
 """What a proof assumes, and why it may have stopped short, in words."""
 
-from pipebench import Instance
+from pipebench import Assumption, Instance
 from pipebench_cpsat.proof import Proof
+from pipebench_cpsat.resolution import TURNS, Route, every_route
 from pipebench_cpsat.rules import left_out
-from pipebench_cpsat.shapes import TURNS, Route, every_route
 
 TOO_MANY_DIGITS = "The lots have too many digits for cpsat, so it gives no bound."
 
 
 def assumptions(instance: Instance, routes: tuple[Route, ...]) -> tuple[str, ...]:
-    """What a claim about these routes leaves out."""
+    """What a claim assumes if it covers only these routes."""
     others = set(every_route(instance)).difference(routes)
-    assumes = ["these directions"] if any(route.direction != TURNS for route in others) else []
+    assumes = (
+        [Assumption.THESE_DIRECTIONS] if any(route.direction != TURNS for route in others) else []
+    )
     if any(route.direction == TURNS for route in others):
         some_turn = any(route.direction == TURNS for route in routes)
-        assumes.append("no other pipe turns round" if some_turn else "no pipe turns round")
+        assumes.append(Assumption.NO_OTHER_TURNS if some_turn else Assumption.NO_TURNS)
     return tuple(assumes)
 
 
 def why_open(proof: Proof) -> str:
-    """Empty if more time may close it."""
+    """Say why a proof cannot close its gap; nothing if more time may close it."""
     if proof.too_large:
         return "cpsat stopped early: its model would grow too large."
     if not proof.ended:

@@ -1,7 +1,8 @@
-"""Proves the front of interfaces against volume, a step at a time.
+"""Proves the front of interfaces against volume, by the epsilon-constraint method.
 
-The known points form a staircase. It is the whole front if, for each step, no schedule with fewer interfaces than the
-next point has less volume than this one. Each step has its own proof, and a schedule that refutes it is a new point.
+The known points are the whole front if, for each, no schedule with fewer interfaces than the next
+point has less volume than this one. Each such subproblem has its own proof, and a schedule that
+refutes it is a new point.
 """
 
 import math
@@ -15,18 +16,18 @@ from numpy.random import Generator
 from pipebench import Budget, BudgetExhausted, Instance, Outcome, Problem, Replay, Schedule, replay
 from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
-from pipebench_cpsat.model import countable
+from pipebench_cpsat.model import fits_integers
 from pipebench_cpsat.proof import Proof
-from pipebench_cpsat.shapes import Route, every_route, routes_of
+from pipebench_cpsat.resolution import Route, every_route, routes_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
 
 _PROVING = 0.95  # of the time; the rest takes out stops
-_WIDE = 0.01  # steps share the work by their gaps, but no gap counts for more than this
+_WIDE = 0.01  # subproblems share the work by their gaps, but no gap counts for more than this
 
 
-class Step(NamedTuple):
-    """The best known `point` with at most so many interfaces. Below the first point there is none."""
+class Subproblem(NamedTuple):
+    """The least volume with at most so many interfaces, and the best `point` known for that."""
 
     most_interfaces: int
     point: Replay | None
@@ -34,45 +35,50 @@ class Step(NamedTuple):
 
 def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance = problem.instance
-    if not countable(instance):
-        return Outcome(problem.best, front=problem.archive, status="unknown", note=TOO_MANY_DIGITS)
-    proving = problem.part(
-        Budget(seconds=_PROVING * (problem.budget.seconds or 0) or None), problem.threads
-    )
+    if not fits_integers(instance):
+        return Outcome(
+            problem.best, problem.archive, status="unknown", note=TOO_MANY_DIGITS, gave_up=True
+        )
+    seconds = problem.budget.seconds
+    proving = problem.part(Budget(seconds=seconds and _PROVING * seconds), problem.threads)
     routes = every_route(instance) if free else routes_of(instance, problem.best)
-    staircase = Staircase(Solver(proving, rng), routes)
+    proof = FrontProof(Solver(proving, rng), routes)
     with suppress(BudgetExhausted):
-        while not proving.exhausted and (step := staircase.most_in_need()):
-            staircase.advance(step)
+        while not proving.exhausted and (subproblem := proof.most_open()):
+            proof.advance(subproblem)
 
-    steps = staircase.steps()
-    points = [replay(instance, step.point.schedule) for step in steps if step.point]
+    subproblems = proof.subproblems()
+    points = [
+        replay(instance, subproblem.point.schedule)
+        for subproblem in subproblems
+        if subproblem.point
+    ]
     front = [point.schedule for point in points]
     with suppress(BudgetExhausted):
         for index, point in enumerate(points):
             front[index] = with_fewer_stops(Solver(problem, rng), point)
-    bounds = staircase.volume_bounds(steps)
+    bounds, note = proof.volume_bounds(subproblems), proof.why_open(subproblems)
+    assumes = assumptions(instance, routes)
     outcome = Outcome(
-        front=front, volume_bounds=bounds, bound_assumes=assumptions(instance, routes)
+        front=front, volume_bounds=bounds, bound_assumes=assumes, note=note, gave_up=bool(note)
     )
-    outcome = replace(outcome, note=staircase.why_open(steps))
     if not points:
         return replace(outcome, status="infeasible" if bounds[-1] is None else "unknown")
     best, bound = min(point.score.fitness for point in points), _least_fitness(instance, bounds)
     return replace(outcome, lower_bound=bound, status="optimal" if bound == best else "feasible")
 
 
-class Staircase:
+class FrontProof:
+    """The proofs of all subproblems, which change as points are found."""
+
     def __init__(self, solver: Solver, routes: tuple[Route, ...]) -> None:
-        self._solver, self._routes, self._goal = (
-            solver,
-            routes,
-            Goal.least_volume(solver.problem.instance),
-        )
+        self._solver = solver
+        self._routes = routes
+        self._goal = Goal.least_volume(solver.problem.instance)
         self._proofs: dict[int, Proof] = {}
         self._played: dict[Schedule, Replay] = {}
 
-    def steps(self) -> list[Step]:
+    def subproblems(self) -> list[Subproblem]:
         instance, known = self._goal.instance, self._played
         self._played = {
             each: known.get(each) or replay(instance, each) for each in self._solver.problem.archive
@@ -80,74 +86,80 @@ class Staircase:
         points = sorted(self._played.values(), key=lambda point: point.score.interfaces)
         limits = [*(point.score.interfaces - 1 for point in points), math.prod(instance.shape)]
         return [
-            Step(limit, point)
+            Subproblem(limit, point)
             for limit, point in zip(limits, [None, *points], strict=True)
             if limit >= 0
         ]
 
-    def most_in_need(self) -> Step | None:
-        """None once every step is proved, or its proof can go no further."""
+    def most_open(self) -> Subproblem | None:
+        """The subproblem to work on next; None once no proof can go further."""
         ended = {limit for limit, proof in self._proofs.items() if proof.ended}
-        steps = [
-            step for step in self.steps() if self._gap(step) and step.most_interfaces not in ended
+        subproblems = [
+            subproblem
+            for subproblem in self.subproblems()
+            if self._gap(subproblem) and subproblem.most_interfaces not in ended
         ]
-        return max(steps, key=self._need, default=None)
+        return max(subproblems, key=self._priority, default=None)
 
-    def advance(self, step: Step) -> None:
-        limit = step.most_interfaces
+    def advance(self, subproblem: Subproblem) -> None:
+        limit = subproblem.most_interfaces
         if limit not in self._proofs:
             self._proofs[limit] = Proof(
                 self._solver, self._goal._replace(most_interfaces=limit), self._routes
             )
-        self._proofs[limit].advance(step.point)
+        self._proofs[limit].advance(subproblem.point)
 
-    def volume_bounds(self, steps: list[Step]) -> list[Fraction | None]:
+    def volume_bounds(self, subproblems: list[Subproblem]) -> list[Fraction | None]:
         """For each number of interfaces below the last point's, and then for any number."""
-        *inner, last = steps
+        *inner, last = subproblems
         limits = [*range(inner[-1].most_interfaces + 1 if inner else 0), last.most_interfaces]
         bounds = []
         for limit in limits:  # a point may lie outside the routes, and so below their bound
-            point = next(step.point for step in steps if step.most_interfaces >= limit)
+            point = next(
+                subproblem.point
+                for subproblem in subproblems
+                if subproblem.most_interfaces >= limit
+            )
             known = self._bound(limit), point.score.volume if point else None
             bounds.append(min((each for each in known if each is not None), default=None))
         return bounds
 
-    def why_open(self, steps: list[Step]) -> str:
-        proofs = (self._proofs.get(step.most_interfaces) for step in steps if self._gap(step))
+    def why_open(self, subproblems: list[Subproblem]) -> str:
+        proofs = (
+            self._proofs.get(subproblem.most_interfaces)
+            for subproblem in subproblems
+            if self._gap(subproblem)
+        )
         return next(filter(None, (why_open(proof) for proof in proofs if proof)), "")
 
     def _bound(self, limit: int) -> Fraction | None:
-        """None if nothing is feasible. What is proved of more interfaces holds for fewer."""
+        """The volume bound, or None if nothing is feasible. One for more interfaces holds too."""
         proofs = [proof for most, proof in self._proofs.items() if most >= limit]
-        fewest = max((proof.floor.interfaces for proof in self._proofs.values()), default=0)
+        fewest = max((proof.by_interfaces.interfaces for proof in self._proofs.values()), default=0)
         if limit < fewest or any(proof.none_is_feasible for proof in proofs):
             return None
         return max([Fraction(0), *(proof.bound for proof in proofs if proof.bound is not None)])
 
-    def _gap(self, step: Step) -> Fraction:
-        if (bound := self._bound(step.most_interfaces)) is None:
+    def _gap(self, subproblem: Subproblem) -> Fraction:
+        bound, point = self._bound(subproblem.most_interfaces), subproblem.point
+        if bound is None:
             return Fraction(0)
-        if step.point is None:
+        if point is None:
             return Fraction(1)
-        return (
-            1 - bound / step.point.score.volume if bound < step.point.score.volume else Fraction(0)
-        )
+        return 1 - bound / point.score.volume if bound < point.score.volume else Fraction(0)
 
-    def _need(self, step: Step) -> tuple[float, int]:
-        """Of steps that have had no work, the last comes first, since its bound holds for all."""
-        proof = self._proofs.get(step.most_interfaces)
-        return min(_WIDE, float(self._gap(step))) / (
-            1 + (proof.spent if proof else 0)
-        ), step.most_interfaces
+    def _priority(self, subproblem: Subproblem) -> tuple[float, int]:
+        """Wide gaps and little work first. On a tie the last, whose bound holds for all."""
+        proof = self._proofs.get(subproblem.most_interfaces)
+        gap, spent = min(_WIDE, float(self._gap(subproblem))), proof.spent if proof else 0
+        return gap / (1 + spent), subproblem.most_interfaces
 
 
 def _least_fitness(instance: Instance, volume_bounds: list[Fraction | None]) -> Fraction | None:
     if not all(getattr(rule, "hard", False) for rule in instance.rules):
         return None
-    weights = instance.weights
-    bounds = enumerate(volume_bounds)
     return min(
-        weights.interface * count + weights.volume * volume
-        for count, volume in bounds
+        instance.weights.fitness(volume, interfaces)
+        for interfaces, volume in enumerate(volume_bounds)
         if volume is not None
     )

@@ -1,4 +1,4 @@
-"""What a proof is about."""
+"""What a proof minimises."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -8,14 +8,14 @@ from pipebench import Instance, Score, Weights
 
 
 class Goal(NamedTuple):
-    """The least fitness on an instance, among feasible schedules that have at most so many interfaces."""
+    """The least fitness among an instance's feasible schedules, with any limit on interfaces."""
 
     instance: Instance
     most_interfaces: int | None = None
 
     @classmethod
     def least_volume(cls, instance: Instance) -> Self:
-        """Without its costs, and with interfaces for free, an instance's fitness is its volume."""
+        """The goal of least volume: the instance without its costs, and with free interfaces."""
         hard = tuple(rule for rule in instance.rules if getattr(rule, "hard", False))
         return cls(
             replace(

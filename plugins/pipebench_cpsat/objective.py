@@ -22,7 +22,7 @@ class Cost:
 
 
 class Objective:
-    """A cost in whole steps. Prices that would need too many steps are rounded down, which keeps a bound valid."""
+    """A cost in whole steps. Prices that need too many are rounded down, so a bound stays valid."""
 
     def __init__(self, cost: Cost) -> None:
         prices = cost.prices.values()

@@ -1,17 +1,18 @@
-"""Follows the best schedule with a proof, and says no more than that proof shows."""
+"""The search for the least fitness: it runs a proof, and reports what that has shown."""
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Literal
 
 from numpy.random import Generator
 
 from pipebench import BudgetExhausted, Instance, Outcome, Problem, Replay, replay
 from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
-from pipebench_cpsat.model import countable
+from pipebench_cpsat.model import fits_integers
 from pipebench_cpsat.proof import Proof
+from pipebench_cpsat.resolution import Route, every_route, routes_of
 from pipebench_cpsat.rules import unbounded_costs
-from pipebench_cpsat.shapes import Route, every_route, routes_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
 
@@ -20,9 +21,7 @@ def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance, solver = problem.instance, Solver(problem, rng)
 
     def routes(best: Replay | None) -> tuple[Route, ...]:
-        return (
-            every_route(instance) if free else routes_of(instance, best.schedule if best else None)
-        )
+        return every_route(instance) if free else routes_of(instance, best and best.schedule)
 
     best = _best(problem, None)
     if reason := _reason_to_decline(instance):
@@ -52,25 +51,22 @@ def _best(problem: Problem, known: Replay | None) -> Replay | None:
 def _reason_to_decline(instance: Instance) -> str:
     if costs := unbounded_costs(instance):
         return f"cpsat does not model {', '.join(costs)}, so it gives no bound."
-    return "" if countable(instance) else TOO_MANY_DIGITS
+    return "" if fits_integers(instance) else TOO_MANY_DIGITS
 
 
 def _unproved(best: Replay | None, note: str) -> Outcome:
-    if best is None:
-        return Outcome(status="unknown", note=note)
-    return Outcome(
-        best.schedule, status="feasible" if best.score.feasible else "unknown", note=note
+    """The outcome without a bound. A `note` says why more time would not help."""
+    status: Literal["feasible", "unknown"] = (
+        "feasible" if best and best.score.feasible else "unknown"
     )
+    return Outcome(best and best.schedule, status=status, note=note, gave_up=bool(note))
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
-    assumes = assumptions(instance, proof.routes)
-    bound, fitness = proof.bound, best.score.fitness if best and best.score.feasible else None
-    outcome = _unproved(best, "")
+    assumes, bound = assumptions(instance, proof.routes), proof.bound
     if proof.none_is_feasible:
-        return replace(outcome, status="infeasible", bound_assumes=assumes)
-    if bound is not None:
-        outcome = replace(outcome, lower_bound=bound, bound_assumes=assumes)
-        if bound == fitness:
-            return replace(outcome, status="optimal")
-    return replace(outcome, note=why_open(proof))
+        return Outcome(best and best.schedule, status="infeasible", bound_assumes=assumes)
+    if best and best.score.feasible and bound == best.score.fitness:
+        return Outcome(best.schedule, status="optimal", lower_bound=bound, bound_assumes=assumes)
+    outcome = _unproved(best, why_open(proof))
+    return outcome if bound is None else replace(outcome, lower_bound=bound, bound_assumes=assumes)

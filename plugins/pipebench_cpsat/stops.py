@@ -1,12 +1,12 @@
-"""Among schedules of one fitness, an operator wants the one that stops its pumps least often."""
+"""Takes stops out of an optimal schedule, without changing its fitness."""
 
 from itertools import pairwise
 
 from pipebench import Replay, Schedule, replay
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.objective import Objective
+from pipebench_cpsat.resolution import Resolution, orders_of, routes_of
 from pipebench_cpsat.rules import model_with_rules
-from pipebench_cpsat.shapes import Shape, orders_of, routes_of
 from pipebench_cpsat.solver import Solver
 
 _EFFORT = 0.25
@@ -16,21 +16,18 @@ def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
     """The same orders, volumes and fitness, with as few stops as a short search finds."""
     instance = best.instance
     orders = orders_of(instance, best.schedule, routes_of(instance, best.schedule))
-    if (
-        not best.score.stops
-        or not orders
-        or not (shape := Shape.around(instance, orders)).fits(instance)
-    ):
+    resolution = Resolution.around(instance, orders or ())
+    if not (best.score.stops and orders and resolution.fits(instance)):
         return best.schedule
-    model = model_with_rules(solver.problem, Goal(instance), shape)
+    model = model_with_rules(solver.problem, Goal(instance), resolution)
     model.fix(orders)
     cp, objective, stops = model.cp, Objective(model.cost), []
     cp.add(objective.steps <= objective.steps_to_reach(best.score.fitness))
-    for course, lots in zip(model.courses.values(), best.schedule.lots, strict=True):
-        cp.add(course.pumped[instance.periods] == sum(map(bool, lots)))
+    for alternative, lots in zip(model.alternatives.values(), best.schedule.lots, strict=True):
+        cp.add(alternative.pumped[instance.periods] == sum(map(bool, lots)))
         pumps = [cp.new_bool_var("") for _ in lots]
         for period, pumping in enumerate(pumps):
-            cp.add(pumping == course.pumped[period + 1] - course.pumped[period])
+            cp.add(pumping == alternative.pumped[period + 1] - alternative.pumped[period])
             cp.add_hint(pumping, bool(lots[period]))
         for now, after in pairwise(pumps):
             stops.append(cp.new_bool_var(""))

@@ -1,21 +1,29 @@
 """The algorithm behind `pipebench solve`: searches and a prover, side by side."""
 
-from dataclasses import dataclass
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 from numpy.random import Generator
 
 import pipebench
-from pipebench_portfolio.board import Board
-from pipebench_portfolio.crew import Crew
 from pipebench_portfolio.directions import has_a_choice
-from pipebench_portfolio.phases import Members, best_schedule, whole_front
+from pipebench_portfolio.incumbent import Incumbent
+from pipebench_portfolio.phases import Phases
+from pipebench_portfolio.runner import Runner, run_from
+
+_MOVES_A_LOT = 12_000  # to improve, for each pipe and period: three or four rounds of cooling
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Anneals on every core but one, on which CP-SAT bounds the best schedule; ends early once that is proved."""
+    """Anneals on every core but one, on which CP-SAT bounds the best schedule, until that is
+    proved.
+    """
 
+    solves: ClassVar[str] = "lots"
+    simulator: ClassVar[str] = "compiled"
     counts_evaluations: ClassVar[bool] = False
 
     directions: Literal["fixed", "free"] = pipebench.parameter(
@@ -53,11 +61,28 @@ class Portfolio:
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:
         free = self.directions == "free" and has_a_choice(problem.instance)
         choosing = (self.free_search, self.free_proof) if free else (self.search, self.proof)
-        crew = Crew(problem, rng, Board(problem.instance, free=free))
-        members = Members(self.search, self.proof, *choosing)
+        runner = Runner(problem, rng, Incumbent(problem.instance, free=free))
+        phases = Phases(runner, self.search, self.proof, *choosing)
         if self.objective == "front":
-            return whole_front(crew, members, self.free_front_proof if free else self.front_proof)
-        return best_schedule(crew, members)
+            return phases.whole_front(self.free_front_proof if free else self.front_proof)
+        return phases.best_schedule()
+
+    def improve(
+        self, start: pipebench.Schedule, problem: pipebench.Problem, rng: Generator
+    ) -> list[pipebench.Schedule]:
+        """Run a few rounds of the search on every core, and give each core's result."""
+        budget = replace(
+            problem.budget, evaluations=_MOVES_A_LOT * math.prod(problem.instance.shape)
+        )
+
+        def search(core: int, rng: Generator) -> pipebench.Schedule:
+            member = (
+                self.free_search if self.directions == "free" and core % 2 == 0 else self.search
+            )
+            return run_from(start, member, problem.part(budget), rng).schedule or start
+
+        with ThreadPoolExecutor(problem.threads) as pool:
+            return list(pool.map(search, range(problem.threads), rng.spawn(problem.threads)))
 
 
 @pipebench.hookimpl

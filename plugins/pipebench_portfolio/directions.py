@@ -14,7 +14,7 @@ def has_a_choice(instance: Instance) -> bool:
 
 
 def redirected(instance: Instance, schedule: Schedule) -> dict[int, bool]:
-    """The indices of the pipes that ever pump against their heading, each with whether it turns round to do so."""
+    """Map each pipe that ever pumps against its heading to whether it turns round to do so."""
     along = schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes])
     return {
         index: not pipe.direction_is_free or bool((lots > 0).any())

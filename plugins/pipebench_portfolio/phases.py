@@ -1,132 +1,116 @@
-"""What the leading core does, in order, while every other core searches."""
+"""What the main core does, in order, while every other core searches."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from pipebench import Algorithm, Outcome, score
-from pipebench_portfolio.crew import Crew
 from pipebench_portfolio.directions import redirected, straightened
+from pipebench_portfolio.runner import Runner
 from pipebench_portfolio.sweep import Sweep
 
 # Shares of the whole time
-_SCOUTING = 0.05  # a good first schedule spares the prover most of its work
-_SCOUTING_ALONE = 0.4  # with one core, nothing else searches
-_IN_DOUBT = 0.2  # for each turn of proving and of searching, while nothing is feasible
-_OWN_DIRECTIONS = (
-    0.3  # where directions are free, most of the time goes to the bound that assumes none
-)
+_FIRST_SEARCH = 0.05  # a good first schedule spares the prover most of its work
+_FIRST_SEARCH_ALONE = 0.4  # with one core, nothing else searches
+_WHILE_INFEASIBLE = 0.2  # for each turn of proving and of searching
+_OWN_DIRECTIONS = 0.3  # most of the time goes to the bound that assumes no directions
 _STRAIGHTENING = 0.05
-_TIDYING = 0.03
+_FEWER_STOPS = 0.03
 _FITTEST_POINT = 0.2  # of a search for the front
-_SKETCHING = 0.05
 
 _CLOSE = 0.02  # of the fitness: a straightened schedule that is further off is not worth a proof
 
 
-class Members(NamedTuple):
-    """The `free` ones choose directions. Where there is no choice, they are the other two again."""
+@dataclass(frozen=True)
+class Phases:
+    """The portfolio's plan of work.
 
+    The `free_` members choose directions. Where there is no choice, they are the other two again.
+    """
+
+    run: Runner
     search: Algorithm
     proof: Algorithm
     free_search: Algorithm
     free_proof: Algorithm
 
-    @property
-    def free(self) -> bool:
-        return self.free_search is not self.search
+    def best_schedule(self) -> Outcome:
+        run, incumbent, free = self.run, self.run.incumbent, self.run.incumbent.free
+        # One core in three keeps the directions: on a large network, fewer choices get further.
+        searches = self.free_search, self.search, self.free_search
+        with run.in_background(searches, 1 - _STRAIGHTENING * free - _FEWER_STOPS):
+            first = [self.search, self.free_search] if free and self._alone else [self.search]
+            for search in first:
+                run.search(search, self._first_share / len(first))
+            self._settle_feasibility()
+            if free and run.feasible:
+                # This bound is the quicker, and finds the last lots that annealing missed.
+                self._straighten(exactly=False)
+                run.prove(self.proof, _OWN_DIRECTIONS)
+            if not incumbent.settled:
+                run.prove(self.free_proof, 1)
+            if not incumbent.settled:  # the prover gave up
+                run.search(self.free_search, 1, run.best)
+        if free:
+            self._straighten(exactly=incumbent.settled)
+        if run.feasible:  # the prover's schedules stop more often than they need to
+            run.search(self.search, _FEWER_STOPS, run.best)
+        return incumbent.outcome()
 
+    def whole_front(self, front_proof: Algorithm) -> Outcome:
+        run, sweep = self.run, Sweep(self.free_search)
+        replace(self, run=run.within(_FITTEST_POINT)).best_schedule()
+        if not run.feasible and not run.incumbent.settled:
+            with run.in_background([self.free_search], 1):
+                self._settle_feasibility()
+        if not run.feasible:
+            outcome = run.incumbent.outcome()
+            bounds = [None] if outcome.status == "infeasible" else []
+            return replace(outcome, front=(), volume_bounds=bounds)
 
-def best_schedule(crew: Crew, members: Members) -> Outcome:
-    searches = (
-        members.free_search,
-        members.search,
-        members.free_search,
-    )  # on a large network fewer choices get further
-    with crew.helped_by(searches, 1 - _STRAIGHTENING * members.free - _TIDYING):
-        _scout(crew, members)
-        _settle_feasibility(crew, members)
-        if members.free and crew.feasible:
-            _bound_own_directions(crew, members)
-        if not crew.board.settled:
-            crew.prove(members.free_proof, 1)
-        if not crew.board.settled:  # the prover gave up
-            crew.search(members.free_search, 1, crew.best)
-    if members.free:
-        _straighten(crew, members, exactly=crew.board.settled)
-    if crew.feasible:  # the prover's schedules stop more often than they need to
-        crew.search(members.search, _TIDYING, crew.best)
-    return crew.board.outcome()
-
-
-def whole_front(crew: Crew, members: Members, front_proof: Algorithm) -> Outcome:
-    best_schedule(crew.within(_FITTEST_POINT), members)
-    if not crew.feasible and not crew.board.settled:
-        with crew.helped_by([members.free_search], 1):
-            _settle_feasibility(crew, members)
-    if not crew.feasible:
-        outcome = crew.board.outcome()
+        with run.in_background([sweep], 1):
+            run.search(sweep, self._first_share)
+            proof = run.prove(front_proof, 1)
+            if proof.gave_up:
+                run.search(sweep, 1)
+        outcome = run.incumbent.outcome()
         return replace(
-            outcome, front=(), volume_bounds=[None] if outcome.status == "infeasible" else ()
+            outcome,
+            front=(*(proof.front or ()), *run.problem.archive),
+            volume_bounds=proof.volume_bounds,
+            bound_assumes=proof.bound_assumes or outcome.bound_assumes,
+            note=proof.note or outcome.note,
         )
 
-    sweep = Sweep(members.free_search)
-    with crew.helped_by([sweep], 1):
-        crew.search(sweep, _SCOUTING_ALONE if crew.alone else _SKETCHING)
-        proof = crew.prove(front_proof, 1)
-        if proof.note:  # the prover gave up
-            crew.search(sweep, 1)
-    outcome = crew.board.outcome()
-    return replace(
-        outcome,
-        front=(*(proof.front or ()), *crew.points),
-        volume_bounds=proof.volume_bounds,
-        bound_assumes=proof.bound_assumes or outcome.bound_assumes,
-        note=proof.note or outcome.note,
-    )
+    @property
+    def _alone(self) -> bool:
+        return self.run.problem.threads == 1
 
+    @property
+    def _first_share(self) -> float:
+        return _FIRST_SEARCH_ALONE if self._alone else _FIRST_SEARCH
 
-def _scout(crew: Crew, members: Members) -> None:
-    if not crew.alone:
-        crew.search(members.search, _SCOUTING)
-    elif not members.free:
-        crew.search(members.search, _SCOUTING_ALONE)
-    else:
-        crew.search(members.search, _SCOUTING_ALONE / 2)
-        crew.search(members.free_search, _SCOUTING_ALONE / 2)
+    def _settle_feasibility(self) -> None:
+        """Prove and search in turn, until a schedule is feasible or none can be."""
+        run = self.run
+        while not run.feasible and not run.stage.exhausted:
+            run.prove(self.free_proof, _WHILE_INFEASIBLE, until_feasible=True)
+            if run.feasible:
+                return
+            if run.incumbent.settled:
+                run.search(self.free_search, _FIRST_SEARCH, run.best)  # for the least violation
+                return
+            run.search(self.free_search if self._alone else self.search, _WHILE_INFEASIBLE)
 
+    def _straighten(self, *, exactly: bool) -> None:
+        """Try the best schedule without each of its redirected pipes in turn.
 
-def _settle_feasibility(crew: Crew, members: Members) -> None:
-    """Prove and search in turn, until a schedule is feasible or none can be."""
-    while not crew.feasible and not crew.out_of_time:
-        crew.prove(members.free_proof, _IN_DOUBT, until=lambda: crew.feasible)
-        if crew.board.settled and not crew.feasible:
-            crew.search(
-                members.free_search, _SCOUTING, crew.best
-            )  # for the least violated schedule
-            return
-        if not crew.feasible:
-            crew.search(members.free_search if crew.alone else members.search, _IN_DOUBT)
-
-
-def _bound_own_directions(crew: Crew, members: Members) -> None:
-    """This is quicker than a bound on all directions, and finds the last lots that annealing missed."""
-    _straighten(crew, members, exactly=False)
-    crew.prove(members.proof, _OWN_DIRECTIONS)
-
-
-def _straighten(crew: Crew, members: Members, *, exactly: bool) -> None:
-    """Try the best schedule without each of its redirected pipes in turn; the board takes what is no worse.
-
-    Annealing may miss an equal fitness by a single lot, so with time in hand the prover follows it.
-    """
-    pipes = redirected(crew.instance, crew.best)
-    for pipe in pipes:
-        found = crew.search(
-            members.search,
-            _STRAIGHTENING / len(pipes),
-            straightened(crew.instance, crew.best, pipe),
-        )
-        if exactly and found:
-            figures, best = score(crew.instance, found), crew.board.best.score.fitness
-            if figures.feasible and 0 < figures.fitness - best < _CLOSE * abs(best):
-                crew.prove_from(found, members.proof, _IN_DOUBT)
+        Annealing may miss an equal fitness by a single lot, so `exactly` lets the prover follow it.
+        """
+        run, instance = self.run, self.run.problem.instance
+        pipes = redirected(instance, run.best)
+        for pipe in pipes:
+            start = straightened(instance, run.best, pipe)
+            found = run.search(self.search, _STRAIGHTENING / len(pipes), start).schedule
+            if exactly and found:
+                figures, best = score(instance, found), run.incumbent.best.score.fitness
+                if figures.feasible and 0 < figures.fitness - best < _CLOSE * abs(best):
+                    run.incumbent.claims.append(run.search(self.proof, _WHILE_INFEASIBLE, found))

@@ -1,4 +1,6 @@
-"""The depot opens with 300 m³ and sells 100 in each period, so it needs three lots, the last by period 6."""
+"""The depot opens with 300 m³ and sells 100 in each period, so it needs three lots, the last by
+period 6.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -23,10 +23,14 @@ if TYPE_CHECKING:
     from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
 
+_EACH_POINT = "{interfaces}"
 _FRONT_HELP = (
     "Find the least volume for each number of interfaces. In --to, {interfaces} writes each point."
 )
-_PRICE_HELP = "The price of each pipe and period that differs from that plan.  [default: a tenth of an interface]"
+_PRICE_HELP = (
+    "The price of each pipe and period that differs from that plan."
+    "  [default: a tenth of an interface]"
+)
 
 
 def command(
@@ -78,10 +82,9 @@ def command(
     from pipebench.formats.output import check_writable
     from pipebench.instances.catalog import known_results, load_instance
     from pipebench.report.front import front_listings
-    from pipebench.report.planning import answer_sentences, answer_to_json
+    from pipebench.report.solving import answer_sentences, answer_to_json
     from pipebench.rules.plugin_rule import slow_scoring
     from pipebench.simulation.replay import replay
-    from pipebench.solving.front import files_for
     from pipebench.solving.solve import solve
 
     registry, files = open_registry(plugins), plugins or ()
@@ -116,8 +119,12 @@ def command(
     notes = answer_sentences(instance, answer, known)
 
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
-    for path, schedule in files_for(answer, to).items() if to else ():
-        _write(schedule, instance, path, registry)
+    if to and answer.front is not None and _EACH_POINT in to.name:
+        for point in answer.front:
+            path = to.with_name(to.name.replace(_EACH_POINT, str(point.score.interfaces)))
+            _write(point.schedule, instance, path, registry)
+    elif to:
+        _write(answer.best.schedule, instance, to, registry)
     if html:
         from pipebench.report.pages import write_schedule_page
 
@@ -133,15 +140,14 @@ def command(
 
 
 def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Registry") -> None:
-    """A plugin's format may refuse a schedule, such as an infeasible one. The report is still worth having."""
+    """Write a schedule, or warn if a plugin's format refuses it, as it may an infeasible one."""
     from pipebench.files import RefusedError, without_parameters, write_schedule
 
     try:
         write_schedule(schedule, instance, path, registry)
     except RefusedError as refusal:
-        stale = (
-            "; the file that is there holds an older schedule" * without_parameters(path).exists()
-        )
+        exists = without_parameters(path).exists()
+        stale = "; the file that is there holds an older schedule" if exists else ""
         tell(f"warning: not written: {refusal}{stale}")
     else:
         tell(f"Wrote {path}.")

@@ -1,47 +1,149 @@
-"""What `pipebench solve` can say about its result, in sentences."""
+"""Reports the answer of `pipebench solve`, in sentences and as JSON."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
+from pipebench.formats.schedules.plan_keys import plan_to_json
+from pipebench.instances.obstacles import obstacles
+from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
-from pipebench.model.numbers import readable
-from pipebench.report.front import front_sentences
+from pipebench.model.numbers import plain, readable
+from pipebench.model.plan import as_plan
+from pipebench.report.documents import Document, result_to_json, score_to_json
+from pipebench.report.front import front_sentences, front_to_json
+from pipebench.report.schedule.changes import change_sentences
+from pipebench.report.schedule.document import replay_to_json
+from pipebench.report.terminal import counted
 from pipebench.search.result import Result
+from pipebench.simulation.replay import Replay
+from pipebench.solving.answer import Answer, Objective
 
 
 def gap(result: Result) -> float | None:
-    """How much of a feasible schedule's fitness is not covered by the lower bound."""
-    score = result.best.score
-    if result.lower_bound is None or not score.feasible:
+    """The share of a feasible schedule's fitness that lies above the lower bound."""
+    if result.lower_bound is None or not result.best.score.feasible:
         return None
-    return (
-        float((score.fitness - result.lower_bound) / abs(score.fitness)) if score.fitness else 0.0
-    )
+    return _gap(result.best.score.fitness, result.lower_bound)
 
 
-def findings(
-    result: Result, known: Sequence[KnownResult], obstacles: Sequence[str]
-) -> Iterator[str]:
-    """The status first. `obstacles` are the reasons for infeasibility that the instance alone shows."""
-    assumed = " and ".join(result.bound_assumes)
-    assuming = assumed and f", assuming {assumed}"
-    fitness, after = readable(result.best.score.fitness), f"after {result.seconds:.1f} s"
-    if result.status == "infeasible":
-        none = f"Assuming {assumed}, no" if assumed else "No"
-        yield f"{none} schedule is feasible: that is proved. The one shown is the least violated that was found."
-    elif not result.best.score.feasible:
-        yield f"Nothing feasible was found {after}, but it is not proved that nothing is. More --seconds may tell."
-    elif result.status == "optimal":
-        yield f"Fitness {fitness} is proved optimal{assuming}: lower bound {fitness}, gap 0 %, {after}."
-    elif result.lower_bound is None:
-        yield f"Fitness {fitness} is the best found {after}. There is no lower bound, so the gap is unknown."
-    else:
-        bound = f"Lower bound {readable(result.lower_bound)}{assuming}"
-        yield f"Fitness {fitness} is the best found {after}. {bound}: gap {100 * (gap(result) or 0):.3g} %."
-    yield from front_sentences(result)
-    yield from filter(None, [result.note, *obstacles])
-    if known and result.best.score.feasible:
+def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownResult]) -> list[str]:
+    """The status of the result, and then its changes, its outlook and its remedies."""
+    figures, objective = answer.best.score, answer.objective
+    status = _objective_status(answer, objective) if objective else _status(answer)
+    sentences = [status, *front_sentences(answer), answer.note]
+    if not figures.feasible:
+        sentences += obstacles(instance)
+    elif known and not objective:
         record = min(each.best.score.fitness for each in known)
-        if result.best.score.fitness < record:
-            yield f"This sets a record: the best known was {readable(record)}."
-        elif result.best.score.fitness > record:
-            yield f"The best known is {readable(record)}."
+        if figures.fitness < record:
+            sentences.append(f"This sets a record: the best known was {readable(record)}.")
+        elif figures.fitness > record:
+            sentences.append(f"The best known is {readable(record)}.")
+    if answer.changes:
+        sentences += change_sentences(instance, answer.changes)
+    if answer.outlook:
+        sentences.append(_outlook_sentence(instance, answer.outlook))
+    return [*filter(None, sentences), *_remedy_sentences(answer)]
+
+
+def answer_to_json(played: Replay, answer: Answer) -> Document:
+    document: Document = replay_to_json(played, answer.changes) | result_to_json(answer)
+    document |= {"gap": gap(answer), **front_to_json(answer)}
+    document["schedule"] |= plan_to_json(as_plan(played.schedule), played.instance)
+    document["remedies"] = [list(remedy.changes) for remedy in answer.remedies]
+    if objective := answer.objective:
+        document["objective"] = {
+            "name": objective.name,
+            "value": plain(objective.value),
+            "lower_bound": None if objective.lower_bound is None else plain(objective.lower_bound),
+            "bound_assumes": list(objective.bound_assumes),
+        }
+    if outlook := answer.outlook:
+        fault = _first_fault(played.instance, outlook)
+        reach = {"periods": outlook.instance.periods, "first_fault": fault and fault[0] + 1}
+        document["look_ahead"] = score_to_json(outlook.score) | reach
+    return document
+
+
+def _gap(value: Fraction, bound: Fraction) -> float:
+    return float((value - bound) / abs(value)) if value else 0.0
+
+
+def _assuming(assumes: Sequence[str]) -> str:
+    return f", assuming {' and '.join(assumes)}" if assumes else ""
+
+
+def _status(result: Result) -> str:
+    value, bound, assumes = result.best.score.fitness, result.lower_bound, result.bound_assumes
+    fitness, after = readable(value), f"after {result.seconds:.1f} s"
+    if result.status == "infeasible":
+        no = f"Assuming {' and '.join(assumes)}, no" if assumes else "No"
+        return (
+            f"{no} schedule is feasible: that is proved. "
+            "The one shown is the least violated that was found."
+        )
+    if not result.best.score.feasible:
+        return (
+            f"Nothing feasible was found {after}, but it is not proved that nothing is. "
+            "More --seconds may tell."
+        )
+    if result.status == "optimal":
+        return (
+            f"Fitness {fitness} is proved optimal{_assuming(assumes)}: "
+            f"lower bound {fitness}, gap 0 %, {after}."
+        )
+    found = f"Fitness {fitness} is the best found {after}."
+    if bound is None:
+        return f"{found} There is no lower bound, so the gap is unknown."
+    return f"{found} Lower bound {_bound_and_gap(value, bound, assumes)}."
+
+
+def _objective_status(answer: Answer, objective: Objective) -> str:
+    found = f"Fitness {readable(answer.best.score.fitness)}, after {answer.seconds:.1f} s."
+    value, bound, assumes = objective.value, objective.lower_bound, objective.bound_assumes
+    if bound is None:
+        return f"{found} The search lowered {objective.name}, and has no lower bound on that."
+    subject = f"{found} {objective.name.capitalize()} is {readable(value)}"
+    if bound == value:
+        return f"{subject}, which is proved the least{_assuming(assumes)}."
+    return f"{subject}. The lower bound on that is {_bound_and_gap(value, bound, assumes)}."
+
+
+def _bound_and_gap(value: Fraction, bound: Fraction, assumes: Sequence[str]) -> str:
+    return f"{readable(bound)}{_assuming(assumes)}: gap {100 * _gap(value, bound):.3g} %"
+
+
+def _remedy_sentences(answer: Answer) -> Iterator[str]:
+    if answer.remedies:
+        subject = "Each of these" if len(answer.remedies) > 1 else "This"
+        yield f"{subject} is checked to make a plan feasible:"
+        yield from (f"• {', and '.join(remedy.changes)}" for remedy in answer.remedies)
+    elif not answer.best.score.feasible:
+        yield "No small change to stocks, tanks, flows or outages was found that makes it feasible."
+
+
+def _outlook_sentence(instance: Instance, outlook: Replay) -> str:
+    looking = f"Looking ahead to {instance.clock(outlook.instance.hours)}"
+    fault = _first_fault(instance, outlook)
+    if not fault:
+        return f"{looking}, the plan can go on with every tank within its limits."
+    tanks = {found.tank for found in outlook.violations if found.periods.stop > instance.periods}
+    others = f"; {counted(len(tanks), 'tank')} fail in all" if len(tanks) > 1 else ""
+    time = instance.clock((fault[0] + 1) * instance.period_hours)
+    return f"{looking}, the best way on that was found has {fault[1]} by {time}{others}."
+
+
+def _first_fault(instance: Instance, outlook: Replay) -> tuple[int, str] | None:
+    """The period and the words of the first thing to go wrong past the horizon."""
+    limits = {"below": "below its minimum", "above": "above its maximum"}
+    faults = [
+        (max(found.periods.start, instance.periods), f"{found.tank.label} {limits[found.side]}")
+        for found in outlook.violations
+        if found.periods.stop > instance.periods
+    ]
+    faults += [
+        (breach.period, f"a breach of {breach.rule.replace('_', ' ')}")
+        for breach in outlook.breaches
+        if breach.period >= instance.periods
+    ]
+    return min(faults, default=None)

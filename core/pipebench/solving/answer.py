@@ -12,7 +12,14 @@ from pipebench.solving.remedies import Remedy
 
 @dataclass(frozen=True)
 class Objective:
-    """What a search made as low as it could, where that is more than the fitness, and the bound on that."""
+    """What a search minimised, where that is more than the fitness.
+
+    Attributes:
+        name: What it is, in words.
+        value: Its value for the schedule that was found.
+        lower_bound: A value that no feasible schedule is below, if one is known.
+        bound_assumes: What that bound assumes.
+    """
 
     name: str
     value: Fraction
@@ -22,9 +29,13 @@ class Objective:
 
 @dataclass(frozen=True)
 class Answer(Result):
-    """A result whose `best` is scored on the user's own instance, and whose `lower_bound` is on that fitness alone.
+    """The `Result` of `solve`. `best` and `lower_bound` are of the user's own instance.
 
-    `outlook` is the replay over the horizon and the days that were looked at beyond it.
+    Attributes:
+        objective: What was minimised, if it was more than the fitness.
+        changes: How the schedule differs from the plan, if there was one.
+        outlook: The replay over the horizon and the look-ahead, if there was one.
+        remedies: What would make the instance feasible, if the schedule is not.
     """
 
     objective: Objective | None = None
@@ -34,4 +45,5 @@ class Answer(Result):
 
     @property
     def front_proved(self) -> bool:
+        """Whether there is a front, and its bounds leave room for no further point."""
         return self.front is not None and is_proved(self.front, self.volume_bounds)

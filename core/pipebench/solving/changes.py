@@ -16,7 +16,10 @@ from pipebench.model.schedule import Schedule
 
 @dataclass(frozen=True)
 class Change:
-    """An order as it `was` in the plan, and as it is `now`. One that moves may also grow or shrink."""
+    """An order as it `was` in the plan, and as it is `now`.
+
+    One that moves may also grow or shrink.
+    """
 
     was: Order | None
     now: Order | None
@@ -32,9 +35,14 @@ class Change:
 
 @dataclass(frozen=True)
 class Changes:
-    """`lots` are the (pipe, period) that differ, from 0, and `price` is what a search paid for them all.
+    """How a schedule differs from a plan.
 
-    `released` are those of them that were frozen or fixed, but that maintenance made impossible.
+    Attributes:
+        plan: The plan that it is compared with.
+        lots: The (pipe, period) that differ, from 0.
+        orders: The pumping orders that are added, dropped or moved.
+        price: What a search paid for all those lots.
+        released: Those lots that were frozen or fixed, but that maintenance made impossible.
     """
 
     plan: Plan
@@ -45,7 +53,7 @@ class Changes:
 
 
 def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
-    """The orders that a schedule adds to a plan, drops and moves, pipe by pipe and in order of time."""
+    """Compare a schedule with a plan. Orders come pipe by pipe, in order of time."""
     plan, lots = as_plan(plan), as_plan(schedule).over(instance).to_array()
     before = pumping_orders(instance, plan.over(instance))
     lots[:, plan.periods :] = 0
@@ -62,16 +70,15 @@ def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
 
 
 def _paired(was: list[Order], now: list[Order]) -> Iterator[Change]:
-    """Orders of one product and direction are the same order moved, those that overlap most or lie nearest first."""
+    """Pair old and new orders of one product and direction, the nearest first, as moved ones."""
     alike = [
         (old, new)
         for old, new in product(was, now)
         if (old.product, old.direction) == (new.product, new.direction)
     ]
     taken: set[Order] = set()
-    for old, new in sorted(
-        alike, key=lambda pair: max(o.start for o in pair) - min(o.end for o in pair)
-    ):
+    alike.sort(key=lambda pair: max(o.start for o in pair) - min(o.end for o in pair))
+    for old, new in alike:
         if old not in taken and new not in taken:
             taken |= {old, new}
             yield Change(old, new)

@@ -1,4 +1,4 @@
-"""From what the user asks to an answer. Searches run on copies of the instance, and the answer is on the original."""
+"""Decides which searches to run on copies of the instance, and gives the answer on the original."""
 
 from dataclasses import replace
 from functools import partial
@@ -13,11 +13,11 @@ from pipebench.rules import HeldLots
 from pipebench.search.problem import Improvement
 from pipebench.search.result import Result
 from pipebench.simulation.replay import replay, score
-from pipebench.solving.anchor import Anchor
 from pipebench.solving.answer import Answer, Objective
+from pipebench.solving.baseline import Baseline
 from pipebench.solving.changes import Changes, changes
 from pipebench.solving.least_bad import least_bad
-from pipebench.solving.look_ahead import first_periods, further, look_ahead, standing
+from pipebench.solving.look_ahead import extended, first_periods, horizon_first, look_ahead
 from pipebench.solving.remedies import remedies
 from pipebench.solving.session import Session
 
@@ -29,97 +29,89 @@ _LEAST_BAD = 0.6  # remedies have the rest
 
 
 class Planning:
-    """`near` is the instance held to the anchor, if there is one, and `far` is that with `ahead` more periods."""
+    """One request to `solve`.
 
-    def __init__(self, instance: Instance, anchor: Anchor | None, ahead: int) -> None:
-        self._instance, self._anchor, self._ahead = instance, anchor, ahead
-        self._near = anchor.steer(instance) if anchor else instance
-        self._far = further(self._near, ahead) if ahead else self._near
+    `_near` is the instance constrained by the baseline, if there is one, and `_far` is that with
+    `ahead` more periods.
+    """
+
+    def __init__(self, instance: Instance, baseline: Baseline | None, ahead: int) -> None:
+        self._instance, self._baseline, self._ahead = instance, baseline, ahead
+        self._near = baseline.constrain(instance) if baseline else instance
+        self._far = extended(self._near, ahead) if ahead else self._near
 
     def answer(self, session: Session) -> Answer:
         found, claim = self._search(session)
-        if self._anchor:
-            restored = self._anchor.restore(self._far, found)
+        if self._far is self._instance and claim and claim.best.score.feasible:
+            best = replace(claim.best, schedule=self._as_plan(found))
+            return replace(Answer(**vars(claim)), best=best)
+        if self._baseline:
+            restored = self._baseline.restore(self._far, found)
             if claim and claim.bound_assumes and restored.reversed_pipes != found.reversed_pipes:
                 claim = None
-            found = min(restored, found, key=partial(standing, self._near, self._far))
-        schedule = first_periods(found, self._instance.periods) if self._ahead else found
-        best = Solution(self._as_plan(schedule, found), score(self._instance, schedule))
-        if self._far is self._instance and claim and claim.best == best and best.score.feasible:
-            return replace(Answer(**vars(claim)), best=best)
-        helps = () if best.score.feasible else remedies(session, self._near, schedule)
-        last = Improvement(0, session.spent, float(best.score.fitness), best.score.feasible)
+            found = min(restored, found, key=partial(horizon_first, self._near, self._far))
+        plan = self._as_plan(found)
+        figures = score(self._instance, plan)
         answer = Answer(
-            best,
+            Solution(plan, figures),
+            remedies=() if figures.feasible else remedies(session, self._near, plan),
             front=None,
             evaluations=None,
             seconds=session.spent,
-            improvements=(last,),
-            status="feasible" if best.score.feasible else "unknown",
-            changes=self._changes(schedule),
-            outlook=replay(further(self._instance, self._ahead), found) if self._ahead else None,
-            remedies=helps,
+            improvements=(Improvement(0, session.spent, float(figures.fitness), figures.feasible),),
+            status="feasible" if figures.feasible else "unknown",
+            changes=self._changes(plan),
+            outlook=replay(extended(self._instance, self._ahead), found) if self._ahead else None,
         )
         return self._with_claim(answer, found, claim)
 
     def _search(self, session: Session) -> tuple[Schedule, Result | None]:
-        """The best schedule for `far`, and the search whose proof or bound goes with it."""
-        periods, start = self._far.periods, None
-        if self._anchor:
-            start = Schedule.from_array(self._anchor.start(periods))
+        """Give the best schedule for `_far`, and the search whose proof or bound goes with it."""
+        start = self._baseline.start(self._far.periods) if self._baseline else None
         if self._ahead:
             idle = Schedule.from_array(np.zeros(self._far.shape, np.int8))
             return look_ahead(session, self._near, self._far, start or idle)
-        result = session.solve(
-            self._near, start and session.anneal(self._near, start, _FROM_THE_PLAN)
-        )
+        if start:
+            start = session.improve(self._near, start, _FROM_THE_PLAN)
+        result = session.solve(self._near, start)
         if result.best.score.feasible:
             return result.best.schedule, result
         return least_bad(session, self._near, result.best.schedule, _LEAST_BAD), result
 
     def _with_claim(self, answer: Answer, found: Schedule, claim: Result | None) -> Answer:
-        """A bound is the answer's own only if the search had nothing but the fitness in mind."""
-        held = (HELD_STAY,) * bool(self._near.rules_of(HeldLots))
-        assumes, reached = (*claim.bound_assumes, *held) if claim else (), score(self._far, found)
-        bound = claim.lower_bound if claim and reached.feasible else None
-        if (
-            bound is not None and bound > reached.fitness
-        ):  # the schedule has left what the bound assumes
-            bound = None
-        answer = replace(answer, note=claim.note if claim else "")
+        """Add a search's bound: to the fitness, or to the `objective` if it minimised more."""
+        claim = claim or answer  # which claims nothing
+        answer, assumes = replace(answer, note=claim.note), claim.bound_assumes
+        if self._near.rules_of(HeldLots):
+            assumes += (HELD_STAY,)
         if not answer.best.score.feasible:
-            proved = claim is not None and claim.status == "infeasible"
+            proved = claim.status == "infeasible"
             return replace(answer, status="infeasible", bound_assumes=assumes) if proved else answer
-        assumes *= bound is not None
-        if name := self._objective_name():
+        bound, reached = claim.lower_bound, score(self._far, found)
+        # A schedule below the bound has left what the bound assumes.
+        if bound is None or not reached.feasible or bound > reached.fitness:
+            bound, assumes = None, ()
+        span = " over the horizon and the look-ahead" if self._ahead else ""
+        priced = " plus the price of the changes" if self._baseline and self._baseline.price else ""
+        if span or priced:
+            name = f"the fitness{span}{priced}"
             return replace(answer, objective=Objective(name, reached.fitness, bound, assumes))
         status = "optimal" if bound == reached.fitness else answer.status
         return replace(answer, lower_bound=bound, bound_assumes=assumes, status=status)
 
-    def _objective_name(self) -> str:
-        """Empty if it is the fitness."""
-        priced = " plus the price of the changes" * bool(self._anchor and self._anchor.price)
-        span = " over the horizon and the look-ahead" * bool(self._ahead)
-        return f"the fitness{span}{priced}" * bool(span or priced)
-
     def _changes(self, schedule: Schedule) -> Changes | None:
-        if not (anchor := self._anchor):
+        baseline = self._baseline
+        if baseline is None:
             return None
-        found = changes(self._instance, anchor.plan, schedule)
-        released = tuple(place for place in found.lots if anchor.released[place])
-        return replace(found, price=anchor.price * len(found.lots), released=released)
+        found = changes(self._instance, baseline.plan, schedule)
+        released = tuple(place for place in found.lots if baseline.released[place])
+        return replace(found, price=baseline.price * len(found.lots), released=released)
 
-    def _as_plan(self, schedule: Schedule, found: Schedule) -> Plan:
-        """With what the next morning needs of it: the marks of fixed orders, and the outlook."""
-        anchor = self._anchor
-        fixed = (
-            frozenset(place for place in anchor.plan.fixed if anchor.held[place])
-            if anchor
-            else frozenset()
-        )
-        outlook = (
-            Schedule.from_array(found.to_array()[:, self._instance.periods :])
-            if self._ahead
-            else None
-        )
-        return Plan(schedule.lots, schedule.reversed_pipes, fixed, outlook)
+    def _as_plan(self, found: Schedule) -> Plan:
+        """Cut a schedule at the horizon. The rest is its outlook, and fixed orders stay marked."""
+        periods, outlook, baseline = self._instance.periods, None, self._baseline
+        if self._ahead:
+            outlook = Schedule.from_array(found.to_array()[:, periods:])
+            found = first_periods(found, periods)
+        fixed = [place for place in baseline.plan.fixed if baseline.held[place]] if baseline else []
+        return Plan(found.lots, found.reversed_pipes, frozenset(fixed), outlook)

@@ -1,7 +1,7 @@
-"""What would make an infeasible instance feasible. Each remedy comes with a schedule that has been replayed on it."""
+"""Remedies: small changes to an infeasible instance, each checked by replaying a schedule."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from pipebench.rules import Maintenance
 from pipebench.rules.steering import STEERING, HeldLots
 from pipebench.simulation.replay import Replay, replay, score
 from pipebench.solving.session import Session
-from pipebench.solving.tank_remedies import TANK_REMEDIES, Step, more_stock_or_room
+from pipebench.solving.tank_remedies import TANK_REMEDIES, more_stock_or_room
 
 _MOST_TANKS = 6  # a longer list is no small change
 _MOST_OUTAGES = 4
@@ -21,7 +21,13 @@ _TRIAL = 0.25  # of the time that is left, for each search
 
 @dataclass(frozen=True)
 class Remedy:
-    """Changes, in words, that together give this `instance`, on which `schedule` is feasible."""
+    """A way to make an instance feasible.
+
+    Attributes:
+        changes: What to change, in words.
+        instance: The instance with all those changes.
+        schedule: A schedule that is feasible on it.
+    """
 
     changes: tuple[str, ...]
     instance: Instance
@@ -29,39 +35,31 @@ class Remedy:
 
 
 def remedies(session: Session, instance: Instance, schedule: Schedule) -> tuple[Remedy, ...]:
-    """From the least bad schedule. Those that need a search are tried for as long as the session has time."""
+    """Find remedies from the least bad schedule. Those that need a search need time left too."""
     played = replay(instance, schedule)
-    found = [
+    found = (
         *_in_the_tanks(played),
         *_unfreezing(session, played),
         *_shorter_outages(session, played),
-    ]
-    checked = {
-        remedy.changes: remedy
-        for remedy in found
-        if score(remedy.instance, remedy.schedule).feasible
-    }
-    return tuple(
-        replace(remedy, instance=_without(remedy.instance, STEERING)) for remedy in checked.values()
     )
+    distinct = {remedy.changes: remedy for remedy in found}.values()
+    return tuple(replace(each, instance=_without(each.instance, STEERING)) for each in distinct)
 
 
 def _in_the_tanks(played: Replay) -> Iterator[Remedy]:
     """One remedy of each kind, in which a tank that the kind cannot help gets more stock or room."""
-    violated = dict.fromkeys(
-        (violation.tank.area, violation.tank.product) for violation in played.violations
-    )
+    violated = dict.fromkeys(violation.tank for violation in played.violations)
     if played.breaches or len(violated) > _MOST_TANKS:
         return
     for kind in TANK_REMEDIES:
         now, words = played, list[str]()
-        for area, product in violated:
-            remedy: Callable[[Replay, int], Step | None]
+        for tank in violated:
             for remedy in (kind, more_stock_or_room):
-                if step := remedy(now, played.instance.tank_index(area, product)):
-                    now = replay(step.instance, played.schedule)
-                    words += step.words
-        yield Remedy(tuple(words), now.instance, played.schedule)
+                if adjustment := remedy(now, played.instance.tank_index(tank.area, tank.product)):
+                    now = replay(adjustment.instance, played.schedule)
+                    words += adjustment.words
+        if now.score.feasible:
+            yield Remedy(tuple(words), now.instance, played.schedule)
 
 
 def _unfreezing(session: Session, played: Replay) -> Iterator[Remedy]:
@@ -77,9 +75,8 @@ def _shorter_outages(session: Session, played: Replay) -> Iterator[Remedy]:
     outages = [rule for rule in instance.rules_of(Maintenance) if rule.periods(instance)]
     troubled = {violation.tank.area for violation in played.violations}
     near = {pipe.name for pipe in instance.pipes if troubled & {pipe.origin, pipe.destination}}
-    for outage in sorted(
-        outages, key=lambda rule: rule.pipe not in near and rule.area not in troubled
-    )[:_MOST_OUTAGES]:
+    outages.sort(key=lambda rule: rule.pipe not in near and rule.area not in troubled)
+    for outage in outages[:_MOST_OUTAGES]:
         window, best = outage.periods(instance), None
         works, fails, end = window.start, window.stop, window.start
         while works < fails and (best is None or works < end):
@@ -97,20 +94,18 @@ def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[In
     others = tuple(rule for rule in instance.rules if rule is not outage)
     subject = outage.pipe or f"the {outage.product} tank at {outage.area}"
     if hour <= outage.from_hour:
-        return replace(
-            instance, rules=others
-        ), f"no outage of {subject} from {instance.clock(outage.from_hour)}"
+        words = f"no outage of {subject} from {instance.clock(outage.from_hour)}"
+        return replace(instance, rules=others), words
     saved = readable(Fraction(math.ceil(100 * (outage.to_hour - hour)), 100))
     words = f"the outage of {subject} {saved} h shorter, to end by {instance.clock(hour)}"
     return replace(instance, rules=(*others, replace(outage, to_hour=hour))), words
 
 
 def _feasible(session: Session, instance: Instance, start: Schedule) -> Schedule | None:
-    found = session.anneal(instance, start, _TRIAL, until_feasible=True)
+    found = session.improve(instance, start, _TRIAL, until_feasible=True)
     return found if score(instance, found).feasible else None
 
 
 def _without(instance: Instance, kinds: tuple[type, ...]) -> Instance:
-    return replace(
-        instance, rules=tuple(rule for rule in instance.rules if not isinstance(rule, kinds))
-    )
+    kept = tuple(rule for rule in instance.rules if not isinstance(rule, kinds))
+    return replace(instance, rules=kept)

@@ -1,8 +1,11 @@
 """The best schedule for one instance within a time limit, with nothing to tune."""
 
 import math
+import signal
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -16,11 +19,12 @@ from pipebench.model.schedule import Schedule
 from pipebench.plugin_system.registry import PluginSources, listed_plugins, load_plugins
 from pipebench.search.budget import DEFAULT_SECONDS, Budget
 from pipebench.search.problem import Problem
-from pipebench.solving.anchor import Anchor, default_price
+from pipebench.search.result import pareto_front
 from pipebench.solving.answer import Answer
-from pipebench.solving.front import with_front
+from pipebench.solving.baseline import Baseline, default_price
 from pipebench.solving.planning import Planning
 from pipebench.solving.session import Session
+from pipebench.solving.solver import solver_for
 
 
 def solve(
@@ -37,52 +41,86 @@ def solve(
     keep_hours: Fraction | float = 0,
     change_price: Fraction | float | None = None,
     look_ahead_days: Fraction | float = 0,
+    stop: threading.Event | None = None,
 ) -> Answer:
-    """Search on `jobs` cores, or all, until the time is up or the result is proved. Ctrl-C gives the best so far.
+    """Find the best schedule for an instance, until the time is up or the result is proved.
 
-    With `front`, it looks for the least volume at each number of interfaces.
-    Given a `plan`, it keeps that plan's first `keep_hours` and its fixed lots, and pays `change_price` for each other
-    pipe and period that it changes. `look_ahead_days` past the horizon count as a goal. `watch` is shown the problem
-    when the search begins.
+    Args:
+        instance: An instance, or its name or file.
+        seconds: The most time to search for. Compiling is not counted.
+        seed: Where the random choices start.
+        fixed_directions: Whether every pipe must keep its direction.
+        jobs: The cores to use; by default, all.
+        plugins: Plugin files or classes, beside the installed ones.
+        watch: Called with the problem when a search begins, to follow its progress.
+        front: Whether to find the least volume for each number of interfaces.
+        plan: A schedule to start from and stay near. Its fixed lots are kept.
+        keep_hours: How many of the plan's first hours are frozen.
+        change_price: The price of each pipe and period that differs from the plan; by default,
+            a tenth of an interface.
+        look_ahead_days: Days past the horizon that the schedule should also provide for.
+        stop: An event that ends the search with the best so far. Without one, Ctrl-C does that.
+
+    Returns:
+        The best schedule, with its bound. If none is feasible, the least bad one, with remedies.
+
+    Raises:
+        InputError: An argument is out of range, or does not go with another.
+        PluginError: The solver broke its contract.
+
+    Example:
+        >>> answer = pipebench.solve("P07-2", seconds=5)
+        >>> answer.best.score.feasible
+        True
     """
-    Budget(seconds=seconds)
-    if seed < 0 or (jobs is not None and jobs < 1):
-        raise InputError(
-            f"seed must be at least 0, not {seed}"
-            if seed < 0
-            else f"jobs must be at least 1, not {jobs}"
-        )
-    registry = load_plugins(plugins := listed_plugins(plugins))
+    Budget(seconds=seconds)  # refuses a limit that is out of range
+    if seed < 0:
+        raise InputError(f"seed must be at least 0, not {seed}")
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    plugins = listed_plugins(plugins)
+    registry = load_plugins(plugins)
     if not isinstance(instance, Instance):
         instance = load_instance(instance, plugins=plugins)
-    ahead = math.ceil(
-        24 * _amount("the days to look ahead", look_ahead_days) / instance.period_hours
-    )
-    if front and (plan is not None or ahead):
+    hours_ahead = 24 * _amount("the days to look ahead", look_ahead_days)
+    if front and (plan is not None or hours_ahead):
         raise InputError(
             "a front is of the instance alone: it takes no plan to start from, and no look-ahead"
         )
-    planning = Planning(instance, _anchor(instance, plan, keep_hours, change_price), ahead)
-    with ExitStack() as cleanup:
-        session = Session(
-            registry, seconds, seed, fixed_directions, front, jobs or usable_cores(), watch, cleanup
-        )
-        answer = planning.answer(session)
-    return with_front(answer) if front else answer
+    baseline = _baseline(instance, plan, keep_hours, change_price)
+    planning = Planning(instance, baseline, math.ceil(hours_ahead / instance.period_hours))
+    solver = solver_for(registry, instance.model, fixed_directions=fixed_directions, front=front)
+    simulator = registry.setting("simulator", solver.algorithm.entry.plugin_class.simulator)  # type: ignore[attr-defined]
+    stopped, cleanup = stop or threading.Event(), ExitStack()
+
+    def begin(problem: Problem) -> None:
+        """Until a search begins there is nothing to lose, so Ctrl-C acts as usual."""
+        if not stop and threading.current_thread() is threading.main_thread():
+            usual = signal.signal(signal.SIGINT, lambda *_: stopped.set())
+            cleanup.callback(signal.signal, signal.SIGINT, usual)
+        watch(problem)
+
+    with cleanup:
+        threads = jobs or usable_cores()
+        answer = planning.answer(Session(solver, simulator, seconds, seed, threads, begin, stopped))
+    if front and answer.front is None:  # the search found nothing feasible
+        bounds = (None,) if answer.status == "infeasible" else ()
+        return replace(answer, front=pareto_front([answer.best]), volume_bounds=bounds)
+    return answer
 
 
-def _anchor(
+def _baseline(
     instance: Instance,
     plan: Schedule | None,
     keep_hours: Fraction | float,
     price: Fraction | float | None,
-) -> Anchor | None:
+) -> Baseline | None:
     if plan is None:
         if keep_hours or price is not None:
             raise InputError("hours to keep and a price on changes need a plan to start from")
         return None
     price = default_price(instance) if price is None else _amount("the price of a change", price)
-    return Anchor.of(instance, as_plan(plan), _amount("the hours to keep", keep_hours), price)
+    return Baseline.of(instance, as_plan(plan), _amount("the hours to keep", keep_hours), price)
 
 
 def _amount(name: str, value: Fraction | float) -> Fraction:

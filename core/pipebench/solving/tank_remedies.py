@@ -1,4 +1,4 @@
-"""The least change of each kind that keeps one tank within its limits, with the schedule as it is."""
+"""The least changes to one tank that keep it within its limits under a given schedule."""
 
 import math
 from dataclasses import replace
@@ -12,50 +12,54 @@ from pipebench.simulation.replay import Replay, replay
 _WHOLE_FROM = 10  # m³; a smaller amount is given in hundredths
 
 
-class Step(NamedTuple):
+class Adjustment(NamedTuple):
+    """A changed instance, and the changes in words."""
+
     instance: Instance
     words: list[str]
 
 
-def more_stock_or_room(played: Replay, index: int) -> Step | None:
+def more_stock_or_room(played: Replay, index: int) -> Adjustment | None:
     tank, lacking = played.instance.all_tanks[index], _lacking(played, index)
     highest = max(played.levels(tank.area, tank.product)[1:])
     room = _rounded_up(highest + lacking - tank.maximum)
-    words = [f"{readable(lacking)} m³ more {tank.label} at the start"] * bool(lacking)
-    words += [f"room for {readable(room)} m³ more {tank.label}"] * bool(room)
+    words = [f"{readable(lacking)} m³ more {tank.label} at the start"] if lacking else []
+    if room:
+        words.append(f"room for {readable(room)} m³ more {tank.label}")
     changed = _with_tank(
         played.instance, index, opening=tank.opening + lacking, maximum=tank.maximum + room
     )
-    return Step(changed, words) if words else None
+    return Adjustment(changed, words) if words else None
 
 
-def smaller_flow(played: Replay, index: int) -> Step | None:
-    """Less demand for a tank that runs short, or less production for one that overflows, in whole per cent."""
+def smaller_flow(played: Replay, index: int) -> Adjustment | None:
+    """Cut the demand on a tank that runs short, or else its production, by whole per cent."""
     instance, tank = played.instance, played.instance.all_tanks[index]
     sign, name = (-1, "demand for") if _lacking(played, index) else (1, "production of")
     levels = played.levels(tank.area, tank.product)[1:]
-    without = replay(_scaled(instance, index, sign, Fraction(0)), played.schedule).levels(
-        tank.area, tank.product
-    )[1:]
+    no_flow = replay(_scaled(instance, index, sign, Fraction(0)), played.schedule)
+    without = no_flow.levels(tank.area, tank.product)[1:]
     share = Fraction(0)
     for level, other in zip(levels, without, strict=True):
-        if (beyond := sign * (level - (tank.maximum if sign > 0 else tank.minimum))) > 0:
+        beyond = level - tank.maximum if sign > 0 else tank.minimum - level
+        if beyond > 0:
             if beyond > abs(other - level):
                 return None
             share = max(share, beyond / abs(other - level))
-    if not (percent := math.ceil(100 * share)):
+    percent = math.ceil(100 * share)
+    if not percent:
         return None
     volume = readable(_rounded_up(abs(without[-1] - levels[-1]) * percent / 100))
     words = f"{percent} % less {name} {tank.label} ({volume} m³ over the horizon)"
-    return Step(_scaled(instance, index, sign, 1 - Fraction(percent, 100)), [words])
+    return Adjustment(_scaled(instance, index, sign, 1 - Fraction(percent, 100)), [words])
 
 
-def lower_minimum(played: Replay, index: int) -> Step | None:
+def lower_minimum(played: Replay, index: int) -> Adjustment | None:
     tank, lacking = played.instance.all_tanks[index], _lacking(played, index)
     if not 0 < lacking <= tank.minimum:
         return None
     words = f"a minimum of {tank.label} that is {readable(lacking)} m³ lower"
-    return Step(_with_tank(played.instance, index, minimum=tank.minimum - lacking), [words])
+    return Adjustment(_with_tank(played.instance, index, minimum=tank.minimum - lacking), [words])
 
 
 TANK_REMEDIES = (more_stock_or_room, smaller_flow, lower_minimum)
@@ -78,23 +82,16 @@ def _with_tank(instance: Instance, index: int, **fields: Any) -> Instance:
 
 
 def _scaled(instance: Instance, index: int, sign: int, factor: Fraction) -> Instance:
-    """The instance with the tank's production (`sign` 1) or demand (-1) times a factor, however it is stated."""
+    """Multiply a tank's production (`sign` 1) or demand (-1), wherever the instance states it."""
     tank = instance.all_tanks[index]
 
     def scaled(volume: Fraction, row: Any = tank) -> Fraction:
-        return (
-            volume * factor
-            if volume * sign > 0 and (row.area, row.product) == (tank.area, tank.product)
-            else volume
-        )
+        of_this_tank = (row.area, row.product) == (tank.area, tank.product)
+        return volume * factor if of_this_tank and volume * sign > 0 else volume
 
+    daily_flows = tuple(map(scaled, tank.daily_flows))
     return replace(
-        _with_tank(
-            instance,
-            index,
-            flow=scaled(tank.flow),
-            daily_flows=tuple(map(scaled, tank.daily_flows)),
-        ),
+        _with_tank(instance, index, flow=scaled(tank.flow), daily_flows=daily_flows),
         flows=tuple(
             replace(row, flow_per_day=scaled(row.flow_per_day, row)) for row in instance.flows
         ),

@@ -7,14 +7,17 @@ from typing import Any, TypeAlias
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from pipebench import Pipe
-from pipebench_cpsat.shapes import Route
+from pipebench_cpsat.resolution import Route
 
 Count: TypeAlias = Any  # a whole number, or a linear expression that stands for one
 Counts: TypeAlias = dict[str, Count]
 
 
 class Flow:
-    """The lots `pumped`, and by product `sent` and `delivered`, by each of the `times`. None unless it is `chosen`."""
+    """The counts of the lots that a pipe pumps one way, all 0 unless it is `chosen`.
+
+    For each of the `times` it has the lots `pumped`, and by product those `sent` and `delivered`.
+    """
 
     def __init__(
         self,

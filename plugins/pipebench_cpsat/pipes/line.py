@@ -1,8 +1,9 @@
 """The variables of one pipe that runs one way.
 
-A pipe is first in, first out. So if lots are counted by product, all that has entered it by some time and all that
-has left it are two points on one rising path, whose corners are the ends of its batches. A point lies on that path
-exactly when it is, for every corner, either past the corner in every product or short of it in every product.
+A pipe is first in, first out. So if lots are counted by product, all that has entered it by some
+time and all that has left it are two points on one rising path, whose corners are the ends of its
+batches. A point lies on that path exactly when it is, for every corner, either past the corner in
+every product or short of it in every product.
 """
 
 from collections import Counter
@@ -14,15 +15,15 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from pipebench import Pipe
 from pipebench_cpsat.pipes.flow import Count, Counts, Flow, spread
-from pipebench_cpsat.shapes import Layout, Order, Route
+from pipebench_cpsat.resolution import BatchOrder, Layout, Route
 
 
 class Line(Flow):
     """A pipe's only flow, in batches.
 
-    `holds[b]` says which product batch `b` is of, and `ends[b]` counts the lots sent by its end. Batch 0 continues
-    the linefill. The last one is the *tail*: any number of products in no stated order, at one interface each. So
-    no schedule is cut off, however few the batches are.
+    `holds[b]` says which product batch `b` is of, and `ends[b]` counts the lots sent by its end.
+    Batch 0 continues the linefill. The last one is the *tail*: any number of products in no stated
+    order, at one interface each. So no schedule is cut off, however few the batches are.
     """
 
     def __init__(
@@ -64,12 +65,12 @@ class Line(Flow):
         """How many more it would take for a solution's tail to be of one product."""
         return max(0, sum(map(solver.value, self.holds[-1].values())) - 1)
 
-    def states(self, order: Order) -> bool:
+    def states(self, order: BatchOrder) -> bool:
         """Whether it tells enough batches apart to have this order."""
         return len(order) < len(self.holds)
 
-    def differences_from(self, order: Order) -> list[Any]:
-        """Literals, one of which is true in any schedule with another order. The order must fit the batches."""
+    def differences_from(self, order: BatchOrder) -> list[Any]:
+        """Literals, one of which is true in any schedule with another order than this one."""
         products = dict(enumerate(order, 1))
         return [
             ~held if products.get(batch) == product else held

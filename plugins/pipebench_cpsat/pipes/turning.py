@@ -1,7 +1,7 @@
 """The variables of one pipe that turns round at least once.
 
-At first its lots are only counted, in each direction. That is a relaxation, and enough to show of most pipes that a
-turn does not pay. A `Belt` makes it exact.
+At first its lots are only counted, in each direction. That is a relaxation, and enough to show of
+most pipes that a turn does not pay. A `Segments` makes it exact.
 """
 
 from collections import Counter
@@ -11,13 +11,16 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from pipebench import Pipe
-from pipebench_cpsat.pipes.belt import Belt
 from pipebench_cpsat.pipes.flow import Count, Flow, spread
-from pipebench_cpsat.shapes import Layout, Order, Route
+from pipebench_cpsat.pipes.segments import Segments
+from pipebench_cpsat.resolution import BatchOrder, Layout, Route
 
 
 class Turning:
-    """A flow each way. `pumped` and `sent` add up both, and `leads` says which one the pipe starts out in."""
+    """A pipe with a flow each way.
+
+    `pumped` and `sent` add up both, and `leads` says which one the pipe starts with.
+    """
 
     def __init__(
         self, model: CpModel, pipe: Pipe, route: Route, times: Sequence[int], layout: Layout
@@ -41,12 +44,10 @@ class Turning:
         self.interfaces = model.new_int_var(0, self.horizon, "")
         self._turn()
         self._count_new_products()
-        self.belt = Belt(model, self.flows, forward) if layout.batches else None
-        if self.belt:
-            model.add(
-                self.interfaces
-                == sum(new for step in self.belt.steps for new in step.opens.values())
-            )
+        self.segments = Segments(model, self.flows, forward) if layout.batches else None
+        if self.segments:
+            opened = (new for lot in self.segments.lots for new in lot.opens.values())
+            model.add(self.interfaces == sum(opened))
 
     def contents(self, time: int, product: str) -> Count:
         delivered = sum(flow.delivered[time][product] for flow in self.flows)
@@ -54,11 +55,11 @@ class Turning:
 
     def lots(self, solver: CpSolver) -> Iterator[tuple[int, int, str]]:
         """The period, direction and product of each lot of a solution."""
-        if self.belt:
-            for step in self.belt.steps:
+        if self.segments:
+            for lot in self.segments.lots:
                 yield from (
-                    (step.period, step.direction, k)
-                    for k, sent in step.sent.items()
+                    (lot.period, lot.direction, k)
+                    for k, sent in lot.sent.items()
                     if solver.value(sent)
                 )
             return
@@ -76,16 +77,16 @@ class Turning:
             )
 
     def missing_batches(self, solver: CpSolver) -> int:
-        return int(self.belt is None and solver.boolean_value(self.chosen))
+        return int(self.segments is None and solver.boolean_value(self.chosen))
 
-    def states(self, order: Order) -> bool:
+    def states(self, order: BatchOrder) -> bool:
         return True
 
-    def differences_from(self, order: Order) -> list[IntVar]:
-        """All that turns counts as one order."""
+    def differences_from(self, order: BatchOrder) -> list[IntVar]:
+        """There are none: all the schedules in which a pipe turns count as one order."""
         return []
 
-    def carries(self, flow: Flow, product: str) -> IntVar:
+    def carries(self, flow: "Flow | Turning", product: str) -> IntVar:
         carried = self.model.new_bool_var("")
         self.model.add(flow.sent[self.horizon][product] <= self.horizon * carried)
         return carried
@@ -104,12 +105,8 @@ class Turning:
         model.add(self.interfaces == 0).only_enforce_if(~self.chosen)
 
     def _count_new_products(self) -> None:
-        """A product that the pipe does not hold costs an interface, at whichever end it enters first."""
-        new = {
-            product: self.model.new_bool_var("")
-            for product in self.products
-            if not self.filled[product]
-        }
-        for product, carried in new.items():
-            self.model.add(self.sent[self.horizon][product] <= self.horizon * carried)
-        self.model.add(self.interfaces >= sum(new.values()))
+        """A product that the pipe does not hold costs an interface, at whichever end it enters
+        first.
+        """
+        new = [self.carries(self, product) for product in self.products if not self.filled[product]]
+        self.model.add(self.interfaces >= sum(new))

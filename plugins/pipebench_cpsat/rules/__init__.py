@@ -1,12 +1,12 @@
-"""Which rules the model knows. It leaves out any other, unless that is a cost which may be negative."""
+"""Adds the operating rules to a model. A rule that is not listed here is left out."""
 
 from collections.abc import Callable
 
 from pipebench import Instance, Problem, rules
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import Model
+from pipebench_cpsat.resolution import Resolution
 from pipebench_cpsat.rules import costs, hard, steering, turns
-from pipebench_cpsat.shapes import Shape
 
 MODELLED: dict[type, list[Callable[[Model], None]]] = {
     rules.Incompatible: [hard.keep_apart, turns.keep_apart],
@@ -27,8 +27,8 @@ MODELLED: dict[type, list[Callable[[Model], None]]] = {
 }
 
 
-def model_with_rules(problem: Problem, goal: Goal, shape: Shape) -> Model:
-    model = Model(problem, goal, shape)
+def model_with_rules(problem: Problem, goal: Goal, resolution: Resolution) -> Model:
+    model = Model(problem, goal, resolution)
     for kind, parts in MODELLED.items():
         for add in parts if goal.instance.rules_of(kind) else ():
             add(model)
@@ -40,7 +40,7 @@ def left_out(instance: Instance) -> list[str]:
 
 
 def unbounded_costs(instance: Instance) -> list[str]:
-    """Those that are left out, though they may lower the fitness. A plugin's charges never do."""
+    """The costs that are left out, and may be negative. A plugin's charges never are."""
     costs = (rule for rule in instance.rules if not getattr(rule, "hard", False))
     return sorted(
         {

@@ -1,4 +1,4 @@
-"""The goals and costs. Each is exact where every time is checked and no tail is mixed, and never too high."""
+"""The goals and costs: exact at full resolution, and never too high at a coarser one."""
 
 import math
 from collections import Counter
@@ -17,7 +17,6 @@ from pipebench_cpsat.pipes.flow import Counts, Flow
 def charge_pumping(model: Model) -> None:
     instance = model.instance
     for flow in model.flows:
-        model.heed_budget()
         for product, lots in flow.sent[flow.horizon].items():
             surcharge = (
                 PumpingCost.per_volume(instance, flow.pipe, product) - instance.weights.volume
@@ -29,7 +28,7 @@ def charge_tariffs(model: Model) -> None:
     """Between two checked times, lots take the cheapest periods that there are."""
     cp = model.cp
     for flow in model.flows:
-        model.heed_budget()
+        cp.check_budget()
         by_product = [
             PumpingTariff.per_volume(model.instance, flow.pipe, product)
             for product in flow.products
@@ -52,12 +51,11 @@ def charge_tariffs(model: Model) -> None:
 
 
 def charge_interfaces(model: Model) -> None:
-    """Each product of a batch pays for one that it follows: in the batch before, or in the tail with it."""
+    """Charge each product of a batch for one that it follows, in the batch before or the tail."""
     weight = model.instance.weights.interface
     surcharges = {rule.pair: rule.cost - weight for rule in model.instance.rules_of(InterfaceCost)}
 
     def charge(opens: Counts, *neighbours: Counts) -> None:
-        model.heed_budget()
         for product, opened in opens.items():
             follows = {other: model.cp.new_bool_var("") for other in opens if other != product}
             model.cp.add(sum(follows.values()) == opened)
@@ -69,9 +67,9 @@ def charge_interfaces(model: Model) -> None:
         for before, holds in pairwise(line.holds):
             charge(holds, before, holds)
     for turning in model.turnings:
-        if turning.belt:
-            for step in turning.belt.steps:
-                charge(step.opens, step.ahead)
+        if turning.segments:
+            for lot in turning.segments.lots:
+                charge(lot.opens, lot.ahead)
         else:
             model.cost.add(cheapest_interface(model.instance) - weight, turning.interfaces)
 
@@ -85,12 +83,9 @@ def cheapest_interface(instance: Instance) -> Fraction:
 def charge_closing_stocks(model: Model) -> None:
     instance, cp, idle = model.instance, model.cp, _idle(model.instance)
     for rule in instance.rules_of(ClosingStock):
-        model.heed_budget()
         unit, reach = model.unit(rule.area), model.reach(rule.area) * instance.periods
         target = (rule.target - idle.levels(rule.area, rule.product)[-1]) / unit
-        nearest = max(
-            -reach, min(math.floor(target), reach)
-        )  # from below, if the target is within reach
+        nearest = max(-reach, min(math.floor(target), reach))  # from below, if within reach
         tank = instance.all_tanks[instance.tank_index(rule.area, rule.product)]
         over, under = cp.new_int_var(0, reach - nearest, ""), cp.new_int_var(0, reach + nearest, "")
         cp.add(model.brought(tank, instance.periods) == nearest + over - under)
@@ -107,23 +102,18 @@ def charge_closing_stocks(model: Model) -> None:
 def charge_storage(model: Model) -> None:
     prices, idle = dict(StorageCost.per_period(model.instance)), _idle(model.instance)
     for tank, price in prices.items():
-        model.heed_budget()
+        model.cp.check_budget()
         model.cost.constant += price * sum(idle.levels(tank.area, tank.product)[1:])
     per_volume = {(tank.area, tank.product): price for tank, price in prices.items()}
     for start, end in pairwise(model.times):
-        model.heed_budget()
         sent = {flow: _summed(flow, flow.sent, start, end) for flow in model.flows}
         delivered = {flow: _summed(flow, flow.delivered, start, end) for flow in model.flows}
         for flow in model.flows:
             model.cp.add(sum(sent[flow].values()) == sum(delivered[flow].values()))
             for product in flow.products:
-                model.cost.add(
-                    -flow.pipe.lot * per_volume.get((flow.source, product), 0), sent[flow][product]
-                )
-                model.cost.add(
-                    flow.pipe.lot * per_volume.get((flow.target, product), 0),
-                    delivered[flow][product],
-                )
+                for area, lots, sign in ((flow.source, sent, -1), (flow.target, delivered, 1)):
+                    price = sign * flow.pipe.lot * per_volume.get((area, product), 0)
+                    model.cost.add(price, lots[flow][product])
         for line in model.lines:
             for product in line.products:
                 model.cp.add(
@@ -132,15 +122,12 @@ def charge_storage(model: Model) -> None:
                 )
         if end - start > 1:
             for tank in model.instance.all_tanks:
-                model.limit(
-                    tank,
-                    model.net(tank, sent.__getitem__, delivered.__getitem__),
-                    range(start, end),
-                )
+                brought = model.net(tank, sent.__getitem__, delivered.__getitem__)
+                model.limit(tank, brought, range(start, end))
 
 
 def _summed(flow: Flow, counts: dict[int, Counts], start: int, end: int) -> Counts:
-    """The counts added up over the times after `start` until `end`, of which only the last is known."""
+    """Add up the counts at the times after `start` until `end`, of which only the last is known."""
     if (length := end - start) == 1:
         return counts[end]
     sums = {product: flow.model.new_int_var(0, length * end, "") for product in flow.products}

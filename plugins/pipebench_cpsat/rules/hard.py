@@ -1,4 +1,4 @@
-"""The hard rules. Each is exact where every time is checked and no tail is mixed, and a relaxation elsewhere."""
+"""The hard rules: exact at full resolution, and relaxed at a coarser one."""
 
 import math
 from bisect import bisect_right
@@ -15,7 +15,6 @@ from pipebench_cpsat.pipes.turning import Turning
 def keep_apart(model: Model) -> None:
     forbidden = {rule.pair for rule in model.instance.rules_of(Incompatible)}
     for line in model.lines:
-        model.heed_budget()
         for before, holds in pairwise(line.holds):
             for product, held in holds.items():
                 allowed = [
@@ -30,13 +29,12 @@ def keep_apart(model: Model) -> None:
 
 def fill_batches(model: Model) -> None:
     for line in model.lines:
-        model.heed_budget()
         for batch, following in enumerate(line.holds[1:]):
             for product, held in line.holds[batch].items():
-                if (least := _least_lots(model, line, batch, product)) > 0:
-                    lots = line.ends[batch][product] - (
-                        line.ends[batch - 1][product] if batch else 0
-                    )
+                least = _least_lots(model, line, batch, product)
+                if least > 0:
+                    before = line.ends[batch - 1][product] if batch else 0
+                    lots = line.ends[batch][product] - before
                     for closed in following.values():
                         model.cp.add(lots >= least).only_enforce_if(held, closed)
 
@@ -46,10 +44,10 @@ def _least_lots(model: Model, line: Line, batch: int, product: str) -> int:
     volume = BatchSize.least_volume(model.instance, pipe, product)
     open_product = pipe.linefill[:: pipe.heading][0]
     if pipe.open_batch is None:
-        volume *= batch > 0
-    elif product == open_product and batch <= (
-        product != line.inlet
-    ):  # against its heading, batch 1 may continue it
+        if not batch:
+            return 0
+    # Against the pipe's heading, it is batch 1 that may continue the open batch.
+    elif product == open_product and batch <= (0 if product == line.inlet else 1):
         volume -= pipe.open_batch
     elif not batch:
         return 0
@@ -58,41 +56,45 @@ def _least_lots(model: Model, line: Line, batch: int, product: str) -> int:
 
 def keep_moving(model: Model) -> None:
     rules = {index: rule for index, _, rule in Heating.by_pipe(model.instance)}
-    for course in model.courses.values():
-        model.heed_budget()
-        if rule := rules.get(course.index):
-            _limit_stands(model, course, rule)
+    for alternative in model.alternatives.values():
+        if rule := rules.get(alternative.index):
+            _limit_stands(model, alternative, rule)
 
 
-def _limit_stands(model: Model, course: Line | Turning, rule: Heating) -> None:
+def _limit_stands(model: Model, alternative: Line | Turning, rule: Heating) -> None:
     cp, times, hours = model.cp, model.times, model.instance.period_hours
     too_long = rule.longest_stand_hours // hours + 1
-    too_long_at_first = max(0, (rule.longest_stand_hours - course.pipe.standing_hours) // hours) + 1
-    hot = [product for product in course.products if product not in rule.unheated]
+    too_long_at_first = (
+        max(0, (rule.longest_stand_hours - alternative.pipe.standing_hours) // hours) + 1
+    )
+    hot = [product for product in alternative.products if product not in rule.unheated]
     ever_flushed = cp.new_constant(0)
     for before, time in pairwise(times):
         flushed, flushed_before = cp.new_bool_var(""), ever_flushed
-        cp.add(sum(course.contents(time, product) for product in hot) == 0).only_enforce_if(flushed)
+        cp.add(sum(alternative.contents(time, product) for product in hot) == 0).only_enforce_if(
+            flushed
+        )
         if time >= too_long_at_first:
             start = times[bisect_right(times, max(0, time - too_long)) - 1]
-            cp.add(course.pumped[time] > course.pumped[start]).only_enforce_if(
-                course.chosen, ~flushed
+            cp.add(alternative.pumped[time] > alternative.pumped[start]).only_enforce_if(
+                alternative.chosen, ~flushed
             )
 
-        # Between distant times: a pipe that cannot have been flushed yet pumps once in each stand that is too long.
+        # Between distant times: a pipe that cannot have been flushed yet pumps once in each stand
+        # that is too long.
         ever_flushed = cp.new_bool_var("")
         cp.add_implication(flushed_before, ever_flushed)
         cold = sum(
-            course.filled[name] + course.sent[time][name]
-            for name in course.products
+            alternative.filled[name] + alternative.sent[time][name]
+            for name in alternative.products
             if name not in hot
         )
-        cp.add(cold >= len(course.pipe.linefill)).only_enforce_if(ever_flushed)
+        cp.add(cold >= len(alternative.pipe.linefill)).only_enforce_if(ever_flushed)
         for start in {0, before}:
             if stands := (time - start) // too_long:
-                cp.add(course.pumped[time] - course.pumped[start] >= stands).only_enforce_if(
-                    course.chosen, ~ever_flushed
-                )
+                cp.add(
+                    alternative.pumped[time] - alternative.pumped[start] >= stands
+                ).only_enforce_if(alternative.chosen, ~ever_flushed)
 
 
 def avoid_windows(model: Model) -> None:
@@ -100,7 +102,7 @@ def avoid_windows(model: Model) -> None:
     for rule in model.instance.rules_of(Maintenance):
         closed[rule.pipe or (rule.area, rule.product)].update(rule.periods(model.instance))
     for flow in model.flows:
-        model.heed_budget()
+        model.cp.check_budget()
         pipe_closed = closed[flow.pipe.name]
         joined = {
             area: PassThrough.bypassing(model.instance, area, flow.index)
@@ -117,13 +119,13 @@ def avoid_windows(model: Model) -> None:
         ]
         for lots, periods in uses:
             for start, end in pairwise(model.times):
-                if (usable := len(set(range(start, end)) - periods)) < end - start:
+                usable = len(set(range(start, end)) - periods)
+                if usable < end - start:
                     model.cp.add(lots[end] - lots[start] <= usable)
 
 
 def share_areas(model: Model) -> None:
     for rule in model.instance.rules_of(AreaLimit):
-        model.heed_budget()
         feeding = [flow for flow in model.flows if flow.source == rule.area]
         receiving = [flow for flow in model.flows if flow.target == rule.area]
         for limit, flows in ((rule.feeds, feeding), (rule.receives, receiving)):
@@ -136,10 +138,9 @@ def share_areas(model: Model) -> None:
 
 
 def join_pipes(model: Model) -> None:
-    """What one pipe brings to a joint differs from what the other takes by at most a lot for each period apart."""
+    """Make one pipe take what the other brings to a joint, but for a lot in each period apart."""
     products = model.instance.products
     for (area, *pipes), joined in PassThrough.joints(model.instance).items():
-        model.heed_budget()
         for one, other in (pipes, pipes[::-1]):
             bringing = [
                 flow.delivered for flow in model.flows if flow.index == one and flow.target == area
@@ -156,7 +157,8 @@ def join_pipes(model: Model) -> None:
                 for time in model.times
             }
             for start, end in pairwise(model.times):
-                if (apart := len(set(range(start, end)) - joined)) < end - start:
+                apart = len(set(range(start, end)) - joined)
+                if apart < end - start:
                     changes = [
                         after - before
                         for before, after in zip(left_over[start], left_over[end], strict=True)

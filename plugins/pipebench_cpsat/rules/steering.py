@@ -1,4 +1,4 @@
-"""Staying near a plan. Between two checked times only the numbers of lots are known, so no more is asked there."""
+"""The rules that keep a schedule near a plan, as counts of lots between checked times."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -24,25 +24,19 @@ def charge_changes(model: Model) -> None:
 
 
 def _planned_and_done(model: Model, rule: HeldLots | ChangePrice) -> Iterator[tuple[int, Count]]:
-    """For each kind of lot that the plan has between two times, idling included: how often, and how often the pipe."""
-    model.heed_budget()
+    """Count each kind of lot between two checked times, idling too: in the plan, and as pumped."""
     instance, lots = model.instance, dict(zip(rule.periods, map(int, rule.lots), strict=True))
     flows = [flow for flow in model.flows if flow.index == instance.pipe_index(rule.pipe)]
     for start, end in pairwise(model.times):
-        for lot, planned in Counter(
-            lots[period] for period in range(start, end) if period in lots
-        ).items():
+        counts = Counter(lots[period] for period in range(start, end) if period in lots)
+        for lot, planned in counts.items():
             if lot:
                 product = instance.products[abs(lot) - 1]
-                able = (
-                    flow for flow in flows if flow.direction * lot > 0 and product in flow.products
-                )
+                sent = (flow.sent for flow in flows if flow.direction * lot > 0)
                 yield (
                     planned,
-                    sum(flow.sent[end][product] - flow.sent[start][product] for flow in able),
+                    sum(at[end].get(product, 0) - at[start].get(product, 0) for at in sent),
                 )
             else:
-                yield (
-                    planned,
-                    end - start - sum(flow.pumped[end] - flow.pumped[start] for flow in flows),
-                )
+                pumped = sum(flow.pumped[end] - flow.pumped[start] for flow in flows)
+                yield planned, end - start - pumped

@@ -31,7 +31,9 @@ def least_volumes(instance, *, free):
 
 
 def with_a_trade_off(rng, free, **options):
-    """Few tiny instances have a front of several points, so this draws several and keeps the richest."""
+    """Few tiny instances have a front of several points, so this draws several and keeps the
+    richest.
+    """
     drawn = [tiny_instance(rng, **options) for _ in range(4)]
     return max(
         ((each, least_volumes(each, free=free)) for each in drawn), key=lambda pair: len(pair[1])

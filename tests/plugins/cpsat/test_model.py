@@ -1,4 +1,6 @@
-"""Every bound rests on this: whatever its shape, a model admits each feasible schedule at no more than its fitness."""
+"""Every bound rests on this: whatever its shape, a model admits each feasible schedule at no more
+than its fitness.
+"""
 
 from dataclasses import replace
 
@@ -8,15 +10,17 @@ from hypothesis import assume, given, settings
 from pipebench import Budget, CompiledSimulator, Problem, Schedule, score
 from pipebench.rules import Reversal
 from pipebench_cpsat.goal import Goal
+from pipebench_cpsat.resolution import TURNS, Layout, Resolution, every_route, orders_of, routes_of
 from pipebench_cpsat.rules import model_with_rules
-from pipebench_cpsat.shapes import TURNS, Layout, Shape, every_route, orders_of, routes_of
 from pipebench_cpsat.solver import Solver
 from tests.support.enumeration import tiny_instance
 from tests.support.networks import generators
 
 
 def feasible_schedule(rng):
-    """A longer schedule than can be enumerated, on an instance that keeps only the rules that it obeys."""
+    """A longer schedule than can be enumerated, on an instance that keeps only the rules that it
+    obeys.
+    """
     instance = tiny_instance(rng, with_rules=True, sizes=[(1, 18, 3), (3, 9, 3)])
     tanks = [
         replace(tank, opening=tank.opening + 10**7, maximum=3 * 10**7) for tank in instance.tanks
@@ -53,7 +57,7 @@ def least_fitness(instance, shape, schedule, rng, orders=None):
                     sent == int((lots[:time] == instance.product_number(product)).sum())
                 ).only_enforce_if(flow.chosen)
     for turning in model.turnings:
-        for step in turning.belt.steps if turning.belt else ():
+        for step in turning.segments.lots if turning.segments else ():
             model.cp.add(
                 step.moves
                 == int(schedule.to_array()[turning.index, step.period] * step.direction > 0)
@@ -67,7 +71,7 @@ def least_fitness(instance, shape, schedule, rng, orders=None):
                     )
                 )
     for route in routes_of(instance, schedule):
-        model.cp.add_bool_or([model.courses[route].chosen])
+        model.cp.add_bool_or([model.alternatives[route].chosen])
     if orders:
         model.fix(orders)
     return Solver(problem, rng).least_fitness(model, 100, None).bound
@@ -87,7 +91,7 @@ def test_a_relaxation_never_overcharges_and_the_exact_model_charges_the_fitness(
         *(time for time in range(1, instance.periods) if rng.random() < 0.3),
         instance.periods,
     )
-    shape = Shape(
+    shape = Resolution(
         times,
         {route: Layout(instance.products, int(rng.choice([0, 0, 1, 2, 3]))) for route in routes},
     )
@@ -95,6 +99,6 @@ def test_a_relaxation_never_overcharges_and_the_exact_model_charges_the_fitness(
 
     orders = orders_of(instance, schedule, routes)
     assert (
-        least_fitness(instance, Shape.around(instance, orders), schedule, rng, orders)
+        least_fitness(instance, Resolution.around(instance, orders), schedule, rng, orders)
         == figures.fitness
     )

@@ -11,7 +11,7 @@ import pytest
 from ortools.sat.python.cp_model import CpSolver
 
 from pipebench import Budget, CompiledSimulator, Problem, Tank, load_instance, rules, score
-from pipebench_cpsat import CpSat, shapes
+from pipebench_cpsat import CpSat, resolution
 from pipebench_cpsat.rules import MODELLED
 from tests.support.networks import PRODUCTS, one_pipe
 
@@ -97,7 +97,7 @@ def test_it_declines_lots_that_no_whole_numbers_hold():
 
 
 def test_a_model_that_grows_too_large_leaves_the_bound_so_far(monkeypatch):
-    monkeypatch.setattr(shapes, "MAX_CONSTRAINTS", 50)
+    monkeypatch.setattr(resolution, "MAX_CONSTRAINTS", 50)
     instance = short_of("B", "bunker", rules.Maintenance(0, 4, pipe="P"), rules.StorageCost(1, "A"))
     outcome = solve(instance)
     monkeypatch.undo()
@@ -124,7 +124,9 @@ def test_a_stopped_problem_gets_no_claim():
 
 
 def hold_the_solver(patch, meanwhile):
-    """The solver calls `meanwhile`, and then runs on until it is asked to stop, which sets the event returned."""
+    """The solver calls `meanwhile`, and then runs on until it is asked to stop, which sets the
+    event returned.
+    """
     real_solve, asked_to_stop = CpSolver.solve, threading.Event()
 
     def solve_once_stopped(solver, model):
@@ -145,9 +147,8 @@ def test_a_stop_reaches_the_running_solver(monkeypatch):
 
 
 def interrupt_the_solver():
-    signal.signal(
-        signal.SIGINT, signal.default_int_handler
-    )  # a shell's background job inherits "ignore"
+    # A shell's background job inherits "ignore".
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     asked_to_stop = hold_the_solver(
         setattr, threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start
     )

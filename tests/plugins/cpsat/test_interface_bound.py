@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipebench import Budget, CompiledSimulator, Problem
-from pipebench_cpsat.floor import Floor
 from pipebench_cpsat.goal import Goal
-from pipebench_cpsat.shapes import every_route, routes_of
+from pipebench_cpsat.interface_bound import InterfaceBound
+from pipebench_cpsat.resolution import every_route, routes_of
 from pipebench_cpsat.solver import Solver
 from tests.support.enumeration import (
     SIZES,
@@ -19,16 +19,16 @@ from tests.support.enumeration import (
 from tests.support.networks import generators
 
 
-def floor_and_scores(instance, free, rng):
+def bound_and_scores(instance, free, rng):
     problem = Problem(instance, CompiledSimulator(instance), Budget(seconds=600))
-    floor = Floor(
+    bound = InterfaceBound(
         Solver(problem, rng),
         Goal(instance),
         every_route(instance) if free else routes_of(instance, None),
     )
-    while not floor.ended:
-        floor.lift(enough=20)
-    return floor, CompiledSimulator(instance).score(
+    while not bound.ended:
+        bound.tighten(enough=20)
+    return bound, CompiledSimulator(instance).score(
         every_schedule(instance, allowed_directions(instance, free=free))
     )
 
@@ -40,20 +40,20 @@ def test_no_feasible_schedule_lies_below_it(rng, free, with_rules):
     instance = tiny_instance(
         rng, with_rules=with_rules, turning=turning, sizes=TURNING_SIZES if turning else SIZES
     )
-    floor, scores = floor_and_scores(instance, free, rng)
-    assert floor.interfaces <= min(scores.interfaces[scores.feasible], default=20)
-    assert float(floor.bound or 0) <= min(scores.fitness[scores.feasible], default=np.inf) * (
+    bound, scores = bound_and_scores(instance, free, rng)
+    assert bound.interfaces <= min(scores.interfaces[scores.feasible], default=20)
+    assert float(bound.bound or 0) <= min(scores.fitness[scores.feasible], default=np.inf) * (
         1 + 1e-9
     )
 
 
 def test_without_rules_it_usually_meets_the_fewest_interfaces():
     rng = np.random.default_rng(0)
-    found = [floor_and_scores(tiny_instance(rng, with_rules=False), False, rng) for _ in range(30)]
+    found = [bound_and_scores(tiny_instance(rng, with_rules=False), False, rng) for _ in range(30)]
     pairs = [
-        (floor.interfaces, min(scores.interfaces[scores.feasible], default=0))
-        for floor, scores in found
+        (bound.interfaces, min(scores.interfaces[scores.feasible], default=0))
+        for bound, scores in found
     ]
-    met = [floor == fewest for floor, fewest in pairs if fewest]
+    met = [bound == fewest for bound, fewest in pairs if fewest]
     assert len(met) >= 5
     assert np.mean(met) >= 0.8

@@ -1,4 +1,4 @@
-"""What a model is built to: the ways that pipes may run, the order of their batches, and the times it checks."""
+"""How fine a model is: its pipes' directions and batches, and the times that it checks."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,10 +21,10 @@ class Route(NamedTuple):
     direction: int
 
 
-Order: TypeAlias = tuple[str, ...]
-"""The products of a pipe's batches, after the one that continues its linefill. A pipe that turns has none."""
+BatchOrder: TypeAlias = tuple[str, ...]
+"""The products of a pipe's batches after the open one. A pipe that turns has none."""
 
-Orders: TypeAlias = tuple[tuple[Route, Order], ...]
+BatchOrders: TypeAlias = tuple[tuple[Route, BatchOrder], ...]
 """A route and an order for each pipe."""
 
 
@@ -39,15 +39,15 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shape:
-    """The `times`, from 0 to the horizon, at which limits are checked, and a layout for each route."""
+class Resolution:
+    """The `times` at which limits are checked, from 0 to the horizon, and each route's layout."""
 
     times: tuple[int, ...]
     layouts: Mapping[Route, Layout]
 
     @classmethod
-    def around(cls, instance: Instance, orders: Orders, spare: int = 0) -> Self:
-        """Every time, only the products that these orders move, and room for `spare` more batches in each pipe."""
+    def around(cls, instance: Instance, orders: BatchOrders, spare: int = 0) -> Self:
+        """The exact resolution for these orders, with room for `spare` more batches in each pipe."""
         layouts = {}
         for route, order in orders:
             if route.direction == TURNS:
@@ -61,20 +61,16 @@ class Shape:
         return cls(tuple(range(instance.periods + 1)), layouts)
 
     def fits(self, instance: Instance) -> bool:
-        """Whether the model is small enough to build and to stop promptly, by a rough count of its constraints."""
+        """Whether the model is small enough, by a rough count of its constraints."""
         checked = len(self.times) - 1
         size = len(instance.all_tanks) * checked
         for route, (products, batches) in self.layouts.items():
             linefill = instance.pipes[route.pipe].linefill
             if route.direction == TURNS:
                 size += 6 * len(products) * checked
-                size += (
-                    bool(batches)
-                    * len(products)
-                    * (6 * len(linefill) + 8)
-                    * instance.periods
-                    // _CLAUSES_IN_ONE
-                )
+                if batches:
+                    clauses = len(products) * (6 * len(linefill) + 8) * instance.periods
+                    size += clauses // _CLAUSES_IN_ONE
             else:
                 corners = 2 * batches + 1 + sum(1 for _ in groupby(linefill))
                 size += (2 * len(products) + 4) * (corners + 2) * checked
@@ -82,7 +78,7 @@ class Shape:
 
 
 def every_route(instance: Instance) -> tuple[Route, ...]:
-    """Of each pipe's routes, the one on its heading is first."""
+    """All the routes that are allowed. Of each pipe's, the one on its heading is first."""
     return tuple(
         Route(index, direction)
         for index, pipe in enumerate(instance.pipes)
@@ -105,8 +101,13 @@ def routes_of(instance: Instance, schedule: Schedule | None) -> tuple[Route, ...
     )
 
 
-def orders_of(instance: Instance, schedule: Schedule, routes: tuple[Route, ...]) -> Orders | None:
-    """None unless each pipe keeps to one of these routes. An idle pipe takes the first that runs one way."""
+def orders_of(
+    instance: Instance, schedule: Schedule, routes: tuple[Route, ...]
+) -> BatchOrders | None:
+    """A schedule's routes and orders of batches; None unless it keeps to these routes.
+
+    An idle pipe takes the first route that runs one way.
+    """
     orders = []
     for route, lots in zip(_taken(instance, schedule), schedule.lots, strict=True):
         if route not in routes and not any(lots):

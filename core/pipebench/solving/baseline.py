@@ -17,11 +17,11 @@ from pipebench.simulation.compiled_simulator import CompiledSimulator
 from pipebench.simulation.replay import replay, score
 from pipebench.solving.session import badness
 
-_CHANGES_AN_INTERFACE = 10  # an interface saved is worth an order or two moved, not a day's pumping
+_CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a day's pumping
 
 
 def default_price(instance: Instance) -> Fraction:
-    """A tenth of an interface; where interfaces are cheap, what pumping the largest lot costs."""
+    """The price of a change: a tenth of an interface, and at least that of the largest lot."""
     weights = instance.weights
     return max(
         weights.interface / _CHANGES_AN_INTERFACE,
@@ -30,9 +30,11 @@ def default_price(instance: Instance) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Anchor:
-    """A plan with a price on changes. `held` marks its frozen and fixed lots by pipe and period, but for those that
-    are `released`: maintenance makes them impossible.
+class Baseline:
+    """The plan that a new schedule should stay near, with the `price` of changing one lot.
+
+    `held` marks its frozen and fixed lots, by pipe and period. Those that maintenance makes
+    impossible are `released` instead.
     """
 
     plan: Plan
@@ -41,7 +43,9 @@ class Anchor:
     released: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, instance: Instance, plan: Plan, keep_hours: Fraction, price: Fraction) -> "Anchor":
+    def of(
+        cls, instance: Instance, plan: Plan, keep_hours: Fraction, price: Fraction
+    ) -> "Baseline":
         lots, held = plan.over(instance).to_array(), np.zeros(instance.shape, np.bool_)
         held[:, : min(math.ceil(keep_hours / instance.period_hours), plan.periods)] = True
         for place in plan.fixed:
@@ -51,33 +55,29 @@ class Anchor:
             lots[impossible[0]], held[impossible[0]], released[impossible[0]] = 0, False, True
         return cls(plan, price, held, released)
 
-    def start(self, periods: int) -> Lots:
-        """Where a search over so many periods begins."""
+    def start(self, periods: int) -> Schedule:
+        """The schedule from which a search over so many periods begins."""
         lots = self.plan.continued(periods)
         lots[np.nonzero(self.released)] = 0
-        return lots
+        return Schedule.from_array(lots)
 
-    def steer(self, instance: Instance) -> Instance:
+    def constrain(self, instance: Instance) -> Instance:
         """The instance with the held lots as a rule, and the price of changes in its fitness."""
         rules = list(instance.rules)
         for pipe, lots, held in zip(instance.pipes, self.plan.to_array(), self.held, strict=True):
-            if kept := np.flatnonzero(held).tolist():
-                rules.append(HeldLots(pipe.name, tuple(kept), tuple(lots[kept].tolist())))
+            if held.any():
+                kept = tuple(np.flatnonzero(held).tolist())
+                rules.append(HeldLots(pipe.name, kept, tuple(lots[held].tolist())))
             if self.price:
-                rules.append(
-                    ChangePrice(
-                        pipe.name, tuple(range(len(lots))), tuple(lots.tolist()), self.price
-                    )
-                )
+                periods = tuple(range(len(lots)))
+                rules.append(ChangePrice(pipe.name, periods, tuple(lots.tolist()), self.price))
         return replace(instance, rules=tuple(rules))
 
-    def restore(self, steered: Instance, schedule: Schedule) -> Schedule:
-        """The schedule with the held lots, and without each change that gains nothing, even if it saves a stop."""
-        planned, lots, simulator = (
-            self.plan.to_array(),
-            schedule.to_array(),
-            CompiledSimulator(steered),
-        )
+    def restore(self, constrained: Instance, schedule: Schedule) -> Schedule:
+        """Put back the held lots, and undo each change that gains nothing but fewer stops."""
+        planned = self.plan.to_array()
+        lots = schedule.to_array()
+        simulator = CompiledSimulator(constrained)
         held = np.nonzero(self.held)
         lots[held] = planned[held]
         before = Schedule.from_array(lots)
@@ -90,11 +90,11 @@ class Anchor:
         for place in self._changes(lots):
             trial = lots.copy()
             trial[place] = planned[place]
-            if (ranked := rank(trial)) <= best:
+            ranked = rank(trial)
+            if ranked <= best:
                 lots, best = trial, ranked
-        return min(
-            Schedule.from_array(lots), before, key=lambda each: badness(score(steered, each))
-        )
+        after = Schedule.from_array(lots)
+        return min(after, before, key=lambda each: badness(score(constrained, each)))
 
     def _changes(self, lots: Lots) -> Iterator[tuple[slice | int, slice]]:
         """All changes at once, then each pipe's, then each stretch of them."""
@@ -103,7 +103,8 @@ class Anchor:
         for pipe, row in enumerate(differs.tolist()):
             yield pipe, everywhere
             for changed, same in groupby(range(len(row)), row.__getitem__):
-                if changed and (periods := list(same)):
+                if changed:
+                    periods = list(same)
                     yield pipe, slice(periods[0], periods[-1] + 1)
 
 

@@ -1,7 +1,8 @@
-"""A bound for large networks: the fewest interfaces that any schedule has, and apart from them its least other cost.
+"""A bound for large networks: the fewest interfaces, plus the least of the other costs.
 
-A linear relaxation sees little of interfaces, since a pipe may carry a share of every product in it. Conflicts do: the
-search finds small sets of batches of which one must be pumped, and adds them up.
+A linear relaxation sees little of interfaces, since a pipe may carry a share of every product.
+Core-guided search does: it finds small sets of batches of which one must be pumped, and adds them
+up.
 """
 
 from collections import Counter
@@ -14,15 +15,13 @@ from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import Model
 from pipebench_cpsat.pipes.flow import Counts
 from pipebench_cpsat.pipes.line import Line
+from pipebench_cpsat.resolution import TURNS, Layout, Resolution, Route
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.rules.costs import cheapest_interface
-from pipebench_cpsat.shapes import TURNS, Layout, Route, Shape
 from pipebench_cpsat.solver import Solver
 
-_SPANS, _MORE_SPANS = (
-    12,
-    4,
-)  # between checked times: fewer hide that products alternate, and more slow the search
+# Spans between checked times: fewer hide that products alternate, and more slow the search.
+_SPANS, _MORE_SPANS = 12, 4
 _SPANS_FOR_COST = 4
 _BATCHES = 2  # told apart in each pipe, where the model has room for that
 _FIRST_EFFORT = 12  # a search forgets its conflicts when it ends, so it gets one long turn
@@ -30,8 +29,11 @@ _COST_SHARE = 0.06  # of that effort
 _REPEATS = 5  # batches of a pipe, beyond one of each product, that are counted
 
 
-class Floor:
-    """No feasible schedule on these routes has fewer than `interfaces`. `ended` once no finer model fits."""
+class InterfaceBound:
+    """No feasible schedule on these routes has fewer than `interfaces`, or is below `bound`.
+
+    It has `ended` once no finer model fits.
+    """
 
     def __init__(self, solver: Solver, goal: Goal, routes: tuple[Route, ...]) -> None:
         self._solver, self._goal, self._routes = solver, goal, routes
@@ -46,18 +48,19 @@ class Floor:
     @property
     def ended(self) -> bool:
         instance = self._goal.instance
-        checks_every_time = (
-            self._level and _SPANS + (self._level - 1) * _MORE_SPANS >= instance.periods
+        finest = _SPANS + (self._level - 1) * _MORE_SPANS
+        return (self._level > 0 and finest >= instance.periods) or not self._resolution().fits(
+            instance
         )
-        return bool(checks_every_time) or not self._shape().fits(instance)
 
-    def lift(self, enough: int) -> None:
-        """Search until it is proved that schedules have `enough` interfaces, or the model allows fewer."""
+    def tighten(self, enough: int) -> None:
+        """Search until it is proved that schedules have `enough` interfaces, or the model allows
+        fewer.
+        """
         if self.price and self._other_cost is None:
             self._bound_other_costs()
-        model = model_with_rules(
-            self._solver.problem, Goal.least_volume(self._goal.instance), self._shape()
-        )
+        goal = Goal.least_volume(self._goal.instance)
+        model = model_with_rules(self._solver.problem, goal, self._resolution())
         literals = [literal for line in model.lines for literal in _interfaces(model, line)]
         counted = sum(literals) + sum(turning.interfaces for turning in model.turnings)
         least, finished = self._solver.least_count(model, counted, self._effort, enough)
@@ -72,29 +75,26 @@ class Floor:
         model.cost.add(-self.price, model.interfaces)
         self._other_cost = self._solver.least_fitness(model, _COST_SHARE * self._effort, None).bound
 
-    def _shape(self) -> Shape:
+    def _resolution(self) -> Resolution:
         spans = _SPANS + self._level * _MORE_SPANS
-        shape = self._evenly(spans, _BATCHES + self._level)
-        return shape if shape.fits(self._goal.instance) else self._evenly(spans, 0)
+        resolution = self._evenly(spans, _BATCHES + self._level)
+        return resolution if resolution.fits(self._goal.instance) else self._evenly(spans, 0)
 
-    def _evenly(self, spans: int, batches: int) -> Shape:
+    def _evenly(self, spans: int, batches: int) -> Resolution:
         instance = self._goal.instance
         times = sorted({instance.periods * span // spans for span in range(spans + 1)})
         layouts = {
-            route: Layout(instance.products, batches * (route.direction != TURNS))
+            route: Layout(instance.products, 0 if route.direction == TURNS else batches)
             for route in self._routes
         }
-        return Shape(tuple(times), layouts)
+        return Resolution(tuple(times), layouts)
 
 
 def _interfaces(model: Model, line: Line) -> list[IntVar]:
-    """Literals, of which no more need be true than the line has interfaces: one for each product, and some repeats."""
-    model.heed_budget()
+    """Literals whose sum is a bound on a line's interfaces: one for each product, and repeats."""
     cp = model.cp
-    entering, leaving = (
-        _begins(line, line.sent, line.inlet),
-        _begins(line, line.delivered, line.linefill[0]),
-    )
+    entering = _begins(line, line.sent, line.inlet)
+    leaving = _begins(line, line.delivered, line.linefill[0])
     in_linefill = Counter([product for product, _ in groupby(line.linefill)][1:])
     carries = {product: cp.new_bool_var("") for product in line.products}
     for product, carried in carries.items():
@@ -114,7 +114,10 @@ def _interfaces(model: Model, line: Line) -> list[IntVar]:
 
 
 def _begins(line: Line, lots: dict[int, Counts], first: str) -> dict[str, list[IntVar]]:
-    """By product and span, whether a batch begins at one end of the pipe. Only such a batch, or the open one, moves."""
+    """By product and span, whether a batch begins at one end of the pipe.
+
+    Only such a batch, or the open one, can move in that span.
+    """
     cp = line.model
     is_open = {product: cp.new_constant(int(product == first)) for product in line.products}
     begins: dict[str, list[IntVar]] = {product: [] for product in line.products}

@@ -1,4 +1,4 @@
-"""A pipe as the replay sees it: a product in each segment at each time, moving either way."""
+"""The exact model of a pipe that turns round: a product in each segment at each time."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,8 +12,12 @@ Choice: TypeAlias = dict[str, IntVar]
 """A literal for each product, of which at most one is true."""
 
 
-class Step(NamedTuple):
-    """A lot that may be pumped: whether it `moves`, its product, the one `ahead`, and the batch that it `opens`."""
+class LotChoice(NamedTuple):
+    """The variables of one period and direction.
+
+    They say whether a lot `moves`, which product is `sent`, `delivered` and `ahead` of it, and
+    whether it `opens` a batch.
+    """
 
     period: int
     direction: int
@@ -24,8 +28,12 @@ class Step(NamedTuple):
     opens: Choice
 
 
-class Belt:
-    """`holds[time]` is the linefill from the origin end, and `turns[period]` is true if the pipe turns round then."""
+class Segments:
+    """The contents of a pipe's segments over time.
+
+    `holds[time]` is the linefill from the origin end, and `turns[period]` is true if the pipe turns
+    round then.
+    """
 
     def __init__(self, model: CpModel, flows: Sequence[Flow], starts_forward: IntVar) -> None:
         self._model, self._products, pipe = model, flows[0].products, flows[0].pipe
@@ -35,23 +43,23 @@ class Belt:
                 for held in pipe.linefill
             ]
         ]
-        self.periods: list[list[Step]] = []
+        self.periods: list[list[LotChoice]] = []
         self.turns: list[IntVar] = []
         forward = starts_forward
         for period in range(flows[0].horizon):
             self.holds.append([self._one_product(1) for _ in pipe.linefill])
-            self.periods.append([self._step(period, flow.direction) for flow in flows])
+            self.periods.append([self._lot(period, flow.direction) for flow in flows])
             forward = self._stand_or_move(period, forward)
-        self.steps = [step for steps in self.periods for step in steps]
+        self.lots = [lot for lots in self.periods for lot in lots]
         for way, flow in enumerate(flows):
-            self._add_up(flow, [steps[way] for steps in self.periods])
+            self._add_up(flow, [lots[way] for lots in self.periods])
 
     def _one_product(self, count: IntVar | int) -> Choice:
         choice = {product: self._model.new_bool_var("") for product in self._products}
         self._model.add(sum(choice.values()) == count)
         return choice
 
-    def _step(self, period: int, direction: int) -> Step:
+    def _lot(self, period: int, direction: int) -> LotChoice:
         model, moves = self._model, self._model.new_bool_var("")
         before, after = (self.holds[time][::direction] for time in (period, period + 1))
         sent, delivered = self._one_product(moves), self._one_product(moves)
@@ -61,11 +69,11 @@ class Belt:
         for product, new_batch in opens.items():
             model.add_bool_and([sent[product], ~before[0][product]]).only_enforce_if(new_batch)
             model.add_bool_or([new_batch, ~sent[product], before[0][product]])
-        return Step(period, direction, moves, sent, delivered, before[0], opens)
+        return LotChoice(period, direction, moves, sent, delivered, before[0], opens)
 
     def _stand_or_move(self, period: int, was_forward: IntVar) -> IntVar:
-        """Gives whether the last lot so far went forward."""
-        model, (forth, back) = self._model, (step.moves for step in self.periods[period])
+        """Tie a period to the next, and give whether the last lot so far went forward."""
+        model, (forth, back) = self._model, (lot.moves for lot in self.periods[period])
         for old, new in zip(self.holds[period], self.holds[period + 1], strict=True):
             self._copy(old, new, [forth, back])
         forward, turns = model.new_bool_var(""), model.new_bool_var("")
@@ -81,11 +89,11 @@ class Belt:
             self._model.add_bool_or([*unless, ~old[product], new[product]])
             self._model.add_bool_or([*unless, old[product], ~new[product]])
 
-    def _add_up(self, flow: Flow, steps: list[Step]) -> None:
+    def _add_up(self, flow: Flow, lots: list[LotChoice]) -> None:
         for start, end in pairwise(flow.times):
             for product in self._products:
-                sent = sum(step.sent[product] for step in steps[start:end])
-                delivered = sum(step.delivered[product] for step in steps[start:end])
+                sent = sum(lot.sent[product] for lot in lots[start:end])
+                delivered = sum(lot.delivered[product] for lot in lots[start:end])
                 self._model.add(flow.sent[end][product] - flow.sent[start][product] == sent)
                 self._model.add(
                     flow.delivered[end][product] - flow.delivered[start][product] == delivered

@@ -1,0 +1,85 @@
+"""The best schedule that the members of a portfolio have found, and their claims about it."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+import pipebench
+from pipebench import Assumption, Outcome, Schedule, Solution
+from pipebench_portfolio.directions import redirected
+
+
+class Incumbent:
+    """The best schedule so far; of equals, the one with fewest pipes redirected, then stops.
+
+    Any thread may `offer`, but only the main one adds to `claims`. Where directions are `free`, a
+    claim that assumes some leaves out schedules that the user allows, so it becomes only a note.
+    """
+
+    def __init__(self, instance: pipebench.Instance, *, free: bool) -> None:
+        self._instance, self.free, self._lock = instance, free, threading.Lock()
+        self._last_offer = Schedule.from_array(np.zeros(instance.shape, np.int8))
+        self.best = Solution(self._last_offer, pipebench.score(instance, self._last_offer))
+        self.claims: list[Outcome] = []
+
+    @property
+    def settled(self) -> bool:
+        """Whether it is proved that the best schedule is optimal, or that none is feasible."""
+        return self.outcome().status in ("optimal", "infeasible")
+
+    def offer(self, *schedules: Schedule | None) -> None:
+        with self._lock:
+            for schedule in schedules:
+                if schedule and schedule not in (self._last_offer, self.best.schedule):
+                    self._last_offer = schedule
+                    offered = Solution(schedule, pipebench.score(self._instance, schedule))
+                    self.best = min(self.best, offered, key=self._rank)
+
+    def outcome(self) -> Outcome:
+        """The best schedule with the strongest claim that holds for it."""
+        best = self.best
+        claims = [claim for claim in self.claims if self._holds(claim, best.schedule)]
+        general = [claim for claim in claims if not (self.free and claim.bound_assumes)]
+        outcome, narrower = _strongest(best, general), _strongest(best, claims)
+        if narrower.bound_assumes == outcome.bound_assumes:
+            return outcome
+        return replace(outcome, note=f"{outcome.note} {_as_note(best, narrower)}".strip())
+
+    def _holds(self, claim: Outcome, best: Schedule) -> bool:
+        """Whether a schedule lies within what a claim assumes. Unknown assumptions never hold."""
+        theirs = {} if claim.schedule is None else redirected(self._instance, claim.schedule)
+        ours = redirected(self._instance, best)
+        met: dict[str, bool] = {
+            Assumption.THESE_DIRECTIONS: theirs == ours,
+            Assumption.NO_TURNS: not any(ours.values()),
+            Assumption.NO_OTHER_TURNS: theirs == ours,
+        }
+        return all(map(met.get, claim.bound_assumes))
+
+    def _rank(self, solution: Solution) -> tuple[object, ...]:
+        pipes = redirected(self._instance, solution.schedule)
+        return solution.score.rank, len(pipes), solution.score.stops
+
+
+def _strongest(best: Solution, claims: list[Outcome]) -> Outcome:
+    claims = sorted(claims, key=lambda claim: len(claim.bound_assumes))  # wins a tie
+    if not best.score.feasible:
+        proofs = (claim for claim in claims if claim.status == "infeasible")
+        return replace(next(proofs, Outcome(status="unknown")), schedule=best.schedule)
+    bounds = (claim for claim in claims if claim.lower_bound is not None)
+    no_bound = Outcome(note=next((claim.note for claim in claims if claim.note), ""))
+    strongest = max(bounds, key=lambda claim: claim.lower_bound or 0, default=no_bound)
+    if strongest.lower_bound == best.score.fitness:
+        return replace(strongest, schedule=best.schedule, status="optimal", note="")
+    return replace(strongest, schedule=best.schedule, status="feasible")
+
+
+def _as_note(best: Solution, claim: Outcome) -> str:
+    assuming, fitness = f"Assuming {' and '.join(claim.bound_assumes)}", best.score.fitness
+    if claim.lower_bound is None:
+        return f"{assuming}, none is feasible."
+    if claim.status == "optimal":
+        return f"{assuming}, it is optimal."
+    gap = (fitness - claim.lower_bound) / (abs(fitness) or 1)
+    return f"{assuming}, the gap is {float(100 * gap):.3g} %."
