@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import pipebench
-from pipebench.model.known import steps_of
+from pipebench.model.known import front_bounds
 from pipebench.search.result import pareto_front
 from pipebench_instances import write_best_known
 
@@ -74,7 +74,7 @@ def _merged(old, new):
         )
     front = pareto_front([kept.best, old.best, new.best, *old.front, *new.front])
     volume_bounds = _stronger(old.volume_bounds, new.volume_bounds)
-    for step in steps_of(front, volume_bounds):
+    for step in front_bounds(front, volume_bounds):
         if step.point and (step.bound is None or step.bound > step.point.score.volume):
             raise ValueError(
                 f"a schedule with {step.interfaces} interfaces refutes a bound on record"

@@ -18,7 +18,7 @@ import pipebench
 from benchmarks.markdown import print_table
 from benchmarks.records import record_solved, solve_and_command
 from benchmarks.samples import FIXED_DIRECTIONS
-from pipebench.model.known import steps_of
+from pipebench.model.known import front_bounds
 from pipebench.model.numbers import readable
 from pipebench.report.solving import gap
 
@@ -98,7 +98,7 @@ def solved(name, options, *, seed=0, front=False):
 
 def front_row(name, options):
     answer = solved(name, options, front=True)
-    widest = max(step.gap for step in steps_of(answer.front, answer.volume_bounds))
+    widest = max(step.gap for step in front_bounds(answer.front, answer.volume_bounds))
     ends = (
         f"{point.score.interfaces}, {readable(point.score.volume)}"
         for point in (answer.front[0], answer.front[-1])

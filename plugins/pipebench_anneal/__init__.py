@@ -20,7 +20,7 @@ class _Annealing:
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
-        """Compile now, so that threads never wait for it and Ctrl-C always finds a search under way."""
+        """Compile now, so that threads never wait for it and Ctrl-C always finds a search."""
         from pipebench_anneal.chain import Chain
 
         unspent = pipebench.Problem(
@@ -38,7 +38,7 @@ class _Annealing:
 
 @dataclass(frozen=True)
 class Anneal(_Annealing):
-    """Simulated annealing with batch moves and a penalty for each tank and rule. A move is an evaluation."""
+    """Simulated annealing with batch moves and adaptive penalties. A move is an evaluation."""
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
         return self._search(problem, rng, problem.best)
@@ -46,7 +46,7 @@ class Anneal(_Annealing):
 
 @dataclass(frozen=True)
 class AnnealPass(_Annealing):
-    """Anneals on from a finished schedule, and keeps its directions unless the chromosome may choose them."""
+    """Anneals on from a finished schedule, in its directions unless the chromosome has a choice."""
 
     evaluations: int | None = pipebench.parameter(
         1_000_000, "Moves for each schedule.", minimum=1, tune=False

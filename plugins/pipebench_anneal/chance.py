@@ -1,4 +1,6 @@
-"""A random stream for compiled code (xorshift64*): a draw costs a nanosecond, and its whole state is one array."""
+"""A random stream for compiled code (xorshift64*): a draw costs a nanosecond, and its whole state
+is one array.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

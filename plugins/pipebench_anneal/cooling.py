@@ -1,42 +1,33 @@
-"""How hot and how long each phase of a round is. Temperatures follow from the instance's own prices."""
+"""The cooling schedule. Temperatures follow from the instance's own prices."""
 
 from typing import NamedTuple
 
-GROWTH = 1.15  # each round is longer than the last, so a budget of any size ends with rounds that suit it
-POLISH_SHARE, TIDY_SHARE = (
-    0.08,
-    0.04,
-)  # of a round's moves; its cold ends have little to choose from
+GROWTH = 1.15  # each round is longer than the last, so any budget ends with rounds that suit it
+POLISH_SHARE, TIDY_SHARE = 0.08, 0.04  # of a round's moves: few moves are accepted at its cold end
 EXPLORE_SHARE = 1 - POLISH_SHARE - TIDY_SHARE
-FIRST_TIDY_SHARE = (
-    0.5  # of the budget at most, for a given schedule: the search must still get its turn
-)
-FRESH_HEAT = (
-    0.7,
-    1.5,
-)  # times `hot`, drawn for each round, since no one temperature suits every instance
+FIRST_TIDY_SHARE = 0.5  # of the budget at most, for a given schedule: the search needs the rest
+FRESH_HEAT = 0.7, 1.5  # times `hot`, drawn for each round, since no one value suits every instance
 REHEAT = 0.1, 0.7  # the same from the best schedule, of which something should survive
 
-_SHORT_BATCH = 6  # lots: a move adds or drops about this many, so their price is felt even if interfaces are free
+_SHORT_BATCH = 6  # the lots that a move adds or drops: their price counts if interfaces are free
 _HOT = 0.3  # times the dearest price, which is then paid about once in thirty tries
-_COLD = 60  # the cheapest price over the last temperature: a fraction of a batch, such as one lot, still counts
-_WIDEST_RANGE = (
-    10_000  # between the prices that are felt, or a negligible one would take most of the cooling
-)
+_COLD = 60  # the cheapest price over the last temperature, so that a single lot still counts
+_WIDEST_RANGE = 10_000  # between prices, or a negligible one would take most of the cooling
 _POLISH_COOLING = 20  # from `cold` down to where no lot is added by chance
-_TIDY_COOLING = (
-    50,
-    200,
-)  # below `cold` at the start and the end: too cold for the fitness to get worse
+_TIDY_COOLING = 50, 200  # below `cold` at the start and the end: the fitness cannot get worse
 
-# A stop's price, in temperatures. Stops are not in the fitness, so the price fades as the walk cools.
+# A stop's price, in temperatures. Stops are not in the fitness, so the price fades as the walk
+# cools.
 _EXPLORING_STOP = 0.5  # keeps batches in one piece, and bars no move
 _POLISHING_STOP = 3.0  # a new stop is accepted once in twenty tries
 _TIDYING_STOP = 5.0  # and here once in 150
 
 
 class Phase(NamedTuple):
-    """The first and last temperature, a stop's price in temperatures, and whether kept limits get lighter."""
+    """A geometric cooling from `hot` to `cold`.
+
+    `stop_price` is in temperatures, and `relaxes` says whether limits that are kept get lighter.
+    """
 
     hot: float
     cold: float
@@ -48,7 +39,7 @@ class Phase(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """`hot` lets interfaces come and go, and at `cold` a single lot counts."""
+    """The range of temperatures: at `hot` interfaces come and go, and at `cold` one lot counts."""
 
     hot: float
     cold: float

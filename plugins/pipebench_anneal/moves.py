@@ -1,6 +1,6 @@
-"""Moves on one pipe. Each edits a whole stretch, because a batch is worth moving and a lone gene seldom is.
+"""Moves on one pipe. Each edits a whole stretch, since changing a lone period seldom gains.
 
-A move edits either the pipe's periods, or its sequence of lots with the pauses left where they are.
+A move edits either the pipe's periods, or its sequence of lots with the pauses left in place.
 """
 
 from pipebench import compiled
@@ -14,36 +14,22 @@ from pipebench.kernels import (
     scatter_lots,
 )
 from pipebench_anneal.chance import Stream, below, happens, span
+from pipebench_anneal.neighbourhood import Neighbourhood, Row, Workspace
 from pipebench_anneal.shuttle import shuttle
-from pipebench_anneal.terrain import Row, Terrain, Walker
 
 _EITHER = 0.5  # between two choices that mirror each other
-_FAVOURED = (
-    0.7  # an aimed move uses the broken tank's product; another may be what pushes that one out
-)
+_FAVOURED = 0.7  # of aimed moves use the broken tank's product; another may push that one out
 _REDIRECTS = 0.03  # rare, since it undoes most of a pipe's work and is seldom accepted
 _BY_LOTS = 0.3  # changes the order of batches without disturbing when the pipe runs
 
-# Cumulative shares in 100; the rest exchange a stretch. Most go to a batch's ends and place, where slack is used up.
+# Cumulative shares in 100; the rest exchange a stretch. Most go to a batch's ends and place.
 _GROW, _RELABEL, _OVERWRITE, _SHIFT = 30, 40, 55, 80
 _LONGEST_GROWTH, _LONGEST_OVERWRITE = 12, 24  # periods; a longer change seldom fits the tanks
-_PIPEFUL = 0.1  # an overwrite is as long as the pipe, which flushes it
-_AT_RUN_START, _AT_RUN_END = (
-    0.2,
-    0.25,
-)  # of overwrites, then of the rest: there a new batch splits no old one
-_PART_OF_RUN = (
-    0.7  # is shifted and not all of it, since tanks seldom have room for a whole batch elsewhere
-)
-_NEAR, _FAR = (
-    48,
-    0.1,
-)  # periods each way that a stretch moves within, and the share that may go anywhere
-_IDLE, _GIVEN, _FILLERS = (
-    3,
-    5,
-    10,
-)  # cumulative shares; the rest take a neighbour's product, at no interface
+_PIPEFUL = 0.1  # of overwrites are as long as the pipe, which flushes it
+_AT_RUN_START, _AT_RUN_END = 0.2, 0.25  # of overwrites, then of the rest: these split no batch
+_PART_OF_RUN = 0.7  # of shifts, since tanks seldom have room for a whole batch elsewhere
+_NEAR, _FAR = 48, 0.1  # the periods that a stretch moves each way, and the share that go anywhere
+_IDLE, _GIVEN, _FILLERS = 3, 5, 10  # cumulative shares; the rest take a neighbour's product
 
 _FLIPS = 0.3  # of redirections, where a pipe may also turn: it runs the other way throughout
 _FLUSHED = 0.7  # of turns; the others count on what the pipe already holds
@@ -52,39 +38,44 @@ _AFRESH = 0.7  # of redirections drop the later lots, which were chosen for the 
 
 @compiled(allocates=False, inline=True)
 def propose(
-    terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int
+    neighbourhood: Neighbourhood,
+    draft: Draft,
+    work: Workspace,
+    pipe: int,
+    period: int,
+    favourite: int,
 ) -> bool:
-    """Write into `walker.row` the pipe's row with an edit near `period`, and say if that changed it.
+    """Write the pipe's row, edited near `period`, into `work.row`, and say if it changed.
 
-    `favourite` is a product, or 0.
+    `favourite` is a product to prefer, or 0.
     """
-    stream, old, sign = walker.stream, draft.lots[pipe], walker.sign[pipe]
-    if terrain.shuttling[pipe] and happens(stream, terrain.shuttling[pipe]):
-        return shuttle(terrain, draft, walker, pipe, period, favourite)
-    latest = previous_other(old, period + 1, 0) if terrain.may_turn[pipe] else -1
+    stream, old, sign = work.stream, draft.lots[pipe], work.sign[pipe]
+    if neighbourhood.shuttling[pipe] and happens(stream, neighbourhood.shuttling[pipe]):
+        return shuttle(neighbourhood, draft, work, pipe, period, favourite)
+    latest = previous_other(old, period + 1, 0) if neighbourhood.may_turn[pipe] else -1
     if latest >= 0:
         sign = 1 if old[latest] > 0 else -1
-    product = sign * (
-        favourite
-        if favourite and happens(stream, _FAVOURED)
-        else 1 + below(stream, terrain.products)
-    )
-    if (terrain.may_flip[pipe] or terrain.may_turn[pipe]) and happens(stream, _REDIRECTS):
-        return _redirect(terrain, old, walker.row, stream, pipe, period, product)
+    product = sign * favourite
+    if not (favourite and happens(stream, _FAVOURED)):
+        product = sign * (1 + below(stream, neighbourhood.products))
+    if (neighbourhood.may_flip[pipe] or neighbourhood.may_turn[pipe]) and happens(
+        stream, _REDIRECTS
+    ):
+        return _redirect(neighbourhood, old, work.row, stream, pipe, period, product)
 
-    source, target, at = old, walker.row, period
-    lots = gather_lots(walker.lots, old) if happens(stream, _BY_LOTS) else 0
+    source, target, at = old, work.row, period
+    lots = gather_lots(work.lots, old) if happens(stream, _BY_LOTS) else 0
     if lots:
-        source, target, at = (
-            walker.lots[:lots],
-            walker.edited,
-            min(lots_before(old, period), lots - 1),
-        )
-    inlet = sign * terrain.inlets[pipe, int(sign < 0)]
-    first, last, to, value = _choose(source, at, stream, product, inlet, terrain.segments[pipe])
+        source = work.lots[:lots]
+        target = work.edited
+        at = min(lots_before(old, period), lots - 1)
+    inlet = sign * neighbourhood.inlets[pipe, int(sign < 0)]
+    first, last, to, value = _choose(
+        source, at, stream, product, inlet, neighbourhood.segments[pipe]
+    )
     changed = move_stretch(target, source, first, last, to, value)
     if lots and changed:
-        scatter_lots(walker.row, walker.edited, old)
+        scatter_lots(work.row, work.edited, old)
     return changed
 
 
@@ -98,13 +89,13 @@ def _choose(
     if kind < _GROW:
         length = span(stream, _LONGEST_GROWTH)
         if happens(stream, _EITHER):  # the run grows over its neighbour
-            first, last = (
-                (last, min(size, last + length)) if forward else (max(0, first - length), first)
-            )
-            return first, last, first, value
-        first, last = (
-            (max(first, last - length), last) if forward else (first, min(last, first + length))
-        )
+            if forward:
+                return last, min(size, last + length), last, value
+            return max(0, first - length), first, max(0, first - length), value
+        if forward:
+            first = max(first, last - length)
+        else:
+            last = min(last, first + length)
     elif _RELABEL <= kind < _OVERWRITE:
         length = segments if happens(stream, _PIPEFUL) else span(stream, _LONGEST_OVERWRITE)
         if not happens(stream, _AT_RUN_START):
@@ -132,18 +123,16 @@ def _gap(row: Row, at: int, stream: Stream) -> int:
     gap = start + below(stream, min(size, at + reach) - start)
     if happens(stream, _EITHER):
         return gap
-    return (
-        next_other(row, gap, row[gap])
-        if happens(stream, _EITHER)
-        else previous_other(row, gap, row[gap]) + 1
-    )
+    if happens(stream, _EITHER):
+        return next_other(row, gap, row[gap])
+    return previous_other(row, gap, row[gap]) + 1
 
 
 @compiled(allocates=False, inline=True)
 def _filler(
     row: Row, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool
 ) -> int:
-    """Idle, the given product, or the nearest product on one side of a stretch, which adds no interface."""
+    """Draw a stretch's new value: idle, `product`, or a neighbour's, which adds no interface."""
     choice = below(stream, _FILLERS)
     if choice < _GIVEN:
         return 0 if choice < _IDLE else product
@@ -153,20 +142,36 @@ def _filler(
 
 @compiled(allocates=False, inline=True)
 def _redirect(
-    terrain: Terrain, old: Row, new: Row, stream: Stream, pipe: int, period: int, product: int
+    neighbourhood: Neighbourhood,
+    old: Row,
+    new: Row,
+    stream: Stream,
+    pipe: int,
+    period: int,
+    product: int,
 ) -> bool:
-    """Reverse the whole pipe, or turn it round at `period`, usually after flushing it; then maybe start afresh."""
-    periods, segments, sign = terrain.periods, terrain.segments[pipe], 1 if product > 0 else -1
-    turns = terrain.may_turn[pipe] and not (terrain.may_flip[pipe] and happens(stream, _FLIPS))
+    """Reverse the whole pipe, or turn it round at `period`, usually after flushing it."""
+    periods, segments, sign = (
+        neighbourhood.periods,
+        neighbourhood.segments[pipe],
+        1 if product > 0 else -1,
+    )
+    turns = neighbourhood.may_turn[pipe] and not (
+        neighbourhood.may_flip[pipe] and happens(stream, _FLIPS)
+    )
     since = period if turns else 0
     flushed = since - segments if turns and happens(stream, _FLUSHED) else since
     afresh, until = happens(stream, _AFRESH), period + span(stream, periods)
-    far_end = terrain.flushing[pipe] * sign if turns else sign * terrain.inlets[pipe, int(sign > 0)]
+    far_end = (
+        neighbourhood.flushing[pipe] * sign
+        if turns
+        else sign * neighbourhood.inlets[pipe, int(sign > 0)]
+    )
     batch = -product if happens(stream, _EITHER) else -far_end
     changed = False
     for index in range(periods):
         if index < since:
-            new[index] = old[index] if index < flushed else terrain.flushing[pipe] * sign
+            new[index] = old[index] if index < flushed else neighbourhood.flushing[pipe] * sign
         else:
             new[index] = -old[index] if not afresh else batch if period <= index < until else 0
         changed |= new[index] != old[index]

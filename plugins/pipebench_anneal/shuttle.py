@@ -1,42 +1,41 @@
-"""Moves for a pipe that turns freely. It shuttles single lots to and fro, where the others pump long batches."""
+"""Moves for a pipe that turns freely, and so sends single lots to and fro, not long batches."""
 
 from pipebench import compiled
 from pipebench.kernels import Draft, move_stretch, next_other, previous_other
 from pipebench_anneal.chance import below, happens, span
-from pipebench_anneal.terrain import Row, Terrain, Walker
+from pipebench_anneal.neighbourhood import Neighbourhood, Row, Workspace
 
 # Cumulative shares in 100; the rest shift a lot in time.
 _RELABEL, _INSERT, _THERE_AND_BACK, _REMOVE, _TRADE = 25, 45, 60, 72, 85
-_STOCKED = (
-    0.9  # of new lots are of a product that is there to pump; the others ask for one to be brought
-)
+_STOCKED = 0.9  # of new lots are of a product that is in stock; the others need one brought
 _FAVOURED = 0.3  # of aimed moves use the broken tank's product; most lots only push another along
 _EITHER = 0.5
 
 
 @compiled(allocates=False, inline=True)
 def shuttle(
-    terrain: Terrain, draft: Draft, walker: Walker, pipe: int, period: int, favourite: int
+    neighbourhood: Neighbourhood,
+    draft: Draft,
+    work: Workspace,
+    pipe: int,
+    period: int,
+    favourite: int,
 ) -> bool:
-    """Write into `walker.row` the pipe's row with a lot or a few changed near `period`, and say if that changed it."""
-    stream, old, new = walker.stream, draft.lots[pipe], walker.row
+    """Write the pipe's row, with a few lots changed, into `work.row`, and say if it changed."""
+    stream, old, new = work.stream, draft.lots[pipe], work.row
     kind, sign = below(stream, 100), 2 * below(stream, 2) - 1
     move_stretch(new, old, 0, 0, 0, 0)  # a copy
     at = _nearest(old, period, sign)
-    if (
-        at < 0 or _RELABEL <= kind < _THERE_AND_BACK
-    ):  # up to as many lots as take one right through the pipe
-        count = span(stream, terrain.segments[pipe] + 1)
+    if at < 0 or _RELABEL <= kind < _THERE_AND_BACK:
+        # Up to as many lots as take one right through the pipe
+        count = span(stream, neighbourhood.segments[pipe] + 1)
         for index in range(count if kind < _INSERT else 2 * count):
             way = sign if index < count else -sign
-            _insert(
-                new,
-                period,
-                _lot(terrain, draft, walker, pipe, period, way, 0 if index else favourite),
-            )
+            lot = _lot(neighbourhood, draft, work, pipe, period, way, 0 if index else favourite)
+            _insert(new, period, lot)
             period = min(period + 1, len(new) - 1)
     elif kind < _RELABEL:
-        new[at] = _lot(terrain, draft, walker, pipe, at, 1 if old[at] > 0 else -1, favourite)
+        new[at] = _lot(neighbourhood, draft, work, pipe, at, 1 if old[at] > 0 else -1, favourite)
     elif kind < _REMOVE:  # and with it, if one is drawn, a lot that goes the other way
         new[at] = 0
         other = _nearest(new, at if happens(stream, _EITHER) else below(stream, len(old)), sign)
@@ -66,7 +65,7 @@ def _nearest(row: Row, period: int, side: int) -> int:
 
 @compiled(allocates=False, inline=True)
 def _insert(row: Row, period: int, lot: int) -> None:
-    """Put a lot in at `period`. Its neighbours give way into the next pause, or failing that the one before."""
+    """Put a lot in at `period`, moving its neighbours up to the next pause, or else the last."""
     gap = period
     while gap < len(row) and row[gap]:
         gap += 1
@@ -84,21 +83,27 @@ def _insert(row: Row, period: int, lot: int) -> None:
 
 @compiled(allocates=False, inline=True)
 def _lot(
-    terrain: Terrain,
+    neighbourhood: Neighbourhood,
     draft: Draft,
-    walker: Walker,
+    work: Workspace,
     pipe: int,
     period: int,
     sign: int,
     favourite: int,
 ) -> int:
-    stream = walker.stream
+    stream = work.stream
     if favourite and happens(stream, _FAVOURED):
         return sign * favourite
-    product, first_tank = below(stream, terrain.products), terrain.ends[pipe, int(sign < 0)]
-    for _ in range(2 * terrain.products if happens(stream, _STOCKED) else 0):
+    product, first_tank = (
+        below(stream, neighbourhood.products),
+        neighbourhood.ends[pipe, int(sign < 0)],
+    )
+    for _ in range(2 * neighbourhood.products if happens(stream, _STOCKED) else 0):
         tank = first_tank + product
-        if draft.brought[tank, period] - terrain.lot[pipe] >= terrain.least[tank, period]:
+        if (
+            draft.brought[tank, period] - neighbourhood.lot[pipe]
+            >= neighbourhood.least[tank, period]
+        ):
             break
-        product = below(stream, terrain.products)
+        product = below(stream, neighbourhood.products)
     return sign * (product + 1)

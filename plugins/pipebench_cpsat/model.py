@@ -88,7 +88,7 @@ class Model:
             self.cp.add(self.interfaces <= goal.most_interfaces)
 
     def unit(self, area: str) -> Fraction:
-        """The volume in which an area's tanks are counted: the largest that divides each lot there."""
+        """The unit of an area's tanks: the largest volume that divides each lot there."""
         return self._steps[area] * self._tables.unit
 
     def reach(self, area: str) -> int:

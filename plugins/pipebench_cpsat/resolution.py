@@ -47,7 +47,7 @@ class Resolution:
 
     @classmethod
     def around(cls, instance: Instance, orders: BatchOrders, spare: int = 0) -> Self:
-        """The exact resolution for these orders, with room for `spare` more batches in each pipe."""
+        """The exact resolution for these orders, with `spare` more batches in each pipe."""
         layouts = {}
         for route, order in orders:
             if route.direction == TURNS:

@@ -60,7 +60,7 @@ class Solver:
     def least_count(
         self, model: Model, count: Count, effort: float, enough: int
     ) -> tuple[int, bool]:
-        """Bound a sum of literals by core-guided search, up to `enough`; and say if that finished."""
+        """Bound a sum of literals by core-guided search, up to `enough`; say if it finished."""
         model.cp.add(count < enough)
         model.cp.minimize(count)
         solver, bounds = cp_model.CpSolver(), [0.0]

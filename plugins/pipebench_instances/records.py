@@ -1,7 +1,8 @@
-"""Known results as JSON: `GROUP/published/` holds plain schedule files, and `GROUP/best/` what pipebench found.
+"""Known results as JSON files.
 
-Each file begins with its instance's digest, so an edited instance has no results. No figure in a file is believed:
-each schedule is scored again.
+`GROUP/published/` holds plain schedule files, and `GROUP/best/` what pipebench found. Each file
+begins with its instance's digest, so an edited instance has no results. Every schedule is scored
+again when it is read.
 """
 
 import json
@@ -38,9 +39,8 @@ def write_known_results(file: Path, instance: Instance, results: Sequence[KnownR
         "results": documents,
     }
     text = json.dumps(document, indent=1, ensure_ascii=False)
-    text = re.sub(
-        r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text
-    )  # a pipe to a line
+    # A pipe to a line.
+    text = re.sub(r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text)
     file.parent.mkdir(exist_ok=True)
     draft = file.with_suffix(".draft")
     draft.write_text(text + "\n", encoding="utf-8")

@@ -1,4 +1,5 @@
-"""Pipesworld without tankage, from the 2004 International Planning Competition: its problems and its plans.
+"""Pipesworld without tankage, from the 2004 International Planning Competition: its problems and
+its plans.
 
 The domain is by Frederico Liporace, Ruy Milidiú and Jörg Hoffmann.
 """

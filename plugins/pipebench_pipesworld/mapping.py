@@ -1,4 +1,4 @@
-"""A Pipesworld problem as an instance: a batch is a lot of 1, and a lot costs its number of actions."""
+"""Turns a Pipesworld problem into an instance: a batch is a lot, which costs its actions."""
 
 from collections import Counter
 from fractions import Fraction
@@ -14,7 +14,7 @@ _DAY = Fraction(24)  # a period is a day, so that a flow by day can fall in the 
 
 
 def instance_of(problem: Problem, name: str, periods: int) -> Instance:
-    """A batch of the goal is a product of its own, such as `b2 lco`. The others merge with those of their kind."""
+    """Build the instance. A batch in the goal is a product of its own, such as `b2 lco`."""
     wanted = {batch for batch, _ in problem.goal}
     product_of = {
         batch: kind

@@ -21,7 +21,7 @@ class _Move(NamedTuple):
     target: str
 
 
-class _World:
+class _BatchPlaces:
     """Where each named batch is."""
 
     def __init__(self, instance: Instance) -> None:
@@ -43,16 +43,14 @@ class _World:
         self._pipes, self._unitary = instance.pipes, rule.unitary_pipes
 
     def pump(self, index: int, batch: str, backward: bool) -> _Move:
-        """Take a batch into a pipe. The one that leaves is in no area until the caller puts it there."""
+        """Pump a batch into a pipe. The caller puts the one that leaves into its area."""
         pipe, line = self._pipes[index], self._lines[index]
         verb, ahead = ("pop", line[-1]) if backward else ("push", line[0])
         line.insert(len(line) if backward else 0, batch)
         delivered = line.popleft() if backward else line.pop()
         del self.area_of[batch]
-        ends, kinds = (
-            f"{pipe.origin} {pipe.destination}",
-            (kind_of(self.product_of[each]) for each in (batch, ahead)),
-        )
+        ends = f"{pipe.origin} {pipe.destination}"
+        kinds = (kind_of(self.product_of[each]) for each in (batch, ahead))
         start = f"{pipe.name} {batch} {ends} {ahead} {' '.join(kinds)}"
         end = f"({verb}-end {pipe.name} {ends} {delivered} {line[0 if backward else -1]})"
         actions = (
@@ -64,7 +62,7 @@ class _World:
 
 
 def plan_of(schedule: Schedule, instance: Instance) -> str:
-    world, played = _World(instance), pipebench.replay(instance, schedule)
+    places, played = _BatchPlaces(instance), pipebench.replay(instance, schedule)
     if not played.score.feasible:
         raise InputError("the schedule is infeasible, so it is no plan for the problem")
     actions = []
@@ -76,21 +74,21 @@ def plan_of(schedule: Schedule, instance: Instance) -> str:
             if lot.period == period
         }
         for pipe in _in_order(
-            lots, {(area, world.product_of[batch]) for batch, area in world.area_of.items()}
+            lots, {(area, places.product_of[batch]) for batch, area in places.area_of.items()}
         ):
             tank = lots[pipe].source, lots[pipe].product
             batch = next(
                 (
                     each
-                    for each, at in world.area_of.items()
-                    if (at, world.product_of[each]) == tank
+                    for each, at in places.area_of.items()
+                    if (at, places.product_of[each]) == tank
                 ),
                 None,
             )
             if batch is None:  # the instance was edited after it was read
                 raise InputError(f"in period {period + 1}, no batch of {tank[1]} is at {tank[0]}")
-            move = world.pump(pipe, batch, lots[pipe].backward)
-            world.area_of[move.delivered] = move.target
+            move = places.pump(pipe, batch, lots[pipe].backward)
+            places.area_of[move.delivered] = move.target
             actions += move.actions
     return "".join(f"{line}\n" for line in (*actions, f"; cost = {len(actions)} (unit cost)"))
 
@@ -98,7 +96,8 @@ def plan_of(schedule: Schedule, instance: Instance) -> str:
 def _in_order(lots: dict[int, Any], stocked: set[tuple[str, str]]) -> list[int]:
     """The pipes of one period, so that each batch is there before it is pumped.
 
-    Tanks are nodes and lots are arcs. Once an outside node evens out each tank's arcs, Euler's tours give the order.
+    Tanks are nodes and lots are arcs. Once an outside node evens out each tank's arcs, Euler's
+    tours give the order.
     """
     arcs: dict[object, list[tuple[int | None, object]]] = {}
     surplus = Counter[object]()
@@ -124,37 +123,39 @@ def _in_order(lots: dict[int, Any], stocked: set[tuple[str, str]]) -> list[int]:
 
 def schedule_of(text: str, instance: Instance) -> Schedule:
     """Each move goes in the first period that its pipe and its batch allow."""
-    world, pipes = _World(instance), {pipe.name: index for index, pipe in enumerate(instance.pipes)}
+    places, pipes = (
+        _BatchPlaces(instance),
+        {pipe.name: index for index, pipe in enumerate(instance.pipes)},
+    )
     lots = np.zeros(instance.shape, np.int8)
     free_from, there_from, under_way = Counter[int](), Counter[str](), dict[int, _Move]()
-    for action in (
-        each for each in parse(text) if isinstance(each, Expression)
-    ):  # the rest is such as `0:` and `[1]`
-        if len(action) < 3 or (pipe := pipes.get(str(action[1]))) is None:
+    parts = parse(text)  # actions, and such words as `0:` and `[1]`
+    for action in (each for each in parts if isinstance(each, Expression)):
+        pipe = pipes.get(str(action[1])) if len(action) >= 3 else None
+        if pipe is None:
             raise action.mistake(f"{str(action)[:80]} is no action on a pipe of {instance.name}")
         if pipe not in under_way:
             batch, backward = str(action[2]), action.head.startswith("pop")
             source = instance.pipes[pipe].destination if backward else instance.pipes[pipe].origin
-            if world.area_of.get(batch) != source:
+            if places.area_of.get(batch) != source:
                 raise action.mistake(f"{batch[:80]} is not at {source}")
-            if (period := max(free_from[pipe], there_from[batch])) >= instance.periods:
+            period = max(free_from[pipe], there_from[batch])
+            if period >= instance.periods:
                 raise action.mistake(
                     f"the plan needs more than {period} periods; read the problem as FILE:periods=N"
                 )
-            lots[pipe, period] = instance.product_number(world.product_of[batch]) * (
-                -1 if backward else 1
-            )
-            under_way[pipe], free_from[pipe] = world.pump(pipe, batch, backward), period + 1
+            product = instance.product_number(places.product_of[batch])
+            lots[pipe, period] = -product if backward else product
+            under_way[pipe], free_from[pipe] = places.pump(pipe, batch, backward), period + 1
         move = under_way[pipe]
-        if str(action) != (expected := move.actions.pop(0)):
+        expected = move.actions.pop(0)
+        if str(action) != expected:
             raise action.mistake(f"here this move can only be {expected}")
         if not move.actions:
-            world.area_of[move.delivered], there_from[move.delivered] = (
-                move.target,
-                free_from[pipe] - 1,
-            )
+            places.area_of[move.delivered] = move.target
+            there_from[move.delivered] = free_from[pipe] - 1
             del under_way[pipe]
-    if not lots.any() and any(isinstance(each, str) for each in parse(text)):
+    if not lots.any() and any(isinstance(each, str) for each in parts):
         raise InputError("it holds no action")
     for move in under_way.values():
         raise InputError(f"the plan ends without {move.actions[0]}")

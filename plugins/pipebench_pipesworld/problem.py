@@ -1,4 +1,4 @@
-"""A problem file, read in its own terms. Whatever the domain without tankage does not have is refused by name."""
+"""Reads a Pipesworld problem file. What the domain without tankage lacks is refused by name."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -175,7 +175,8 @@ def _line(pipe: str, facts: dict[str, set[tuple[str, ...]]]) -> Line:
         raise InputError(f"{pipe} is unitary, but holds {len(batches)} batches")
     if not unitary and (pipe,) not in facts["normal"]:
         raise InputError(
-            f"(normal {pipe}) is missing, as in the variant whose moves are not split, which is not read"
+            f"(normal {pipe}) is missing, as in the variant whose moves are not split, "
+            "which is not read"
         )
     origin, destination = ends.split()
     return Line(origin, destination, batches, unitary)

@@ -1,4 +1,7 @@
-"""A plan is sequential, and a period is not: pipes in a ring can each pump what the one before delivers."""
+"""The rule that Pipesworld adds: its plans are sequential, whereas a period's lots are not.
+
+Without it, pipes in a ring could each pump what the one before delivers.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +17,8 @@ from pipebench.rules import Check, PluginRule
 
 @dataclass(frozen=True)
 class Pipesworld(PluginRule):
-    """The lots of a period can be pumped one after another: a ring of pipes needs a batch to begin with.
+    """The lots of a period can be pumped one after another: a ring of pipes needs a batch to begin
+    with.
 
     For writing plans, `batches` names the problem's batches, by tank and then along each pipe.
     """
@@ -38,10 +42,9 @@ class Pipesworld(PluginRule):
             while more := {target for source, target in moves if source in fed} - fed:
                 fed |= more
             ring = [move for move in moves if move[0] not in fed]
-            while len(ring) > len(
-                kept := [move for move in ring if any(move[0] == target for _, target in ring)]
-            ):
-                ring = kept  # a lot that nothing feeds is a tank's violation already
+            for _ in moves:  # a lot that nothing feeds is a tank's violation already
+                targets = {target for _, target in ring}
+                ring = [move for move in ring if move[0] in targets]
             if ring:
                 yield self.breach(
                     period, "pipes in a ring each wait for the batch of another", area=ring[0][0][0]
@@ -98,9 +101,8 @@ class Pipesworld(PluginRule):
                     for pipe in range(pipes):
                         feeders = 0
                         for other in range(pipes):
-                            feeders += waiting[other] != drop_the_fed and target(
-                                other, period
-                            ) == source(pipe, period)
+                            feeds = target(other, period) == source(pipe, period)
+                            feeders += feeds and waiting[other] != drop_the_fed
                         waiting[pipe] &= (feeders > 0) != drop_the_fed
             rings += int(waiting.any())
         return rings

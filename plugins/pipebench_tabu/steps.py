@@ -1,4 +1,4 @@
-"""The compiled steps. They go on until the draft raises `BudgetExhausted`; the problem has the best that they tried."""
+"""The compiled steps of tabu search, which go on until the draft raises `BudgetExhausted`."""
 
 import numpy as np
 from numpy.random import Generator
@@ -10,14 +10,8 @@ from pipebench import compiled, kernels
 Row = NDArray[np.int8]
 Ints = NDArray[np.int64]
 
-_TIGHTEN, _RELAX = (
-    1.05,
-    0.99,
-)  # a broken limit's weight and a kept one's, at each step: it crosses the border often
-_LIGHTEST, _HEAVIEST = (
-    1e-3,
-    1e2,
-)  # weights, in the price of an interface and a lot: hardly felt, and beyond any saving
+_TIGHTEN, _RELAX = 1.05, 0.99  # at each step, a broken limit's weight and a kept one's
+_LIGHTEST, _HEAVIEST = 1e-3, 1e2  # the range of weights, in the price of an interface and a lot
 _LONGEST = 12  # periods in a stretch; a longer change seldom fits the tanks
 _DRAWS = 4  # for each move of the sample at most, since on a tiny instance all may be tabu
 
@@ -28,11 +22,7 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: Generator)
     lot = max(pipe.lot for pipe in instance.pipes)
     price = float(instance.weights.interface + instance.weights.volume * lot) or 1.0
     draft.weights[:] = price * _LIGHTEST
-    pumps_backward = [draft.lots[pipe].min() < 0 for pipe in range(len(instance.pipes))]
-    headings = [
-        -1 if backward else pipe.heading
-        for pipe, backward in zip(instance.pipes, pumps_backward, strict=True)
-    ]
+    headings = np.where(draft.lots.min(axis=1) < 0, -1, [pipe.heading for pipe in instance.pipes])
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
     _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng)
@@ -78,7 +68,7 @@ def _steps(
 
 @compiled(allocates=False, inline=True)
 def _propose(row: Row, old: Row, products: Ints, rng: Generator) -> bool:
-    """Write `old` with a stretch moved, overwritten, or added to the end of a run. Says whether that is a change."""
+    """Write `old` with a stretch moved, overwritten or added to a run; say if that is a change."""
     periods, kind = len(old), _below(4, rng)
     at, length = _below(periods, rng), 1 + int(rng.random() ** 3 * min(_LONGEST, periods))
     value = old[at]

@@ -25,7 +25,9 @@ def test_a_demand_that_no_pipe_reaches():
 
 
 def test_a_demand_that_cannot_arrive_in_time():
-    """Two lots of fuel come out first, so LCO arrives in the third period: a stock for two periods is just enough."""
+    """Two lots of fuel come out first, so LCO arrives in the third period: a stock for two periods
+    is just enough.
+    """
     late = one_pipe(tanks=[source(), room(), Tank("B", "LCO", 500, opening=199, flow=-600)])
     assert obstacles(late) == [
         "LCO at B needs 1 m³ by day 1 08:00, and pipes can bring none by then"
@@ -77,7 +79,8 @@ def test_products_that_share_a_pipe():
 def test_a_product_of_which_there_is_too_little():
     tanks = [Tank("A", "fuel", 500, opening=100), Tank("B", "fuel", 500, flow=-360)]
     assert obstacles(one_pipe(tanks=tanks)) == [
-        "fuel, over all its tanks, needs 260 m³ by day 2 00:00, and the pipes hold at most 200 m³ by then"
+        "fuel, over all its tanks, needs 260 m³ by day 2 00:00, "
+        "and the pipes hold at most 200 m³ by then"
     ]
 
 

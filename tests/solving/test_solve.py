@@ -148,7 +148,7 @@ def test_looking_ahead_stocks_up_for_what_is_known_to_come():
 
 
 def test_what_lies_ahead_is_a_goal_and_the_horizon_a_limit():
-    """Overfilling the depot today would ease the rush that follows, for more periods than it lasts."""
+    """Overfilling the depot today would ease a longer shortage in the rush that follows."""
     instance = depot(
         Maintenance(24, 96, pipe="P"),
         opening=800,

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from pipebench import Flow, Instance, Movement, Pipe, Plan, Schedule, Tank
-from pipebench.solving.anchor import Anchor
+from pipebench.solving.baseline import Baseline
 from tests.support.networks import random_lots
 
 
@@ -39,15 +39,15 @@ def random_anchor(rng, instance, *, turning=False):
     periods = int(rng.integers(1, instance.periods + 1))
     schedule = Schedule.from_array(random_lots(rng, instance, 1, turning=turning)[0, :, :periods])
     fixed = map(tuple, np.argwhere(rng.random((len(instance.pipes), periods)) < 0.1))
-    plan, price = (
-        Plan(schedule.lots, schedule.reversed_pipes, fixed),
-        instance.pipes[0].lot * rng.choice([0, 1, 10**4]),
-    )
-    return Anchor.of(instance, plan, instance.period_hours * int(rng.integers(2)), price)
+    plan = Plan(schedule.lots, schedule.reversed_pipes, fixed)
+    price = instance.pipes[0].lot * rng.choice([0, 1, 10**4])
+    return Baseline.of(instance, plan, instance.period_hours * int(rng.integers(2)), price)
 
 
 def depot(*rules, opening=300, demand=600, periods=6, **fields):
-    """Pipe P brings lots of 100 m³ of fuel in 4-hour periods to a depot that sells `demand` over the horizon."""
+    """Pipe P brings lots of 100 m³ of fuel in 4-hour periods to a depot that sells `demand` over
+    the horizon.
+    """
     tanks = [Tank("Plant", "fuel", 9000, 5000), Tank("Depot", "fuel", 900, opening, flow=-demand)]
     pipes = [Pipe("P", "Plant", "Depot", 100, ["fuel"], reversible=False)]
     return Instance(

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pipebench.errors import InputError, PipebenchError, PluginError, unknown
 from pipebench.files import read_instance, split_parameters, suffixes, without_parameters
 from pipebench.model.instance import Instance
-from pipebench.model.known import KnownResult, Solution
+from pipebench.model.known import KnownResult
 from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
 from pipebench.simulation import tally
 from pipebench.simulation.replay import score
@@ -22,19 +22,31 @@ T = TypeVar("T")
 def load_instance(
     name_or_file: str | Path, network: Path | str | None = None, plugins: PluginSources = ()
 ) -> Instance:
-    """The instance with this name, such as `P07-2`, or the one in this file. The thesis's files need a `network`."""
+    """Load one instance by its name, or from a file.
+
+    Args:
+        name_or_file: A name such as `P07-2`, or the path of an instance file.
+        network: The network file, for an instance in the thesis's format.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: There is no such instance, the name stands for several, or the file is wrong.
+        PluginError: The plugin that offers the instance failed.
+    """
     found = find_instances(load_plugins(plugins), [name_or_file], network)
     if len(found) > 1:
-        raise InputError(
-            f"{str(name_or_file)!r} stands for {len(found)} instances; name one, such as {found[0].name}"
-        )
+        several = f"{str(name_or_file)!r} stands for {len(found)} instances"
+        raise InputError(f"{several}; name one, such as {found[0].name}")
     return found[0]
 
 
 def find_instances(
     registry: Registry, texts: Iterable[str | Path], network: Path | str | None = None
 ) -> list[Instance]:
-    """The instances that these names, groups, patterns and files stand for, in order and each once."""
+    """Load the instances that these names, groups, patterns and files stand for, each once."""
     catalog = _Catalog(registry)
     wanted = dict.fromkeys(each for text in texts for each in catalog.expand(text))
     whole = set(catalog.suffixes) - {".ini"}  # the formats that hold their own network
@@ -63,15 +75,25 @@ def instance_groups(registry: Registry) -> dict[str, list[str]]:
 
 
 def known_results(instance: Instance, plugins: PluginSources = ()) -> tuple[KnownResult, ...]:
-    """The results on record for this very problem, whatever its name."""
+    """Look up the results on record for an instance, by its contents and not its name.
+
+    A source that fails, or gives a result that does not hold, is skipped with a warning.
+
+    Args:
+        instance: The instance. One that has been edited has no results.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Returns:
+        The results of every instance source, each scored again.
+
+    Raises:
+        InputError: A plugin file cannot be read.
+    """
 
     def checked(source: Any) -> list[KnownResult]:
         results = list(source.known_results(instance)) if hasattr(source, "known_results") else []
         for best in (result.best for result in results):
-            if (
-                best != Solution(best.schedule, score(instance, best.schedule))
-                or not best.score.feasible
-            ):
+            if best.score != score(instance, best.schedule) or not best.score.feasible:
                 raise PluginError(
                     f"its known result for {instance.name} is infeasible, or wrongly scored"
                 )
@@ -89,10 +111,8 @@ class _Catalog:
         self.sources: dict[str, Any] = {}
         self.groups: dict[str, list[str]] = {}
         for source, names, groups in _ask_each(registry, _offer):
-            self.sources |= {name: source for name in names if name not in self.sources}
-            self.groups |= {
-                name: members for name, members in groups.items() if name not in self.groups
-            }
+            self.sources |= dict.fromkeys(names, source) | self.sources  # the first offer stays
+            self.groups |= groups | self.groups
 
     def expand(self, text: str | Path) -> Sequence[str | Path]:
         """Names as text, and files as paths."""
@@ -105,19 +125,15 @@ class _Catalog:
         for group, members in self.groups.items():
             if group.casefold() == text.casefold():
                 return members
-        if names := [
-            name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())
-        ]:
+        names = [name for name in self.sources if fnmatchcase(name.casefold(), text.casefold())]
+        if names:
             return names
         if any(character in text for character in "*?["):
             pattern, parameters = split_parameters(text)
             files = sorted(glob.glob(pattern))  # noqa: PTH207, as Path.glob takes no absolute pattern
-            if matches := [
-                Path(f"{file}:{parameters}".rstrip(":"))
-                for file in files
-                if _suffix(file) in self.suffixes
-            ]:
-                return matches
+            matches = [file for file in files if _suffix(file) in self.suffixes]
+            if matches:
+                return [Path(f"{file}:{parameters}".rstrip(":")) for file in matches]
             raise InputError(f"no instance and no instance file matches {text!r}")
         if _suffix(text) in self.suffixes or len(Path(text).parts) > 1:
             raise InputError(f"there is no file {text}")
@@ -153,7 +169,7 @@ def _offer(source: Any) -> tuple[Any, list[str], dict[str, list[str]]]:
 
 
 def _ask_each(registry: Registry, question: Callable[[Any], T]) -> Iterator[T]:
-    """The answer of each instance source. One that fails is named in a warning, and the others still work."""
+    """Ask each instance source. One that fails is named in a warning, and the others go on."""
     for entry in registry.entries("instance-source"):
         try:
             if not entry.missing:

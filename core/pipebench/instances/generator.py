@@ -28,10 +28,26 @@ def generate_instance(
     tightness: float = 0.5,
     name: str | None = None,
 ) -> tuple[Instance, Schedule]:
-    """A random schedule, and an instance whose flows and tanks are fitted around it.
+    """Draw a random schedule, and fit an instance's flows and tanks round it.
 
-    `network` lends its areas, products and pipes; otherwise a connected network of the given size is drawn. At a
-    `tightness` of 1 each tank just holds what the schedule needs; at 0 it has as much again, and two lots, to spare.
+    Args:
+        seed: The same seed and arguments give the same instance.
+        network: An instance that lends its areas, products and pipes. Without one, a connected
+            network of the given size is drawn.
+        pipes: The number of pipes to draw.
+        areas: The number of areas; by default, 2 and one more for every 3 pipes.
+        products: The number of products.
+        periods: The length of the horizon.
+        period_hours: The length of a period.
+        tightness: At 1 each tank just holds what the schedule needs. At 0 it has as much again, and
+            two lots, to spare.
+        name: The instance's name; by default, `generated-SEED`.
+
+    Returns:
+        The instance, and the schedule, which is feasible for it.
+
+    Raises:
+        InputError: An argument is out of range, or the size is past a limit.
     """
     if not 0 <= tightness <= 1:
         raise InputError(f"tightness must be from 0 to 1, not {tightness}")
@@ -60,10 +76,12 @@ def generate_instance(
             tanks.append(
                 _tank_around(rng, area, product, played.levels(area, product), lot, tightness)
             )
-    description = f"Generated from seed {seed} at tightness {tightness:g}. All its stocks and flows are made up."
-    return replace(
-        empty, name=name or f"generated-{seed}", tanks=tuple(tanks), description=description
-    ), schedule
+    description = (
+        f"Generated from seed {seed} at tightness {tightness:g}. "
+        "All its stocks and flows are made up."
+    )
+    name = name or f"generated-{seed}"
+    return replace(empty, name=name, tanks=tuple(tanks), description=description), schedule
 
 
 def _check_size(areas: int, pipes: int, products: int, periods: int) -> None:
@@ -89,14 +107,10 @@ def _random_network(
     for number, (origin, destination) in enumerate(ends, 1):
         segments = round(rng.triangular(1, max(1, min(16, periods // 3)), 1))
         boundary = rng.randint(0, segments)
-        linefill = (rng.choice(product_names),) * boundary + (rng.choice(product_names),) * (
-            segments - boundary
-        )
-        lines.append(
-            Pipe(
-                f"pipe {number}", origin, destination, rng.randrange(150, 601, 10) * hours, linefill
-            )
-        )
+        first, second = rng.choice(product_names), rng.choice(product_names)
+        linefill = (first,) * boundary + (second,) * (segments - boundary)
+        lot = rng.randrange(150, 601, 10) * hours
+        lines.append(Pipe(f"pipe {number}", origin, destination, lot, linefill))
     return Instance("network", area_names, product_names, tuple(lines), (), periods, hours)
 
 
@@ -116,16 +130,15 @@ def _random_row(rng: Random, instance: Instance, pipe: Pipe) -> tuple[int, ...]:
     longest = max(2, round(2 * math.sqrt(instance.periods)))
     row: list[int] = []
     while len(row) < instance.periods:
-        row += [rng.choice(carried) if rng.random() < 0.7 else 0] * rng.randint(
-            max(1, longest // 4), longest
-        )
+        product = rng.choice(carried) if rng.random() < 0.7 else 0
+        row += [product] * rng.randint(max(1, longest // 4), longest)
     return tuple(row[: instance.periods])
 
 
 def _tank_around(
     rng: Random, area: str, product: str, brought: list[Fraction], lot: Fraction, tightness: float
 ) -> Tank:
-    """A tank whose flow makes up for what the pipes have `brought` by each time, and which never leaves its limits."""
+    """A tank whose flow makes up for what the pipes have `brought`, within its limits."""
 
     def rounded_up(volume: Fraction | float) -> Fraction:
         return Fraction(math.ceil(volume / _ROUND_TO) * _ROUND_TO)
@@ -136,10 +149,8 @@ def _tank_around(
     changes = [
         volume + flow * Fraction(time, len(brought) - 1) for time, volume in enumerate(brought)
     ]
-    spare, share = (
-        (1 - exact(tightness)) * (max(changes) - min(changes) + 2 * lot),
-        Fraction(rng.random()),
-    )
+    spare = (1 - exact(tightness)) * (max(changes) - min(changes) + 2 * lot)
+    share = Fraction(rng.random())
     minimum = rounded_up(lot * rng.choice([0, 0, 1]))
     opening = minimum + rounded_up(spare * share - min(changes))
     return Tank(

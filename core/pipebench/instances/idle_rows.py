@@ -1,4 +1,4 @@
-"""Rows that are right in themselves but hardly do what their author meant."""
+"""Warnings about rows that are valid, but hardly do what their author meant."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from pipebench.rules import Reversal
 
 
 def idle_rows(instance: Instance) -> list[str]:
-    """A sentence for each window past the horizon or a hair off a period, absent tank, and turn of a one-way pipe."""
+    """Warn of each window past the horizon or just off a period, absent tank and useless turn."""
     tables: list[tuple[str, Record]] = [(rule.key, rule) for rule in instance.rules]
     tables += [("flows", row) for row in instance.flows] + [
         ("movements", row) for row in instance.movements
@@ -29,15 +29,18 @@ def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Ite
         getattr(row, column.name) for column in columns(type(row)) if column.role == "moment"
     ]
     if len(moments) == 2 and None not in moments and min(moments) >= instance.hours:
-        window = f"the window from hour {readable(min(moments))}" + f" for {pipe or tank}" * bool(
-            pipe or tank
+        subject = f" for {pipe or tank}" if pipe or tank else ""
+        yield (
+            f"the window from hour {readable(min(moments))}{subject} is past the horizon, "
+            f"which ends at hour {readable(instance.hours)}, and has no effect"
         )
-        yield f"{window} is past the horizon, which ends at hour {readable(instance.hours)}, and has no effect"
     for hours in filter(None, moments):
         boundary = round(hours / instance.period_hours) * instance.period_hours
         if hours != boundary and nearly_equal(hours, boundary):
             stated, meant = told_apart(hours, boundary)
-            yield f"hour {stated} is read exactly, and may take in one more period than hour {meant}"
+            yield (
+                f"hour {stated} is read exactly, and may take in one more period than hour {meant}"
+            )
     if tank and (area, product) not in tanks:
         yield f"a row names {tank}, which has no tank"
     if (

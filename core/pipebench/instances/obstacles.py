@@ -1,6 +1,7 @@
-"""What makes every schedule infeasible, seen without a search.
+"""Necessary conditions for feasibility, checked without a search.
 
-Each test grants the pipes more than they can do, so an obstacle is a proof. Finding none proves nothing.
+Each grants the pipes more than they can do, so an obstacle is a proof that nothing is feasible.
+Finding none proves nothing.
 """
 
 import heapq
@@ -20,8 +21,12 @@ from pipebench.rules import Maintenance, Reversal
 
 
 @dataclass(frozen=True)
-class _Way:
-    """A pipe in one direction. `line` is its products from the outlet; `lots` the most pumped by each period's end."""
+class _Direction:
+    """A pipe in one direction.
+
+    `line` has its products from the outlet, and `lots` the most that it can have pumped by the end
+    of each period.
+    """
 
     source: int
     target: int
@@ -47,19 +52,18 @@ class _Network:
     def __init__(self, instance: Instance) -> None:
         self._instance, stocks = instance, stocks_of(instance)
         self._unit = stocks.unit
-        self._type = (
-            np.int64 if stocks.reach < 2**50 else object
-        )  # sums over areas must not overflow
+        # Sums over areas must not overflow.
+        self._type = np.int64 if stocks.reach < 2**50 else object
         shape = len(instance.areas), len(instance.products), -1
         self._idle, self._minimum, self._maximum = (
             levels.astype(self._type, copy=False).reshape(shape)
             for levels in (stocks.idle, stocks.minimum, stocks.maximum)
         )
-        self._into: dict[int, list[_Way]] = defaultdict(list)
-        self._out_of: dict[int, list[_Way]] = defaultdict(list)
-        for way in _ways(instance):
-            self._into[way.target].append(way)
-            self._out_of[way.source].append(way)
+        self._into: dict[int, list[_Direction]] = defaultdict(list)
+        self._out_of: dict[int, list[_Direction]] = defaultdict(list)
+        for direction in _directions(instance):
+            self._into[direction.target].append(direction)
+            self._out_of[direction.source].append(direction)
         self._can_take_away = [
             self._most_pumped(self._out_of[area]) for area in range(len(instance.areas))
         ]
@@ -72,8 +76,8 @@ class _Network:
             tank = f"{self._instance.products[product]} at {name}"
             if (lacking[area] > 0).any():
                 arriving = (
-                    self._most_delivered(way, product, earliest[way.source])
-                    for way in self._into[area]
+                    self._most_delivered(direction, product, earliest[direction.source])
+                    for direction in self._into[area]
                 )
                 yield from self._beyond(
                     tank, "needs", lacking[area], "pipes can bring", sum(arriving, self._none())
@@ -101,27 +105,25 @@ class _Network:
             held = sum(lot * linefill.count(name) for lot, linefill in pipes)
             lacking = (self._minimum[:, product] - self._idle[:, product]).sum(axis=0)
             excess = (self._idle[:, product] - self._maximum[:, product]).sum(axis=0)
-            subject, always = (
-                f"{name}, over all its tanks,",
-                np.ones(self._instance.periods, object),
-            )
+            subject = f"{name}, over all its tanks,"
+            always = np.ones(self._instance.periods, object)
             yield from self._beyond(subject, "needs", lacking, "the pipes hold", always * held)
             yield from self._beyond(
                 subject, "must shed", excess, "the pipes can hold", always * (room - held)
             )
 
     def _earliest(self, product: int, has_spare: NDArray[np.bool_]) -> dict[int, int]:
-        """The first period in which each area can pump the product out: its own, a linefill's, or one passed on."""
+        """The first period in which each area can have the product to pump out."""
         never = self._instance.periods
         queue = [
             (int(spare.argmax()) if spare.any() else never, area)
             for area, spare in enumerate(has_spare)
         ]
-        for area, ways in self._into.items():
+        for area, directions in self._into.items():
             queue += [
                 (int(depths[0]), area)
-                for way in ways
-                if len(depths := np.flatnonzero(way.line == product))
+                for direction in directions
+                if len(depths := np.flatnonzero(direction.line == product))
             ]
         heapq.heapify(queue)
         earliest: dict[int, int] = {}
@@ -129,19 +131,24 @@ class _Network:
             period, area = heapq.heappop(queue)
             if area not in earliest:
                 earliest[area] = period
-                for way in self._out_of[area]:
-                    heapq.heappush(queue, (period + len(way.line), way.target))
+                for direction in self._out_of[area]:
+                    heapq.heappush(queue, (period + len(direction.line), direction.target))
         return earliest
 
-    def _most_delivered(self, way: _Way, product: int, earliest: int) -> NDArray[Any]:
-        """What the linefill holds, and then all that is pumped in from the first period that has the product."""
-        from_linefill = np.cumsum([0, *(way.line == product)])[np.minimum(way.lots, len(way.line))]
-        too_early = way.lots[earliest - 1] if earliest else 0
-        lots = from_linefill + np.maximum(way.lots - too_early - len(way.line), 0)
-        return np.asarray(lots.astype(self._type) * way.lot)
+    def _most_delivered(self, direction: _Direction, product: int, earliest: int) -> NDArray[Any]:
+        """The most of a product that can arrive: from the linefill, and as pumped from `earliest`."""
+        from_linefill = np.cumsum([0, *(direction.line == product)])[
+            np.minimum(direction.lots, len(direction.line))
+        ]
+        too_early = direction.lots[earliest - 1] if earliest else 0
+        lots = from_linefill + np.maximum(direction.lots - too_early - len(direction.line), 0)
+        return np.asarray(lots.astype(self._type) * direction.lot)
 
-    def _most_pumped(self, ways: list[_Way]) -> NDArray[Any]:
-        return sum((way.lots.astype(self._type) * way.lot for way in ways), self._none())
+    def _most_pumped(self, directions: list[_Direction]) -> NDArray[Any]:
+        return sum(
+            (direction.lots.astype(self._type) * direction.lot for direction in directions),
+            self._none(),
+        )
 
     def _none(self) -> NDArray[Any]:
         return np.zeros(self._instance.periods, self._type)
@@ -159,7 +166,7 @@ class _Network:
             yield f"{subject} {verb} {wanted} m³ by {time}, and {means} {limit} by then"
 
 
-def _ways(instance: Instance) -> Iterator[_Way]:
+def _directions(instance: Instance) -> Iterator[_Direction]:
     is_open = {pipe.name: np.ones(instance.periods, np.int64) for pipe in instance.pipes}
     for window in instance.rules_of(Maintenance):
         if window.pipe is not None:
@@ -167,14 +174,12 @@ def _ways(instance: Instance) -> Iterator[_Way]:
             is_open[window.pipe][closed.start : closed.stop] = 0
     unit = stocks_of(instance).unit
     for pipe in instance.pipes:
-        origin, destination = (
-            instance.area_index(pipe.origin),
-            instance.area_index(pipe.destination),
-        )
+        origin = instance.area_index(pipe.origin)
+        destination = instance.area_index(pipe.destination)
         line = np.array([instance.product_number(product) - 1 for product in pipe.linefill])
         lot, lots = int(pipe.lot / unit), is_open[pipe.name].cumsum()
         either_way = pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] > 0
         if either_way or pipe.heading > 0:
-            yield _Way(origin, destination, lot, line[::-1], lots)
+            yield _Direction(origin, destination, lot, line[::-1], lots)
         if either_way or pipe.heading < 0:
-            yield _Way(destination, origin, lot, line, lots)
+            yield _Direction(destination, origin, lot, line, lots)

@@ -47,7 +47,7 @@ def remedies(session: Session, instance: Instance, schedule: Schedule) -> tuple[
 
 
 def _in_the_tanks(played: Replay) -> Iterator[Remedy]:
-    """One remedy of each kind, in which a tank that the kind cannot help gets more stock or room."""
+    """One remedy of each kind. A tank that the kind cannot help gets more stock or room."""
     violated = dict.fromkeys(violation.tank for violation in played.violations)
     if played.breaches or len(violated) > _MOST_TANKS:
         return

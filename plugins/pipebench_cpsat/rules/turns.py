@@ -72,7 +72,7 @@ def fill_batches(model: Model) -> None:
 
 
 def _fill_batches(model: Model, turning: Turning, segments: Segments) -> None:
-    """Follow the `current` batch, which goes on through a turn, and the lots that it is `missing`."""
+    """Follow the `current` batch, also through a turn, and the lots that it is `missing`."""
     cp, pipe, most = model.cp, turning.pipe, turning.horizon + 1
     volumes = {
         product: BatchSize.least_volume(model.instance, pipe, product)

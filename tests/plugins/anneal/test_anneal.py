@@ -47,10 +47,8 @@ def test_it_matches_the_planted_schedule_on_a_network_of_28_pipes():
     instance, planted = pipebench.generate_instance(
         5, pipes=28, products=8, periods=84, tightness=0.8
     )
-    found, planted = (
-        run(instance, "anneal", 3_000_000).best.score,
-        pipebench.score(instance, planted),
-    )
+    found = run(instance, "anneal", 3_000_000).best.score
+    planted = pipebench.score(instance, planted)
     assert found.rank <= planted.rank
     assert found.stops <= planted.stops
 
@@ -99,11 +97,9 @@ def test_it_spends_its_budget_and_scores_nothing_beside_it(evaluations):
 @pytest.mark.parametrize("seed", range(3))
 def test_where_pipes_turn_at_will_it_matches_a_planted_walk_of_single_lots(seed):
     """Each product is one lot, and must end where the walk leaves it."""
-    rng, areas, products = (
-        np.random.default_rng(seed),
-        tuple("ABCD"),
-        [f"lot {n}" for n in range(14)],
-    )
+    rng = np.random.default_rng(seed)
+    areas = tuple("ABCD")
+    products = [f"lot {n}" for n in range(14)]
     pipes = [
         Pipe(a + b, a, b, 1, products[2 * n : 2 * n + 2])
         for n, (a, b) in enumerate(["AB", "BC", "CD", "BD"])

@@ -1,4 +1,4 @@
-"""Moves on pipes that are joined in line. Neither can change alone, so a change is passed on from pipe to pipe."""
+"""Moves on pipes that are joined in line, where a change is passed on from pipe to pipe."""
 
 from typing import NamedTuple
 
@@ -9,17 +9,18 @@ import pipebench
 from pipebench import compiled
 from pipebench.kernels import Draft
 from pipebench.rules import PassThrough
-from pipebench_anneal.freedom import Freedom
-from pipebench_anneal.terrain import Ints, Row
+from pipebench_anneal.directions import Directions
+from pipebench_anneal.neighbourhood import Ints, Row
 
-_ROUNDS = 3  # changes for each pipe: its timing may come from downstream, and its products then from each side
+_ROUNDS = 3  # changes for each pipe: one for its timing, and one for the products from each side
 
 
 class Joints(NamedTuple):
-    """By pipe, end (origin first) and period: the `partner` that it is joined to or -1, and the sign of a lot that
-    the partner takes `away` from the joint. `only` is the sign of a pipe that must keep its direction, or 0.
+    """The joints between pipes, and working space for one move.
 
-    The rest is room for one move: the pipes changed, and their old rows.
+    By pipe, end (origin first) and period: the `partner` that it is joined to or -1, and the sign
+    of a lot that the partner takes `away` from the joint. `only` is the sign of a pipe that must
+    keep its direction, or 0.
     """
 
     joined: NDArray[np.bool_]
@@ -30,13 +31,11 @@ class Joints(NamedTuple):
     old_rows: NDArray[np.int8]
 
 
-def joints_of(instance: pipebench.Instance, freedom: Freedom) -> Joints | None:
-    """None, which selects the walk that is compiled without relays, unless some pipes are joined."""
+def joints_of(instance: pipebench.Instance, directions: Directions) -> Joints | None:
+    """The instance's joints. None, if it has none, selects a walk that is compiled without them."""
     pipes, periods = instance.shape
-    partner, away = (
-        np.full((pipes, 2, periods), -1, np.int64),
-        np.zeros((pipes, 2, periods), np.int64),
-    )
+    partner = np.full((pipes, 2, periods), -1, np.int64)
+    away = np.zeros((pipes, 2, periods), np.int64)
     for (area, *pair), window in PassThrough.joints(instance).items():
         for pipe, other in (pair, pair[::-1]):
             at = pipe, int(instance.pipes[pipe].destination == area), list(window)
@@ -44,22 +43,20 @@ def joints_of(instance: pipebench.Instance, freedom: Freedom) -> Joints | None:
     joined = np.asarray((partner >= 0).any(axis=(1, 2)))
     if not joined.any():
         return None
-    only, most = (
-        np.where(freedom.may_flip | freedom.may_turn, 0, freedom.heading),
-        _ROUNDS * int(joined.sum()),
-    )
+    only = np.where(directions.may_flip | directions.may_turn, 0, directions.heading)
+    most = _ROUNDS * int(joined.sum())
     return Joints(
         joined, partner, away, only, np.zeros(most, np.int64), np.zeros((most, periods), np.int8)
     )
 
 
 @compiled(allocates=False, inline=True)
-def relay(
+def propagate(
     draft: Draft, joints: Joints, pipe: int, row: Row, allowed: float, stop_price: float
 ) -> tuple[int, bool]:
-    """Change a pipe and let the others follow; take it all back unless the energy rose by less than `allowed`.
+    """Change a pipe and let the others follow, if the energy rises by less than `allowed`.
 
-    Gives the attempts made, and whether the change stays.
+    Returns the number of attempts, and whether the change stays.
     """
     rise, count, followed = _change(draft, joints, 0, pipe, row, stop_price), 1, 0
     while followed < count:
@@ -70,10 +67,8 @@ def relay(
                 if other >= 0 and other != tried and count < len(joints.changed):
                     tried = other
                     if _follow(draft, joints, leader, end, other, row):
-                        rise, count = (
-                            rise + _change(draft, joints, count, other, row, stop_price),
-                            count + 1,
-                        )
+                        rise += _change(draft, joints, count, other, row, stop_price)
+                        count += 1
     if rise < allowed:
         return count, True
     for index in range(count - 1, -1, -1):
@@ -83,13 +78,11 @@ def relay(
 
 @compiled(allocates=False, inline=True)
 def _follow(draft: Draft, joints: Joints, leader: int, end: int, other: int, row: Row) -> bool:
-    """Write the row in which `other` takes what the leader delivers, and runs when it draws. Says if it is new."""
-    pumped, delivered, old, changes = (
-        draft.lots[leader],
-        draft.delivered[leader],
-        draft.lots[other],
-        False,
-    )
+    """Write the row in which `other` runs in step with the leader, and say if it is new."""
+    pumped = draft.lots[leader]
+    delivered = draft.delivered[leader]
+    old = draft.lots[other]
+    changes = False
     for period in range(len(row)):
         lot, away = old[period], joints.away[leader, end, period]
         if joints.partner[leader, end, period] == other:

@@ -11,31 +11,36 @@ _SAMPLES = 128  # a direction that even one gene in ten allows is then all but n
 _MANY_GENES, _FEW_SAMPLES = 100_000, 16  # where decoding that many would delay the search
 
 
-class Freedom(NamedTuple):
-    """By pipe: the way that it runs at first, whether it may run the other way throughout, and whether it may turn."""
+class Directions(NamedTuple):
+    """By pipe: the way it runs at first, and whether it may be reversed, or turned midway."""
 
     heading: NDArray[np.int64]
     may_flip: NDArray[np.bool_]
     may_turn: NDArray[np.bool_]
 
 
-def freedom_of(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Freedom:
-    """What a chromosome can express, found by decoding random genes, and whatever the starting schedule does."""
+def allowed_directions(chromosome: pipebench.Chromosome, start: pipebench.Lots) -> Directions:
+    """The directions that a chromosome can express, and those that the start uses.
+
+    A chromosome does not state them, so random genes are decoded to find out.
+    """
     pipes, rng = chromosome.instance.pipes, np.random.default_rng(0)
     heading = np.array([pipe.heading for pipe in pipes], np.int64)
     bound = np.array([not pipe.direction_is_free for pipe in pipes])
 
-    def directions(lots: pipebench.Lots) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    def against_heading(lots: pipebench.Lots) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which pipes pump against their heading, and which of those turn round to do so."""
         against = np.asarray((lots * heading[:, None] < 0).any(axis=1))
         return against, against & (bound | (lots * heading[:, None] > 0).any(axis=1))
 
-    reversed_at_start, may_turn = directions(start)
+    reversed_at_start, may_turn = against_heading(start)
     may_flip = np.zeros(len(pipes), np.bool_)
     for _ in range(_SAMPLES if chromosome.low.size < _MANY_GENES else _FEW_SAMPLES):
         genes = rng.integers(
             chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True
         )
-        against, turns = directions(chromosome.decode(genes)[0])
+        against, turns = against_heading(chromosome.decode(genes)[0])
         may_flip, may_turn = may_flip | (against & ~bound), may_turn | turns
-    return Freedom(np.where(reversed_at_start & ~may_turn, -heading, heading), may_flip, may_turn)
+    return Directions(
+        np.where(reversed_at_start & ~may_turn, -heading, heading), may_flip, may_turn
+    )
