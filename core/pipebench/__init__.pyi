@@ -21,6 +21,7 @@ from .model.flows import Flow as Flow
 from .model.flows import Movement as Movement
 from .model.instance import Instance as Instance
 from .model.instance import Weights as Weights
+from .model.known import Assumption as Assumption
 from .model.known import KnownResult as KnownResult
 from .model.known import Solution as Solution
 from .model.network import Batch as Batch
@@ -66,3 +67,4 @@ from .simulation.replay import score as score
 from .simulation.simulator import ReferenceSimulator as ReferenceSimulator
 from .simulation.simulator import Simulator as Simulator
 from .solving.solve import solve as solve
+from .solving.solver import Solver as Solver

@@ -58,7 +58,7 @@ def shuttle(
 
 @compiled(allocates=False, inline=True)
 def _nearest(row: Row, period: int, side: int) -> int:
-    """The first lot from `period` towards one side, or else towards the other; -1 if there is none."""
+    """The first lot from `period` towards one side, or else towards the other, or else -1."""
     before, after = previous_other(row, period + 1, 0), next_other(row, period, 0)
     return after if after < len(row) and (side > 0 or before < 0) else before
 

@@ -36,9 +36,7 @@ class Subproblem(NamedTuple):
 def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance = problem.instance
     if not fits_integers(instance):
-        return Outcome(
-            problem.best, problem.archive, status="unknown", note=TOO_MANY_DIGITS, gave_up=True
-        )
+        return Outcome(problem.best, problem.archive, status="unknown", note=TOO_MANY_DIGITS)
     seconds = problem.budget.seconds
     proving = problem.part(Budget(seconds=seconds and _PROVING * seconds), problem.threads)
     routes = every_route(instance) if free else routes_of(instance, problem.best)
@@ -59,9 +57,7 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
             front[index] = with_fewer_stops(Solver(problem, rng), point)
     bounds, note = proof.volume_bounds(subproblems), proof.why_open(subproblems)
     assumes = assumptions(instance, routes)
-    outcome = Outcome(
-        front=front, volume_bounds=bounds, bound_assumes=assumes, note=note, gave_up=bool(note)
-    )
+    outcome = Outcome(front=front, volume_bounds=bounds, bound_assumes=assumes, note=note)
     if not points:
         return replace(outcome, status="infeasible" if bounds[-1] is None else "unknown")
     best, bound = min(point.score.fitness for point in points), _least_fitness(instance, bounds)

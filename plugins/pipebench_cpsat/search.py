@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal
 
 from numpy.random import Generator
 
@@ -55,11 +54,8 @@ def _reason_to_decline(instance: Instance) -> str:
 
 
 def _unproved(best: Replay | None, note: str) -> Outcome:
-    """The outcome without a bound. A `note` says why more time would not help."""
-    status: Literal["feasible", "unknown"] = (
-        "feasible" if best and best.score.feasible else "unknown"
-    )
-    return Outcome(best and best.schedule, status=status, note=note, gave_up=bool(note))
+    feasible = best and best.score.feasible
+    return Outcome(best and best.schedule, status="feasible" if feasible else "unknown", note=note)
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:

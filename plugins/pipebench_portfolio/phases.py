@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from pipebench import Algorithm, Outcome, score
+from pipebench import Algorithm, KnownResult, Outcome, Solution, score
 from pipebench_portfolio.directions import redirected, straightened
 from pipebench_portfolio.runner import Runner
 from pipebench_portfolio.sweep import Sweep
@@ -69,7 +69,7 @@ class Phases:
         with run.in_background([sweep], 1):
             run.search(sweep, self._first_share)
             proof = run.prove(front_proof, 1)
-            if proof.gave_up:
+            if not run.stage.exhausted and not self._proves_front(proof):  # the prover gave up
                 run.search(sweep, 1)
         outcome = run.incumbent.outcome()
         return replace(
@@ -87,6 +87,12 @@ class Phases:
     @property
     def _first_share(self) -> float:
         return _FIRST_SEARCH_ALONE if self._alone else _FIRST_SEARCH
+
+    def _proves_front(self, proof: Outcome) -> bool:
+        instance, best = self.run.problem.instance, self.run.incumbent.best
+        points = tuple(Solution(each, score(instance, each)) for each in proof.front or ())
+        bounds = tuple(proof.volume_bounds)
+        return KnownResult("free-directions", best, points, volume_bounds=bounds).front_proved
 
     def _settle_feasibility(self) -> None:
         """Prove and search in turn, until a schedule is feasible or none can be."""

@@ -9,7 +9,7 @@ import pipebench
 
 @dataclass(frozen=True)
 class Tabu:
-    """Tabu search: the best of a sample of batch moves, among periods that have not just changed."""
+    """Tabu search: the best of a sample of batch moves, in periods that have not just changed."""
 
     sample: int = pipebench.parameter(
         60, "Moves that are tried for each step.", minimum=1, tune=(10, 500)

@@ -136,7 +136,7 @@ class _Network:
         return earliest
 
     def _most_delivered(self, direction: _Direction, product: int, earliest: int) -> NDArray[Any]:
-        """The most of a product that can arrive: from the linefill, and as pumped from `earliest`."""
+        """The most of a product that can arrive: the linefill's, and any pumped from `earliest`."""
         from_linefill = np.cumsum([0, *(direction.line == product)])[
             np.minimum(direction.lots, len(direction.line))
         ]
