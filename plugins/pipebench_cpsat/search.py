@@ -20,7 +20,9 @@ def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
     instance, solver = problem.instance, Solver(problem, rng)
 
     def routes(best: Replay | None) -> tuple[Route, ...]:
-        return every_route(instance) if free else routes_of(instance, best and best.schedule)
+        return (
+            every_route(instance) if free else routes_of(instance, best.schedule if best else None)
+        )
 
     best = _best(problem, None)
     if reason := _reason_to_decline(instance):
@@ -55,13 +57,15 @@ def _reason_to_decline(instance: Instance) -> str:
 
 def _unproved(best: Replay | None, note: str) -> Outcome:
     feasible = best and best.score.feasible
-    return Outcome(best and best.schedule, status="feasible" if feasible else "unknown", note=note)
+    return Outcome(
+        best.schedule if best else None, status="feasible" if feasible else "unknown", note=note
+    )
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
     assumes, bound = assumptions(instance, proof.routes), proof.bound
     if proof.none_is_feasible:
-        return Outcome(best and best.schedule, status="infeasible", bound_assumes=assumes)
+        return Outcome(best.schedule if best else None, status="infeasible", bound_assumes=assumes)
     if best and best.score.feasible and bound == best.score.fitness:
         return Outcome(best.schedule, status="optimal", lower_bound=bound, bound_assumes=assumes)
     outcome = _unproved(best, why_open(proof))

@@ -65,9 +65,8 @@ class Baseline:
         """The instance with the held lots as a rule, and the price of changes in its fitness."""
         rules = list(instance.rules)
         for pipe, lots, held in zip(instance.pipes, self.plan.to_array(), self.held, strict=True):
-            if held.any():
-                kept = tuple(np.flatnonzero(held).tolist())
-                rules.append(HeldLots(pipe.name, kept, tuple(lots[held].tolist())))
+            if kept := np.flatnonzero(held).tolist():
+                rules.append(HeldLots(pipe.name, tuple(kept), tuple(lots[kept].tolist())))
             if self.price:
                 periods = tuple(range(len(lots)))
                 rules.append(ChangePrice(pipe.name, periods, tuple(lots.tolist()), self.price))
