@@ -6,6 +6,7 @@ import pytest
 import pipebench
 from pipebench_instances import data_folder
 from tests.support.files import BAIXADA, TYPED, renamed
+from tests.support.workbooks import build
 
 PUBLISHED = data_folder() / "thesis" / "published" / "P07-2.json"
 
@@ -126,3 +127,12 @@ def test_a_mistake_is_one_line_and_writes_nothing(cli, arguments, message):
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert message in done.err
     assert not list(Path().iterdir())
+
+
+def test_check_lists_what_it_did_not_read(cli):
+    build("x.xlsx", tanks={"G1": "notes", "G2": "roof"}, recipes=[["area", "product", "share"]])
+    unread = ["the column 'notes' of the sheet 'tanks'", "the sheet 'recipes'"]
+    assert f"Not read: {'; '.join(unread)}." in cli("instance", "check", "x.xlsx").out
+    assert cli("instance", "check", "x.xlsx", "--json").json["not_read"] == unread
+    cli("instance", "convert", "x.xlsx", "template.xlsx")
+    assert "Not read" not in cli("instance", "check", "template.xlsx").out

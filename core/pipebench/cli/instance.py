@@ -53,14 +53,15 @@ def check(
     json: JsonOption = False,
 ) -> None:
     """List every mistake in a file, and warn of what has no effect or makes a schedule impossible."""
-    from pipebench.formats.mistakes import FileError, warn
+    from pipebench.formats.mistakes import FileError, unread_parts, warn
     from pipebench.instances.idle_rows import idle_rows
     from pipebench.instances.obstacles import obstacles
     from pipebench.report.instance import print_volume_errors, summary
     from pipebench.report.terminal import make_console
 
     try:
-        instance = _load(source, network, plugin)
+        with unread_parts() as unread:
+            instance = _load(source, network, plugin)
     except FileError as error:
         tell("\n".join(f"error: {line}" for line in error.lines))
         if json:
@@ -70,13 +71,16 @@ def check(
         warn(source, "", message)
     warnings = obstacles(instance)
     if json:
-        print_json({"mistakes": [], "warnings": warnings, "file_warnings": file_warnings()})
+        found = {"mistakes": [], "warnings": warnings, "file_warnings": file_warnings()}
+        print_json(found | {"not_read": unread} if unread else found)
         return
     console = make_console()
     console.print(summary(instance))
     console.print("No mistakes, but no schedule is feasible:" if warnings else "No mistakes.")
     for warning in warnings:
         console.print(f"warning: {warning}")
+    if unread:
+        console.print(f"Not read: {'; '.join(unread)}.")
     print_volume_errors(console, instance)
 
 
@@ -122,10 +126,9 @@ def advance(
 
     _check_paths(to, schedule_to, plugin)
     instance = _load(source, network, plugin)
-    plan, gauged = (
-        read_plan(schedule, instance, plugin or ()),
-        read_stocks(stocks, instance) if stocks else {},
-    )
+    plan = read_plan(schedule, instance, plugin or ())
+    planned = pipebench.advance(instance, plan, periods)[0]
+    gauged = read_stocks(stocks, planned) if stocks else {}
     remaining, rest = pipebench.advance(
         instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged
     )
@@ -134,7 +137,7 @@ def advance(
     for message in continued_flows(remaining, periods) if keep_horizon else ():
         tell(f"warning: {message}")
     if stocks:
-        print_gauges(make_console(), pipebench.advance(instance, plan, periods)[0], gauged)
+        print_gauges(make_console(), planned, gauged)
 
 
 @app.command()

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 from pipebench.errors import InputError
@@ -11,6 +12,7 @@ P = TypeVar("P")
 
 MOST_MISTAKES = 1000
 _LONGEST = 300
+_unread: ContextVar[list[str] | None] = ContextVar("unread", default=None)
 
 
 class FileError(InputError):
@@ -40,6 +42,22 @@ class InputWarning(UserWarning):
 def warn(source: str, place: str, message: str) -> None:
     """The one way for a reader to warn. A command prints it on standard error."""
     warnings.warn(InputWarning(_line(source, place, message)), stacklevel=2)
+
+
+@contextmanager
+def unread_parts() -> Iterator[list[str]]:
+    """Collect the sheets and columns that readers pass over within the block."""
+    token = _unread.set(parts := list[str]())
+    try:
+        yield parts
+    finally:
+        _unread.reset(token)
+
+
+def note_unread(part: str) -> None:
+    """Say that a sheet or a column is not read, for `unread_parts`."""
+    if (parts := _unread.get()) is not None:
+        parts.append(part)
 
 
 def _line(source: str, place: str, message: str) -> str:

@@ -9,11 +9,14 @@ from pipebench.model.limits import MAX_DIGITS
 from pipebench.model.numbers import exact
 
 _MOST_PLACES = 30
+# A true minus sign, and the full-width signs and digits of East Asian keyboards.
+_PLAIN_FORMS = {ord("−"): "-"} | {0xFEE0 + ord(each): each for each in "+,-./0123456789"}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE_OR_RATIO = re.compile(r"[+-]?\d+(/\d+)?")
 _BY_MARK = {
     mark: re.compile(
-        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} '_]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?"
+        rf"[+-]?(\d*([{mark}]\d*)?([eE][+-]?\d+)?"
+        rf"|[1-9]\d{{0,2}}([{group} '_]\d{{3}})+([{mark}]\d*)?)"  # thousands take no exponent
     )
     for mark, group in (".,", ",.")
 }
@@ -37,7 +40,7 @@ def number_text(number: Fraction) -> str:
 
 def readings(text: str) -> dict[str, Fraction]:
     """What the text stands for with a decimal point, and with a decimal comma, by that mark."""
-    text = " ".join(text.split()).replace("−", "-")
+    text = " ".join(text.split()).translate(_PLAIN_FORMS)
     if len(text) > 3 * MAX_DIGITS:
         raise InputError(f"{text[:20]!r}… is no number, or past the limit of {MAX_DIGITS} digits")
     if _WHOLE_OR_RATIO.fullmatch(text):

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from pathlib import Path
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.grid import csv_grid
+from pipebench.formats.cells.csv_grid import csv_grid
 from pipebench.formats.cells.rows import Rows
+from pipebench.formats.mistakes import warn
 from pipebench.formats.output import WORKBOOK_SUFFIXES
 from pipebench.formats.text import fold_key, read_text
 from pipebench.formats.workbooks.reading import read_workbook
@@ -17,7 +18,12 @@ def read_table(path: Path, name: str, keys: Collection[str], needed: Collection[
     grids = read_workbook(path) if is_workbook else [csv_grid(read_text(path), keys, str(path))]
     named = [grid for grid in grids if fold_key(grid.sheet) == name]
     others = [grid for grid in grids if not fold_key(grid.sheet).startswith("notes")]
-    headed = [(grid, header) for grid in named or others or grids if (header := grid.header(keys))]
+    candidates = named or others or grids
+    intact = [grid for grid in candidates if not grid.fault and grid.header(keys)]
+    headed = [(grid, header) for grid in intact or candidates if (header := grid.header(keys))]
+    for grid in candidates:
+        if grid.fault:  # it may hold a table too
+            warn(grid.source, grid.place(), f"it is not read, as it {grid.fault}")
     if not headed:
         raise InputError(
             f"{path}: no row{f' of the sheet {name}' * bool(named)} has the headings {', '.join(keys)}"

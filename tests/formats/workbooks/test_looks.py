@@ -78,6 +78,26 @@ READ = {
         },
         serra(),
     ),
+    "the right units": (
+        {
+            "pipes": {
+                "D1": "Volume [m^3]",
+                "E1": "Flow rate (m³ per hour)",
+                "E2": Cell(400, '0 "m3/h"'),
+            },
+            "settings": {"B5": Cell(2, '0 "days"'), "A6": "period hours (h)"},
+        },
+        serra(),
+    ),
+    "a cost in money": (
+        {
+            "pumping_tariff": [
+                ["from_time", "to_time", "cost (R$/m³)"],
+                [18, 21, Cell(2, "[$R$-416] 0")],
+            ]
+        },
+        serra(rules=[PumpingTariff(18, 21, 2)]),
+    ),
     "a negative in brackets": ({"tanks": {"F4": "(5000)"}}, serra()),
     "a minus at the end": ({"tanks": {"F4": "5.000,00-"}}, serra()),
     "a rate per day": (
@@ -143,7 +163,7 @@ WARNED = {
         "D2 and 1 more: .* another number",
     ),
     "an invisible number": ({"tanks": {"C2": Cell(500, ";;;")}}, "cell C2: .* another number"),
-    "another unit": ({"tanks": {"C2": Cell(500, '0 "bbl"')}}, "cell C2: .* another unit"),
+    "an unknown unit": ({"tanks": {"C2": Cell(500, '0 "Fass"')}}, "C2: .* shows 'Fass'"),
     "remarks": (
         {"tanks": {"G1": "Observações", "G2": "em obras"}},
         "cell G1: the column 'Observações' is not read",
@@ -205,9 +225,32 @@ REFUSED = {
     "a short heading": ({"tanks": {"C1": "Min. stock"}}, "C1: .* did you mean 'minimum'"),
     "a heading with another unit": (
         {"tanks": {"E1": "opening (bbl)"}},
-        "E1: .* did you mean 'opening'",
+        "E1: the unit is bbl, but opening is in m³",
     ),
-    "a flow per hour": ({"tanks": {"F1": "flow (m³/h)"}}, "F1: .* did you mean 'flow'"),
+    "a flow per hour": (
+        {"tanks": {"F1": "flow (m³/h)"}},
+        "F1: the unit is m³/h, but flow is in m³",
+    ),
+    "a unit in a format": ({"tanks": {"C2": Cell(500, '0 "bbl"')}}, "C2: the unit is bbl"),
+    "a daily rate": (
+        {"pipes": {"E2": Cell(400, '0 "m³/d"')}},
+        "E2: the unit is m³/d, but flow_rate",
+    ),
+    "a row of other units": (
+        {"tanks": [HEADER, ["unit", None, "m³", "m³", "m³", "m³ a day"], *TANKS]},
+        "F2: the unit is m³ a day, but flow is in m³:",
+    ),
+    "a unit over several columns": (
+        {"tanks": [[None, None, Cell("Stock (mil m³)", merge="E1")], HEADER, *TANKS]},
+        "C1: the unit is mil m³",
+    ),
+    "a setting's format": ({"settings": {"B6": Cell(4, '0 "min"')}}, "B6: the unit is min"),
+    "a setting's name": ({"settings": {"A5": "days (h)"}}, "B5: the unit is h, but days"),
+    "a setting's unit": ({"settings": {"C1": "unit", "C5": "weeks"}}, "the unit is weeks"),
+    "a cost per barrel": (
+        {"pumping_cost": [["cost", "pipe"], [Cell(2, '"US$ "0.00"/bbl"'), "L1"]]},
+        r"A2: the unit is US\$ +/bbl",
+    ),
     "a number without a heading": ({"tanks": {"C1": None}}, "C2: a value too many"),
     "a renamed table": ({"Limits": [["area", "feeds"], ["Usina", 1]]}, "did you mean 'area_limit'"),
     "a row that begins with Total": (

@@ -1,7 +1,6 @@
 """Every format. `libreoffice/` holds `serra`, with the looks that the tests name, as LibreOffice 7.4 saved it."""
 
 import shutil
-import zipfile
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 
 from pipebench import InputError, read_instance
 from pipebench.formats.mistakes import FileError
-from pipebench.formats.workbooks import book
+from pipebench.formats.workbooks import archive, book
 from pipebench.rules import Maintenance
 from tests.support.workbooks import Cell, build, read_quietly, rewrite, serra, warned
 
@@ -94,11 +93,10 @@ def test_the_limit_on_cells_holds(suffix, monkeypatch):
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_the_limit_on_unpacking_holds(tmp_path, suffix, monkeypatch):
-    monkeypatch.setattr(book, "MAX_UNPACKED_BYTES", 2**20)
-    with zipfile.ZipFile(
-        path := shutil.copy(SAVED / f"looks.{suffix}", tmp_path), "a", zipfile.ZIP_DEFLATED
-    ) as archive:
-        archive.writestr("padding", b" " * 2**20)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 2**20)
+    path = shutil.copy(SAVED / f"looks.{suffix}", tmp_path)
+    end = END if suffix == "ods" else b"</sheetData>"
+    rewrite(path, end, b" " * 2**20 + end)
     with pytest.raises(InputError, match="unpacks past the limit of 1 MB"):
         read_instance(path)
 
@@ -121,5 +119,5 @@ def test_a_merge_over_a_whole_sheet_costs_nothing(tmp_path):
 def test_half_a_file_is_damaged(tmp_path, suffix):
     data = (SAVED / f"looks.{suffix}").read_bytes()
     (path := tmp_path / f"x.{suffix}").write_bytes(data[: len(data) // 2])
-    with pytest.raises(InputError, match="or is damaged"):
+    with pytest.raises(InputError, match=r"is damaged .* save it again"):
         read_instance(path)

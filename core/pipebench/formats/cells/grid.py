@@ -1,17 +1,13 @@
 """The cells of a CSV file or a sheet, each in its place."""
 
-import csv
-import io
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TypeAlias
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.dates import EPOCH
-from pipebench.formats.output import unguarded
-from pipebench.formats.text import fold_key
+from pipebench.formats.cells.units import heading_key
 
 Cells: TypeAlias = dict[int, object]
 """The cells of a row that are not blank, by column from 1."""
@@ -22,9 +18,15 @@ Address: TypeAlias = tuple[int, int]
 
 @dataclass(frozen=True)
 class Unusable:
-    """A cell that has no value and is not blank. It is a mistake only where it is read."""
+    """A cell that has no value and is not blank. It is a mistake only where it is read.
+
+    Attributes:
+        what: What it holds, in words that follow "must be a number, not".
+        text: Its text, if it has any.
+    """
 
     what: str
+    text: str = ""
 
     def __str__(self) -> str:
         return self.what
@@ -32,10 +34,20 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not blank, by number from 1. `sheet` is None in a CSV file.
+    """The cells of a sheet or a CSV file.
 
-    A merged cell is in the first column of each of its rows: `continued` below the first, and with the columns that it
-    `spans`. `doubts` say where a sheet shows something other than it holds. Its serial dates count from `epoch`.
+    Attributes:
+        source: The name of the file.
+        rows: The rows that are not blank, by number from 1. A merged cell is in the first column
+            of each of its rows.
+        sheet: The name of the sheet, or None in a CSV file.
+        epoch: The day from which its serial dates count.
+        continued: The places of merged cells below their first row.
+        spans: The columns that each merged cell covers.
+        doubts: A warning for each place that shows something other than it holds.
+        units: The text that a cell's number format shows beside its value.
+        hidden_columns: The columns that are hidden.
+        fault: Why the sheet could not be read, in words that follow its name.
     """
 
     source: str
@@ -45,66 +57,45 @@ class Grid:
     continued: set[Address] = field(default_factory=set)
     spans: dict[Address, range] = field(default_factory=dict)
     doubts: dict[Address, str] = field(default_factory=dict)
+    units: dict[Address, str] = field(default_factory=dict)
     hidden_columns: list[range] = field(default_factory=list)
+    fault: str | None = None
 
     def place(self, row: int = 0, column: int = 0) -> str:
+        """An address in words."""
         if self.sheet is None:
             return f"line {row}"
         within = f", cell {letters(column)}{row}" if column else f", row {row}"
         return f"sheet {self.sheet}{within if row else ''}"
 
     def headings(self, row: int) -> set[str]:
-        return set(map(fold_key, self.rows[row].values()))
+        """The cells of a row as keys."""
+        return set(map(heading_key, self.rows[row].values()))
 
     def header(self, keys: Collection[str]) -> int | None:
-        """The first row that has two of these headings, or the last that they are merged down to."""
+        """The first row that has two of these headings, or the last that they are merged down to.
+
+        Raises:
+            InputError: The sheet could not be read.
+        """
+        if self.fault:
+            raise InputError(f"{self.source}, {self.place()} {self.fault}")
         header, most = None, min(2, len(keys))
         for number, cells in self.rows.items():
             count = sum(key in keys for key in self.headings(number))
-            if header and (
-                count < most or not any((number, column) in self.continued for column in cells)
-            ):
+            is_continued = any((number, column) in self.continued for column in cells)
+            if header and (count < most or not is_continued):
                 break
             if count >= most:
                 header, most = number, count
         return header
 
 
-def csv_grid(text: str, keys: Collection[str], source: str) -> Grid:
-    """Read CSV with whichever of comma, semicolon, tab and bar gives a header with these headings."""
-    for delimiter in ",;\t|":
-        lines = (line.split(delimiter) for line in text[:100_000].replace('"', "").split("\n"))
-        if Grid(source, {n: dict(enumerate(cells)) for n, cells in enumerate(lines, 1)}).header(
-            keys
-        ):
-            return Grid(
-                source,
-                {number: cells for number, cells in _csv_rows(text, delimiter, source) if cells},
-            )
-    return Grid(source, {})
-
-
-def _csv_rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Cells]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            if any(
-                re.search(f"\n.*{re.escape(delimiter)}", cell) for cell in row
-            ):  # it would swallow rows
-                raise csv.Error("a quote is not closed")
-            yield (
-                line,
-                {
-                    column: unguarded(cell.strip())
-                    for column, cell in enumerate(row, 1)
-                    if cell.strip()
-                },
-            )
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{source}, line {line}: {error}") from None
-
-
 def letters(column: int) -> str:
+    """A column's name in a spreadsheet: 28 is `AB`."""
     return letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
+
+
+def column_number(name: str) -> int:
+    """The reverse of `letters`."""
+    return 26 * column_number(name[:-1]) + ord(name[-1].upper()) - ord("A") + 1 if name else 0

@@ -1,178 +1,237 @@
-"""The rows under a header, told from what people put around them: titles, units, remarks and totals."""
+"""The rows under a header, told apart from the titles, units, remarks and totals around them."""
 
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Collection
-from difflib import SequenceMatcher
+from collections.abc import Callable, Collection
 
 from pipebench.formats.cells.grid import Address, Cells, Grid, Unusable, letters
+from pipebench.formats.cells.headings import REMARKS, UNITS, meant_key
+from pipebench.formats.cells.units import (
+    VOLUME,
+    heading_key,
+    is_unit,
+    split_heading,
+    title_unit,
+    unit_doubt,
+    unit_mistake,
+    usual_unit,
+)
 from pipebench.formats.mistakes import FileError, Findings, warn
-from pipebench.formats.text import fold, fold_key
-
-REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+from pipebench.formats.text import fold
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totais|totales|sum|soma|suma|summe)\b.*|.* total")
-_UNIT = re.compile(r"[(\[]?(m3( ?/ ?(h|d|day))?|h|hours|[-–—])[)\]]?")
-_LIKE_ABSENT, _LIKE_PRESENT = (
-    0.75,
-    0.85,
-)  # `status` is 0.73 like `start`; a key that has its column is less in doubt
 
 
 class Rows:
-    """`columns` has the column of each key, `rows` the cells of each row by key, and `found` the mistakes so far.
+    """The table of a grid.
 
-    No row can do without the `needed` keys, so one that lacks any, and says `Total`, is a total.
+    Args:
+        grid: The cells.
+        header: The number of the row of headings.
+        keys: The headings to read.
+        needed: The keys that no row can do without. A row that lacks any may be a total.
+        unit_of: Gives the unit of a key, or None if it is not known.
+
+    Attributes:
+        columns: The column of each key that has one.
+        rows: The cells of each row by key, by the row's number.
+        unread: The heading of each other column.
+        found: The mistakes so far.
     """
 
     def __init__(
-        self, grid: Grid, header: int, keys: Collection[str], needed: Collection[str] = ()
+        self,
+        grid: Grid,
+        header: int,
+        keys: Collection[str],
+        needed: Collection[str] = (),
+        unit_of: Callable[[str], str | None] = usual_unit,
     ) -> None:
-        self.grid, self.header, self._needed = grid, header, needed
+        self.grid, self.header, self._needed, self._unit_of = grid, header, needed, unit_of
         self.columns: dict[str, int] = {}
         self.rows: dict[int, dict[str, object]] = {}
+        self.unread: dict[int, str] = {}
         self.found = Findings[Address]()
         self._doubts: dict[str, list[Address]] = defaultdict(list)
         self._read_header(keys)
         self._keys = {column: key for key, column in self.columns.items()}
+        self._measured = {column for column, key in self._keys.items() if unit_of(key)}
+        index = self._index_columns(has_every_key=len(self.columns) == len(keys))
         for number, cells in grid.rows.items():
             own = {
                 column: cell
                 for column, cell in cells.items()
-                if (number, column) not in grid.continued
+                if (number, column) not in grid.continued and column not in index
             }
-            if number < header and self._is_data(own):
-                self.found.append(((number, min(own)), "this row is above the header"))
-            elif (
-                number > header and own and not self.found.full and not self._is_aside(number, own)
-            ):
+            if not own or number == header or self.found.full:
+                continue
+            if number < header:
+                self._read_title(number, own)
+            elif not self._is_aside(number, own):
                 self._read_row(number, own)
         self._warn()
 
     def raise_mistakes(self) -> None:
+        """Raise `FileError` if any mistake was found."""
         if self.found:
             in_order = sorted(self.found, key=lambda mistake: mistake[0][0])
-            raise FileError(
-                self.grid.source, [(self.grid.place(*at), message) for at, message in in_order]
-            )
+            placed = [(self.grid.place(*at), message) for at, message in in_order]
+            raise FileError(self.grid.source, placed)
+
+    def units_beside(self, number: int) -> dict[int, str]:
+        """The units that a row gives in a column of units, or in one without a heading."""
+        return {
+            column: str(cell)
+            for column, cell in self.grid.rows[number].items()
+            if column not in self._keys
+            and heading_key(self.unread.get(column, "unit")) in UNITS
+            and is_unit(cell)
+        }
 
     def _read_header(self, keys: Collection[str]) -> None:
-        others = {}
         for column, cell in self.grid.rows[self.header].items():
-            if (key := fold_key(cell)) in keys:
+            at = self.header, column
+            if (key := heading_key(cell)) in keys:
                 if self.columns.setdefault(key, column) != column:
-                    self.found.append(((self.header, column), f"the column {key!r} is given twice"))
+                    self.found.append((at, f"the column {key!r} is given twice"))
+                self._check_unit(at, split_heading(cell)[1] or self.grid.units.get(at, ""), key)
             elif isinstance(cell, Unusable):
-                self.found.append(((self.header, column), f"a heading must be text, not {cell}"))
-            elif key not in REMARKS:
-                others[column] = str(cell)[:80]
-        for column, heading in others.items():
-            if not self.found.full and (meant := self._meant(heading, keys)):
+                self.found.append((at, f"a heading must be text, not {cell}"))
+            else:
+                self.unread[column] = str(cell)[:80]
+        for column, heading in self.unread.items():
+            if heading_key(heading) in REMARKS or self.found.full:
+                continue
+            if meant := meant_key(heading, keys, self.columns):
                 remedy = f"did you mean {meant!r}? One headed 'notes' is not read"
                 self.found.append(((self.header, column), f"unknown column {heading!r}; {remedy}"))
             else:
                 self._doubts[f"the column {heading!r} is not read"].append((self.header, column))
 
-    def _meant(self, heading: str, keys: Collection[str]) -> str | None:
-        """The key that a heading misspells, shortens or adds words to."""
-        unaccented = unicodedata.normalize("NFKD", fold(heading)).encode("ascii", "ignore").decode()
-        words = re.findall(r"[a-z0-9]+", unaccented)
-        typed = "_".join(words)
-        likeness = {
-            key: SequenceMatcher(None, typed, key).ratio() for key in keys if not key[-1].isdigit()
-        }
-        for key in sorted(likeness, key=likeness.__getitem__, reverse=True):
-            if key in self.columns:
-                if likeness[key] >= _LIKE_PRESENT:
-                    return key
-            elif (
-                likeness[key] >= _LIKE_ABSENT
-                or sorted(typed) == sorted(key)
-                or f"_{key}_" in f"_{typed}_"
-                or any(
-                    len(word) > 2 and key.startswith(word)
-                    for word in words
-                    if "_" not in key or len(words) == 1
-                )
-            ):
-                return key
-        return None
+    def _check_unit(self, at: Address, text: str, key: str) -> None:
+        if mistake := unit_mistake(text, key, self._unit_of(key)):
+            self.found.append((at, mistake))
+        elif text and (doubt := unit_doubt(text, self._unit_of(key))):
+            self._doubts[doubt].append(at)
 
-    def _is_data(self, cells: Cells) -> bool:
-        """Whether a row fills too many of the table's columns to be a title. A wide table's rows hold a number."""
-        filled = [cell for column, cell in cells.items() if column in self._keys]
+    def _index_columns(self, *, has_every_key: bool) -> set[int]:
+        """The first column, if it has no heading and only numbers the rows, as pandas does."""
+        first = min(self.grid.rows[self.header]) - 1
+        below = [cells for number, cells in self.grid.rows.items() if number > self.header]
+        labels = [str(cells.get(first)) for cells in below]
+        if len({*labels}) < len(labels) or not all(re.fullmatch(r"\d{1,9}", x) for x in labels):
+            return set()
+        is_small = all(int(label) < 20 * len(labels) for label in labels)
+        return {first} if has_every_key or is_small else set()
+
+    def _read_title(self, number: int, own: Cells) -> None:
+        """A row above the header must be no data, and must give no other unit."""
+        for column, cell in own.items():
+            if unit := str(cell) if is_unit(cell) else split_heading(cell)[1]:
+                below = self._covered(number, column) or {column} & self._keys.keys()
+                if len(below) < len(self._keys):
+                    for each in below:
+                        self._check_unit((number, column), unit, self._keys[each])
+            volumes = [key for key in self.columns if VOLUME in (self._unit_of(key) or "")]
+            is_named = any(at == (number, column) for at, _ in self.found[-1:])
+            if volumes and not is_named and (foreign := title_unit(str(cell))):
+                self._check_unit((number, column), foreign, volumes[0])
+        filled = [cell for column, cell in own.items() if column in self._keys]
         if len(self._keys) < 4:
-            return len(filled) >= max(2, len(self._keys))
-        return len(filled) >= 4 and any(
-            re.match(r"\W*\d|(day|hour) ?\d", fold(str(cell))) for cell in filled
+            is_data = len(filled) >= max(2, len(self._keys))
+        else:  # the rows of a wide table hold a number
+            has_number = any(re.match(r"\W*\d|(day|hour) ?\d", fold(str(x))) for x in filled)
+            is_data = len(filled) >= 4 and has_number
+        if is_data and not self._is_units(own):
+            self.found.append(((number, min(own)), "this row is above the header"))
+
+    def _is_units(self, own: Cells) -> bool:
+        """Whether a row has units, and no value, where numbers belong."""
+        cells = [own[column] for column in self._measured or self._keys if column in own]
+        return any(map(is_unit, cells)) and all(
+            is_unit(cell) or (isinstance(cell, str) and not re.search(r"\d", cell))
+            for cell in cells
         )
 
     def _is_aside(self, number: int, own: Cells) -> bool:
         """Whether a row holds units, a total, or a caption across the table."""
         (first, label), *others = sorted(own.items())
-        if all(self.columns.get(key) in self.grid.rows[number] for key in self._needed):
-            return False
-        if not self.rows and all(_UNIT.fullmatch(fold(str(cell))) for cell in own.values()):
+        is_whole = all(self.columns.get(key) in self.grid.rows[number] for key in self._needed)
+        names = (
+            cell for column, cell in own.items() if column in self._keys.keys() - self._measured
+        )
+        is_named = any(_is_words(cell) and heading_key(cell) not in UNITS for cell in names)
+        if self._is_units(own) and not (is_whole and (is_named or not self._measured)):
+            for column, cell in own.items():
+                for each in self._measured & {column, *self._covered(number, column)}:
+                    self._check_unit((number, column), str(cell), self._keys[each])
             return True
-        if not isinstance(label, str):
+        if is_whole or not isinstance(label, str):
             return False
+        if all(re.fullmatch(r"[(\[]?[-–—][)\]]?", str(cell).strip()) for cell in own.values()):
+            return True
         if _TOTAL.fullmatch(fold(label)):
             return not any(_is_words(cell) for column, cell in others if column in self._keys)
-        if is_caption := not others and len(self._covered(number, first)) > 1:
+        is_caption = not others and len(self._covered(number, first)) > 1
+        if is_caption:
+            self._read_title(number, own)
             self._doubts["text that is merged across the table is not read"].append((number, first))
         return is_caption
 
     def _covered(self, number: int, column: int) -> list[int]:
+        """The columns of keys that a merged cell covers."""
         span = self.grid.spans.get((number, column))
         return [each for each in self._keys if each in span] if span else []
 
     def _read_row(self, number: int, own: Cells) -> None:
         cells, headings = self.grid.rows[number], self.grid.rows[self.header]
-        if stray := next((column for column in own if column not in headings), None):
-            if self.grid.sheet is not None and all(
-                _is_words(own[column]) for column in own.keys() - headings
-            ):
-                self._doubts["text without a heading is not read"].append((number, stray))
+        if strays := [column for column in own if column not in headings]:
+            at = number, strays[0]
+            if self.grid.sheet is not None and all(_is_words(own[column]) for column in strays):
+                self._doubts["text without a heading is not read"].append(at)
             else:
-                self.found.append(
-                    ((number, stray), f"a value too many: {str(own[stray])[:40]!r} has no heading")
-                )
+                value = str(own[strays[0]])[:40]
+                self.found.append((at, f"a value too many: {value!r} has no heading"))
         if not any(column in self._keys for column in own):
             return
-        self.rows[number] = {
-            self._keys[column]: cell for column, cell in cells.items() if column in self._keys
-        }
+        row = {self._keys[column]: cell for column, cell in cells.items() if column in self._keys}
+        self.rows[number] = row
+        measured = [key for key in row if self.columns[key] in self._measured]
+        for key in row:
+            if text := self.grid.units.get((number, self.columns[key])):
+                self._check_unit((number, self.columns[key]), text, key)
+        for column, unit in self.units_beside(number).items() if measured else ():
+            if all(unit_mistake(unit, key, self._unit_of(key)) for key in measured):
+                self._check_unit((number, column), unit, measured[-1])
         for column in cells:
             if covered := [each for each in self._covered(number, column) if each != column]:
-                across = f"{letters(column)} to {letters(max(covered))}"
-                remedy = "which may mean a value for each or one to share; give each its own"
-                self.found.append(
-                    ((number, column), f"the cell is merged across the columns {across}, {remedy}")
+                message = (
+                    f"the cell is merged across the columns {letters(column)} to"
+                    f" {letters(max(covered))}, which may mean a value for each or one to share;"
+                    " give each its own"
                 )
+                self.found.append(((number, column), message))
 
     def _warn(self) -> None:
-        """Once for each cause, and only of what is read."""
+        """Warn once for each cause, and only of what is read."""
         grid = self.grid
-        hidden = {
-            column for column in self._keys if any(column in each for each in grid.hidden_columns)
-        }
+        hidden = {at for at in self._keys if any(at in each for each in grid.hidden_columns)}
         for number, row in self.rows.items():
             for address in ((0, 0), (number, 0), *((number, self.columns[key]) for key in row)):
                 if doubt := grid.doubts.get(address):
                     self._doubts[doubt].append(address)
                 if address[1] in hidden:
-                    self._doubts["the column is hidden, and is read all the same"].append(
-                        (self.header, address[1])
-                    )
+                    doubt = "the column is hidden, and is read all the same"
+                    self._doubts[doubt].append((self.header, address[1]))
+        for column in self._keys:
+            if doubt := grid.doubts.get((self.header, column)) if self.rows else None:
+                self._doubts[doubt].append((self.header, column))
         for message, addresses in self._doubts.items():
             first, *others = dict.fromkeys(addresses)
-            warn(
-                grid.source,
-                grid.place(*first) + f" and {len(others):,} more" * bool(others),
-                message,
-            )
+            more = f" and {len(others):,} more" if others else ""
+            warn(grid.source, grid.place(*first) + more, message)
 
 
 def _is_words(cell: object) -> bool:
-    return isinstance(cell, str) and bool(re.match(r"[^\w#]*[^\W\d]", cell))
+    text = cell.text if isinstance(cell, Unusable) else cell
+    return isinstance(text, str) and bool(re.match(r"[^\w#]*[^\W\d]", text))

@@ -1,182 +1,204 @@
-"""`.ods`, the format of LibreOffice.
+"""Reads `.ods` (OpenDocument), the format of LibreOffice, from its XML.
 
-It is read from its XML. The libraries for it leave out merges, errors and formats, or write out every repeated cell
-before a limit can stop them.
+The libraries for it leave out merges, errors and formats, or write out every repeated cell before
+a limit can stop them.
 """
 
-import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
-from xml.etree.ElementTree import Element, iterparse
+from datetime import datetime
+from itertools import groupby
+from xml.etree.ElementTree import Element
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.grid import Unusable
+from pipebench.formats.cells.grid import Grid, Unusable
 from pipebench.formats.numbers import readings
-from pipebench.formats.text import fold
-from pipebench.formats.workbooks.book import NO_RESULT, Book
-from pipebench.formats.workbooks.looks import FOREIGN, MISLEADING, OTHER_UNIT, Look
+from pipebench.formats.text import tidy
+from pipebench.formats.workbooks.archive import Archive, local, stream
+from pipebench.formats.workbooks.book import MISLEADING, Area, Book, Run, Style, is_error, iso_days
+from pipebench.formats.workbooks.number_formats import CLOCK, DATE, PERCENTAGE, display
+from pipebench.formats.workbooks.ods_styles import OFFICE, STYLE, TABLE, TEXT, Styles
 
-_OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("office", "table", "text", "style", "datastyle")
-)
+_PARTS = ("styles", "automatic-styles", "null-date", "table-column", "table-row", "shapes")
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_NUMBER = re.compile(r"\d([\d.,' ]*\d)?([eE][+-]?\d+)?( ?\d*/\d+)?")
 _MOST_COLUMNS, _MOST_SPACES = 16_384, 100
 
 
-def read_ods(data: bytes, book: Book) -> None:
-    members = book.unpack(data, b"<table:table-cell")
-    if b"encryption-data" in members.get("META-INF/manifest.xml", b""):
-        raise InputError(f"{book.source} is protected by a password; save it without one")
-    reader = _Reader(book)
-    for content in filter(None, (members.get("styles.xml"), members["content.xml"])):
-        for event, element in iterparse(io.BytesIO(content), ("start", "end")):
-            if event == "end":
+def read_ods(archive: Archive, book: Book) -> None:
+    """Fill the book with every sheet."""
+    manifest = "META-INF/manifest.xml"
+    if manifest in archive and b"encryption-data" in archive.read(manifest):
+        raise InputError("is protected by a password; save it without one")
+    styles = Styles()
+    for common in archive.tree("styles.xml").iterfind(f"{OFFICE}styles"):
+        styles.add(common)
+    # The parser's failure ends the whole file, so it must not pass for the fault of one sheet.
+    failures: list[Exception] = []
+    parts = _parts(archive.read("content.xml"), failures)
+    for table, elements in groupby(parts, key=lambda part: part[0]):
+        if table is None:
+            for _, element in elements:
+                if local(element) == "null-date":
+                    stated = element.get(f"{TABLE}date-value", "1899-12-30")
+                    book.epoch = datetime.fromisoformat(stated[:10])
+                elif element.tag.startswith(OFFICE):
+                    styles.add(element)
+            continue
+        shown = styles.find("table", table.get(f"{TABLE}style-name"), f"{TABLE}display")
+        with book.sheet(table.get(f"{TABLE}name", ""), hidden=shown == "false") as grid:
+            reader = _SheetReader(book, grid, styles)
+            for _, element in elements:
                 reader.read(element)
-            elif element.tag == f"{_TABLE}table":
-                reader.begin_sheet(element)
+    if failures:
+        raise failures[0]
 
 
-class _Reader:
-    def __init__(self, book: Book) -> None:
-        self._book = book
-        self._styles: dict[str | None, Element] = {}
+def _parts(content: bytes, failures: list[Exception]) -> Iterator[tuple[Element | None, Element]]:
+    """Each element that matters, with the sheet that it is in."""
+    try:
+        for parents, element in stream(content, _PARTS):
+            is_in_sheet = len(parents) > 3 and parents[3].tag == f"{TABLE}table"
+            yield parents[3] if is_in_sheet else None, element
+    except SyntaxError as error:
+        failures.append(error)
 
-    def begin_sheet(self, table: Element) -> None:
-        hidden = self._property(table.get(f"{_TABLE}style-name"), f"{_TABLE}display") == "false"
-        self._grid = self._book.add_sheet(table.get(f"{_TABLE}name", ""), hidden=hidden)
-        self._row = 1
+
+class _SheetReader:
+    def __init__(self, book: Book, grid: Grid, styles: Styles) -> None:
+        self._book, self._grid, self._styles = book, grid, styles
+        self._next_row = 1
         self._column_styles: list[str | None] = []
-        self._merged: list[tuple[range, range]] = []
 
     def read(self, element: Element) -> None:
-        if element.tag in (f"{_STYLE}style", f"{_NUMBER}time-style"):
-            self._styles[element.get(f"{_STYLE}name", "")] = element
-        elif element.tag == f"{_TABLE}null-date":
-            self._book.epoch = datetime.fromisoformat(
-                element.get(f"{_TABLE}date-value", "1899-12-30")
-            )
-        elif element.tag == f"{_TABLE}table-column":
+        if local(element) == "table-row":
+            self._read_row(element)
+        elif local(element) == "table-column":
             before = len(self._column_styles)
             count = min(_count(element, "columns-repeated"), _MOST_COLUMNS - before)
-            self._column_styles += [element.get(f"{_TABLE}default-cell-style-name")] * count
+            self._column_styles += [element.get(f"{TABLE}default-cell-style-name")] * count
             if _is_hidden(element):
                 self._grid.hidden_columns.append(range(before + 1, before + count + 1))
-        elif element.tag == f"{_TABLE}table-row":
-            self._read_row(element)
-            element.clear()
-        elif element.tag == f"{_TABLE}table":
-            self._book.end_sheet(self._merged)
 
     def _read_row(self, row: Element) -> None:
-        numbers = range(self._row, self._row + _count(row, "rows-repeated"))
-        self._row, cells = numbers.stop, list(self._cells(row, numbers.start))
+        numbers = range(self._next_row, self._next_row + _count(row, "rows-repeated"))
+        self._next_row, cells = numbers.stop, list(self._cells(row, numbers.start))
         self._book.spend(not cells)
-        if cells:
-            self._book.check_room((numbers.stop - numbers.start) * (cells[-1][0].stop - 1))
-            for number in numbers:
-                if _is_hidden(row):
-                    self._book.hide_row(number)
-                for columns, value, look, computed in cells:
-                    for column in columns:
-                        self._book.put(number, column, value, look, computed=computed)
+        if not cells:
+            return
+        self._book.check_room((numbers.stop - numbers.start) * (cells[-1][0].stop - 1))
+        for number in numbers:
+            if _is_hidden(row):
+                self._book.hide_row(number)
+            for columns, value, style, computed in cells:
+                for column in columns:
+                    self._book.put((number, column), value, style, computed=computed)
 
-    def _cells(self, row: Element, number: int) -> Iterator[tuple[range, object, Look, bool]]:
+    def _cells(self, row: Element, number: int) -> Iterator[tuple[range, object, Style, bool]]:
+        """The columns, value and style of each cell that holds anything, and if it is computed."""
         columns = range(1, 1)
         for cell in row:
+            if not local(cell).endswith("table-cell"):
+                continue
             columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
-            height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-            if height > 1 or width > 1:
-                self._merged.append(
-                    (range(number, number + height), range(columns.start, columns.start + width))
-                )
             at = columns.start
-            style = cell.get(f"{_TABLE}style-name") or next(
-                iter(self._column_styles[at - 1 : at]), None
-            )
-            value, look = self._value(cell, style)
-            if not isinstance(value, str) or value.strip():
-                struck = self._property(style, f"{_STYLE}text-line-through-style") not in (
-                    None,
-                    "none",
+            if _count(cell, "rows-spanned") > 1 or _count(cell, "columns-spanned") > 1:
+                self._book.merged.append(_spanned(cell, "", number, at))
+            if f"{TABLE}number-matrix-rows-spanned" in cell.attrib:
+                self._book.expect_results(_spanned(cell, "matrix-", number, at))
+            computed = f"{TABLE}formula" in cell.attrib
+            if computed or f"{OFFICE}value-type" in cell.attrib or len(cell):
+                name = (
+                    cell.get(f"{TABLE}style-name")
+                    or row.get(f"{TABLE}default-cell-style-name")
+                    or next(iter(self._column_styles[at - 1 : at]), None)
                 )
-                yield (
-                    columns,
-                    value,
-                    replace(look, struck=struck),
-                    f"{_TABLE}formula" in cell.attrib,
-                )
+                yield columns, *self._value(cell, self._styles.of_cell(name), computed), computed
 
-    def _value(self, cell: Element, style: str | None) -> tuple[object, Look]:
-        kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
-        shown = "\n".join(map(_text, paragraphs))
-        if "error" in (kind, cell.get(_EXTENDED_TYPE)):
-            return Unusable(f"the error {shown[:40]}"), Look()
-        if kind in ("float", "currency", "percentage"):
-            number = float(cell.attrib[f"{_OFFICE}value"])
-            if kind == "percentage" or "%" in shown:
-                return number, Look("percentage")
-            return number, Look(doubt=_doubt(number, shown) if paragraphs else None)
-        if kind == "date":
-            moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]).replace(
-                tzinfo=None
-            )
-            return (moment - self._book.epoch) / timedelta(days=1), Look("date")
-        if kind == "time":
-            time_style = self._property(style, f"{_STYLE}data-style-name")
-            wraps = self._property(time_style, f"{_NUMBER}truncate-on-overflow") != "false"
-            return _days(cell.attrib[f"{_OFFICE}time-value"]), Look(
-                "clock" if wraps else "duration"
-            )
+    def _value(self, cell: Element, style: Style, computed: bool) -> tuple[object, Style]:
+        kind = cell.get(f"{OFFICE}value-type")
+        paragraphs = [child for child in cell if child.tag in (f"{TEXT}p", f"{TEXT}h")]
+        runs = [run for each in paragraphs for run in (Run("\n"), *self._runs(each, Run("")))][1:]
+        shown = "".join(run.text for run in runs).strip()
+        errors = [text for key, text in cell.items() if key.endswith("}error-value")]
+        if errors or "error" in (kind, cell.get(_EXTENDED_TYPE)):
+            return Unusable(f"the error {(shown or ''.join(errors))[:40]}"), style
+        if kind in (None, "string", "void"):
+            stored = cell.get(f"{OFFICE}string-value")
+            if stored and tidy(stored).strip() != shown and not is_error(shown):
+                return [Run(tidy(stored))], style
+            return runs if paragraphs or stored is not None else None, style
+        if is_error(shown):  # Excel stores an error as the number 0
+            return Unusable(f"the error {shown}"), style
+        key = f"{kind}-value" if kind in ("date", "time", "boolean") else "value"
+        if not (stored := cell.get(f"{OFFICE}{key}", "").strip()):
+            return None if computed or not shown else Unusable(f"{shown[:40]!r}, unstored"), style
         if kind == "boolean":
-            return cell.get(f"{_OFFICE}boolean-value") == "true", Look()
-        if kind is None and not paragraphs and f"{_TABLE}formula" in cell.attrib:
-            return NO_RESULT, Look()
-        return cell.get(f"{_OFFICE}string-value") or shown, Look()
+            return stored.lower() in ("true", "1"), style
+        try:
+            number = float(stored) if key == "value" else iso_days(stored, self._book.epoch)
+        except (ValueError, OverflowError):
+            return Unusable(f"the error {stored[:40]}"), style
+        if computed and not number and not paragraphs:
+            return None, style  # a program that calculates also stores the text that it shows
+        return number, _as_shown(style, kind, number, shown if paragraphs else None)
 
-    def _property(self, style: str | None, name: str) -> str | None:
-        """As the style states it, or else its parent."""
-        own = self._styles.get(style)
-        parent = None if own is None else self._styles.get(own.get(f"{_STYLE}parent-style-name"))
-        parts = (part for each in (own, parent) if each is not None for part in each.iter())
-        return next((part.attrib[name] for part in parts if name in part.attrib), None)
+    def _runs(self, element: Element, font: Run) -> Iterator[Run]:
+        """The text of a paragraph or a span, which inherits the font around it."""
+        if element.tag == f"{TEXT}s":
+            yield Run(" " * min(_whole(element.get(f"{TEXT}c")), _MOST_SPACES))
+        elif local(element) in ("tab", "line-break"):
+            yield Run("\t" if local(element) == "tab" else "\n")
+        elif element.tag.startswith(TEXT) and local(element) not in ("ruby-text", "note"):
+            if name := element.get(f"{TEXT}style-name"):
+                family = "paragraph" if local(element) in ("p", "h") else "text"
+                struck = self._styles.is_struck(family, name)
+                position = self._styles.find(family, name, f"{STYLE}text-position") or ""
+                raised = bool(re.match(r"super|[1-9]", position))
+                font = Run("", font.struck if struck is None else struck, raised)
+            yield font._replace(text=tidy(element.text or ""))
+            for child in element:
+                yield from self._runs(child, font)
+                yield font._replace(text=tidy(child.tail or ""))
+
+
+def _as_shown(style: Style, kind: str | None, number: float, shown: str | None) -> Style:
+    """A cell's style, with what its type and its stored text add to its number format."""
+    stated = display(style.number_format, number)
+    if kind == "percentage" or "%" in (shown or ""):
+        return replace(style, number_format=PERCENTAGE)
+    if stated.kind != "number":
+        return style
+    if kind in ("date", "time"):
+        return replace(style, number_format=DATE if kind == "date" else CLOCK)
+    if shown is None:
+        return style
+    if not (digits := _NUMBER.search(shown)):
+        is_plain = shown.startswith("#") or (number == 1 and shown)  # too narrow, or TRUE
+        return replace(style, doubt=MISLEADING) if number and not is_plain else style
+    if not stated.text and (beside := shown.replace(digits[0], " ", 1).strip(" -−+()")):
+        style = replace(style, number_format='0"{}"'.format(beside.replace('"', "")))
+    with suppress(InputError):  # more than rounding sets the two apart
+        errors = (abs(each - abs(number)) for each in readings(digits[0]).values())
+        if stated.misleads or min(errors) > 0.5 + abs(number) / 10:
+            return replace(style, doubt=MISLEADING)
+    return style
+
+
+def _spanned(cell: Element, prefix: str, row: int, column: int) -> Area:
+    height, width = (_count(cell, f"{prefix}{what}-spanned") for what in ("rows", "columns"))
+    return range(row, row + height), range(column, column + width)
 
 
 def _count(element: Element, what: str) -> int:
-    return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
+    return _whole(element.get(f"{TABLE}number-{what}"))
+
+
+def _whole(text: str | None) -> int:
+    return max(1, int(text or 1))
 
 
 def _is_hidden(element: Element) -> bool:
-    return element.get(f"{_TABLE}visibility", "visible") != "visible"
-
-
-def _text(element: Element) -> str:
-    if element.tag == f"{_TEXT}s":
-        return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
-    own = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}.get(element.tag, element.text or "")
-    return own + "".join(_text(child) + (child.tail or "") for child in element)
-
-
-def _days(duration: str) -> float:
-    if not (stated := _DURATION.fullmatch(duration)):
-        raise ValueError(f"{duration!r} is no duration")
-    days, hours, minutes, seconds = (float(part or 0) for part in stated.groups()[1:])
-    return (days + (hours + (minutes + seconds / 60) / 60) / 24) * (-1 if stated[1] else 1)
-
-
-def _doubt(number: float, shown: str) -> str | None:
-    """The file has each number as it is shown, which is in doubt if more than rounding sets the two apart."""
-    text = fold(shown)
-    if digits := re.search(r"\d([\d.,' ]*\d)?(e[+-]?\d+)?", text):
-        with suppress(InputError):
-            if all(
-                abs(each - abs(number)) > 0.5 + abs(number) / 10
-                for each in readings(digits[0]).values()
-            ):
-                return MISLEADING
-        return FOREIGN if OTHER_UNIT.search(text[digits.end() :]) else None
-    return None if text else MISLEADING
+    return element.get(f"{TABLE}visibility", "visible") != "visible"

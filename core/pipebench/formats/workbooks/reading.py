@@ -1,48 +1,45 @@
-"""A workbook of any format as grids of exact values. Each format's library is imported only when it is needed."""
+"""Reads a workbook of any format as grids of cells."""
 
-import warnings
 from pathlib import Path
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid
 from pipebench.formats.mistakes import warn
 from pipebench.formats.text import read_bytes
-from pipebench.formats.workbooks.book import Book
+from pipebench.formats.workbooks.archive import Archive
+from pipebench.formats.workbooks.book import Book, failure
+from pipebench.formats.workbooks.ods import read_ods
+from pipebench.formats.workbooks.xlsx import read_xlsx
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(path: Path) -> list[Grid]:
-    """Every sheet that holds anything. The content decides the format, because people rename such files."""
-    data, book, doubt = read_bytes(path), Book(str(path)), None
-    if data.startswith(_COMPOUND_FILE) and "EncryptedPackage".encode("utf-16-le") in data:
-        raise InputError(f"{path} is protected by a password; save it without one")
+    """Every sheet that holds anything, or has a fault.
+
+    The content decides the format, because people rename such files.
+    """
+    data, book = read_bytes(path), Book(str(path))
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # about styles and extensions, which do not matter here
-            if data.startswith(_COMPOUND_FILE):
-                from pipebench.formats.workbooks.xls import HIDES_FORMULAS, read_xls
+        if data.startswith(_COMPOUND_FILE):
+            from pipebench.formats.workbooks.xls import HIDES_FORMULAS, read_xls
 
-                read_xls(data, book)
-                doubt = HIDES_FORMULAS
-            elif (
-                b"META-INF/manifest.xml" in data and b"[Content_Types].xml" not in data
-            ):  # in the archive's index
-                from pipebench.formats.workbooks.ods import read_ods
-
-                read_ods(data, book)
-            else:
-                from pipebench.formats.workbooks.xlsx import read_xlsx
-
-                read_xlsx(data, book)
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, the XML parser and each library have errors of their own
-        cause = " ".join(str(error).split())[:80] or type(error).__name__
-        raise InputError(
-            f"{path} is not a workbook (.xlsx, .xlsm, .xls or .ods), or is damaged: {cause}"
-        ) from None
-    if doubt:
-        warn(str(path), "", doubt)
-    return [grid for grid in book.grids if grid.rows]
+            if "EncryptedPackage".encode("utf-16-le") in data:
+                raise InputError("is protected by a password; save it without one")
+            read_xls(data, book)
+        elif not data.startswith(b"PK"):
+            raise InputError(
+                "is not a workbook (.xlsx, .xlsm, .xls or .ods); if a spreadsheet program opens"
+                " it, save it from there as .xlsx"
+            )
+        elif "_rels/.rels" not in (archive := Archive(data)) and (
+            "content.xml" in archive or "META-INF/manifest.xml" in archive
+        ):
+            read_ods(archive, book)
+        else:
+            read_xlsx(archive, book)
+    except Exception as error:  # zipfile, the XML parser and xlrd have errors of their own
+        raise InputError(f"{path} {failure(error)}") from None
+    if data.startswith(_COMPOUND_FILE):
+        warn(str(path), "", HIDES_FORMULAS)
+    return [grid for grid in book.grids if grid.rows or grid.fault]

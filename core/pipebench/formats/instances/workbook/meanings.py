@@ -1,5 +1,7 @@
 """What each setting and column means, with its unit, for whoever fills in a workbook."""
 
+from pipebench.formats.cells.units import HOURS, RATE, VOLUME, usual_unit
+from pipebench.formats.instances.layout import TABLES, Table
 from pipebench.model.record import Column
 
 _PER_DAY = "m³ a day. Production is positive and demand negative."
@@ -63,6 +65,15 @@ _BY_ROLE = {
     "any moment": _MOMENT,
     "time of day": "A time of day, such as 18:00.",
 }
+_OF_RATES = ("flow_limit", "tank_rate")
+
+
+def unit_of(table: Table, key: str) -> str | None:
+    """The unit of a column. That of a plugin's is known only if it is a time."""
+    if key in table.columns and table.columns[key].role in ("moment", "any moment", "time of day"):
+        return HOURS
+    unit = usual_unit(key) if table.key in TABLES else None
+    return RATE if unit == VOLUME and table.key in _OF_RATES else unit
 
 
 def meaning(table: str, key: str, column: Column | None) -> str:

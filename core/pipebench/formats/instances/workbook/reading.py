@@ -1,19 +1,28 @@
 """An instance read from a workbook."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path as File
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid
 from pipebench.formats.cells.rows import Rows
+from pipebench.formats.cells.units import (
+    heading_key,
+    split_heading,
+    unit_doubt,
+    unit_mistake,
+    usual_unit,
+)
 from pipebench.formats.instances.assembly import Path, Place, assemble
 from pipebench.formats.instances.layout import SETTINGS, SETTINGS_HEADER, TABLES, TANKS, Row, Table
 from pipebench.formats.instances.plugin_rules import InstalledRules, PluginTables
-from pipebench.formats.instances.workbook.sheet_names import table_key
-from pipebench.formats.mistakes import FileError, Findings, warn
+from pipebench.formats.instances.workbook.meanings import unit_of
+from pipebench.formats.instances.workbook.sheet_names import LISTS, table_key
+from pipebench.formats.mistakes import FileError, Findings, note_unread, warn
 from pipebench.formats.text import fold_key
 from pipebench.formats.workbooks.reading import read_workbook
 from pipebench.model.instance import Instance
@@ -55,6 +64,8 @@ class _Reader:
         if key is None:
             if remedy := self._plugins.unlisted(fold_key(grid.sheet)):
                 warn(grid.source, grid.place(), f"it is not read; {remedy}")
+            if grid.sheet != LISTS:
+                note_unread(f"the sheet {grid.sheet!r}")
             return
         if key in self.sheets:
             self._complain("the sheet is given twice")
@@ -75,39 +86,58 @@ class _Reader:
             for n, cells in grid.rows.items()
             if n >= header or grid.headings(n) & SETTINGS.keys()
         }
-        self._grid = replace(grid, rows=kept)
-        columns, rows = self._records(header, SETTINGS_HEADER, SETTINGS_HEADER)
-        for number, row in rows.items():
-            typed = str(row.get("setting", ""))
+        self._grid = replace(grid, rows=kept, units={})  # here each row has its own unit
+        table = self._table(header, SETTINGS_HEADER, SETTINGS_HEADER, usual_unit)
+        columns = table.columns
+        for number, row in table.rows.items():
+            typed, unit = split_heading(row.get("setting", ""))
+            if "value" in row:
+                at = number, columns["value"]
+                for text in (unit, grid.units.get(at, ""), *table.units_beside(number).values()):
+                    self._check_unit(text, fold_key(typed), *at)
             if "value" in row and typed in self.document:
                 self._complain(f"{typed}: is given twice", number, columns["setting"])
             elif "value" in row:
                 self.document[typed] = row["value"]
             self.places[fold_key(typed),] = self._place(number, columns["value"])
 
+    def _check_unit(self, text: str, key: str, row: int, column: int) -> None:
+        if mistake := unit_mistake(text, key, usual_unit(key)):
+            self._complain(mistake, row, column)
+        elif text and (doubt := unit_doubt(text, usual_unit(key))):
+            warn(self._grid.source, self._grid.place(row, column), doubt)
+
     def _header(self, keys: Collection[str]) -> int | None:
         if (header := self._grid.header(keys)) is None:
             self._complain(f"no row has the headings {', '.join(keys)}")
         return header
 
-    def _records(
-        self, header: int, keys: Collection[str], needed: Collection[str]
-    ) -> tuple[dict[str, int], dict[int, Row]]:
-        table = Rows(self._grid, header, keys, needed)
+    def _table(
+        self,
+        header: int,
+        keys: Collection[str],
+        needed: Collection[str],
+        units: Callable[[str], str | None],
+    ) -> Rows:
+        table = Rows(self._grid, header, keys, needed, units)
         for (row, column), message in table.found:
             self._complain(message, row, column)
-        return table.columns, table.rows
+        for heading in table.unread.values():
+            is_ours = keys is SETTINGS_HEADER and heading == "notes"
+            if not is_ours:
+                note_unread(f"the column {heading!r} of the sheet {self._grid.sheet!r}")
+        return table
 
     def _read_table(self, table: Table) -> None:
         if not (header := self._header(table.columns)):
             return
-        headings = map(fold_key, self._grid.rows[header].values())
+        headings = map(heading_key, self._grid.rows[header].values())
         days = {
             key: int(day[1]) for key in headings if table is TANKS and (day := _DAY.fullmatch(key))
         }
-        columns, rows = self._records(
-            header, dict.fromkeys([*table.columns, *days]), table.required
-        )
+        keys = dict.fromkeys([*table.columns, *days])
+        read = self._table(header, keys, table.required, partial(unit_of, table))
+        columns, rows = read.columns, read.rows
         if sorted(days.values()) != list(range(1, len(days) + 1)):
             self._complain("the columns of days must count from day 1, and leave none out", header)
         if absent := [key for key in table.required if key not in columns]:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid
-from pipebench.formats.cells.rows import REMARKS
+from pipebench.formats.cells.headings import REMARKS
 from pipebench.formats.instances.layout import SETTINGS_HEADER, Table
 from pipebench.formats.mistakes import warn
 from pipebench.formats.text import fold_key
@@ -18,6 +18,7 @@ _ALSO_THE_USERS = (
     "pumping_tariff",
     "pass_through",
 )  # version 1 first left these names free
+LISTS = "notes for lists"  # the names for the template's drop-down lists
 _TOP_ROWS = 30  # a header is sought no further down in a sheet of the user's, which may be long
 _OWN = "one named 'notes…' is not read"
 
@@ -34,6 +35,9 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
     )
     if key.startswith("notes"):
         return None
+    if grid.fault:
+        absent = keys.keys() - {fold_key(each.sheet) for each in grids if each is not grid}
+        return next(iter(get_close_matches(key, absent, cutoff=0.75)), None)
     if key in _ALSO_THE_USERS and not _has_headings(grid, tables[key], spare=1):
         warn(
             grid.source,

@@ -13,6 +13,7 @@ from pipebench.formats.instances.layout import (
     settings_of,
 )
 from pipebench.formats.instances.workbook.meanings import meaning
+from pipebench.formats.instances.workbook.sheet_names import LISTS
 from pipebench.formats.workbooks.writing import Formula, Sheet, workbook_bytes
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_PIPES
@@ -22,8 +23,8 @@ _SETTINGS_NOTE = (
     "A pipebench instance. Give the horizon in days or in periods, and put semicolons between the names of a list.\n"
     "The sheets after the tanks are optional: leave empty, or delete, those that do not apply. Headings have notes."
 )
-_LISTS = "notes for lists"  # a sheet with such a name is not read
 _SPARE_NAMES = 40
+_LONGEST_LIST = 255
 _MOST_BLANK_DAYS = 31
 
 
@@ -40,13 +41,13 @@ def instance_to_workbook(instance: Instance) -> bytes:
     names = [[*_split(areas, "B", row), *_split(products, "D", row)] for row in range(2, count + 2)]
     first_pipe = _sheet(instance, PIPES, {}).first_row
     sources = {
-        "area": Formula(f"'{_LISTS}'!$A$2:$A${count + 1}"),
-        "product": Formula(f"'{_LISTS}'!$C$2:$C${count + 1}"),
+        "area": Formula(f"'{LISTS}'!$A$2:$A${count + 1}"),
+        "product": Formula(f"'{LISTS}'!$C$2:$C${count + 1}"),
         "pipe": Formula(f"pipes!$A${first_pipe}:$A${first_pipe + MAX_PIPES - 1}"),
     }
     tables = [PIPES, *(table for table in TABLES.values() if table is not PIPES)]
     tables += [table for table in plugin_tables_of(instance) if table.columns]
-    lists = Sheet(_LISTS, "", ("areas", "ends at", "products", "ends at"), names, hidden=True)
+    lists = Sheet(LISTS, "", ("areas", "ends at", "products", "ends at"), names, hidden=True)
     return workbook_bytes(
         [settings, *(_sheet(instance, table, sources) for table in tables), lists]
     )
@@ -91,7 +92,9 @@ def _choices(column: Column, sources: dict[str, Formula]) -> Formula | None:
     choices = ("TRUE", "FALSE") if column.type is bool else column.choices
     if column.many or not all(choice.isidentifier() for choice in choices):
         return None
-    return Formula(f'"{",".join(choices)}"') if choices else sources.get(column.role or "")
+    if len(listed := ",".join(choices)) > _LONGEST_LIST:
+        return None  # Excel would call the file damaged
+    return Formula(f'"{listed}"') if choices else sources.get(column.role or "")
 
 
 def _cell(value: object) -> object:
