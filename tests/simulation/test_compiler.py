@@ -3,9 +3,12 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
+import pytest
 from llvmlite import ir
 
+import pipebench
 from pipebench.simulation import kernel
 from pipebench.simulation.compiling import cache, fingerprint
 
@@ -50,6 +53,17 @@ def bumped(x): return lambda x: x + {}
 """
 
 
+NAMESAKES = """
+import pipebench
+def adder(step):
+    @pipebench.compiled
+    def add(x): return x + step
+    return add
+adders = [adder(step) for step in {}]
+print(*(add(10) for add in adders), sum(sum(add.stats.cache_hits.values()) for add in adders))
+"""
+
+
 def printed(folder, script, **environment):
     command = [sys.executable, "-B", "-c", script]
     return subprocess.check_output(
@@ -57,22 +71,118 @@ def printed(folder, script, **environment):
     ).strip()
 
 
-def test_compiled_code_is_cached_until_a_value_that_it_reaches_or_a_loaded_module_changes(tmp_path):
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    return tmp_path
+
+
+def test_compiled_code_is_cached_until_a_value_that_it_reaches_or_an_overload_changes(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "helper.py").write_text(HELPER)
 
     def answers_and_hits(number, bump):
         (tmp_path / "overloads.py").write_text(OVERLOADS.format(bump))
-        os.utime(
-            tmp_path / "overloads.py", (1, 1)
-        )  # an edit that leaves the time stamp and the size as they were
-        return printed(tmp_path, "import caller", NUMBER=str(number))
+        os.utime(tmp_path / "overloads.py", (1, 1))  # the time stamp and the size stay
+        return printed(tmp_path, "import caller", NUMBER=str(number), NUMBA_CACHE_DIR=str(tmp_path))
 
     assert answers_and_hits(1, bump=5) == "11 20 12 30 15 10 0"
-    assert (
-        answers_and_hits(2, bump=5) == "12 40 14 60 15 20 1"
-    )  # no file differs, and only the overload is as it was
+    assert answers_and_hits(2, bump=5) == "12 40 14 60 15 20 1"  # no file differs
     assert answers_and_hits(2, bump=6) == "12 40 14 60 16 20 0"
+    assert answers_and_hits(1, bump=5) == "11 20 12 30 15 10 6"
+
+
+def test_functions_of_one_name_are_all_cached_and_kept_apart(tmp_path):
+    def answers_and_hits(*steps):
+        return printed(tmp_path, NAMESAKES.format(steps), NUMBA_CACHE_DIR=str(tmp_path))
+
+    assert answers_and_hits(1) == "11 0"
+    assert answers_and_hits(2) == "12 0"
+    assert answers_and_hits(1, 2) == "11 12 2"
+
+
+def doubled(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda whole: whole[:900] + bytes(4096) + whole[4996:],
+        lambda whole: whole[:-99],
+        lambda _: b"",
+    ],
+)
+def test_a_damaged_file_is_compiled_again_and_replaced(own_cache, damage):
+    def answer_and_hits():
+        function = pipebench.compiled(doubled)
+        return function(4), sum(function.stats.cache_hits.values())
+
+    assert answer_and_hits() == (8, 0)
+    (file,) = own_cache.iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert [answer_and_hits(), answer_and_hits()] == [(8, 0), (8, 1)]
+
+
+def test_a_file_that_nothing_has_used_for_a_month_is_deleted(own_cache):
+    (old := own_cache / "old.nbc").touch(), (recent := own_cache / "recent.nbc").touch()
+    os.utime(old, (1, 1))
+    pipebench.compiled(doubled)(1)
+    assert (old.exists(), recent.exists()) == (False, True)
+
+
+def test_code_that_may_hold_an_outdated_value_is_not_cached(own_cache):
+    """numba freezes a global when it first compiles the callee, as in a notebook's earlier cell."""
+    cell = {"__name__": "__main__", "compiled": pipebench.compiled, "STEP": 1}
+    caller = "@compiled\ndef caller(): return callee()\ncaller()"
+    exec("@compiled\ndef callee(): return STEP\n" + caller, cell)
+    exec("STEP = 2\n" + caller, cell)
+    assert len(list(own_cache.iterdir())) == 1
+
+
+@pipebench.compiled
+def factorial(n):
+    return 1 if n < 2 else n * factorial(n - 1)
+
+
+@pipebench.compiled
+def is_even(n):
+    if n == 0:
+        return True
+    return is_odd(n - 1)
+
+
+@pipebench.compiled
+def is_odd(n):
+    if n == 0:
+        return False
+    return is_even(n - 1)
+
+
+@pipebench.compiled
+def pick(mixed, index):
+    return mixed[index]
+
+
+@pipebench.compiled
+def shout(n):
+    print(n)
+    if n > 5:
+        raise ValueError("too loud", n)
+
+
+def test_callees_may_recurse_need_a_constant_print_and_raise(own_cache, capsys):
+    def caller(n):
+        shout(n)
+        return factorial(n), is_even(n), pick((1.5, n), 1), pick((1.5, n), 0)
+
+    for decorator in (pipebench.compiled, numba.njit):
+        function = decorator(caller)
+        assert function(5) == (120, False, 5, 1.5)
+        with pytest.raises(ValueError, match="too loud"):
+            function(6)
+        assert capsys.readouterr().out == "5\n6\n"
+    assert factorial(4) == 24
 
 
 def test_the_kernel_depends_on_the_rules_counts_and_on_nothing_that_only_python_runs():

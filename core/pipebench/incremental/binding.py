@@ -1,7 +1,7 @@
 """Calls from compiled code through an address.
 
-numba compiles a function again inside each of its callers. Called like this, scoring is compiled once, and a search
-compiles in a few seconds whatever rules the instance has.
+numba compiles a function again inside each of its callers. Called like this, scoring is compiled
+once, and a search compiles in a few seconds whatever rules the instance has.
 """
 
 from collections.abc import Callable
@@ -11,15 +11,15 @@ from typing import Any
 import numba
 import numpy as np
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pipebench.simulation.compiler import compiled
-from pipebench.simulation.pinning import pinned
+from pipebench.simulation.compiling import internals
+from pipebench.simulation.compiling.addresses import pinned
 
 Bound = NDArray[np.intp]
-"""A function as an array, which compiled code can be given and which keeps alive all that the function needs."""
+"""A function as an array, which compiled code can be given. It keeps the function's data alive."""
 
 by_address = compiled(allocates=False, no_cpython_wrapper=True)
 
@@ -29,10 +29,8 @@ def bind(function: Any, value: object, *others: Any) -> Bound:
 
     `others` are the types of the rest, and it gives a float.
     """
-    arguments = types.CPointer(numba.typeof(value)), *others
-    function.compile(types.float64(*arguments))
-    code, bound = function.overloads[arguments], pinned(value, spare=1)
-    bound[0] = code.library.get_pointer_to_function(code.fndesc.mangled_name)
+    bound = pinned(value, spare=1)
+    bound[0] = internals.address_of(function, (types.CPointer(numba.typeof(value)), *others))
     return bound
 
 
@@ -46,43 +44,22 @@ def call(_: Any, bound: Any, others: Any) -> Any:
     """Call what `bind` gave, with a tuple of the other arguments."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        words, convention = (
-            context.make_array(bound)(context, builder, values[0]).data,
-            context.call_conv,
-        )
+        words = context.make_array(bound)(context, builder, values[0]).data
         kinds = types.CPointer(types.intp), *others
-        code = builder.inttoptr(
-            builder.load(words), convention.get_function_type(types.float64, kinds).as_pointer()
-        )
-        given = (
-            cgutils.gep(builder, words, 1),
-            *cgutils.unpack_tuple(builder, values[1], len(others)),
-        )
-        status, result = convention.call_function(builder, code, types.float64, kinds, given)
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return result
+        rest = internals.cgutils.unpack_tuple(builder, values[1], len(others))
+        given = internals.cgutils.gep(builder, words, 1), *rest
+        return internals.emit_call(context, builder, builder.load(words), kinds, given)
 
     return types.float64(bound, others), lower
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def call_python(_: Any, bound: Any) -> Any:
-    """Call what `bind_python` gave, and pass on what it raises. `numba.objmode` would compile in each process."""
+    """Call what `bind_python` gave. `numba.objmode` would compile anew in each process."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        python, address = (
-            context.get_python_api(builder),
-            context.make_array(bound)(context, builder, values[0]).data,
-        )
-        lock = python.gil_ensure()
-        returned = python.call_function_objargs(
-            builder.inttoptr(builder.load(address), python.pyobj), ()
-        )
-        python.decref(returned)
-        python.gil_release(lock)
-        with cgutils.if_unlikely(builder, cgutils.is_null(builder, returned)):
-            context.call_conv.return_exc(builder)
+        words = context.make_array(bound)(context, builder, values[0]).data
+        internals.emit_python_call(context, builder, builder.load(words))
         return context.get_dummy_value()
 
     return types.none(bound), lower

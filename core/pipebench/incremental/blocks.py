@@ -10,9 +10,10 @@ from typing import Any, cast
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from pipebench.simulation.compiling.internals import cgutils
 
 BLOCK = 64
 PACKS_NATIVELY = bool(

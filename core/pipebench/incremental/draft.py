@@ -17,6 +17,9 @@ from pipebench.incremental.works import Works, rise_of, run, works_of
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.search.problem import Problem
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.compiling.internals import CalleePipeline
+
+_INLINED = {"_nrt": False, "forceinline": True, "pipeline_class": CalleePipeline}
 
 
 class Figures(NamedTuple):
@@ -142,7 +145,7 @@ def _take(target: Row, row: ArrayLike) -> None:
 _NO_ROW = "it gave a draft something that is no row: a row has one product's number, or 0, for each period"
 
 
-@overload(_take, jit_options={"_nrt": False, "forceinline": True})
+@overload(_take, jit_options=_INLINED)
 def _take_compiled(target, row):  # type: ignore[no-untyped-def]
     def take(target, row):  # type: ignore[no-untyped-def]
         if len(row) != len(target):
@@ -176,9 +179,8 @@ def _type_of(draft: Draft, context: Any) -> Any:
 
 
 def _offer_to_compiled_code(method: Callable[..., Any]) -> None:
-    options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
     typer = wraps(method)(lambda *_, **__: method)
-    overload_method(_DraftType, method.__name__, strict=False, jit_options=options)(typer)
+    overload_method(_DraftType, method.__name__, strict=False, jit_options=_INLINED)(typer)
 
 
 for _method in (Draft.figures, Draft.attempt, Draft.rise, Draft.keep):

@@ -1,4 +1,4 @@
-"""A clock that stands still while numba compiles, so that compilation is never timed as search."""
+"""A clock that stands still while numba compiles, so that compiling is never timed as search."""
 
 import threading
 import time
@@ -32,13 +32,6 @@ def search_clock() -> float:
 
 @cache
 def _listen() -> None:
-    from numba.core import event
+    from pipebench.simulation.compiling.internals import on_compiling
 
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            _pauses.change(1)
-
-        def on_end(self, _: object) -> None:
-            _pauses.change(-1)
-
-    event.register("numba:compiler_lock", Listener())
+    on_compiling(lambda: _pauses.change(1), lambda: _pauses.change(-1))

@@ -14,8 +14,8 @@ from pipebench.model.tables import tables_of
 from pipebench.rules.lanes import Trace, load
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.compiling.addresses import Address, pinned
 from pipebench.simulation.kernel import NEEDS_CHECKS, NO_SCHEDULE, SCORED, Network
-from pipebench.simulation.pinning import Address, pinned
 from pipebench.simulation.vector import WIDTH, spread, store
 
 _LOTS = numba.types.Array(numba.types.int8, 3, "C", readonly=True)

@@ -11,8 +11,6 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core import cgutils
-from numba.core.errors import NumbaError
 from numba.extending import intrinsic, overload
 
 from pipebench.errors import PluginError
@@ -23,6 +21,7 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, real
 from pipebench.rules.plugin_rule import PluginRule, findings_of
 from pipebench.simulation import tally
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.compiling.internals import NumbaError, address_of, cgutils, emit_call
 from pipebench.simulation.replay import replay
 from pipebench.simulation.vector import WIDTH
 
@@ -55,7 +54,10 @@ def plugin_checks(instance: Instance) -> Iterator[tuple[bool, Check]]:
             yield rule.hard, Check([_compile(kind)[1], *check.numbers], watched, check.tanks)
     for hard in (True, False):
         if plain := tuple(rule for rule in rows if rule.hard == hard and not rule.count):
-            yield hard, Check([_address(_interpret), _place_of(instance, plain)], pipes)
+            yield (
+                hard,
+                Check([address_of(_interpret, _ARGUMENTS), _place_of(instance, plain)], pipes),
+            )
 
 
 def _own_checks(rule: PluginRule, instance: Instance) -> list[Check]:
@@ -74,17 +76,11 @@ def _compile(rule: Any) -> tuple[object, int]:
     count = getattr(count, "__func__", count)
     dispatcher = compiled(boundscheck=True)(getattr(count, "py_func", count))
     try:
-        return dispatcher, _address(dispatcher)
+        return dispatcher, address_of(dispatcher, _ARGUMENTS)
     except (NumbaError, TypeError) as error:
         raise PluginError(
             f"rule {rule.key!r} has a count that cannot be compiled: {error}"
         ) from error
-
-
-def _address(dispatcher: Any) -> int:
-    dispatcher.compile(types.float64(*_ARGUMENTS))
-    result = dispatcher.overloads[_ARGUMENTS]
-    return int(result.library.get_pointer_to_function(result.fndesc.mangled_name))
 
 
 class _Interpreter:
@@ -153,19 +149,12 @@ def _count(numbers: Any, trace: Any) -> Callable[[Any, Any], Lanes]:
 @intrinsic  # type: ignore[untyped-decorator]
 def _call(_: Any, address: Any, numbers: Any, trace: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        convention = context.call_conv
-        function = builder.inttoptr(
-            arguments[0], convention.get_function_type(types.float64, _ARGUMENTS).as_pointer()
-        )
         arrays = zip(cgutils.unpack_tuple(builder, arguments[2]), trace, _TRACE, strict=True)
         general = context.make_tuple(
             builder, _TRACE, [context.cast(builder, *each) for each in arrays]
         )
         cast = context.cast(builder, arguments[1], numbers, _FLOATS), general
-        status, found = convention.call_function(builder, function, types.float64, _ARGUMENTS, cast)
-        with builder.if_then(status.is_error, likely=False):
-            convention.return_status_propagate(builder, status)
-        return found
+        return emit_call(context, builder, arguments[0], _ARGUMENTS, cast)
 
     return types.float64(types.int64, numbers, trace), lower
 

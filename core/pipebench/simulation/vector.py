@@ -12,10 +12,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from pipebench.rules import lanes
+from pipebench.simulation.compiling.internals import cgutils
 
 WIDTH = 32
 TILE = 16

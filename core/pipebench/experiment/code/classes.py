@@ -71,11 +71,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             and _travels(value)
         ):
             return _cached, (value.__wrapped__, value.cache_parameters())
-        if (
-            type(value).__module__.startswith("numba.")
-            and hasattr(value, "py_func")
-            and not _travels(value)
-        ):
+        if getattr(type(value), "__numba__", None) == "py_func" and not _travels(value):
             return value.__qualname__
         return super().reducer_override(value)
 

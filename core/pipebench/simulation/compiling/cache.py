@@ -1,159 +1,211 @@
-"""A cache of compiled code that never outlives an edit.
+"""The cache of compiled code: a file for each function and signature, named by all that it uses.
 
-numba's own watches only the time stamp of the function's file: it misses an edit to a function or constant in another
-file, and two processes that fill it at once can mix up its entries.
-
-Here an entry is named by the fingerprint of all that the function reaches. Overloads come in by no name, so it also
-lists modules that were loaded when it was compiled, and holds only while they are the same: for the user's own code
-every local module, and for an installed package those that have overloads.
+numba's own watches only the function's file. It misses an edit to a function or constant in another
+file, trusts a damaged entry, and lets two processes mix up their entries.
 """
 
 import hashlib
-import pickle
-import re
+import os
 import sys
-import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import cache, cached_property
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, serialize
-from numba.core.typing.templates import builtin_registry
 
-from pipebench.simulation.compiling import local
-from pipebench.simulation.compiling.fingerprint import Fingerprint
+from pipebench.simulation.compiling import internals
+from pipebench.simulation.compiling.fingerprint import Fingerprint, module_of
+from pipebench.simulation.compiling.local import is_built_in, local_file
 
-_KNOWN_BY_VERSION = sys.stdlib_module_names | {"cloudpickle", "llvmlite", "numba", "numpy", "scipy"}
-_OVERLOADS = re.compile(rb"\b(overload_[a-z]+|lower_[a-z]+|type_callable)\(|@(\w+\.)*overload\(")
+_LIBRARIES = sys.stdlib_module_names | {"cloudpickle", "llvmlite", "numba", "numpy", "scipy"}
 _TOOLS = (
-    sys.version,
-    numba.__version__,
-    np.__version__,
-    numba.config.BOUNDSCHECK,
-    int(numba.config.OPT),
+    (sys.version, numba.__version__, np.__version__),
+    (numba.config.BOUNDSCHECK, int(numba.config.OPT), numba.config.DEBUGINFO_DEFAULT),
+    hashlib.sha256(Path(internals.__file__).read_bytes()).digest(),
 )
+_UNUSED_SECONDS = 30 * 24 * 3600  # after which a file is deleted
+_PATIENCE_SECONDS = 60  # for another process that is compiling the same
+_CHECKSUM_BYTES = 32
+_DEFINITIONS = "instance_class", "dispatcher", "jit_methods"  # attributes of numba's types
+
+_first_digests: dict[FunctionType, str] = {}
 
 
-class Cache(caching.FunctionCache):  # type: ignore[misc]
+class Cache:
+    """The files of one function. `load_overload`, `save_overload` and `flush` are numba's names."""
+
     def __init__(self, dispatcher: Any) -> None:
-        super().__init__(dispatcher.py_func)
-        self._cache_file = _Files(Path(self._cache_path), dispatcher)
+        self._dispatcher = dispatcher
+        self._files: dict[object, Path | None] = {}
 
+    @property
+    def cache_path(self) -> Path | None:
+        return cache_folder()
 
-class _Files:
-    """One file for each signature."""
+    @contextmanager
+    def reserve(self, signature: Any) -> Iterator[None]:
+        """Name a signature's file. While it is missing, other processes wait for this one."""
+        is_new = signature not in self._files
+        if is_new:
+            self._files[signature] = _file_for(self._dispatcher, signature)
+        try:
+            with _lock(self._files[signature] if is_new else None):
+                yield
+        except BaseException:
+            self._files.pop(signature, None)
+            raise
 
-    def __init__(self, folder: Path, dispatcher: Any) -> None:
-        function = dispatcher.py_func
-        self._folder, self._root = (
-            folder,
-            (_TOOLS, function, dispatcher.targetoptions, dispatcher.locals),
-        )
-        self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-
-    @cached_property
-    def _reached(self) -> Fingerprint:
-        return Fingerprint(self._root, _is_opened)
-
-    @cached_property
-    def _local_files(self) -> set[Path]:
-        names = {
-            each.__code__.co_filename
-            for each in self._reached.functions
-            if not local.is_built_in(_package(each))
-        }
-        return {path for name in names if (path := local.local_file(name))}
-
-    def _path(self, key: Any) -> Path:
-        classes = Fingerprint(list(_classes_in(key[0])), _is_opened).digest
-        return (
-            self._folder / f"{self._stem}-{self._reached.digest[:16]}-{_short((key, classes))}.nbc"
-        )
-
-    def load(self, key: object) -> Any:
-        with suppress(OSError, pickle.UnpicklingError, EOFError, ImportError, AttributeError):
-            modules, texts, extensions, data = pickle.loads(self._path(key).read_bytes())
-            now = {name: local.file_of(name) or path for name, path in modules.items()}
-            same = (
-                _extension(name) == digest
-                for name, digest in extensions.items()
-                if name in sys.modules
-            )
-            if self._texts(now) == texts and all(same):
-                return pickle.loads(data)
+    def load_overload(self, signature: Any, _: object) -> Any:
+        if file := self._files[signature]:
+            with suppress(OSError, ImportError, AttributeError):
+                content = file.read_bytes()
+                if content[:_CHECKSUM_BYTES] == _checksum(file, content[_CHECKSUM_BYTES:]):
+                    with suppress(OSError):
+                        file.touch()
+                    return internals.load_code(content[_CHECKSUM_BYTES:], _extensions_hold)
         return None
 
-    def save(self, key: object, data: object) -> None:
-        modules = local.loaded_modules() if self._local_files else {}
-        if (texts := self._texts(modules)) is None:
-            return
-        packages = set(map(_package, self._reached.functions))
-        with suppress(OSError):
-            names = (
-                name
-                for name in list(sys.modules)
-                if name.partition(".")[0] in packages and name not in modules
-            )
-            extensions = {name: digest for name in names if (digest := _extension(name))}
-            for stale in self._folder.glob(f"{self._stem}-*.nbc"):
-                if self._reached.digest[:16] not in stale.name:
-                    stale.unlink(missing_ok=True)
-            with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
-                file.write(pickle.dumps((modules, texts, extensions, serialize.dumps(data))))
-            Path(file.name).chmod(0o644)
-            Path(file.name).replace(self._path(key))
+    def save_overload(self, signature: Any, result: Any) -> None:
+        file = self._files[signature]
+        if file and (content := internals.dump_code(result, _built_in_extensions())):
+            with suppress(OSError):
+                partial = file.with_suffix(f".{os.urandom(8).hex()}")
+                partial.write_bytes(_checksum(file, content) + content)
+                partial.replace(file)
+                _delete_unused(file.parent)
 
-    def _texts(self, modules: dict[str, Path]) -> str | None:
-        texts = [
-            local.text_as_loaded(path) for path in (*sorted(self._local_files), *modules.values())
-        ]
-        return None if None in texts else _short(texts)
-
-
-def _short(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
-
-
-def _package(value: Any) -> str:
-    return str(value.__name__ if isinstance(value, ModuleType) else value.__module__).partition(
-        "."
-    )[0]
-
-
-def _is_opened(value: FunctionType | type | ModuleType) -> bool:
-    """A local module may be named like one of the standard library's, and a jitclass claims to be numba's."""
-    package = _package(value)
-    return (
-        package not in _KNOWN_BY_VERSION
-        or hasattr(value, "class_type")
-        or bool(local.file_of(package))
-    )
-
-
-def _classes_in(types: Any) -> Iterator[type]:
-    """The named tuples and enums among the arguments, whose types do not show their fields or members."""
-    for each in getattr(types, "args", types):
-        if hasattr(each, "instance_class"):
-            yield each.instance_class
-        if isinstance(each, numba.types.BaseTuple):
-            yield from _classes_in(each.types)
-        if isinstance(each, numba.types.CPointer):
-            yield from _classes_in([each.dtype])
+    def flush(self) -> None:
+        self._files.clear()
 
 
 @cache
-def _extension(name: str) -> str | None:
-    """A digest of an imported module's text and of all that its overloads reach, if it has any."""
-    file = Path(getattr(sys.modules[name], "__file__", None) or "")
-    if file.suffix != ".py" or not _OVERLOADS.search(text := file.read_bytes()):
+def cache_folder() -> Path | None:
+    """The first of the usual places that can be written."""
+    home = os.environ.get("XDG_CACHE_HOME") or Path(os.path.expanduser("~"), ".cache")  # noqa: PTH111
+    for place in (numba.config.CACHE_DIR, home, Path(__file__).with_name("__pycache__")):
+        with suppress(OSError):
+            if place:
+                (folder := Path(place, "pipebench", "compiled").absolute()).mkdir(0o777, True, True)
+                if os.access(folder, os.W_OK):
+                    return folder
+    return None
+
+
+def _file_for(dispatcher: Any, signature: Any) -> Path | None:
+    """None if there is no telling all that the code will depend on."""
+    function = dispatcher.py_func
+    used = [function, dispatcher.targetoptions, dispatcher.locals, *_definitions_in(signature)]
+    if not is_built_in(module_of(function)):
+        used += (each for each in _extensions() if not is_built_in(module_of(each)))
+    reached = Fingerprint(used, _is_opened)
+    own = [each for each in reached.functions if not is_built_in(module_of(each))]
+    if any(map(_has_changed, own)) or any(map(_is_the_users, reached.imports)):
         return None
-    templates = (*builtin_registry.functions, *builtin_registry.attributes)
-    overloads = (getattr(template, "_overload_func", None) for template in templates)
-    return Fingerprint(
-        (text, [each for each in overloads if each and each.__module__ == name]), _is_opened
-    ).digest
+    texts = [_text_of(name) for name in sorted(reached.modules) if _is_the_users(name)]
+    key = repr((_TOOLS, internals.processor(), signature, reached.digest, texts))
+    name = "".join(filter(str.isidentifier, function.__name__))[:60]
+    folder = cache_folder()
+    return folder and folder / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
+
+
+def _has_changed(function: FunctionType) -> bool:
+    """Whether a value that it uses has changed in this process. Its code may hold the old one."""
+    digest = Fingerprint(function, _is_opened).digest
+    return _first_digests.setdefault(function, digest) != digest
+
+
+def _definitions_in(signature: Any) -> Iterator[object]:
+    """The classes and functions behind numba's types, whose names do not show what is in them."""
+    for kind in getattr(signature, "args", signature):
+        yield type(kind), *(getattr(kind, name, None) for name in _DEFINITIONS)
+        if isinstance(kind, numba.types.BaseTuple):
+            yield from _definitions_in(kind.types)
+        elif hasattr(kind, "dtype"):
+            yield from _definitions_in([kind.dtype] if kind.dtype is not kind else [])
+
+
+def _extensions() -> list[FunctionType]:
+    """Overloads and lowerings. Compiled code reaches them by no name."""
+    return [each for each in internals.extensions() if not _is_library(module_of(each))]
+
+
+def _built_in_extensions() -> dict[str, str]:
+    """A digest for each module. They cannot name a file, since not every process imports all."""
+    by_module: dict[str, list[FunctionType]] = {}
+    for function in _extensions():
+        by_module.setdefault(module_of(function), []).append(function)
+    return {
+        name: _digest_of_extensions(name, *functions)
+        for name, functions in by_module.items()
+        if is_built_in(name)
+    }
+
+
+@cache
+def _digest_of_extensions(module: str, *functions: FunctionType) -> str:
+    return Fingerprint((_text_of(module), functions), _is_opened).digest
+
+
+def _extensions_hold(then: dict[str, str]) -> bool:
+    return all(then.get(name, digest) == digest for name, digest in _built_in_extensions().items())
+
+
+def _text_of(module: str) -> bytes | None:
+    with suppress(OSError, TypeError, AttributeError, KeyError):
+        return hashlib.sha256(Path(vars(sys.modules[module])["__file__"]).read_bytes()).digest()
+    return None
+
+
+@cache
+def _is_library(module: str) -> bool:
+    """Whether a version number stands for it. A user's module may be named like a standard one."""
+    package = module.partition(".")[0]
+    file = getattr(sys.modules.get(package), "__file__", None)
+    return package in _LIBRARIES and not (file and local_file(file))
+
+
+def _is_the_users(module: str) -> bool:
+    return not _is_library(module) and not is_built_in(module)
+
+
+def _is_opened(value: FunctionType | type | ModuleType) -> bool:
+    return not _is_library(module_of(value)) or hasattr(value, "class_type")  # a jitclass
+
+
+def _checksum(file: Path, content: bytes) -> bytes:
+    return hashlib.sha256(file.name.encode() + content).digest()
+
+
+@contextmanager
+def _lock(file: Path | None) -> Iterator[None]:
+    """It only saves work, so where locks fail or a holder has stalled, both processes compile."""
+    lock = None
+    if file and not file.exists():
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            lock, deadline = file.with_suffix(".lock").open("a"), time.time() + _PATIENCE_SECONDS
+            while time.time() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.02)
+    try:
+        yield
+    finally:
+        if lock:
+            with lock, suppress(OSError):
+                Path(lock.name).unlink()
+
+
+@cache
+def _delete_unused(folder: Path) -> None:
+    for file in folder.iterdir():
+        with suppress(OSError):
+            if file.stat().st_mtime < time.time() - _UNUSED_SECONDS:
+                file.unlink()
