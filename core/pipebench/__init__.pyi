@@ -12,11 +12,15 @@ from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
 from .formats.mistakes import InputWarning as InputWarning
+from .history.history import Pumping as Pumping
 from .instances.catalog import known_results as known_results
 from .instances.catalog import load_instance as load_instance
 from .instances.generator import generate_instance as generate_instance
+from .model.blender import Blender as Blender
+from .model.blender import Share as Share
 from .model.chromosome import Chromosome as Chromosome
 from .model.chromosome import Genes as Genes
+from .model.conversion import orders_of as orders_of
 from .model.flows import Flow as Flow
 from .model.flows import Movement as Movement
 from .model.instance import Instance as Instance
@@ -28,6 +32,8 @@ from .model.network import Batch as Batch
 from .model.network import Dimensions as Dimensions
 from .model.network import Pipe as Pipe
 from .model.network import Tank as Tank
+from .model.orders import Order as Order
+from .model.orders import Orders as Orders
 from .model.plan import Plan as Plan
 from .model.schedule import Lots as Lots
 from .model.schedule import Schedule as Schedule
@@ -35,6 +41,7 @@ from .model.score import Score as Score
 from .model.score import Scores as Scores
 from .model.tables import Tables as Tables
 from .model.tables import tables_of as tables_of
+from .model.transmix import Transmix as Transmix
 from .plugin_check.api import check_plugin as check_plugin
 from .plugin_system.fields import parameter as parameter
 from .plugin_system.fields import plugin as plugin

@@ -1,4 +1,4 @@
-"""Instance and schedule files, in a built-in format or else in that of the plugin which their suffix names."""
+"""Instance and schedule files, in a built-in format or that of the plugin their suffix names."""
 
 import os
 import re
@@ -14,9 +14,9 @@ from pipebench.formats.instances import file as instance_file
 from pipebench.formats.output import check_writable, write_readable
 from pipebench.formats.schedules import file as schedule_file
 from pipebench.formats.text import read_bytes
+from pipebench.model.conversion import AnySchedule, in_model, over_horizon
 from pipebench.model.instance import Instance
-from pipebench.model.plan import Plan, as_plan, whole
-from pipebench.model.schedule import Schedule
+from pipebench.model.plan import as_plan
 from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
 from pipebench.plugin_system.setting import explain
 from pipebench.rules import PluginRule
@@ -30,6 +30,8 @@ _BUILT_IN = {
     "read_schedule": schedule_file.SUFFIXES,
     "write_schedule": schedule_file.WRITTEN_SUFFIXES,
 }
+_WANTED = dict.fromkeys(_BUILT_IN, "text or bytes")
+_WANTED |= {"read_instance": "Instance", "read_schedule": "Schedule or Orders"}
 
 
 class RefusedError(InputError):
@@ -39,9 +41,19 @@ class RefusedError(InputError):
 def read_instance(
     path: Path | str, network: Path | str | None = None, plugins: Plugins = ()
 ) -> Instance:
-    """Read a `.toml` file, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`).
+    """Read an instance from a file.
 
-    A plugin's format may take parameters, as in `p01.pddl:periods=30`.
+    Args:
+        path: A `.toml` file, a workbook, the thesis's `X.ini`, or a file in a plugin's format. That
+            may take parameters, as in `p01.pddl:periods=30`.
+        network: The network of an `X.ini`; by default `X.txt`.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: With each mistake in the file, and its line or cell.
     """
     if network is not None or not (read := _method("read_instance", path, plugins, required=True)):
         return instance_file.read_instance(path, network, partial(installed_rules, plugins))
@@ -50,7 +62,16 @@ def read_instance(
 
 
 def write_instance(instance: Instance, path: Path | str, plugins: Plugins = ()) -> None:
-    """Write a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its network as `X.txt`."""
+    """Write an instance, in the oldest version of the format that can hold it.
+
+    Args:
+        instance: The instance.
+        path: A `.toml` or `.xlsx` file, the thesis's `X.ini` (with `X.txt`), or a plugin's format.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Raises:
+        InputError: If the file cannot be written, or its format cannot hold the instance.
+    """
     if write := _method("write_instance", path, plugins, required=True):
         check_writable(without_parameters(path), INSTANCE)
         write_readable(without_parameters(path), write(str | bytes, instance))
@@ -58,42 +79,77 @@ def write_instance(instance: Instance, path: Path | str, plugins: Plugins = ()) 
         instance_file.write_instance(instance, path)
 
 
-def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Schedule:
-    """Read a schedule for this instance: pumping orders from a CSV file or a workbook, a plugin's format, or JSON."""
+def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Any:
+    """Read a schedule for the whole horizon of an instance.
+
+    Args:
+        path: Pumping orders as CSV or a workbook, JSON, or a file in a plugin's format.
+        instance: The instance that the schedule is for.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Returns:
+        A `Schedule` for an instance by lots, and `Orders` for one by volume.
+
+    Raises:
+        InputError: With each mistake in the file, and its line or cell.
+    """
     if not (read := _method("read_schedule", path, plugins)):
         return schedule_file.read_schedule(path, instance)
     try:
-        schedule: Schedule = read(Schedule, _claimed(path, SCHEDULE), instance)
+        schedule: AnySchedule = read(AnySchedule, _claimed(path, SCHEDULE), instance)
     except InputError:
         with suppress(InputError):  # JSON is read under any suffix
             return schedule_file.read_schedule(path, instance)
         raise
     schedule.check_fits(instance)
-    return schedule
+    return in_model(instance, schedule)
 
 
-def read_plan(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Plan:
-    """Read a schedule that may end before the horizon, with the marks of its fixed orders and its outlook."""
+def read_plan(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Any:
+    """Read a schedule that may end before the horizon, with its fixed orders and its outlook.
+
+    Args:
+        path: The file, as for `read_schedule`.
+        instance: The instance that the plan is for.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Returns:
+        A `Plan` for an instance by lots, and `Orders` for one by volume.
+
+    Raises:
+        InputError: With each mistake in the file, and its line or cell.
+    """
     if _method("read_schedule", path, plugins):
-        return as_plan(read_schedule(path, instance, plugins))
+        schedule = read_schedule(path, instance, plugins)
+        return schedule if instance.by_volume else as_plan(schedule)
     return schedule_file.read_plan(path, instance)
 
 
 def write_schedule(
-    schedule: Schedule, instance: Instance, path: Path | str, plugins: Plugins = ()
+    schedule: AnySchedule, instance: Instance, path: Path | str, plugins: Plugins = ()
 ) -> None:
-    """Write a schedule as `.json`, its pumping orders as `.csv` or `.xlsx`, or in a plugin's format."""
+    """Write a schedule.
+
+    Args:
+        schedule: A `Schedule`, a `Plan` or `Orders`.
+        instance: The instance that it is for.
+        path: A `.json` file, pumping orders as `.csv` or `.xlsx`, or a plugin's format.
+        plugins: Plugin files or classes, beside the installed ones.
+
+    Raises:
+        InputError: If the schedule does not fit the instance, or the file cannot be written.
+    """
     if write := _method("write_schedule", path, plugins, required=True):
         check_writable(without_parameters(path), SCHEDULE)
         write_readable(
-            without_parameters(path), write(str | bytes, whole(schedule, instance), instance)
+            without_parameters(path), write(str | bytes, over_horizon(instance, schedule), instance)
         )
     else:
         schedule_file.write_schedule(schedule, instance, path)
 
 
 def check_instance_path(path: Path | str, plugins: Plugins = ()) -> None:
-    """Raise `InputError` unless an instance can be written there. A command asks before its long work."""
+    """Raise `InputError` unless an instance can be written there, before any long work."""
     _method("write_instance", path, plugins, required=True)
     check_writable(without_parameters(path), INSTANCE)
 
@@ -141,7 +197,7 @@ def _claimed(path: Path | str, content: str) -> Path:
 def _method(
     job: str, path: Path | str, plugins: Plugins, *, required: bool = False
 ) -> Callable[..., Any] | None:
-    """The method of the plugin that the suffix names, held to a type of result. None for a built-in format."""
+    """The method of the plugin that the suffix names, with its result checked; None if built in."""
     file, parameters = split_parameters(path)
     if (suffix := Path(file).suffix.lower()) in _BUILT_IN[job]:
         if parameters:
@@ -169,7 +225,7 @@ def _method(
         except Exception as error:
             raise PluginError(f"format {name!r} failed on {file}: {explain(error)}") from error
         if not isinstance(result, wanted):
-            wanted = getattr(wanted, "__name__", "text or bytes")
+            wanted = _WANTED[job]
             raise PluginError(
                 f"format {name!r} returned {type(result).__name__} from {job}, not {wanted}"
             )

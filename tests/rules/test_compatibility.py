@@ -18,7 +18,7 @@ def test_each_contact_is_a_breach_either_way_round_and_across_a_pause():
 def test_a_seal_keeps_them_apart():
     found = played(INSTANCE, [FUEL, LCO, 0, LCO, BUNKER, LCO])
     assert found.score.feasible
-    assert [[lot.period for lot in seal] for seal in Incompatible.seals(found, 0)] == [[1, 3]]
+    assert [[each.start for each in seal] for seal in Incompatible.seals(found, 0)] == [[4, 12]]
 
 
 def test_a_backward_lot_meets_the_other_end():

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pipebench.errors import InputError, PipebenchError, PluginError, unknown
 from pipebench.files import read_instance, split_parameters, suffixes, without_parameters
+from pipebench.instances.models import switch_model
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
@@ -20,7 +21,10 @@ T = TypeVar("T")
 
 
 def load_instance(
-    name_or_file: str | Path, network: Path | str | None = None, plugins: PluginSources = ()
+    name_or_file: str | Path,
+    network: Path | str | None = None,
+    plugins: PluginSources = (),
+    model: str | None = None,
 ) -> Instance:
     """Load one instance by its name, or from a file.
 
@@ -28,6 +32,8 @@ def load_instance(
         name_or_file: A name such as `P07-2`, or the path of an instance file.
         network: The network file, for an instance in the thesis's format.
         plugins: Plugin files or classes, beside the installed ones.
+        model: `"volumes"` switches the instance to that model. `"lots"` rounds it to lots, with an
+            `InputWarning` for each thing that is lost.
 
     Returns:
         The instance.
@@ -40,7 +46,7 @@ def load_instance(
     if len(found) > 1:
         several = f"{str(name_or_file)!r} stands for {len(found)} instances"
         raise InputError(f"{several}; name one, such as {found[0].name}")
-    return found[0]
+    return switch_model(found[0], model)
 
 
 def find_instances(

@@ -1,4 +1,4 @@
-"""What an instance's dated flows and movements do to its tanks. They end up in the idle levels: no solver sees them."""
+"""What dated flows and movements add to the tanks' idle levels. No solver sees the rows."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ class _Spell(NamedTuple):
 
 
 def added_by_date(instance: Instance) -> dict[int, list[Fraction]]:
-    """For each tank that has such rows, by its index: what they have added to its own flow by each period's end."""
+    """By the index of each tank that has such rows: what they have added by each period's end."""
     spells, flows = defaultdict(list), defaultdict(list)
     for row in instance.movements:
         spell = _Spell(row.from_hour, row.to_hour, row.volume / (row.to_hour - row.from_hour))
@@ -31,7 +31,7 @@ def added_by_date(instance: Instance) -> dict[int, list[Fraction]]:
 
 
 def _departures(instance: Instance, tank: Tank, rows: Sequence[Flow]) -> Iterator[_Spell]:
-    """How far the row that counts is from the tank's own flow, over each stretch in which neither changes."""
+    """How far the row that counts is from the tank's own flow, wherever neither changes."""
     times = {24 * day - instance.hours_into_day for day in range(len(tank.daily_flows))}
     times |= {time for row in rows for time in (row.from_hour, row.to_hour) if time is not None}
     edges = [
@@ -57,8 +57,7 @@ def _totals(instance: Instance, spells: Sequence[_Spell]) -> Iterator[Fraction]:
     ]
     steps.sort(reverse=True)
     rate = offset = Fraction(0)  # between two steps the total is a straight line
-    for period in range(1, instance.periods + 1):
-        now = period * instance.period_hours
+    for now in instance.boundaries[1:]:
         while steps and steps[-1][0] < now:
             time, change = steps.pop()
             rate, offset = rate + change, offset - change * max(time, Fraction(0))

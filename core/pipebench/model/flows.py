@@ -1,4 +1,4 @@
-"""Production and demand at stated times, which may lie before the horizon or past it. Hours count from its start."""
+"""Production and demand at stated hours from the start, which may lie outside the horizon."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,9 +17,16 @@ class _Dated(Record):
 
 @dataclass(frozen=True)
 class Flow(_Dated):
-    """From this time on, the tank's flow in m³ a day, in place of its own: production is positive and demand negative.
+    """A tank's flow from some time on, in place of its own.
 
-    Without an end, it goes on. Where rows overlap, the one that began last counts.
+    Where rows overlap, the one that began last counts.
+
+    Args:
+        area: Where the tank is.
+        product: What it holds.
+        from_hour: When the flow begins.
+        flow_per_day: The m³ a day. Production is positive and demand negative.
+        to_hour: When it ends. Without an end, it goes on.
     """
 
     flow_per_day: Fraction
@@ -37,7 +44,15 @@ class Flow(_Dated):
 
 @dataclass(frozen=True)
 class Movement(_Dated):
-    """A volume in m³ that reaches a tank evenly between two times, on top of its flow. A lifting is negative."""
+    """A volume that reaches a tank evenly between two times, on top of its flow.
+
+    Args:
+        area: Where the tank is.
+        product: What it holds.
+        from_hour: When the movement begins.
+        to_hour: When it ends.
+        volume: The m³. A lifting is negative.
+    """
 
     to_hour: AnyMoment
     volume: Fraction

@@ -8,21 +8,33 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pipebench.errors import unknown
+from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.limits import size_excesses
 from pipebench.model.network import Pipe, Tank
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
 from pipebench.model.rule import Rule
+from pipebench.model.transmix import Transmix
 
 R = TypeVar("R", bound=Rule)
+Model = Literal["lots", "volumes"]
+
+_ONLY_BY_VOLUME = 'needs the setting model = "volumes"'
 
 
 @dataclass(frozen=True)
 class Weights(Record):
-    """What the fitness charges for a m³ pumped, an interface, a m³ of violation in a period, and a breach."""
+    """What the fitness charges.
+
+    Args:
+        volume: For each m³ pumped.
+        interface: For each interface.
+        violation: For each m³ outside a tank's limits, in each period.
+        breach: For each breach of a hard rule.
+    """
 
     volume: Amount = Fraction(1)
     interface: Amount = Fraction(10**5)
@@ -60,10 +72,31 @@ def weighted_sum(
 
 @dataclass(frozen=True)
 class Instance(Record):
-    """Everything that a schedule is scored against.
+    """A scheduling problem: everything that a schedule is scored against.
 
-    Schedules number the products from 1, in the order of `products`. An area and product that `tanks` leaves out
-    has no tank: anything left there is a violation. The horizon begins `hours_into_day` after its first day does.
+    Args:
+        name: What the instance is called.
+        areas: Its refineries and terminals.
+        products: Its products, which schedules of lots number from 1 in this order.
+        pipes: Its pipes.
+        tanks: Its tanks. An area has a tank of size 0 for a product that is left out.
+        periods: The number of periods in the horizon.
+        period_hours: The length of a period.
+        weights: What the fitness charges.
+        rules: Rows from `pipebench.rules`, or of plugins' rules.
+        start: The local date and time at which the horizon begins.
+        hours_into_day: The hours of the first day of `daily_flows` that are over at the start.
+        description: Any text.
+        flows: Tanks' flows from stated times on.
+        movements: Volumes that tanks gain or lose between stated times.
+        model: `"lots"` pumps whole lots in equal periods. `"volumes"` pumps any volume at any time.
+        blenders: Its blenders; only by volume.
+        transmix: The m³ lost where two products meet. Reports add it up, and no level changes.
+        hours_into_period: The hours by which the first period is short; only by volume.
+        last_batch: The number of the last batch name made up before the start.
+
+    Raises:
+        InputError: With every mistake that the fields hold.
     """
 
     name: Name
@@ -80,10 +113,17 @@ class Instance(Record):
     description: str = ""
     flows: tuple[Flow, ...] = ()
     movements: tuple[Movement, ...] = ()
+    model: Model = "lots"
+    blenders: tuple[Blender, ...] = ()
+    transmix: tuple[Transmix, ...] = ()
+    hours_into_period: Amount = Fraction(0)
+    last_batch: int = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        # One form for one problem, so that equality does not depend on the order of a file's tables.
+        if self.by_volume:
+            object.__setattr__(self, "pipes", tuple(map(self._with_dimensions, self.pipes)))
+        # One form for one problem, so that equality does not depend on the order of tables.
         tanks = (tank for tank in self.tanks if tank != Tank(tank.area, tank.product, Fraction(0)))
         object.__setattr__(
             self, "tanks", tuple(sorted(tanks, key=lambda t: self.tank_index(t.area, t.product)))
@@ -106,8 +146,29 @@ class Instance(Record):
         return len(self.pipes), self.periods
 
     @property
+    def by_volume(self) -> bool:
+        """Whether the model is `"volumes"`."""
+        return self.model == "volumes"
+
+    @cached_property
     def hours(self) -> Fraction:
-        return self.periods * self.period_hours
+        """The length of the horizon."""
+        return self.periods * self.period_hours - self.hours_into_period
+
+    @cached_property
+    def boundaries(self) -> tuple[Fraction, ...]:
+        """The hours at the start and at the end of each period."""
+        ends = range(1, self.periods + 1)
+        return Fraction(0), *(end * self.period_hours - self.hours_into_period for end in ends)
+
+    def period_at(self, hours: Fraction) -> int:
+        """The period, from 0, that is under way at this time. One that ends then is over."""
+        return (hours + self.hours_into_period) // self.period_hours
+
+    def periods_between(self, start: Fraction, end: Fraction) -> range:
+        """The periods of the horizon that overlap a stretch of time."""
+        stop = math.ceil((end + self.hours_into_period) / self.period_hours)
+        return range(self.period_at(start), min(stop, self.periods))
 
     @property
     def days(self) -> int:
@@ -116,7 +177,10 @@ class Instance(Record):
 
     @cached_property
     def all_tanks(self) -> tuple[Tank, ...]:
-        """A tank for every area and product, in the order of `tank_index`; a missing one has a maximum of 0."""
+        """A tank for every area and product, in the order of `tank_index`.
+
+        A missing one has a maximum of 0.
+        """
         stated = {(tank.area, tank.product): tank for tank in self.tanks}
         return tuple(
             stated.get((area, product)) or Tank(area, product, Fraction(0))
@@ -140,11 +204,16 @@ class Instance(Record):
         return [rule for rule in self.rules if isinstance(rule, kind)]
 
     def clock(self, hours: Fraction) -> str:
-        """The time `hours` into the horizon: a date where the instance has a start, else such as `day 2 08:00`."""
+        """The time `hours` into the horizon, as a date or else such as `day 2 08:00`."""
         if self.start is not None:
             return f"{self.start + timedelta(seconds=round(hours * 3600)):%Y-%m-%d %H:%M}"
         day, minutes = divmod(math.floor((self.hours_into_day + hours) * 60), 24 * 60)
         return f"day {day + 1} {minutes // 60:02}:{minutes % 60:02}"
+
+    def _with_dimensions(self, pipe: Pipe) -> Pipe:
+        if pipe.dimensions:
+            return pipe
+        return dataclasses.replace(pipe, dimensions=pipe.segment_dimensions(self.period_hours))
 
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
@@ -175,16 +244,49 @@ class Instance(Record):
         for role, names in self._names().items():
             yield from _repeats(f"{role}s", names)
         yield from _repeats("tanks", [tank.label for tank in self.tanks])
-        for field in ("pipes", "tanks", "rules", "flows", "movements"):
+        blenders = {blender.name: 0 for blender in self.blenders}
+        with_blenders = self._positions | {"pipe": blenders | self._positions["pipe"]}
+        for field in ("pipes", "tanks", "rules", "flows", "movements", "blenders", "transmix"):
             for index, record in enumerate(getattr(self, field)):
-                yield from (
-                    strangers := list(unknown_names(record, self._positions, (field, index)))
-                )
-                for found in (
-                    record.mistakes_in(self) if isinstance(record, Rule) and not strangers else ()
-                ):
-                    yield Mistake((field, index, *found.path), found.message)
+                is_rule = isinstance(record, Rule)
+                known = with_blenders if is_rule and record._may_name_a_blender else self._positions
+                found = list(unknown_names(record, known))
+                if is_rule and not found:
+                    found += record.mistakes_in(self)
+                yield from (Mistake((field, index, *each.path), each.message) for each in found)
+        yield from self._volume_mistakes() if self.by_volume else self._lot_mistakes()
         yield from self._time_mistakes()
+
+    def _lot_mistakes(self) -> Iterator[Mistake]:
+        """Each thing that only the model by volume can hold."""
+        paths: list[tuple[str | int, ...]] = [("blenders", at) for at in range(len(self.blenders))]
+        paths += [("rules", at) for at, rule in enumerate(self.rules) if "lots" not in rule._models]
+        paths += [(key,) for key in ("hours_into_period", "last_batch") if getattr(self, key)]
+        yield from (Mistake(path, _ONLY_BY_VOLUME) for path in paths)
+        for index, pipe in enumerate(self.pipes):
+            real = pipe.dimensions
+            if real and real.minimum_rate is not None:
+                yield Mistake(("pipes", index, "minimum_rate"), _ONLY_BY_VOLUME)
+            if real and any(batch.name for batch in real.contents):
+                yield Mistake(("pipes", index, "contents"), f"a batch's name {_ONLY_BY_VOLUME}")
+
+    def _volume_mistakes(self) -> Iterator[Mistake]:
+        if self.hours_into_period >= self.period_hours:
+            yield Mistake(("hours_into_period",), "must be below period_hours")
+        for index, rule in enumerate(self.rules):
+            if "volumes" not in rule._models:
+                yield Mistake(("rules", index), f"{rule.key} is a rule for lots alone")
+        yield from _repeats("blenders", [blender.name for blender in self.blenders])
+        pipes = {pipe.name.casefold() for pipe in self.pipes}
+        for index, blender in enumerate(self.blenders):
+            if blender.name.casefold() in pipes:
+                yield Mistake(("blenders", index, "name"), f"a pipe is called {blender.name!r} too")
+        products: dict[str, str] = {}
+        for index, pipe in enumerate(self.pipes):
+            for batch in pipe.dimensions.contents if pipe.dimensions else ():
+                if batch.name and products.setdefault(batch.name, batch.product) != batch.product:
+                    other = f"the batch {batch.name!r} is {products[batch.name]} elsewhere"
+                    yield Mistake(("pipes", index, "contents"), other)
 
     def _time_mistakes(self) -> Iterator[Mistake]:
         if self.hours_into_day >= 24:
@@ -221,7 +323,7 @@ class Instance(Record):
 def unknown_names(
     record: Record, known: Mapping[str, Mapping[str, int]], path: tuple[str | int, ...] = ()
 ) -> Iterator[Mistake]:
-    """Each area, pipe or product that the record names and `known` does not hold under that role."""
+    """Each area, pipe or product that the record names, and that `known` does not hold."""
     for column in columns(type(record)):
         value = getattr(record, column.name)
         for item in dict.fromkeys(value if column.many else [value]):
@@ -237,7 +339,7 @@ def unknown_names(
 
 
 def _repeats(field: str, names: Sequence[str]) -> Iterator[Mistake]:
-    """Names that differ only in case count as one, because spreadsheets are read without regard to it."""
+    """Names that differ only in case count as one, since spreadsheets are read that way."""
     seen = set()
     for index, name in enumerate(names):
         if name.casefold() in seen:
@@ -246,7 +348,7 @@ def _repeats(field: str, names: Sequence[str]) -> Iterator[Mistake]:
 
 
 def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:
-    """Plain data without the defaults, so that a field added later leaves the digests in stores as they are."""
+    """Plain data without the defaults, so that a field added later changes no stored digest."""
     if isinstance(value, tuple):
         return [_stated(item) for item in value]
     if not isinstance(value, Record):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Literal, Self
 
-from pipebench.model.limits import MAX_SEGMENTS
+from pipebench.model.limits import MAX_BATCHES, MAX_SEGMENTS
 from pipebench.model.numbers import nearly_equal, told_apart
 from pipebench.model.record import (
     Amount,
@@ -19,34 +19,61 @@ from pipebench.model.record import (
     Positive,
     ProductName,
     Record,
+    range_mistakes,
 )
 
 
 @dataclass(frozen=True)
 class Batch(Record):
-    """A stretch of one product inside a pipe."""
+    """A stretch of one product inside a pipe.
+
+    Args:
+        product: The name of the product.
+        volume: Its volume in m³.
+        name: What the batch is called. The replay makes one up if it has none.
+    """
 
     product: ProductName
     volume: Positive
+    name: Name | None = None
 
 
 @dataclass(frozen=True)
 class Dimensions(Record):
-    """A pipe as built: its real volume, its flow rate in m³/h, and its contents from the origin end."""
+    """A pipe as it is built.
+
+    Args:
+        volume: The m³ that it holds.
+        flow_rate: The most m³/h that it pumps.
+        contents: Its batches, from the origin end. They add up to the volume.
+        minimum_rate: The fewest m³/h at which it pumps; without one, it has a single rate.
+    """
 
     volume: Positive
     flow_rate: Positive
     contents: tuple[Batch, ...]
+    minimum_rate: Amount | None = None
+
+    @property
+    def least_rate(self) -> Fraction:
+        """The fewest m³/h at which the pipe pumps."""
+        return self.flow_rate if self.minimum_rate is None else self.minimum_rate
 
     def _mistakes(self) -> Iterator[Mistake]:
-        if not nearly_equal(
-            held := sum((batch.volume for batch in self.contents), Fraction()), self.volume
-        ):
+        held = sum((batch.volume for batch in self.contents), Fraction())
+        if len(self.contents) > MAX_BATCHES:
+            excess = f"{len(self.contents):,} batches are past the limit of {MAX_BATCHES:,}"
+            yield Mistake(("contents",), excess)
+        elif not nearly_equal(held, self.volume):
             stated, whole = told_apart(held, self.volume)
             yield Mistake(("contents",), f"adds up to {stated} m³, but the pipe holds {whole}")
+        yield from range_mistakes("minimum_rate", self.least_rate, "flow_rate", self.flow_rate)
 
     def cut(self, period_hours: Fraction) -> tuple[Fraction, tuple[str, ...]]:
-        """The lot and the linefill: the nearest whole number of segments, each with the product at its midpoint."""
+        """The lot, and the linefill in the nearest whole number of segments.
+
+        Each segment gets the product at its midpoint.
+        """
         lot = self.flow_rate * period_hours
         segments = max(1, math.floor(self.volume / lot + Fraction(1, 2)))
         if segments > MAX_SEGMENTS:
@@ -62,10 +89,23 @@ class Dimensions(Record):
 
 @dataclass(frozen=True)
 class Pipe(Record):
-    """A pipe that is always full. `linefill` is the product in each segment, from the origin end.
+    """A pipe between two areas, which is always full.
 
-    The fields from `last_direction` on say what the pipe did before the horizon: which way its last lot went, how
-    often it has turned round, how long it has stood, and the volume so far of the batch at its inlet.
+    A model of lots pumps `lot` and `linefill`. A model by volume pumps `dimensions`, of which
+    those two are then only a rounding.
+
+    Args:
+        name: What the pipe is called.
+        origin: The area from which it pumps forward.
+        destination: The area at its other end.
+        lot: The m³ that it pumps in one period.
+        linefill: The product in each segment of one lot, from the origin end.
+        reversible: Whether it may pump towards its origin.
+        dimensions: Its real volume, rates and contents; see `from_dimensions`.
+        last_direction: The way that it last pumped before the horizon.
+        reversals: How often it has turned round before the horizon.
+        standing_hours: How long it has stood still at the start.
+        open_batch: The m³ pumped so far of the batch at its inlet.
     """
 
     name: Name
@@ -82,13 +122,18 @@ class Pipe(Record):
 
     @classmethod
     def from_dimensions(cls, dimensions: Dimensions, period_hours: Fraction, **fields: Any) -> Self:
-        """The pipe whose lot and linefill follow from its real dimensions at this period length."""
+        """The pipe whose lot and linefill follow from its dimensions at this period length."""
         lot, linefill = dimensions.cut(period_hours)
         return cls(lot=lot, linefill=linefill, dimensions=dimensions, **fields)
 
+    def segment_dimensions(self, period_hours: Fraction) -> Dimensions:
+        """The dimensions of a pipe that is exactly its segments, and pumps a lot a period."""
+        contents = batches(self.linefill, self.lot)
+        return Dimensions(self.lot * len(self.linefill), self.lot / period_hours, contents)
+
     @property
     def heading(self) -> int:
-        """The way that the pipe runs unless an algorithm chooses: 1 from its origin, -1 towards it."""
+        """The way it runs unless an algorithm chooses: 1 from its origin, -1 towards it."""
         return -1 if self.last_direction == "backward" else 1
 
     @property
@@ -120,9 +165,18 @@ class Pipe(Record):
 
 @dataclass(frozen=True)
 class Tank(Record):
-    """One product at one area. Production is a positive flow and demand a negative one.
+    """The stock of one product at one area. Volumes are in m³.
 
-    `flow` is the net volume over the whole horizon, spread evenly; `daily_flows`, in m³ a day, takes its place.
+    Production is a positive flow, and demand a negative one.
+
+    Args:
+        area: Where the tank is.
+        product: What it holds.
+        maximum: The highest level allowed.
+        opening: The level at the start.
+        minimum: The lowest level allowed.
+        flow: The net volume over the whole horizon, spread evenly.
+        daily_flows: The net volume on each day, in place of `flow`.
     """
 
     area: AreaName
@@ -138,9 +192,7 @@ class Tank(Record):
         return f"{self.product} at {self.area}"
 
     def _mistakes(self) -> Iterator[Mistake]:
-        if self.minimum > self.maximum:
-            minimum, maximum = told_apart(self.minimum, self.maximum)
-            yield Mistake(("minimum",), f"{minimum} is above the maximum, {maximum}")
+        yield from range_mistakes("minimum", self.minimum, "maximum", self.maximum)
         if self.flow and self.daily_flows:
             yield Mistake(("daily_flows",), "give either one flow or flows by day, not both")
 

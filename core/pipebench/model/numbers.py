@@ -10,11 +10,12 @@ from pipebench.errors import InputError
 from pipebench.model.limits import MAX_DIGITS
 
 _TOO_LONG = 10**MAX_DIGITS
+_LONGEST_DENOMINATOR = 10**24
 NOISE = Fraction(1, 10**9)
 
 
 def exact(value: object) -> Fraction:
-    """Read a number, or text such as `12.5` or `250/21`. A float counts as the decimal that it prints as."""
+    """Read a number, or text such as `12.5` or `250/21`. A float is the decimal that it prints."""
     try:
         number = _to_fraction(value)
     except OverflowError:
@@ -41,8 +42,16 @@ def _to_fraction(value: object) -> Fraction:
     return Fraction(decimal)
 
 
+def shortened(number: Fraction) -> Fraction:
+    """The number, or the nearest billionth if it is a very long fraction.
+
+    A state that is carried on from day to day would otherwise gain digits without end.
+    """
+    return number if number.denominator <= _LONGEST_DENOMINATOR else round(number, 9)
+
+
 def nearly_equal(one: Fraction | int, other: Fraction | int) -> bool:
-    """For checks that two stated numbers agree: they may differ by a spreadsheet's noise. Never for feasibility."""
+    """Whether two stated numbers agree but for a spreadsheet's noise. Never for feasibility."""
     larger: Fraction | int = max(one, -one, other, -other)
     return -NOISE * larger <= one - other <= NOISE * larger
 
@@ -53,7 +62,7 @@ def plain(number: Fraction) -> int | float:
 
 
 def readable(number: Fraction | float) -> str:
-    """The number for a person: grouped thousands, at most two decimals, and never 0 unless it is."""
+    """The number for a person: grouped thousands, two decimals at most, and 0 only if it is."""
     hundredths = round(abs(Fraction(number)) * 100)
     if number and not hundredths:
         return f"{float(number):.2g}"
@@ -62,7 +71,7 @@ def readable(number: Fraction | float) -> str:
 
 
 def told_apart(one: Fraction | int, other: Fraction | int) -> tuple[str, str]:
-    """Two numbers for a message that says they differ, with more decimals if it takes that to show it."""
+    """Two numbers for a message that says they differ, with enough decimals to show it."""
     if readable(one) != readable(other):
         return readable(one), readable(other)
     return f"{float(one):,.15g}", f"{float(other):,.15g}"

@@ -1,4 +1,4 @@
-"""Flat, self-validating records. File formats derive their keys and columns from the same field types."""
+"""Flat records that check themselves. File formats take their keys from the field types."""
 
 import dataclasses
 import re
@@ -10,7 +10,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from pipebench.errors import InputError, unknown
-from pipebench.model.numbers import exact, readable
+from pipebench.model.numbers import exact, readable, told_apart
 
 Name = Annotated[str, "name"]
 AreaName = Annotated[str, "area"]
@@ -19,7 +19,7 @@ ProductName = Annotated[str, "product"]
 Amount = Annotated[Fraction, "not negative"]
 Positive = Annotated[Fraction, "positive"]
 Moment = Annotated[Fraction, "moment"]
-"""Hours from the start, not negative. A file may give a date, and one before the start counts as the start."""
+"""Hours from the start, not negative. In a file, a date before the start counts as the start."""
 AnyMoment = Annotated[Fraction, "any moment"]
 """Hours from the start, which are negative before it. A file may give a date."""
 TimeOfDay = Annotated[Fraction, "time of day"]
@@ -30,7 +30,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff
 
 @dataclass(frozen=True)
 class Mistake:
-    """What is wrong, and where: a path of field names and positions, such as `("pipes", 2, "origin")`."""
+    """What is wrong, and where: a path of fields and positions, as in `("pipes", 2, "lot")`."""
 
     path: tuple[str | int, ...]
     message: str
@@ -53,7 +53,7 @@ class InvalidRecordError(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    """One field of a record. `role` is the tag of its annotated type; `many` makes it a tuple."""
+    """One field of a record. `role` is the tag of its annotated type; `many` marks a tuple."""
 
     name: str
     type: type
@@ -88,7 +88,8 @@ class Column:
                 raise InputError(unknown("value", value, self.choices))
             if self.role and (not value or value != value.strip() or _CONTROL.search(value)):
                 raise InputError(
-                    f"the name {value!r} is empty, has spaces around it, or holds a control character"
+                    f"the name {value!r} is empty, has spaces around it, "
+                    "or holds a control character"
                 )
         return value
 
@@ -108,7 +109,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Record:
-    """A value that converts and checks its fields when it is made, and reports all its mistakes at once."""
+    """A value that converts and checks its fields when it is made, and reports every mistake."""
 
     def __post_init__(self) -> None:
         found = []
@@ -123,6 +124,15 @@ class Record:
     def _mistakes(self) -> Iterator[Mistake]:
         """What is wrong between fields that are each right."""
         return iter(())
+
+
+def range_mistakes(
+    field: str, least: Fraction | None, other: str, most: Fraction | None
+) -> Iterator[Mistake]:
+    """A mistake in `field` if it is above the field `other`, and both are given."""
+    if least is not None and most is not None and least > most:
+        low, high = told_apart(least, most)
+        yield Mistake((field,), f"{low} is above the {other}, {high}")
 
 
 def columns(record: type) -> tuple[Column, ...]:

@@ -10,9 +10,14 @@ from pipebench.model.record import Mistake, Record
 
 @dataclass(frozen=True)
 class Rule(Record):
-    """One row of an operating rule, goal or cost. `key` names its table in files and its findings in reports."""
+    """One row of an operating rule, goal or cost.
+
+    `key` names its table in files, and its findings in reports. `_models` are those that it suits.
+    """
 
     key: ClassVar[str]
+    _models: ClassVar[tuple[str, ...]] = ("lots", "volumes")
+    _may_name_a_blender: ClassVar[bool] = False
     _has_lasting_defaults: ClassVar[bool] = True  # so that a digest may leave them out
 
     def after(self, hours: Fraction) -> Self | None:
@@ -24,5 +29,5 @@ class Rule(Record):
         return ()
 
     def mistakes_in(self, instance: Any) -> Iterator[Mistake]:
-        """What is wrong between the row and its instance, whose names are all known to be right."""
+        """What is wrong between the row and its instance, once its names are known to be right."""
         return iter(())

@@ -17,7 +17,8 @@ from pipebench.model.numbers import common_unit
 class Stocks:
     """Volumes in multiples of `unit` m³, as Python integers where 64 bits could overflow.
 
-    `idle` is each tank's level at each period's end if no pipe pumps. No level or limit is ever past `reach`.
+    `idle` is each tank's level at each period's end if no pipe pumps. With lots, no level or limit
+    is ever past `reach`.
     """
 
     unit: Fraction
@@ -31,10 +32,11 @@ class Stocks:
 @per_problem
 def stocks_of(instance: Instance) -> Stocks:
     tanks = instance.all_tanks
-    tick = common_unit([instance.period_hours, instance.hours_into_day, Fraction(24)])
-    flows = [
-        [flow * tick / 24 for flow in t.daily_flows] or [t.flow / instance.periods] for t in tanks
-    ]
+    past = instance.hours_into_day, instance.hours_into_period
+    tick = common_unit([instance.period_hours, *past, Fraction(24)])
+    step = common_unit([instance.period_hours, instance.hours_into_period])
+    steps = np.array([int(end / step) for end in instance.boundaries[1:]], object)
+    flows = [[flow * tick / 24 for flow in t.daily_flows] or [t.flow / steps[-1]] for t in tanks]
     dated = added_by_date(instance)
     added = [volume for volumes in dated.values() for volume in volumes]
     lots = [pipe.lot for pipe in instance.pipes]
@@ -57,7 +59,7 @@ def stocks_of(instance: Instance) -> Stocks:
         if tank.daily_flows:
             row[:] = _flowed_by_day(instance, tick, [int(rate / unit) for rate in flow])
         else:
-            row[:] = np.arange(1, instance.periods + 1).astype(dtype) * int(flow[0] / unit)
+            row[:] = steps.astype(dtype) * int(flow[0] / unit)
         row += int(tank.opening / unit)
     for index, volumes in dated.items():
         idle[index] += whole(volumes)
@@ -80,11 +82,12 @@ def _most_through_an_area(instance: Instance) -> Fraction:
 
 
 def _flowed_by_day(instance: Instance, tick: Fraction, rates: list[int]) -> list[int]:
-    """What has flowed by each period's end, at `rates` a tick for each day. A period may span several days."""
+    """What has flowed by each period's end, at `rates` a tick for each day."""
     day_ticks, period_ticks = int(24 / tick), int(instance.period_hours / tick)
     now, flowed, totals = int(instance.hours_into_day / tick), 0, []
+    end = now - int(instance.hours_into_period / tick)
     for _ in range(instance.periods):
-        end = now + period_ticks
+        end += period_ticks
         while now < end:
             day = now // day_ticks
             until = min(end, (day + 1) * day_ticks)

@@ -17,11 +17,22 @@ _WHOLE_IN_A_FLOAT = 2**53
 
 @dataclass(frozen=True)
 class Tables:
-    """Read-only arrays with volumes in multiples of `unit` m³. Tanks are in the order of `Instance.tank_index`.
+    """An instance as read-only arrays of lots. For one by volume, they are only a rounding.
 
-    A tank is within its limits at the end of a period when the net volume that pipes have brought to it lies from
-    `least[tank, period]` to `most[tank, period]`. Lots are whole numbers, and rounding never moves a limit across
-    one, so that test is exact. Only lots that differ in the twelfth digit or so defeat this; `exact` then says so.
+    A tank is within its limits at the end of a period when the net volume that pipes have brought
+    to it lies from `least[tank, period]` to `most[tank, period]`. Lots are whole numbers, and
+    rounding never moves a limit across one, so that test is exact.
+
+    Attributes:
+        unit: The m³ in which volumes count.
+        exact: False if lots differ only in the twelfth digit or so, which defeats that test.
+        origin: By pipe, the index of its origin.
+        destination: By pipe, the index of its destination.
+        segments: By pipe, the number of lots that it holds.
+        linefill: By pipe and segment from the origin end, the product; padded with 0.
+        lot: By pipe, what it pumps in a period.
+        least: By tank, in the order of `Instance.tank_index`, and by period.
+        most: The same.
     """
 
     unit: Fraction
@@ -42,7 +53,7 @@ class Tables:
 
 @per_problem
 def tables_of(instance: Instance) -> Tables:
-    """The instance as arrays. `linefill` is by pipe and segment, from the origin end and padded with 0."""
+    """The instance as `Tables`, for compiled code and solvers. The last few are cached."""
     stocks = stocks_of(instance)
     unit = stocks.unit
     if (

@@ -1,11 +1,11 @@
 """An area has only so many pumps and manifolds."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import overlay
 from pipebench.model.record import AreaName, Mistake
 from pipebench.rules.base import Breach, Check, ScoredRule
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
@@ -13,7 +13,15 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 @dataclass(frozen=True)
 class AreaLimit(ScoredRule):
-    """How many pipes an area can feed, and receive from, at once. Each pipe above a limit is a breach each period."""
+    """How many pipes an area can feed, and receive from, at once.
+
+    Each pipe beyond a limit is a breach in each period.
+
+    Args:
+        area: The area.
+        feeds: The most pipes that the area can feed at once. Blank means any number.
+        receives: The most pipes that it can receive from at once. Blank means any number.
+    """
 
     key = "area_limit"
     hard = True
@@ -39,21 +47,24 @@ class AreaLimit(ScoredRule):
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
-        lots = [lot for transfers in history.transfers for lot in transfers]
         for (area, verb), limit in cls._limits(history.instance).items():
-            busy = Counter(
-                lot.period
-                for lot in lots
-                if area == (lot.source if verb == "feeds" else lot.target)
-            )
-            for period, pipes in busy.items():
-                breach = Breach(
-                    cls.key,
-                    period,
-                    f"it {verb} {pipes} at once, past its limit of {limit}",
-                    area=area,
+            layers = [
+                [
+                    each
+                    for each in pumpings
+                    if area == (each.source if verb == "feeds" else each.target)
+                ]
+                for pumpings in history.pumpings
+            ]
+            layers = list(filter(None, layers))
+            busy = [(start, end, sum(map(bool, at))) for start, end, at in overlay(*layers)]
+            for allowed in range(limit, len(layers)):
+                faults = (
+                    (start, end, f"it {verb} {pipes} at once, past its limit of {limit}")
+                    for start, end, pipes in busy
+                    if pipes > allowed
                 )
-                yield from [breach] * max(0, pipes - limit)
+                yield from cls.breaches(history.instance, faults, area=area)
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:

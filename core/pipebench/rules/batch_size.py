@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
 
-from pipebench.model.history import History, Transfer
+from pipebench.history.history import History, Pumping
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe
-from pipebench.model.numbers import readable
+from pipebench.model.numbers import told_apart
 from pipebench.model.record import PipeName, Positive, ProductName
 from pipebench.rules.base import Breach, Check, ScoredRule, covering
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, where
@@ -16,10 +17,15 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, where
 
 @dataclass(frozen=True)
 class BatchSize(ScoredRule):
-    """The least volume of a batch. A smaller one is a breach when the next batch begins; the largest minimum counts.
+    """The least volume of a batch. A smaller one is a breach when the next batch begins.
 
-    A batch that is open at the end is exempt. So is one that continues the linefill, unless the pipe states its
-    `open_batch`.
+    The largest minimum counts. A batch that is open at the end is exempt. So is one that continues
+    the linefill, unless the pipe states its `open_batch`.
+
+    Args:
+        minimum: The least volume of a batch, in m³.
+        pipe: The pipe. Blank means all.
+        product: The product. Blank means all.
     """
 
     key = "batch_size"
@@ -37,12 +43,14 @@ class BatchSize(ScoredRule):
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
-        for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
-            for product, volume, closed in batches_of(pipe, transfers):
-                minimum = cls.least_volume(history.instance, pipe, product)
-                if closed is not None and volume is not None and volume < minimum:
-                    message = f"a batch of {product} ends at {readable(volume)} m³, below {readable(minimum)}"
-                    yield Breach(cls.key, closed, message, pipe.name)
+        instance = history.instance
+        for pipe, pumpings in zip(instance.pipes, history.pumpings, strict=True):
+            least = cache(partial(cls.least_volume, instance, pipe))
+            for product, volume, closed in batches_of(instance, pipe, pumpings):
+                if closed is not None and volume is not None and volume < least(product):
+                    size, minimum = told_apart(volume, least(product))
+                    message = f"a batch of {product} ends at {size} m³, below {minimum}"
+                    yield cls.breach_at(instance, closed, message, pipe.name)
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
@@ -55,7 +63,7 @@ class BatchSize(ScoredRule):
                 continue
             current = missing = 0
             if pipe.open_batch is not None:
-                current = instance.product_number(_at_inlet(pipe))
+                current = instance.product_number(_at_inlet(instance, pipe))
                 missing = lots_to(minimums[current - 1] - pipe.open_batch, pipe)
             yield Check(
                 [index, current, missing, *(lots_to(minimum, pipe) for minimum in minimums)],
@@ -84,19 +92,25 @@ class BatchSize(ScoredRule):
 
 
 def batches_of(
-    pipe: Pipe, transfers: Sequence[Transfer]
-) -> Iterator[tuple[str, Fraction | None, int | None]]:
-    """Each batch's product, its volume (None if its start is unknown), and the period that closed it (None if open)."""
+    instance: Instance, pipe: Pipe, pumpings: Sequence[Pumping]
+) -> Iterator[tuple[str, Fraction | None, Fraction | None]]:
+    """The product of each batch at a pipe's inlet, its volume, and the hour that the next begins.
+
+    The volume is None if the batch began before the horizon and its `open_batch` is not stated.
+    """
     volume = pipe.open_batch
-    product = transfers[0].ahead if transfers and volume is None else _at_inlet(pipe)
-    for lot in transfers:
-        if lot.product != product:
-            yield product, volume, lot.period
-            product, volume = lot.product, Fraction(0)
+    product = pumpings[0].ahead if pumpings and volume is None else _at_inlet(instance, pipe)
+    for pumping in pumpings:
+        if pumping.product != product:
+            yield product, volume, pumping.start
+            product, volume = pumping.product, Fraction(0)
         if volume is not None:
-            volume += pipe.lot
+            volume += pumping.volume
     yield product, volume, None
 
 
-def _at_inlet(pipe: Pipe) -> str:
-    return pipe.linefill[0 if pipe.heading > 0 else -1]
+def _at_inlet(instance: Instance, pipe: Pipe) -> str:
+    end = 0 if pipe.heading > 0 else -1
+    if instance.by_volume and pipe.dimensions:
+        return pipe.dimensions.contents[end].product
+    return pipe.linefill[end]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.record import Amount, AreaName, ProductName
 from pipebench.model.stocks import stocks_of
@@ -15,7 +15,14 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, load
 
 @dataclass(frozen=True)
 class ClosingStock(ScoredRule):
-    """A target for a tank's last level. Each m³ above or below it costs `weight`."""
+    """A target for a tank's last level. Each m³ above or below it costs `weight`.
+
+    Args:
+        area: Where the tank is.
+        product: What it holds.
+        target: The level to end at, in m³.
+        weight: The cost of a m³ above or below the target. Blank means 1.
+    """
 
     key = "closing_stock"
     hard = False

@@ -1,4 +1,4 @@
-"""Pairs of products that meet in a pipe: what compatibility and interface costs have in common."""
+"""What the rules on pairs of products that meet in a pipe have in common."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

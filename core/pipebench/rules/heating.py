@@ -1,10 +1,10 @@
 """Hot products must not stand in a pipe for long."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe
 from pipebench.model.numbers import readable
@@ -15,9 +15,15 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, where
 
 @dataclass(frozen=True)
 class Heating(ScoredRule):
-    """The longest that a pipe may stand unless all it holds is `unheated`. The most specific row counts.
+    """The longest that a pipe may stand, unless all that it holds is `unheated`.
 
-    Each idle period that ends past the limit is a breach. A pipe's `standing_hours` count towards its first stand.
+    The most specific row counts. Each period in which the pipe stands past the limit is a breach.
+    A pipe's `standing_hours` count towards its first stand.
+
+    Args:
+        longest_stand_hours: Hours for which the pipe may stand still.
+        unheated: Products that may stand for any time.
+        pipe: The pipe. Blank means all.
     """
 
     key = "heating"
@@ -37,20 +43,19 @@ class Heating(ScoredRule):
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
-        for index, pipe, rule in cls.by_pipe(history.instance):
-            lots = {lot.period: lot for lot in history.transfers[index]}
-            contents, stood = Counter(pipe.linefill), pipe.standing_hours
-            for period in range(history.instance.periods):
-                if lot := lots.get(period):
-                    contents[lot.product] += 1
-                    contents[lot.delivered] -= 1
-                stood = 0 * stood if lot else stood + history.instance.period_hours
-                if stood > rule.longest_stand_hours and (
-                    hot := sorted(set(+contents) - set(rule.unheated))
-                ):
-                    limit = readable(rule.longest_stand_hours)
-                    message = f"{', '.join(hot)} has stood for {readable(stood)} h, past {limit}"
-                    yield Breach(cls.key, period, message, pipe.name)
+        instance = history.instance
+        for index, pipe, rule in cls.by_pipe(instance):
+            pumpings, limit = history.pumpings[index], rule.longest_stand_hours
+            stops = [-pipe.standing_hours, *(each.end for each in pumpings)]
+            starts = [*(each.start for each in pumpings), instance.hours]
+            for stop, start, held in zip(stops, starts, history.products_held(index), strict=True):
+                overdue, hot = max(Fraction(0), stop + limit), held.difference(rule.unheated)
+                if overdue >= start or not hot:
+                    continue
+                for breach in cls.breaches(instance, [(overdue, start, "")], pipe.name):
+                    hours = min(start, instance.boundaries[breach.period + 1]) - stop
+                    stood = f"has stood for {readable(hours)} h, past {readable(limit)}"
+                    yield replace(breach, message=f"{', '.join(sorted(hot))} {stood}")
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:

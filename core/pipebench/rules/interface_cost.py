@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.record import Amount
 from pipebench.rules.base import Charge, Check
@@ -13,7 +13,13 @@ from pipebench.rules.contacts import ContactRule, contact_checks
 
 @dataclass(frozen=True)
 class InterfaceCost(ContactRule):
-    """The cost of each interface between two products, in place of the interface weight."""
+    """The cost of each interface between two products, in place of the interface weight.
+
+    Args:
+        product: One of the two.
+        other: The other.
+        cost: The cost of one interface.
+    """
 
     key = "interface_cost"
     hard = False
@@ -29,11 +35,10 @@ class InterfaceCost(ContactRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
         surcharges = cls._surcharges(history.instance)
-        for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
-            if amount := sum(
-                surcharges.get(frozenset((lot.product, lot.ahead)), 0) for lot in transfers
-            ):
-                yield Charge(cls.key, pipe.name, Fraction(amount))
+        for pipe, pumpings in zip(history.instance.pipes, history.pumpings, strict=True):
+            pairs = (frozenset((each.product, each.ahead)) for each in pumpings if each.interface)
+            if amount := sum((surcharges.get(pair, 0) for pair in pairs), Fraction()):
+                yield Charge(cls.key, pipe.name, amount)
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:

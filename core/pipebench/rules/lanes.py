@@ -1,7 +1,8 @@
-"""The few words in which a rule's compiled count is written.
+"""The few functions in which a rule's compiled count is written.
 
-One source serves twice. In the kernel each value is a vector with one schedule to a lane; in a local search it is
-the plain number that these definitions give. So a count never branches on such a value: it selects with `where`.
+One source serves twice. In the kernel each value is a vector with one schedule to a lane. In a
+local search it is the plain number that these definitions give. So a count never branches on such
+a value: it selects with `where`.
 """
 
 from typing import Any, NamedTuple, TypeAlias
@@ -14,11 +15,14 @@ Numbers: TypeAlias = NDArray[np.float64]
 
 
 class Trace(NamedTuple):
-    """What schedules do, for rules to judge. In the kernel each array has a last axis of lanes.
+    """What a schedule of lots does, for rules to judge. The kernel adds a last axis of lanes.
 
-    By pipe and period, 0 when idle: the product `pumped` and the one `delivered`, both negative for a backward lot,
-    and the one `ahead` of the lot. By tank, in `Tables.unit`: the net volume that pipes have brought by the
-    `closing`, and that volume summed over the ends of all periods (`held`).
+    Attributes:
+        pumped: By pipe and period, the product that goes in; negative if backward, 0 when idle.
+        delivered: The same for the product that comes out.
+        ahead: By pipe and period, the product that the lot is pumped in against.
+        closing: By tank, the net volume that pipes have brought by the end, in `Tables.unit`.
+        held: By tank, that volume summed over the ends of all periods.
     """
 
     pumped: NDArray[np.int8]

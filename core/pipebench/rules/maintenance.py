@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import Interval, difference, intersection, union
 from pipebench.model.record import AreaName, Mistake, Moment, PipeName, ProductName
-from pipebench.rules.base import Breach, Check, ScoredRule, overlapping
+from pipebench.rules.base import Breach, Check, ScoredRule, window
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load
 from pipebench.rules.pass_through import PassThrough
 
@@ -18,13 +19,22 @@ _Subject = tuple[str | None, str | None, str | None]
 
 @dataclass(frozen=True)
 class Maintenance(ScoredRule):
-    """A window, in hours from the start, in which a pipe or else a tank is out of use.
+    """A window in which a pipe, a blender or a tank is out of use.
 
-    A lot in a period that overlaps a window is one breach for each pipe or tank that it should not have used.
+    Each period in which a pipe uses one is a breach. With lots, the window closes every period
+    that it overlaps.
+
+    Args:
+        from_hour: When the window begins.
+        to_hour: When it ends.
+        pipe: The pipe or blender that is out of use.
+        area: Or else the area of the tank that is.
+        product: The product of that tank.
     """
 
     key = "maintenance"
     hard = True
+    _may_name_a_blender = True
 
     from_hour: Moment
     to_hour: Moment
@@ -34,7 +44,7 @@ class Maintenance(ScoredRule):
 
     def periods(self, instance: Instance) -> range:
         """The periods that overlap the window."""
-        return overlapping(instance, self.from_hour, self.to_hour)
+        return instance.periods_between(self.from_hour, self.to_hour)
 
     def after(self, hours: Fraction) -> Self | None:
         if self.to_hour <= hours:
@@ -52,40 +62,34 @@ class Maintenance(ScoredRule):
             yield Mistake((), "name either a pipe, or the area and product of a tank")
 
     @classmethod
-    def _closed_periods(cls, instance: Instance) -> dict[_Subject, set[int]]:
-        closed: dict[_Subject, set[int]] = defaultdict(set)
+    def windows(cls, instance: Instance) -> dict[_Subject, list[Interval]]:
+        """When each is out of use, by its `pipe`, `area` and `product`."""
+        closed = defaultdict(list)
         for rule in instance.rules_of(cls):
-            closed[rule.pipe, rule.area, rule.product].update(rule.periods(instance))
-        return closed
+            subject = rule.pipe, rule.area, rule.product
+            closed[subject].append(window(instance, rule.from_hour, rule.to_hour))
+        return {subject: union(each) for subject, each in closed.items()}
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
-        closed = cls._closed_periods(history.instance)
-        for index, (pipe, transfers) in enumerate(
-            zip(history.instance.pipes, history.transfers, strict=True)
-        ):
-            ends = pipe.origin, pipe.destination
-            bypassing = {
-                area: PassThrough.bypassing(history.instance, area, index) for area in ends
-            }
-            for lot in transfers:
-                if lot.period in closed.get((pipe.name, None, None), ()):
-                    yield Breach(cls.key, lot.period, "the pipe is out of use", pipe.name)
-                for area, product in ((lot.source, lot.product), (lot.target, lot.delivered)):
-                    if (
-                        lot.period in closed.get((None, area, product), ())
-                        and lot.period not in bypassing[area]
-                    ):
-                        yield Breach(
-                            cls.key,
-                            lot.period,
-                            f"the {product} tank at {area} is out of use",
-                            pipe.name,
-                        )
+        instance = history.instance
+        for (name, area, product), closed in cls.windows(instance).items():
+            if area and product:
+                uses = _uses_of_tank(history, area, product)
+                message = f"the {product} tank at {area} is out of use"
+            elif name in (blender.name for blender in instance.blenders):
+                uses, message = {name: union(history.orders.of(name))}, "the blender is out of use"
+            else:
+                pumpings = history.pumpings[instance.pipe_index(str(name))]
+                uses, message = {str(name): union(pumpings)}, "the pipe is out of use"
+            for user, times in uses.items():
+                faults = ((start, end, message) for start, end in intersection(times, closed))
+                yield from cls.breaches(instance, faults, user)
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
-        for (name, area, product), periods in cls._closed_periods(instance).items():
+        for (name, area, product), closed in cls.windows(instance).items():
+            periods = {period for each in closed for period in instance.periods_between(*each)}
             for index, pipe in enumerate(instance.pipes):
                 if pipe.name == name:
                     yield Check([index, 0, *sorted(periods)], pipes=[index])
@@ -96,10 +100,8 @@ class Maintenance(ScoredRule):
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:
-        pipe, drawn = (
-            int(numbers[0]),
-            int(numbers[1]),
-        )  # the signed lot that draws from the tank; 0 for the pipe itself
+        pipe = int(numbers[0])
+        drawn = int(numbers[1])  # the signed lot that draws from the tank; 0 for the pipe itself
         breaches = counter(trace, 0)
         for at in range(2, len(numbers)):
             place = (pipe, int(numbers[at]))
@@ -110,3 +112,23 @@ class Maintenance(ScoredRule):
             else:
                 breaches += load(trace.pumped, place) != 0
         return breaches
+
+
+def _uses_of_tank(history: History, area: str, product: str) -> dict[str, list[Interval]]:
+    """When each pipe and blender uses a tank. By volume, a stream that only passes does not."""
+    instance, uses = history.instance, {}
+    moving = union(history.net_flows(area, product)) if instance.by_volume else None
+    for index, (pipe, pumpings) in enumerate(zip(instance.pipes, history.pumpings, strict=True)):
+        at_tank = [
+            each
+            for each in pumpings
+            if (area, product) in ((each.source, each.product), (each.target, each.delivered))
+        ]
+        if moving is None:
+            uses[pipe.name] = difference(at_tank, PassThrough.joined(instance, area, index))
+        else:
+            uses[pipe.name] = intersection(at_tank, moving)
+    for blender in instance.blenders:
+        if blender.area == area and product in blender.yields:
+            uses[blender.name] = union(history.orders.of(blender.name))
+    return uses

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from pipebench.errors import PluginError
-from pipebench.model.history import History
+from pipebench.errors import InputError, PluginError
+from pipebench.history.history import History
+from pipebench.model.conversion import NotLotsError
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import exact, readable
+from pipebench.model.orders import Orders
 from pipebench.model.rule import Rule
 from pipebench.rules.base import Breach, Charge, Check
 
@@ -19,8 +21,9 @@ from pipebench.rules.base import Breach, Charge, Check
 class PluginRule(Rule):
     """One row of a rule of your own: a frozen dataclass whose fields are the columns of its table.
 
-    Its `key` is its class's name in snake case, unless it states one. It finds breaches, or else charges if it sets
-    `hard = False`. For fast scoring, give it `checks` and a static `count(numbers, trace)`, which is compiled.
+    Its `key` is its class's name in snake case, unless it states one. It finds breaches, or else
+    charges if it sets `hard = False`. For fast scoring of lots, give it `checks` and a static
+    `count(numbers, trace)`, which is compiled.
     """
 
     _has_lasting_defaults = False
@@ -35,13 +38,14 @@ class PluginRule(Rule):
         }
         if taken := sorted(fields & {"key", *dir(PluginRule)}):
             raise PluginError(
-                f"the rule {cls.__name__} cannot have a field named {taken[0]!r}, which every rule has"
+                f"the rule {cls.__name__} cannot have a field named {taken[0]!r}, "
+                "which every rule has"
             )
         if "key" not in vars(cls):
             cls.key = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
 
     def findings(self, replay: Any) -> Iterable[Breach | Charge]:
-        """Yield `self.breach(…)` or `self.charge(…)` for a `Replay`, whose `score` is not known yet."""
+        """Yield `self.breach(…)` or `self.charge(…)` for a `Replay` that has no `score` yet."""
         raise NotImplementedError
 
     def checks(self, instance: Instance) -> Iterable[Check]:
@@ -55,7 +59,7 @@ class PluginRule(Rule):
         return Breach(self.key, int(period), str(message), pipe, area)
 
     def charge(self, subject: str, amount: Fraction | float) -> Charge:
-        """What a pipe or a tank adds to the fitness. It is never negative, so that a bound without it still holds."""
+        """What a pipe or a tank adds to the fitness. It is never negative, so that bounds hold."""
         return Charge(self.key, str(subject), exact(amount))
 
 
@@ -70,6 +74,12 @@ def findings_of(rule: PluginRule, history: History) -> list[Breach | Charge]:
             f"rule {rule.key!r} asks for the score or the findings that it is part of"
         ) from None
     except Exception as error:
+        reads_lots = isinstance(error, AttributeError) and isinstance(error.obj, Orders)
+        if reads_lots or isinstance(error, NotLotsError):
+            raise InputError(
+                f"rule {rule.key!r} reads whole lots, so it cannot judge this plan by volume; "
+                "have it read the replay's pumpings, or use the model of lots"
+            ) from None
         raise PluginError(f"rule {rule.key!r} failed: {type(error).__name__}: {error}") from error
     for each in found:
         if fault := _fault(rule, each, history.instance):
@@ -91,7 +101,8 @@ def _fault(rule: PluginRule, found: object, instance: Instance) -> str:
     if not rule.hard:
         return "yields a breach, but its class sets hard = False"
     if not 0 <= found.period < instance.periods:
-        return f"yields a breach in period {found.period}; periods run from 0 to {instance.periods - 1}"
+        last = instance.periods - 1
+        return f"yields a breach in period {found.period}; periods run from 0 to {last}"
     if found.pipe not in (None, *(pipe.name for pipe in instance.pipes)) or found.area not in (
         None,
         *instance.areas,
@@ -103,5 +114,6 @@ def _fault(rule: PluginRule, found: object, instance: Instance) -> str:
 def slow_scoring(instance: Instance) -> str | None:
     """A warning for whoever is about to search the instance, if one is due."""
     if plain := sorted({rule.key for rule in instance.rules_of(PluginRule) if not rule.count}):
-        return f"scoring will be slow, since there is no compiled count for the rule {', '.join(map(repr, plain))}"
+        names = ", ".join(map(repr, plain))
+        return f"scoring will be slow, since there is no compiled count for the rule {names}"
     return None

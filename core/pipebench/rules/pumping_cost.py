@@ -1,11 +1,11 @@
 """What pumping costs, by pipe and product."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe
 from pipebench.model.record import Amount, PipeName, ProductName
@@ -15,7 +15,13 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 @dataclass(frozen=True)
 class PumpingCost(ScoredRule):
-    """The cost of each m³ pumped, in place of the volume weight. The most specific row counts."""
+    """The cost of each m³ pumped, in place of the volume weight. The most specific row counts.
+
+    Args:
+        cost: The cost of a m³ pumped.
+        pipe: The pipe. Blank means all.
+        product: The product that goes in. Blank means all.
+    """
 
     key = "pumping_cost"
     hard = False
@@ -32,22 +38,21 @@ class PumpingCost(ScoredRule):
 
     @classmethod
     def _surcharge(cls, instance: Instance, pipe: Pipe, product: str) -> Fraction:
-        return pipe.lot * (cls.per_volume(instance, pipe, product) - instance.weights.volume)
+        return cls.per_volume(instance, pipe, product) - instance.weights.volume
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
-        for pipe, transfers in zip(history.instance.pipes, history.transfers, strict=True):
-            pumped = Counter(lot.product for lot in transfers).items()
-            if amount := sum(
-                lots * cls._surcharge(history.instance, pipe, product) for product, lots in pumped
-            ):
-                yield Charge(cls.key, pipe.name, Fraction(amount))
+        for pipe, pumpings in zip(history.instance.pipes, history.pumpings, strict=True):
+            price = cache(partial(cls._surcharge, history.instance, pipe))
+            if amount := sum((each.volume * price(each.product) for each in pumpings), Fraction()):
+                yield Charge(cls.key, pipe.name, amount)
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
         for index, pipe in enumerate(instance.pipes):
             prices = [
-                float(cls._surcharge(instance, pipe, product)) for product in instance.products
+                float(pipe.lot * cls._surcharge(instance, pipe, product))
+                for product in instance.products
             ]
             if any(prices):
                 yield Check(

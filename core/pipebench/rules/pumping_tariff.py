@@ -1,11 +1,14 @@
 """What pumping costs more at some times of day."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from functools import cache, cached_property, partial
+from itertools import accumulate, pairwise
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.memo import per_problem
 from pipebench.model.network import Pipe
@@ -17,10 +20,16 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 @dataclass(frozen=True)
 class PumpingTariff(ScoredRule):
-    """What each m³ costs more when it is pumped between two times of day, such as a peak tariff from 18:00 to 21:00.
+    """What each m³ costs more when it is pumped between two times of day, as under a peak tariff.
 
-    A window may run through midnight. A lot pays for the share of its period that lies within the window. At each
-    moment, the most specific row counts.
+    A window may run through midnight. At each moment, the most specific row counts.
+
+    Args:
+        from_time: The time of day at which the tariff begins.
+        to_time: The time of day at which it ends.
+        cost: The further cost of a m³ pumped between those times.
+        pipe: The pipe. Blank means all.
+        product: The product that goes in. Blank means all.
     """
 
     key = "pumping_tariff"
@@ -35,10 +44,21 @@ class PumpingTariff(ScoredRule):
     @classmethod
     def per_volume(cls, instance: Instance, pipe: Pipe, product: str) -> tuple[Fraction, ...]:
         """What a m³ of this product costs more in this pipe, in each period."""
+        return cls._prices(instance, pipe, product).by_period
+
+    @classmethod
+    def bands(
+        cls, instance: Instance, pipe: Pipe, product: str
+    ) -> tuple[tuple[Fraction, Fraction], ...]:
+        """Each hour from the start at which that cost changes, with the cost from then on."""
+        return cls._prices(instance, pipe, product).bands
+
+    @classmethod
+    def _prices(cls, instance: Instance, pipe: Pipe, product: str) -> "_Prices":
         known = _prices_by_rows(instance)
         rows = tuple(covering(instance.rules_of(cls), pipe=pipe.name, product=product))
         if rows not in known:
-            known[rows] = _prices(rows, instance)
+            known[rows] = _Prices(rows, instance)
         return known[rows]
 
     def covers(self, time: Fraction) -> bool:
@@ -58,12 +78,12 @@ class PumpingTariff(ScoredRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
         instance = history.instance
-        for pipe, lots in zip(instance.pipes, history.transfers, strict=True):
-            prices = {
-                product: cls.per_volume(instance, pipe, product)
-                for product in {lot.product for lot in lots}
-            }
-            if amount := pipe.lot * sum(prices[lot.product][lot.period] for lot in lots):
+        for pipe, pumpings in zip(instance.pipes, history.pumpings, strict=True):
+            prices = cache(partial(cls._prices, instance, pipe))
+            costs = (
+                each.rate * prices(each.product).over(each.start, each.end) for each in pumpings
+            )
+            if amount := sum(costs, Fraction()):
                 yield Charge(cls.key, pipe.name, amount)
 
     @classmethod
@@ -91,40 +111,46 @@ class PumpingTariff(ScoredRule):
         return total
 
 
+class _Prices:
+    """What one set of rows charges for a m³, over an instance's horizon."""
+
+    def __init__(self, rows: Sequence[PumpingTariff], instance: Instance) -> None:
+        times = sorted(
+            {Fraction(0), *(t % 24 for row in rows for t in (row.from_time, row.to_time))}
+        )
+        costs = [
+            next((row.cost for row in rows[::-1] if row.covers(t)), Fraction(0)) for t in times
+        ]
+        start, first = instance.start, instance.hours_into_day
+        if start:
+            first = start.hour + Fraction(start.minute * 60 + start.second, 3600)
+        days = range(math.ceil((first + instance.hours) / 24)) if rows else [0]
+        changes = {  # of those before the start, the last counts
+            max(Fraction(0), 24 * day + time - first): cost
+            for day in days
+            for time, cost in zip(times, costs, strict=True)
+        }
+        self.bands, self._instance = tuple(changes.items()), instance
+        spent = (cost * (end - start) for (start, cost), (end, _) in pairwise(self.bands))
+        self._totals = [Fraction(0), *accumulate(spent)]
+
+    @cached_property
+    def by_period(self) -> tuple[Fraction, ...]:
+        """The mean cost over each period."""
+        periods = pairwise(self._instance.boundaries)
+        return tuple(self.over(start, end) / (end - start) for start, end in periods)
+
+    def over(self, start: Fraction, end: Fraction) -> Fraction:
+        """What a steady m³/h costs between two times."""
+        return self._until(end) - self._until(start)
+
+    def _until(self, hours: Fraction) -> Fraction:
+        band = bisect_right(self.bands, hours, key=lambda each: each[0]) - 1
+        start, cost = self.bands[band]
+        return self._totals[band] + cost * (hours - start)
+
+
 @per_problem
-def _prices_by_rows(_: Instance) -> dict[tuple[PumpingTariff, ...], tuple[Fraction, ...]]:
+def _prices_by_rows(_: Instance) -> dict[tuple[PumpingTariff, ...], _Prices]:
     """Most pipes and products share their rows, so each set of rows is worked out once."""
     return {}
-
-
-def _prices(rows: Sequence[PumpingTariff], instance: Instance) -> tuple[Fraction, ...]:
-    """The mean cost over each period."""
-    edges = sorted(
-        {
-            Fraction(0),
-            Fraction(24),
-            *(time for row in rows for time in (row.from_time, row.to_time)),
-        }
-    )
-    bands = [
-        (a, b, next((row.cost for row in rows[::-1] if row.covers(a)), Fraction(0)))
-        for a, b in pairwise(edges)
-    ]
-
-    def since_midnight(hours: Fraction) -> Fraction:
-        days, time = divmod(hours, 24)
-        return sum(
-            (cost * (days * (b - a) + min(max(time, a), b) - a) for a, b, cost in bands), Fraction()
-        )
-
-    start = instance.start
-    first = (
-        start.hour + Fraction(start.minute * 60 + start.second, 3600)
-        if start
-        else instance.hours_into_day
-    )
-    totals = [
-        since_midnight(first + period * instance.period_hours)
-        for period in range(instance.periods + 1)
-    ]
-    return tuple((after - before) / instance.period_hours for before, after in pairwise(totals))

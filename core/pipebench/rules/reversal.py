@@ -1,27 +1,36 @@
 """Pipes that turn round during the horizon."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
 
-from pipebench.model.history import History, Transfer
+from pipebench.history.history import History, Pumping, Transfer
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe
 from pipebench.model.record import PipeName, ProductName
 from pipebench.rules.base import Breach, Check, ScoredRule, covering
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, where
 
+Move = TypeVar("Move", Transfer, Pumping)
+
 
 @dataclass(frozen=True)
 class Reversal(ScoredRule):
-    """How many `times` a reversible pipe may turn round, and any `flushing` product that must fill it when it does.
+    """How often a reversible pipe may turn round, and what must fill it when it does.
 
-    A lot that goes the other way than the one before is a breach if the pipe holds anything else, or has no turn
-    left. The most specific row counts, and a pipe without one has no turn.
+    A turn is a breach if the pipe holds anything else, or has no turn left. The most specific row
+    counts, and a pipe without one has no turn.
+
+    Args:
+        times: How often the pipe may turn round.
+        flushing: The product that must fill the pipe when it turns. Blank means any.
+        pipe: The pipe. Blank means all.
     """
 
     key = "reversal"
     hard = True
+    always_on = True
 
     times: int
     flushing: ProductName | None = None
@@ -29,7 +38,7 @@ class Reversal(ScoredRule):
 
     @classmethod
     def allowance(cls, instance: Instance, pipe: Pipe) -> tuple[int, str | None]:
-        """The turns that the pipe has left at the start, and its flushing product; None if it needs none."""
+        """The turns that the pipe has left at the start, and any flushing product."""
         rows = covering(instance.rules_of(cls), pipe=pipe.name)
         if not rows or not pipe.reversible:
             return 0, None
@@ -38,42 +47,36 @@ class Reversal(ScoredRule):
     @staticmethod
     def turns(history: History, pipe: int) -> list[Transfer]:
         """The lots of a pipe that go the other way than the one before."""
-        lots, last = history.transfers[pipe], history.instance.pipes[pipe].last_direction
-        before = [None if last is None else last == "backward", *(lot.backward for lot in lots)]
-        return [
-            lot
-            for lot, backward in zip(lots, before, strict=False)
-            if backward not in (None, lot.backward)
-        ]
+        return list(_turning(history.instance.pipes[pipe], history.transfers[pipe]))
+
+    @staticmethod
+    def turning(history: History, pipe: int) -> list[Pumping]:
+        """The pumpings of a pipe that go the other way than the one before, in either model."""
+        return list(_turning(history.instance.pipes[pipe], history.pumpings[pipe]))
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
-        for index, pipe in enumerate(history.instance.pipes):
-            if not (turns := set(cls.turns(history, index))):
-                continue
-            left, flushing = cls.allowance(history.instance, pipe)
-            contents = Counter(pipe.linefill)
-            for lot in history.transfers[index]:
-                if lot in turns:
-                    left -= 1
-                    if left < 0:
-                        yield Breach(
-                            cls.key,
-                            lot.period,
-                            "the pipe turns round more often than it may",
-                            pipe.name,
-                        )
-                    elif flushing and (
-                        others := sorted(name for name in +contents if name != flushing)
-                    ):
-                        yield Breach(
-                            cls.key,
-                            lot.period,
-                            f"the pipe turns round holding {', '.join(others)}",
-                            pipe.name,
-                        )
-                contents[lot.product] += 1
-                contents[lot.delivered] -= 1
+        instance = history.instance
+        for index, pipe in enumerate(instance.pipes):
+            if instance.by_volume and not pipe.reversible:
+                wrong = (each for each in history.pumpings[index] if each.backward)
+                faults = ((each.start, each.end, "the pipe is not reversible") for each in wrong)
+                yield from cls.breaches(instance, faults, pipe.name)
+            elif history.has_turns(index):
+                for hours, message in cls._wrong_turns(history, index):
+                    yield cls.breach_at(instance, hours, message, pipe.name)
+
+    @classmethod
+    def _wrong_turns(cls, history: History, pipe: int) -> Iterator[tuple[Fraction, str]]:
+        left, flushing = cls.allowance(history.instance, history.instance.pipes[pipe])
+        starts = (each.start for each in history.pumpings[pipe])
+        held = dict(zip(starts, history.products_held(pipe), strict=False)) if flushing else {}
+        for number, turn in enumerate(cls.turning(history, pipe)):
+            if number >= left:
+                yield turn.start, "the pipe turns round more often than it may"
+            elif flushing and held[turn.start] != {flushing}:
+                others = ", ".join(sorted(held[turn.start] - {flushing}))
+                yield turn.start, f"the pipe turns round holding {others}"
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:
@@ -108,3 +111,11 @@ class Reversal(ScoredRule):
             )
             last = where(lot != 0, lot, last)
         return breaches
+
+
+def _turning(pipe: Pipe, moves: Sequence[Move]) -> Iterator[Move]:
+    before = pipe.last_direction and pipe.last_direction == "backward"
+    for move in moves:
+        if before is not None and move.backward != before:
+            yield move
+        before = move.backward

@@ -1,10 +1,10 @@
-"""Rules that `solve` adds to a copy of an instance, to steer its search. No file or report has them."""
+"""Rules that `solve` adds to a copy of an instance, to steer its search. No file has them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.record import Amount, AreaName, PipeName, ProductName
 from pipebench.model.stocks import stocks_of
@@ -17,6 +17,8 @@ _BREACHES_A_LOT = 50  # so that no search trades a held lot for a few breaches o
 @dataclass(frozen=True)
 class _PlannedLots(ScoredRule):
     """What a plan has a pipe do in some periods, as the signed product numbers of `Lots`."""
+
+    _models = ("lots",)
 
     pipe: PipeName
     periods: tuple[int, ...]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.network import Tank
 from pipebench.model.record import Amount, AreaName, ProductName
@@ -16,7 +16,15 @@ from pipebench.rules.lanes import Lanes, Numbers, Trace, load
 
 @dataclass(frozen=True)
 class StorageCost(ScoredRule):
-    """The cost of a m³ held for a day, charged on the level at each period's end. The most specific row counts."""
+    """The cost of a m³ held for a day, charged on the level at each period's end.
+
+    The most specific row counts.
+
+    Args:
+        cost: The cost of a m³ held for a day.
+        area: The area. Blank means all.
+        product: The product. Blank means all.
+    """
 
     key = "storage_cost"
     hard = False
@@ -35,10 +43,10 @@ class StorageCost(ScoredRule):
 
     @classmethod
     def findings(cls, history: History) -> Iterator[Charge]:
+        short_by = history.instance.hours_into_period / history.instance.period_hours
         for tank, price in cls.per_period(history.instance):
-            yield Charge(
-                cls.key, tank.label, price * sum(history.levels(tank.area, tank.product)[1:])
-            )
+            levels = history.levels(tank.area, tank.product)[1:]
+            yield Charge(cls.key, tank.label, price * (sum(levels) - short_by * levels[0]))
 
     @classmethod
     def checks(cls, instance: Instance) -> Iterator[Check]:

@@ -1,84 +1,111 @@
-"""Planning again: the state of a schedule at a period boundary is itself an instance."""
+"""Planning again: the state of a schedule at some time is itself an instance."""
 
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import timedelta
 from fractions import Fraction
+from typing import Any
 
 from pipebench.errors import InputError, unknown
-from pipebench.model.flows import Flow
+from pipebench.model.conversion import AnySchedule, NotLotsError, in_model, over_horizon, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.limits import size_excesses
-from pipebench.model.network import Pipe, Tank, batches
-from pipebench.model.numbers import exact
-from pipebench.model.plan import Plan, whole
+from pipebench.model.network import Tank
+from pipebench.model.numbers import exact, readable
+from pipebench.model.orders import Orders
+from pipebench.model.plan import Plan
 from pipebench.model.schedule import Schedule
-from pipebench.rules import Reversal
-from pipebench.rules.batch_size import batches_of
-from pipebench.simulation.replay import Replay, replay
+from pipebench.simulation.replay import replay
+from pipebench.simulation.state import state_at
 
 
 def advance(
     instance: Instance,
-    schedule: Schedule,
-    periods: int,
+    schedule: AnySchedule,
+    periods: int | None = None,
     *,
+    hours: Fraction | float | None = None,
     keep_horizon: bool = False,
     stocks: Mapping[tuple[str, str], Fraction | float] | None = None,
-) -> tuple[Instance, Schedule]:
-    """The instance that remains after the first `periods` of a schedule, and the rest of that schedule.
+) -> tuple[Instance, Any]:
+    """Move an instance on in time, along a schedule.
 
-    With `keep_horizon` it has as many periods as before, and the rest is shorter than it. `stocks` are gauged levels
-    by (area, product), which take the place of the schedule's. The rest of a `Plan` is a plan.
+    Args:
+        instance: The instance, in either model.
+        schedule: What is pumped.
+        periods: How many periods are over.
+        hours: Or else how many hours. With lots, that must be a whole number of periods.
+        keep_horizon: Whether to add as many periods at the end as are over.
+        stocks: Gauged levels by area and product, which take the place of the schedule's.
+
+    Returns:
+        The instance that remains, and the rest of the schedule: `Orders` by volume, and else lots.
+        The rest of a `Plan` is a plan.
+
+    Raises:
+        InputError: If the time is not within the schedule, or that does not fit the instance.
     """
-    planned = schedule.periods if isinstance(schedule, Plan) else instance.periods
-    if not 0 <= periods < min(planned, instance.periods):
-        raise InputError(
-            f"cannot advance by {periods} periods: choose from 0 to {min(planned, instance.periods) - 1}"
-        )
-    played, hours = replay(instance, whole(schedule, instance)), periods * instance.period_hours
-    days, hours_into_day = divmod(instance.hours_into_day + hours, 24)
+    schedule = in_model(instance, schedule)
+    now = _time(instance, plan_end(instance, schedule), periods, hours)
+    remaining = state_at(replay(instance, over_horizon(instance, schedule)), now)
+    over = instance.periods - remaining.periods
     remaining = replace(
-        instance,
-        name=_rolled_name(instance.name, periods) if keep_horizon else f"{instance.name}+{periods}",
-        periods=instance.periods - periods,
-        pipes=tuple(_pipe_at(played, index, periods) for index in range(len(instance.pipes))),
-        tanks=_gauged(
-            instance,
-            [_tank_at(played, tank, periods, days) for tank in instance.all_tanks],
-            stocks or {},
-        ),
-        rules=tuple(later for rule in instance.rules if (later := rule.after(hours))),
-        flows=_flows_after(instance, hours),
-        movements=tuple(row.after(hours) for row in instance.movements if row.to_hour > hours),
-        start=instance.start and instance.start + timedelta(seconds=round(hours * 3600)),
-        hours_into_day=hours_into_day,
+        remaining,
+        name=_rolled_name(instance.name, over) if keep_horizon else f"{instance.name}+{over}",
+        tanks=_gauged(instance, list(remaining.all_tanks), stocks or {}),
     )
-    return lengthened(remaining, instance.periods) if keep_horizon else remaining, _rest(
-        schedule, periods
-    )
+    if not isinstance(schedule, Orders):
+        rest: AnySchedule = _rest(schedule, over)
+    elif keep_horizon and over:
+        rest = replace(schedule, until=plan_end(instance, schedule)).after(now)
+    else:
+        rest = schedule.after(now)
+    return lengthened(remaining, instance.periods) if keep_horizon else remaining, rest
 
 
 def lengthened(instance: Instance, periods: int) -> Instance:
     """The instance with a horizon of so many periods. Each tank's flow goes on at its last rate."""
-    if excesses := size_excesses(
-        areas=len(instance.areas), products=len(instance.products), periods=periods
-    ):
+    sizes = {"areas": len(instance.areas), "products": len(instance.products)}
+    if excesses := size_excesses(**sizes, periods=periods):
         raise InputError(excesses[0][1])
-    added_days = (
-        math.ceil((instance.hours_into_day + periods * instance.period_hours) / 24) - instance.days
-    )
+    hours = periods * instance.period_hours - instance.hours_into_period
+    added_days = math.ceil((instance.hours_into_day + hours) / 24) - instance.days
     tanks = (
         replace(
-            t,
-            flow=t.flow * periods / instance.periods,
-            daily_flows=t.daily_flows + t.daily_flows[-1:] * added_days,
+            tank,
+            flow=tank.flow * hours / instance.hours,
+            daily_flows=tank.daily_flows + tank.daily_flows[-1:] * added_days,
         )
-        for t in instance.tanks
+        for tank in instance.tanks
     )
     return replace(instance, periods=periods, tanks=tuple(tanks))
+
+
+def _time(
+    instance: Instance, end: Fraction, periods: int | None, hours: Fraction | float | None
+) -> Fraction:
+    """The hour to advance to, which lies before the plan's `end`."""
+    if (periods is None) == (hours is None):
+        raise InputError("give either the periods or the hours to advance by")
+    if periods is not None:
+        last = instance.periods_between(Fraction(0), end)[-1]
+        if not 0 <= periods <= last:
+            raise InputError(f"cannot advance by {periods} periods: choose from 0 to {last}")
+        return instance.boundaries[periods]
+    now = exact(hours)
+    if not 0 <= now < end:
+        span = f"from {instance.clock(Fraction(0))} until before {instance.clock(end)}"
+        raise InputError(f"cannot advance by {readable(now)} hours: choose a time {span}")
+    if not instance.by_volume and now % instance.period_hours:
+        before, after = (
+            instance.clock(t) for t in instance.boundaries[instance.period_at(now) :][:2]
+        )
+        raise NotLotsError(
+            f"{instance.clock(now)} is inside a period of an instance by lots: "
+            f"choose {before} or {after}, or give --model volumes"
+        )
+    return now
 
 
 def _rolled_name(name: str, periods: int) -> str:
@@ -108,46 +135,3 @@ def _gauged(
         index = instance.tank_index(area, product)
         tanks[index] = replace(tanks[index], opening=exact(level))
     return tuple(tanks)
-
-
-def _flows_after(instance: Instance, hours: Fraction) -> tuple[Flow, ...]:
-    """Without the rows that have ended, or that a later one has taken over from for good."""
-    lasting = sorted(
-        (f for f in instance.flows if f.to_hour is None and f.from_hour <= hours),
-        key=lambda f: f.from_hour,
-    )
-    since = {(flow.area, flow.product): flow.from_hour for flow in lasting}
-    return tuple(
-        flow.after(hours)
-        for flow in instance.flows
-        if (flow.to_hour is None or flow.to_hour > hours)
-        and flow.from_hour >= since.get((flow.area, flow.product), flow.from_hour)
-    )
-
-
-def _tank_at(played: Replay, tank: Tank, time: int, days: int) -> Tank:
-    return replace(
-        tank,
-        opening=played.levels(tank.area, tank.product)[time],
-        flow=tank.flow * (1 - Fraction(time, played.instance.periods)),
-        daily_flows=tank.daily_flows[days:],
-    )
-
-
-def _pipe_at(played: Replay, index: int, time: int) -> Pipe:
-    pipe, period_hours = played.instance.pipes[index], played.instance.period_hours
-    lots = [lot for lot in played.transfers[index] if lot.period < time]
-    if not lots:
-        return replace(pipe, standing_hours=pipe.standing_hours + time * period_hours)
-    linefill = played.linefill(index, time)
-    real = pipe.dimensions
-    *_, (_, open_batch, _) = batches_of(pipe, lots)
-    return replace(
-        pipe,
-        linefill=linefill,
-        dimensions=real and replace(real, contents=batches(linefill, real.volume / len(linefill))),
-        last_direction="backward" if lots[-1].backward else "forward",
-        reversals=pipe.reversals + sum(lot.period < time for lot in Reversal.turns(played, index)),
-        standing_hours=(time - 1 - lots[-1].period) * period_hours,
-        open_batch=open_batch,
-    )

@@ -1,24 +1,22 @@
-"""The plain, exact simulation of one schedule. Reports read it, and the kernel is tested against it."""
+"""The exact simulation of one schedule, in either model. Every reported figure comes from it."""
 
-from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import groupby, pairwise
-from typing import Any, Literal
+from itertools import groupby
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pipebench.history.history import History
+from pipebench.model.conversion import AnySchedule, in_model, over_horizon
 from pipebench.model.display import Displayed
-from pipebench.model.history import History, Transfer
 from pipebench.model.instance import Instance
-from pipebench.model.network import Pipe, Tank
-from pipebench.model.schedule import Schedule
+from pipebench.model.network import Tank
+from pipebench.model.orders import Orders
 from pipebench.model.score import Score
-from pipebench.model.stocks import stocks_of
-from pipebench.rules import COMPILED, Reversal
+from pipebench.rules import JUDGED
 from pipebench.rules.base import Breach, Charge
 from pipebench.rules.plugin_rule import PluginRule, findings_of
 from pipebench.simulation import tally
@@ -26,7 +24,15 @@ from pipebench.simulation import tally
 
 @dataclass(frozen=True)
 class Violation:
-    """An unbroken stretch of periods at whose ends a tank is outside a limit, by `worst` m³ at most."""
+    """An unbroken run of periods in which a tank is outside a limit.
+
+    Attributes:
+        tank: The tank.
+        side: Whether it is `"below"` its minimum or `"above"` its maximum.
+        periods: The periods, counted from 0.
+        worst: The m³ by which it is outside, at most.
+        total: Those m³ added over the periods, as the fitness counts them.
+    """
 
     tank: Tank
     side: Literal["below", "above"]
@@ -35,115 +41,98 @@ class Violation:
     total: Fraction
 
 
-@dataclass(frozen=True, eq=False)
 class Replay(History, Displayed):
-    """A schedule's history, with its score and everything that it breaks."""
+    """A schedule's history, with its score and everything that it breaks. `replay` makes one.
 
-    schedule: Schedule
+    `pumpings`, `contents` and `level_curve` suit both models. `transfers` and `linefill` are a view
+    of them as whole lots.
+    """
 
     @cached_property
     def score(self) -> Score:
-        instance, weights = self.instance, self.instance.weights
-        pumped = zip(instance.pipes, self.transfers, strict=True)
-        volume = sum((pipe.lot * len(lots) for pipe, lots in pumped), Fraction())
-        interfaces = sum(lot.product != lot.ahead for lots in self.transfers for lot in lots)
-        violation = sum(abs(self._outside).sum(axis=1).tolist()) * stocks_of(instance).unit
-        stops = sum(
-            bool(now and not after) for row in self.schedule.lots for now, after in pairwise(row)
+        """The exact figures."""
+        volume, interfaces, stops = self._totals
+        misses = abs(self._tanks.outside).sum(axis=1).tolist()
+        violation = sum(
+            (miss * self._tanks.unit(tank) for tank, miss in enumerate(misses) if miss), Fraction()
         )
         surcharge = sum((charge.amount for charge in self.charges), Fraction())
-        penalty = weights.violation * violation + weights.breach * len(self.breaches)
-        fitness = weights.volume * volume + weights.interface * interfaces + surcharge + penalty
-        return Score(fitness, volume, interfaces, violation, stops, len(self.breaches), surcharge)
+        breaches = len(self.breaches)
+        fitness = self.instance.weights.fitness(volume, interfaces, violation, breaches, surcharge)
+        return Score(fitness, volume, interfaces, violation, stops, breaches, surcharge)
 
     @cached_property
     def violations(self) -> list[Violation]:
-        """Tank by tank, in order of time."""
-        violated = np.flatnonzero(self._outside.any(axis=1)).tolist()
+        """Where tanks are outside their limits: tank by tank, in order of time."""
+        violated = np.flatnonzero((self._tanks.outside != 0).any(axis=1)).tolist()
         return [found for tank in violated for found in self._violations(tank)]
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        """In order of time."""
-        return sorted(
-            (found for found in self._findings if isinstance(found, Breach)), key=lambda b: b.period
-        )
+        """The breaches of hard rules, in order of time."""
+        found = (self._timed(each) for each in self._findings if isinstance(each, Breach))
+        return sorted(found, key=lambda breach: (breach.period, breach.start))
 
     @cached_property
     def charges(self) -> list[Charge]:
+        """What goals and costs add to the fitness."""
         return [found for found in self._findings if isinstance(found, Charge)]
 
     @cached_property
     def _findings(self) -> list[Breach | Charge]:
-        stated = {
-            Reversal,
-            *map(type, self.instance.rules),
-        }  # turning round is a breach unless a row allows it
-        built_in = [found for kind in COMPILED if kind in stated for found in kind.findings(self)]
-        return built_in + [
-            found
-            for rule in self.instance.rules_of(PluginRule)
-            for found in findings_of(rule, self)
-        ]
+        instance, stated = self.instance, set(map(type, self.instance.rules))
+        found: list[Breach | Charge] = []
+        for kind in JUDGED:
+            if kind in stated or (kind.always_on and instance.model in kind._models):
+                found += kind.findings(self)
+        for rule in instance.rules_of(PluginRule):
+            found += findings_of(rule, self)
+        return found
 
-    @cached_property
-    def _outside(self) -> NDArray[Any]:
-        """How far each level is above its maximum, or as a negative number below its minimum."""
-        stocks = stocks_of(self.instance)
-        outside: NDArray[Any] = self._levels - self._levels.clip(
-            stocks.minimum[:, None], stocks.maximum[:, None]
-        )
-        return outside
+    def _timed(self, breach: Breach) -> Breach:
+        if breach.start is not None:
+            return breach
+        start, end = self.instance.boundaries[breach.period : breach.period + 2]
+        return replace(breach, start=start, end=end)
 
-    def _violations(self, tank: int) -> Iterator[Violation]:
-        unit, start = stocks_of(self.instance).unit, 0
-        for sign, stretch in groupby(
-            self._outside[tank].tolist(), lambda excess: (excess > 0) - (excess < 0)
-        ):
-            amounts = [abs(excess) for excess in stretch]
-            periods, start = range(start, start + len(amounts)), start + len(amounts)
-            if sign:
-                side: Literal["below", "above"] = "above" if sign > 0 else "below"
-                yield Violation(
-                    self.instance.all_tanks[tank],
-                    side,
-                    periods,
-                    max(amounts) * unit,
-                    sum(amounts) * unit,
-                )
+    def _violations(self, index: int) -> Iterator[Violation]:
+        tank, unit, end = self.instance.all_tanks[index], self._tanks.unit(index), 0
+        for side, run in groupby(self._tanks.outside[index].tolist(), _side):
+            misses = [abs(miss) for miss in run]
+            start, end = end, end + len(misses)
+            if side:
+                worst, total = max(misses) * unit, sum(misses) * unit
+                yield Violation(tank, side, range(start, end), worst, total)
 
 
-def replay(instance: Instance, schedule: Schedule) -> Replay:
-    """Play a schedule, giving every lot, tank level and linefill. Raises `InputError` if it does not fit."""
-    schedule.check_fits(instance)
+def replay(instance: Instance, schedule: AnySchedule) -> Replay:
+    """Play a schedule exactly.
+
+    Args:
+        instance: The instance, in either model.
+        schedule: A `Schedule` of lots, or `Orders`. It is converted to the instance's model.
+
+    Returns:
+        What each pipe pumps and holds, each tank's levels, the score, and every fault.
+
+    Raises:
+        InputError: If the schedule does not fit the instance.
+    """
+    if isinstance(schedule, Orders):
+        schedule = over_horizon(instance, schedule)
+    else:
+        schedule.check_fits(instance)
+        schedule = in_model(instance, schedule)
     tally.count(1, (instance, schedule))
-    rows = zip(instance.pipes, schedule.to_array().tolist(), strict=True)
-    transfers = tuple(tuple(_pump(instance, pipe, lots)) for pipe, lots in rows)
-    stocks = stocks_of(instance)
-    brought = np.zeros_like(stocks.idle)
-    for volume, lots in zip(stocks.lot, transfers, strict=True):
-        for lot in lots:
-            brought[instance.tank_index(lot.source, lot.product), lot.period] -= volume
-            brought[instance.tank_index(lot.target, lot.delivered), lot.period] += volume
-    return Replay(instance, transfers, stocks.idle + brought.cumsum(axis=1), schedule)
+    return Replay(instance, schedule)
 
 
-def score(instance: Instance, schedule: Schedule) -> Score:
-    """The exact figures of a schedule."""
+def score(instance: Instance, schedule: AnySchedule) -> Score:
+    """The exact figures of a schedule: `replay(instance, schedule).score`."""
     return replay(instance, schedule).score
 
 
-def _pump(instance: Instance, pipe: Pipe, lots: list[int]) -> Iterator[Transfer]:
-    line = deque(pipe.linefill)
-    for period, number in enumerate(lots):
-        product = instance.products[abs(number) - 1]
-        if number > 0:
-            yield Transfer(
-                period, False, product, line[0], line.pop(), pipe.origin, pipe.destination
-            )
-            line.appendleft(product)
-        elif number < 0:
-            yield Transfer(
-                period, True, product, line[-1], line.popleft(), pipe.destination, pipe.origin
-            )
-            line.append(product)
+def _side(miss: Fraction) -> Literal["below", "above"] | None:
+    if not miss:
+        return None
+    return "above" if miss > 0 else "below"

@@ -106,8 +106,8 @@ def test_every_mistake_is_reported_once_with_its_line():
         ("06:00:00", "06:00:00Z", "line 3: start: give the local time"),
         (
             "version = 1",
-            "version = 2\nblending = true",
-            "line 1: version: the file is of a newer version than 1",
+            "version = 3\nblending = true",
+            "line 1: version: the file is of a newer version than 2",
         ),
         ("version = 1", "", "version: is missing"),
     ],

@@ -58,7 +58,7 @@ def test_other_tools_files_and_the_output_of_solve_are_read(read, text):
         ('{"lots": [[1, 0, 0]]}', "s.json: the schedule has 1 pipes of 3 periods"),
         ('{"lots": [[1, 4]]}', "period 2: there is no product 4"),
         ('{"lots": [[1, 0.5]]}', "not a whole number"),
-        ('{"version": 2, "lots": [[1, 0]]}', "newer version"),
+        ('{"version": 3, "lots": [[1, 0]]}', "newer version"),
         ('{"lots":\n[[1, 0],]}', "line 2: this is not valid JSON"),
         ("[[1, 0]]", "a schedule is an object"),
         ("[" * 100_000, "nested too deeply"),

@@ -93,10 +93,10 @@ def test_a_workbook_says_what_arrives_and_where_the_tanks_stand(tmp_path):
     )
     book = load_workbook(tmp_path / "plan.xlsx")
     assert list(book["deliveries"].values)[2:] == [
-        ("B", "fuel", 100, "day 1 00:00", "day 1 04:00", "P"),
-        ("B", "fuel", 100, "day 1 08:00", "day 1 12:00", "P"),
-        ("B", "LCO", 200, "day 1 12:00", "day 1 20:00", "P"),
-        ("B", "LCO", 100, "day 2 04:00", "day 2 08:00", "P"),
+        ("B", "fuel", 100, "day 1 00:00", "day 1 04:00", "P", "B1"),
+        ("B", "fuel", 100, "day 1 08:00", "day 1 12:00", "P", "B1"),
+        ("B", "LCO", 200, "day 1 12:00", "day 1 20:00", "P", "B2"),
+        ("B", "LCO", 100, "day 2 04:00", "day 2 08:00", "P", "B2"),
     ]
     header, *rows = list(book["levels"].values)[1:]
     assert header[4:] == ("day 1 00:00", "day 2 00:00", "day 2 08:00")

@@ -14,7 +14,8 @@ from pipebench.formats.cells.values import as_number, as_text, read_cell
 from pipebench.formats.instances.derived import horizon, record_of
 from pipebench.formats.instances.layout import (
     BLANK,
-    DATED_TABLES,
+    BY_VOLUME,
+    FIELD_TABLES,
     PIPES,
     RULE_TABLES,
     SETTINGS,
@@ -27,6 +28,7 @@ from pipebench.formats.instances.layout import (
 )
 from pipebench.formats.instances.lost_batches import lost_batches
 from pipebench.formats.instances.plugin_rules import PluginTables
+from pipebench.formats.instances.quantities import READERS
 from pipebench.formats.mistakes import FileError, Findings, check_version, warn
 from pipebench.formats.text import Names, fold_key, from_system
 from pipebench.model.instance import Instance, Weights
@@ -35,7 +37,7 @@ from pipebench.model.network import Dimensions
 from pipebench.model.record import Column, InvalidRecordError, Record, columns
 
 Path: TypeAlias = tuple[str | int, ...]
-"""A place in a document, with its keys folded: `("days",)`, `("pipes", 2)` or `("pipes", 2, "lot")`."""
+"""A place in a document, with its keys folded: `("days",)` or `("pipes", 2, "lot")`."""
 
 Place: TypeAlias = tuple[tuple[int, ...], str]
 """A position in a file: to sort by, and in words."""
@@ -51,7 +53,7 @@ def assemble(
     plugins: PluginTables,
     epoch: datetime = EPOCH,
 ) -> Instance:
-    """The instance that a document states. Raises `FileError` with its mistakes and those already `found`."""
+    """The instance that a document states. Raises `FileError` with all its mistakes."""
 
     def nearest(path: Path) -> Place:
         return next(
@@ -108,21 +110,20 @@ class _Assembly:
         }
         if self._is_too_large(settings, rows):
             return None
-        self._declare_names(settings, rows["pipes"])
+        self._declare_names(settings, rows["pipes"] + rows["blenders"])
         pipes, tanks = self._records(PIPES, rows, settings), self._records(TANKS, rows, settings)
         of_rules = (
             self._records(table, rows, settings) for table in (*RULE_TABLES, *listed.values())
         )
         rules = {path: rule for each in of_rules for path, rule in each.items()}
-        dated = {table.key: self._records(table, rows, settings) for table in DATED_TABLES}
+        dated = {table.key: self._records(table, rows, settings) for table in FIELD_TABLES}
         if any(key not in settings for key in ("areas", "products", "periods", "period_hours")):
             return None
         weights = Weights(
             **{column.name: settings.pop(key) for key, column in WEIGHTS.items() if key in settings}
         )
-        if len(pipes) < len(
-            rows["pipes"]
-        ):  # what the model would say of their absence is no further mistake
+        if len(pipes) + len(dated["blenders"]) < len(rows["pipes"] + rows["blenders"]):
+            # What the model would say of their absence is no further mistake.
             rules = {}
         records = {"pipes": pipes, "tanks": tanks, "rules": rules, **dated}
         fields: Row = {"name": default_name.strip(), **settings} | {
@@ -196,7 +197,7 @@ class _Assembly:
         return []
 
     def _plugin_rows(self, value: object, table: Table) -> list[Row]:
-        """A sheet cannot hold a row of blanks, so to list a rule that needs no values is to use it."""
+        """A sheet cannot hold a row of blanks, so to list a rule without values is to use it."""
         if rows := self._rows(value, table.key):
             return rows
         if all(column.default in BLANK for column in table.columns.values()):
@@ -212,7 +213,7 @@ class _Assembly:
     def _records(
         self, table: Table, rows: Mapping[str, list[Row]], settings: Row
     ) -> dict[Path, Record]:
-        """The records of the rows that are right. None stands for a value whose absence is already reported."""
+        """The records of the rows that are right. None is a value already reported absent."""
         records: dict[Path, Record] = {}
         for index, row in enumerate(rows[table.key]):
             if self._found.full:
@@ -245,14 +246,11 @@ class _Assembly:
                 (path, "give either a lot and linefill, or a volume, flow_rate and contents")
             )
         else:
-            self._found += [
-                ((*path, key), "is missing")
-                for key in (real if is_real else modelled)
-                if key not in stated
-            ]
+            needed = [key for key in (real if is_real else modelled) if key not in BY_VOLUME]
+            self._found += [((*path, key), "is missing") for key in needed if key not in stated]
 
     def _keys(self, row: Row, known: list[str], path: Path) -> Row:
-        """The row under its keys' own spellings. A misspelt key is one mistake: the right one is not missed as well."""
+        """The row under its keys' own spellings. A misspelt key is not missed as well."""
         stated: Row = {}
         for typed, value in row.items():
             key = fold_key(typed)
@@ -279,10 +277,16 @@ class _Assembly:
         for key, column in wanted.items():
             if stated.get(key) is not None:
                 with self._found.at((*path, key)):
-                    fields[key] = read_cell(stated[key], column, self._names, self._calendar)
+                    fields[key] = self._cell(stated[key], column)
             elif column.required and key not in stated:
                 self._found.append(((*path, key), "is missing"))
         return fields
+
+    def _cell(self, value: object, column: Column) -> object:
+        if column.type not in READERS:
+            return read_cell(value, column, self._names, self._calendar)
+        texts = read_cell(value, replace(column, type=str), {}, self._calendar)
+        return tuple(READERS[column.type](text, self._names.get("product")) for text in texts)
 
     @contextmanager
     def _mistakes_under(self, path: Path) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""What a file states in another way than the model holds it: days, real volumes and flows per day."""
+"""What a file states in another way than the model holds it: days, dimensions, flows per day."""
 
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from pipebench.model.record import InvalidRecordError, Mistake, Record, columns
 
 
 def horizon(days: Fraction, period_hours: Fraction, stated_periods: int | None) -> Row:
-    """The periods and their length. Where the two numbers agree but for noise, that is in the longer one."""
+    """The periods and their length. Any noise is taken to be in the longer of the two numbers."""
     periods = days * 24 / period_hours
     if not nearly_equal(
         periods, whole := round(periods) if stated_periods is None else stated_periods
@@ -33,7 +33,9 @@ def record_of(table: Table, fields: Row, settings: Row) -> Record | None:
 def _pipe(fields: Row, settings: Row) -> Pipe | None:
     if "lot" in fields:
         return Pipe(**fields)
-    real = Dimensions(**{column.name: fields.pop(column.name) for column in columns(Dimensions)})
+    real = Dimensions(
+        **{column.name: fields.pop(column.name, None) for column in columns(Dimensions)}
+    )
     return (
         Pipe.from_dimensions(real, settings["period_hours"], **fields)
         if "period_hours" in settings
@@ -48,9 +50,8 @@ def _tank(fields: Row, settings: Row) -> Tank:
             raise InvalidRecordError(
                 (Mistake(("flow_per_day",), f"give either this or {stated}, not both"),)
             )
-        fields["flow"] = (
-            per_day * settings.get("periods", 0) * settings.get("period_hours", Fraction(0)) / 24
-        )
+        hours = settings.get("periods", 0) * settings.get("period_hours", Fraction(0))
+        fields["flow"] = per_day * (hours - settings.get("hours_into_period", 0)) / 24
     if fields.get("minimum", 0) > fields["maximum"] and nearly_equal(
         fields["minimum"], fields["maximum"]
     ):

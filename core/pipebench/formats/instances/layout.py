@@ -4,27 +4,39 @@ Keys follow from the fields of the model's records, so a new rule or field needs
 """
 
 import inspect
+import re
 from dataclasses import dataclass, replace
 from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from pipebench.errors import InputError
-from pipebench.formats.numbers import decimal_text, number_text
+from pipebench.formats.instances.quantities import batch_text, share_text
+from pipebench.formats.numbers import decimal_text
 from pipebench.formats.text import fold_key
+from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance, Weights
-from pipebench.model.network import Batch, Dimensions, Pipe, Tank, batches
+from pipebench.model.network import Dimensions, Pipe, Tank, batches
 from pipebench.model.record import Column, Record, columns
 from pipebench.model.rule import Rule
+from pipebench.model.transmix import Transmix
 from pipebench.rules import RULES, PluginRule
 
-VERSION = 1
+VERSION = 2
 SETTINGS_HEADER = ("setting", "value")
 
 BLANK = (None, (), "")
 
+BY_VOLUME = ("minimum_rate", "hours_into_period", "last_batch")
+"""The keys of pipes and settings that only the model by volume has."""
+
 _YEAR_HOURS = 365 * 24
+_TABLES_OF_VERSION_1 = (
+    *("tanks", "pipes", "flows", "movements", "incompatible", "batch_size", "heating"),
+    *("maintenance", "area_limit", "reversal", "closing_stock", "pumping_cost"),
+    *("interface_cost", "storage_cost", "pumping_tariff", "pass_through"),
+)
 
 Row: TypeAlias = dict[str, Any]
 
@@ -37,6 +49,13 @@ class Table:
     record: type[Record]
     columns: dict[str, Column]
     note: str
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What each column means, as far as the `Args:` of the record's docstring say."""
+        arguments = inspect.cleandoc(self.record.__doc__ or "").partition("\nArgs:\n")[2]
+        stated = re.findall(r"^    (\w+): (.*(?:\n {8}.*)*)", arguments, re.MULTILINE)
+        return {key: " ".join(text.replace("`", "").split()) for key, text in stated}
 
     @property
     def required(self) -> list[str]:
@@ -53,7 +72,7 @@ def _optional(column: Column) -> Column:
 
 
 def _pipe_columns() -> dict[str, Column]:
-    """A pipe states either its lot and linefill or its dimensions, so the layout requires neither."""
+    """A pipe states its lot and linefill or else its dimensions, so neither is required."""
     own = _by_name(Pipe)
     either = [own["lot"], own["linefill"], *columns(Dimensions)]
     del own["dimensions"]
@@ -61,14 +80,15 @@ def _pipe_columns() -> dict[str, Column]:
 
 
 def _tank_columns() -> dict[str, Column]:
-    """A flow per day is a file's way to state a flow that keeps its rate when the horizon is edited."""
+    """A flow per day is a file's way to keep a flow's rate when the horizon is edited."""
     own = _by_name(Tank, "area", "product", "minimum", "maximum", "opening")
     whole = {key: own.pop(key) for key in ("flow", "daily_flows")}
     return own | {"flow_per_day": replace(whole["flow"], name="flow_per_day")} | whole
 
 
 def rule_table(rule: type[Rule]) -> Table:
-    return Table(fold_key(rule.key), rule, _by_name(rule), inspect.cleandoc(rule.__doc__ or ""))
+    note = inspect.cleandoc(rule.__doc__ or "").partition("\n\nArgs:\n")[0]
+    return Table(fold_key(rule.key), rule, _by_name(rule), note)
 
 
 def _dated(key: str, record: type[Record], note: str) -> Table:
@@ -77,7 +97,14 @@ def _dated(key: str, record: type[Record], note: str) -> Table:
 
 def _settings_columns() -> dict[str, Column]:
     own = _by_name(
-        Instance, "name", "description", "start", "hours_into_day", "periods", "period_hours"
+        Instance,
+        "name",
+        "description",
+        "model",
+        "start",
+        "hours_into_day",
+        "periods",
+        "period_hours",
     )
     days = Column("days", Fraction, "positive", (), many=False, optional=True, default=None)
     flat = {name: column for name, column in own.items() if not issubclass(column.type, Record)}
@@ -92,23 +119,24 @@ TANKS = Table(
     "tanks",
     Tank,
     _tank_columns(),
-    "Volumes are in m³. Production is a positive flow and demand a negative one: per day, over the whole horizon,\n"
-    "or day by day. An area has no tank for a product that is not listed.",
+    "Volumes are in m³. Production is a positive flow and demand a negative one: per day, over\n"
+    "the whole horizon, or day by day. An area has no tank for a product that is not listed.",
 )
 PIPES = Table(
     "pipes",
     Pipe,
     _pipe_columns(),
-    "The lot is the m³ pumped in a period. The linefill counts segments of one lot from the origin end: 3 x bunker.\n"
-    "Or leave both out, and give the real volume, the flow_rate in m³/h and the contents: 4650 m³ bunker.",
+    "Give the volume, the flow_rate in m³/h and the contents from the origin end: 4650 m³ bunker.\n"
+    "Or give the lot, which is the m³ pumped in a period, and the linefill in lots: 3 x bunker.",
 )
 RULE_TABLES = tuple(map(rule_table, RULES))
 DATED_TABLES = (
     _dated(
         "flows",
         Flow,
-        "From this time on, a tank's flow in m³ a day, in place of its own. Times may lie past the horizon.\n"
-        "Without an end, it goes on. Where rows overlap, the one that began last counts.",
+        "From this time on, a tank's flow in m³ a day, in place of its own. Without an end, it\n"
+        "goes on. Where rows overlap, the one that began last counts. Times may lie past the "
+        "horizon.",
     ),
     _dated(
         "movements",
@@ -117,7 +145,41 @@ DATED_TABLES = (
         "A lifting is negative. Times may lie past the horizon.",
     ),
 )
-TABLES = {table.key: table for table in (TANKS, PIPES, *DATED_TABLES, *RULE_TABLES)}
+BLENDERS = Table(
+    "blenders",
+    Blender,
+    _by_name(Blender),
+    "A blender makes a product from the tanks at its area, and is ordered like a pipe.\n"
+    "Its recipe adds up to 100 %: 75 % fuel oil; 25 % LCO. Rates are in m³/h.",
+)
+TRANSMIX = Table(
+    "transmix",
+    Transmix,
+    _by_name(Transmix),
+    "The m³ lost to mixing at each interface of two products. Reports add it up by terminal.",
+)
+FIELD_TABLES = (BLENDERS, *DATED_TABLES, TRANSMIX)
+"""The tables, besides pipes and tanks, that are the instance's field of the same name."""
+TABLES = {table.key: table for table in (TANKS, PIPES, *FIELD_TABLES, *RULE_TABLES)}
+
+
+def version_of(instance: Instance) -> int:
+    """The oldest version of the format that can hold the instance."""
+    later = (table for key, table in TABLES.items() if key not in _TABLES_OF_VERSION_1)
+    return VERSION if instance.by_volume or any(rows_of(instance, t) for t in later) else 1
+
+
+def tables_for(instance: Instance) -> list[Table]:
+    """The built-in tables that suit the instance's model, with the columns that do."""
+    if instance.by_volume:
+        columns = {k: v for k, v in PIPES.columns.items() if k not in ("lot", "linefill")}
+        return [replace(t, columns=columns) if t is PIPES else t for t in TABLES.values()]
+    columns = {key: column for key, column in PIPES.columns.items() if key not in BY_VOLUME}
+    return [
+        replace(table, columns=columns) if table is PIPES else table
+        for table in TABLES.values()
+        if table is not BLENDERS and "lots" in getattr(table.record, "_models", ["lots"])
+    ]
 
 
 def plugin_tables_of(instance: Instance) -> list[Table]:
@@ -127,8 +189,8 @@ def plugin_tables_of(instance: Instance) -> list[Table]:
 def settings_of(instance: Instance) -> Row:
     """The horizon is in days where that is a short number, and otherwise in periods."""
     days = instance.hours / 24
-    in_days = len(decimal_text(days) or "too long") < 6
-    row: Row = {"version": VERSION}
+    in_days = len(decimal_text(days) or "too long") < 6 and not instance.hours_into_period
+    row: Row = {"version": version_of(instance)}
     for key, column in SETTINGS.items():
         if key in WEIGHTS:
             row[key] = getattr(instance.weights, column.name)
@@ -142,17 +204,21 @@ def settings_of(instance: Instance) -> Row:
 
 
 def rows_of(instance: Instance, table: Table) -> list[Row]:
-    if table is PIPES:
+    if table.record is Pipe:
         return [_pipe_row(pipe) for pipe in instance.pipes]
     if table is TANKS:
         return [_tank_row(tank, instance.hours / 24) for tank in instance.tanks]
-    if table in DATED_TABLES:
+    if table is BLENDERS:
+        return [
+            _stated(blender, table) | {"recipe": tuple(map(share_text, blender.recipe))}
+            for blender in instance.blenders
+        ]
+    if table in FIELD_TABLES:
         return [
             _with_dates(_stated(row, table), instance.start) for row in getattr(instance, table.key)
         ]
-    may_change = issubclass(
-        table.record, PluginRule
-    )  # a plugin's defaults are written out, so as not to depend on it
+    # A plugin's defaults are written out, since they may change.
+    may_change = issubclass(table.record, PluginRule)
     always = [
         key for key, column in table.columns.items() if may_change and column.default not in BLANK
     ]
@@ -172,7 +238,7 @@ def _tank_row(tank: Tank, days: Fraction) -> Row:
 
 
 def _with_dates(row: Row, start: datetime | None) -> Row:
-    """A time is a date where that loses nothing, so that it keeps its place when the start is edited."""
+    """A time is a date where that loses nothing, so that it stays when the start is edited."""
     if start is None or start.microsecond or start.year in (MINYEAR, MAXYEAR):
         return row
     seconds = {
@@ -191,12 +257,8 @@ def _pipe_row(pipe: Pipe) -> Row:
     row = _stated(pipe, PIPES, "reversible") | {"linefill": linefill_texts(pipe)}
     if real := pipe.dimensions:
         del row["lot"], row["linefill"]
-        row |= _stated(real, PIPES) | {"contents": tuple(map(_batch_text, real.contents))}
+        row |= _stated(real, PIPES) | {"contents": tuple(map(batch_text, real.contents))}
     return row
-
-
-def _batch_text(batch: Batch) -> str:
-    return f"{number_text(batch.volume)} m³ {batch.product}"
 
 
 def _stated(record: Record, table: Table, *always: str) -> Row:

@@ -16,7 +16,9 @@ _MOST_NAMED = 3
 
 
 def lost_batches(instance: Instance) -> Iterator[tuple[int, str]]:
-    """The index of each pipe that loses any, and a sentence that names them and a period length that keeps them."""
+    """Each pipe that loses any, with a sentence that names them and a period that keeps them."""
+    if instance.by_volume:
+        return
     pipes = {index: pipe.dimensions for index, pipe in enumerate(instance.pipes) if pipe.dimensions}
     losses = {
         index: lost
@@ -40,7 +42,7 @@ def lost_batches(instance: Instance) -> Iterator[tuple[int, str]]:
 
 
 def _period_that_keeps(instance: Instance, pipes: Sequence[Dimensions]) -> Fraction | None:
-    """The longest that divides the present one, so that the horizon and plans still fit; a round one if any will do."""
+    """The longest that divides the present one, so that plans still fit; a round one if any."""
     lengths = [
         instance.period_hours / parts for parts in range(2, MAX_PERIODS // instance.periods + 1)
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 
-from pipebench.model.history import History
+from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.network import Tank
 
@@ -47,10 +47,7 @@ def deliveries(history: History) -> list[Delivery]:
 
 def daily_times(instance: Instance) -> list[int]:
     """The start, and the end of each period in which a day or the horizon ends."""
-    days = [
-        (instance.hours_into_day + time * instance.period_hours) // 24
-        for time in range(instance.periods)
-    ]
+    days = [(instance.hours_into_day + time) // 24 for time in instance.boundaries[:-1]]
     return [
         0,
         *(time for time in range(1, instance.periods) if days[time] != days[time - 1]),

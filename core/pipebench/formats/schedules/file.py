@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -12,43 +11,46 @@ from pipebench.errors import InputError, unknown
 from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
+from pipebench.formats.schedules.order_keys import orders_from_json, orders_to_json
 from pipebench.formats.schedules.order_list import read_orders
 from pipebench.formats.schedules.order_sheets import orders_to_csv, orders_to_workbook
-from pipebench.formats.schedules.outlook import read_outlook
+from pipebench.formats.schedules.outlook import with_outlook
 from pipebench.formats.schedules.plan_keys import plan_from_json, plan_to_json
 from pipebench.formats.text import fold_key, read_text
+from pipebench.model.conversion import AnySchedule, in_model, over_horizon
 from pipebench.model.instance import Instance
-from pipebench.model.plan import Plan, as_plan, whole
+from pipebench.model.orders import Orders
+from pipebench.model.plan import as_plan, whole
 from pipebench.model.schedule import Schedule
 
-VERSION = 1
+VERSION = 2
+"""Of orders by volume. A schedule of lots is still written as version 1."""
 _ORDERS = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SUFFIXES, WRITTEN_SUFFIXES = (".json", *_ORDERS), (".json", ".csv", ".xlsx")
 
 
-def read_schedule(path: Path | str, instance: Instance) -> Schedule:
-    """Read a schedule for this instance: pumping orders from `.csv`, `.tsv`, `.txt` or a workbook, and else JSON."""
+def read_schedule(path: Path | str, instance: Instance) -> AnySchedule:
+    """A schedule over the whole horizon: pumping orders from CSV or a workbook, and else JSON."""
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
-        return read_orders(path, instance).over(instance)
+        return over_horizon(instance, read_orders(path, instance))
     with _json_document(path) as document:
-        return whole(schedule_from_json(document), instance)
+        return over_horizon(instance, schedule_from_json(document))
 
 
-def read_plan(path: Path | str, instance: Instance) -> Plan:
+def read_plan(path: Path | str, instance: Instance) -> AnySchedule:
     """The same, with what only a plan has: an end of its own, fixed orders and an outlook."""
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
-        plan = read_orders(path, instance)
-        return (
-            replace(plan, outlook=read_outlook(path, instance))
-            if path.suffix.lower() in WORKBOOK_SUFFIXES
-            else plan
-        )
+        plan = in_model(instance, read_orders(path, instance))
+        is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
+        return with_outlook(plan, path, instance) if is_workbook else plan
     with _json_document(path) as document:
-        plan = plan_from_json(schedule_from_json(document), _unwrapped(document).get("plan"))
-        plan.over(instance)
-        return plan
+        plan = schedule_from_json(document)
+        if isinstance(plan, Schedule):
+            plan = plan_from_json(plan, _unwrapped(document).get("plan"))
+        over_horizon(instance, plan)
+        return in_model(instance, plan)
 
 
 @contextmanager
@@ -70,27 +72,31 @@ def _json_document(path: Path) -> Iterator[Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def write_schedule(schedule: Schedule, instance: Instance, path: Path | str) -> None:
+def write_schedule(schedule: AnySchedule, instance: Instance, path: Path | str) -> None:
     """Write a schedule as `.json`, or its pumping orders as `.csv` or `.xlsx`."""
     check_writable(path, SCHEDULE)
-    whole(schedule, instance)
-    write_readable(path, _WRITERS[Path(path).suffix.lower()](instance, schedule))
+    over_horizon(instance, schedule)
+    write = _WRITERS[Path(path).suffix.lower()]
+    write_readable(path, write(instance, in_model(instance, schedule)))
 
 
-def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
-    return {
-        "lots": [list(row) for row in schedule.lots],
-        "reversed_pipes": list(schedule.reversed_pipes),
-    }
+def schedule_to_json(schedule: AnySchedule) -> dict[str, Any]:
+    if isinstance(schedule, Orders):
+        return orders_to_json(schedule)
+    lots = [list(row) for row in schedule.lots]
+    return {"lots": lots, "reversed_pipes": list(schedule.reversed_pipes)}
 
 
-def schedule_from_json(document: object) -> Schedule:
-    """The schedule of an object with `lots`, or of one that holds it as `schedule`, as `solve --json` prints it.
+def schedule_from_json(document: object) -> Any:
+    """The `Schedule` of an object with `lots`, or the `Orders` of one with `orders`.
 
-    Other keys are left alone, unless one looks like a misspelt `reversed_pipes`.
+    The object may stand under `schedule`, as `solve --json` prints it. Other keys are left alone,
+    unless one looks like a misspelt `reversed_pipes`.
     """
     document = _unwrapped(document)
     check_version(document.get("version", VERSION), VERSION)
+    if "lots" not in document and "orders" in document:
+        return orders_from_json(document)
     if "lots" not in document:
         misspelt = get_close_matches("lots", list(document), n=1)
         raise InputError(
@@ -113,11 +119,15 @@ def _unwrapped(document: object) -> dict[str, Any]:
     return document
 
 
-def _json_text(instance: Instance, schedule: Schedule) -> str:
-    """A pipe to a line."""
+def _json_text(instance: Instance, schedule: AnySchedule) -> str:
+    """A line for each order, or for each pipe's lots."""
+    if isinstance(schedule, Orders):
+        document = {"version": VERSION, "instance": instance.name, **orders_to_json(schedule)}
+        rows = ",\n".join(f"  {json.dumps(order)}" for order in document.pop("orders"))
+        return f'{json.dumps(document).removesuffix("}")}, "orders": [\n{rows}\n]}}\n'
     plan, schedule = as_plan(schedule), whole(schedule, instance)
     head: dict[str, object] = {
-        "version": VERSION,
+        "version": 1,
         "instance": instance.name,
         "reversed_pipes": schedule.reversed_pipes,
     }
@@ -140,7 +150,7 @@ def _number(text: str) -> float:
     return int(number) if (number := float(text)).is_integer() else number
 
 
-_WRITERS: dict[str, Callable[[Instance, Schedule], bytes | str]] = {
+_WRITERS: dict[str, Callable[[Instance, AnySchedule], bytes | str]] = {
     ".json": _json_text,
     ".csv": orders_to_csv,
     ".xlsx": orders_to_workbook,

@@ -3,161 +3,165 @@
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.calendar import Calendar
 from pipebench.formats.cells.rows import Rows
-from pipebench.formats.cells.values import as_number, as_text, read_cell
-from pipebench.formats.numbers import ambiguous, number_text, readings
-from pipebench.formats.schedules.order_times import Times, boundary_text
+from pipebench.formats.cells.values import read_cell
+from pipebench.formats.schedules.order_amounts import amount, check_lots, confirmed_rate, lots_in
+from pipebench.formats.schedules.order_times import Times, time_text
 from pipebench.formats.tables import read_table
 from pipebench.formats.text import Names
 from pipebench.model.instance import Instance
-from pipebench.model.plan import Plan
-from pipebench.model.record import Column
-from pipebench.model.schedule import Schedule
+from pipebench.model.limits import MAX_ORDERS
+from pipebench.model.orders import Order, Orders, order_mistakes, too_many_orders
+from pipebench.model.record import InvalidRecordError, columns
 
-KEYS = ("pipe", "direction", "product", "start", "end", "volume", "fixed")
+KEYS = {
+    "lots": ("pipe", "direction", "product", "start", "end", "volume", "fixed"),
+    "volumes": (
+        *("pipe", "direction", "product", "fed_by", "start", "end"),
+        *("rate", "volume", "batch", "fixed"),
+    ),
+}
 PLAN_ENDS = "The plan ends here."
-_DIRECTIONS = Names("direction", ("forward", "backward"))
-_FIXED = Column("fixed", bool, None, (), many=False, optional=True, default=False)
+
+_NEEDED = {"lots": ("pipe", "direction", "product", "start"), "volumes": ("pipe", "start")}
+_COLUMNS = {column.name: column for column in columns(Order)}
 
 
-def read_orders(path: Path, instance: Instance) -> Plan:
-    """A pipe is idle wherever it has no order. The plan covers the horizon, unless a row says where it ends."""
-    table = read_table(path, "orders", KEYS, needed=("pipe", "direction", "product", "start"))
-    if not {"end", "volume"} & table.columns.keys():
-        table.found.append(
-            ((table.header, 0), "there is no column 'end', and no 'volume' to take its place")
-        )
+def read_orders(path: Path, instance: Instance) -> Orders:
+    """The orders in a file. The plan covers the horizon, unless a row says where it ends."""
+    table = read_table(path, "orders", KEYS[instance.model], needed=_NEEDED[instance.model])
+    if not instance.by_volume and "fed_by" in table.grid.headings(table.header):
+        by_lots = f"but {instance.name} is by lots: give --model volumes"
+        table.found.append(((table.header, 0), f"these are orders by volume, {by_lots}"))
         table.raise_mistakes()
-    reader = _Reader(instance, table)
-    for number in table.rows:
-        if not table.found.full:
-            reader.read(number)
-    table.raise_mistakes()
-    last_order = int(np.flatnonzero(reader.lots.any(axis=0)).max(initial=0)) + 1
-    schedule = Schedule.from_array(reader.lots[:, : max(reader.end, last_order)])
-    return Plan(schedule.lots, schedule.reversed_pipes, frozenset(reader.fixed))
+    if not {"end", "volume"} & table.columns.keys():
+        missing = "there is no column 'end', and no 'volume' to take its place"
+        table.found.append(((table.header, 0), missing))
+        table.raise_mistakes()
+    if instance.by_volume and len(table.rows) > MAX_ORDERS:
+        raise InputError(f"{path}: {too_many_orders(len(table.rows))}")
+    return _Reader(instance, table).orders()
 
 
 class _Reader:
     def __init__(self, instance: Instance, table: Rows) -> None:
-        self.lots = np.zeros(instance.shape, np.int8)
-        self.end, self.fixed = instance.periods, set[tuple[int, int]]()
-        self._row_at = np.zeros(instance.shape, np.int32)
         self._instance, self._table = instance, table
-        self._calendar = Calendar(instance.start, instance.hours_into_day, table.grid.epoch, "")
-        pipes, products = (
-            Names("pipe", [pipe.name for pipe in instance.pipes]),
-            Names("product", instance.products),
-        )
-        times = Times(
-            instance,
-            (row.get(key) for row in table.rows.values() for key in ("start", "end")),
-            table.grid.epoch,
-        )
-        self._readers: dict[str, Callable[[object], int]] = {
-            "pipe": lambda cell: instance.pipe_index(pipes.find(as_text(cell))),
-            "direction": lambda cell: 1 if _DIRECTIONS.find(as_text(cell)) == "forward" else -1,
-            "product": lambda cell: instance.product_number(products.find(as_text(cell))),
-            "start": times.boundary,
-            "end": times.boundary,
+        self._until: Fraction | None = None
+        self._only_rates = dict(_only_rates(instance))
+        stated = (row.get(key) for row in table.rows.values() for key in ("start", "end"))
+        self._times = Times(instance, stated, table.grid.epoch)
+        self._names = {
+            "pipe": Names("pipe", [each.name for each in (*instance.pipes, *instance.blenders)]),
+            "product": Names("product", instance.products),
         }
 
-    def read(self, number: int) -> None:
-        row, found, columns, values = (
-            self._table.rows[number],
-            self._table.found,
-            self._table.columns,
-            {},
-        )
-        if row.keys() == {"end"} and PLAN_ENDS in self._table.grid.rows[number].values():
-            with found.at((number, columns["end"])):
-                self.end = self._readers["end"](row["end"])
-            return
-        wanted = [
-            key for key in self._readers if key != "end" or "end" in row or "volume" not in row
-        ]
-        for key in wanted:
-            with found.at((number, columns.get(key, 0))):
-                if key not in row:
-                    raise InputError(
-                        f"the {key} is missing" + ", and so is the volume" * (key == "end")
-                    )
-                values[key] = self._readers[key](row[key])
-        if len(values) < len(wanted):
-            return
-        lot = self._instance.pipes[values["pipe"]].lot
-        with found.at((number, 0)):
-            if "end" not in values:
-                values["end"] = values["start"] + _lots_in(row["volume"], lot)
-            self._place(number, **values)
-            if "volume" in row:
-                with found.at((number, columns["volume"])):
-                    _check_volume(row["volume"], lot, values["end"] - values["start"])
-            with found.at((number, columns.get("fixed", 0))):
-                if "fixed" in row and read_cell(row["fixed"], _FIXED, {}, self._calendar):
-                    self.fixed |= {
-                        (values["pipe"], period) for period in range(values["start"], values["end"])
-                    }
+    def orders(self) -> Orders:
+        table, by_row = self._table, {}
+        for number in table.rows:
+            if not table.found.full and (order := self._order(number)):
+                by_row[number] = order
+        numbers, orders = list(by_row), list(by_row.values())
+        for position, field, message, other in order_mistakes(self._instance, orders):
+            if other is not None:
+                message += f" the one at {table.grid.place(numbers[other])}"
+            table.found.append(((numbers[position], table.columns.get(field, 0)), message))
+        table.raise_mistakes()
+        until = self._until and max([self._until, *(order.end for order in orders)])
+        return Orders(tuple(orders), until if until != self._instance.hours else None)
 
-    def _place(
-        self, number: int, pipe: int, direction: int, product: int, start: int, end: int
-    ) -> None:
-        name = self._instance.pipes[pipe].name
-        if end <= start:
+    def _order(self, number: int) -> Order | None:
+        """The order of a row, unless the row has mistakes or only says where the plan ends."""
+        table, row, before = self._table, self._table.rows[number], len(self._table.found)
+        if row.keys() == {"end"} and PLAN_ENDS in table.grid.rows[number].values():
+            until = self._read(number, "end", self._times.hours)
+            self._until = until or self._instance.boundaries[1]
+            return None
+        for key in _NEEDED[self._instance.model]:
+            if key not in row:
+                table.found.append(((number, table.columns[key]), f"the {key} is missing"))
+        if not row.keys() & {"end", "volume"}:
+            place = number, table.columns.get("end", 0)
+            table.found.append((place, "the end is missing, and so is the volume"))
+        fields = {
+            key: self._read(number, key, self._reader(key))
+            for key in row
+            if key not in ("rate", "volume")
+        }
+        if len(table.found) > before:
+            return None
+        with table.found.at((number, 0)):
+            fields["end"], fields["rate"] = self._end_and_rate(number, fields)
+            if len(table.found) == before:
+                return self._checked(number, fields)
+        return None
+
+    def _reader(self, key: str) -> Callable[[object], Any]:
+        if key in ("start", "end"):
+            return self._times.hours
+        if key == "direction":
+            return lambda cell: Names(key, _COLUMNS[key].choices).find(str(cell).strip())
+        return lambda cell: read_cell(cell, _COLUMNS[key], self._names, Calendar())
+
+    def _read(self, number: int, key: str, read: Callable[[object], Any]) -> Any:
+        """What a cell says, or None once its mistake is noted."""
+        with self._table.found.at((number, self._table.columns[key])):
+            return read(self._table.rows[number][key])
+        return None
+
+    def _end_and_rate(self, number: int, fields: dict[str, Any]) -> tuple[Any, Any]:
+        row, instance = self._table.rows[number], self._instance
+        start, end, rate = fields["start"], fields.get("end"), self._only_rates.get(fields["pipe"])
+        if end is not None and end <= start:
             raise InputError("the order must end after it starts")
-        if end > self._instance.periods:
-            last = boundary_text(self._instance, self._instance.periods)
-            raise InputError(f"this volume takes the order past the end of the horizon, {last}")
-        if direction < 0 and not self._instance.pipes[pipe].reversible:
-            raise InputError(f"{name} is not reversible")
-        if other := int(self._row_at[pipe, start:end].max()):
-            raise InputError(
-                f"this order for {name} overlaps the one at {self._table.grid.place(other)}"
+        if not instance.by_volume:
+            lot = instance.pipes[instance.pipe_index(fields["pipe"])].lot
+            if end is None:
+                return start + instance.period_hours * lots_in(row["volume"], lot), rate
+            if "volume" in row:
+                lots = (end - start) // instance.period_hours
+                self._read(number, "volume", lambda cell: check_lots(cell, lot, lots))
+            return end, rate
+        if end and {"rate", "volume"} <= row.keys():
+            return end, self._read(
+                number, "volume", lambda cell: confirmed_rate(end - start, row["rate"], cell)
             )
-        self.lots[pipe, start:end], self._row_at[pipe, start:end] = direction * product, number
+        stated = {key: self._read(number, key, amount) for key in ("rate", "volume") if key in row}
+        if None in stated.values():
+            return None, None
+        if end and "volume" in stated:
+            is_only_rate = rate and abs(rate * (end - start) - stated["volume"]) <= rate / 10**5
+            return end, rate if is_only_rate else stated["volume"] / (end - start)
+        rate = stated.get("rate", rate)
+        if rate is None:
+            raise InputError("give two of the end, the rate and the volume")
+        return end or start + stated["volume"] / rate, rate
+
+    def _checked(self, number: int, fields: dict[str, Any]) -> Order | None:
+        instance, table = self._instance, self._table
+        if fields["end"] > instance.hours:
+            last = time_text(instance, instance.hours)
+            raise InputError(f"this volume takes the order past the end of the horizon, {last}")
+        if fields.get("direction") == "backward" and not instance.by_volume:
+            pipe = instance.pipes[instance.pipe_index(fields["pipe"])]
+            if not pipe.reversible:
+                raise InputError(f"{pipe.name} is not reversible")
+        try:
+            return Order(**fields)
+        except InvalidRecordError as error:
+            for mistake in error.mistakes:
+                column = table.columns.get(str(mistake.path[0]), 0)
+                table.found.append(((number, column), mistake.message))
+            return None
 
 
-def _volumes(cell: object) -> set[Fraction]:
-    return set(readings(cell).values()) if isinstance(cell, str) else {as_number(cell)}
-
-
-def _is_volume_of(volume: Fraction, lot: Fraction, lots: int) -> bool:
-    """A spreadsheet may have rounded a long one."""
-    return abs(volume - lot * lots) <= lot / 10**5
-
-
-def _lots_in(cell: object, lot: Fraction) -> int:
-    """The length of an order that has no end. Whole lots decide which way to read `1.400`."""
-    stated = _volumes(cell)
-    counts = {
-        lots
-        for volume in stated
-        if (lots := round(volume / lot)) > 0 and _is_volume_of(volume, lot, lots)
-    }
-    if len(counts) == 1:
-        return counts.pop()
-    if len(stated) > 1:
-        raise ambiguous(str(cell))
-    fewer = max(1, (volume := stated.pop()) // lot)
-    choices = f"{number_text(lot * fewer)} or {number_text(lot * (fewer + 1))}"
-    raise InputError(
-        f"{number_text(volume)} m³ is no whole number of lots of {number_text(lot)}: choose {choices}"
-    )
-
-
-def _check_volume(cell: object, lot: Fraction, lots: int) -> None:
-    """The times decide the volume, and so which way to read `1.400`."""
-    stated = _volumes(cell)
-    if any(_is_volume_of(volume, lot, lots) for volume in stated):
-        return
-    given = f"the times give {number_text(lot * lots)} m³ ({lots} × {number_text(lot)})"
-    if len(stated) > 1:
-        raise InputError(f"{given}, and {ambiguous(str(cell))}")
-    raise InputError(
-        f"{given}, not {number_text(stated.pop())}: change the times or the volume, or leave it blank"
-    )
+def _only_rates(instance: Instance) -> list[tuple[str, Fraction]]:
+    """The rate of each pipe that has only one, so that its orders need not state it."""
+    return [
+        (pipe.name, pipe.lot / instance.period_hours)
+        for pipe in instance.pipes
+        if not pipe.dimensions or pipe.dimensions.least_rate == pipe.dimensions.flow_rate
+    ]

@@ -1,127 +1,128 @@
-"""Writing pumping orders: as a CSV file, or as a workbook that also says what arrives and where the tanks stand."""
+"""Writing pumping orders: as CSV, or as a workbook that also has deliveries and tank levels."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from fractions import Fraction
 
 from pipebench.formats.output import csv_text
-from pipebench.formats.schedules.arrivals import daily_levels, daily_times, deliveries
+from pipebench.formats.schedules.arrivals import daily_levels, daily_times
 from pipebench.formats.schedules.order_list import KEYS, PLAN_ENDS
-from pipebench.formats.schedules.order_times import boundary_text, boundary_time
-from pipebench.formats.schedules.orders import pumping_orders
-from pipebench.formats.schedules.outlook import outlook_sheet
+from pipebench.formats.schedules.order_times import time_cell, time_text
+from pipebench.formats.schedules.outlook import outlook_sheets
 from pipebench.formats.workbooks.writing import Sheet, workbook_bytes
+from pipebench.model.conversion import AnySchedule, orders_of, over_horizon, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
-from pipebench.model.plan import Plan, as_plan
-from pipebench.model.schedule import Schedule
+from pipebench.model.orders import Orders
+from pipebench.model.plan import Plan
+from pipebench.simulation.deliveries import deliveries
 from pipebench.simulation.replay import Replay, replay
 
-_PLAIN = KEYS[: KEYS.index("fixed")]
-_NOTE = "Pumping orders. Forward is from the pipe's origin. Either the end or the volume, in m³, may be left blank."
-_HINTS = {"fixed": "Write yes, and solve --from keeps the order as it is."}
+_OPTIONAL = ("batch", "fixed", "note")
+_NOTES = {
+    "lots": "Either the end or the volume, in m³, may be left blank.",
+    "volumes": "Any two of the end, the rate in m³/h and the volume in m³ give the third.",
+}
+_HINTS = {
+    "fed_by": "In place of a product: the pipe whose stream this one pumps on.",
+    "batch": "A name for the batch that the order draws from the tank. It may be blank.",
+    "fixed": "Write yes, and solve --from keeps the order as it is.",
+}
 
 
-def orders_to_csv(instance: Instance, schedule: Schedule) -> str:
-    plan = as_plan(schedule)
-    rows = _rows(replay(instance, plan.over(instance)), plan, boundary_text)
-    header = _header(schedule, rows, always=_PLAIN)
-    text = csv_text(
-        [header, *([row.get(key, "") for key in header] for row in rows if row.keys() & header)]
-    )
+def orders_to_csv(instance: Instance, schedule: AnySchedule) -> str:
+    rows = _rows(replay(instance, over_horizon(instance, schedule)), schedule, time_text)
+    header = _header(instance, schedule, rows, always=())
+    cells = ([row.get(key, "") for key in header] for row in rows if row.keys() & header)
+    text = csv_text([header, *cells])
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles accents
 
 
-def orders_to_workbook(instance: Instance, schedule: Schedule) -> bytes:
-    plan = as_plan(schedule)
-    played = replay(instance, plan.over(instance))
-    rows = _rows(played, plan, boundary_time)
-    header, note = (
-        _header(schedule, rows, always=KEYS),
-        f"{_warning(played, plan)} {_NOTE}".lstrip(),
-    )
-    orders = Sheet(
-        "orders", note, header, [[row.get(key) for key in header] for row in rows], hints=_HINTS
-    )
-    outlook = [outlook_sheet(instance, plan.outlook)] if plan.outlook else []
-    return workbook_bytes([orders, _deliveries(played), _levels(played, plan), *outlook])
+def orders_to_workbook(instance: Instance, schedule: AnySchedule) -> bytes:
+    played, end = replay(instance, over_horizon(instance, schedule)), plan_end(instance, schedule)
+    rows = _rows(played, schedule, time_cell)
+    header = _header(instance, schedule, rows, always=("batch", "fixed"))
+    about = f"Pumping orders. Forward is from the pipe's origin. {_NOTES[instance.model]}"
+    note, cells = f"{_warning(played, end)} {about}".lstrip(), [[*map(r.get, header)] for r in rows]
+    orders = Sheet("orders", note, header, cells, hints=_HINTS)
+    outlook = outlook_sheets(instance, schedule)
+    return workbook_bytes([orders, _deliveries(played), _levels(played, end), *outlook])
 
 
 def _header(
-    schedule: Schedule, rows: list[dict[str, object]], always: tuple[str, ...]
-) -> Sequence[str]:
-    """Only a plan, which people are to follow, has further columns."""
-    if not isinstance(schedule, Plan):
-        return _PLAIN
-    return [key for key in (*KEYS, "note") if key in always or any(key in row for row in rows)]
+    instance: Instance, schedule: AnySchedule, rows: list[dict[str, object]], always: Sequence[str]
+) -> list[str]:
+    """Only a plan, which people are to follow, has the optional columns."""
+    shown = {*always, *(key for row in rows for key in row)}
+    is_plan = isinstance(schedule, Plan | Orders)
+    keys = (*KEYS[instance.model], "note")
+    return [key for key in keys if key not in _OPTIONAL or (is_plan and key in shown)]
 
 
 def _rows(
-    played: Replay, plan: Plan, time: Callable[[Instance, int], object]
+    played: Replay, schedule: AnySchedule, time: Callable[[Instance, Fraction], object]
 ) -> list[dict[str, object]]:
-    """An order of which only a part is fixed takes a row for each part."""
-    instance, rows = played.instance, list[dict[str, object]]()
-    for order in pumping_orders(instance, played.schedule):
-        pipe, end = instance.pipe_index(order.pipe), order.periods.start
-        for fixed, part in groupby([(pipe, period) in plan.fixed for period in order.periods]):
-            start, end = end, end + len(list(part))
-            times, volume = (
-                (time(instance, start), time(instance, end)),
-                (end - start) * instance.pipes[pipe].lot,
-            )
-            cells = order.pipe, order.direction, order.product, *times, volume, *["yes"] * fixed
-            rows.append(dict(zip(KEYS, cells, strict=False)))
-    if warning := _warning(played, plan):
+    instance, end = played.instance, plan_end(played.instance, schedule)
+    orders, rows = orders_of(instance, schedule), list[dict[str, object]]()
+    blends = {blender.name: blender.product for blender in instance.blenders}
+    for name in [*(pipe.name for pipe in instance.pipes), *blends]:
+        for order in orders.of(name):
+            row = vars(order) | {
+                "direction": None if name in blends else order.direction,
+                "start": time(instance, order.start),
+                "end": time(instance, order.end),
+                "volume": round(order.volume, 2) if instance.by_volume else order.volume,
+                "fixed": "yes" if order.fixed else None,
+            }
+            rows.append({key: value for key, value in row.items() if value is not None})
+    if warning := _warning(played, end):
         rows[:1] = [(rows[0] if rows else {}) | {"note": warning}]
-    if plan.periods < instance.periods:
-        rows.append({"end": time(instance, plan.periods), "note": PLAN_ENDS})
+    if end < instance.hours:
+        rows.append({"end": time(instance, end), "note": PLAN_ENDS})
     return rows
 
 
-def _warning(played: Replay, plan: Plan) -> str:
+def _warning(played: Replay, end: Fraction) -> str:
     """Empty unless something goes wrong before the plan ends."""
+    instance = played.instance
     faults = [
         (
-            found.periods.start,
-            f"{found.tank.label} is up to {readable(found.worst)} m³ {found.side} its limit",
+            each.periods.start,
+            f"{each.tank.label} is up to {readable(each.worst)} m³ {each.side} its limit",
         )
-        for found in played.violations
+        for each in played.violations
     ]
     faults += [
-        (found.period, f"{found.pipe or found.area}: {found.message}") for found in played.breaches
+        (each.period, f"{each.pipe or each.area}: {each.message}") for each in played.breaches
     ]
-    if not (faults := [fault for fault in faults if fault[0] < plan.periods]):
+    faults = [fault for fault in faults if instance.boundaries[fault[0]] < end]
+    if not faults:
         return ""
     period, first = min(faults)
-    others = f" That is the first of {len(faults):,} faults." * (len(faults) > 1)
-    return f"This plan is infeasible: by {boundary_text(played.instance, period + 1)}, {first}.{others}"
+    when = time_text(instance, instance.boundaries[period + 1])
+    others = f" That is the first of {len(faults):,} faults." if len(faults) > 1 else ""
+    return f"This plan is infeasible: by {when}, {first}.{others}"
 
 
 def _deliveries(played: Replay) -> Sheet:
     rows = []
     for each in deliveries(played):
         times = (
-            boundary_time(played.instance, time) for time in (each.periods.start, each.periods.stop)
+            time_cell(played.instance, round(t * 60) / Fraction(60)) for t in (each.start, each.end)
         )
-        rows.append((each.area, each.product, each.volume, *times, each.pipe))
-    note = "What arrives at each terminal, in m³. It follows from the orders as they were written, and is not read."
-    return Sheet(
-        "deliveries", note, ("terminal", "product", "volume", "start", "end", "pipe"), rows
-    )
+        rows.append((each.area, each.product, round(each.volume, 2), *times, each.pipe, each.batch))
+    note = "What goes into each terminal's tanks, in m³. It follows from the orders as they were "
+    header = ("terminal", "product", "volume", "start", "end", "pipe", "batch")
+    return Sheet("deliveries", note + "written, and is not read.", header, rows)
 
 
-def _levels(played: Replay, plan: Plan) -> Sheet:
-    times = [
-        boundary_text(played.instance, time)
-        for time in daily_times(played.instance)
-        if time <= plan.periods
-    ]
-    rows = [
-        (
-            tank.area,
-            tank.product,
-            *(round(each, 2) for each in (tank.minimum, tank.maximum, *levels[: len(times)])),
-        )
-        for tank, levels in daily_levels(played)
-    ]
-    note = "The tanks' levels by day, in m³. They follow from the orders as they were written, and are not read."
-    return Sheet("levels", note, ("area", "product", "minimum", "maximum", *times), rows)
+def _levels(played: Replay, end: Fraction) -> Sheet:
+    instance = played.instance
+    hours = (instance.boundaries[time] for time in daily_times(instance))
+    times = [time_text(instance, each) for each in hours if each <= end]
+    rows = []
+    for tank, levels in daily_levels(played):
+        figures = (tank.minimum, tank.maximum, *levels[: len(times)])
+        rows.append((tank.area, tank.product, *(round(each, 2) for each in figures)))
+    note = "The tanks' levels by day, in m³. They follow from the orders as they were written, "
+    header = ("area", "product", "minimum", "maximum", *times)
+    return Sheet("levels", note + "and are not read.", header, rows)

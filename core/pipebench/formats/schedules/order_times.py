@@ -1,4 +1,4 @@
-"""The times of pumping orders: period boundaries, as dates where the instance has a start and else as days."""
+"""The times of pumping orders: dates where the instance has a start, and else days."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,30 +15,37 @@ from pipebench.model.instance import Instance
 _SECOND = Fraction(1, 3600)
 
 
-def boundary_time(instance: Instance, boundary: int) -> datetime | str:
-    """The time at which this many periods are over, to the second; for periods too short for that, `hour H`."""
-    hours = boundary * instance.period_hours
-    if instance.period_hours < 10 * _SECOND:
+def time_cell(instance: Instance, hours: Fraction) -> datetime | str:
+    """A time as it is read back exactly: to the second, or else as `hour H`.
+
+    With lots the nearest second will do, since a time is read as the boundary that it is next to.
+    """
+    seconds = (hours if instance.start else instance.hours_into_day + hours) / _SECOND
+    if seconds.denominator > 1 if instance.by_volume else instance.period_hours < 10 * _SECOND:
         return f"hour {number_text(hours)}"
     if instance.start is not None:
-        return instance.start.replace(microsecond=0) + timedelta(seconds=round(hours / _SECOND))
-    minutes, second = divmod(round((instance.hours_into_day + hours) / _SECOND), 60)
+        return instance.start.replace(microsecond=0) + timedelta(seconds=round(seconds))
+    minutes, second = divmod(round(seconds), 60)
     day, minute = divmod(minutes, 24 * 60)
-    return f"day {day + 1} {minute // 60:02}:{minute % 60:02}" + f":{second:02}" * bool(second)
+    clock = f"day {day + 1} {minute // 60:02}:{minute % 60:02}"
+    return f"{clock}:{second:02}" if second else clock
 
 
-def boundary_text(instance: Instance, boundary: int) -> str:
-    moment = boundary_time(instance, boundary)
+def time_text(instance: Instance, hours: Fraction) -> str:
+    moment = time_cell(instance, hours)
     return moment if isinstance(moment, str) else moment.isoformat(" ").removesuffix(":00")
 
 
 class Times:
-    """Reads the times of one file. `02/03/2026` is read only if the horizon settles which number is the month."""
+    """Reads the times of one file. `02/03/2026` is read only if the horizon settles its month."""
 
     def __init__(self, instance: Instance, values: Iterable[object], epoch: datetime) -> None:
         self._instance = instance
         self._calendar = Calendar(
-            instance.start, instance.hours_into_day, epoch, boundary_text(instance, 1)
+            instance.start,
+            instance.hours_into_day,
+            epoch,
+            time_text(instance, instance.boundaries[1]),
         )
         inside = dict.fromkeys((True, False), 0)
         for value in set(values) if instance.start else ():
@@ -49,22 +56,23 @@ class Times:
             day_first for day_first, count in inside.items() if count == max(inside.values())
         ]
 
-    def boundary(self, value: object) -> int:
-        """How many periods are over at this time."""
-        instance, hours, shown = self._instance, self._hours(value), _shown(value)
-        nearest = round(hours / instance.period_hours)
-        is_on_it = abs(hours - nearest * instance.period_hours) <= min(
-            _SECOND, instance.period_hours / 10
-        )
-        if is_on_it and 0 <= nearest <= instance.periods:
-            return nearest
+    def hours(self, value: object) -> Fraction:
+        """The hours from the start, within the horizon. With lots, they are a period boundary."""
+        instance, hours = self._instance, self._hours(value)
+        if not instance.by_volume:
+            boundary = round(hours / instance.period_hours) * instance.period_hours
+            if abs(hours - boundary) <= min(_SECOND, instance.period_hours / 10):
+                hours = boundary
+        elif not isinstance(value, str):  # a spreadsheet's serial date is not exact
+            hours = round(hours / _SECOND) * _SECOND
         if not 0 <= hours <= instance.hours:
-            horizon = f"{boundary_text(instance, 0)} to {boundary_text(instance, instance.periods)}"
-            raise InputError(f"{shown} is outside the horizon, {horizon}")
-        before, after = (
-            boundary_text(instance, hours // instance.period_hours + step) for step in (0, 1)
-        )
-        raise InputError(f"{shown} is inside a period: choose {before} or {after}")
+            first, last = (time_text(instance, time) for time in (Fraction(0), instance.hours))
+            raise InputError(f"{_shown(value)} is outside the horizon, {first} to {last}")
+        if not instance.by_volume and hours % instance.period_hours:
+            around = instance.boundaries[instance.period_at(hours) :][:2]
+            before, after = (time_text(instance, time) for time in around)
+            raise InputError(f"{_shown(value)} is inside a period: choose {before} or {after}")
+        return hours
 
     def _hours(self, value: object) -> Fraction:
         by_order = self._calendar.readings(value)

@@ -23,7 +23,7 @@ def plan_to_json(plan: Plan, instance: Instance) -> dict[str, Any]:
 
 
 def plan_from_json(schedule: Schedule, keys: object) -> Plan:
-    """A lot after the stated end makes the plan longer. Anything but an object under `plan` is the user's own."""
+    """A lot after the stated end lengthens the plan. A `plan` that is no object is the user's."""
     keys = keys if isinstance(keys, dict) else {}
     for key in keys:
         if key not in _KEYS:

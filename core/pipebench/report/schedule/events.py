@@ -209,11 +209,11 @@ def _seals(replay: Replay) -> Iterator[Event]:
     for index, pipe in enumerate(replay.instance.pipes):
         for batch in Incompatible.seals(replay, index):
             first, last = batch[0], batch[-1]
-            behind = next(
-                lot.product for lot in replay.transfers[index] if lot.period > last.period
-            )
-            message = f"{readable(pipe.lot * len(batch))} m³ of {first.product} keep {behind} from {first.ahead}"
-            yield Event("seal", range(first.period, last.period + 1), message, pipe.name)
+            behind = next(each.product for each in replay.pumpings[index] if each.start >= last.end)
+            volume = readable(sum(each.volume for each in batch))
+            message = f"{volume} m³ of {first.product} keep {behind} from {first.ahead}"
+            periods = replay.instance.periods_between(first.start, last.end)
+            yield Event("seal", periods, message, pipe.name)
 
 
 def _reversals(replay: Replay) -> Iterator[Event]:

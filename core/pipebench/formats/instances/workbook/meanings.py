@@ -9,8 +9,16 @@ _BY_KEY = {
     "settings.version": "The version of this format. Leave it as it is.",
     "settings.name": "A name of your choice.",
     "settings.description": "Any text.",
-    "settings.start": "The local date and time at which the horizon begins. Without it, times read 'day 2 08:00'.",
-    "settings.hours_into_day": "Hours of day 1 of the tanks' flows that are over at the start. Blank means 0.",
+    "settings.model": "lots pumps whole lots in equal periods, and volumes any volume at any time.",
+    "settings.hours_into_period": "Hours of the first period that are over at the start.",
+    "settings.last_batch": "The number of the last batch name that pipebench made up.",
+    "pipes.minimum_rate": "The fewest m³ an hour. Blank means that it pumps only at the flow_rate.",
+    "settings.start": (
+        "The local date and time at which the horizon begins. Without it, times read 'day 2 08:00'."
+    ),
+    "settings.hours_into_day": (
+        "Hours of day 1 of the tanks' flows that are over at the start. Blank means 0."
+    ),
     "settings.periods": "The horizon in periods. Give this or the days.",
     "settings.period_hours": "The length of a period, in hours.",
     "settings.areas": "Refineries and terminals, with semicolons between their names.",
@@ -20,41 +28,42 @@ _BY_KEY = {
     "settings.interface_weight": "The cost of an interface between two products.",
     "settings.violation_weight": "The cost of a m³ outside a tank's limits for a period.",
     "settings.breach_weight": "The cost of a breach of a rule.",
-    "settings.plugin_rules": "The rules from plugins that have a sheet here, with semicolons between them.",
+    "settings.plugin_rules": (
+        "The rules from plugins that have a sheet here, with semicolons between them."
+    ),
     "pipes.name": "A name of your choice.",
     "pipes.origin": "The area at which the pipe begins. Forward is from here.",
     "pipes.destination": "The area at which the pipe ends.",
-    "pipes.lot": "m³ pumped in one period. Give the lot and linefill, or else the volume, flow_rate and contents.",
-    "pipes.linefill": "What the pipe holds, in segments of one lot from the origin end: 2 x bunker; 1 x LCO",
+    "pipes.lot": (
+        "m³ pumped in one period. Give the lot and linefill, or else the volume, flow_rate and "
+        "contents."
+    ),
+    "pipes.linefill": (
+        "What the pipe holds, in segments of one lot from the origin end: 2 x bunker; 1 x LCO"
+    ),
     "pipes.reversible": "Whether the pipe may run towards its origin. Blank means that it may.",
-    "pipes.last_direction": "How its last lot went before the start. Blank leaves the first direction free.",
+    "pipes.last_direction": (
+        "How its last lot went before the start. Blank leaves the first direction free."
+    ),
     "pipes.reversals": "How many of its turns it has used before the start.",
     "pipes.standing_hours": "Hours for which it has stood still at the start.",
     "pipes.open_batch": "m³ pumped so far of the batch at its inlet.",
     "pipes.volume": "m³ that the pipe really holds.",
-    "pipes.flow_rate": "m³ an hour.",
-    "pipes.contents": "What the pipe holds, from the origin end: 3000 m³ bunker; 1650 m³ LCO. It totals the volume.",
+    "pipes.flow_rate": "The most m³ an hour.",
+    "pipes.contents": (
+        "What the pipe holds, from the origin end: 3000 m³ bunker; 1650 m³ LCO. It totals the "
+        "volume."
+    ),
     "tanks.minimum": "The lowest level allowed, in m³. Blank means 0.",
     "tanks.maximum": "The highest level allowed, in m³.",
     "tanks.opening": "The level at the start, in m³. Blank means 0.",
     "tanks.flow_per_day": _PER_DAY,
     "tanks.flow": "m³ over the whole horizon, in place of flow_per_day.",
-    "tanks.daily_flows": "m³ on this day, in place of flow_per_day. Fill in every day of the horizon, or none.",
+    "tanks.daily_flows": (
+        "m³ on this day, in place of flow_per_day. Fill in every day of the horizon, or none."
+    ),
     "flows.flow_per_day": _PER_DAY,
     "movements.volume": "m³ that reach the tank. A lifting is negative.",
-    "batch_size.minimum": "The least volume of a batch, in m³.",
-    "heating.longest_stand_hours": "Hours for which the pipe may stand still.",
-    "heating.unheated": "Products that may stand for any time, with semicolons between them.",
-    "area_limit.feeds": "The most pipes that the area can feed at once. Blank means any number.",
-    "area_limit.receives": "The most pipes that the area can receive from at once. Blank means any number.",
-    "reversal.times": "How often the pipe may turn round.",
-    "reversal.flushing": "The product that must fill the pipe when it turns. Blank means any.",
-    "closing_stock.target": "The level to end at, in m³.",
-    "closing_stock.weight": "The cost of a m³ above or below the target. Blank means 1.",
-    "pumping_cost.cost": "The cost of a m³ pumped.",
-    "pumping_tariff.cost": "The further cost of a m³ pumped between those times.",
-    "interface_cost.cost": "The cost of one interface.",
-    "storage_cost.cost": "The cost of a m³ held for a day.",
 }
 _MOMENT = "Hours from the start, or a date and time where the settings have a start."
 _BY_ROLE = {
@@ -76,9 +85,12 @@ def unit_of(table: Table, key: str) -> str | None:
     return RATE if unit == VOLUME and table.key in _OF_RATES else unit
 
 
-def meaning(table: str, key: str, column: Column | None) -> str:
-    """A plugin's column has only what its type tells."""
+def meaning(table: str, key: str, column: Column | None, documented: str = "") -> str:
+    """What a column means: as its record's docstring has it, and what its type tells."""
     if (stated := _BY_KEY.get(f"{table}.{key}", "")) or column is None:
         return stated
     by_role = _BY_ROLE.get(column.role or "", "")
-    return f"{by_role} It may be blank." if by_role and not column.required else by_role
+    if by_role and not column.required and "Blank" not in documented:
+        by_role += " It may be blank."
+    separated = "Put semicolons between them." if column.many else ""
+    return " ".join(filter(None, (documented, by_role, separated)))

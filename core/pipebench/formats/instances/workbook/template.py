@@ -1,16 +1,17 @@
-"""An instance written as a workbook. Every sheet and column is there, used or not, so that it serves as a template."""
+"""An instance as a workbook. Every sheet and column of its model is there, as a template."""
 
 from pipebench.formats.cells.values import joined
 from pipebench.formats.instances.layout import (
+    BY_VOLUME,
     PIPES,
     SETTINGS,
     SETTINGS_HEADER,
-    TABLES,
     TANKS,
     Table,
     plugin_tables_of,
     rows_of,
     settings_of,
+    tables_for,
 )
 from pipebench.formats.instances.workbook.meanings import meaning
 from pipebench.formats.instances.workbook.sheet_names import LISTS
@@ -20,8 +21,9 @@ from pipebench.model.limits import MAX_PIPES
 from pipebench.model.record import Column
 
 _SETTINGS_NOTE = (
-    "A pipebench instance. Give the horizon in days or in periods, and put semicolons between the names of a list.\n"
-    "The sheets after the tanks are optional: leave empty, or delete, those that do not apply. Headings have notes."
+    "A pipebench instance. Give the horizon in days or in periods, and put semicolons between the "
+    "names of a list.\nThe sheets after the tanks are optional: leave empty, or delete, those that "
+    "do not apply. Headings have notes."
 )
 _SPARE_NAMES = 40
 _LONGEST_LIST = 255
@@ -29,7 +31,10 @@ _MOST_BLANK_DAYS = 31
 
 
 def instance_to_workbook(instance: Instance) -> bytes:
-    stated, keys = settings_of(instance), ["version", *SETTINGS]
+    stated = settings_of(instance)
+    keys = ["version", *(key for key in SETTINGS if instance.by_volume or key not in BY_VOLUME)]
+    keys.sort(key="model".__eq__)  # last, since scripts may fill in the others by their cells
+    tables = sorted(tables_for(instance), key=lambda table: table.key != PIPES.key)
     rows = [
         [key, _cell(stated.get(key)), meaning("settings", key, SETTINGS.get(key))] for key in keys
     ]
@@ -39,13 +44,12 @@ def instance_to_workbook(instance: Instance) -> bytes:
     )
     count = max(len(instance.areas), len(instance.products)) + _SPARE_NAMES
     names = [[*_split(areas, "B", row), *_split(products, "D", row)] for row in range(2, count + 2)]
-    first_pipe = _sheet(instance, PIPES, {}).first_row
+    first_pipe = _sheet(instance, tables[0], {}).first_row
     sources = {
         "area": Formula(f"'{LISTS}'!$A$2:$A${count + 1}"),
         "product": Formula(f"'{LISTS}'!$C$2:$C${count + 1}"),
         "pipe": Formula(f"pipes!$A${first_pipe}:$A${first_pipe + MAX_PIPES - 1}"),
     }
-    tables = [PIPES, *(table for table in TABLES.values() if table is not PIPES)]
     tables += [table for table in plugin_tables_of(instance) if table.columns]
     lists = Sheet(LISTS, "", ("areas", "ends at", "products", "ends at"), names, hidden=True)
     return workbook_bytes(
@@ -54,7 +58,7 @@ def instance_to_workbook(instance: Instance) -> bytes:
 
 
 def _split(cell: str, ends: str, row: int) -> tuple[Formula, Formula]:
-    """The next name of the list in a cell, and where it ends. So the drop-down lists follow the settings."""
+    """The next name of the list in a cell, and where it ends, for the drop-down lists."""
     before = f"N({ends}{row - 1})"
     name = f"TRIM(MID({cell},{before}+1,MAX(0,{ends}{row}-{before}-1)))"
     return Formula(name), Formula(f'IFERROR(FIND(";",{cell},{before}+1),LEN({cell})+1)')
@@ -78,7 +82,10 @@ def _sheet(instance: Instance, table: Table, sources: dict[str, Formula]) -> She
         [*(_cell(row.get(key)) for key in columns), *flows]
         for row, flows in zip(rows, by_day, strict=True)
     ]
-    hints = {key: meaning(table.key, key, column) for key, column in columns.items()}
+    hints = {
+        key: meaning(table.key, key, column, table.meanings.get(key, ""))
+        for key, column in columns.items()
+    }
     hints |= dict.fromkeys(
         header[len(columns) :][:_MOST_BLANK_DAYS], meaning("tanks", "daily_flows", None)
     )
