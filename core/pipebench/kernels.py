@@ -1,10 +1,12 @@
-"""For local searches: a `Draft` scores a change to one pipe, with every rule, and the core counts it.
+"""Tools for local searches. Importing this module imports numba.
 
-A search that would rather score its own moves keeps a `Trace` of one schedule up to date, and after a move calls
-`run_check` for each check that watches a changed pipe or tank. Importing this module imports numba.
+A `Draft` scores a change to one pipe, with every rule, and the core counts it. A search that would
+rather score its own moves keeps a `Trace` of one schedule up to date, and after a move calls
+`run_check` for each check that watches a changed pipe or tank.
 """
 
 from pipebench.incremental.draft import Draft, Figures, draft_of
+from pipebench.incremental.random_stream import random_below, random_fraction, random_stream
 from pipebench.incremental.rows import (
     gather_lots,
     lots_before,
@@ -30,6 +32,9 @@ __all__ = [
     "new_row",
     "next_other",
     "previous_other",
+    "random_below",
+    "random_fraction",
+    "random_stream",
     "run_check",
     "scatter_lots",
 ]

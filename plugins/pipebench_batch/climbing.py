@@ -10,7 +10,7 @@ from pipebench import Chromosome, Context, Genes, Mutation, parameter, plugin
 
 @dataclass(frozen=True)
 class HillClimb:
-    """Tries a few moves on each individual, and keeps each that leaves it no worse: feasible first, then fitness."""
+    """Tries a few moves on each individual, and keeps each that leaves it no worse."""
 
     steps: int = parameter(
         5, "moves to try, at one evaluation each", minimum=1, maximum=10_000, tune=(1, 30)
@@ -26,9 +26,6 @@ class HillClimb:
             moved = self.move(genes.copy(), chromosome, rng)
             tried = context.evaluate(moved)
             kept = np.where(tried.feasible == feasible, tried.fitness <= fitness, tried.feasible)
-            genes[kept], feasible[kept], fitness[kept] = (
-                moved[kept],
-                tried.feasible[kept],
-                tried.fitness[kept],
-            )
+            genes[kept], fitness[kept] = moved[kept], tried.fitness[kept]
+            feasible |= tried.feasible
         return genes

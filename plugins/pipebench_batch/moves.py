@@ -1,7 +1,7 @@
-"""The batch moves on one pipe. Each is written to work forwards in time, and is also given pipes back to front.
+"""The batch moves on one pipe. Each works forwards in time, and is also given pipes back to front.
 
-`product` is the one to bring in, if the move needs one, and `inlet` the one in the pipe already. A move returns the
-product that it was about, or 0, for the next move to pass on or make up for.
+`product` is the one to bring in, if the move needs one, and `inlet` the one in the pipe already. A
+move returns the product that it was about, or 0, for the next move to pass on or make up for.
 """
 
 from numpy.random import Generator
@@ -57,9 +57,7 @@ def _change_product(
     if kind == 0:  # let a batch take over the first lots of those that follow
         start, end, most = period, len(pipe), length(len(pipe), rng)
         product = product_from(pipe, period, -1, inlet)
-    elif (
-        kind == 1
-    ):  # drop a batch, or make it part of the one before; or, failing these, another product's
+    elif kind == 1:  # drop a batch, or join it to the one before; any other kind keeps `product`
         product = 0 if rng.random() < 0.25 else product_from(pipe, start - 1, -1, inlet)
     replace_lots(pipe, start, end, product, most)
     return product
@@ -67,7 +65,7 @@ def _change_product(
 
 @compiled
 def _slide(pipe: Genes, period: int, rng: Generator) -> int:
-    """Cut periods out here and put as many in there, idle or of the product there. Often, either is an end."""
+    """Move periods from one place to another, often an end, as idle or as the product there."""
     here = 0 if rng.random() < 0.3 else period
     there = len(pipe) - 1 if rng.random() < 0.3 else below(len(pipe), rng)
     start, end = min(here, there), max(here, there) + 1

@@ -48,7 +48,7 @@ class WholePipe:
 
 @dataclass(frozen=True)
 class BatchMutation:
-    """Grows, shrinks, slides or replaces a batch in one pipe, and often goes on to a pipe that meets it."""
+    """Grows, shrinks, slides or replaces a batch, and often goes on to a neighbouring pipe."""
 
     rate: float = parameter(1.0, "chance for each individual", minimum=0, maximum=1)
     chain: float = parameter(
@@ -75,7 +75,7 @@ class BatchMutation:
 
 
 def _pipe_of_each_gene(chromosome: Chromosome) -> NDArray[np.int64]:
-    """Genes behind the pumping genes are dealt to the pipes in turn, which is where direction genes belong."""
+    """The pipe of each gene. Those after the pumping genes are dealt to the pipes in turn."""
     pipes = np.arange(chromosome.pipes)
     appended = np.resize(pipes, len(chromosome.low) - chromosome.pipes * chromosome.periods)
     return np.concatenate([np.repeat(pipes, chromosome.periods), appended])

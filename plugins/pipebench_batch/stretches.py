@@ -1,6 +1,7 @@
-"""Finding and shifting stretches of one pipe's genes. A stretch is its first period and the one after its last.
+"""Finding and shifting stretches of one pipe's genes.
 
-A run is a stretch of equal genes. A batch is a stretch of one product, with the idle periods in and around it.
+A stretch is given by its first period and the one after its last. A run is a stretch of equal
+genes. A batch is a stretch of one product, with the idle periods in and around it.
 """
 
 from numpy.random import Generator

@@ -1,4 +1,4 @@
-"""The batch mutation: a chain of moves along pipes that meet, since one pipe's change upsets its neighbours' tanks."""
+"""The batch mutation: a chain of moves along pipes that meet, since they share their tanks."""
 
 import numpy as np
 from numpy.random import Generator

@@ -9,7 +9,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity
 
 
 class Crowding(CrowdingDiversity):  # type: ignore[misc]
-    """A generation has many fronts of a few points each, and plain Python is quicker than NumPy at that size."""
+    """The crowding distance in plain Python, which beats NumPy on fronts of a few points."""
 
     def do(self, objectives: NDArray[np.float64], n_remove: int = 0) -> Any:
         size, count = objectives.shape
@@ -22,5 +22,5 @@ class Crowding(CrowdingDiversity):  # type: ignore[misc]
                 distances[order[0]] = distances[order[-1]] = math.inf
             elif size == 1:
                 return np.full(1, math.inf)
-        # pymoo cuts a front by a sort that orders equals differently on different processors. Places never tie.
+        # A front is cut by places, since pymoo's sort orders equals differently on each processor.
         return np.argsort(distances, kind="stable").argsort() if n_remove else distances

@@ -20,7 +20,13 @@ from pipebench import (
 
 @dataclass(frozen=True)
 class Memetic:
-    """Breeds children, lets each climb, and keeps the fittest of parents and children that differ in fitness."""
+    """Breeds children, lets each climb, and keeps the fittest of parents and children.
+
+    Of those with equal fitness only one survives.
+
+    Source: P. Moscato, "On evolution, search, optimization, genetic algorithms and martial arts:
+    Towards memetic algorithms", Caltech Concurrent Computation Program, Report 826, 1989.
+    """
 
     population: int = parameter(
         50, "individuals in a generation", minimum=2, maximum=100_000, tune=(10, 200)
@@ -39,17 +45,13 @@ class Memetic:
         genes = self.initialisation(self.population, chromosome, rng)
         fitness = problem.evaluate(chromosome.decode(genes)).fitness
         while True:
-            told = {
-                "schedules": partial(chromosome.decode, genes)
-            }  # for a selection that looks at scores
-            parents = self.selection(fitness, self.population, rng, **told)
+            named = {"schedules": partial(chromosome.decode, genes)}  # for a selection's context
+            parents = self.selection(fitness, self.population, rng, **named)
             children = self.crossover(genes[parents], chromosome, rng)
             children = self.local_search(self.mutation(children, chromosome, rng), chromosome, rng)
-            genes = np.concatenate(
-                [children, genes]
-            )  # children first: they win ties, so that the search drifts
-            fitness = np.concatenate(
-                [problem.evaluate(chromosome.decode(children)).fitness, fitness]
-            )
+            scores = problem.evaluate(chromosome.decode(children))
+            # Children come first and so win ties, which lets the search drift.
+            genes = np.concatenate([children, genes])
+            fitness = np.concatenate([scores.fitness, fitness])
             survivors = np.unique(fitness, return_index=True)[1][: self.population]
             genes, fitness = genes[survivors], fitness[survivors]

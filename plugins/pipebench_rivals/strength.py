@@ -6,7 +6,7 @@ from pymoo.algorithms.moo.spea2 import SPEA2Survival
 
 
 class StableSurvival(SPEA2Survival):  # type: ignore[misc]
-    """pymoo fills up with dominated points by a sort that orders equals differently on different processors.
+    """SPEA2's survival with a stable sort: pymoo's orders equals differently on each processor.
 
     Its normalisation, which goes through BLAS, stays off: the objectives come on one scale.
     """

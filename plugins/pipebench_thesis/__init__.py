@@ -1,4 +1,8 @@
-"""The thesis's two genetic algorithms, their operators and its post-processor, and the chromosomes."""
+"""The thesis's genetic algorithms, their operators, its post-processor, and the chromosomes.
+
+The thesis is V. R. F. M. Alves, "Programação de Transferência de Derivados de Petróleo em Rede
+Dutoviária usando Algoritmo Genético", MSc dissertation, COPPE/UFRJ, Rio de Janeiro, 2007.
+"""
 
 import pipebench
 from pipebench_thesis import chromosomes, genetic, mutations, operators, postprocess

@@ -12,9 +12,10 @@ NORMAL, REVERSED = 1, 2
 
 
 class DirectedChromosome(Chromosome):
-    """The pumping genes and then one for each pipe's direction, which has a single value where there is no choice.
+    """The pumping genes, and then one for each pipe's direction.
 
-    A pipe that is `turning` has negative pumping genes too. They cover its first direction as well.
+    That gene has a single value where there is no choice. A pipe that is `turning` has negative
+    pumping genes too, which cover its first direction as well.
     """
 
     def __init__(self, instance: Instance, turning: Sequence[bool]) -> None:
@@ -51,7 +52,7 @@ class PipeDirections:
 
 @dataclass(frozen=True)
 class PeriodDirections:
-    """As `pipe-directions`, with a direction for each period in the pipes that a reversal rule lets turn round."""
+    """As `pipe-directions`, with a direction for each period where a reversal rule allows turns."""
 
     def __call__(self, instance: Instance) -> Chromosome:
         return DirectedChromosome(

@@ -23,7 +23,10 @@ from pipebench import (
 
 @dataclass(frozen=True)
 class AgTransf1:
-    """The thesis's genetic algorithm, with every pipe's direction fixed."""
+    """The thesis's genetic algorithm, with every pipe's direction fixed.
+
+    Source: V. R. F. M. Alves, MSc dissertation, COPPE/UFRJ, 2007.
+    """
 
     population: int = parameter(
         150, "individuals in a generation", minimum=2, maximum=100_000, tune=(20, 400)
@@ -67,28 +70,28 @@ class AgTransf1:
         """Yield each generation's best fitness, until the budget ends."""
         chromosome = self.chromosome(problem.instance)
         genes = self.initialisation(self.population, chromosome, rng)
-        fitness = problem.evaluate(chromosome.decode(genes)).fitness
+        by_name = hasattr(self.selection, "__wrapped__")  # a bare one takes no keyword
+        elite, elite_fitness = genes[0], np.inf
         while True:
-            best = fitness.argmin()
-            elite, elite_fitness = genes[best], float(fitness[best])
-            yield elite_fitness
-            # A selection that was given by name may look at scores; one that was handed in as it is takes no keyword.
-            told = (
-                {"schedules": partial(chromosome.decode, genes)}
-                if hasattr(self.selection, "__wrapped__")
-                else {}
-            )
-            pool = genes.take(self.selection(fitness, self.population, rng, **told), axis=0)
-            genes = self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)
-            fitness = problem.evaluate(chromosome.decode(genes)).fitness
+            scores = problem.evaluate(chromosome.decode(genes))
+            fitness = scores.fitness
             if self.elitism and elite_fitness < fitness.min():
                 worst, fitness = fitness.argmax(), fitness.copy()
                 genes[worst], fitness[worst] = elite, elite_fitness
+            best = fitness.argmin()
+            elite, elite_fitness = genes[best], float(fitness[best])
+            yield elite_fitness
+            named = {"schedules": partial(chromosome.decode, genes)} if by_name else {}
+            pool = genes.take(self.selection(fitness, self.population, rng, **named), axis=0)
+            genes = self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)
 
 
 @dataclass(frozen=True)
 class AgTransf2(AgTransf1):
-    """The thesis's genetic algorithm that also chooses each pipe's direction."""
+    """The thesis's genetic algorithm that also chooses each pipe's direction.
+
+    Source: V. R. F. M. Alves, MSc dissertation, COPPE/UFRJ, 2007.
+    """
 
     chromosome: ChromosomeFactory = plugin(
         "chromosome", "pipe-directions", "the encoding", tune=False

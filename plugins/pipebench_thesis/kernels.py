@@ -1,4 +1,8 @@
-"""The inner loops of the thesis's operators, compiled. `draws` are random numbers from 0 to below 1."""
+"""The compiled inner loops of the thesis's operators.
+
+`draws` are random numbers from 0 to below 1. They come from NumPy's generator and not from
+`kernels.random_stream`, so that each seed gives the schedules that it gave in every release.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,23 +12,20 @@ from pipebench import Genes, compiled
 
 @compiled(allocates=False, inline=True)
 def swap(pipe: Genes, first: int, second: int) -> None:
-    one, other = (
-        np.uint64(first),
-        np.uint64(second),
-    )  # unsigned, which spares the test for an index from the end
+    one, other = np.uint64(first), np.uint64(second)  # spares the test for a negative index
     pipe[one], pipe[other] = pipe[other], pipe[one]
 
 
 @compiled(allocates=False, inline=True)
 def gather(pipe: Genes, period: int) -> bool:
-    """The neighbourhood move: bring the nearest equal gene on each side next to this one. True if any moved."""
+    """Bring the nearest equal gene on each side next to this one, and say whether any moved."""
     gene, before, after = pipe[period], period - 1, period + 1
     while before >= 0 and pipe[np.uint64(before)] != gene:
         before -= 1
     while after < len(pipe) and pipe[np.uint64(after)] != gene:
         after += 1
     left, right = before >= 0, after < len(pipe)
-    # Where none was found the gene trades with itself, which is quicker than a branch that cannot be predicted.
+    # Where none was found the gene trades with itself: quicker than an unpredictable branch.
     swap(pipe, before if left else period, period - left)
     swap(pipe, after if right else period, period + right)
     return (left & (before < period - 1)) | (right & (after > period + 1))
@@ -45,13 +46,12 @@ def mutate(lots: Genes, draws: NDArray[np.float64], rate: float, swap_share: flo
 
 @compiled(allocates=False)
 def cross(genes: Genes, order: NDArray[np.int64], masks: NDArray[np.uint8]) -> None:
-    """Pair individuals in this order, one pair for each mask. A pair trades the genes at which its mask is 0."""
+    """Pair individuals in this order. Each pair has a mask, and trades the genes where it is 0."""
     for pair in range(len(masks)):
         first, second, mask = genes[order[2 * pair]], genes[order[2 * pair + 1]], masks[pair]
         for gene in range(len(mask)):
-            difference = (first[gene] ^ second[gene]) & (
-                mask[gene] - 1
-            )  # no branch, so that it is vectorised
+            # There is no branch, so that it is vectorised.
+            difference = (first[gene] ^ second[gene]) & (mask[gene] - 1)
             first[gene] ^= difference
             second[gene] ^= difference
 

@@ -1,4 +1,4 @@
-"""The thesis's three mutations. Each rearranges the genes within a pipe, and none touches a direction gene."""
+"""The thesis's three mutations. Each rearranges a pipe's genes, and leaves its direction alone."""
 
 from dataclasses import dataclass
 

@@ -10,13 +10,16 @@ from numpy.random import Generator
 
 from pipebench import BudgetExhausted, Lots, Problem, Schedule, Scores, parameter
 
-# Moves are scored ahead as if none were kept; those behind one that is kept have to be scored again.
+# Moves are scored ahead as if none were kept. Those behind a kept one are scored again.
 _LOOKAHEAD = 8
 
 
 @dataclass(frozen=True)
 class Postprocess:
-    """Tries the neighbourhood move at each gene in turn, and keeps it unless fitness or stops get worse."""
+    """Tries the neighbourhood move at each gene, and keeps it unless fitness or stops get worse.
+
+    Source: V. R. F. M. Alves, MSc dissertation, COPPE/UFRJ, 2007.
+    """
 
     evaluations: int | None = parameter(
         None, "stop after this many", minimum=1, maximum=10**15, tune=False

@@ -252,3 +252,22 @@ def test_one_path_is_taken_for_plugins_and_what_one_requires_is_imported_before_
         .build(load_instance("P07-1", plugins=file))
         .ready
     )
+
+
+TWO_HOOKS = """
+import pipebench
+class First:
+    def __call__(self, problem, rng): ...
+class Second(First): ...
+@pipebench.hookimpl
+def pipebench_algorithms(): return dict(first=First)
+@pipebench.hookimpl(specname="pipebench_algorithms")
+def pipebench_more(): return dict({}=Second)
+"""
+
+
+def test_every_implementation_of_a_hook_in_a_module_counts(tmp_path):
+    registry = registry_of(tmp_path, TWO_HOOKS.format("second"))
+    assert {"first", "second"} <= {entry.name for entry in registry.entries("algorithm")}
+    (warning,) = registry_of(tmp_path, TWO_HOOKS.format("first")).warnings
+    assert "offers two classes as 'first'" in warning

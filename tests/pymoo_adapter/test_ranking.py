@@ -9,7 +9,7 @@ from tests.support.evolution import genes_of, roomy, trade_off
 def judged(instance, schedules, progress, parsimony=0.5, spacing=0.0):
     lots = np.array([genes_of(text) for text in schedules])
     ranking = Ranking(instance, ("interfaces", "volume"), parsimony, spacing)
-    return ranking.judge(
+    return ranking.rank(
         ranking.figures(lots, pipebench.CompiledSimulator(instance).score(lots)), progress
     )
 
@@ -44,3 +44,13 @@ def test_another_number_of_interfaces_or_another_product_keeps_a_schedule_clear(
         roomy(2, 4), ["1100 0000", "2200 0000", "2220 0000", "3330 0000"], 0, spacing=0.5
     )
     assert (places > 0).tolist() == [False, False, True, False]
+
+
+def test_the_textbook_s_ranking_keeps_objectives_and_copies_and_orders_faults():
+    instance = trade_off()
+    lots = np.array([genes_of(text) for text in ("20 00", "00 00", "20 00")])
+    scores = pipebench.CompiledSimulator(instance).score(lots)
+    ranking = Ranking(instance, ("interfaces",), 0.5, 0.6, textbook=True)
+    objectives, places = ranking.rank(ranking.figures(lots, scores), 0)
+    assert objectives[:, 0].tolist() == scores.interfaces.tolist()
+    assert (places > 0).tolist() == [False, True, False]

@@ -33,7 +33,10 @@ _TRIALS: dict[Kind, Callable[[Setting, Registry], Iterable[Trial]]] = {
 
 @dataclass(frozen=True)
 class Finding:
-    """How a plugin did. `failures` and `notes` are sentences; one that is `skipped` lacks an optional dependency."""
+    """How a plugin did in its check.
+
+    `failures` and `notes` are sentences. One that is `skipped` lacks an optional dependency.
+    """
 
     entry: Entry
     failures: tuple[str, ...] = ()
@@ -43,9 +46,16 @@ class Finding:
 
 
 def check_plugin(spec: str, plugins: PluginSources = ()) -> None:
-    """Hold the plugin `NAME[:key=value,…]` to its contract; raises `PluginError` with a sentence for each failure.
+    """Check that a plugin keeps the contract of its kind, as `pipebench plugin check` does.
 
-    `plugins` are lone files to load. Where several kinds have the name, each is checked.
+    Args:
+        spec: The plugin, as `NAME[:key=value,…]`. Where several kinds have that name, each is
+            checked.
+        plugins: Lone plugin files or classes to load first.
+
+    Raises:
+        PluginError: If it fails, with a sentence for each failure.
+        InputError: If there is no such plugin or parameter.
     """
     registry = load_plugins(plugins)
     if faults := load_faults(registry):
@@ -60,7 +70,7 @@ def check_plugin(spec: str, plugins: PluginSources = ()) -> None:
 
 
 def load_faults(registry: Registry) -> list[str]:
-    """What is wrong with the lone files. A name that one of them could not take must not pass as its own."""
+    """What is wrong with the lone files, so that a namesake is not checked in their place."""
     return [fault for origin, fault in registry.faults.items() if origin.version is None]
 
 

@@ -1,4 +1,7 @@
-"""Whether a plugin's chance follows from its `rng` alone. It may seed a global generator from that, for a library."""
+"""Checks that a plugin takes all its randomness from its `rng`.
+
+It may seed a global generator from that, for the sake of a library.
+"""
 
 import random
 from collections.abc import Callable
@@ -9,11 +12,18 @@ import numpy as np
 from numpy.random import Generator
 
 _GLOBAL = (
-    "it uses the global random state of `numpy.random` or `random`; draw from the `rng` that it is given, "
+    "it uses the global random state of `numpy.random` or `random`; "
+    "draw from the `rng` that it is given, "
     "or seed that state from it"
 )
-_CONSTANT = "it gives the global random state the same seed in every run; take that seed from the `rng` that it is given"
-_UNREPEATABLE = "the same seed gave two results; draw only from the `rng` that it is given, and keep nothing between runs"
+_CONSTANT = (
+    "it gives the global random state the same seed in every run; "
+    "take that seed from the `rng` that it is given"
+)
+_UNREPEATABLE = (
+    "the same seed gave two results; "
+    "draw only from the `rng` that it is given, and keep nothing between runs"
+)
 
 
 class _Use(NamedTuple):

@@ -24,9 +24,7 @@ from pipebench.simulation.compiled_simulator import CompiledSimulator
 
 _POPULATION = 150
 _BUDGET = Budget(30_000, 0.25)
-_FOR_CONTEXTS = (
-    500_000  # evaluations; an operator that would spend more has no cost for a population
-)
+_FOR_CONTEXTS = 500_000  # evaluations; an operator that would spend more is given no cost
 _REPEAT_SECONDS = 0.03
 # Operators and chromosomes are set beside the defaults of this algorithm.
 _BASELINES: dict[Kind, str] = {
@@ -38,7 +36,7 @@ _BASELINES: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Cost:
-    """The seconds that a plugin takes for one `unit`, and those of the built-in `baseline`, unless it is that one."""
+    """The seconds that a plugin takes for one `unit`, and those of another built-in `baseline`."""
 
     unit: str
     seconds: float
@@ -47,7 +45,11 @@ class Cost:
 
 
 def cost_of(setting: Setting, registry: Registry) -> Cost | None:
-    """None for what a search does not call, and for a search that counts no evaluations or declines the network."""
+    """Time a plugin on a network of the thesis's size.
+
+    The result is None for a kind that no search calls, and for a search that counts no evaluations
+    or declines the network.
+    """
     kind = setting.entry.kind
     unit = "an evaluation" if kind in ("algorithm", "pass") else f"a population of {_POPULATION}"
     if (

@@ -71,7 +71,7 @@ def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
             setting.build(network.instance)(network.instance),
             ReferenceSimulator(network.instance),
         )
-        # All are scored before any is compared, which catches a simulator that reuses the arrays that it returned.
+        # Scoring all before comparing any catches a simulator that reuses its arrays.
         batches = [schedules(network, size, rng) for size in (*SIZES, *SIZES[:-1])]
         given = [lots.copy() for lots in batches]
         scores = [simulator.score(lots) for lots in given]
@@ -96,7 +96,8 @@ def _compare(lots: Lots, found: object, expected: Scores) -> None:
         if (wrong := ~np.isclose(theirs, ours, rtol=1e-9, atol=0)).any():
             at = int(wrong.argmax())
             raise PluginError(
-                f"it gives {figure} {theirs[at]} and the reference {ours[at]} for {lots[at].tolist()}"
+                f"it gives {figure} {theirs[at]} and the reference {ours[at]} "
+                f"for {lots[at].tolist()}"
             )
 
 
@@ -130,6 +131,7 @@ def _loaded(source: InstanceSource, name: str) -> str:
         for solution in (known.best, *known.front):
             if not solution.score.feasible or score(instance, solution.schedule) != solution.score:
                 raise PluginError(
-                    f"a known result for {name!r} is infeasible, or has not the score that it states"
+                    f"a known result for {name!r} is infeasible, "
+                    "or has not the score that it states"
                 )
     return instance.digest

@@ -1,4 +1,4 @@
-"""Trials of file formats: what one writes it reads back, and a damaged file is read or refused in words."""
+"""Trials of file formats: each reads what it writes, and reads or refuses a damaged file."""
 
 import tempfile
 from collections.abc import Iterator

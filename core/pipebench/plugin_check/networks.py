@@ -1,4 +1,4 @@
-"""The small networks that plugins are tried on. Each is there for a mistake that the thesis's network would hide."""
+"""The small networks that plugins are tried on. Each shows a mistake that others would hide."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -61,7 +61,7 @@ def _wide() -> Network:
 
 
 def _decimal() -> Network:
-    """Levels touch limits that no float holds, and violation is so cheap that fitness alone prefers it."""
+    """Levels touch limits that no float holds, and violation is so cheap that it pays."""
     pipes = [
         _pipe(0, 1, Fraction("0.1"), [1, 2], last_direction="backward"),
         _pipe(1, 0, Fraction("0.7"), [2]),
@@ -126,7 +126,7 @@ def _pipe(
 def _around(
     lots: list[list[int]], name: str, pipes: list[Pipe], products: int, room: int, **fields: object
 ) -> Network:
-    """Tanks whose flows undo what the schedule brings, and whose limits lie `room` beyond the levels that it gives."""
+    """Tanks whose flows undo what the schedule brings, with limits `room` beyond its levels."""
     areas = tuple(
         area for area in _AREAS if any(area in (pipe.origin, pipe.destination) for pipe in pipes)
     )

@@ -1,4 +1,4 @@
-"""Trials of the four operators. Shape, type and range are left to the guards that every built operator has."""
+"""Trials of the four operators. Their guards already check shape, type and range."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -27,7 +27,7 @@ _EVALUATIONS = 10_000
 
 
 def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
-    """The built-in chromosomes and the plugin's own. A stranger's could put its faults down to the plugin."""
+    """The built-in chromosomes and the plugin's own. It is not to blame for faults in others."""
     entries = [
         e
         for e in registry.entries("chromosome")

@@ -31,7 +31,7 @@ def populations(chromosome: Chromosome) -> Iterator[tuple[str, Genes]]:
 
 
 def schedules(network: Network, size: int, rng: Generator) -> Lots:
-    """The feasible schedule, and then ones that stray ever further from it, with pipes that turn round."""
+    """The feasible schedule, then ones that stray ever further, with pipes that turn round."""
     instance = network.instance
     products, shape = len(instance.products), (size, *instance.shape)
     lowest = np.array([[-products if pipe.reversible else 0] for pipe in instance.pipes])

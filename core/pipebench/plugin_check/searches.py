@@ -105,7 +105,7 @@ def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 def run_pass(
     setting: Setting, instance: Instance, start: Schedule, budget: Budget, rng: Generator
 ) -> tuple[object, Problem]:
-    """What the pass itself returns, before the core has kept the better schedule, and the problem that it spent."""
+    """Run a pass alone. Gives what it returns, even if that is worse, and its problem."""
     improve = setting.build(instance)
     problem = Problem(instance, CompiledSimulator(instance), budget)
     try:
@@ -130,7 +130,7 @@ def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[
 
 @contextmanager
 def _second_product_excused(instance: Instance) -> Iterator[None]:
-    """A search may take a multi-product network for granted: on any other its run fails, and says why."""
+    """Make a note, and no failure, of a search that takes a second product for granted."""
     try:
         yield
     except PluginError as error:
@@ -161,4 +161,5 @@ def _check_claims(network: Network, result: Result) -> None:
 
 
 def _in_words(found: Score) -> str:
-    return f"{'a feasible' if found.feasible else 'an infeasible'} one of fitness {readable(found.fitness)}"
+    kind = "a feasible" if found.feasible else "an infeasible"
+    return f"{kind} one of fitness {readable(found.fitness)}"

@@ -1,4 +1,4 @@
-"""What every kind of plugin is held to: it ends, raises nothing, and takes its randomness from its seed alone."""
+"""The checks for every kind of plugin: it ends, raises nothing, and follows its seed."""
 
 import ctypes
 import threading
@@ -31,10 +31,11 @@ _RESCORED = 100  # a search that scores its own moves may have its best ones sco
 
 @dataclass(frozen=True)
 class Trial:
-    """One use of a plugin. `play` builds it afresh, and raises `PluginError` where it breaks its kind's contract.
+    """One use of a plugin.
 
-    What `play` returns must follow from the generator. None stands for a result that the clock decided. Scoring
-    beyond `evaluations` is pointed out, unless that is None.
+    `play` builds it afresh, and raises `PluginError` where it breaks its kind's contract. What
+    `play` returns must follow from the generator; None stands for a result that the clock decided.
+    Scoring beyond `evaluations` is pointed out, unless that is None.
     """
 
     place: str
@@ -51,7 +52,7 @@ class _Hung(BaseException):
 
 
 def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
-    """One sentence for each different failure, where it first showed, and notes: why it declines, or what it scores."""
+    """Play the trials. Gives a sentence for each different failure, and one for each note."""
     failures: dict[object, str] = {}
     declined: dict[str, str] = {}
     notes: dict[object, str] = {}
@@ -61,8 +62,8 @@ def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
             with _patience():
                 complaint = complaint_about(partial(_tallied, trial, notes), seed)
         except _Hung as error:
-            hung = f"it was still running after {PATIENCE_SECONDS:g} s ({place_of(error)}), and was stopped"
-            failures[_Hung] = f"On {trial.place}, {hung}."
+            hung = f"it was still running after {PATIENCE_SECONDS:g} s ({place_of(error)})"
+            failures[_Hung] = f"On {trial.place}, {hung}, and was stopped."
             break
         except Caveat as caveat:
             notes.setdefault(Caveat, f"On {trial.place}, {caveat}.")
@@ -108,7 +109,7 @@ def _tallied(trial: Trial, notes: dict[object, str], rng: Generator) -> object:
 
 @contextmanager
 def _patience() -> Iterator[None]:
-    """Interrupt Python code that hangs. Unlike an alarm signal, this works in any thread and on Windows."""
+    """Interrupt Python code that hangs. Unlike a signal, this works in any thread or system."""
     thread, deadline, done = (
         threading.get_ident(),
         search_clock() + PATIENCE_SECONDS,

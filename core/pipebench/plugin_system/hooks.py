@@ -1,7 +1,7 @@
 """The hooks through which a module offers plugins. Each returns a dictionary from names to classes.
 
-A module is found through the entry-point group `pipebench`, or given with `--plugin`. It may state the API that it
-was written for as `PIPEBENCH_API = 1`.
+A module is found through the entry-point group `pipebench`, or given with `--plugin`. It may state
+the API that it was written for as `PIPEBENCH_API = 1`.
 """
 
 from typing import Literal, Protocol, TypeAlias
@@ -102,11 +102,11 @@ class Hooks(Protocol):
     def pipebench_formats(self) -> dict[str, type]:
         """File formats, each named by its suffix, with any of four methods.
 
-        `read_instance(path)` and `read_schedule(path, instance)` raise `InputError` for a file that is wrong.
-        `write_instance(instance)` and `write_schedule(schedule, instance)` return the file's text or bytes, or raise
-        `InputError` for what the format cannot hold.
+        `read_instance(path)` and `read_schedule(path, instance)` raise `InputError` for a file that
+        is wrong. `write_instance(instance)` and `write_schedule(schedule, instance)` return the
+        file's text or bytes, or raise `InputError` for what the format cannot hold.
         """
 
     @hookspec
     def pipebench_rules(self) -> dict[str, type[PluginRule]]:
-        """Operating rules and costs, each under its key. An instance lists those that it uses in `plugin_rules`."""
+        """Rules and costs, each under the key by which an instance lists it in `plugin_rules`."""

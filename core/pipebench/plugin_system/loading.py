@@ -1,4 +1,7 @@
-"""Finding plugin modules, and reading what one offers. pluggy's own loader would let one broken plugin stop all."""
+"""Finds plugin modules, and reads what each offers.
+
+pluggy's own loader is not used, since it would let one broken plugin stop all.
+"""
 
 import dataclasses
 import hashlib
@@ -34,7 +37,7 @@ _BY_FIRST_ARGUMENT: dict[str, list[Kind]] = {
 
 
 def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
-    """Each entry point and its loader. Ours come first, so that a newcomer cannot take their names."""
+    """Each entry point and its loader. Ours come first, so that their names cannot be taken."""
     found = [
         (Origin(point.dist.name, point.dist.version, point.module), point.load)
         for point in entry_points(group="pipebench")
@@ -44,7 +47,7 @@ def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
 
 
 def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
-    """A lone file and its loader. The module's name follows from its text, so an edit makes it a new module."""
+    """A lone file and its loader. The module is named by its text, so an edit makes a new one."""
     name = f"pipebench_file_{hashlib.sha256(source).hexdigest()[:16]}"
     origin = Origin(str(path), None, name, path.resolve(), source)
     return origin, partial(execute, origin)
@@ -63,9 +66,7 @@ def execute(origin: Origin) -> ModuleType:
     vars(module).update(__file__=str(path), __origin__=origin)
     executed[path] = source
     if str(path.parent) not in sys.path:
-        sys.path.append(
-            str(path.parent)
-        )  # last, so that a neighbour can be imported but hides nothing
+        sys.path.append(str(path.parent))  # last, so that a neighbour hides nothing
     # Not through the import system, whose bytecode cache misses an edit within the same second.
     exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
@@ -88,28 +89,42 @@ def offered(module: object, origin: Origin) -> list[Entry]:
     manager.add_hookspecs(Hooks)
     manager.register(module)
     implemented = [caller.name for caller in manager.get_hookcallers(module) or ()]
-    meant = [
+    unmarked = [
         name
         for name in dir(module)
-        if name.startswith("pipebench_") and callable(getattr(module, name))
+        if name.startswith("pipebench_")
+        and callable(getattr(module, name))
+        and not manager.parse_hookimpl_opts(module, name)
     ]
-    for hook in (*implemented, *meant):
+    for hook in (*implemented, *unmarked):
         if hook not in HOOKS.values():
             raise PluginError("it has an " + unknown("hook", hook, HOOKS.values()))
-        if hook not in implemented:
+        if hook in unmarked:
             raise PluginError(f"its {hook} lacks @pipebench.hookimpl")
     if not implemented:
         raise PluginError("it has no function marked @pipebench.hookimpl")
     return [
         entry
         for kind, hook in HOOKS.items()
-        if hook in implemented
-        for entry in _entries(kind, next(iter(getattr(manager.hook, hook)()), None), origin)
+        for entry in _entries(kind, _merged(getattr(manager.hook, hook)), origin)
     ]
 
 
+def _merged(hook: pluggy.HookCaller) -> dict[str, type]:
+    """What all of a module's implementations of one hook offer."""
+    merged: dict[str, type] = {}
+    for implementation in hook.get_hookimpls():
+        classes = implementation.function()
+        if not isinstance(classes, Mapping):
+            raise PluginError(f"its {hook.name} must return a dictionary from names to classes")
+        for name, plugin_class in classes.items():
+            if merged.setdefault(name, plugin_class) is not plugin_class:
+                raise PluginError(f"its {hook.name} offers two classes as {name!r}")
+    return merged
+
+
 def _kinds_of(plugin_class: type) -> list[Kind]:
-    """Those that a lone class may be of; a SPEC says which. Nothing tells a crossover from a mutation, for one."""
+    """The kinds that a lone class may be of. A crossover and a mutation look alike, for one."""
     if issubclass(plugin_class, PluginRule):
         return ["rule"]
     if "__call__" in dir(plugin_class):
@@ -123,16 +138,12 @@ def _kinds_of(plugin_class: type) -> list[Kind]:
 
 
 def _name_of(kind: Kind, plugin_class: Any) -> str:
-    return str(
-        {"format": plugin_class.__name__.lower(), "rule": getattr(plugin_class, "key", "")}.get(
-            kind, plugin_class.__name__
-        )
-    )
+    if kind == "rule":
+        return str(plugin_class.key)
+    return str(plugin_class.__name__.lower() if kind == "format" else plugin_class.__name__)
 
 
-def _entries(kind: Kind, classes: object, origin: Origin) -> Iterator[Entry]:
-    if not isinstance(classes, Mapping):
-        raise PluginError(f"its {HOOKS[kind]} must return a dictionary from names to classes")
+def _entries(kind: Kind, classes: Mapping[str, type], origin: Origin) -> Iterator[Entry]:
     for name, plugin_class in classes.items():
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise PluginError(f"the name {name!r} may hold only letters, digits, '-', '_' and '.'")

@@ -1,4 +1,4 @@
-"""A plugin's parameters are its dataclass fields. Parsing, validation, help and tuning all follow from them."""
+"""A plugin's parameters: its dataclass fields, from which parsing, help and tuning follow."""
 
 import dataclasses
 import math

@@ -1,4 +1,4 @@
-"""The guards' inner loop. It runs twice a generation, and in NumPy would take a fifth of a genetic algorithm's time."""
+"""The guards' check of genes. In NumPy it would take a fifth of a genetic algorithm's time."""
 
 from typing import Any
 

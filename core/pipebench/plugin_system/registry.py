@@ -22,7 +22,7 @@ _DEEPEST_NESTING = 8
 
 
 class Registry:
-    """The plugins that loaded, and in `faults` one line for each module that did not, or not in full.
+    """The plugins that loaded. `faults` has a line for each module that did not, or not in full.
 
     `errors` holds what they raised.
     """
@@ -69,7 +69,7 @@ class Registry:
         raise InputError(unknown(kind, name, [entry.name for entry in self.entries(kind)]))
 
     def setting(self, kind: Kind, text: str) -> Setting:
-        """Resolve `NAME[:key=value,…]`; raises `InputError` for any name or value that is not allowed."""
+        """Resolve `NAME[:key=value,…]`. Raises `InputError` for a wrong name or value."""
         return self._resolve(kind, parse_term(text), ())
 
     def recipe(self, spec: str) -> Recipe:
@@ -112,7 +112,7 @@ class Registry:
 
 
 def _inner_term(key: str, default: Term, given: Mapping[str, str]) -> Term:
-    """The plugin that a field names. The default's own values hold only as long as it stays the choice."""
+    """The plugin that a field names. The default's own values hold only if it stays the choice."""
     name, colon, rest = given.get(key, default.name).partition(":")
     if colon:
         raise InputError(
@@ -170,5 +170,18 @@ def _registry(
 
 
 def create(kind: Kind, spec: str, plugins: PluginSources = ()) -> Any:
-    """Build a plugin by name, as in `create("mutation", "swap:rate=0.2")`."""
+    """Build a plugin by name, as in `create("mutation", "swap:rate=0.2")`.
+
+    Args:
+        kind: Its kind, such as "algorithm" or "mutation".
+        spec: Its name and parameters, as `NAME[:key=value,…]`.
+        plugins: Lone plugin files or classes to load first.
+
+    Returns:
+        The plugin, ready to be called as its kind is.
+
+    Raises:
+        InputError: If a name or value is not allowed, or a library that it needs is missing.
+        PluginError: If it fails while it is made.
+    """
     return load_plugins(plugins).setting(kind, spec).build()

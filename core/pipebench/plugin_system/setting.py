@@ -51,7 +51,7 @@ def place_of(error: BaseException) -> str:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a plugin comes from: a distribution and its version, or else a `file` with its `text`, or a lone class."""
+    """Where a plugin comes from: a distribution, a `file` with its `text`, or a lone class."""
 
     name: str
     version: str | None
@@ -150,7 +150,7 @@ class Setting:
                 yield from value.walk()
 
     def build(self, warm_up_for: Instance | None = None) -> Any:
-        """Make the plugin and those within it; given an instance, import what each `requires` and warm it up."""
+        """Make the plugin and those within it. Given an instance, also warm each up for it."""
         if missing := self.entry.missing:
             raise InputError(
                 f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}"

@@ -41,9 +41,8 @@ def check_signature(kind: Kind, name: str, plugin: Any) -> None:
     allowed = f"it must take ({', '.join(arguments)})"
     if not callable(plugin):
         raise InputError(f"{kind} {name!r} has no method __call__; {allowed}")
-    signature = _signature(
-        plugin, follow_wrapped=False
-    )  # a decorator may supply arguments of its own
+    # A decorator may supply arguments of its own.
+    signature = _signature(plugin, follow_wrapped=False)
     if (
         signature is None
         or _accepts(signature, len(arguments))

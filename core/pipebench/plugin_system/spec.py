@@ -16,7 +16,7 @@ class Term(NamedTuple):
 
 
 def split_label(text: str) -> tuple[str | None, str]:
-    """The label, if there is one, and the SPEC. A parameter's `=` comes after a colon, and a label's before any."""
+    """Split off any label. Its `=` comes before any colon, and a parameter's after one."""
     label, equals, spec = text.partition("=")
     if not equals or ":" in label:
         return None, text

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from pipebench.errors import unknown
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.fields import parameter, plugin
+from pipebench.plugin_system.registry import create
 from pipebench.search.archive import OBJECTIVES
 from pipebench.search.budget import BudgetExhausted
 from pipebench.search.problem import Problem
@@ -23,10 +24,19 @@ from pipebench.search.protocols import (
     Selection,
 )
 
+_SELECTION, _BINARY_TOURNAMENT = "tournament:size=4", "tournament:size=2"
+
 
 @dataclass(frozen=True)
 class PymooAlgorithm(ABC):
-    """One of pymoo's genetic algorithms, which must handle constraints. A subclass says which, in `build`."""
+    """The base class that makes a plugin of one of pymoo's genetic algorithms.
+
+    A subclass says which in `build`. It must be generational, and handle constraints. The fields
+    are its parameters, which `pipebench list nsga2` describes.
+
+    Source: J. Blank and K. Deb, "pymoo: Multi-Objective Optimization in Python", IEEE Access 8,
+    2020, 89497-89509.
+    """
 
     requires: ClassVar[dict[str, str]] = {"pymoo": "pymoo"}
 
@@ -51,7 +61,7 @@ class PymooAlgorithm(ABC):
         "initialisation", "mostly-idle", "makes the first population"
     )
     selection: Selection = plugin(
-        "selection", "tournament:size=4", "picks parents, in the algorithm's order"
+        "selection", _SELECTION, "picks parents, in the algorithm's order"
     )
     crossover: Crossover = plugin("crossover", "whole-pipe:rate=0.2", "recombines the parents")
     mutation: Mutation = plugin("mutation", "repair", "changes the children")
@@ -63,8 +73,15 @@ class PymooAlgorithm(ABC):
         minimum=0,
         tune=(0, 2),
     )
+    textbook: bool = parameter(
+        False,
+        "feasible first and binary tournaments, in place of parsimony, spacing and selection",
+        tune=False,
+    )
 
     def __post_init__(self) -> None:
+        if self.textbook:
+            self._check_textbook()
         names = self.objectives.split("/")
         for name in names:
             if name not in OBJECTIVES:
@@ -72,12 +89,34 @@ class PymooAlgorithm(ABC):
             if names.count(name) > 1:
                 raise ValueError(f"the objective {name!r} is named twice")
 
+    def _check_textbook(self) -> None:
+        """Refuse a parameter that would be ignored."""
+        usual = [create("selection", spec).__wrapped__ for spec in (_SELECTION, _BINARY_TOURNAMENT)]
+        weights = PymooAlgorithm.parsimony, PymooAlgorithm.spacing
+        selection = getattr(self.selection, "__wrapped__", None)
+        if selection not in usual or (self.parsimony, self.spacing) != weights:
+            raise ValueError("with textbook=true, parsimony, spacing and selection cannot be set")
+
     @abstractmethod
     def build(self, **parts: Any) -> Any:
-        """Import and make pymoo's algorithm, with `parts` among its arguments."""
+        """Import and make pymoo's algorithm.
+
+        Args:
+            **parts: Arguments that must all be handed to it, such as `pop_size` and `mating`.
+
+        Returns:
+            The algorithm, not yet set up.
+        """
 
     def order(self, individual: Any) -> Any:
-        """What sorts pymoo's survivors for the selection, best first."""
+        """Say how pymoo's survivors are sorted for the selection.
+
+        Args:
+            individual: A survivor, with the attributes that pymoo's survival gave it.
+
+        Returns:
+            Its key, which is lowest for the best. By default that is its rank, then its crowding.
+        """
         return individual.rank, -individual.crowding
 
     def warm_up(self, instance: Instance) -> None:
@@ -85,15 +124,23 @@ class PymooAlgorithm(ABC):
         self.build(pop_size=self.population)
 
     def __call__(self, problem: Problem, rng: Generator) -> Outcome:
-        from pipebench.pymoo_adapter.evolution import Breeder, Evolution
+        from pipebench.pymoo_adapter.evolution import Evolution
         from pipebench.pymoo_adapter.ranking import Ranking
 
         objectives = tuple(name for name in OBJECTIVES if name in self.objectives.split("/"))
-        operators = self.initialisation, self.selection, self.crossover, self.mutation
-        breeder = Breeder(self.chromosome(problem.instance), *operators, self.order)
-        ranking = Ranking(problem.instance, objectives, self.parsimony, self.spacing)
+        instance = problem.instance
+        evolution = Evolution(
+            problem,
+            rng,
+            self.chromosome(instance),
+            self.initialisation,
+            create("selection", _BINARY_TOURNAMENT) if self.textbook else self.selection,
+            self.crossover,
+            self.mutation,
+            self.order,
+            Ranking(instance, objectives, self.parsimony, self.spacing, self.textbook),
+            self.generations,
+        )
         with suppress(BudgetExhausted):
-            Evolution(problem, breeder, ranking, self.generations).run(
-                self.build, self.population, len(objectives), rng
-            )
+            evolution.run(self.build, self.population)
         return Outcome(front=problem.archive)

@@ -1,9 +1,12 @@
-"""How schedules are shown to pymoo, so that its survival keeps those that lead somewhere.
+"""The objectives and the constraint that pymoo is shown for each schedule.
 
-Good schedules touch their limits, and the way from one to a better one runs through infeasible ones. So a fault is a
-penalty on every objective, which grows without end as the run does. The constraint that pymoo sees keeps the
-population varied instead: a schedule breaks it by lying close to one that is at least as good. One with another
-number of interfaces is never close, so that a new batch has time to show what it can save.
+Good schedules touch their limits, and the way from one to a better one runs through infeasible
+ones. So a fault is a penalty on every objective, which grows without end as the run does. The
+constraint keeps the population varied instead: a schedule breaks it by lying close to one that is
+at least as good. One with another number of interfaces is never close, so that a new batch has time
+to show what it can save.
+
+In the textbook's ranking the objectives are the schedule's own, and the constraint is its fault.
 """
 
 import numpy as np
@@ -16,27 +19,26 @@ from pipebench.simulation.compiler import compiled
 
 # These were tuned on generated instances. A fault of 1 is one lot out of place for one period.
 _PENALTY = 0.2  # interfaces for a fault of 1, at the start and at a parsimony of 1
-_LOTS_TO_AN_INTERFACE = (
-    40  # the exchange between penalties, and the scale of distances between points
-)
+_LOTS_TO_AN_INTERFACE = 40  # the scale of volume, for penalties and distances between points
 _BREACH = 3.0  # as a fault
-_HIGHEST_PENALTY = (
-    1e9  # puts the least fault behind any feasible schedule, and leaves the objectives some digits
-)
+# This puts the least fault behind any feasible schedule, and leaves the objectives some digits.
+_HIGHEST_PENALTY = 1e9
 _SPACING_ENDS = 0.9  # share of the run; the rest is for polishing
 
 
 class Ranking:
-    """A schedule's figures are its objectives, fault, fitness, interfaces, and lots by pipe and product."""
+    """Ranks schedules by their figures: objectives, fault, fitness, interfaces, and lots pumped."""
 
     def __init__(
-        self, instance: Instance, objectives: tuple[str, ...], parsimony: float, spacing: float
+        self,
+        instance: Instance,
+        objectives: tuple[str, ...],
+        parsimony: float,
+        spacing: float,
+        textbook: bool = False,
     ) -> None:
-        self._objectives, self._parsimony, self._spacing = (
-            objectives,
-            parsimony,
-            spacing * instance.periods,
-        )
+        self.objectives, self._textbook = objectives, textbook
+        self._parsimony, self._spacing = parsimony, spacing * instance.periods
         self._products = len(instance.products)
         self._lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes))
         volume, weights = _LOTS_TO_AN_INTERFACE * self._lot, instance.weights
@@ -46,8 +48,8 @@ class Ranking:
         }
 
     def figures(self, lots: Lots, scores: Scores) -> NDArray[np.float64]:
-        objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self._objectives]
-        # A miss that grows steadily adds up to its square, so the root goes by the lots that would mend it.
+        objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self.objectives]
+        # A steadily growing miss adds up to a square, whose root is the lots that mend it.
         fault = np.sqrt(scores.violation / self._lot) + _BREACH * scores.breaches
         pumped = np.zeros((*lots.shape[:2], self._products + 1))
         _count_lots(np.ascontiguousarray(lots, np.int8), pumped)
@@ -60,28 +62,27 @@ class Ranking:
         )
         return np.ascontiguousarray(np.column_stack(columns))
 
-    def judge(
+    def rank(
         self, figures: NDArray[np.float64], progress: float
     ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        """Each schedule's objectives and constraint. Of equals, the fittest and then the first keeps the constraint.
+        """Each schedule's objectives, and its place among those that break the constraint, or 0.
 
-        Broken constraints are places, which never tie: pymoo's sort orders equals differently on different processors.
+        Places never tie, since pymoo's sort orders equals differently on different processors. Of
+        equal schedules, the fittest and then the first keeps the constraint.
         """
-        count = len(self._objectives)
-        fault, fitness, make_up = (
-            figures[:, count],
-            figures[:, count + 1],
-            figures[:, count + 2 :].astype(np.int32),
-        )
+        count = len(self.objectives)
+        fault, fitness = figures[:, count], figures[:, count + 1]
+        if self._textbook:
+            by_fault = fault.argsort(kind="stable").argsort() + 1
+            return figures[:, :count].copy(), np.where(fault > 0, by_fault, 0)
+        make_up = figures[:, count + 2 :].astype(np.int32)
         leniency = self._parsimony * (1 - progress) * (1 - progress) / _PENALTY
         objectives = np.add(
             figures[:, :count], fault[:, None] / max(leniency, 1 / _HIGHEST_PENALTY), order="C"
         )
         order = np.lexsort((fitness, *objectives.T, objectives.sum(axis=1)))
-        places, spacing = (
-            np.zeros(len(order), np.int64),
-            self._spacing * max(0.0, 1 - progress / _SPACING_ENDS),
-        )
+        places = np.zeros(len(order), np.int64)
+        spacing = self._spacing * max(0.0, 1 - progress / _SPACING_ENDS)
         _place_the_crowded(objectives, make_up, order, spacing, np.empty_like(order), places)
         return objectives, places
 
@@ -105,10 +106,10 @@ def _place_the_crowded(
     clear: NDArray[np.int64],
     places: NDArray[np.int64],
 ) -> None:
-    """Number those that repeat a clear schedule's objectives, or that one within `spacing` lots dominates.
+    """Give a place to each schedule that repeats a clear one, or lies near one that dominates it.
 
-    `make_up` is a schedule's interfaces and then its lots. In `order`, no schedule comes before one that dominates it.
-    `clear` is room for those that keep their 0.
+    `make_up` is a schedule's interfaces and then its lots. In `order`, no schedule comes before one
+    that dominates it. `clear` is room for those that keep their 0.
     """
     count = 0
     for turn, own in enumerate(order):

@@ -1,1 +1,1 @@
-"""The repair mutation. It learns of tanks only through counted look-ups, and never works out a level itself."""
+"""The repair mutation. It learns of tanks only through look-ups that count as evaluations."""

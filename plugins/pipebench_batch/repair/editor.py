@@ -5,6 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from pipebench import Chromosome, Context, Faults, Genes, tables_of
+from pipebench.kernels import random_stream
 from pipebench_batch.repair.kernels import BREACHES, CULPRIT, MISSES, VIOLATION, Network, change
 from pipebench_batch.repair.line import Line
 
@@ -31,7 +32,7 @@ class Editor:
         self._line = Line(lots, np.zeros(chromosome.periods, np.bool_), np.zeros(1, np.uint64))
 
     def at_random(self, genes: Genes, rng: Generator) -> Genes:
-        self._line.seed[:] = rng.integers(2**63)
+        self._line.stream[:] = random_stream(rng)
         change(
             genes, self._outlets(genes), np.zeros((len(genes), MISSES)), self._network, self._line
         )
@@ -39,7 +40,7 @@ class Editor:
 
     def repair(self, genes: Genes, steps: int, context: Context, rng: Generator) -> None:
         """An edit stays if it leaves fewer breaches, or as many and no more violation."""
-        self._line.seed[:] = rng.integers(2**63)
+        self._line.stream[:] = random_stream(rng)
         faults, outlets = _rows(context.faults(genes), rng), self._outlets(genes)
         for _ in range(steps):
             failing = (faults[:, VIOLATION] + faults[:, BREACHES]).nonzero()[0]

@@ -1,6 +1,7 @@
-"""Edits of a line: a random one, and those that send more or less of a product past one end of the pipe.
+"""Edits of a line: a random one, and those that send more or less of a product past a pipe's end.
 
-Each is drawn from a hundred, in shares that were tuned on generated instances. One that does not apply is `NONE`.
+Each is drawn from a hundred, in shares that were tuned on generated instances. One that does not
+apply is `NONE`.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,10 @@ NONE = Edit(0, 0, 0, 0, 0, 0, 0)
 
 
 class Need(NamedTuple):
-    """So many `lots` of `product` by the end of `period`. By then, positions `first` to before `last` pass the tank."""
+    """A tank's need for so many `lots` of `product`, by the end of `period`.
+
+    By then, the positions from `first` to before `last` have passed the tank.
+    """
 
     product: int
     lots: int
@@ -22,7 +26,7 @@ class Need(NamedTuple):
 
 @helper
 def at_random(line: Line, inlet: int, end: int, start: int, after: int, other: int) -> Edit:
-    """An edit at the batch from `start` to `after`, which may be empty. `other` is a product to bring in."""
+    """Edit the batch from `start` to `after`, if any. `other` is a product to bring in."""
     kind, size, period = below(line, 100), after - start, period_of(line, after - inlet)
     some, many, shifts = _few(line, size), _few(line, len(line.busy) // 2), int(below(line, 4) > 0)
     own, previous, place = line.lots[start], line.lots[start - 1], _boundary(line, inlet, end, end)
@@ -136,7 +140,7 @@ def less(line: Line, inlet: int, end: int, need: Need, other: int) -> Edit:
 
 @helper
 def _resize(line: Line, inlet: int, after: int, by: int, product: int, period: int) -> Edit:
-    """Change the size of the batch that ends before `after`. The batches behind it mostly keep their times."""
+    """Resize the batch that ends before `after`. Later batches mostly keep their times."""
     cut, keep = max(0, -by), int(below(line, 4) > 0)
     if keep and below(line, 2):
         period = min(period, period_of(line, after - inlet))

@@ -1,7 +1,8 @@
 """One pipe of one schedule, with what it pumps held apart from when it does.
 
-`lots` is all that passes through the pipe, in the order that it leaves: the linefill, and from `inlet` to `end` what is
-pumped. A position is an index of `lots`, and a batch a stretch of one product in it. `busy` marks the periods.
+`lots` is all that passes through the pipe, in the order that it leaves: the linefill, and from
+`inlet` to `end` what is pumped. A position is an index of `lots`, and a batch is a stretch of one
+product in it. `busy` marks the periods in which the pipe pumps.
 """
 
 from typing import NamedTuple
@@ -10,25 +11,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipebench import Genes, compiled
+from pipebench.kernels import random_below
 
-helper = compiled(
-    allocates=False, no_cpython_wrapper=True
-)  # for compiled callers only, which compiles sooner
+# For functions that only compiled code calls. They compile sooner so.
+helper = compiled(allocates=False, no_cpython_wrapper=True)
 
-_FROM_THE_START = (
-    35  # % of edits that change the first periods, and so shift all lots, in place of the nearest
-)
+# % of edits that change the first periods, and so shift all lots, in place of the nearest periods
+_FROM_THE_START = 35
 _FROM_THE_END = 40  # the same for the last periods
 
 
 class Line(NamedTuple):
     lots: NDArray[np.int64]
     busy: NDArray[np.bool_]
-    seed: NDArray[np.uint64]
+    stream: NDArray[np.uint64]
 
 
 class Edit(NamedTuple):
-    """Takes `cut` lots out at one position and puts `pasted` of `product` in at another, both as before the edit.
+    """Takes `cut` lots out and puts `pasted` of `product` in, at positions from before the edit.
 
     `sooner` more lots, or fewer if it is negative, are pumped by the end of `period`.
     """
@@ -44,9 +44,7 @@ class Edit(NamedTuple):
 
 @helper
 def below(line: Line, limit: int) -> int:
-    """A random number, by Knuth's linear congruence: handing numba a `Generator` takes as long as fifty edits."""
-    line.seed[0] = line.seed[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(line.seed[0] >> np.uint64(33)) * limit >> 31)
+    return random_below(line.stream, limit)
 
 
 @helper
@@ -83,7 +81,7 @@ def period_of(line: Line, count: int) -> int:
 def any_batch(
     line: Line, first: int, last: int, end: int, product: int, same: bool
 ) -> tuple[int, int]:
-    """A random batch that has a lot from `first` to before `last`, and is of `product` or, if not `same`, is not.
+    """A random batch with a lot from `first` to before `last`, whose product is or is not `same`.
 
     It is given by its first position there and the one after its last; both are 0 if there is none.
     """
@@ -103,7 +101,8 @@ def any_batch(
 def write(line: Line, edit: Edit, inlet: int, end: int, genes: Genes) -> bool:
     """Put the edited line into the pipe's genes. True if they change.
 
-    Later periods make up for those that the edit adds or takes. Where they cannot, the last batch shrinks or grows.
+    Later periods make up for those that the edit adds or takes. Where they cannot, the last batch
+    shrinks or grows.
     """
     cut_at, cut, paste_at, pasted, product, period, sooner = edit
     cut, last = min(cut, end - cut_at), len(genes) - 1
@@ -131,7 +130,7 @@ def write(line: Line, edit: Edit, inlet: int, end: int, genes: Genes) -> bool:
 
 @helper
 def _flip(busy: NDArray[np.bool_], start: int, stop: int, more: int) -> int:
-    """Make so many more periods busy, on the way from `start` to `stop`. Return how many are still owed."""
+    """Make `more` periods busy, from `start` to `stop`, and return how many are still owed."""
     step = 1 if start < stop else -1
     while more and start != stop + step:
         if busy[start] == (more < 0):

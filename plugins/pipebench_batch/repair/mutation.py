@@ -1,4 +1,4 @@
-"""The plugin and its parameters."""
+"""The mutation `repair` and its parameters."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from pipebench import Chromosome, Context, Genes, parameter
 
 @dataclass(frozen=True)
 class Repair:
-    """Edits a batch at random, then looks up where the schedule fails and edits against that, a few times over."""
+    """Edits a batch at random, then repeatedly finds where the schedule fails and edits there."""
 
     rate: float = parameter(
         0.85, "chance of the random edit for each individual", minimum=0, maximum=1

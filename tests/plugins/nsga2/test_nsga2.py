@@ -111,3 +111,11 @@ def test_stops_can_be_an_objective():
 def test_wrong_objectives_are_refused(objectives, said):
     with pytest.raises(pipebench.InputError, match=said):
         pipebench.create("algorithm", f"nsga2:objectives={objectives}")
+
+
+def test_the_textbook_s_setting_finds_the_front_and_refuses_what_it_would_ignore():
+    spec = "nsga2:textbook=true,population=20,mutation=batch"
+    assert points(run(f"{spec},selection.size=2", trade_off(), 1000).front) == [(0, 300), (1, 100)]
+    for ignored in ("spacing=0", "parsimony=1", "selection.size=3"):
+        with pytest.raises(pipebench.InputError, match="cannot be set"):
+            pipebench.create("algorithm", f"{spec},{ignored}")

@@ -26,7 +26,8 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
     name = re.sub(r"^pipebench[-_]", "", folder.resolve().name.lower())
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
         raise InputError(
-            f"the folder's name is the plugin's, so {name!r} may hold only a to z, digits, '-' and '_'"
+            f"the folder's name is the plugin's, so {name!r} may hold only "
+            "a to z, digits, '-' and '_'"
         )
     module = f"pipebench_{name.replace('-', '_')}"
     name = name.replace("-", "_") if kind == "rule" else name  # it is a key in files
@@ -62,7 +63,7 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
 
 def _example(kind: Kind, name: str) -> str:
     title = "".join(word.capitalize() for word in re.split("[-_]", name))
-    # The suffix keeps the class from being a keyword, or from hiding a name that the module imports.
+    # The suffix keeps the class from being a keyword, or from hiding an imported name.
     title = f"{title}Plugin" if title[0].isalpha() else f"Plugin{title}"
     source = _read(f"examples/{HOOKS[kind].removeprefix('pipebench_')}.py")
     return source.replace("Example", title).replace('"example', f'"{name}')
@@ -82,16 +83,14 @@ def _instance_with(rule: str) -> str:
 def _command(kind: Kind, name: str, folder: Path) -> str:
     if kind == "format":
         return f"pipebench solve --instance P07-2 --seconds 2 --to schedule.{name}"
+    run = "pipebench run --algo ag-transf1"
     if kind == "rule":
-        return f"pipebench run --algo ag-transf1 --instance {shlex.quote(str(folder / _TRIAL_INSTANCE))}"
+        return f"{run} --instance {shlex.quote(str(folder / _TRIAL_INSTANCE))}"
     if kind == "instance-source":
-        return f"pipebench run --algo ag-transf1 --instance {name}-1"
-    command = "pipebench run --algo ag-transf1 " + usage(kind, name).replace(
-        "ALGORITHM", "ag-transf1"
-    )
-    return (
-        f"{command} --evaluations 3000" if kind == "simulator" else command
-    )  # a first simulator may well be slow
+        return f"{run} --instance {name}-1"
+    command = f"{run} {usage(kind, name).replace('ALGORITHM', 'ag-transf1')}"
+    # A first simulator may well be slow.
+    return f"{command} --evaluations 3000" if kind == "simulator" else command
 
 
 def _read(path: str) -> str:

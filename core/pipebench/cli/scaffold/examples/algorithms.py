@@ -10,7 +10,7 @@ PIPEBENCH_API = 1
 
 @dataclass(frozen=True)
 class Example:
-    """Climbs: mutates copies of one individual, and goes on from the best copy unless it is worse."""
+    """Mutates copies of one individual, and goes on from the best copy unless it is worse."""
 
     copies: int = pipebench.parameter(
         100, "how many are tried at a time", minimum=1, maximum=10_000

@@ -9,7 +9,7 @@ PIPEBENCH_API = 1
 
 
 class WithEnds(Chromosome):
-    """The pumping genes, and then one for each pipe: the percentage of the horizon after which it stays idle."""
+    """The pumping genes, and then for each pipe the % of the horizon after which it is idle."""
 
     def __init__(self, instance: Instance, earliest: int) -> None:
         super().__init__(instance)

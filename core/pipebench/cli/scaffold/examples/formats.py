@@ -11,7 +11,7 @@ PIPEBENCH_API = 1
 
 @dataclass(frozen=True)
 class Example:
-    """A schedule as a line of product numbers for each pipe, negative for a lot that goes backward."""
+    """A line of product numbers for each pipe, negative for a lot that goes backward."""
 
     def write_schedule(self, schedule: Schedule, instance: Instance) -> str:
         return "".join(" ".join(map(str, row)) + "\n" for row in schedule.to_array())

@@ -11,7 +11,7 @@ PIPEBENCH_API = 1
 
 @dataclass(frozen=True)
 class Example:
-    """Makes one period of a pipe do what the period before or after it does, less often as the run goes on."""
+    """Makes one period of a pipe copy its neighbour, less often as the run goes on."""
 
     rate: float = pipebench.parameter(
         0.3, "the chance for each pipe, at first", minimum=0, maximum=1
@@ -20,7 +20,8 @@ class Example:
     def __call__(
         self, genes: Genes, chromosome: Chromosome, rng: Generator, context: Context
     ) -> Genes:
-        # `context` is optional. It also has scores(), evaluate(genes), faults(genes), state and record(name, value).
+        # `context` is optional. It also has scores(), evaluate(genes), faults(genes), state and
+        # record(name, value).
         rate = self.rate * (1 - context.progress / 2)
         lots = chromosome.lots(genes)  # a view of the genes, by individual, pipe and period
         individual, pipe = np.nonzero(rng.random(lots.shape[:2]) < rate)

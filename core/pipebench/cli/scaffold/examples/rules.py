@@ -27,7 +27,7 @@ class Example(PluginRule):
                         period, f"it has pumped {self.lots} lots without a pause", pipe=pipe.name
                     )
 
-    # The two methods below are optional. They say the same again in compiled code, which scores far faster.
+    # These two methods are optional. They say the same in compiled code, which is far faster.
 
     def checks(self, instance: Instance) -> Iterator[Check]:
         for index, pipe in enumerate(instance.pipes):
