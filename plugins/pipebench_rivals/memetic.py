@@ -50,6 +50,7 @@ class Memetic:
             children = self.crossover(genes[parents], chromosome, rng)
             children = self.local_search(self.mutation(children, chromosome, rng), chromosome, rng)
             scores = problem.evaluate(chromosome.decode(children))
+            problem.record_population(children, scores)
             # Children come first and so win ties, which lets the search drift.
             genes = np.concatenate([children, genes])
             fitness = np.concatenate([scores.fitness, fitness])

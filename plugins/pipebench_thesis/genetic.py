@@ -74,6 +74,7 @@ class AgTransf1:
         elite, elite_fitness = genes[0], np.inf
         while True:
             scores = problem.evaluate(chromosome.decode(genes))
+            problem.record_population(genes, scores)
             fitness = scores.fitness
             if self.elitism and elite_fitness < fitness.min():
                 worst, fitness = fitness.argmax(), fitness.copy()

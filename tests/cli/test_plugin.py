@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from pipebench.cli.plugin import _KINDS
 from pipebench.plugin_system.hooks import HOOKS
 from tests.support.plugins import source, write
 
@@ -173,3 +174,7 @@ def test_check_suggests_the_nearest_name(cli):
         2,
         "error: unknown plugin 'swop'; did you mean 'swap'?\n",
     )
+
+
+def test_the_help_of_new_lists_every_kind():
+    assert set(_KINDS.replace(" or ", ", ").split(", ")) == set(HOOKS)

@@ -10,7 +10,11 @@ from pipebench.cli.listing import complete_plugin
 
 app = typer.Typer(help="Start a plugin, or check one.", no_args_is_help=True)
 
-_KINDS = "mutation, crossover, selection, initialisation, chromosome, algorithm, pass, simulator or instance-source"
+# These are the keys of `plugin_system.hooks.HOOKS`, which is too slow to import for `--help`.
+_KINDS = (
+    "mutation, crossover, selection, initialisation, chromosome, algorithm, pass, simulator, "
+    "instance-source, format or rule"
+)
 
 
 @app.command()
@@ -35,7 +39,8 @@ def check(
         str | None,
         typer.Argument(
             metavar="[NAME]",
-            help="NAME[:key=value,…]. By default, every plugin in the --plugin files, or else every installed one.",
+            help="NAME[:key=value,…]. By default, every plugin in the --plugin files, "
+            "or else every installed one.",
             autocompletion=complete_plugin,
         ),
     ] = None,

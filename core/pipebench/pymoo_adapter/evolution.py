@@ -52,6 +52,7 @@ class Evolution(NamedTuple):
         """Score the children and rank them with the parents, who lose a tie so that it drifts."""
         lots = self.chromosome.decode(column(children, "X"))
         scores = self.problem.evaluate(lots)
+        self.problem.record_population(lots, scores)
         for child, figures in zip(children, self.ranking.figures(lots, scores), strict=True):
             child.figures = figures
         pool = children + parents

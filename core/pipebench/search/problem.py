@@ -209,7 +209,7 @@ class Problem:
         """Add a value to a series, such as an adaptive rate, which is stored with the run.
 
         Args:
-            name: The name of the series, of which a run may have 16.
+            name: The name of the series, of which a run may have 32.
             value: Its value now. One that is not finite is left out.
 
         Raises:
@@ -218,6 +218,23 @@ class Problem:
         self._spending.settle()
         with self._spending.lock:
             self._series.record(name, self._spending.chain[-1].evaluations, value)
+
+    def record_population(self, lots: Lots, scores: Scores) -> None:
+        """Add a generation to the series "population diversity" and "feasible share".
+
+        Diversity is the share of entries in which two individuals differ, over the pairs that lie
+        half a population apart. Only generations 1, 4, 9, 16 and so on are measured, so it is cheap
+        to call this in each.
+
+        Args:
+            lots: The generation's schedules, or its genes.
+            scores: Their scores.
+        """
+        self._series.populations += 1
+        number, half = self._series.populations, len(lots) // 2
+        if half and math.isqrt(number) ** 2 == number:
+            self.record("population diversity", np.mean(lots[:half] != lots[half : 2 * half]))
+            self.record("feasible share", np.mean(scores.feasible))
 
     def part(self, budget: Budget, threads: int = 1) -> "Problem":
         """Make a share of this problem, for another algorithm or a pass.

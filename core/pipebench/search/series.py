@@ -7,7 +7,7 @@ import numpy as np
 
 from pipebench.errors import PluginError
 
-MOST_SERIES = 16
+MOST_SERIES = 32
 MOST_POINTS = 500
 LONGEST_NAME = 60
 
@@ -17,6 +17,7 @@ class Series:
 
     def __init__(self) -> None:
         self._series: dict[str, _Thinned] = {}
+        self.populations = 0  # that were offered to `Problem.record_population`
 
     def record(self, name: str, evaluations: int, value: float) -> None:
         if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= LONGEST_NAME:
