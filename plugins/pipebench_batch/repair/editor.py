@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pipebench import Chromosome, Context, Faults, Genes, tables_of
+from pipebench import Chromosome, Context, Genes, tables_of
 from pipebench.kernels import random_stream
-from pipebench_batch.repair.kernels import BREACHES, CULPRIT, MISSES, VIOLATION, Network, change
+from pipebench_batch.repair.kernels import MISSES, Network, change, keep_helpful
 from pipebench_batch.repair.line import Line
 
 
@@ -18,7 +18,7 @@ class Editor:
         linefill = np.stack([tables.linefill, tables.linefill], axis=1)
         for pipe, segments in enumerate(tables.segments):
             linefill[pipe, 1, :segments] = tables.linefill[pipe, segments - 1 :: -1]
-        self._chromosome = chromosome
+        self._chromosome, self._tanks = chromosome, len(chromosome.instance.all_tanks)
         self._network = Network(
             areas=np.column_stack([tables.origin, tables.destination]),
             linefill=linefill,
@@ -39,40 +39,26 @@ class Editor:
         return genes
 
     def repair(self, genes: Genes, steps: int, context: Context, rng: Generator) -> None:
-        """An edit stays if it leaves fewer breaches, or as many and no more violation."""
+        """Edit the individuals that fail, up to `steps` times, and keep the edits that help."""
         self._line.stream[:] = random_stream(rng)
-        faults, outlets = _rows(context.faults(genes), rng), self._outlets(genes)
-        for _ in range(steps):
-            failing = (faults[:, VIOLATION] + faults[:, BREACHES]).nonzero()[0]
-            if not len(failing):
+        failing, tried, outlets = np.arange(len(genes)), genes.copy(), self._outlets(genes)
+        faults = np.full((len(genes), MISSES + 2 * self._tanks), np.inf)
+        for step in range(steps + 1):
+            if step:
+                change(tried, outlets.take(failing, axis=0), faults, self._network, self._line)
+            found, culprits = context.faults(tried), failing  # culprits matter only with breaches
+            violation, breaches = found.scores.violation, found.scores.breaches
+            if np.count_nonzero(breaches):
+                pipes = found.breaches.any(axis=2)
+                culprits = (pipes + rng.random(pipes.shape)).argmax(axis=1)
+            figures = violation, breaches, culprits, found.worst, found.when
+            count = keep_helpful(genes, failing, tried, faults, *figures)
+            if not count:
                 return
-            tried, before = genes.take(failing, axis=0), faults.take(failing, axis=0)
-            change(tried, outlets.take(failing, axis=0), before, self._network, self._line)
-            after = _rows(context.faults(tried), rng)
-            fewer = before[:, BREACHES] - after[:, BREACHES]
-            helps = np.where(fewer, fewer > 0, after[:, VIOLATION] <= before[:, VIOLATION])
-            kept = failing[helps]
-            genes[kept], faults[kept] = tried[helps], after[helps]
+            failing, tried, faults = failing[:count], tried[:count], faults[:count]
 
     def _outlets(self, genes: Genes) -> NDArray[np.int64]:
-        """Only the chromosome knows which way its pipes run, so it is asked about genes that pump everywhere."""
+        """The side at which each pipe delivers, found by decoding genes that pump in every pipe."""
         pumping = genes.copy()
         self._chromosome.lots(pumping)[:, :, 0] = 1
         return (self._chromosome.decode(pumping)[:, :, 0] > 0).astype(np.int64, order="C")
-
-
-def _rows(faults: Faults, rng: Generator) -> NDArray[np.float64]:
-    scores, tanks = faults.scores, faults.worst.shape[1]
-    rows = np.zeros((len(faults.worst), MISSES + 2 * tanks))
-    rows[:, VIOLATION], rows[:, MISSES : MISSES + tanks], rows[:, -tanks:] = (
-        scores.violation,
-        faults.worst,
-        faults.when,
-    )
-    if np.count_nonzero(scores.breaches):
-        breaching = faults.breaches.any(axis=2)
-        rows[:, BREACHES], rows[:, CULPRIT] = (
-            scores.breaches,
-            (breaching + rng.random(breaching.shape)).argmax(axis=1),
-        )
-    return rows

@@ -1,6 +1,6 @@
-"""Chooses where to edit each individual of a population."""
+"""Chooses where to edit each individual of a population, and which edits to keep."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from pipebench import Genes, compiled
 from pipebench_batch.repair.edits import Need, at_random, less, more
 from pipebench_batch.repair.line import Line, any_batch, below, helper, pumped_by, read, write
 
-# An individual's row of faults. From `MISSES` on come each tank's worst miss, and then the period of each.
+# An individual's row of faults. From `MISSES` on come the tanks' worst misses, then their periods.
 VIOLATION, BREACHES, CULPRIT, MISSES = range(4)
 
 _ATTEMPTS = 12  # at an edit that changes something
@@ -17,7 +17,11 @@ _NEW_DIRECTION = 10  # % of random edits that draw the pipe's direction gene aga
 
 
 class Network(NamedTuple):
-    """`areas` and `linefill` are by pipe and side: 0 is the origin's, and a linefill is listed from that side."""
+    """The instance as arrays.
+
+    `areas` and `linefill` are by pipe and side, where 0 is the origin's. A linefill is listed from
+    its side.
+    """
 
     areas: NDArray[np.int64]
     linefill: Genes
@@ -36,7 +40,7 @@ def change(
     network: Network,
     line: Line,
 ) -> None:
-    """Edit each individual once: against a tank's miss, or else at random, in a pipe that breaks a rule if one does.
+    """Edit each individual once: against a tank's miss, or else at random in a breaching pipe.
 
     `outlets` has the side at which each individual's pipes deliver.
     """
@@ -86,6 +90,47 @@ def change(
                 line, edit, inlet, end, own[first : first + periods]
             ):
                 break
+
+
+@compiled(allocates=False)
+def keep_helpful(
+    genes: Genes,
+    failing: NDArray[np.int64],
+    tried: Genes,
+    faults: NDArray[np.float64],
+    violation: NDArray[np.float64],
+    breaches: NDArray[np.int64],
+    culprits: NDArray[np.int64],
+    worst: NDArray[np.float64],
+    when: NDArray[np.int64],
+) -> int:
+    """Keep each edit that leaves fewer breaches, or as many and no more violation.
+
+    `tried` and `faults` have a row for each of the individuals listed in `failing`, and the other
+    arrays say how those rows scored. The individuals that still fail are moved to the front of all
+    three, and their number is returned.
+    """
+    count, tanks = 0, worst.shape[1]
+    for at in range(len(failing)):
+        own, fault = genes[failing[at]], faults[at]
+        if (breaches[at], violation[at]) <= (fault[BREACHES], fault[VIOLATION]):
+            _copy(own, tried[at])
+            fault[VIOLATION], fault[BREACHES] = violation[at], breaches[at]
+            fault[CULPRIT] = culprits[at]
+            _copy(fault[MISSES:], worst[at])
+            _copy(fault[MISSES + tanks :], when[at])
+        if fault[VIOLATION] or fault[BREACHES]:
+            failing[count] = failing[at]
+            _copy(tried[count], own)
+            _copy(faults[count], fault)
+            count += 1
+    return count
+
+
+@compiled(allocates=False, inline=True)
+def _copy(target: NDArray[Any], source: NDArray[Any]) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]
 
 
 @helper
