@@ -19,26 +19,34 @@ class Incumbent:
 
     def __init__(self, instance: pipebench.Instance, *, free: bool) -> None:
         self._instance, self.free, self._lock = instance, free, threading.Lock()
-        self._last_offer = Schedule.from_array(np.zeros(instance.shape, np.int8))
-        self.best = Solution(self._last_offer, pipebench.score(instance, self._last_offer))
+        self._simulator = pipebench.CompiledSimulator(instance)
+        self.schedule = Schedule.from_array(np.zeros(instance.shape, np.int8))
+        self._best_rank = self._rank(self.schedule)
+        self._solution: Solution | None = None
         self.claims: list[Outcome] = []
 
     @property
     def settled(self) -> bool:
         """Whether it is proved that the best schedule is optimal, or that none is feasible."""
-        return self.outcome().status in ("optimal", "infeasible")
+        proves = any(c.lower_bound is not None or c.status == "infeasible" for c in self.claims)
+        return proves and self.outcome().status in ("optimal", "infeasible")
 
-    def offer(self, *schedules: Schedule | None) -> None:
+    @property
+    def solution(self) -> Solution:
+        """The schedule with its exact score, which takes long to work out on a large instance."""
+        schedule = self.schedule
+        if self._solution is None or self._solution.schedule != schedule:
+            self._solution = Solution(schedule, pipebench.score(self._instance, schedule))
+        return self._solution
+
+    def offer(self, schedule: Schedule | None) -> None:
         with self._lock:
-            for schedule in schedules:
-                if schedule and schedule not in (self._last_offer, self.best.schedule):
-                    self._last_offer = schedule
-                    offered = Solution(schedule, pipebench.score(self._instance, schedule))
-                    self.best = min(self.best, offered, key=self._rank)
+            if schedule and (rank := self._rank(schedule)) < self._best_rank:
+                self.schedule, self._best_rank = schedule, rank
 
     def outcome(self) -> Outcome:
         """The best schedule with the strongest claim that holds for it."""
-        best = self.best
+        best = self.solution
         claims = [claim for claim in self.claims if self._holds(claim, best.schedule)]
         general = [claim for claim in claims if not (self.free and claim.bound_assumes)]
         outcome, narrower = _strongest(best, general), _strongest(best, claims)
@@ -57,9 +65,10 @@ class Incumbent:
         }
         return all(map(met.get, claim.bound_assumes))
 
-    def _rank(self, solution: Solution) -> tuple[object, ...]:
-        pipes = redirected(self._instance, solution.schedule)
-        return solution.score.rank, len(pipes), solution.score.stops
+    def _rank(self, schedule: Schedule) -> tuple[float, ...]:
+        scores = self._simulator.score(schedule.to_array()[None])
+        pipes = redirected(self._instance, schedule)
+        return not scores.feasible[0], scores.fitness[0], len(pipes), scores.stops[0]
 
 
 def _strongest(best: Solution, claims: list[Outcome]) -> Outcome:

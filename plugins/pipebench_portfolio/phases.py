@@ -45,13 +45,14 @@ class Phases:
                 # This bound is the quicker, and finds the last lots that annealing missed.
                 self._straighten(exactly=False)
                 run.prove(self.proof, _OWN_DIRECTIONS)
-            if not incumbent.settled:
+            if not self._done:
                 run.prove(self.free_proof, 1)
-            if not incumbent.settled:  # the prover gave up
+            if not self._done:  # the prover gave up
                 run.search(self.free_search, 1, run.best)
         if free:
             self._straighten(exactly=incumbent.settled)
-        if run.feasible:  # the prover's schedules stop more often than they need to
+        # The prover's schedules stop more often than they need to.
+        if run.feasible and not run.stage.exhausted:
             run.search(self.search, _FEWER_STOPS, run.best)
         return incumbent.outcome()
 
@@ -81,6 +82,10 @@ class Phases:
         )
 
     @property
+    def _done(self) -> bool:
+        return self.run.stage.exhausted or self.run.incumbent.settled
+
+    @property
     def _alone(self) -> bool:
         return self.run.problem.threads == 1
 
@@ -89,7 +94,7 @@ class Phases:
         return _FIRST_SEARCH_ALONE if self._alone else _FIRST_SEARCH
 
     def _proves_front(self, proof: Outcome) -> bool:
-        instance, best = self.run.problem.instance, self.run.incumbent.best
+        instance, best = self.run.problem.instance, self.run.incumbent.solution
         points = tuple(Solution(each, score(instance, each)) for each in proof.front or ())
         bounds = tuple(proof.volume_bounds)
         return KnownResult("free-directions", best, points, volume_bounds=bounds).front_proved
@@ -114,9 +119,11 @@ class Phases:
         run, instance = self.run, self.run.problem.instance
         pipes = redirected(instance, run.best)
         for pipe in pipes:
+            if run.stage.exhausted:
+                return
             start = straightened(instance, run.best, pipe)
             found = run.search(self.search, _STRAIGHTENING / len(pipes), start).schedule
             if exactly and found:
-                figures, best = score(instance, found), run.incumbent.best.score.fitness
+                figures, best = score(instance, found), run.incumbent.solution.score.fitness
                 if figures.feasible and 0 < figures.fitness - best < _CLOSE * abs(best):
                     run.incumbent.claims.append(run.search(self.proof, _WHILE_INFEASIBLE, found))

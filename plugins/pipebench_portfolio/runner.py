@@ -18,9 +18,9 @@ def run_from(
 ) -> Outcome:
     """Run an algorithm from a schedule, until it returns or the problem's budget ends."""
     returned = None
-    if start is not None:
-        problem.report(0, start)
     if not problem.exhausted:
+        if start is not None:
+            problem.report(0, start)
         with suppress(BudgetExhausted):
             returned = algorithm(problem, rng)
     return returned if isinstance(returned, Outcome) else Outcome(returned)
@@ -49,17 +49,17 @@ class Runner:
     def __init__(self, problem: Problem, rng: Generator, incumbent: Incumbent) -> None:
         self.problem = self.stage = problem
         self.incumbent, self._rng, self._given = incumbent, rng, problem.best
-        incumbent.offer(self._given)
+        self._improvements = 0
+        self._collect()
 
     @property
     def best(self) -> Schedule:
-        self.incumbent.offer(self.problem.best)
-        return self.incumbent.best.schedule
+        self._collect()
+        return self.incumbent.schedule
 
     @property
     def feasible(self) -> bool:
-        self.incumbent.offer(self.problem.best)
-        return self.incumbent.best.score.feasible
+        return any(step.feasible for step in self.problem.improvements[-1:])
 
     def within(self, share: float) -> "Runner":
         """A runner with the same incumbent, for which this share is the whole time."""
@@ -100,14 +100,23 @@ class Runner:
         def goes_on() -> bool:
             nonlocal told
             if told != self.best:
-                told = self.incumbent.best.schedule
+                told = self.incumbent.schedule
                 part.report(0, told)
             return not (until_feasible and self.feasible)
 
         outcome = run_while(goes_on, proof, part, self._rng)
-        self.incumbent.offer(outcome.schedule, self.problem.best)
+        self._collect(outcome.schedule)
         self.incumbent.claims.append(outcome)
         return outcome
+
+    def _collect(self, returned: Schedule | None = None) -> None:
+        """Offer the incumbent a member's result, and the problem's best if that is new."""
+        if returned:
+            self.problem.report(0, returned)
+            self.incumbent.offer(returned)
+        seen, self._improvements = self._improvements, len(self.problem.improvements)
+        if seen < self._improvements:
+            self.incumbent.offer(self.problem.best)
 
     def _part(self, share: float, threads: int = 1) -> Problem:
         seconds = self.problem.budget.seconds or _DEFAULT_SECONDS
@@ -117,5 +126,5 @@ class Runner:
         self, algorithm: Algorithm, part: Problem, rng: Generator, start: Schedule | None
     ) -> Outcome:
         outcome = run_from(start, algorithm, part, rng)
-        self.incumbent.offer(outcome.schedule, self.problem.best)
+        self._collect(outcome.schedule)
         return outcome

@@ -1,10 +1,10 @@
 """Staying near a plan: which lots are held, and what a change to the others costs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,8 +51,9 @@ class Baseline:
         for place in plan.fixed:
             held[place] = True
         released = np.zeros_like(held)
-        while impossible := [place for place in _out_of_use(instance, lots) if held[place]]:
-            lots[impossible[0]], held[impossible[0]], released[impossible[0]] = 0, False, True
+        while held.any() and (places := _first_out_of_use(instance, lots, held)):
+            for place in places:
+                lots[place], held[place], released[place] = 0, False, True
         return cls(plan, price, held, released)
 
     def start(self, periods: int) -> Schedule:
@@ -72,7 +73,9 @@ class Baseline:
                 rules.append(ChangePrice(pipe.name, periods, tuple(lots.tolist()), self.price))
         return replace(instance, rules=tuple(rules))
 
-    def restore(self, constrained: Instance, schedule: Schedule) -> Schedule:
+    def restore(
+        self, constrained: Instance, schedule: Schedule, in_time: Callable[[], bool]
+    ) -> Schedule:
         """Put back the held lots, and undo each change that gains nothing but fewer stops."""
         planned = self.plan.to_array()
         lots = schedule.to_array()
@@ -86,13 +89,15 @@ class Baseline:
             return scores.breaches[0], not scores.feasible[0], scores.fitness[0]
 
         best = rank(lots)
-        for place in self._changes(lots):
+        for place in takewhile(lambda _: in_time(), self._changes(lots)):
             trial = lots.copy()
             trial[place] = planned[place]
             ranked = rank(trial)
             if ranked <= best:
                 lots, best = trial, ranked
         after = Schedule.from_array(lots)
+        if after == before:
+            return before
         return min(after, before, key=lambda each: badness(score(constrained, each)))
 
     def _changes(self, lots: Lots) -> Iterator[tuple[slice | int, slice]]:
@@ -107,8 +112,14 @@ class Baseline:
                     yield pipe, slice(periods[0], periods[-1] + 1)
 
 
-def _out_of_use(instance: Instance, lots: Lots) -> Iterator[tuple[int, int]]:
-    """The lots that go through a pipe or a tank in maintenance, in order of time."""
+def _first_out_of_use(
+    instance: Instance, lots: Lots, held: NDArray[np.bool_]
+) -> list[tuple[int, int]]:
+    """The first held lot of each pipe that meets maintenance. Dropping it shifts the later ones."""
+    first: dict[int, int] = {}
     for breach in replay(instance, Schedule.from_array(lots)).breaches:
         if breach.rule == Maintenance.key and breach.pipe is not None:
-            yield instance.pipe_index(breach.pipe), breach.period
+            pipe = instance.pipe_index(breach.pipe)
+            if held[pipe, breach.period]:
+                first.setdefault(pipe, breach.period)
+    return list(first.items())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -53,16 +53,18 @@ def look_ahead(
     It gives a schedule for `far`, and any search that has a claim about it: a bound for `far` if
     the schedule is feasible there, and otherwise a proof that none is feasible even for `near`.
     """
-    rank = partial(horizon_first, near, far)
+    rank = cache(partial(horizon_first, near, far))
     best = session.improve(rules_first(far), start, _FIRST_SEARCH)
     if score(far, best).feasible:
+        if not session.left:
+            return best, None
         bounded = session.solve(far, best)
         return bounded.best.schedule, bounded
-    best, proof = min(best, mended(far, best), key=rank), None
-    if not score(near, first_periods(best, near.periods)).feasible:
+    best, proof = min(best, mended(session, far, best), key=rank), None
+    if session.left and not score(near, first_periods(best, near.periods)).feasible:
         saved, proof = _with_the_horizon_saved(session, near, far, best)
         best = min(best, saved, key=rank)
-    best = min(best, mended(far, start), key=rank)
+    best = min(best, mended(session, far, start), key=rank)
     return min(best, with_lower_costs(session, far, best, _LOWERING_COSTS), key=rank), proof
 
 
@@ -76,10 +78,11 @@ def _with_the_horizon_saved(
     head = first_periods(schedule, near.periods)
     close_to_it = Baseline.of(near, as_plan(head), Fraction(0), default_price(near)).constrain(near)
     alone = session.solve(close_to_it, head, _SAVING_THE_HORIZON)
-    head = mended(close_to_it, alone.best.schedule)
+    head = mended(session, close_to_it, alone.best.schedule)
     tail = schedule.to_array()[:, near.periods :]
     saved = Schedule.from_array(np.hstack([head.to_array(), tail]))
     forgiving = forgiven(replay(far, saved), near.periods)
-    frozen = Baseline.of(far, as_plan(head), near.hours, Fraction(0)).constrain(forgiving)
-    saved = session.improve(rules_first(frozen), saved, _MENDING_THE_TAIL)
+    if forgiving and session.left:
+        frozen = Baseline.of(far, as_plan(head), near.hours, Fraction(0)).constrain(forgiving)
+        saved = session.improve(rules_first(frozen), saved, _MENDING_THE_TAIL)
     return saved, alone if alone.status == "infeasible" else None

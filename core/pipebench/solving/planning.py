@@ -18,7 +18,7 @@ from pipebench.solving.baseline import Baseline
 from pipebench.solving.changes import Changes, changes
 from pipebench.solving.least_bad import least_bad
 from pipebench.solving.look_ahead import extended, first_periods, horizon_first, look_ahead
-from pipebench.solving.remedies import remedies
+from pipebench.solving.remedies import Remedy, remedies
 from pipebench.solving.session import Session
 
 HELD_STAY = "the frozen hours and fixed orders stay"
@@ -46,15 +46,19 @@ class Planning:
             best = replace(claim.best, schedule=self._as_plan(found))
             return replace(Answer(**vars(claim)), best=best)
         if self._baseline:
-            restored = self._baseline.restore(self._far, found)
+            restored = self._baseline.restore(self._far, found, session.allowance())
             if claim and claim.bound_assumes and restored.reversed_pipes != found.reversed_pipes:
                 claim = None
-            found = min(restored, found, key=partial(horizon_first, self._near, self._far))
+            if restored != found:
+                found = min(restored, found, key=partial(horizon_first, self._near, self._far))
         plan = self._as_plan(found)
-        figures = score(self._instance, plan)
+        played = replay(self._instance, plan)
+        figures, helps = played.score, tuple[Remedy, ...]()
+        if not figures.feasible:
+            helps = remedies(session, replay(self._near, plan) if self._baseline else played)
         answer = Answer(
             Solution(plan, figures),
-            remedies=() if figures.feasible else remedies(session, self._near, plan),
+            remedies=helps,
             front=None,
             evaluations=None,
             seconds=session.spent,
@@ -76,7 +80,7 @@ class Planning:
         result = session.solve(self._near, start)
         if result.best.score.feasible:
             return result.best.schedule, result
-        return least_bad(session, self._near, result.best.schedule, _LEAST_BAD), result
+        return least_bad(session, self._near, result.best, _LEAST_BAD), result
 
     def _with_claim(self, answer: Answer, found: Schedule, claim: Result | None) -> Answer:
         """Add a search's bound: to the fitness, or to the `objective` if it minimised more."""

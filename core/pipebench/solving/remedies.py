@@ -34,26 +34,24 @@ class Remedy:
     schedule: Schedule
 
 
-def remedies(session: Session, instance: Instance, schedule: Schedule) -> tuple[Remedy, ...]:
+def remedies(session: Session, played: Replay) -> tuple[Remedy, ...]:
     """Find remedies from the least bad schedule. Those that need a search need time left too."""
-    played = replay(instance, schedule)
-    found = (
-        *_in_the_tanks(played),
-        *_unfreezing(session, played),
-        *_shorter_outages(session, played),
-    )
-    distinct = {remedy.changes: remedy for remedy in found}.values()
+    kinds = _in_the_tanks, _unfreezing, _shorter_outages
+    distinct = {each.changes: each for find in kinds for each in find(session, played)}.values()
     return tuple(replace(each, instance=_without(each.instance, STEERING)) for each in distinct)
 
 
-def _in_the_tanks(played: Replay) -> Iterator[Remedy]:
+def _in_the_tanks(session: Session, played: Replay) -> Iterator[Remedy]:
     """One remedy of each kind. A tank that the kind cannot help gets more stock or room."""
     violated = dict.fromkeys(violation.tank for violation in played.violations)
     if played.breaches or len(violated) > _MOST_TANKS:
         return
+    in_time = session.allowance()
     for kind in TANK_REMEDIES:
         now, words = played, list[str]()
         for tank in violated:
+            if not in_time():
+                return
             for remedy in (kind, more_stock_or_room):
                 if adjustment := remedy(now, played.instance.tank_index(tank.area, tank.product)):
                     now = replay(adjustment.instance, played.schedule)
@@ -102,6 +100,8 @@ def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[In
 
 
 def _feasible(session: Session, instance: Instance, start: Schedule) -> Schedule | None:
+    if not session.left:
+        return None
     found = session.improve(instance, start, _TRIAL, until_feasible=True)
     return found if score(instance, found).feasible else None
 

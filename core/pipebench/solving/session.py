@@ -22,6 +22,7 @@ from pipebench.solving.solver import Solver
 
 # After this share of its time, a search with nothing feasible leaves the rest to the least bad plan
 _PATIENCE = 0.85
+_GRACE_SECONDS = 1.0  # for each step that finishes an answer, even when the time is up
 _POLL_SECONDS = 0.02
 _LEAST_SECONDS = 1e-3  # for a search that has no time left, and only has to hand back its start
 
@@ -33,8 +34,13 @@ def badness(figures: Score) -> tuple[int, bool, Fraction]:
 
 def least_bad_of(instance: Instance, *schedules: Schedule) -> Schedule:
     """The schedule of least `badness`; on a tie, the one with fewest stops, and then the first."""
-    scores = {schedule: score(instance, schedule) for schedule in dict.fromkeys(schedules)}
-    return min(scores, key=lambda schedule: (badness(scores[schedule]), scores[schedule].stops))
+    first, *others = dict.fromkeys(schedules)
+
+    def rank(schedule: Schedule) -> tuple[object, int]:
+        figures = score(instance, schedule)
+        return badness(figures), figures.stops
+
+    return min(first, *others, key=rank) if others else first
 
 
 @dataclass
@@ -61,6 +67,11 @@ class Session:
     def left(self) -> float:
         return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.spent)
 
+    def allowance(self) -> Callable[[], bool]:
+        """Give a test of whether a finishing step may go on: briefly, or while time is left."""
+        end = search_clock() + _GRACE_SECONDS
+        return lambda: self.left > 0 or search_clock() < end
+
     def solve(self, instance: Instance, start: Schedule | None = None, share: float = 1) -> Result:
         """Search for the best schedule, and bound it."""
 
@@ -77,7 +88,7 @@ class Session:
         """Run the solver's local search. The result is never worse than `start`."""
         if not self.left:
             return start
-        solver: Solver = self.solver.algorithm.build(instance)
+        solver: Solver = self.solver.algorithm.build(None if self._starts else instance)
         simulator = self.simulator.build(instance)(instance)
         problem = Problem(instance, simulator, self._budget(share), self.threads)
         rng, found = np.random.default_rng([self.seed, len(self._starts)]), [start]
