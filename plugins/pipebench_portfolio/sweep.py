@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from statistics import fmean
 
 from numpy.random import Generator
 
@@ -35,7 +36,7 @@ class Sweep:
 
 def _priced(instance: Instance, lots: float) -> Instance:
     """The instance with an interface worth so many lots, and without costs, as a front has none."""
-    lot = Fraction(sum(pipe.lot for pipe in instance.pipes), len(instance.pipes))
-    weights = Weights(interface=lot * Fraction(round(100 * lots), 100))
+    price = lots * fmean(pipe.lot for pipe in instance.pipes)
+    weights = Weights(interface=Fraction(f"{min(max(price, 1e-50), 1e50):.3e}"))  # in few digits
     hard = tuple(rule for rule in instance.rules if getattr(rule, "hard", False))
     return replace(instance, weights=weights, rules=hard)

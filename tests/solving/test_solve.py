@@ -2,6 +2,7 @@
 period 6.
 """
 
+import threading
 from dataclasses import replace
 from functools import partial
 
@@ -189,3 +190,20 @@ def test_a_ring_may_pass_lots_through_empty_tanks():
 def test_mistakes(options, message):
     with pytest.raises(InputError, match=message):
         solve(depot(), **options)
+
+
+def test_once_it_is_stopped_it_replays_only_a_few_schedules_whatever_the_size(monkeypatch):
+    """An exact replay takes seconds on the largest instances, so their number is what counts."""
+    instance, _ = pipebench.generate_instance(1, pipes=40, periods=200, tightness=1)
+    backward = Schedule([[1] * 200] * 40, range(1, 41))
+    stop, replayed, real = threading.Event(), [], Schedule.check_fits
+
+    def watch(problem):
+        problem.report(0, backward)
+        stop.set()
+        problem.stop()
+
+    monkeypatch.setattr(Schedule, "check_fits", lambda *given: replayed.append(real(*given)))
+    answer = solve(instance, seconds=10**6, watch=watch, stop=stop)
+    assert not answer.best.score.feasible
+    assert 0 < len(replayed) <= 6

@@ -132,8 +132,7 @@ def advance(
     remaining, rest = pipebench.advance(
         instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged
     )
-    _write(remaining, to, plugin)
-    _write_schedule(rest, remaining, schedule_to, plugin)
+    _write(remaining, to, plugin, rest, schedule_to)
     for message in continued_flows(remaining, periods) if keep_horizon else ():
         tell(f"warning: {message}")
     if stocks:
@@ -211,9 +210,7 @@ def generate(
         sys.stdout.buffer.write(
             instance_to_toml(instance).encode()
         )  # TOML is UTF-8, whatever the terminal is
-    else:
-        _write(instance, to, plugin)
-    _write_schedule(schedule, instance, schedule_to, plugin)
+    _write(instance, to, plugin, schedule, schedule_to)
 
 
 def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Instance":
@@ -235,21 +232,26 @@ def _check_paths(instance: Path | None, schedule: Path | None, plugins: list[Pat
         raise InputError(f"--to and --schedule-to both name {instance}")
 
 
-def _write(instance: "Instance", path: Path, plugins: list[Path] | None) -> None:
-    from pipebench.files import write_instance
+def _write(
+    instance: "Instance",
+    path: Path | None,
+    plugins: list[Path] | None,
+    schedule: "Schedule | None" = None,
+    schedule_path: Path | None = None,
+) -> None:
+    """Write both files or neither, since a schedule is of no use with another day's instance."""
+    from pipebench.files import write_instance, write_schedule
     from pipebench.formats.instances.file import network_beside
+    from pipebench.formats.output import all_or_nothing
     from pipebench.report.instance import summary
 
-    write_instance(instance, path, plugins or ())
-    beside = f" and {network_beside(path)}" if path.suffix.lower() == ".ini" else ""
-    tell(f"Wrote {path}{beside}. {summary(instance)}")
-
-
-def _write_schedule(
-    schedule: "Schedule", instance: "Instance", path: Path | None, plugins: list[Path] | None
-) -> None:
-    from pipebench.files import write_schedule
-
-    if path is not None:
-        write_schedule(schedule, instance, path, plugins or ())
-        tell(f"Wrote the schedule to {path}.")
+    with all_or_nothing():
+        if path:
+            write_instance(instance, path, plugins or ())
+        if schedule and schedule_path:
+            write_schedule(schedule, instance, schedule_path, plugins or ())
+    if path:
+        beside = f" and {network_beside(path)}" if path.suffix.lower() == ".ini" else ""
+        tell(f"Wrote {path}{beside}. {summary(instance)}")
+    if schedule_path:
+        tell(f"Wrote the schedule to {schedule_path}.")

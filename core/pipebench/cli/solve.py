@@ -1,7 +1,7 @@
 """`pipebench solve`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,11 +17,14 @@ from pipebench.cli.common import (
     print_json,
     tell,
 )
+from pipebench.cli.stopping import stop_on_signals
+from pipebench.errors import InputError, PipebenchError
 
 if TYPE_CHECKING:
     from pipebench import Instance, Schedule
     from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
+    from pipebench.solving.answer import Answer
 
 _EACH_POINT = "{interfaces}"
 _FRONT_HELP = (
@@ -95,52 +98,74 @@ def command(
     instance = load_instance(name, network, files)
     if slow := slow_scoring(instance):
         warn(instance.name, "", slow)
-    with _status_line(seconds) as watch:
-        answer = solve(
-            instance,
-            seconds=seconds,
-            seed=seed,
-            fixed_directions=fixed_directions,
-            jobs=jobs,
-            plugins=files,
-            watch=watch,
-            front=front,
-            plan=read_plan(plan, instance, registry) if plan else None,
-            keep_hours=keep_hours,
-            change_price=change_price,
-            look_ahead_days=look_ahead,
-        )
-    played = replay(instance, answer.best.schedule)
-    known = [
-        each
-        for each in known_results(instance, files)
-        if not fixed_directions or each.kind == "fixed-directions"
-    ]
-    notes = answer_sentences(instance, answer, known)
+    start, watched = read_plan(plan, instance, registry) if plan else None, list["Problem"]()
+    with stop_on_signals(has_begun=lambda: bool(watched)) as stop:
+        with _status_line(seconds, watched):
+            answer = solve(
+                instance,
+                seconds=seconds,
+                seed=seed,
+                fixed_directions=fixed_directions,
+                jobs=jobs,
+                plugins=files,
+                watch=watched.append,
+                front=front,
+                plan=start,
+                keep_hours=keep_hours,
+                change_price=change_price,
+                look_ahead_days=look_ahead,
+                stop=stop,
+            )
+        # Files come first: a reader such as `head` may close the pipe, which ends the command.
+        failures = [
+            _write(schedule, instance, path, registry)
+            for path, schedule in _schedules_by_path(answer, to).items()
+        ]
+        played = replay(instance, answer.best.schedule)
+        known = known_results(instance, files)
+        if fixed_directions:
+            known = tuple(each for each in known if each.kind == "fixed-directions")
+        notes = answer_sentences(instance, answer, known)
+        if html:
+            from pipebench.report.pages import write_schedule_page
 
-    # Files come first: a reader such as `head` may close the pipe, which ends the command.
-    if to and answer.front is not None and _EACH_POINT in to.name:
-        for point in answer.front:
-            path = to.with_name(to.name.replace(_EACH_POINT, str(point.score.interfaces)))
-            _write(point.schedule, instance, path, registry)
-    elif to:
-        _write(answer.best.schedule, instance, to, registry)
-    if html:
-        from pipebench.report.pages import write_schedule_page
+            try:
+                write_schedule_page(played, html, notes, answer.changes, front_listings(answer))
+                tell(f"Wrote {html}.")
+            except InputError as error:
+                failures.append(str(error))
+        try:
+            if as_json:
+                print_json(answer_to_json(played, answer) | {"findings": notes})
+            else:
+                from pipebench.report.schedule.console import print_schedule
+                from pipebench.report.terminal import make_console
 
-        write_schedule_page(played, html, notes, answer.changes, front_listings(answer))
-        tell(f"Wrote {html}.")
-    if as_json:
-        print_json(answer_to_json(played, answer) | {"findings": notes})
-    else:
-        from pipebench.report.schedule.console import print_schedule
-        from pipebench.report.terminal import make_console
-
-        print_schedule(make_console(), played, notes, answer.changes, front_listings(answer))
+                print_schedule(
+                    make_console(), played, notes, answer.changes, front_listings(answer)
+                )
+        finally:
+            if any(failures):
+                raise InputError("\n".join(filter(None, failures)))
 
 
-def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Registry") -> None:
-    """Write a schedule, or warn if a plugin's format refuses it, as it may an infeasible one."""
+def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "Schedule"]:
+    """A name with `_EACH_POINT` in it stands for a file for each point of the front."""
+    if to is None:
+        return {}
+    if answer.front is None or _EACH_POINT not in to.name:
+        return {to: answer.best.schedule}
+    return {
+        to.with_name(to.name.replace(_EACH_POINT, str(point.score.interfaces))): point.schedule
+        for point in answer.front
+    }
+
+
+def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Registry") -> str:
+    """Write a schedule, or else keep it in another folder. Give the error, if there was one.
+
+    A plugin's format may refuse a schedule, such as an infeasible one. That is only a warning.
+    """
     from pipebench.files import RefusedError, without_parameters, write_schedule
 
     try:
@@ -149,19 +174,38 @@ def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Re
         exists = without_parameters(path).exists()
         stale = "; the file that is there holds an older schedule" if exists else ""
         tell(f"warning: not written: {refusal}{stale}")
+    except (PipebenchError, OSError) as error:
+        return f"{error}; {_keep_elsewhere(schedule, instance)}"
     else:
-        tell(f"Wrote {path}.")
+        with suppress(OSError):  # the terminal may be gone, and other files are still to be written
+            tell(f"Wrote {path}.")
+    return ""
+
+
+def _keep_elsewhere(schedule: "Schedule", instance: "Instance") -> str:
+    """Write a schedule as JSON in the first of some folders that takes it, and say where."""
+    import secrets
+    import tempfile
+
+    from pipebench.files import write_schedule
+
+    for folder in (Path.cwd, Path.home, tempfile.gettempdir):
+        with suppress(InputError, OSError, RuntimeError):
+            path = Path(folder(), f"pipebench-schedule-{secrets.token_hex(4)}.json")
+            write_schedule(schedule, instance, path)
+            return f"the schedule is kept as {path}"
+    return "no other folder took the schedule either"
 
 
 @contextmanager
-def _status_line(seconds: float) -> Iterator[Callable[["Problem"], None]]:
+def _status_line(seconds: float, watched: list["Problem"]) -> Iterator[None]:
     """Follow the search on standard error, if that is a terminal."""
     from rich.live import Live
 
     from pipebench.model.numbers import readable
     from pipebench.report.terminal import make_console
 
-    console, watched = make_console(stderr=True), list["Problem"]()
+    console = make_console(stderr=True)
 
     def status() -> str:
         if not watched or not watched[0].improvements:
@@ -171,7 +215,12 @@ def _status_line(seconds: float) -> Iterator[Callable[["Problem"], None]]:
         return f"{watched[0].seconds:.0f} of {seconds:g} s: {found}. Ctrl-C takes the best so far."
 
     if not console.is_terminal:
-        yield watched.append
+        yield
         return
-    with Live(console=console, get_renderable=status, transient=True, redirect_stdout=False):
-        yield watched.append
+    live = Live(console=console, get_renderable=status, transient=True, redirect_stdout=False)
+    live.start(refresh=True)
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # a terminal that was closed must not cost the result
+            live.stop()

@@ -6,9 +6,11 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from pipebench.errors import InputError
@@ -24,9 +26,13 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
+_drafts: ContextVar[dict[Path, Path]] = ContextVar("drafts")  # each with the path it is meant for
+
 
 def check_writable(path: Path | str, content: str | None = REPORT) -> None:
-    """Raise `InputError` if `path` cannot be written, or must not be. A command asks before its long work.
+    """Raise `InputError` if `path` cannot be written, or must not be.
+
+    A command asks before its long work.
 
     `content` is what the file is to hold, as `claims.writes` takes it.
     """
@@ -37,6 +43,9 @@ def check_writable(path: Path | str, content: str | None = REPORT) -> None:
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
+    # A file is replaced by a draft beside it, so its folder must be writable too.
+    if path.is_file() and not os.access(path.resolve().parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only")
     if path.is_file() and (
         path.resolve().suffix == ".py" or _part(path, 0, 16) == b"SQLite format 3\0"
     ):
@@ -67,29 +76,65 @@ def _part(path: Path, offset: int, length: int) -> bytes:
 
 
 def write_atomically(path: Path | str, content: bytes | str) -> None:
-    """Replace a file in one step, so that it is never found half written. Text is written as UTF-8."""
+    """Replace a file in one step, so that it is never found half written. Text is UTF-8."""
     check_writable(path, None)
     data, path = content.encode() if isinstance(content, str) else content, Path(path)
-    if path.exists() and not path.is_file():  # a device or a named pipe must not be replaced
-        path.write_bytes(data)
-        return
-    target = path.resolve()
-    draft = target.with_name(f".pipebench-{secrets.token_hex(8)}")
-    backup = _backup_of(path)
-    try:
+    with all_or_nothing(), _naming(path):
+        if path.exists() and not path.is_file():  # a device or a named pipe must not be replaced
+            path.write_bytes(data)
+            return
+        draft = path.resolve().with_name(f".pipebench-{secrets.token_hex(8)}")
+        _drafts.get()[draft] = path
         draft.write_bytes(data)
-        if backup:
-            backup.unlink(missing_ok=True)  # if it is a link, what it points to stays
-            shutil.copy2(target, backup)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """Hold back the files that are written in this block, and put them in place if all succeed."""
+    if _drafts.get(None) is not None:  # the enclosing block will do that
+        yield
+        return
+    drafts: dict[Path, Path] = {}
+    token = _drafts.set(drafts)
+    try:
+        yield
+        with ExitStack() as undo:
+            for count, (draft, path) in enumerate(drafts.items(), 1):
+                with _naming(path):
+                    _put_in_place(draft, path, undo if count < len(drafts) else None)
+            undo.pop_all()
     finally:
-        draft.unlink(missing_ok=True)
+        _drafts.reset(token)
+        for draft in drafts:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _put_in_place(draft: Path, path: Path, undo: ExitStack | None) -> None:
+    target, backup = path.resolve(), _backup_of(path)
+    if backup:
+        backup.unlink(missing_ok=True)  # if it is a link, what it points to stays
+        shutil.copy2(target, backup)
+    restore: Callable[[], object] = target.unlink
+    if target.exists():
+        shutil.copymode(target, draft)
+        if undo:
+            restore = partial(target.write_bytes, target.read_bytes())
+    draft.replace(target)
+    if undo:
+        undo.callback(restore)
     if backup:
         warn(str(path), "", f"the workbook that was there is kept as {backup}")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def write_readable(path: Path | str, content: bytes | str) -> None:
@@ -101,7 +146,9 @@ def write_readable(path: Path | str, content: bytes | str) -> None:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Rows as CSV. Text that a spreadsheet would take for a formula gets an apostrophe; numbers stay as they are."""
+    """Rows as CSV. Text that a spreadsheet would take for a formula gets an apostrophe; numbers
+    stay as they are.
+    """
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
@@ -117,7 +164,6 @@ def _csv_cell(value: object) -> object:
         return number_text(value)
     if not isinstance(value, str):
         return value
-    text = re.sub(
-        r"\r\n?", "\n", value
-    )  # the writer would not quote a lone \r, which starts a row in Excel
+    # The writer would not quote a lone \r, which starts a row in Excel.
+    text = re.sub(r"\r\n?", "\n", value)
     return f"'{text}" if _FORMULA.match(text) else text

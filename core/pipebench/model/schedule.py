@@ -57,26 +57,18 @@ class Schedule:
     def from_array(cls, lots: ArrayLike) -> Self:
         """The schedule of signed `Lots`. A pipe counts as reversed when its first lot goes towards its origin."""
         lots = np.asarray(lots)
-        if (
-            lots.ndim == 2
-            and lots.size
-            and lots.dtype.kind in "iu"
-            and 0 <= lots.min() <= lots.max() <= MAX_PRODUCTS
-        ):
-            schedule = object.__new__(
-                cls
-            )  # checking each number again would take ten times as long
-            vars(schedule).update(lots=tuple(map(tuple, lots.tolist())), reversed_pipes=())
-            return schedule
-        rows = cls(lots.tolist()).lots
-        backward = [next(filter(None, row), 0) < 0 for row in rows]
-        return cls(
-            tuple(
-                tuple(-lot for lot in row) if flip else row
-                for row, flip in zip(rows, backward, strict=True)
-            ),
-            tuple(number for number, flip in enumerate(backward, 1) if flip),
-        )
+        is_table = lots.ndim == 2 and lots.size and lots.dtype.kind in "iu"
+        if not (is_table and -MAX_PRODUCTS <= lots.min() <= lots.max() <= MAX_PRODUCTS):
+            lots = np.array(cls(lots.tolist()).lots)  # which names what is wrong, if anything
+        reversed_pipes: list[int] = []
+        if lots.min() < 0:
+            backward = lots[np.arange(len(lots)), (lots != 0).argmax(axis=1)] < 0
+            lots = np.where(backward[:, None], -lots, lots)
+            reversed_pipes = (np.flatnonzero(backward) + 1).tolist()
+        schedule = object.__new__(cls)  # checking each number again would take ten times as long
+        rows = tuple(map(tuple, lots.tolist()))
+        vars(schedule).update(lots=rows, reversed_pipes=tuple(reversed_pipes))
+        return schedule
 
     def to_array(self) -> Lots:
         """The schedule as signed `Lots`, which is how simulators take it."""

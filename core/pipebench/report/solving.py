@@ -51,13 +51,14 @@ def answer_to_json(played: Replay, answer: Answer) -> Document:
     document |= {"gap": gap(answer), **front_to_json(answer)}
     document["schedule"] |= plan_to_json(as_plan(played.schedule), played.instance)
     document["remedies"] = [list(remedy.changes) for remedy in answer.remedies]
-    if objective := answer.objective:
-        document["objective"] = {
-            "name": objective.name,
-            "value": plain(objective.value),
-            "lower_bound": None if objective.lower_bound is None else plain(objective.lower_bound),
-            "bound_assumes": list(objective.bound_assumes),
-        }
+    fitness = answer.best.score.fitness, answer.lower_bound, answer.bound_assumes
+    objective = answer.objective or Objective("the fitness", *fitness)
+    document["objective"] = {
+        "name": objective.name,
+        "value": plain(objective.value),
+        "lower_bound": None if objective.lower_bound is None else plain(objective.lower_bound),
+        "bound_assumes": list(objective.bound_assumes),
+    }
     if outlook := answer.outlook:
         fault = _first_fault(played.instance, outlook)
         reach = {"periods": outlook.instance.periods, "first_fault": fault and fault[0] + 1}

@@ -86,16 +86,14 @@ def checked_result(
         evaluations=problem.evaluations,
         seconds=seconds,
         improvements=(),
-        lower_bound=None if outcome.lower_bound is None else exact(outcome.lower_bound),
+        lower_bound=_bound(outcome.lower_bound),
         bound_assumes=tuple(map(str, outcome.bound_assumes)),
         status=outcome.status,
         note=str(outcome.note),
         objectives=problem.objectives,
         extra_evaluations=len(set(points) - {best}) if unevaluated else 0,
         warnings=tuple(_lost_points(name, points, problem.objectives)),
-        volume_bounds=tuple(
-            None if bound is None else exact(bound) for bound in outcome.volume_bounds
-        ),
+        volume_bounds=tuple(map(_bound, outcome.volume_bounds)),
     )
     _check_claims(name, result, own + points)
     return result
@@ -171,6 +169,11 @@ def _lost_points(
                 f"class `objectives = {names!r}`."
             )
             return
+
+
+def _bound(value: object) -> Fraction | None:
+    """A bound is a sum of products of an instance's numbers, so it may have more digits."""
+    return value if value is None or isinstance(value, Fraction) else exact(value)
 
 
 def _listed(names: Sequence[str]) -> str:

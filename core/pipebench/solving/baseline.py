@@ -9,7 +9,9 @@ from itertools import groupby, takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.errors import InputError
 from pipebench.model.instance import Instance
+from pipebench.model.numbers import exact
 from pipebench.model.plan import Plan
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.rules import ChangePrice, HeldLots, Maintenance
@@ -23,10 +25,12 @@ _CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a 
 def default_price(instance: Instance) -> Fraction:
     """The price of a change: a tenth of an interface, and at least that of the largest lot."""
     weights = instance.weights
-    return max(
-        weights.interface / _CHANGES_AN_INTERFACE,
-        weights.volume * max(pipe.lot for pipe in instance.pipes),
-    )
+    largest_lot = max(pipe.lot for pipe in instance.pipes)
+    price = max(weights.interface / _CHANGES_AN_INTERFACE, weights.volume * largest_lot)
+    try:
+        return exact(price)
+    except InputError:  # it has more digits than a rule may state
+        return Fraction(f"{min(max(float(price), 1e-50), 1e59):.5e}")
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,11 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import starmap
 
 import numpy as np
 
+from pipebench.errors import InputError
 from pipebench.model.flows import Movement
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
@@ -61,7 +63,7 @@ def forgiven(played: Replay, periods: int) -> Instance | None:
     """The instance with movements that cancel a schedule's violations in the first `periods`.
 
     A schedule that is feasible on it is nowhere more outside a limit than this one. None if
-    that would take too many movements.
+    that would take too many movements, or too many digits.
     """
     instance, movements = played.instance, []
     if sum(len(violation.periods) for violation in played.violations) > _MOST_FORGIVEN:
@@ -73,9 +75,12 @@ def forgiven(played: Replay, periods: int) -> Instance | None:
             needed = within_limits - level if period < periods else Fraction(0)
             if needed != lent:
                 hours = period * instance.period_hours, (period + 1) * instance.period_hours
-                movements.append(Movement(tank.area, tank.product, *hours, needed - lent))
+                movements.append((tank.area, tank.product, *hours, needed - lent))
             lent = needed
-    return replace(instance, movements=(*instance.movements, *movements))
+    try:
+        return replace(instance, movements=(*instance.movements, *starmap(Movement, movements)))
+    except InputError:
+        return None
 
 
 def mended(session: Session, instance: Instance, schedule: Schedule) -> Schedule:

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 
+from pipebench.errors import InputError
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.schedule import Schedule
@@ -49,10 +52,10 @@ def _in_the_tanks(session: Session, played: Replay) -> Iterator[Remedy]:
     in_time = session.allowance()
     for kind in TANK_REMEDIES:
         now, words = played, list[str]()
-        for tank in violated:
+        for tank, remedy in product(violated, (kind, more_stock_or_room)):
             if not in_time():
                 return
-            for remedy in (kind, more_stock_or_room):
+            with suppress(InputError):  # the change has more digits than an instance may state
                 if adjustment := remedy(now, played.instance.tank_index(tank.area, tank.product)):
                     now = replay(adjustment.instance, played.schedule)
                     words += adjustment.words
