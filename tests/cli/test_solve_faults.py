@@ -55,7 +55,7 @@ def pipebench_formats():
 @pytest.fixture
 def solve(cli):
     pipebench.write_instance(depot(), "depot.toml")
-    return lambda *flags: cli("solve", "--instance", "depot.toml", "--fixed-directions", *flags)
+    return lambda *flags: cli("solve", "--instance", "depot.toml", "--seconds", 3, *flags)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_the_objective_is_in_the_json_without_a_plan_too(solve):
         "name": "the fitness",
         "value": 300,
         "lower_bound": 300,
-        "bound_assumes": ["these directions"],
+        "bound_assumes": [],
     }
 
 
