@@ -108,9 +108,12 @@ class Chain:
                 tighten=_TIGHTEN,
                 relax=_RELAX if relaxes else 1.0,
             )
-            was_feasible |= walk(
+            acceptance, feasible = walk(
                 self._neighbourhood, self._joints, self.draft, self._work, settings, chunk
             )
+            was_feasible |= feasible
+            self._problem.record("temperature", heat)
+            self._problem.record("acceptance", acceptance)
 
     def _tidy(self, moves: float, budget_share: float) -> None:
         """Take stops out of a feasible best schedule, too cold for anything else to get worse."""

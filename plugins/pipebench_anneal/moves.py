@@ -151,11 +151,9 @@ def _redirect(
     product: int,
 ) -> bool:
     """Reverse the whole pipe, or turn it round at `period`, usually after flushing it."""
-    periods, segments, sign = (
-        neighbourhood.periods,
-        neighbourhood.segments[pipe],
-        1 if product > 0 else -1,
-    )
+    periods = neighbourhood.periods
+    segments = neighbourhood.segments[pipe]
+    sign = 1 if product > 0 else -1
     turns = neighbourhood.may_turn[pipe] and not (
         neighbourhood.may_flip[pipe] and happens(stream, _FLIPS)
     )

@@ -94,10 +94,8 @@ def _lot(
     stream = work.stream
     if favourite and happens(stream, _FAVOURED):
         return sign * favourite
-    product, first_tank = (
-        below(stream, neighbourhood.products),
-        neighbourhood.ends[pipe, int(sign < 0)],
-    )
+    product = below(stream, neighbourhood.products)
+    first_tank = neighbourhood.ends[pipe, int(sign < 0)]
     for _ in range(2 * neighbourhood.products if happens(stream, _STOCKED) else 0):
         tank = first_tank + product
         if (

@@ -38,17 +38,15 @@ def walk(
     work: Workspace,
     settings: WalkSettings,
     moves: int,
-) -> bool:
-    """Make about this many attempts, and say whether the schedule was ever feasible."""
+) -> tuple[float, bool]:
+    """Make about this many attempts, and give the share accepted and if any was feasible."""
     stream, periods = work.stream, neighbourhood.periods
-    targets = made = due = 0
+    targets = made = due = accepted = 0
     was_feasible = False
     while made < moves:
         if made >= due:
-            targets, due = (
-                _update_weights(neighbourhood, draft, work, settings),
-                made + settings.update_every,
-            )
+            targets = _update_weights(neighbourhood, draft, work, settings)
+            due = made + settings.update_every
         pipe, period, product = below(stream, len(work.sign)), below(stream, periods), 0
         if targets and happens(stream, _AIMED):
             target = work.targets[below(stream, targets)]
@@ -59,8 +57,10 @@ def walk(
             allowed = -settings.temperature * math.log(fraction(stream))
             attempts, moved = _try(joints, draft, work, pipe, allowed, settings.stop_price)
             made += attempts
-            was_feasible |= moved and draft.figures().feasible
-    return was_feasible
+            if moved:
+                accepted += 1
+                was_feasible |= draft.figures().feasible
+    return accepted / max(1, made), was_feasible
 
 
 @compiled(allocates=False, inline=True)
@@ -119,11 +119,9 @@ def _aim(
     """Add a target for each pipe that affects a broken limit: a product, and a latest period."""
     period, product = below(work.stream, neighbourhood.periods), 0
     if limit < len(neighbourhood.least):
-        brought, least, most = (
-            draft.brought[limit],
-            neighbourhood.least[limit],
-            neighbourhood.most[limit],
-        )
+        brought = draft.brought[limit]
+        least = neighbourhood.least[limit]
+        most = neighbourhood.most[limit]
         while least[period] <= brought[period] <= most[period]:
             period = period + 1 if period + 1 < neighbourhood.periods else 0
         product = limit % neighbourhood.products + 1

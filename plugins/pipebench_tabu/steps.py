@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 _TIGHTEN, _RELAX = 1.05, 0.99  # at each step, a broken limit's weight and a kept one's
 _LIGHTEST, _HEAVIEST = 1e-3, 1e2  # the range of weights, in the price of an interface and a lot
 _LONGEST = 12  # periods in a stretch; a longer change seldom fits the tanks
+_MOST_STEPS = 500  # between two points of a series
 _DRAWS = 4  # for each move of the sample at most, since on a tiny instance all may be tabu
 
 
@@ -25,7 +26,13 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: Generator)
     headings = np.where(draft.lots.min(axis=1) < 0, -1, [pipe.heading for pipe in instance.pipes])
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
-    _steps(draft, products, rows, np.zeros(instance.shape, np.int64), sample, tenure, price, rng)
+    free_from, done = np.zeros(instance.shape, np.int64), 0
+    while True:
+        steps = done, done + min(_MOST_STEPS, 1 + done // 8)  # a short run gets a series too
+        allowed = _steps(draft, products, rows, free_from, steps, sample, tenure, price, rng)
+        done = steps[1]
+        problem.record("acceptance", allowed)
+        problem.record("current fitness", draft.figures().fitness)
 
 
 @compiled(allocates=False)
@@ -34,25 +41,29 @@ def _steps(
     products: Ints,
     rows: tuple[Row, Row],
     free_from: Ints,
+    steps: tuple[int, int],
     sample: int,
     tenure: int,
     price: float,
     rng: Generator,
-) -> None:
-    (row, chosen), step = rows, 0
-    while True:
-        step, least, best, tried = step + 1, np.inf, 0, 0
+) -> float:
+    """Take these steps, and give the share of the moves drawn that were not tabu."""
+    (row, chosen), drawn, allowed = rows, 0, 0
+    for step in range(*steps):
+        least, best, tried = np.inf, 0, 0
         for _ in range(_DRAWS * sample):
             pipe = _below(len(products), rng)
             old = draft.lots[pipe]
-            if _propose(row, old, products[pipe], rng) and not _is_tabu(
-                row, old, free_from[pipe], step
-            ):
+            if not _propose(row, old, products[pipe], rng):
+                continue
+            drawn += 1
+            if not _is_tabu(row, old, free_from[pipe], step):
                 rise, tried = draft.rise(pipe, row, least, 0.0), tried + 1
                 if rise < least:
                     least, best, row, chosen = rise, pipe, chosen, row
                 if tried == sample:
                     break
+        allowed += tried
         if not tried:
             free_from[:] = 0
             continue
@@ -64,6 +75,7 @@ def _steps(
         for limit, found in enumerate(draft.found):
             weight = draft.weights[limit] * (_TIGHTEN if found else _RELAX)
             draft.weights[limit] = min(max(weight, price * _LIGHTEST), price * _HEAVIEST)
+    return allowed / max(1, drawn)
 
 
 @compiled(allocates=False, inline=True)

@@ -128,3 +128,13 @@ def test_where_pipes_turn_at_will_it_matches_a_planted_walk_of_single_lots(seed)
         False,
         moves,
     )
+
+
+def test_it_records_a_temperature_that_falls_and_an_acceptance_that_falls_with_it():
+    series = run(pipebench.load_instance("P07-2"), "anneal", 200_000).series
+    temperatures, accepted = (
+        np.array(series[name])[:, 1] for name in ("temperature", "acceptance")
+    )
+    assert temperatures[0] == pytest.approx(0.3 * 100_000, rel=0.5)  # of an interface's price
+    assert temperatures[-1] < temperatures[0] / 1000
+    assert 1 >= accepted[:5].mean() > accepted[-5:].mean() >= 0

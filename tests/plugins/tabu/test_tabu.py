@@ -37,3 +37,13 @@ def test_it_goes_on_when_every_move_is_tabu_or_none_is(spec):
 def test_a_short_run_beats_the_schedule_that_a_network_was_built_around():
     instance, planted = pipebench.generate_instance(1, pipes=5)
     assert run("tabu", instance, 50_000).best.score.rank < pipebench.score(instance, planted).rank
+
+
+@pytest.mark.parametrize(("tenure", "all_allowed"), [(0, True), (30, False)])
+def test_it_records_the_share_of_moves_that_are_not_tabu(tenure, all_allowed):
+    (done,) = pipebench.run(
+        f"tabu:tenure={tenure}", "P07-2", runs=1, evaluations=20_000, jobs=1, out=None
+    )
+    series = done.result.series
+    assert ({share for _, share in series["acceptance"]} == {1}) == all_allowed
+    assert min(fitness for _, fitness in series["current fitness"]) >= 857_960  # the optimum
