@@ -12,7 +12,7 @@ from pipebench.cli.common import complete_instance, open_registry, print_json, t
 if TYPE_CHECKING:
     from pipebench.experiment.asking.plan import Experiment, Planner
     from pipebench.experiment.code.sources import Sources
-    from pipebench.experiment.executing.execution import Tally, Workers
+    from pipebench.experiment.executing.execution import RunCounts, Workers
     from pipebench.experiment.run import Run
 
 InstancesOption = Annotated[
@@ -135,15 +135,15 @@ def complete_in_view(
     told = 0
     with progress_bar("Runs", hidden=folder is None) as show:
 
-        def observe(tally: "Tally") -> None:
+        def observe(counts: "RunCounts") -> None:
             nonlocal told
-            if tally.recalled > told:
-                told = tally.recalled
+            if counts.recalled > told:
+                told = counts.recalled
                 stored = (
-                    f"{tally.recalled:,} of {tally.total:,} runs are already stored in {folder}"
+                    f"{counts.recalled:,} of {counts.total:,} runs are already stored in {folder}"
                 )
                 tell(f"{stored}, and are skipped; --fresh does them again")
-            show(tally.done, tally.total, f"{tally.failed:,} failed" if tally.failed else "")
+            show(counts.done, counts.total, f"{counts.failed:,} failed" if counts.failed else "")
 
         return complete(planned, sources, workers, folder, fresh=fresh, observe=observe)
 

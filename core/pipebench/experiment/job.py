@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import cloudpickle
 
@@ -13,70 +13,64 @@ from pipebench.experiment.run import Run
 from pipebench.plugin_system.setting import Origin
 from pipebench.search.result import Result
 
+Files: TypeAlias = Mapping[str, tuple[Path, bytes]]
+"""Source files and their texts, by their paths from the folder that they are imported from."""
+
 
 @dataclass(frozen=True, eq=False)
-class Kit:
-    """The code of a run that does not come with pipebench. A worker process takes one kit and no other, so whatever
-    local files it loads belong to that kit's runs.
+class Code:
+    """The code of a run. A worker process serves one only, so all that it loads belongs to it.
 
-    `installed` names plugin packages. `classes` is a pickle, and `fingerprint` its digest. `imports` holds the files
-    of local modules, by their path from the folder of imports, and `found` those that only running brought to light.
-    On another machine, the imports are `unpacked_in` a folder.
+    Attributes:
+        installed: The digest that pipebench and the `packages` must have on the worker.
+        packages: Installed plugin packages.
+        files: Plugin files.
+        classes: Classes that cannot be imported, pickled. `classes_digest` stands for them.
+        imports: The local modules that any of these import by name.
+        found: The local files that only running brought to light.
     """
 
-    installed: tuple[str, ...] = ()
+    installed: str
+    packages: tuple[str, ...] = ()
     files: tuple[Origin, ...] = ()
     classes: bytes = b""
-    fingerprint: str = ""
-    imports: Mapping[str, tuple[Path, bytes]] = field(default_factory=dict)
+    classes_digest: str = ""
+    imports: Files = field(default_factory=dict)
     found: Mapping[Path, bytes] = field(default_factory=dict)
-    unpacked_in: Path | None = None
 
     @property
-    def texts(self) -> dict[Path, bytes]:
-        """What is known in advance to run, by every path that it may be loaded from."""
-        texts = {origin.file: origin.text for origin in self.files if origin.file} | dict(
-            self.imports.values()
-        )
-        if folder := self.unpacked_in:
-            texts |= {folder / name: text for name, (_, text) in self.imports.items()}
-        return texts
+    def is_built_in(self) -> bool:
+        """Then any worker can run it."""
+        return not (self.packages or self.files or self.classes or self.found)
 
     @cached_property
     def digest(self) -> str:
         """The same wherever the files lie, and whatever the plugin files are called."""
         files = sorted(origin.text for origin in self.files)
-        imports = (
-            part for name, (_, text) in sorted(self.imports.items()) for part in (name, text)
-        )
         found = (part for path, text in sorted(self.found.items()) for part in (path.name, text))
-        return digest_of([*self.installed, self.fingerprint, *files, *imports, *found])
+        return digest_of([self.installed, self.classes_digest, *files, *found], self.imports)
 
 
 class Job(NamedTuple):
-    """A planned `run`. It is pickled on its way, since its instance may need the kit to be read.
-
-    `installed` is the digest that the core and the plugin `packages` must have on the worker.
-    """
+    """A planned run. It travels pickled, since its instance may need the code to be read."""
 
     key: str
     spec: str
     run: Run | bytes
-    packages: tuple[str, ...]
-    installed: str
-    kit: Kit | None
+    code: Code
 
     def packed(self) -> "Job":
-        return (
-            self if isinstance(self.run, bytes) else self._replace(run=cloudpickle.dumps(self.run))
-        )
+        is_packed = isinstance(self.run, bytes)
+        return self if is_packed else self._replace(run=cloudpickle.dumps(self.run))
 
 
 class Ending(NamedTuple):
-    """How a job ended. `loaded` holds the local files that ran and that its kit lacked; if they were seen before the
-    search began, there is neither result nor error.
+    """How a job ended. With neither a `result` nor an `error`, it must be done again.
 
-    A worker is `spent` if it wants replacing, and `unfit` if it could not begin, though another machine might.
+    Attributes:
+        loaded: The local files that ran and that its code lacked.
+        spent: Whether the worker wants replacing.
+        unfit: Whether the worker could not begin, though one on another machine might.
     """
 
     result: Result | None = None
@@ -86,10 +80,13 @@ class Ending(NamedTuple):
     spent: bool = False
     unfit: bool = False
 
+    @property
+    def changes_the_plan(self) -> bool:
+        return bool(self.loaded) or not (self.result or self.error)
 
-def digest_of(parts: Iterable[str | bytes]) -> str:
-    """Whichever line ends the files were checked out with."""
-    texts = (
-        part.encode() if isinstance(part, str) else part.replace(b"\r\n", b"\n") for part in parts
-    )
-    return hashlib.sha256(b"\0".join(texts)).hexdigest()[:16]
+
+def digest_of(parts: Iterable[str | bytes], files: Files) -> str:
+    """The same whichever line ends the files were checked out with."""
+    named = (part for name, (_, text) in sorted(files.items()) for part in (name, text))
+    texts = (part.encode() if isinstance(part, str) else part for part in (*parts, *named))
+    return hashlib.sha256(b"\0".join(texts).replace(b"\r\n", b"\n")).hexdigest()[:16]

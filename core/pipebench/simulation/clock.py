@@ -4,6 +4,9 @@ import threading
 import time
 from functools import cache
 
+compiling: dict[object, str] = {}
+"""The name of what is being compiled now, by whoever does it: this process or one that it began."""
+
 
 class _Pauses:
     def __init__(self) -> None:
@@ -22,6 +25,11 @@ class _Pauses:
 
 
 _pauses = _Pauses()
+
+
+def being_compiled() -> str:
+    """Those names, for a progress line; empty if there is none."""
+    return ", ".join(sorted(set(filter(None, list(compiling.values())))))
 
 
 def search_clock() -> float:

@@ -8,7 +8,7 @@ import pytest
 from nbclient import NotebookClient
 
 import pipebench
-from pipebench.experiment.code.classes import Parcel
+from pipebench.experiment.code.classes import PickledClasses
 from tests.support.networks import one_pipe
 
 CELL = """
@@ -35,7 +35,7 @@ class Mine(Base):
 def digest(cell):
     namespace = {"__name__": "__main__"}
     exec(cell, namespace)
-    return Parcel([namespace["Mine"]], []).digest
+    return PickledClasses.of([namespace["Mine"]], []).digest
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,8 @@ class Steady:
     mood: Literal["calm", "wild"] = "calm"
     def __call__(self, problem, rng):
         return pipebench.Schedule([[len(KINDS)] * problem.instance.periods])
-(run,) = pipebench.run("Steady:mood=wild", "line.toml", runs=1, plugins=Steady, simulator="reference")
+quick = {"runs": 1, "simulator": "reference"}
+(run,) = pipebench.run("Steady:mood=wild", "line.toml", plugins=Steady, **quick)
 print(run.error or run.result.best.schedule.lots[0][0], run.finished)
 """)
     first, second = (

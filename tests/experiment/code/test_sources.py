@@ -87,13 +87,18 @@ def test_an_edit_to_a_local_module_counts_however_deep_it_is_imported(tmp_path, 
     assert code(plugin) != before
 
 
-def test_an_edit_to_an_installed_package_counts(tmp_path):
-    library = tmp_path / "site-packages"
+def install(library):
     write(library / "still_package/__init__.py", OPERATOR.format(body="pass"))
     write(library / "still_package/helper.py", "RATE = 1\n")
     write(library / "still-1.0.dist-info/METADATA", "Name: still\nVersion: 1.0\n")
     write(library / "still-1.0.dist-info/entry_points.txt", "[pipebench]\nstill = still_package\n")
     sys.path.append(str(library))
+    for name in [name for name in sys.modules if name.startswith("still_package")]:
+        del sys.modules[name]
+
+
+def test_an_edit_to_an_installed_package_counts(tmp_path):
+    install(library := tmp_path / "site-packages")
     unused = write(tmp_path / "unused.py", "")  # makes this a registry of its own
     (before,) = planned(SPEC, plugins=[unused])
     write(library / "still_package/helper.py", "RATE = 2\n")
@@ -119,17 +124,20 @@ def test_an_edit_to_the_core_counts_only_where_it_can_change_a_result(
 
 
 def test_a_plugin_that_creates_others_depends_on_all_that_are_installed(tmp_path):
+    install(tmp_path / "site-packages")
+
     def packages(body):
         text = ALGORITHM.format(body=body)
         planner = Planner(load_plugins(write(tmp_path / "steady.py", text)))
-        return planner.sources.job(planner.plan(Experiment(["steady"], [one_pipe()]))[0]).packages
+        (run,) = planner.plan(Experiment(["steady"], [one_pipe()], runs=1))
+        return planner.sources.code_of(run).packages
 
-    assert packages("import numpy") == ("pipebench_simulators",)
-    assert "pipebench_thesis" in packages("pipebench.create('mutation', 'swap')")
+    assert packages("import numpy") == ()
+    assert packages("pipebench.create('mutation', 'still')") == ("still_package",)
 
 
 def test_helpers_count_by_whatever_route_they_are_loaded(tmp_path):
-    """Each is a digit of the note. The first is loaded with the plugin, and the rest only by its runs."""
+    """Each is a digit of the note. The first is loaded with the plugin, the rest by its runs."""
     body = """sys.path.insert(0, str(HERE / "lib"))
         import by_path
         spec = importlib.util.spec_from_file_location("anonymous", HERE / "lib/by_location.py")
@@ -177,6 +185,20 @@ def test_after_an_edit_during_the_experiment_the_hashed_source_runs_or_the_run_f
     )
     assert first.result.note == "1"
     assert second.error == f"{tmp_path / 'lib.py'} was edited during the experiment"
+
+
+def test_a_plugin_file_that_a_run_loads_through_create_counts(tmp_path):
+    body = """pipebench.create("mutation", "still", HERE / "lib/still.py")
+        note = os.environ["NOTE"]"""
+    plugin = write(tmp_path / "steady.py", ALGORITHM.format(body=body))
+
+    def note(text):
+        setter = f"import os; os.environ['NOTE'] = {text!r}"
+        write(tmp_path / "lib/still.py", OPERATOR.format(body="pass") + setter)
+        (run,) = pipebench.run("steady", one_pipe(), runs=1, plugins=plugin, **QUICK, out=tmp_path)
+        return run.error or run.result.note
+
+    assert [note("old"), note("new")] == ["old", "new"]
 
 
 RULE = """

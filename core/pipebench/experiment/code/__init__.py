@@ -1,1 +1,1 @@
-"""The code that decides a result. Its digest is part of a run's key, so an edit never meets an old result."""
+"""The code that decides a result. Its digest is part of a run's key, so an edit makes a new run."""

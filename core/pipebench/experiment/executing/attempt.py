@@ -29,7 +29,7 @@ class Prepared(NamedTuple):
 
 
 def prepare(registry: Registry, spec: str, simulator: str) -> Prepared:
-    """Libraries are imported here, before any seeding: one may draw random numbers as it loads."""
+    """Libraries are imported before any seeding, since one may draw numbers as it loads."""
     prepared = Prepared(registry.recipe(spec), registry.setting("simulator", simulator))
     for setting in (*prepared.recipe.walk(), *prepared.simulator.walk()):
         setting.entry.import_required()

@@ -14,22 +14,21 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from pipebench.errors import InputError, PipebenchError
-from pipebench.experiment.executing import scheduler, site
+from pipebench.experiment.executing import dask_worker, scheduler
 from pipebench.experiment.job import Ending, Job
 
 _TICK_SECONDS = 1.0
 _GRACE_SECONDS = 10.0  # for a fit worker to join, when all that have are set aside
-_QUEUED_BY_THREAD, _QUEUED_AT_LEAST = (
-    4,
-    32,
-)  # enough to keep threads busy, and to make an adaptive cluster grow
+_QUEUED_BY_THREAD = 4  # enough to keep threads busy
+_QUEUED_AT_LEAST = 32  # enough to make an adaptive cluster grow
 _EVERY_SPEC = ""
 
 
 class Cluster:
     """The workers of the scheduler at `address`. Dask gives a lost worker's runs to another.
 
-    A worker that cannot begin a run fails it at once, and so would attract all the others. It is set aside.
+    A worker that cannot begin a run fails it at once, and so would attract all the others. It is
+    set aside.
     """
 
     def __init__(self, address: str, stall_seconds: float) -> None:
@@ -38,16 +37,14 @@ class Cluster:
         self._address, self._setup = address, (uuid.uuid4().hex, stall_seconds)
         self._client: Any = None
         self._threads: dict[str, int] = {}
-        self._aside: dict[str, dict[str, str]] = defaultdict(
-            dict
-        )  # why, by SPEC and then by worker
+        self._aside: dict[str, dict[str, str]] = defaultdict(dict)  # why, by SPEC and worker
         self._last_set_aside = 0.0
-        self._flying: dict[Any, tuple[Job, set[str] | None]] = {}
+        self._submitted: dict[Any, tuple[Job, set[str] | None]] = {}
         self._held: list[Job] = []
         self._finished: SimpleQueue[Any] = SimpleQueue()
 
     def perform(self, jobs: Iterable[Job]) -> Generator[tuple[str, Ending], None, None]:
-        """Each job's key and ending, as soon as it has one. Closing the generator gives up those under way."""
+        """Each job's key and ending, as it ends. Closing the generator gives up those under way."""
         if not self._client:
             logging.getLogger("distributed.client").addFilter(_is_no_traceback)
             self._client = scheduler.connect(self._address)
@@ -64,14 +61,14 @@ class Cluster:
                         self._look_at_workers()
                         next_look = time.monotonic() + _TICK_SECONDS
                     yield from self._submit(waiting)
-                    if not self._flying and not self._held:
+                    if not self._submitted and not self._held:
                         return
                     with suppress(Empty):
                         yield from self._collect(self._finished.get(timeout=_TICK_SECONDS))
         finally:
-            for future in self._flying:
+            for future in self._submitted:
                 future.release()
-            self._flying, self._held = {}, []
+            self._submitted, self._held = {}, []
 
     def close(self) -> None:
         if self._client:
@@ -93,40 +90,38 @@ class Cluster:
     def _look_at_workers(self) -> None:
         """Take back the jobs that only workers who have left were allowed to do."""
         self._threads = self._client.nthreads()
-        for future, (job, allowed) in list(self._flying.items()):
+        for future, (job, allowed) in list(self._submitted.items()):
             if allowed and allowed.isdisjoint(self._threads):
                 future.release()
-                del self._flying[future]
+                del self._submitted[future]
                 self._held.append(job)
 
     def _submit(self, waiting: Iterator[Job]) -> Iterator[tuple[str, Ending]]:
         """Fill the scheduler's queue. Gives the failures of the jobs that no worker is fit for."""
         room = max(_QUEUED_AT_LEAST, _QUEUED_BY_THREAD * sum(self._threads.values()))
         held, self._held = self._held, []
-        while job := held.pop(0) if held else len(self._flying) < room and next(waiting, None):
+        while job := held.pop(0) if held else len(self._submitted) < room and next(waiting, None):
             aside = self._aside[job.spec] | self._aside[_EVERY_SPEC]
             allowed = self._threads.keys() - aside if self._threads.keys() & aside else None
             if allowed is None or allowed:
-                call = _call(site.perform_here, *self._setup, job.packed())
+                call = _call(dask_worker.perform_here, *self._setup, job.packed())
                 future = self._client.submit(
                     pickle.loads, call, key=f"run-{uuid.uuid4()}", workers=allowed
                 )
                 future.add_done_callback(self._finished.put)
-                self._flying[future] = job, allowed
+                self._submitted[future] = job, allowed
             elif time.monotonic() < self._last_set_aside + _GRACE_SECONDS:
                 self._held.append(job)
             else:
-                yield (
-                    job.key,
-                    Ending(error=f"no Dask worker can do it: {next(iter(aside.values()))}"),
-                )
+                reason = next(iter(aside.values()))
+                yield job.key, Ending(error=f"no Dask worker can do it: {reason}")
 
     def _collect(self, future: Any) -> Iterator[tuple[str, Ending]]:
         from distributed import KilledWorker
 
-        if future not in self._flying:
+        if future not in self._submitted:
             return
-        job, allowed = self._flying.pop(future)
+        job, allowed = self._submitted.pop(future)
         try:
             address, name, ending = pickle.loads(future.result())
         except KilledWorker:
@@ -151,7 +146,7 @@ class Cluster:
     def _set_aside_those_that_cannot_read(self, job: Job) -> set[str]:
         """Dask does not say where a task failed, so each worker is asked."""
         answers = self._client.run(
-            pickle.loads, _call(site.can_read, job.packed()), on_error="return"
+            pickle.loads, _call(dask_worker.can_read, job.packed()), on_error="return"
         )
         lacking = {
             address: error

@@ -16,7 +16,7 @@ from pipebench.plugin_system.registry import Registry
 
 
 class ThisProcess:
-    """One run after another, with no watchdog: one that stands at a breakpoint has not hung."""
+    """One run after another, with no watchdog: a run at a breakpoint has not hung."""
 
     def __init__(self, registry: Registry) -> None:
         self._registry = registry

@@ -1,6 +1,5 @@
-"""Carrying out a plan: recall what is stored, perform the rest, and store each run as it ends."""
+"""Carrying out a plan: recall what is stored, do the rest, and store each run as it ends."""
 
-import math
 import os
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing, nullcontext
@@ -12,11 +11,10 @@ from typing import Protocol
 from pipebench.errors import InputError
 from pipebench.experiment.code.sources import Sources
 from pipebench.experiment.executing.pool import Pool
+from pipebench.experiment.executing.watchdog import stall_limit
 from pipebench.experiment.job import Ending, Job
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing.store import Store
-
-_DEFAULT_STALL_SECONDS = 120.0
 
 
 class Workers(Protocol):
@@ -26,13 +24,13 @@ class Workers(Protocol):
 
 
 @dataclass
-class Tally:
-    """Of `total` distinct runs, `done` have ended; `recalled` of those were in the store already."""
+class RunCounts:
+    """Of `total` distinct runs, `done` have ended; `recalled` of those were stored already."""
 
-    total: int = 0
-    recalled: int = 0
-    done: int = 0
-    failed: int = 0
+    total: int
+    recalled: int
+    done: int
+    failed: int
 
 
 def open_workers(
@@ -42,12 +40,10 @@ def open_workers(
     stall_seconds: float | None,
     debug: bool = False,
 ) -> closing[Workers]:
-    """Local processes, a Dask cluster's workers, or this process. None is started or reached until there is work."""
+    """Local processes, a Dask cluster's workers, or this process. None starts without work."""
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    stall_seconds = _DEFAULT_STALL_SECONDS if stall_seconds is None else stall_seconds
-    if not 0 < stall_seconds < math.inf:
-        raise InputError(f"stall seconds must be a number above 0, not {stall_seconds}")
+    stall_seconds = stall_limit(stall_seconds)
     if debug and scheduler is not None:
         raise InputError("debugging takes place in this process, so it takes no scheduler")
     if debug:
@@ -68,89 +64,65 @@ def complete(
     folder: Path | None,
     *,
     fresh: bool = False,
-    observe: Callable[[Tally], None] = lambda _: None,
+    observe: Callable[[RunCounts], None] = lambda _: None,
 ) -> list[Run]:
-    """The planned runs with their results or errors, in order. Without a `folder` nothing is stored."""
+    """The planned runs with their results or errors. Without a `folder` nothing is stored.
+
+    When a run loads code that its key did not cover, the keys change and the plan is gone through
+    again. Runs that have ended keep their results, which hold for any text of that code.
+    """
+    done: dict[str, Run] = {}
+    own: set[datetime | None] = set()  # when the runs that were not recalled ended
     with nullcontext() if folder is None else Store(folder) as store:
-        progress = _Progress(sources, store, fresh, observe)
-        finished = False
-        while not finished:
+        while True:
             planned = [sources.renewed(run) for run in planned]
-            finished = progress.finish(planned, workers)
+            runs, before = {run.key: run for run in planned}, list(done.values())
+            done = {run.key: run for run in map(sources.renewed, before)}
+            if store:
+                done = _merged_with_store(store, [] if fresh else [*runs.values()], done, before)
+            recalled = sum(run.finished not in own for run in done.values())
+            failed = sum(run.result is None for run in done.values())
+            observe(counts := RunCounts(len(runs), recalled, len(done), failed))
+            missing = _in_order([run for key, run in runs.items() if key not in done], sources)
+            if not missing:
+                break
+            with closing(workers.perform(map(sources.job, missing))) as endings:
+                for key, ending in endings:
+                    if ending.result or ending.error:
+                        done[key] = _ended(runs[key], ending)
+                        own.add(done[key].finished)
+                    if ending.changes_the_plan:
+                        sources.learn(runs[key], ending.loaded or {})
+                        break
+                    if store:
+                        store.add_soon(done[key])
+                    counts.done += 1
+                    counts.failed += ending.result is None
+                    observe(counts)
+                else:
+                    break
     return [
-        replace(
-            progress.done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label
-        )
+        replace(done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label)
         for run in planned
     ]
 
 
-class _Progress:
-    def __init__(
-        self, sources: Sources, store: Store | None, fresh: bool, observe: Callable[[Tally], None]
-    ) -> None:
-        self.done: dict[str, Run] = {}
-        self._sources, self._store, self._fresh, self._observe = sources, store, fresh, observe
-        self._recalled: set[str] = set()
+def _merged_with_store(
+    store: Store, wanted: list[Run], done: dict[str, Run], before: list[Run]
+) -> dict[str, Run]:
+    """Recall the `wanted` runs, and store those that are `done` in place of what they were."""
+    store.settle()
+    stored = {run.key: run for run in store.recall(wanted)}
+    if outdated := [run for run in before if run.key not in done]:
+        store.add((run for key, run in done.items() if key not in stored), instead_of=outdated)
+    return done | stored
 
-    def finish(self, planned: Sequence[Run], workers: Workers) -> bool:
-        """False if it stopped because a run loaded code that the keys did not cover yet."""
-        distinct = {run.key: run for run in planned}
-        self._recall(distinct)
-        failed = sum(run.result is None for run in self.done.values())
-        tally = Tally(len(distinct), len(self._recalled), len(self.done), failed)
-        self._observe(tally)
-        if not (
-            missing := self._in_order(
-                [run for key, run in distinct.items() if key not in self.done]
-            )
-        ):
-            return True
-        with closing(workers.perform(map(self._sources.job, missing))) as endings:
-            for key, ending in endings:
-                if ending.result or ending.error:
-                    self.done[key] = _ended(distinct[key], ending)
-                if ending.loaded:
-                    self._sources.learn(distinct[key], ending.loaded)
-                    return False
-                if self._store:
-                    self._store.add_soon(self.done[key])
-                tally.done += 1
-                tally.failed += ending.result is None
-                self._observe(tally)
-        return True
 
-    def _recall(self, distinct: dict[str, Run]) -> None:
-        """Runs that have ended move to their new keys: they hold for any text of a file that they did not load."""
-        outdated = [self.done.pop(key) for key in list(self.done) if key not in distinct]
-        moved = {run.key: run for run in map(self._sources.renewed, outdated)}
-        if self._store:
-            self._store.settle()
-            wanted = (
-                []
-                if self._fresh
-                else [run for key, run in distinct.items() if key not in self.done]
-            )
-            stored = {run.key: run for run in self._store.recall(wanted)}
-            if outdated:
-                self._store.add(
-                    (run for key, run in moved.items() if key not in stored), instead_of=outdated
-                )
-            kept = (self._sources.renewed(run).key for run in outdated if run.key in self._recalled)
-            self._recalled = {*kept, *stored, *(self._recalled & distinct.keys())}
-            moved |= stored
-        self.done |= moved
-
-    def _in_order(self, runs: list[Run]) -> list[Run]:
-        """By kit, since a worker is replaced for each; then by number, so that an interrupted experiment has about
-        as many runs of everything.
-        """
-        kits = {run.code: kit.digest for run in runs if (kit := self._sources.kit(run))}
-        order = list(dict.fromkeys(kits.values()))
-        return sorted(
-            runs,
-            key=lambda run: (order.index(kits[run.code]) if run.code in kits else 0, run.number),
-        )
+def _in_order(runs: list[Run], sources: Sources) -> list[Run]:
+    """By code, since each needs new workers; then by number, so that an interruption is fair."""
+    codes = dict.fromkeys(run.code for run in runs if not sources.code_of(run).is_built_in)
+    order = {code: place for place, code in enumerate(codes)}
+    return sorted(runs, key=lambda run: (order.get(run.code, 0), run.number))
 
 
 def _ended(run: Run, ending: Ending) -> Run:

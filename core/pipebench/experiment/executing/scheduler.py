@@ -22,7 +22,7 @@ def connect(address: str) -> Any:
         with ThreadPoolExecutor(1) as thread:  # a notebook's own event loop is running in this one
             theirs = thread.submit(asyncio.run, _version_at(address)).result()
         if theirs == ours:
-            # Its table of libraries is about the scheduler too, which runs none of ours.
+            # Its warning is about the scheduler's libraries too, and that runs none of ours.
             with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
                 return distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,17 +1,28 @@
 """How long a run may still take before it counts as hung.
 
-The worker keeps telling its parent, and the parent ends it. That also catches code that never lets this thread run.
+The worker keeps telling its parent, and the parent ends it. That also catches code that never lets
+this thread run.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pipebench.errors import InputError
 from pipebench.search.problem import Problem
-from pipebench.simulation.clock import search_clock
+from pipebench.simulation.clock import being_compiled, search_clock
 
 _BEAT_SECONDS = 0.25
+_DEFAULT_STALL_SECONDS = 120.0
+
+
+def stall_limit(seconds: float | None) -> float:
+    """The value of `--stall-seconds`, checked, or its default."""
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"stall seconds must be a number above 0, not {seconds}")
+    return seconds or _DEFAULT_STALL_SECONDS
 
 
 class Deadline(NamedTuple):
@@ -19,6 +30,7 @@ class Deadline(NamedTuple):
 
     seconds: float
     reason: str
+    compiling: str = ""  # for the progress line
 
 
 class Watchdog:
@@ -53,15 +65,13 @@ class Watchdog:
     def _beat(self) -> None:
         with self._lock:
             if not self._resting:
-                self._send(self._deadline())
+                self._send(self._deadline()._replace(compiling=being_compiled()))
 
     def _deadline(self) -> Deadline:
         problem = self._problem
         if problem and (limit := problem.budget.seconds):
             pipes, periods = problem.instance.shape
-            grace = (
-                4 + limit / 10 + pipes * periods / 1000
-            )  # a last step, and scoring what comes back
+            grace = 4 + limit / 10 + pipes * periods / 1000  # for a last step, and the replay
             reason = f"it hung: it was still running {grace:.0f} s past its limit of {limit:g} s"
             return Deadline(limit + grace - problem.seconds, reason)
         if problem and problem.evaluations != self._evaluations:

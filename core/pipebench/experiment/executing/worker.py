@@ -1,6 +1,7 @@
 """A worker process. It reads jobs from its parent, and answers each with how it ended."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -8,18 +9,22 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, lru_cache, partial
-from importlib import invalidate_caches
+from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO
 
 from pipebench.errors import PipebenchError
-from pipebench.experiment.code.classes import unpack
-from pipebench.experiment.code.modules import Shelf
+from pipebench.experiment.code.classes import unpickle_plugins
+from pipebench.experiment.code.modules import (
+    installed_digest,
+    installed_files,
+    places_of,
+    read_files,
+)
 from pipebench.experiment.executing.attempt import Prepared, prepare, reason_for
+from pipebench.experiment.executing.loaded_files import LoadedFiles
 from pipebench.experiment.executing.watchdog import Watchdog
-from pipebench.experiment.executing.witness import Witness
-from pipebench.experiment.job import Ending, Job, Kit
+from pipebench.experiment.job import Code, Ending, Files
 from pipebench.experiment.run import Run, installed_versions
 from pipebench.plugin_system import loading
 from pipebench.plugin_system.registry import Registry
@@ -30,7 +35,7 @@ _OTHER_CODE = "the worker has other code: it was edited meanwhile, or another ve
 
 
 class _Parent:
-    """The pipes to the parent. They are taken out of the standard streams' place, so that a plugin may print."""
+    """The pipes to the parent. They are moved off the standard streams, so a plugin may print."""
 
     def __init__(self) -> None:
         self._incoming: BinaryIO = os.fdopen(os.dup(0), "rb")
@@ -38,9 +43,7 @@ class _Parent:
         self._lock = threading.Lock()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
-        if (
-            sys.platform == "linux"
-        ):  # die with the parent even in code that never lets another thread run
+        if sys.platform == "linux":  # die with the parent, even in code that holds the GIL
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
     def receive(self) -> Any:
@@ -60,56 +63,54 @@ class _Parent:
 
 
 class _Runner:
-    def __init__(self, watchdog: Watchdog) -> None:
-        self._watchdog = watchdog
-        self._witness = Witness()
-        self._shelf = Shelf()
-        self._kit = Kit()
-        self._installed = cache(self._pin_installed)
-        self._registry = cache(self._load)
+    """Does runs of one code. It may write in `folder`."""
+
+    def __init__(self, code: Code, folder: Path, watchdog: Watchdog) -> None:
+        self._code, self._watchdog = code, watchdog
+        self._is_copied = not _are_in_place(code.imports)
+        installed = installed_files(code.packages)
+        self._has_the_code = installed_digest(installed) == code.installed
+        expected = dict([*installed.values(), *code.imports.values(), *code.found.items()])
+        expected |= {origin.file: origin.text for origin in code.files if origin.file}
+        if self._is_copied:
+            expected |= _import_from_copies(code.imports, folder)
+        self._loaded = LoadedFiles(expected)
         self._prepared = cache(prepare)
-        self._known = lru_cache(maxsize=16)(
-            lambda instance: instance
-        )  # the same object keeps its cached tables
+        self._known = lru_cache(16)(lambda instance: instance)  # one object keeps its cached tables
 
-    def attempt(self, job: Job) -> Ending:
+    def attempt(self, pickled_run: bytes) -> Ending:
         self._watchdog.watch(None)
-        ending = self._attempt(job)
+        ending = self._attempt(pickled_run)
         self._watchdog.rest()
-        ending = ending._replace(spent=_resident_bytes() > _RETIRING_BYTES)
-        if not (loaded := self._surprises()):
-            return ending
-        if edited := loaded.keys() & {*self._kit.found, *self._kit.texts}:
-            return Ending(
-                error=f"{min(edited)} was edited during the experiment", spent=True, unfit=True
-            )
-        return ending._replace(loaded=loaded, spent=True, unfit=False)
+        loaded = dict(self._loaded.unexpected)
+        edited = loaded.keys() & self._loaded.expected
+        if not loaded:
+            return ending._replace(spent=_resident_bytes() > _RETIRING_BYTES)
+        if not edited:
+            return ending._replace(loaded=loaded, spent=True, unfit=False)
+        if not self._is_copied and not _are_in_place(self._code.imports):
+            return Ending(spent=True)  # the next worker will use copies
+        error = f"{min(edited)} was edited during the experiment"
+        return Ending(error=error, spent=True, unfit=True)
 
-    def _attempt(self, job: Job) -> Ending:
+    def _attempt(self, pickled_run: bytes) -> Ending:
         try:
-            run, prepared = self._begin(job)
+            run, prepared = self._begin(pickled_run)
         except BaseException as failure:
             return Ending(error=reason_for(failure), unfit=True)
-        if (
-            self._surprises() and not self._kit.found
-        ):  # under its true key, the run may be stored already
-            return Ending()
+        if self._loaded.unexpected and not self._code.found:
+            return Ending()  # under its true key, the run may be stored already
         versions = installed_versions(tuple(run.versions))
         try:
             return Ending(prepared.search(run, self._watchdog.watch), versions=versions)
         except BaseException as failure:  # a plugin's sys.exit too
             return Ending(error=reason_for(failure), versions=versions)
 
-    def _begin(self, job: Job) -> tuple[Run, Prepared]:
-        """A job brings its kit only the first time."""
-        if job.kit:
-            self._kit = job.kit
-            self._witness.pin(job.kit.texts.items())
-            self._witness.follow_other_routes()
-        if self._installed(job.packages) != job.installed:
+    def _begin(self, pickled_run: bytes) -> tuple[Run, Prepared]:
+        if not self._has_the_code:
             raise PipebenchError(_OTHER_CODE)
-        registry = self._registry(self._kit)
-        run: Run = pickle.loads(cast(bytes, job.run))
+        registry = self._registry
+        run: Run = pickle.loads(pickled_run)
         try:
             prepared = self._prepared(registry, run.algorithm, run.simulator)
         except PipebenchError as error:
@@ -120,38 +121,43 @@ class _Runner:
             )
         return replace(run, instance=self._known(run.instance)), prepared
 
-    def _pin_installed(self, packages: tuple[str, ...]) -> str:
-        self._witness.pin(self._shelf.installed(packages).values())
-        return self._shelf.digest(packages)
-
-    def _load(self, kit: Kit) -> Registry:
-        invalidate_caches()
+    @cached_property
+    def _registry(self) -> Registry:
+        code = self._code
         modules = [
-            each
-            for each in loading.installed()
-            if each[0].built_in or each[0].package in kit.installed
+            (origin, load)
+            for origin, load in loading.installed()
+            if origin.built_in or origin.package in code.packages
         ]
-        modules += ((origin, cache(partial(loading.execute, origin))) for origin in kit.files)
+        modules += ((origin, cache(partial(loading.execute, origin))) for origin in code.files)
         registry = Registry(modules)  # first, since the classes may use what the files define
-        return (
-            Registry([*modules, *map(loading.from_class, unpack(kit.classes))])
-            if kit.classes
-            else registry
-        )
-
-    def _surprises(self) -> dict[Path, bytes]:
-        return {
-            path: text
-            for path, text in self._witness.surprises().items()
-            if text != self._kit.found.get(path)
-        }
+        if not code.classes:
+            return registry
+        return Registry([*modules, *map(loading.from_class, unpickle_plugins(code.classes))])
 
 
 def serve() -> None:
+    gc.set_threshold(100_000)  # importing and compiling make many objects, and few cycles
     parent = _Parent()
-    runner = _Runner(Watchdog(parent.send, stall_seconds=parent.receive()))
+    stall_seconds, code, folder = parent.receive()
+    runner = _Runner(code, folder, Watchdog(parent.send, stall_seconds))
     while True:
         parent.send(runner.attempt(parent.receive()))
+
+
+def _are_in_place(imports: Files) -> bool:
+    """Not on another machine, or after an edit."""
+    modules = {name.partition("/")[0].partition(".")[0] for name in imports}
+    return read_files(place for name in modules for place in places_of(name)) == imports
+
+
+def _import_from_copies(imports: Files, folder: Path) -> dict[Path, bytes]:
+    copies = {folder / name: text for name, (_, text) in imports.items()}
+    for path, text in copies.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text)
+    sys.path.insert(0, str(folder))
+    return copies
 
 
 def _resident_bytes() -> int:

@@ -6,10 +6,11 @@ file, trusts a damaged entry, and lets two processes mix up their entries.
 
 import hashlib
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -18,6 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from pipebench.simulation import clock
 from pipebench.simulation.compiling import internals
 from pipebench.simulation.compiling.fingerprint import Fingerprint, module_of
 from pipebench.simulation.compiling.local import is_built_in, local_file
@@ -50,11 +52,16 @@ class Cache:
     @contextmanager
     def reserve(self, signature: Any) -> Iterator[None]:
         """Name a signature's file. While it is missing, other processes wait for this one."""
-        is_new = signature not in self._files
-        if is_new:
-            self._files[signature] = _file_for(self._dispatcher, signature)
+        if signature in self._files:
+            yield
+            return
+        file = self._files[signature] = _file_for(self._dispatcher, signature)
         try:
-            with _lock(self._files[signature] if is_new else None):
+            with ExitStack() as stack:
+                if not (file and file.exists()):
+                    clock.compiling[self] = _short_name(self._dispatcher.py_func)
+                    stack.callback(clock.compiling.pop, self, None)
+                    _lock(file, stack)
                 yield
         except BaseException:
             self._files.pop(signature, None)
@@ -108,9 +115,9 @@ def _file_for(dispatcher: Any, signature: Any) -> Path | None:
         return None
     texts = [_text_of(name) for name in sorted(reached.modules) if _is_the_users(name)]
     key = repr((_TOOLS, internals.processor(), signature, reached.digest, texts))
-    name = "".join(filter(str.isidentifier, function.__name__))[:60]
+    name = f"{_short_name(function)}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
     folder = cache_folder()
-    return folder and folder / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
+    return folder and folder / name
 
 
 def _has_changed(function: FunctionType) -> bool:
@@ -181,26 +188,26 @@ def _checksum(file: Path, content: bytes) -> bytes:
     return hashlib.sha256(file.name.encode() + content).digest()
 
 
-@contextmanager
-def _lock(file: Path | None) -> Iterator[None]:
-    """It only saves work, so where locks fail or a holder has stalled, both processes compile."""
-    lock = None
-    if file and not file.exists():
-        with suppress(OSError, ImportError):
-            import fcntl
+def _short_name(function: FunctionType) -> str:
+    module = Path(function.__code__.co_filename).stem
+    return re.sub(r"[^\w.]", "", f"{module}.{function.__name__.strip('_')}")[:60]
 
-            lock, deadline = file.with_suffix(".lock").open("a"), time.time() + _PATIENCE_SECONDS
-            while time.time() < deadline:
-                with suppress(BlockingIOError):
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    break
-                time.sleep(0.02)
-    try:
-        yield
-    finally:
-        if lock:
-            with lock, suppress(OSError):
-                Path(lock.name).unlink()
+
+def _lock(file: Path | None, stack: ExitStack) -> None:
+    """It only saves work, so where locks fail or a holder has stalled, both processes compile."""
+    if not file:
+        return
+    with suppress(OSError, ImportError):
+        import fcntl
+
+        lock = stack.enter_context(file.with_suffix(".lock").open("a"))
+        stack.callback(file.with_suffix(".lock").unlink, missing_ok=True)
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError):
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            time.sleep(0.02)
 
 
 @cache

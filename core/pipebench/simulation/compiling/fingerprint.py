@@ -36,13 +36,15 @@ class Fingerprint:
 
     `opens` says which functions, classes and modules are looked into; others count by their names.
     Afterwards `functions` holds those that were looked into, `modules` the names of all modules
-    that were met, and `imports` the names of those that the functions import when they are called.
+    that were met, `imports` of those that the functions import when they are called, and `names`
+    all the names in their code.
     """
 
     def __init__(self, value: object, opens: Callable[[Any], bool]) -> None:
         self.functions: list[FunctionType] = []
         self.modules: set[str] = set()
         self.imports: set[str] = set()
+        self.names: set[str] = set()
         self._opens = opens
         self._seen: dict[object, tuple[int, object]] = {}
         self._words: list[bytes] = []
@@ -98,6 +100,7 @@ class Fingerprint:
         if isinstance(value, FunctionType):
             self.functions.append(value)
             yield value.__code__, value.__defaults__, value.__kwdefaults__, vars(value)
+            self.names |= names
             self.imports |= names_used(value.__code__, "IMPORT_NAME")
             used = sorted(_globals_in(value.__code__) & value.__globals__.keys())
             yield from ((name, value.__globals__[name]) for name in used)
@@ -138,7 +141,7 @@ def _numba_parts(value: Any) -> Iterator[object]:
 
 
 def _reduced(value: Any) -> Iterator[object]:
-    """What pickling would keep of it. What cannot be pickled is never taken to be the same again."""
+    """What pickling would keep of it. What cannot be pickled never counts as the same again."""
     import cloudpickle
 
     try:
