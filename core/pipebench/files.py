@@ -14,6 +14,7 @@ from pipebench.formats.instances import file as instance_file
 from pipebench.formats.output import check_writable, write_readable
 from pipebench.formats.schedules import file as schedule_file
 from pipebench.formats.text import read_bytes
+from pipebench.formats.workbooks.carrying.carry import Origin
 from pipebench.model.conversion import AnySchedule, in_model, over_horizon
 from pipebench.model.instance import Instance
 from pipebench.model.plan import as_plan
@@ -72,11 +73,18 @@ def write_instance(instance: Instance, path: Path | str, plugins: Plugins = ()) 
     Raises:
         InputError: If the file cannot be written, or its format cannot hold the instance.
     """
+    write_next_instance(instance, path, None, plugins)
+
+
+def write_next_instance(
+    instance: Instance, path: Path | str, origin: Origin | None, plugins: Plugins = ()
+) -> None:
+    """Write an instance, with the user's own columns and sheets of the file it follows from."""
     if write := _method("write_instance", path, plugins, required=True):
         check_writable(without_parameters(path), INSTANCE)
         write_readable(without_parameters(path), write(str | bytes, instance))
     else:
-        instance_file.write_instance(instance, path)
+        instance_file.write_instance(instance, path, origin)
 
 
 def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Any:
@@ -139,13 +147,24 @@ def write_schedule(
     Raises:
         InputError: If the schedule does not fit the instance, or the file cannot be written.
     """
+    write_next_schedule(schedule, instance, path, None, plugins)
+
+
+def write_next_schedule(
+    schedule: AnySchedule,
+    instance: Instance,
+    path: Path | str,
+    origin: Origin | None,
+    plugins: Plugins = (),
+) -> None:
+    """Write a schedule, with the user's own columns and sheets of the file it follows from."""
     if write := _method("write_schedule", path, plugins, required=True):
         check_writable(without_parameters(path), SCHEDULE)
         write_readable(
             without_parameters(path), write(str | bytes, over_horizon(instance, schedule), instance)
         )
     else:
-        schedule_file.write_schedule(schedule, instance, path)
+        schedule_file.write_schedule(schedule, instance, path, origin)
 
 
 def check_instance_path(path: Path | str, plugins: Plugins = ()) -> None:

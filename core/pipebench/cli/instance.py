@@ -20,6 +20,7 @@ from pipebench.cli.invocation import file_warnings
 
 if TYPE_CHECKING:
     from pipebench import Instance, Schedule
+    from pipebench.formats.workbooks.carrying.carry import Origin
 
 app = typer.Typer(
     help="Show, check, convert, advance and generate instances.", no_args_is_help=True
@@ -121,6 +122,7 @@ def advance(
     import pipebench
     from pipebench.files import read_plan
     from pipebench.formats.gauges import read_stocks
+    from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.report.advancing import continued_flows, print_gauges
     from pipebench.report.terminal import make_console
 
@@ -132,7 +134,9 @@ def advance(
     remaining, rest = pipebench.advance(
         instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged
     )
-    _write(remaining, to, plugin, rest, schedule_to)
+    hours = instance.hours - planned.hours
+    origins = Origin.read(source, instance, hours), Origin.read(schedule, instance, hours)
+    _write(remaining, to, plugin, rest, schedule_to, origins)
     for message in continued_flows(remaining, periods) if keep_horizon else ():
         tell(f"warning: {message}")
     if stocks:
@@ -238,18 +242,19 @@ def _write(
     plugins: list[Path] | None,
     schedule: "Schedule | None" = None,
     schedule_path: Path | None = None,
+    origins: "tuple[Origin | None, Origin | None]" = (None, None),
 ) -> None:
     """Write both files or neither, since a schedule is of no use with another day's instance."""
-    from pipebench.files import write_instance, write_schedule
+    from pipebench.files import write_next_instance, write_next_schedule
     from pipebench.formats.instances.file import network_beside
     from pipebench.formats.output import all_or_nothing
     from pipebench.report.instance import summary
 
     with all_or_nothing():
         if path:
-            write_instance(instance, path, plugins or ())
+            write_next_instance(instance, path, origins[0], plugins or ())
         if schedule and schedule_path:
-            write_schedule(schedule, instance, schedule_path, plugins or ())
+            write_next_schedule(schedule, instance, schedule_path, origins[1], plugins or ())
     if path:
         beside = f" and {network_beside(path)}" if path.suffix.lower() == ".ini" else ""
         tell(f"Wrote {path}{beside}. {summary(instance)}")

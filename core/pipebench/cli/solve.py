@@ -22,6 +22,7 @@ from pipebench.errors import InputError, PipebenchError
 
 if TYPE_CHECKING:
     from pipebench import Instance, Schedule
+    from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
     from pipebench.solving.answer import Answer
@@ -83,6 +84,7 @@ def command(
     from pipebench.files import check_schedule_path, read_plan
     from pipebench.formats.mistakes import warn
     from pipebench.formats.output import check_writable
+    from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.instances.catalog import known_results, load_instance
     from pipebench.report.front import front_listings
     from pipebench.report.solving import answer_sentences, answer_to_json
@@ -99,6 +101,7 @@ def command(
     if slow := slow_scoring(instance):
         warn(instance.name, "", slow)
     start, watched = read_plan(plan, instance, registry) if plan else None, list["Problem"]()
+    origin = Origin.read(plan, instance) if plan else None
     with stop_on_signals(has_begun=lambda: bool(watched)) as stop:
         with _status_line(seconds, watched):
             answer = solve(
@@ -118,7 +121,7 @@ def command(
             )
         # Files come first: a reader such as `head` may close the pipe, which ends the command.
         failures = [
-            _write(schedule, instance, path, registry)
+            _write(schedule, instance, path, origin, registry)
             for path, schedule in _schedules_by_path(answer, to).items()
         ]
         played = replay(instance, answer.best.schedule)
@@ -161,15 +164,21 @@ def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "Schedul
     }
 
 
-def _write(schedule: "Schedule", instance: "Instance", path: Path, registry: "Registry") -> str:
+def _write(
+    schedule: "Schedule",
+    instance: "Instance",
+    path: Path,
+    origin: "Origin | None",
+    registry: "Registry",
+) -> str:
     """Write a schedule, or else keep it in another folder. Give the error, if there was one.
 
     A plugin's format may refuse a schedule, such as an infeasible one. That is only a warning.
     """
-    from pipebench.files import RefusedError, without_parameters, write_schedule
+    from pipebench.files import RefusedError, without_parameters, write_next_schedule
 
     try:
-        write_schedule(schedule, instance, path, registry)
+        write_next_schedule(schedule, instance, path, origin, registry)
     except RefusedError as refusal:
         exists = without_parameters(path).exists()
         stale = "; the file that is there holds an older schedule" if exists else ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from fractions import Fraction
 
 from pipebench.errors import InputError
@@ -36,6 +37,13 @@ def number_text(number: Fraction) -> str:
     """A decimal or else a ratio. `1.125` is written `1.1250`, which nobody takes for a thousand and more."""
     text = decimal_text(number) or str(number)
     return f"{text}0" if _EITHER_WAY.fullmatch(text) else text
+
+
+def cell_text(value: object) -> str:
+    """Any value of a cell as text."""
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds").removesuffix(":00")
+    return number_text(value) if isinstance(value, Fraction) else str(value)
 
 
 def readings(text: str) -> dict[str, Fraction]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.csv_grid import csv_grid
+from pipebench.formats.cells.grid import Grid
 from pipebench.formats.cells.rows import Rows
 from pipebench.formats.mistakes import warn
 from pipebench.formats.output import WORKBOOK_SUFFIXES
@@ -13,31 +14,36 @@ from pipebench.formats.workbooks.reading import read_workbook
 
 
 def read_table(path: Path, name: str, keys: Collection[str], needed: Collection[str]) -> Rows:
-    """The rows of the sheet with this name, or else of the only one that has the `needed` columns."""
+    """Read the sheet with this name, or else the only one that has the `needed` columns."""
     is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
     grids = read_workbook(path) if is_workbook else [csv_grid(read_text(path), keys, str(path))]
+    table = Rows(*find_table(grids or [Grid(str(path), {})], name, keys, needed), keys, needed)
+    if absent := [key for key in needed if key not in table.columns]:
+        table.found += [((table.header, 0), f"there is no column {key!r}") for key in absent]
+        table.raise_mistakes()
+    return table
+
+
+def find_table(
+    grids: list[Grid], name: str, keys: Collection[str], needed: Collection[str]
+) -> tuple[Grid, int]:
+    """The grid that `read_table` reads, and the number of its header."""
+    source = grids[0].source
     named = [grid for grid in grids if fold_key(grid.sheet) == name]
     others = [grid for grid in grids if not fold_key(grid.sheet).startswith("notes")]
     candidates = named or others or grids
     intact = [grid for grid in candidates if not grid.fault and grid.header(keys)]
     headed = [(grid, header) for grid in intact or candidates if (header := grid.header(keys))]
-    for grid in candidates:
-        if grid.fault:  # it may hold a table too
-            warn(grid.source, grid.place(), f"it is not read, as it {grid.fault}")
     if not headed:
-        raise InputError(
-            f"{path}: no row{f' of the sheet {name}' * bool(named)} has the headings {', '.join(keys)}"
-        )
-    complete = [
-        (grid, header) for grid, header in headed if grid.headings(header).issuperset(needed)
-    ]
+        where = f" of the sheet {name}" if named else ""
+        raise InputError(f"{source}: no row{where} has the headings {', '.join(keys)}")
+    for grid in candidates:
+        if grid.fault:  # it may hold such a table too
+            warn(source, grid.place(), f"it is not read, as it {grid.fault}")
+    complete = [(grid, header) for grid, header in headed if grid.headings(header) >= {*needed}]
     if len(complete) > 1:
         sheets = " and ".join(repr(grid.sheet) for grid, _ in complete[:2])
         raise InputError(
-            f"{path}: the sheets {sheets} both hold {name}; name the one to read {name!r}"
+            f"{source}: the sheets {sheets} both hold {name}; name the one to read {name!r}"
         )
-    table = Rows(*(complete or headed)[0], keys, needed)
-    if absent := [key for key in needed if key not in table.columns]:
-        table.found += [((table.header, 0), f"there is no column {key!r}") for key in absent]
-        table.raise_mistakes()
-    return table
+    return (complete or headed)[0]

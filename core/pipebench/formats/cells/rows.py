@@ -36,6 +36,7 @@ class Rows:
         columns: The column of each key that has one.
         rows: The cells of each row by key, by the row's number.
         unread: The heading of each other column.
+        index: The column that only numbers the rows, if there is one.
         found: The mistakes so far.
     """
 
@@ -56,12 +57,12 @@ class Rows:
         self._read_header(keys)
         self._keys = {column: key for key, column in self.columns.items()}
         self._measured = {column for column, key in self._keys.items() if unit_of(key)}
-        index = self._index_columns(has_every_key=len(self.columns) == len(keys))
+        self.index = self._index_columns(has_every_key=len(self.columns) == len(keys))
         for number, cells in grid.rows.items():
             own = {
                 column: cell
                 for column, cell in cells.items()
-                if (number, column) not in grid.continued and column not in index
+                if (number, column) not in grid.continued and column not in self.index
             }
             if not own or number == header or self.found.full:
                 continue

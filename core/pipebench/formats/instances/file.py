@@ -7,10 +7,11 @@ from pipebench.formats.claims import INSTANCE, reads
 from pipebench.formats.instances.plugin_rules import InstalledRules
 from pipebench.formats.instances.thesis import read_thesis_files, write_thesis_files
 from pipebench.formats.instances.toml import instance_from_toml, instance_to_toml
-from pipebench.formats.instances.workbook.reading import read_workbook_instance
+from pipebench.formats.instances.workbook.reading import read_workbook_instance, table_layouts
 from pipebench.formats.instances.workbook.template import instance_to_workbook
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.text import read_text
+from pipebench.formats.workbooks.carrying.carry import Origin, carry_on
 from pipebench.model.instance import Instance
 
 SUFFIXES = (".toml", *WORKBOOK_SUFFIXES, ".ini")
@@ -41,16 +42,16 @@ def read_instance(
     return read_thesis_files(path, network_beside(path))
 
 
-def write_instance(instance: Instance, path: Path | str) -> None:
-    """Write a `.toml` file, an `.xlsx` workbook, or the thesis's `X.ini` with its network as `X.txt`."""
+def write_instance(instance: Instance, path: Path | str, origin: Origin | None = None) -> None:
+    """Write `.toml`, `.xlsx`, or the thesis's `X.ini` with `X.txt`, carrying on from any origin."""
     check_writable(path := Path(path), INSTANCE)
     if (suffix := path.suffix.lower()) == ".ini":
         write_thesis_files(instance, path, network_beside(path))
     else:
-        write_readable(
-            path,
-            instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance),
+        content = (
+            instance_to_toml(instance) if suffix == ".toml" else instance_to_workbook(instance)
         )
+        write_readable(path, carry_on(content, path, instance, origin, table_layouts(instance)))
 
 
 def network_beside(path: Path) -> Path:

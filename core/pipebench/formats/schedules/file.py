@@ -12,11 +12,12 @@ from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.schedules.order_keys import orders_from_json, orders_to_json
-from pipebench.formats.schedules.order_list import read_orders
+from pipebench.formats.schedules.order_list import read_orders, table_layouts
 from pipebench.formats.schedules.order_sheets import orders_to_csv, orders_to_workbook
 from pipebench.formats.schedules.outlook import with_outlook
 from pipebench.formats.schedules.plan_keys import plan_from_json, plan_to_json
 from pipebench.formats.text import fold_key, read_text
+from pipebench.formats.workbooks.carrying.carry import Origin, carry_on
 from pipebench.model.conversion import AnySchedule, in_model, over_horizon
 from pipebench.model.instance import Instance
 from pipebench.model.orders import Orders
@@ -72,12 +73,14 @@ def _json_document(path: Path) -> Iterator[Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def write_schedule(schedule: AnySchedule, instance: Instance, path: Path | str) -> None:
-    """Write a schedule as `.json`, or its pumping orders as `.csv` or `.xlsx`."""
-    check_writable(path, SCHEDULE)
+def write_schedule(
+    schedule: AnySchedule, instance: Instance, path: Path | str, origin: Origin | None = None
+) -> None:
+    """Write `.json`, or pumping orders as `.csv` or `.xlsx`, carrying on from any origin."""
+    check_writable(path := Path(path), SCHEDULE)
     over_horizon(instance, schedule)
-    write = _WRITERS[Path(path).suffix.lower()]
-    write_readable(path, write(instance, in_model(instance, schedule)))
+    content = _WRITERS[path.suffix.lower()](instance, in_model(instance, schedule))
+    write_readable(path, carry_on(content, path, instance, origin, table_layouts(instance)))
 
 
 def schedule_to_json(schedule: AnySchedule) -> dict[str, Any]:

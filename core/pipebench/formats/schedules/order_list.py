@@ -13,6 +13,7 @@ from pipebench.formats.schedules.order_amounts import amount, check_lots, confir
 from pipebench.formats.schedules.order_times import Times, time_text
 from pipebench.formats.tables import read_table
 from pipebench.formats.text import Names
+from pipebench.formats.workbooks.carrying.revision import TableLayout
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_ORDERS
 from pipebench.model.orders import Order, Orders, order_mistakes, too_many_orders
@@ -25,7 +26,7 @@ KEYS = {
         *("rate", "volume", "batch", "fixed"),
     ),
 }
-PLAN_ENDS = "The plan ends here."
+PLAN_ENDS, INFEASIBLE = "The plan ends here.", "This plan is infeasible:"
 
 _NEEDED = {"lots": ("pipe", "direction", "product", "start"), "volumes": ("pipe", "start")}
 _COLUMNS = {column.name: column for column in columns(Order)}
@@ -45,6 +46,12 @@ def read_orders(path: Path, instance: Instance) -> Orders:
     if instance.by_volume and len(table.rows) > MAX_ORDERS:
         raise InputError(f"{path}: {too_many_orders(len(table.rows))}")
     return _Reader(instance, table).orders()
+
+
+def table_layouts(instance: Instance) -> dict[str, TableLayout]:
+    """The one table that is read in a file of orders."""
+    remarks = PLAN_ENDS, INFEASIBLE
+    return {"orders": TableLayout(KEYS[instance.model], _NEEDED[instance.model], remarks=remarks)}
 
 
 class _Reader:

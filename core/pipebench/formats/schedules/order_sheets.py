@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from pipebench.formats.output import csv_text
 from pipebench.formats.schedules.arrivals import daily_levels, daily_times
-from pipebench.formats.schedules.order_list import KEYS, PLAN_ENDS
+from pipebench.formats.schedules.order_list import INFEASIBLE, KEYS, PLAN_ENDS
 from pipebench.formats.schedules.order_times import time_cell, time_text
 from pipebench.formats.schedules.outlook import outlook_sheets
 from pipebench.formats.workbooks.writing import Sheet, workbook_bytes
@@ -100,7 +100,7 @@ def _warning(played: Replay, end: Fraction) -> str:
     period, first = min(faults)
     when = time_text(instance, instance.boundaries[period + 1])
     others = f" That is the first of {len(faults):,} faults." if len(faults) > 1 else ""
-    return f"This plan is infeasible: by {when}, {first}.{others}"
+    return f"{INFEASIBLE} by {when}, {first}.{others}"
 
 
 def _deliveries(played: Replay) -> Sheet:

@@ -47,7 +47,7 @@ def with_outlook(plan: AnySchedule, path: Path, instance: Instance) -> AnySchedu
     """The plan with its workbook's outlook. That binds nobody, so a wrong one is only warned of."""
     keys = _KEYS[instance.model]
     for grid in read_workbook(path):
-        if grid.sheet == _NAME and (header := grid.header(keys)):
+        if grid.sheet == _NAME and not grid.fault and (header := grid.header(keys)):
             grid.doubts.clear()  # it is hidden on purpose
             try:
                 table = Rows(grid, header, keys)

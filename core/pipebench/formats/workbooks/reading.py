@@ -15,11 +15,13 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(path: Path) -> list[Grid]:
-    """Every sheet that holds anything, or has a fault.
+    """Every sheet of a file that holds anything, or has a fault."""
+    return workbook_grids(read_bytes(path), str(path))
 
-    The content decides the format, because people rename such files.
-    """
-    data, book = read_bytes(path), Book(str(path))
+
+def workbook_grids(data: bytes, source: str) -> list[Grid]:
+    """The same from a file's content, which decides the format: people rename such files."""
+    book = Book(source)
     try:
         if data.startswith(_COMPOUND_FILE):
             from pipebench.formats.workbooks.xls import HIDES_FORMULAS, read_xls
@@ -39,7 +41,7 @@ def read_workbook(path: Path) -> list[Grid]:
         else:
             read_xlsx(archive, book)
     except Exception as error:  # zipfile, the XML parser and xlrd have errors of their own
-        raise InputError(f"{path} {failure(error)}") from None
+        raise InputError(f"{source} {failure(error)}") from None
     if data.startswith(_COMPOUND_FILE):
-        warn(str(path), "", HIDES_FORMULAS)
+        warn(source, "", HIDES_FORMULAS)
     return [grid for grid in book.grids if grid.rows or grid.fault]

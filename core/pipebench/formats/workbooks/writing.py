@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -72,7 +72,7 @@ def _fill_page(page: Any, sheet: Sheet) -> None:
     for number, row in enumerate([*([line] for line in sheet.notes), sheet.header, *sheet.rows], 1):
         for column, value in enumerate(row, 1):
             if value is not None:
-                _fill(page.cell(number, column), value)
+                fill_cell(page.cell(number, column), value)
                 if number <= header:
                     page.cell(number, column).font = Font(
                         italic=number < header, bold=number == header
@@ -124,9 +124,9 @@ def _check_size(sheets: Sequence[Sheet]) -> None:
         )
 
 
-def _fill(cell: Any, value: object) -> None:
-    """Whatever Excel would round, or take for a formula, goes in as text."""
-    if isinstance(value, bool):
+def fill_cell(cell: Any, value: object) -> None:
+    """Write a value. Whatever Excel would round, or take for a formula, goes in as text."""
+    if isinstance(value, bool | time | timedelta):
         cell.value = value
     elif isinstance(value, Formula):
         cell.value = f"={value.text}"

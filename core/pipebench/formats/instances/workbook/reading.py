@@ -18,12 +18,21 @@ from pipebench.formats.cells.units import (
     usual_unit,
 )
 from pipebench.formats.instances.assembly import Path, Place, assemble
-from pipebench.formats.instances.layout import SETTINGS, SETTINGS_HEADER, TABLES, TANKS, Row, Table
+from pipebench.formats.instances.layout import (
+    SETTINGS,
+    SETTINGS_HEADER,
+    TABLES,
+    TANKS,
+    Row,
+    Table,
+    plugin_tables_of,
+)
 from pipebench.formats.instances.plugin_rules import InstalledRules, PluginTables
 from pipebench.formats.instances.workbook.meanings import unit_of
 from pipebench.formats.instances.workbook.sheet_names import LISTS, table_key
 from pipebench.formats.mistakes import FileError, Findings, note_unread, warn
 from pipebench.formats.text import fold_key
+from pipebench.formats.workbooks.carrying.revision import TableLayout
 from pipebench.formats.workbooks.reading import read_workbook
 from pipebench.model.instance import Instance
 
@@ -42,6 +51,15 @@ def read_workbook_instance(path: File, rules: InstalledRules) -> Instance:
     return assemble(
         reader.document, str(path), reader.places.get, reader.found, plugins, grids[0].epoch
     )
+
+
+def table_layouts(instance: Instance) -> dict[str, TableLayout]:
+    """The sheets that are read in the workbook of an instance."""
+    tables = (*TABLES.values(), *plugin_tables_of(instance))
+    return {"settings": TableLayout(SETTINGS_HEADER, SETTINGS_HEADER, any_order=True)} | {
+        table.key: TableLayout(table.columns, table.required, any_order=table is TANKS)
+        for table in tables
+    }
 
 
 class _Reader:

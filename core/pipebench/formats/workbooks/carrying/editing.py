@@ -1,0 +1,137 @@
+"""Edits and copies openpyxl's sheets, with their styles, formulas and comments."""
+
+from collections.abc import Mapping
+from copy import copy
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from pipebench.formats.cells.grid import letters
+from pipebench.formats.workbooks.carrying.revision import Revision
+from pipebench.formats.workbooks.number_formats import display
+from pipebench.formats.workbooks.writing import fill_cell
+
+_STYLES = ("font", "fill", "border", "alignment", "number_format", "protection", "quotePrefix")
+_PAGE = (
+    *("freeze_panes", "sheet_state", "sheet_properties", "page_setup", "page_margins"),
+    *("print_options", "print_title_rows", "HeaderFooter", "row_breaks"),
+)
+COLUMN_WIDTH = 18
+
+
+def revise(page: Any, revision: Revision) -> tuple[list[str], dict[tuple[int, int], str]]:
+    """Apply a revision to its sheet.
+
+    Returns:
+        The cells whose formulas gave way to values, and the comments of the rows that are gone.
+    """
+    old = revision.old
+    moves = {n: revision.moved(n) for n in range(old.header + 1, page.max_row + 1)}
+    moves = {number: place for number, place in moves.items() if number != place}
+    merged = _unmerge(page, revision, moves)
+    for number, column in revision.totals:
+        if page.cell(number, column).data_type != "f":
+            page.cell(number, column).value = None
+    headings = ((old.header, column) for column in old.grid.rows[old.header])
+    values = {at: old.grid.rows[at[0]][at[1]] for at in headings if page.cell(*at).data_type == "f"}
+    comments = {
+        (number, cell.column): cell.comment.text
+        for number, place in moves.items()
+        for cell in (page[number] if place is None else ())
+        if cell.comment
+    }
+    _move_rows(page, moves)
+    for area in merged:
+        page.merge_cells(area)
+    replaced = []
+    for (number, column), value in (values | revision.values).items():
+        cell = page.cell(number, column)
+        replaced += [cell.coordinate] if cell.data_type == "f" else []
+        if number == old.header and cell.value is None:
+            _copy_style(page.cell(number, min(old.columns.values())), cell)
+            page.column_dimensions[letters(column)].width = COLUMN_WIDTH
+        _write(cell, value)
+    return replaced, comments
+
+
+def copy_sheet(source: Any, book: Any, index: int | None, *, with_links: bool) -> None:
+    """Copy in a sheet of another workbook, with its drop-down lists from other sheets or not."""
+    page = book.create_sheet(source.title, index)
+    for cell in (cell for row in source.iter_rows() for cell in row):
+        if cell.value is not None or cell.has_style:
+            _copy_cell(cell, page.cell(cell.row, cell.column))
+    for name in _PAGE:
+        setattr(page, name, getattr(source, name))
+    for name, column in source.column_dimensions.items():
+        page.column_dimensions[name].width = column.width
+    for area in source.merged_cells.ranges:
+        page.merge_cells(area.coord)
+    for validation in source.data_validations.dataValidation:
+        if with_links or "!" not in validation.formula1:
+            page.add_data_validation(validation)
+
+
+def _unmerge(page: Any, revision: Revision, moves: Mapping[int, int | None]) -> list[str]:
+    """Split the merged cells that are in the way. Returns where to merge those that only move."""
+    old, again = revision.old, []
+    for area in [*page.merged_cells.ranges]:
+        rows, columns = range(area.min_row, area.max_row + 1), range(area.min_col, area.max_col + 1)
+        is_read = any(n in old.rows for n in rows) and any(
+            c in columns for c in old.columns.values()
+        )
+        if not is_read and not any(number in moves for number in rows):
+            continue
+        page.unmerge_cells(area.coord)
+        places = [revision.moved(number) or 0 for number in rows]
+        if not is_read and places[0] and places == [*range(places[0], places[0] + len(rows))]:
+            again.append(f"{letters(columns[0])}{places[0]}:{letters(columns[-1])}{places[-1]}")
+        else:
+            for number in rows[1:]:
+                _copy_cell(page.cell(rows[0], columns[0]), page.cell(number, columns[0]))
+    return again
+
+
+def _move_rows(page: Any, moves: Mapping[int, int | None]) -> None:
+    spare = page.parent.create_sheet()
+    heights = {number: page.row_dimensions[number].height for number in moves}
+    for number in moves:
+        page.row_dimensions[number].hidden, page.row_dimensions[number].height = False, None
+        for cell in page[number]:
+            _copy_cell(cell, spare.cell(number, cell.column))
+            cell.value = cell.comment = cell.hyperlink = None
+            cell.style = "Normal"
+    for number, place in moves.items():
+        if place is not None:
+            page.row_dimensions[place].height = heights[number]
+            for cell in spare[number]:
+                _copy_cell(cell, page.cell(place, cell.column))
+    page.parent.remove(spare)
+
+
+def _copy_cell(source: Any, target: Any) -> None:
+    target.hyperlink, target.comment = copy(source.hyperlink), copy(source.comment)
+    target.value = source.value
+    target.data_type = source.data_type
+    if source.has_style:
+        _copy_style(source, target)
+
+
+def _copy_style(source: Any, target: Any) -> None:
+    for name in _STYLES:
+        setattr(target, name, copy(getattr(source, name)))
+
+
+def _write(cell: Any, value: object) -> None:
+    """Write a value under the cell's own number format, if that suits it."""
+    own, was_filled = cell.number_format, cell.value is not None
+    cell.value = None
+    if value is None:
+        return
+    cell.number_format, cell.quotePrefix = "General", False
+    fill_cell(cell, value)
+    if isinstance(value, datetime):
+        suits = display(own, 1).kind == "date" and "h" in own.lower() and not value.second
+    else:
+        suits = isinstance(value, int | Fraction) and display(own, float(value)).kind == "number"
+    if suits and was_filled:
+        cell.number_format = own
