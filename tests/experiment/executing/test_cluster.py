@@ -147,6 +147,22 @@ def test_workers_with_other_code_or_none_are_named_and_their_runs_done_elsewhere
     assert "it lacks this version of pipebench" in warnings[1]
 
 
+def test_a_cancelled_future_fails_its_run_and_the_scheduler_is_not_called_lost(
+    address, monkeypatch
+):
+    submit = Client.submit
+
+    def submit_and_cancel(client, *arguments, **keywords):
+        future = submit(client, *arguments, **keywords | {"workers": ["nobody"]})
+        future.cancel(reason="by an administrator")
+        return future
+
+    monkeypatch.setattr(Client, "submit", submit_and_cancel)
+    runs = pipebench.run("guess", one_pipe(), runs=2, plugins=PLUGINS, scheduler=address, out=None)
+    reason = "it was cancelled on the Dask cluster (by an administrator)"
+    assert [run.error for run in runs] == [reason, reason]
+
+
 def test_a_scheduler_of_another_dask_is_refused_with_both_versions(address, monkeypatch):
     theirs = distributed.__version__
     monkeypatch.setattr(distributed, "__version__", "2025.1.0")

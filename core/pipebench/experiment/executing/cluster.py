@@ -126,6 +126,11 @@ class Cluster:
             address, name, ending = pickle.loads(future.result())
         except KilledWorker:
             ending = Ending(error="each Dask worker that took it was lost")
+        except CancelledError as error:
+            why = getattr(error, "reason", None) or "no reason given"
+            if self._client.status != "running" or why == "scheduler-connection-lost":
+                raise
+            ending = Ending(error=f"it was cancelled on the Dask cluster ({why})")
         except Exception as error:
             if future.status != "error":
                 raise
