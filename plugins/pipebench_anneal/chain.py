@@ -17,6 +17,8 @@ from pipebench_anneal.walk import WalkSettings, walk
 
 _STEPS = 100  # temperatures in a cooling, each near enough to the last to keep equilibrium
 _CHUNK = 20_000  # the most moves at one temperature: milliseconds, so cooling keeps up with a clock
+_WORTH_A_CALL = 8_000  # moves: Python's work round a chunk takes as long as some hundreds
+_FEWEST_STEPS = 12  # so a short cooling has fewer temperatures, down to this many
 _COST_SAMPLES = 12  # lots that are tried to learn the order of magnitude of the instance's costs
 
 # A limit's weight is the penalty for a step outside it.
@@ -136,7 +138,8 @@ class Chain:
             if share >= 1:
                 return
             in_all = made / share if share else 0  # at the pace so far, which a rule may make slow
-            yield share, max(self._update_every, min(_CHUNK, int(in_all / _STEPS)))
+            chunk = max(in_all / _STEPS, min(in_all / _FEWEST_STEPS, _WORTH_A_CALL))
+            yield share, max(self._update_every, min(_CHUNK, int(chunk)))
 
     def _clear_what_is_stuck(self) -> None:
         """Empty the pipes round each limit that even the heaviest weight has not mended.

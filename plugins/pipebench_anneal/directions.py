@@ -25,22 +25,21 @@ def allowed_directions(chromosome: pipebench.Chromosome, start: pipebench.Lots) 
     A chromosome does not state them, so random genes are decoded to find out.
     """
     pipes, rng = chromosome.instance.pipes, np.random.default_rng(0)
-    heading = np.array([pipe.heading for pipe in pipes], np.int64)
+    heading = np.array([pipe.heading for pipe in pipes], np.int8)
     bound = np.array([not pipe.direction_is_free for pipe in pipes])
 
     def against_heading(lots: pipebench.Lots) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which pipes pump against their heading, and which of those turn round to do so."""
-        against = np.asarray((lots * heading[:, None] < 0).any(axis=1))
-        return against, against & (bound | (lots * heading[:, None] > 0).any(axis=1))
+        against = np.asarray((lots * heading[:, None] < 0).any(axis=-1))
+        return against, against & (bound | (lots * heading[:, None] > 0).any(axis=-1))
 
-    reversed_at_start, may_turn = against_heading(start)
-    may_flip = np.zeros(len(pipes), np.bool_)
-    for _ in range(_SAMPLES if chromosome.low.size < _MANY_GENES else _FEW_SAMPLES):
-        genes = rng.integers(
-            chromosome.low, chromosome.high, (1, chromosome.low.size), np.int8, endpoint=True
-        )
-        against, turns = against_heading(chromosome.decode(genes)[0])
-        may_flip, may_turn = may_flip | (against & ~bound), may_turn | turns
+    reversed_at_start, turns_at_start = against_heading(start)
+    size = _SAMPLES if chromosome.low.size < _MANY_GENES else _FEW_SAMPLES, chromosome.low.size
+    genes = rng.integers(chromosome.low, chromosome.high, size, np.int8, endpoint=True)
+    against, turns = against_heading(chromosome.decode(genes))
+    may_flip, may_turn = (against & ~bound).any(axis=0), turns_at_start | turns.any(axis=0)
     return Directions(
-        np.where(reversed_at_start & ~may_turn, -heading, heading), may_flip, may_turn
+        np.where(reversed_at_start & ~may_turn, -heading, heading).astype(np.int64),
+        may_flip,
+        may_turn,
     )

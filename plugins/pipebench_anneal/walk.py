@@ -1,17 +1,20 @@
 """The compiled Metropolis walk, with an adaptive penalty weight for each limit."""
 
-import math
 from typing import NamedTuple
+
+import numpy as np
 
 from pipebench import compiled
 from pipebench.kernels import Draft, next_other
-from pipebench_anneal.chance import below, fraction, happens, span
+from pipebench_anneal.chance import below, happens, span
 from pipebench_anneal.moves import propose
 from pipebench_anneal.neighbourhood import Floats, Neighbourhood, Workspace
 from pipebench_anneal.propagation import Joints, propagate
 
 _AIMED = 0.7  # of moves go to a broken limit, while there is one; the rest keep the fitness low
 _AIMED_AT_INLET = 0.7  # of those at a delivery, whose product is chosen where it goes in
+# Quantiles of the rise that Metropolis's rule allows, in temperatures: quicker than a logarithm.
+_EXPONENTIAL = -np.log((np.arange(2048) + 0.5) / 2048).astype(np.float32)
 
 
 class WalkSettings(NamedTuple):
@@ -54,7 +57,7 @@ def walk(
                 pipe, latest, product = target[1], target[2], target[3]
                 period = latest + 1 - span(stream, latest + 1)
         if propose(neighbourhood, draft, work, pipe, period, product):
-            allowed = -settings.temperature * math.log(fraction(stream))
+            allowed = settings.temperature * _EXPONENTIAL[below(stream, len(_EXPONENTIAL))]
             attempts, moved = _try(joints, draft, work, pipe, allowed, settings.stop_price)
             made += attempts
             if moved:
