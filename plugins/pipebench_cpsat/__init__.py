@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 from numpy.random import Generator
 
 import pipebench
+from pipebench_cpsat.importing import import_cp_model
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class CpSat:
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
+        import_cp_model()
         import_module("pipebench_cpsat.search")
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Outcome:

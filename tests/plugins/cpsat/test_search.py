@@ -167,3 +167,17 @@ def test_ctrl_c_reaches_the_running_solver():
 def test_listing_plugins_does_not_load_or_tools():
     code = "import sys, pipebench_cpsat; sys.exit('ortools' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+WITHOUT_PANDAS = """
+import sys, pipebench
+pipebench.create("algorithm", "cpsat").warm_up(None)
+assert "ortools" in sys.modules and "pandas" not in sys.modules
+import pandas
+from ortools.sat.python.cp_model import CpModel
+assert type(CpModel().new_bool_var_series("x", pandas.Index([1, 2]))) is pandas.Series
+"""
+
+
+def test_it_imports_ortools_without_pandas_which_still_works_there_afterwards():
+    subprocess.run([sys.executable, "-c", WITHOUT_PANDAS], check=True)
