@@ -4,12 +4,18 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
+from typing import Any, get_args
 
-from pipebench.errors import InputError
-from pipebench.model.instance import Instance
-from pipebench.model.limits import size_excesses
+from pipebench.errors import InputError, unknown
+from pipebench.instances.planted.fitting import fitted_rules, fitted_tanks
+from pipebench.instances.planted.networks import borrowed_network, random_network
+from pipebench.instances.planted.plans import SHIFT_HOURS, planted_plan
+from pipebench.instances.planted.shape import Shape, numbered_shape
+from pipebench.model.instance import Instance, Model
+from pipebench.model.limits import MAX_ORDERS
 from pipebench.model.network import Dimensions, Pipe, Tank, batches
-from pipebench.model.numbers import exact
+from pipebench.model.numbers import exact, readable
+from pipebench.model.orders import Orders
 from pipebench.model.schedule import Schedule
 from pipebench.simulation.replay import replay
 
@@ -27,24 +33,30 @@ def generate_instance(
     period_hours: float | Fraction = 4,
     tightness: float = 0.5,
     name: str | None = None,
-) -> tuple[Instance, Schedule]:
-    """Draw a random schedule, and fit an instance's flows and tanks round it.
+    model: str | None = None,
+    layout: str | None = None,
+) -> tuple[Instance, Any]:
+    """Draw a schedule, and fit an instance's flows and tanks round it.
 
     Args:
         seed: The same seed and arguments give the same instance.
-        network: An instance that lends its areas, products and pipes. Without one, a connected
-            network of the given size is drawn.
+        network: An instance that lends its areas, products, pipes and blenders. Without one, a
+            connected network of the given size is drawn.
         pipes: The number of pipes to draw.
-        areas: The number of areas; by default, 2 and one more for every 3 pipes.
+        areas: The number of areas; by default, 2 and one more for every 3 pipes. A line or a fork
+            has one more than it has pipes.
         products: The number of products.
         periods: The length of the horizon.
         period_hours: The length of a period.
         tightness: At 1 each tank just holds what the schedule needs. At 0 it has as much again, and
-            two lots, to spare.
+            some hours' pumping, to spare.
         name: The instance's name; by default, `generated-SEED`.
+        model: `"lots"` or `"volumes"`; by default that of `network`, or else lots.
+        layout: By volume, what to draw: a `"line"` of depots, a line with a `"fork"`, or by default
+            a `"network"` with blending, injections and reversible pipes.
 
     Returns:
-        The instance, and the schedule, which is feasible for it.
+        The instance, and a schedule that is feasible for it: a `Schedule`, or `Orders` by volume.
 
     Raises:
         InputError: An argument is out of range, or the size is past a limit.
@@ -54,16 +66,52 @@ def generate_instance(
     hours, rng = exact(period_hours), Random(seed)
     if hours <= 0:
         raise InputError(f"period_hours must be above 0, not {period_hours}")
-    if network is None:
-        areas = 2 + pipes // 3 if areas is None else areas
-        _check_size(areas, pipes, products, periods)
-        empty = _random_network(rng, areas, pipes, products, periods, hours)
+    model = model or (network.model if network else "lots")
+    if model not in get_args(Model):
+        raise InputError(unknown("model", model, get_args(Model)))
+    if layout is not None and (network or model == "lots"):
+        raise InputError("a layout is for a random network by volume")
+    if network:
+        shape = Shape(network.areas, network.products, len(network.pipes), periods, hours)
     else:
-        lines = [_at_period_length(pipe, network.period_hours, hours) for pipe in network.pipes]
-        empty = Instance(
-            "network", network.areas, network.products, tuple(lines), (), periods, hours
-        )
+        shape = numbered_shape(areas, products, pipes, periods, hours, layout or "network")
+    build = _by_volume if model == "volumes" else _of_lots
+    instance, schedule = build(rng, network, shape, tightness)
+    description = (
+        f"Generated from seed {seed} at tightness {tightness:g}. "
+        "All its stocks and flows are made up."
+    )
+    return replace(instance, name=name or f"generated-{seed}", description=description), schedule
 
+
+def _by_volume(
+    rng: Random, lender: Instance | None, shape: Shape, tightness: float
+) -> tuple[Instance, Orders]:
+    hours = shape.periods * shape.period_hours
+    if hours < 1:
+        raise InputError("by volume, the horizon must be at least an hour")
+    if shape.pipes * hours > SHIFT_HOURS * MAX_ORDERS:
+        size = f"{shape.pipes:,} pipes over {readable(hours)} hours"
+        raise InputError(f"a plan for {size} could be past the limit of {MAX_ORDERS:,} orders")
+    if lender:
+        network, routes = borrowed_network(rng, lender, shape)
+    else:
+        network, routes = random_network(rng, shape)
+    plan = planted_plan(rng, network, routes, with_injections=shape.layout == "network")
+    played = replay(network, plan)
+    tanks = tuple(fitted_tanks(rng, played, exact(tightness)))
+    return replace(network, tanks=tanks, rules=tuple(fitted_rules(rng, played, routes))), plan
+
+
+def _of_lots(
+    rng: Random, lender: Instance | None, shape: Shape, tightness: float
+) -> tuple[Instance, Schedule]:
+    if lender:
+        hours = shape.period_hours
+        lines = tuple(_at_period_length(pipe, lender.period_hours, hours) for pipe in lender.pipes)
+    else:
+        lines = _random_pipes(rng, shape)
+    empty = shape.of_lots(lines)
     schedule = Schedule(tuple(_random_row(rng, empty, pipe) for pipe in empty.pipes))
     played = replay(empty, schedule)
     tanks = []
@@ -76,42 +124,24 @@ def generate_instance(
             tanks.append(
                 _tank_around(rng, area, product, played.levels(area, product), lot, tightness)
             )
-    description = (
-        f"Generated from seed {seed} at tightness {tightness:g}. "
-        "All its stocks and flows are made up."
-    )
-    name = name or f"generated-{seed}"
-    return replace(empty, name=name, tanks=tuple(tanks), description=description), schedule
+    return replace(empty, tanks=tuple(tanks)), schedule
 
 
-def _check_size(areas: int, pipes: int, products: int, periods: int) -> None:
-    if excesses := size_excesses(areas=areas, pipes=pipes, products=products, periods=periods):
-        raise InputError("; ".join(message for _, message in excesses))
-    if min(pipes, products, periods) < 1:
-        raise InputError("pipes, products and periods must each be at least 1")
-    if not 2 <= areas <= pipes + 1:
-        raise InputError(f"{pipes} pipes can join from 2 to {pipes + 1} areas, not {areas}")
-
-
-def _random_network(
-    rng: Random, areas: int, pipes: int, products: int, periods: int, hours: Fraction
-) -> Instance:
-    area_names = tuple(f"area {number}" for number in range(1, areas + 1))
-    product_names = tuple(f"product {number}" for number in range(1, products + 1))
+def _random_pipes(rng: Random, shape: Shape) -> tuple[Pipe, ...]:
+    areas = shape.areas
     tree = [
-        rng.sample([area_names[index], rng.choice(area_names[:index])], 2)
-        for index in range(1, areas)
+        rng.sample([areas[index], rng.choice(areas[:index])], 2) for index in range(1, len(areas))
     ]
-    ends = tree + [rng.sample(area_names, 2) for _ in range(pipes - len(tree))]
+    ends = tree + [rng.sample(areas, 2) for _ in range(shape.pipes - len(tree))]
     lines = []
     for number, (origin, destination) in enumerate(ends, 1):
-        segments = round(rng.triangular(1, max(1, min(16, periods // 3)), 1))
+        segments = round(rng.triangular(1, max(1, min(16, shape.periods // 3)), 1))
         boundary = rng.randint(0, segments)
-        first, second = rng.choice(product_names), rng.choice(product_names)
+        first, second = rng.choice(shape.products), rng.choice(shape.products)
         linefill = (first,) * boundary + (second,) * (segments - boundary)
-        lot = rng.randrange(150, 601, 10) * hours
+        lot = rng.randrange(150, 601, 10) * shape.period_hours
         lines.append(Pipe(f"pipe {number}", origin, destination, lot, linefill))
-    return Instance("network", area_names, product_names, tuple(lines), (), periods, hours)
+    return tuple(lines)
 
 
 def _at_period_length(pipe: Pipe, old_hours: Fraction, hours: Fraction) -> Pipe:
