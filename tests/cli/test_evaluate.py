@@ -32,6 +32,8 @@ def test_json_has_the_published_figures_and_the_thesis_report(cli):
         "volume": 40600,
         "from": "day 1 00:00",
         "to": "day 5 19:59",
+        "start_hour": 4,
+        "end_hour": 16,
     }
     assert first.items() <= done.json["pipes"][0]["stretches"][0].items()
     assert done.json["pipes"][4]["idle_share"] == 10 / 42
@@ -121,7 +123,8 @@ def test_the_page_and_the_figures_leave_json_alone(cli, kind, magic):
     assert "Infeasible: 3 breaches." in Path("page.html").read_text(encoding="utf-8")
     files = sorted(Path("paper/figures").iterdir())
     assert [file.name for file in files] == [
-        f"{name}.{kind}" for name in ("gantt", "network", "tanks-01-a", "tanks-02-b")
+        f"{name}.{kind}"
+        for name in ("batches-01-a-to-b", "gantt", "network", "tanks-01-a", "tanks-02-b")
     ]
     assert all(file.read_bytes().startswith(magic) for file in files)
 

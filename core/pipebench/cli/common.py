@@ -56,6 +56,14 @@ NetworkOption = Annotated[
         "--network", metavar="FILE", help="The network of an instance in the thesis's format."
     ),
 ]
+ModelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--model",
+        metavar="lots|volumes",
+        help="Switch the instance to this model. Rounding to lots says what it loses.",
+    ),
+]
 PluginOption = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Load the plugins in this file too."),

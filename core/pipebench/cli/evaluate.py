@@ -9,6 +9,7 @@ from pipebench.cli.common import (
     HtmlOption,
     InstanceOption,
     JsonOption,
+    ModelOption,
     NetworkOption,
     PluginOption,
     open_registry,
@@ -29,6 +30,11 @@ def command(
             "--against", metavar="PLAN", help="Show what has changed since this schedule."
         ),
     ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option("--at", metavar="TIME", help="Show where each batch is at this time."),
+    ] = None,
+    model: ModelOption = None,
     network: NetworkOption = None,
     plugins: PluginOption = None,
     html: HtmlOption = None,
@@ -38,6 +44,7 @@ def command(
 ) -> None:
     """Score a schedule, and report what each pipe does and what goes wrong."""
     from pipebench.files import read_plan, read_schedule
+    from pipebench.formats.schedules.order_times import read_time
     from pipebench.instances.catalog import load_instance
     from pipebench.report.schedule.changes import change_sentences
     from pipebench.simulation.replay import replay
@@ -45,7 +52,8 @@ def command(
 
     check_outputs(html, figures, figure_format)
     registry = open_registry(plugins)
-    problem = load_instance(instance, network, plugins or ())
+    problem = load_instance(instance, network, plugins or (), model)
+    times = [read_time(problem, each, "--at") for each in at or ()]
     played = replay(problem, read_schedule(schedule, problem, registry))
     changed = (
         changes(problem, read_plan(against, problem, registry), played.schedule)
@@ -60,21 +68,19 @@ def command(
         write_schedule_page(played, html, notes, changed)
         tell(f"Wrote {html}.")
     if figures:
+        from pipebench.report.figures.batches import batch_charts
         from pipebench.report.figures.gantt import gantt_chart
         from pipebench.report.figures.network import network_chart
         from pipebench.report.figures.tanks import tank_charts
 
-        save_figures(
-            [gantt_chart(played, changed), network_chart(played), *tank_charts(played)],
-            figures,
-            figure_format,
-        )
+        charts = [gantt_chart(played, changed), *batch_charts(played), network_chart(played)]
+        save_figures([*charts, *tank_charts(played)], figures, figure_format)
     if as_json:
         from pipebench.report.schedule.document import replay_to_json
 
-        print_json(replay_to_json(played, changed))
+        print_json(replay_to_json(played, changed, times))
     else:
         from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
-        print_schedule(make_console(), played, notes, changed)
+        print_schedule(make_console(), played, notes, changed, at=times)

@@ -9,6 +9,7 @@ import typer
 from pipebench.cli.common import (
     InstanceOption,
     JsonOption,
+    ModelOption,
     NetworkOption,
     PluginOption,
     complete_instance,
@@ -36,24 +37,30 @@ _TO_HELP = "The instance file to write: .toml, .xlsx, or .ini for the thesis's f
 
 
 @app.command()
-def show(source: Source, network: NetworkOption = None, plugin: PluginOption = None) -> None:
+def show(
+    source: Source,
+    model: ModelOption = None,
+    network: NetworkOption = None,
+    plugin: PluginOption = None,
+) -> None:
     """Print an instance: its pipes, tanks, rules and known results."""
     from pipebench.instances.catalog import known_results
     from pipebench.report.instance import print_instance
     from pipebench.report.terminal import make_console
 
-    instance = _load(source, network, plugin)
+    instance = _load(source, network, plugin, model)
     print_instance(make_console(), instance, known_results(instance, plugin or ()))
 
 
 @app.command()
 def check(
     source: Source,
+    model: ModelOption = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
     json: JsonOption = False,
 ) -> None:
-    """List every mistake in a file, and warn of what has no effect or makes a schedule impossible."""
+    """List every mistake in a file, and warn of what has no effect or rules out any schedule."""
     from pipebench.formats.mistakes import FileError, unread_parts, warn
     from pipebench.instances.idle_rows import idle_rows
     from pipebench.instances.obstacles import obstacles
@@ -62,7 +69,7 @@ def check(
 
     try:
         with unread_parts() as unread:
-            instance = _load(source, network, plugin)
+            instance = _load(source, network, plugin, model)
     except FileError as error:
         tell("\n".join(f"error: {line}" for line in error.lines))
         if json:
@@ -89,12 +96,13 @@ def check(
 def convert(
     source: Source,
     to: Annotated[Path, typer.Argument(metavar="TO", help=_TO_HELP)],
+    model: ModelOption = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
 ) -> None:
     """Write an instance in another format. Converting a bundled one gives a template."""
     _check_paths(to, None, plugin)
-    _write(_load(source, network, plugin), to, plugin)
+    _write(_load(source, network, plugin, model), to, plugin)
 
 
 @app.command()
@@ -103,8 +111,14 @@ def advance(
         Path, typer.Argument(metavar="SCHEDULE", help="The schedule that is being followed.")
     ],
     source: InstanceOption,
-    periods: Annotated[int, typer.Option(metavar="N", help="How many of its periods are over.")],
     to: Annotated[Path, typer.Option(metavar="FILE", help=_TO_HELP)],
+    periods: Annotated[
+        int | None, typer.Option(metavar="N", help="How many of its periods are over.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option("--at", metavar="TIME", help="Or the time to move to, such as 'day 2 06:30'."),
+    ] = None,
     schedule_to: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the rest of the schedule too.")
     ] = None,
@@ -115,29 +129,34 @@ def advance(
         Path | None,
         typer.Option(metavar="FILE", help="Gauged stocks: a table of area, product and stock."),
     ] = None,
+    model: ModelOption = None,
     network: NetworkOption = None,
     plugin: PluginOption = None,
 ) -> None:
-    """Write the state of a schedule, some periods in, as the next instance to plan."""
+    """Write the state of a schedule at a later time, as the next instance to plan."""
     import pipebench
     from pipebench.files import read_plan
     from pipebench.formats.gauges import read_stocks
+    from pipebench.formats.schedules.order_times import read_time
     from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.report.advancing import continued_flows, print_gauges
     from pipebench.report.terminal import make_console
 
+    if (periods is None) == (at is None):
+        raise pipebench.InputError("say how far to advance, with either --periods N or --at TIME")
     _check_paths(to, schedule_to, plugin)
-    instance = _load(source, network, plugin)
+    instance = _load(source, network, plugin, model)
     plan = read_plan(schedule, instance, plugin or ())
-    planned = pipebench.advance(instance, plan, periods)[0]
+    hours = None if at is None else read_time(instance, at, "--at")
+    planned = pipebench.advance(instance, plan, periods, hours=hours)[0]
     gauged = read_stocks(stocks, planned) if stocks else {}
     remaining, rest = pipebench.advance(
-        instance, plan, periods, keep_horizon=keep_horizon, stocks=gauged
+        instance, plan, periods, hours=hours, keep_horizon=keep_horizon, stocks=gauged
     )
     hours = instance.hours - planned.hours
     origins = Origin.read(source, instance, hours), Origin.read(schedule, instance, hours)
     _write(remaining, to, plugin, rest, schedule_to, origins)
-    for message in continued_flows(remaining, periods) if keep_horizon else ():
+    for message in continued_flows(remaining, planned) if keep_horizon else ():
         tell(f"warning: {message}")
     if stocks:
         print_gauges(make_console(), planned, gauged)
@@ -217,11 +236,13 @@ def generate(
     _write(instance, to, plugin, schedule, schedule_to)
 
 
-def _load(source: str, network: Path | None, plugins: list[Path] | None) -> "Instance":
+def _load(
+    source: str, network: Path | None, plugins: list[Path] | None, model: str | None = None
+) -> "Instance":
     from pipebench.instances.catalog import load_instance
 
     open_registry(plugins)
-    return load_instance(source, network, plugins or ())
+    return load_instance(source, network, plugins or (), model)
 
 
 def _check_paths(instance: Path | None, schedule: Path | None, plugins: list[Path] | None) -> None:

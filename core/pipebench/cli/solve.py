@@ -11,6 +11,7 @@ from pipebench.cli.common import (
     HtmlOption,
     InstanceOption,
     JsonOption,
+    ModelOption,
     NetworkOption,
     PluginOption,
     open_registry,
@@ -39,6 +40,7 @@ _PRICE_HELP = (
 
 def command(
     name: InstanceOption,
+    model: ModelOption = None,
     network: NetworkOption = None,
     seconds: Annotated[
         float, typer.Option("--seconds", metavar="S", help="The most time to search for.")
@@ -97,7 +99,7 @@ def command(
         check_schedule_path(to, registry)
     if html:
         check_writable(html)
-    instance = load_instance(name, network, files)
+    instance = load_instance(name, network, files, model)
     if slow := slow_scoring(instance):
         warn(instance.name, "", slow)
     start, watched = read_plan(plan, instance, registry) if plan else None, list["Problem"]()

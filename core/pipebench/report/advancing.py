@@ -1,6 +1,5 @@
 """What `pipebench instance advance` has to say about the new day."""
 
-import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
@@ -14,7 +13,7 @@ from pipebench.report.terminal import table
 def print_gauges(
     console: Console, planned: Instance, gauged: Mapping[tuple[str, str], Fraction]
 ) -> None:
-    """Each reading beside the plan's level, which is `planned`'s opening stock. The furthest off comes first."""
+    """Each reading beside the opening stock of `planned`, the furthest off first."""
     tanks = [
         (planned.all_tanks[planned.tank_index(*place)], stock) for place, stock in gauged.items()
     ]
@@ -31,11 +30,9 @@ def print_gauges(
         console.print(f"Not gauged, and so as planned: {others} of {len(planned.tanks)} tanks.")
 
 
-def continued_flows(rolled: Instance, periods: int) -> Iterator[str]:
-    """A sentence for each tank whose last flow by day goes on into the added `periods`, with no dated flow there."""
-    known_days = math.ceil(
-        (rolled.hours_into_day + (rolled.periods - periods) * rolled.period_hours) / 24
-    )
+def continued_flows(rolled: Instance, known: Instance) -> Iterator[str]:
+    """A sentence for each tank whose last flow by day goes on past the `known` horizon."""
+    known_days = known.days
     since = 24 * known_days - rolled.hours_into_day
     dated = {
         (f.area, f.product)

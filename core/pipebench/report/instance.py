@@ -1,19 +1,22 @@
 """An instance in the terminal."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fractions import Fraction
 
 from rich.console import Console
 
 from pipebench.formats.instances.layout import (
+    BLENDERS,
     DATED_TABLES,
     RULE_TABLES,
+    TRANSMIX,
     Row,
     linefill_texts,
     plugin_tables_of,
     rows_of,
 )
+from pipebench.formats.instances.quantities import batch_text
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.network import Pipe
@@ -31,9 +34,11 @@ def summary(instance: Instance) -> str:
         "tank": instance.tanks,
     }
     counts = [counted(len(each), noun) for noun, each in sizes.items()]
-    counts += [counted(len(instance.rules), "rule")] * bool(instance.rules)
+    optional = {"blender": instance.blenders, "rule": instance.rules}
+    counts += [counted(len(each), noun) for noun, each in optional.items() if each]
     periods = f"{counted(instance.periods, 'period')} of {readable(instance.period_hours)} h"
-    return f"{instance.name}: {', '.join(counts)}, {periods}"
+    model = ", by volume" if instance.by_volume else ""
+    return f"{instance.name}: {', '.join(counts)}, {periods}{model}"
 
 
 def print_instance(console: Console, instance: Instance, known: Sequence[KnownResult] = ()) -> None:
@@ -76,8 +81,9 @@ def _cell(value: object) -> object:
 
 
 def _listings(instance: Instance, known: Sequence[KnownResult]) -> Iterator[tuple[str, list[Row]]]:
-    yield "Pipes", [_pipe(number, pipe) for number, pipe in enumerate(instance.pipes, 1)]
+    yield "Pipes", [_pipe(instance, number, pipe) for number, pipe in enumerate(instance.pipes, 1)]
     yield "Real volumes", _volume_errors(instance)
+    yield "Blenders", rows_of(instance, BLENDERS)
     yield (
         "Before the horizon",
         [{"pipe": p.name} | {k: getattr(p, k) for k in _PAST} for p in instance.pipes if _ran(p)],
@@ -102,19 +108,23 @@ def _listings(instance: Instance, known: Sequence[KnownResult]) -> Iterator[tupl
         (f"Rule: {rule.key}", rows_of(instance, rule))
         for rule in (*RULE_TABLES, *plugin_tables_of(instance))
     )
+    yield "Transmix, m³", rows_of(instance, TRANSMIX)
     yield "Known results", list(map(_known, known))
 
 
-def _pipe(number: int, pipe: Pipe) -> Row:
-    return {
-        "#": number,
-        "pipe": pipe.name,
-        "origin": pipe.origin,
-        "destination": pipe.destination,
-        "lot m³": pipe.lot,
-        "reversible": pipe.reversible,
-        "linefill from the origin": linefill_texts(pipe),
-    }
+def _pipe(instance: Instance, number: int, pipe: Pipe) -> Row:
+    row = {"#": number, "pipe": pipe.name, "origin": pipe.origin, "destination": pipe.destination}
+    size: Row = {"lot m³": pipe.lot}
+    held = linefill_texts(pipe)
+    if instance.by_volume and (real := pipe.dimensions):
+        rates = " to ".join(map(readable, sorted({real.least_rate, real.flow_rate})))
+        size = {"volume m³": real.volume, "rate m³/h": rates}
+        held = tuple(batch_text(replace(b, volume=_rounded(b.volume))) for b in real.contents)
+    return row | size | {"reversible": pipe.reversible, "linefill from the origin": held}
+
+
+def _rounded(volume: Fraction) -> Fraction:
+    return round(volume, 2) or volume
 
 
 def _ran(pipe: Pipe) -> bool:
@@ -122,6 +132,8 @@ def _ran(pipe: Pipe) -> bool:
 
 
 def _volume_errors(instance: Instance) -> list[Row]:
+    if instance.by_volume:
+        return []
     return [
         {
             "pipe": pipe.name,

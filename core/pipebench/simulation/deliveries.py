@@ -37,17 +37,21 @@ def injections(history: History) -> list[Delivery]:
     return [each for each in _exchanges(history) if each.volume < 0]
 
 
+def balances(history: History, pipe: int) -> Iterator[Delivery]:
+    """The deliveries and injections at a pipe's two ends, cut at every change of rate."""
+    ends = history.instance.pipes[pipe].origin, history.instance.pipes[pipe].destination
+    return (each for area in ends for each in _balances_at(history, pipe, area))
+
+
 def _exchanges(history: History) -> list[Delivery]:
     instance, found = history.instance, list[Delivery]()
-    for index, pipe in enumerate(instance.pipes):
-        for area in (pipe.origin, pipe.destination):
-            for each in _balances(history, index, area):
-                last = found[-1] if found else None
-                if last and _continues(each, last):
-                    volume, off_take = last.volume + each.volume, last.off_take or each.off_take
-                    found[-1] = replace(last, end=each.end, volume=volume, off_take=off_take)
-                else:
-                    found.append(each)
+    for pipe in range(len(instance.pipes)):
+        for each in balances(history, pipe):
+            if found and _continues(each, last := found[-1]):
+                volume, off_take = last.volume + each.volume, last.off_take or each.off_take
+                found[-1] = replace(last, end=each.end, volume=volume, off_take=off_take)
+            else:
+                found.append(each)
     return sorted(found, key=lambda each: (instance.area_index(each.area), each.start))
 
 
@@ -56,7 +60,7 @@ def _continues(each: Delivery, last: Delivery) -> bool:
     return each.start == last.end and same == (last.area, last.batch, last.pipe, last.volume > 0)
 
 
-def _balances(history: History, index: int, area: str) -> Iterator[Delivery]:
+def _balances_at(history: History, index: int, area: str) -> Iterator[Delivery]:
     """What is left of a pipe's stream at an area, after the pipes that pump it on."""
     instance, name = history.instance, history.instance.pipes[index].name
     arriving = [each for each in history.pumpings[index] if each.target == area]

@@ -1,36 +1,45 @@
 """How a schedule differs from a plan, as far as the plan goes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from pipebench.formats.schedules.orders import Order, pumping_orders
+from pipebench.model.conversion import AnySchedule, orders_of, plan_end
 from pipebench.model.instance import Instance
-from pipebench.model.plan import Plan, as_plan
-from pipebench.model.schedule import Schedule
+from pipebench.model.intervals import overlay
+from pipebench.model.orders import Order, Orders
+
+KINDS = ("added", "dropped", "moved", "resized")
 
 
 @dataclass(frozen=True)
 class Change:
-    """An order as it `was` in the plan, and as it is `now`.
-
-    One that moves may also grow or shrink.
-    """
+    """An order as it `was` in the plan, and as it is `now`, to its own end."""
 
     was: Order | None
     now: Order | None
 
     @property
-    def kind(self) -> Literal["added", "dropped", "moved"]:
-        return "added" if self.was is None else "dropped" if self.now is None else "moved"
+    def kind(self) -> Literal["added", "dropped", "moved", "resized"]:
+        """A moved order keeps its volume. A resized one does not, and may have moved too."""
+        if self.was is None or self.now is None:
+            return "added" if self.was is None else "dropped"
+        return "moved" if self.was.volume == self.now.volume else "resized"
 
     @property
     def order(self) -> Order:
         return next(order for order in (self.now, self.was) if order)
+
+
+class Difference(NamedTuple):
+    """Hours in which a pipe or blender does anything else than the plan's order, if any."""
+
+    pipe: str
+    start: Fraction
+    end: Fraction
+    was: Order | None
 
 
 @dataclass(frozen=True)
@@ -39,48 +48,66 @@ class Changes:
 
     Attributes:
         plan: The plan that it is compared with.
-        lots: The (pipe, period) that differ, from 0.
-        orders: The pumping orders that are added, dropped or moved.
-        price: What a search paid for all those lots.
-        released: Those lots that were frozen or fixed, but that maintenance made impossible.
+        end: The hour at which the plan ends. What follows is no change.
+        orders: The pumping orders that are added, dropped, moved or resized.
+        differences: The stretches of time that differ, pipe by pipe.
+        lots: The (pipe, period) that those touch, from 0.
+        price: What a search paid for the changes.
+        released: The (pipe, period) that were frozen or fixed, but that maintenance rules out.
     """
 
-    plan: Plan
-    lots: tuple[tuple[int, int], ...]
+    plan: AnySchedule
+    end: Fraction
     orders: tuple[Change, ...]
+    differences: tuple[Difference, ...]
+    lots: tuple[tuple[int, int], ...]
     price: Fraction | None = None
     released: tuple[tuple[int, int], ...] = ()
 
 
-def changes(instance: Instance, plan: Schedule, schedule: Schedule) -> Changes:
+def changes(instance: Instance, plan: AnySchedule, schedule: AnySchedule) -> Changes:
     """Compare a schedule with a plan. Orders come pipe by pipe, in order of time."""
-    plan, lots = as_plan(plan), as_plan(schedule).over(instance).to_array()
-    before = pumping_orders(instance, plan.over(instance))
-    lots[:, plan.periods :] = 0
-    after = pumping_orders(instance, Schedule.from_array(lots))
-    same, found = set(before) & set(after), list[Change]()
-    for pipe in instance.pipes:
-        was, now = (
-            [o for o in orders if o.pipe == pipe.name and o not in same]
-            for orders in (before, after)
-        )
-        found += sorted(_paired(was, now), key=lambda change: change.order.start)
-    places = tuple((pipe, period) for pipe, period in np.argwhere(plan.differs_from(lots)).tolist())
-    return Changes(plan, places, tuple(found))
+    end = plan_end(instance, plan)
+    before, after = (_plain(instance, each) for each in (plan, schedule))
+    within = {replace(o, end=end) if o.end > end else o: o for o in after if o.start < end}
+    same = within.keys() & set(before)
+    found, differences, lots = list[Change](), list[Difference](), dict[tuple[int, int], None]()
+    for index, name in enumerate(each.name for each in (*instance.pipes, *instance.blenders)):
+        was = [order for order in before.of(name) if order not in same]
+        cut = [order for order in within if order.pipe == name and order not in same]
+        paired = _paired(was, [within[order] for order in cut])
+        found += sorted(paired, key=lambda change: change.order.start)
+        for start, until, (old, new) in overlay(was, cut):
+            if not (old and new and _kind(old) == _kind(new) and old.rate == new.rate):
+                differences.append(Difference(name, start, until, old))
+                periods = instance.periods_between(start, until)
+                lots |= {(index, period): None for period in periods if index < len(instance.pipes)}
+    return Changes(plan, end, tuple(found), tuple(differences), tuple(lots))
+
+
+def _plain(instance: Instance, schedule: AnySchedule) -> Orders:
+    """The orders without what changes no pumping: marks, names, and needless cuts."""
+    blends = {blender.name: blender.product for blender in instance.blenders}
+    orders = (
+        replace(order, fixed=False, batch=None, product=blends.get(order.pipe, order.product))
+        for order in orders_of(instance, schedule)
+    )
+    return Orders(tuple(orders)).merged()
+
+
+def _kind(order: Order) -> tuple[str | None, ...]:
+    return order.product, order.fed_by, order.direction
 
 
 def _paired(was: list[Order], now: list[Order]) -> Iterator[Change]:
-    """Pair old and new orders of one product and direction, the nearest first, as moved ones."""
-    alike = [
-        (old, new)
-        for old, new in product(was, now)
-        if (old.product, old.direction) == (new.product, new.direction)
-    ]
-    taken: set[Order] = set()
+    """Pair old and new orders of one product and direction, the nearest first."""
+    alike = [(old, new) for old, new in product(was, now) if _kind(old) == _kind(new)]
     alike.sort(key=lambda pair: max(o.start for o in pair) - min(o.end for o in pair))
+    paired_old, paired_new = set[Order](), set[Order]()
     for old, new in alike:
-        if old not in taken and new not in taken:
-            taken |= {old, new}
+        if old not in paired_old and new not in paired_new:
+            paired_old.add(old)
+            paired_new.add(new)
             yield Change(old, new)
-    yield from (Change(old, None) for old in was if old not in taken)
-    yield from (Change(None, new) for new in now if new not in taken)
+    yield from (Change(old, None) for old in was if old not in paired_old)
+    yield from (Change(None, new) for new in now if new not in paired_new)

@@ -10,8 +10,10 @@ from rich.console import Console
 
 from pipebench import Schedule, generate_instance, replay, rules
 from pipebench.report.schedule.console import print_faults, print_schedule
-from pipebench.report.schedule.events import breaches, pipe_uses
+from pipebench.report.schedule.events import breaches
 from pipebench.report.schedule.gantt import gantt
+from pipebench.report.schedule.pipe_use import pipe_uses
+from pipebench.report.schedule.times import periods_of
 from pipebench.report.terminal import make_console
 from tests.support.networks import generators, one_pipe, random_instance, random_lots
 from tests.support.pictured import AWKWARD, awkward, eventful, overdrawn, published
@@ -67,7 +69,8 @@ def test_each_breach_seal_reversal_window_and_charge(capsys):
         "Infeasible: 3 breaches.",
         "seal P 1 day 1 00:00 day 1 03:59 100 m³ of LCO keep bunker from fuel",
         "maintenance P 2–3 day 1 04:00 day 1 11:59 out of use from day 1 05:00 until day 1 12:00",
-        "maintenance LCO at B 6 day 1 20:00 day 1 23:59 out of use from day 1 20:00 until day 2 00:00",
+        "maintenance LCO at B 6 day 1 20:00 day 1 23:59 "
+        "out of use from day 1 20:00 until day 2 00:00",
         "reversal P 5 day 1 16:00 day 1 19:59 turns round to pump B → A",
         "pumping cost P 800",
         "maintenance P 2–3 day 1 04:00 day 1 11:59 2 the pipe is out of use",
@@ -137,6 +140,6 @@ def test_the_account_of_any_schedule_adds_up_to_its_score(rng):
         score.stops,
     ]
     assert sum(event.count for event in breaches(played)) == score.breaches
-    assert {period for event in breaches(played) for period in event.periods} == {
-        b.period for b in played.breaches
-    }
+    assert {
+        period for event in breaches(played) for period in periods_of(played.instance, event)
+    } == {b.period for b in played.breaches}

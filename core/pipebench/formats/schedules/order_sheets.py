@@ -1,10 +1,11 @@
 """Writing pumping orders: as CSV, or as a workbook that also has deliveries and tank levels."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from pipebench.formats.output import csv_text
-from pipebench.formats.schedules.arrivals import daily_levels, daily_times
+from pipebench.formats.schedules.days import daily_levels, daily_times
 from pipebench.formats.schedules.order_list import INFEASIBLE, KEYS, PLAN_ENDS
 from pipebench.formats.schedules.order_times import time_cell, time_text
 from pipebench.formats.schedules.outlook import outlook_sheets
@@ -14,10 +15,12 @@ from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.orders import Orders
 from pipebench.model.plan import Plan
+from pipebench.simulation.batches import linefills, passages, transmix
 from pipebench.simulation.deliveries import deliveries
 from pipebench.simulation.replay import Replay, replay
 
 _OPTIONAL = ("batch", "fixed", "note")
+_DERIVED = "This follows from the orders as they were written, and is not read."
 _NOTES = {
     "lots": "Either the end or the volume, in m³, may be left blank.",
     "volumes": "Any two of the end, the rate in m³/h and the volume in m³ give the third.",
@@ -45,7 +48,9 @@ def orders_to_workbook(instance: Instance, schedule: AnySchedule) -> bytes:
     note, cells = f"{_warning(played, end)} {about}".lstrip(), [[*map(r.get, header)] for r in rows]
     orders = Sheet("orders", note, header, cells, hints=_HINTS)
     outlook = outlook_sheets(instance, schedule)
-    return workbook_bytes([orders, _deliveries(played), _levels(played, end), *outlook])
+    return workbook_bytes(
+        [orders, _deliveries(played), _levels(played, end), *_batch_sheets(played), *outlook]
+    )
 
 
 def _header(
@@ -106,13 +111,43 @@ def _warning(played: Replay, end: Fraction) -> str:
 def _deliveries(played: Replay) -> Sheet:
     rows = []
     for each in deliveries(played):
-        times = (
-            time_cell(played.instance, round(t * 60) / Fraction(60)) for t in (each.start, each.end)
-        )
+        times = (_to_the_minute(played.instance, hours) for hours in (each.start, each.end))
         rows.append((each.area, each.product, round(each.volume, 2), *times, each.pipe, each.batch))
-    note = "What goes into each terminal's tanks, in m³. It follows from the orders as they were "
+    note = f"What goes into each terminal's tanks, in m³. {_DERIVED}"
     header = ("terminal", "product", "volume", "start", "end", "pipe", "batch")
-    return Sheet("deliveries", note + "written, and is not read.", header, rows)
+    return Sheet("deliveries", note, header, rows)
+
+
+def _batch_sheets(played: Replay) -> Iterator[Sheet]:
+    instance = played.instance
+    if instance.by_volume:
+        rows: list[Sequence[object]] = []
+        for each in passages(played):
+            times = (
+                t if t is None else _to_the_minute(instance, t) for t in (each.head, each.tail)
+            )
+            volumes = (round(volume, 2) or None for volume in (each.taken, each.added))
+            rows.append((each.batch, each.product, each.area, *times, *volumes))
+        note = f"When each batch reaches each station, and the m³ of its tank. {_DERIVED}"
+        header = ("batch", "product", "station", "head", "tail", "into tank", "from tank")
+        yield Sheet("batches", note, header, rows)
+        rows = []
+        for band, at in linefills(played, [instance.boundaries[t] for t in daily_times(instance)]):
+            names = instance.pipes[band.pipe].name, band.batch, band.product
+            rows.append(
+                (time_cell(instance, at.hours), *names, round(at.near, 2), round(at.far, 2))
+            )
+        note = f"Where each batch is on each day, in m³ from its pipe's origin. {_DERIVED}"
+        yield Sheet("linefill", note, ("time", "in pipe", "batch", "product", "from", "to"), rows)
+    if lost := transmix(played):
+        rows = [(area, round(volume, 2)) for area, volume in lost.items()]
+        yield Sheet("transmix", f"The m³ lost to mixing. {_DERIVED}", ("terminal", "volume"), rows)
+
+
+def _to_the_minute(instance: Instance, hours: Fraction) -> object:
+    return time_cell(
+        instance, Fraction(math.floor(hours * 60), 60) if instance.by_volume else hours
+    )
 
 
 def _levels(played: Replay, end: Fraction) -> Sheet:
@@ -123,6 +158,6 @@ def _levels(played: Replay, end: Fraction) -> Sheet:
     for tank, levels in daily_levels(played):
         figures = (tank.minimum, tank.maximum, *levels[: len(times)])
         rows.append((tank.area, tank.product, *(round(each, 2) for each in figures)))
-    note = "The tanks' levels by day, in m³. They follow from the orders as they were written, "
+    note = f"The tanks' levels by day, in m³. {_DERIVED}"
     header = ("area", "product", "minimum", "maximum", *times)
-    return Sheet("levels", note + "and are not read.", header, rows)
+    return Sheet("levels", note, header, rows)

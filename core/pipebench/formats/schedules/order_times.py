@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from pipebench.errors import InputError
 from pipebench.formats.cells.calendar import Calendar
-from pipebench.formats.cells.dates import ambiguous_date
+from pipebench.formats.cells.dates import EPOCH, ambiguous_date
 from pipebench.formats.cells.grid import Unusable
 from pipebench.formats.numbers import number_text
 from pipebench.model.instance import Instance
@@ -36,6 +36,14 @@ def time_text(instance: Instance, hours: Fraction) -> str:
     return moment if isinstance(moment, str) else moment.isoformat(" ").removesuffix(":00")
 
 
+def read_time(instance: Instance, text: str, flag: str) -> Fraction:
+    """The hours from the start of a time on the command line, written as in orders."""
+    try:
+        return Times(instance, [text], EPOCH).any_time(text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
 class Times:
     """Reads the times of one file. `02/03/2026` is read only if the horizon settles its month."""
 
@@ -57,7 +65,16 @@ class Times:
         ]
 
     def hours(self, value: object) -> Fraction:
-        """The hours from the start, within the horizon. With lots, they are a period boundary."""
+        """The hours from the start at which an order begins or ends. With lots, a boundary."""
+        instance, hours = self._instance, self.any_time(value)
+        if not instance.by_volume and hours % instance.period_hours:
+            around = instance.boundaries[instance.period_at(hours) :][:2]
+            before, after = (time_text(instance, time) for time in around)
+            raise InputError(f"{_shown(value)} is inside a period: choose {before} or {after}")
+        return hours
+
+    def any_time(self, value: object) -> Fraction:
+        """The hours from the start, which lie within the horizon."""
         instance, hours = self._instance, self._hours(value)
         if not instance.by_volume:
             boundary = round(hours / instance.period_hours) * instance.period_hours
@@ -68,10 +85,6 @@ class Times:
         if not 0 <= hours <= instance.hours:
             first, last = (time_text(instance, time) for time in (Fraction(0), instance.hours))
             raise InputError(f"{_shown(value)} is outside the horizon, {first} to {last}")
-        if not instance.by_volume and hours % instance.period_hours:
-            around = instance.boundaries[instance.period_at(hours) :][:2]
-            before, after = (time_text(instance, time) for time in around)
-            raise InputError(f"{_shown(value)} is inside a period: choose {before} or {after}")
         return hours
 
     def _hours(self, value: object) -> Fraction:

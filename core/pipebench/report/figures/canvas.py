@@ -53,7 +53,7 @@ class _Renderer(RendererSVG):
 
 
 class Canvas:
-    """One figure that draws chart after chart, since making its axes takes as long as drawing most charts."""
+    """One figure that draws chart after chart, since making axes takes as long as a chart."""
 
     def __init__(self) -> None:
         self._figure = Figure(dpi=_POINTS_PER_INCH)
@@ -62,7 +62,7 @@ class Canvas:
         self._extents: _Extents = {}
 
     def inline_svg(self, chart: Chart) -> str:
-        """The chart as an element for a page. An artist whose gid is `data-NAME` gets that as an attribute."""
+        """The chart as an element for a page. An artist's gid `data-NAME` becomes an attribute."""
         self._draw(chart)
         text = io.StringIO()
         matplotlib.rcParams["svg.fonttype"] = "none"
@@ -115,9 +115,8 @@ class Canvas:
         width, height = chart.width, below + plot_height + above
         self._figure.set_size_inches(width, height)
         axes.set_position((left / width, below / height, plot_width / width, plot_height / height))
-        matplotlib.rcParams["svg.hashsalt"] = (
-            chart.name
-        )  # ids that repeat from run to run, but not within a page
+        # For ids that repeat from run to run, but not within a page.
+        matplotlib.rcParams["svg.hashsalt"] = chart.name
         chart.draw(axes)
 
     def _add_legend(self, chart: Chart) -> None:

@@ -1,7 +1,7 @@
 """A chart, and the few shapes that charts are drawn from.
 
-A page may hold hundreds of charts, so these use the axes only as coordinates: fixed margins and ticks of plain text
-draw several times faster than matplotlib's layout engines and `Axis`.
+A page may hold hundreds of charts, so these use the axes only as coordinates: fixed margins and
+ticks of plain text draw several times faster than matplotlib's layout engines and `Axis`.
 """
 
 import re
@@ -42,9 +42,10 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """`size` is that of the plot, and `margins` lie to its left, below, right and above, all in inches.
+    """A chart, with the `size` of its plot and its left, lower, right and upper margins in inches.
 
-    `draw` sets the limits of the axes and adds to them, and changes nothing else: the next chart uses them too.
+    `draw` sets the limits of the axes and adds to them, and changes nothing else: the next chart
+    uses them too.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""What each pipe pumps in each period."""
+"""What each pipe pumps, and when."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import union
 from pipebench.report.figures.chart import (
     CHARACTER,
     Chart,
@@ -23,17 +24,9 @@ from pipebench.report.figures.chart import (
 )
 from pipebench.report.figures.time_axis import draw_time_axis
 from pipebench.report.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
-from pipebench.report.schedule.events import (
-    DIRECTION_NOTES,
-    Event,
-    PipeUse,
-    breaches,
-    direction,
-    ends,
-    numbered,
-    operations,
-    pipe_uses,
-)
+from pipebench.report.schedule.events import Event, breaches, operations
+from pipebench.report.schedule.pipe_use import DIRECTION_NOTES, PipeUse, numbered, pipe_uses
+from pipebench.report.schedule.times import periods_of
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
@@ -62,31 +55,32 @@ def product_keys(instance: Instance) -> list[Key]:
 
 
 def gantt_chart(replay: Replay, changes: Changes | None = None) -> Chart:
-    events = [event for event in (*operations(replay), *breaches(replay)) if event.pipe is not None]
+    uses, pipes = pipe_uses(replay), {pipe.name for pipe in replay.instance.pipes}
+    events = [event for event in (*operations(replay), *breaches(replay)) if event.pipe in pipes]
     kinds = {event.kind for event in events}
     keys = [_INTERFACE, _STOP, *(key for kind, key in _EVENTS.items() if kind in kinds)]
-    keys += [_BACKWARD] * any(lot.backward for lots in replay.transfers for lot in lots)
+    keys += [_BACKWARD] * any(each.backward for use in uses for each in use.stretches)
     keys += [MAINTENANCE] * ("maintenance" in kinds)
     keys += [_CHANGED] * bool(changes and changes.lots)
-    uses = pipe_uses(replay)
 
     def draw(axes: Axes) -> None:
         _draw_in_detail(replay.instance, uses, events, axes)
         if changes:
             _draw_changes(axes, replay.instance, changes)
 
-    return _chart(replay, draw, keys)
+    return _chart(replay.instance, uses, draw, keys)
 
 
 def coarse_gantt_chart(replay: Replay) -> Chart:
     """Only the products, as an image: its size hardly depends on how often they change."""
+    uses = pipe_uses(replay)
 
     def draw(axes: Axes) -> None:
         colours = to_rgba_array([PANEL, *(key.colour for key in product_keys(replay.instance))])
         pipes, periods = replay.instance.shape
         image = np.zeros((pipes, 5, periods, 4))
-        image[:, 1:4] = colours[np.abs(replay.schedule.to_array())][:, None]
-        extent = 0, periods, pipes - 0.5, -0.5
+        image[:, 1:4] = colours[np.abs([use.by_period(replay.instance) for use in uses])][:, None]
+        extent = 0, float(replay.instance.hours), pipes - 0.5, -0.5
         axes.imshow(
             image.reshape(-1, periods, 4),
             aspect="auto",
@@ -95,17 +89,14 @@ def coarse_gantt_chart(replay: Replay) -> Chart:
             zorder=1,
         )
 
-    return _chart(replay, draw, [])
+    return _chart(replay.instance, uses, draw, [])
 
 
-def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key]) -> Chart:
-    instance = replay.instance
-    ways = [(pipe, direction(replay, index)) for index, pipe in enumerate(instance.pipes)]
-    labels = [
-        shortened(numbered(n, pipe.name), 26) + DIRECTION_NOTES[way]
-        for n, (pipe, way) in enumerate(ways, 1)
-    ]
-    routes = [shortened(ends(pipe, way), 40) for pipe, way in ways]
+def _chart(
+    instance: Instance, uses: list[PipeUse], draw_rows: Callable[[Axes], None], keys: Sequence[Key]
+) -> Chart:
+    labels = [shortened(use.label, 26) + DIRECTION_NOTES[use.direction] for use in uses]
+    routes = [shortened(use.ends, 40) for use in uses]
     left = 0.15 + CHARACTER * max(1.1 * max(map(len, labels)), 0.85 * max(map(len, routes)))
     tall = len(labels) > _FEW_PIPES
 
@@ -127,17 +118,17 @@ def _chart(replay: Replay, draw_rows: Callable[[Axes], None], keys: Sequence[Key
 def _draw_in_detail(
     instance: Instance, uses: list[PipeUse], events: list[Event], axes: Axes
 ) -> None:
-    tracks = [(0, instance.periods, row - _HALF, row + _HALF) for row in range(len(uses))]
+    tracks = [(0, float(instance.hours), row - _HALF, row + _HALF) for row in range(len(uses))]
     add_boxes(axes, tracks, facecolor=PANEL, zorder=0.2)
     _draw_batches(axes, instance, uses)
     size = 6 if instance.periods <= 100 else 4.5
     add_marks(
         axes,
-        [(at, row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces],
+        [(float(at), row - _HALF - 0.05) for row, u in enumerate(uses) for at in u.interfaces],
         _INTERFACE,
         size,
     )
-    stops = [(at, row) for row, use in enumerate(uses) for at in use.stops]
+    stops = [(float(at), row) for row, use in enumerate(uses) for at in use.stops]
     add_marks(
         axes,
         stops,
@@ -150,25 +141,18 @@ def _draw_in_detail(
 
 
 def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> None:
-    bars, period_inches = defaultdict(list), inches_of(axes)[0] / instance.periods
+    bars, hour_inches = defaultdict(list), inches_of(axes)[0] / float(instance.hours)
     for row, use in enumerate(uses):
-        for stretch in use.stretches:
-            if stretch.product is None:
+        for (product, backward), run in groupby(use.stretches, lambda s: (s.product, s.backward)):
+            if product is None:
                 continue
-            number, start, stop = (
-                instance.product_number(stretch.product),
-                stretch.periods.start,
-                stretch.periods.stop,
-            )
+            stretches, number = list(run), instance.product_number(product)
+            start, stop = float(stretches[0].start), float(stretches[-1].end)
             fill = colour(number - 1)
-            bars[fill, stretch.backward].append((start, stop, row - _HALF, row + _HALF))
-            room = (stop - start) * period_inches / CHARACTER - 1
-            if label := next(
-                (text for text in (stretch.product, str(number)) if len(text) <= room), None
-            ):
-                ground = (
-                    {"facecolor": fill, "linewidth": 0, "pad": 0.8} if stretch.backward else None
-                )
+            bars[fill, backward].append((start, stop, row - _HALF, row + _HALF))
+            room = (stop - start) * hour_inches / CHARACTER - 1
+            if label := next((text for text in (product, str(number)) if len(text) <= room), None):
+                ground = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if backward else None
                 style = {
                     "color": ink_on(fill),
                     "size": 7.5,
@@ -190,36 +174,39 @@ def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> No
 def _draw_changes(axes: Axes, instance: Instance, changes: Changes) -> None:
     """A frame round each changed stretch, and a line where a shorter plan ends."""
     frames, strips = [], defaultdict(list)
-    for (row, _), run in groupby(
-        enumerate(changes.lots), lambda each: (each[1][0], each[1][1] - each[0])
-    ):
-        periods = [period for _, (_, period) in run]
-        frames.append((periods[0], periods[-1] + 1, row - _HALF, row + _HALF + _WAS))
-        for period in periods:
-            strips[abs(changes.plan.lots[row][period])].append(
-                (period, period + 1, row + _HALF, row + _HALF + _WAS)
-            )
-    for product, boxes in strips.items():
-        add_boxes(
-            axes, boxes, facecolor=colour(product - 1) if product else "white", antialiased=False
-        )
+    for row, pipe in enumerate(instance.pipes):
+        differences = [each for each in changes.differences if each.pipe == pipe.name]
+        for start, end in union(differences):
+            frames.append((float(start), float(end), row - _HALF, row + _HALF + _WAS))
+        for _, start, end, was in differences:
+            fill = MUTED if was else "white"  # a fed order has no product of its own
+            if was and was.product:
+                fill = colour(instance.product_number(was.product) - 1)
+            strips[fill].append((float(start), float(end), row + _HALF, row + _HALF + _WAS))
+    for fill, boxes in strips.items():
+        add_boxes(axes, boxes, facecolor=fill, antialiased=False)
     add_boxes(
         axes, frames, fill=False, edgecolor=_CHANGED.colour, linewidth=1.2, zorder=3, clip_on=False
     )
-    if (end := changes.plan.periods) < instance.periods:
+    if changes.end < instance.hours:
+        end = float(changes.end)
         add_line(
             axes, [end, end], axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3
         )
 
 
 def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: float) -> None:
-    placed = defaultdict(list)
+    windows, points = [], defaultdict(list)
     for event in events:
-        placed[event.kind].append((event.periods, instance.pipe_index(str(event.pipe))))
-    windows = [
-        (periods.start, periods.stop, row - 0.45, row + 0.45)
-        for periods, row in placed["maintenance"]
-    ]
+        start, end, row = float(event.start), float(event.end), instance.pipe_index(str(event.pipe))
+        if event.kind == "maintenance":
+            windows.append((start, end, row - 0.45, row + 0.45))
+        elif event.kind == "reversal":
+            points[event.kind].append((start, row))
+        else:  # a seal has one mark, and a breach one for each period
+            marks = len(periods_of(instance, event)) if event.kind == "breach" else 1
+            places = start + (end - start) * (np.arange(marks) + 0.5) / marks
+            points[event.kind] += ((at, row) for at in places)
     add_boxes(
         axes,
         windows,
@@ -229,11 +216,6 @@ def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: 
         linewidth=0.6,
         zorder=0.8,
     )
-    points: dict[str, list[tuple[float, float]]] = {
-        "seal": [((periods.start + periods.stop) / 2, row) for periods, row in placed["seal"]],
-        "reversal": [(periods.start, row) for periods, row in placed["reversal"]],
-        "breach": [(period + 0.5, row) for periods, row in placed["breach"] for period in periods],
-    }
     for kind, key in _EVENTS.items():
         add_marks(
             axes,

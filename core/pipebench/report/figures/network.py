@@ -1,16 +1,16 @@
-"""The areas and the pipes between them. Each pipe shows its opening linefill and the way that it runs."""
+"""The areas and the pipes between them, each with its opening linefill and its direction."""
 
 import cmath
 import math
 from collections import defaultdict
-from itertools import groupby
+from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import (
     CHARACTER,
     GROUND,
@@ -24,7 +24,7 @@ from pipebench.report.figures.chart import (
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.palette import INK, MUTED, colour
-from pipebench.report.schedule.events import PipeUse, pipe_uses
+from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
 from pipebench.simulation.replay import Replay
 
 _Spots = NDArray[Any]  # points in inches, as x + iy
@@ -80,12 +80,12 @@ def network_chart(replay: Replay) -> Chart:
 
 
 def _pipe_inches(pipes: int, areas: int) -> float:
-    """Pipes are drawn short in a sparse network, and longer where there are very few or they cross."""
+    """Pipes are short in a sparse network, and longer where there are few or they cross."""
     return 1.15 if 3 < pipes <= 1.5 * areas else min(4, max(2, 0.42 * math.sqrt(pipes)))
 
 
 def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
-    """Each pipe's course from its origin. Parallel pipes bow apart, and so does one that would run through an area."""
+    """Each pipe's course. Parallel pipes bow apart, as does one that would cross an area."""
     bundles, curves, along = defaultdict(list), {}, np.linspace(0, 1, 41)
     for index, link in enumerate(links):
         bundles[min(link), max(link)].append(index)
@@ -108,7 +108,7 @@ def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
 def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots]) -> None:
     taken = list(spots)
     for index, (use, curve) in enumerate(zip(pipe_uses(replay), curves, strict=True)):
-        _draw_linefill(axes, replay.instance, index, curve)
+        _draw_linefill(axes, replay, index, curve)
         crowd = np.concatenate([taken, *curves[:index], *curves[index + 1 :]])
         places = sorted(
             range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2)
@@ -118,8 +118,9 @@ def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots])
         _draw_badge(axes, use, curve[at], curve[at + 1] - curve[at - 1])
 
 
-def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) -> None:
-    linefill, start = instance.pipes[index].linefill, 0
+def _draw_linefill(axes: Axes, replay: Replay, index: int, curve: _Spots) -> None:
+    instance, held = replay.instance, replay.contents(index, Fraction(0))
+    places = np.cumsum([0, *(float(batch.volume) for batch in held)])
     axes.plot(
         curve.real,
         curve.imag,
@@ -128,12 +129,9 @@ def _draw_linefill(axes: Axes, instance: Instance, index: int, curve: _Spots) ->
         solid_capstyle="butt",
         gid=f"data-course-{index}",
     )
-    for product, segments in groupby(linefill):
-        ends = (
-            np.array([start, start := start + len(list(segments))])
-            / len(linefill)
-            * (len(curve) - 1)
-        )
+    for (product, *_), ends in zip(
+        held, pairwise(places / places[-1] * (len(curve) - 1)), strict=True
+    ):
         part = np.interp(np.linspace(ends[0], ends[1], 20), np.arange(len(curve)), curve)
         style = {
             "color": colour(instance.product_number(product) - 1),
@@ -164,7 +162,7 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
 
 
 def _clearest_side(spot: complex, inches: float, obstacles: _Spots) -> _Spots:
-    """The points that a name of this length covers, on the side of an area where it is least in the way."""
+    """The points that a name of this length covers, where it is least in the way."""
     ways = [cmath.rect(1, math.radians(angle)) for angle in (90, 270, 0, 180, 45, 135, 315, 225)]
     centres = [
         spot + complex(round(way.real) * inches / 2 + 0.13 * way.real, 0.19 * way.imag)

@@ -1,4 +1,4 @@
-"""Each tank's level against its limits: one chart for each area, with a strip for each tank."""
+"""Each tank's level against its limits: a chart for each area, with a strip for each tank."""
 
 from fractions import Fraction
 from functools import partial
@@ -73,34 +73,30 @@ def _draw(replay: Replay, tanks: list[Tank], windows: list[Event], axes: Axes) -
     draw_time_axis(axes, instance)
     axes.set_ylim(-0.03, len(tanks) - 0.05)
     for floor, tank in enumerate(reversed(tanks)):
-        closed = [
-            event.periods
+        boxes = [
+            (float(event.start), float(event.end), floor, floor + _CURVE)
             for event in windows
             if (event.area, event.product) == (tank.area, tank.product)
         ]
-        boxes = [(periods.start, periods.stop, floor, floor + _CURVE) for periods in closed]
         add_boxes(axes, boxes, fill=False, edgecolor=MUTED, hatch=MAINTENANCE.hatch, zorder=1.5)
         _draw_tank(axes, replay, tank, floor)
 
 
-def _mark_violations(axes: Axes, curve: NDArray[np.float64], stretches: list[range]) -> None:
-    """Red from the first period's end that is outside a limit to the last, with a dot at both."""
-    if stretches:
-        outside = np.isin(np.arange(len(curve)) - 1, np.concatenate(stretches))
-        add_line(
-            axes,
-            range(len(curve)),
-            np.where(outside, curve, np.nan),
-            color=FAULT,
-            linewidth=2.2,
-            clip_on=False,
-        )
-        ends = sorted({time for periods in stretches for time in (periods.start + 1, periods.stop)})
-        add_marks(axes, [(time, curve[time]) for time in ends], _VIOLATION, 4.5)
+def _mark_violations(
+    axes: Axes, hours: NDArray[np.float64], curve: NDArray[np.float64], outside: list[bool]
+) -> None:
+    """Red from the first point that is outside a limit to the last, with a dot at both."""
+    if any(outside):
+        red = np.where(outside, curve, np.nan)
+        add_line(axes, hours, red, color=FAULT, linewidth=2.2, clip_on=False)
+        around = np.pad(outside, 1)
+        ends = np.flatnonzero(around[1:-1] & ~(around[:-2] & around[2:]))
+        add_marks(axes, [(hours[at], curve[at]) for at in ends], _VIOLATION, 4.5)
 
 
 def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
-    instance, levels = replay.instance, np.array(replay.levels(tank.area, tank.product), float)
+    instance, points = replay.instance, replay.level_curve(tank.area, tank.product)
+    hours, levels = np.array(points, float).T
     rules = instance.rules_of(ClosingStock)
     targets = [
         rule.target for rule in rules if (rule.area, rule.product) == (tank.area, tank.product)
@@ -111,7 +107,7 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     def height(level: Fraction | float) -> float:
         return float(floor + _CURVE * (float(level) - low) / reach)
 
-    bottom, top, end = height(tank.minimum), height(tank.maximum), instance.periods
+    bottom, top, end = height(tank.minimum), height(tank.maximum), float(instance.hours)
     add_boxes(
         axes,
         [(0, end, bottom, top)],
@@ -126,12 +122,11 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
     curve = floor + _CURVE * (levels - low) / reach
     fill = colour(instance.product_number(tank.product) - 1)
     edge = [withStroke(linewidth=2.5, foreground=MUTED)] if lightness(fill) > 0.75 else []
-    add_line(
-        axes, range(len(curve)), curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge
-    )
+    add_line(axes, hours, curve, color=fill, linewidth=1.7, clip_on=False, path_effects=edge)
 
     violations = [violation for violation in replay.violations if violation.tank is tank]
-    _mark_violations(axes, curve, [violation.periods for violation in violations])
+    outside = [time > 0 and not tank.minimum <= level <= tank.maximum for time, level in points]
+    _mark_violations(axes, hours, curve, outside)
     add_marks(
         axes,
         [(end * (1 + 0.04 / inches_of(axes)[0]), height(target)) for target in targets],

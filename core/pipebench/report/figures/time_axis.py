@@ -1,4 +1,4 @@
-"""The horizon along a chart, in periods, marked in days, hours or minutes."""
+"""The horizon along a chart, in hours, marked in days, hours or minutes."""
 
 from fractions import Fraction
 
@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import add_boxes, add_grid, add_ticks, inches_of
-from pipebench.report.schedule.events import day_name, hours_past_midnight
+from pipebench.report.schedule.times import day_name, hours_past_midnight
 
 # For a horizon past so many hours: the unit of the marks in hours, and the round steps in it.
 _ROUND_TIMES: tuple[tuple[int, float, list[float]], ...] = (
@@ -30,8 +30,8 @@ def draw_time_axis(axes: Axes, instance: Instance, *, above_too: bool = False) -
             label = (
                 instance.clock(hour - first)[-5:] if hour % 24 else day_name(instance, hour // 24)
             )
-            ticks[float((hour - first) / instance.period_hours)] = label
-    axes.set_xlim(0, instance.periods)
+            ticks[float(hour - first)] = label
+    axes.set_xlim(0, float(instance.hours))
     add_grid(axes, "x", list(ticks))
     add_ticks(axes, "below", ticks, ha="left")
     add_ticks(axes, "above", ticks if above_too else {}, ha="left")

@@ -11,7 +11,7 @@ from pipebench.report.pages.rendering import write_page
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule import tables
 from pipebench.report.schedule.changes import change_listing
-from pipebench.report.schedule.events import pipe_uses
+from pipebench.report.schedule.pipe_use import pipe_uses
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 

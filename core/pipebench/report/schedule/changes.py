@@ -2,42 +2,42 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 
-from pipebench.formats.schedules.orders import Order
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import plain, readable
+from pipebench.model.orders import Order
 from pipebench.report.documents import Document
-from pipebench.report.schedule.events import numbered, stretch_to_json
-from pipebench.report.schedule.tables import Listing
+from pipebench.report.schedule.pipe_use import pipe_label
+from pipebench.report.schedule.tables import Listing, supply
+from pipebench.report.schedule.times import span_to_json
 from pipebench.report.terminal import counted
-from pipebench.solving.changes import Changes
+from pipebench.solving.changes import KINDS, Changes
 
 
 def change_sentences(instance: Instance, changes: Changes) -> Iterator[str]:
     plan = "the plan"
-    if changes.plan.periods < instance.periods:
-        plan += f", which ends at {instance.clock(changes.plan.periods * instance.period_hours)}"
-    if not changes.lots:
+    if changes.end < instance.hours:
+        plan += f", which ends at {instance.clock(changes.end)}"
+    if not changes.orders:
         yield f"Nothing changes from {plan}."
         return
     kinds = Counter(change.kind for change in changes.orders)
-    orders = ", ".join(
-        f"{counted(kinds[kind], 'order')} {kind}"
-        for kind in ("added", "dropped", "moved")
-        if kinds[kind]
-    )
-    price = (
-        ""
-        if changes.price is None
-        else f" Their price, {readable(changes.price)}, is no part of the fitness."
-    )
-    yield f"Changes from {plan}: {orders}, in {counted(len(changes.lots), 'pipe-period')}.{price}"
+    orders = ", ".join(f"{counted(kinds[kind], 'order')} {kind}" for kind in KINDS if kinds[kind])
+    extent = counted(len(changes.lots), "pipe-period")
+    if instance.by_volume:
+        hours = sum((each.end - each.start for each in changes.differences), Fraction())
+        extent = f"{readable(hours)} pipe-hours"
+    sentence = f"Changes from {plan}: {orders}, in {extent}."
+    if changes.price is not None:
+        sentence += f" Their price, {readable(changes.price)}, is no part of the fitness."
+    yield sentence
     for pipe, lots in Counter(pipe for pipe, _ in changes.released).items():
-        first = (
-            min(period for each, period in changes.released if each == pipe) * instance.period_hours
-        )
-        held = f"{counted(lots, 'frozen or fixed lot')} of {instance.pipes[pipe].name}"
-        yield f"Maintenance rules out {held}, from {instance.clock(first)}: that could not be kept."
+        first = min(period for each, period in changes.released if each == pipe)
+        what = "frozen or fixed period" if instance.by_volume else "frozen or fixed lot"
+        held = f"{counted(lots, what)} of {instance.pipes[pipe].name}"
+        since = instance.clock(instance.boundaries[first])
+        yield f"Maintenance rules out {held}, from {since}: that could not be kept."
 
 
 def change_listing(instance: Instance, changes: Changes) -> Listing:
@@ -49,28 +49,30 @@ def change_listing(instance: Instance, changes: Changes) -> Listing:
     rows = []
     for change in changes.orders:
         order = change.order
-        product = order.product + " (backward)" * (order.direction == "backward")
-        pipe = numbered(instance.pipe_index(order.pipe) + 1, order.pipe)
+        product = f"{supply(order)} (backward)" if order.backward else supply(order)
+        pipe = pipe_label(instance, order.pipe)
         rows.append((change.kind, pipe, product, *told(change.was), *told(change.now)))
     return Listing("Changed orders", ("change", "pipe", "product", "was", "m³", "is", "m³"), rows)
 
 
 def changes_to_json(instance: Instance, changes: Changes) -> Document:
     def told(order: Order | None) -> Document | None:
-        return (
-            {"volume": plain(order.volume), **stretch_to_json(instance, order.periods)}
-            if order
-            else None
-        )
+        if order is None:
+            return None
+        amounts = {"volume": plain(order.volume), "rate": plain(order.rate)}
+        return {**amounts, **span_to_json(instance, order)}
 
     return {
-        "plan_periods": changes.plan.periods,
+        "plan_periods": len(instance.periods_between(Fraction(0), changes.end)),
         "pipe_periods": len(changes.lots),
         "price": None if changes.price is None else plain(changes.price),
         "orders": [
-            {"kind": each.kind, "pipe": each.order.pipe, "product": each.order.product}
-            | {
-                "backward": each.order.direction == "backward",
+            {
+                "kind": each.kind,
+                "pipe": each.order.pipe,
+                "product": each.order.product,
+                "fed_by": each.order.fed_by,
+                "backward": each.order.backward,
                 "was": told(each.was),
                 "now": told(each.now),
             }

@@ -1,6 +1,7 @@
 """The thesis's report of a schedule, for the terminal."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -8,12 +9,14 @@ from rich.text import Text
 
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
+from pipebench.report.schedule.batches import linefill_listing, passage_listing, transmix_listing
 from pipebench.report.schedule.changes import change_listing
-from pipebench.report.schedule.events import PipeUse, pipe_uses, route, span
 from pipebench.report.schedule.gantt import gantt
+from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses, route
 from pipebench.report.schedule.tables import (
     LEVEL_LABELS,
     Listing,
+    blending_listing,
     delivery_listing,
     fault_listings,
     horizon,
@@ -23,6 +26,7 @@ from pipebench.report.schedule.tables import (
     rule_listings,
     verdict,
 )
+from pipebench.report.schedule.times import span
 from pipebench.report.terminal import cell_text, figure_columns, table
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
@@ -36,8 +40,12 @@ def print_schedule(
     notes: Sequence[str] = (),
     changes: Changes | None = None,
     front: Sequence[Listing] = (),
+    at: Sequence[Fraction] = (),
 ) -> None:
-    """The figures, the Gantt chart, each pipe's stretches, what arrives, what has changed and is wrong, and notes."""
+    """The figures, the Gantt chart, what is pumped and delivered, changes, faults and notes.
+
+    `at` are hours at which to show the linefill.
+    """
     uses, figures = pipe_uses(replay), key_figures(replay)
     console.print(Text.assemble((replay.instance.name, "bold"), f": {horizon(replay.instance)}"))
     console.print(
@@ -57,7 +65,12 @@ def print_schedule(
             )
         )
         console.out("\n".join(_stretch_lines(replay.instance, use)))
-    _print_long(console, delivery_listing(replay), width)
+    listings = [blending_listing(replay), delivery_listing(replay)]
+    if replay.instance.by_volume:
+        listings += delivery_listing(replay, injected=True), passage_listing(replay)
+    listings += [transmix_listing(replay), *([linefill_listing(replay, at)] if at else [])]
+    for listing in listings:
+        _print_long(console, listing, width)
     _print_long(console, level_listing(replay), width, repeated=len(LEVEL_LABELS))
     _print_listings(console, rule_listings(replay))
     if changes and changes.orders:
@@ -69,7 +82,7 @@ def print_schedule(
 
 
 def print_faults(console: Console, replay: Replay, most: int | None = None) -> None:
-    """Each violated tank and each breach, or only the first `most` of each. Nothing for a feasible schedule."""
+    """Each violated tank and each breach, or only the first `most` of each."""
     _print_listings(console, fault_listings(replay), most)
 
 
@@ -84,8 +97,9 @@ def _print_listings(console: Console, listings: Iterable[Listing], most: int | N
 def _print_long(
     console: Console, listing: Listing, width: int, repeated: int | None = None
 ) -> None:
-    """A table as plain lines, since rich takes seconds to lay out thousands of cells. Columns past `width` go on
-    below, after the first `repeated` ones.
+    """A table as plain lines, since rich takes seconds to lay out thousands of cells.
+
+    Columns past `width` go on below, after the first `repeated` ones.
     """
     if not listing.rows:
         return
@@ -93,9 +107,8 @@ def _print_long(
     for index, (heading, figures) in enumerate(
         zip(listing.headings, figure_columns(listing.headings, cells), strict=True)
     ):
-        texts = (
-            [*heading.rpartition(" ")[::2]] if repeated else [heading]
-        )  # a time goes below its day
+        # A time goes below its day.
+        texts = [*heading.rpartition(" ")[::2]] if repeated else [heading]
         texts += (row[index] for row in cells)
         widest = max(map(cell_len, texts))
         columns.append(
@@ -124,15 +137,20 @@ def _stretch_lines(instance: Instance, use: PipeUse) -> Iterator[str]:
     names = {
         product: f"{product} ({number})" for number, product in enumerate(instance.products, 1)
     }
-    name_width, volume_width = (
-        max(map(cell_len, names.values())),
-        len(readable(use.pipe.lot * instance.periods)) + 1,
-    )
-    time_width = len(instance.clock(instance.hours))
+    name_width, time_width = max(map(cell_len, names.values())), len(instance.clock(instance.hours))
+    volumes = [use.pipe.lot * instance.periods, *(each.volume for each in use.stretches)]
+    volume_width = max(map(len, map(readable, volumes))) + 1
+    rate_width = max(len(readable(each.rate)) for each in use.stretches)
     for stretch in use.stretches:
-        start, end = span(instance, stretch.periods)
+        start, end = span(instance, stretch)
         what = "idle"
         if stretch.product is not None:
-            what = f"{set_cell_size(names[stretch.product], name_width)} {readable(stretch.volume):>{volume_width}} m³"
-            what += f"  {route(use.pipe, stretch.backward)}" * (use.direction == "both")
+            what = set_cell_size(names[stretch.product], name_width)
+            what += f" {readable(stretch.volume):>{volume_width}} m³"
+            if instance.by_volume:
+                what += f" at {readable(stretch.rate):>{rate_width}} m³/h  {stretch.batch}"
+            if stretch.fed_by:
+                what += f", fed by {stretch.fed_by}"
+            if use.direction == "both":
+                what += f"  {route(use.pipe, stretch.backward)}"
         yield f"  {start:<{time_width}} to {end:<{time_width}}  {what}"

@@ -1,67 +1,80 @@
 """A schedule's report for `--json`."""
 
-from pipebench.formats.schedules.arrivals import daily_levels, daily_times, deliveries
+from collections.abc import Sequence
+from fractions import Fraction
+
+from pipebench.formats.schedules.days import daily_levels, daily_times
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import plain
 from pipebench.report.documents import Document, score_to_json
 from pipebench.report.schedule.changes import changes_to_json
-from pipebench.report.schedule.events import PipeUse, operations, pipe_uses, stretch_to_json
+from pipebench.report.schedule.events import breach_time, operations, violation_time
+from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
+from pipebench.report.schedule.times import span_to_json
+from pipebench.simulation.batches import Passage, linefills, passages, transmix
+from pipebench.simulation.deliveries import Delivery, deliveries, injections
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
 
-def replay_to_json(replay: Replay, changes: Changes | None = None) -> Document:
+def replay_to_json(
+    replay: Replay, changes: Changes | None = None, at: Sequence[Fraction] = ()
+) -> Document:
+    """`at` are the hours of the linefills. By volume, the default is the horizon's end."""
     instance = replay.instance
+    closing = [instance.hours] if instance.by_volume else []
     document = score_to_json(replay.score) | {
         "instance": instance.name,
+        "model": instance.model,
         "pipes": [_pipe(instance, use) for use in pipe_uses(replay)],
         "violations": [
-            {"area": found.tank.area, "product": found.tank.product, "side": found.side}
-            | {
-                "worst": plain(found.worst),
-                "total": plain(found.total),
-                **stretch_to_json(instance, found.periods),
+            {
+                **_fields(found.tank, "area", "product"),
+                **_fields(found, "side", "worst", "total"),
+                **span_to_json(instance, violation_time(replay, found)),
             }
             for found in replay.violations
         ],
         "breach_list": [
-            {
-                "rule": breach.rule,
-                "pipe": breach.pipe,
-                "area": breach.area,
-                "message": breach.message,
-            }
-            | stretch_to_json(instance, range(breach.period, breach.period + 1))
+            _fields(breach, "rule", "pipe", "area", "message")
+            | span_to_json(instance, breach_time(instance, breach))
             for breach in replay.breaches
         ],
         "events": [
-            {"kind": event.kind, "pipe": event.pipe, "area": event.area, "product": event.product}
-            | {"message": event.message, **stretch_to_json(instance, event.periods)}
+            _fields(event, "kind", "pipe", "area", "product", "message")
+            | span_to_json(instance, event)
             for event in operations(replay)
         ],
-        "charges": [
-            {"rule": charge.rule, "subject": charge.subject, "amount": plain(charge.amount)}
-            for charge in replay.charges
+        "charges": [_fields(charge, "rule", "subject", "amount") for charge in replay.charges],
+        "deliveries": [_delivery(instance, each) for each in deliveries(replay)],
+        "injections": [_delivery(instance, each) for each in injections(replay)],
+        "blending": [
+            {"blender": blender.name, **_fields(blender, "area", "product")}
+            | _fields(order, "rate", "volume")
+            | span_to_json(instance, order)
+            for blender in instance.blenders
+            for order in replay.orders.of(blender.name)
         ],
-        "deliveries": [
-            {
-                "area": each.area,
-                "product": each.product,
-                "pipe": each.pipe,
-                "volume": plain(each.volume),
-            }
-            | stretch_to_json(instance, each.periods)
-            for each in deliveries(replay)
+        "batches": [_passage(instance, each) for each in passages(replay)],
+        "linefill": [
+            {"time": instance.clock(extent.hours), "pipe": instance.pipes[band.pipe].name}
+            | _fields(band, "batch", "product")
+            | {"from_volume": plain(extent.near), "to_volume": plain(extent.far)}
+            for band, extent in linefills(replay, at or closing)
         ],
-        "level_times": [
-            instance.clock(time * instance.period_hours) for time in daily_times(instance)
-        ],
+        "transmix": {area: plain(volume) for area, volume in transmix(replay).items()},
+        "level_times": [instance.clock(instance.boundaries[t]) for t in daily_times(instance)],
         "levels": [
             {"area": tank.area, "product": tank.product, "levels": list(map(plain, levels))}
             for tank, levels in daily_levels(replay)
         ],
     }
     return document | ({"changes": changes_to_json(instance, changes)} if changes else {})
+
+
+def _fields(value: object, *names: str) -> Document:
+    found = {name: getattr(value, name) for name in names}
+    return {name: plain(v) if isinstance(v, Fraction) else v for name, v in found.items()}
 
 
 def _pipe(instance: Instance, use: PipeUse) -> Document:
@@ -74,12 +87,21 @@ def _pipe(instance: Instance, use: PipeUse) -> Document:
         "idle_share": plain(use.idle_share),
         "spare_volume": plain(use.idle_volume),
         "stretches": [
-            {
-                "product": stretch.product,
-                "backward": stretch.backward,
-                "volume": plain(stretch.volume),
-            }
-            | stretch_to_json(instance, stretch.periods)
+            _fields(stretch, "product", "backward", "volume", "rate", "fed_by", "batch")
+            | span_to_json(instance, stretch)
             for stretch in use.stretches
         ],
     }
+
+
+def _delivery(instance: Instance, each: Delivery) -> Document:
+    fields = _fields(each, "area", "product", "pipe", "batch", "off_take")
+    return fields | {"volume": plain(abs(each.volume))} | span_to_json(instance, each)
+
+
+def _passage(instance: Instance, each: Passage) -> Document:
+    times: Document = {}
+    for end, hours in (("head", each.head), ("tail", each.tail)):
+        times[end] = None if hours is None else instance.clock(hours)
+        times[f"{end}_hour"] = None if hours is None else plain(hours)
+    return _fields(each, "batch", "product", "area", "pipe", "taken", "added") | times

@@ -1,4 +1,4 @@
-"""A Gantt chart in characters: one for each pipe and period, so that it reads without colour too."""
+"""A Gantt chart with a character for each pipe and period, which reads without colour too."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,24 +10,15 @@ from rich.text import Text
 
 from pipebench.model.instance import Instance
 from pipebench.report.palette import colour, ink_on
-from pipebench.report.schedule.events import (
-    PipeUse,
-    breaches,
-    day_name,
-    hours_past_midnight,
-    operations,
-)
+from pipebench.report.schedule.events import breaches, operations
+from pipebench.report.schedule.pipe_use import PipeUse
+from pipebench.report.schedule.times import day_name, hours_past_midnight, periods_of
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
-_IDLE = "·"
-_MARKS = {
-    "backward": "<",
-    "maintenance": "m",
-    "seal": "s",
-    "reversal": "r",
-    "breach": "!",
-}  # the later shows
+_IDLE, _FED = "·", "="
+# Where several fall in one period, the later shows.
+_MARKS = {"backward": "<", "maintenance": "m", "seal": "s", "reversal": "r", "breach": "!"}
 _WIDEST_NAME, _WIDEST_ENDS = 24, 32
 _Block = tuple[str, range]
 
@@ -40,11 +31,14 @@ def gantt(
     cell = len(_symbol(len(instance.products)))
     labels = _labels(uses)
     margin = cell_len(labels[0])
-    lots, marks = np.abs(replay.schedule.to_array()).tolist(), _marks(replay, uses)
-    was: dict[int, dict[int, str]] = defaultdict(dict)
-    if changes:
-        for pipe, period in changes.lots:
-            was[pipe][period] = _cell(abs(changes.plan.lots[pipe][period]), cell)
+    signed = [use.by_period(instance) for use in uses]
+    lots, marks = np.abs(signed).tolist(), _marks(replay, signed)
+    was: dict[str, dict[int, str]] = defaultdict(dict)
+    for each in changes.differences if changes else ():
+        product = each.was and each.was.product
+        mark = _cell(instance.product_number(product) if product else 0, cell)
+        mark = _FED * cell if each.was and each.was.fed_by else mark
+        was[each.pipe] |= dict.fromkeys(periods_of(instance, each), mark)
     for blocks in _bands(
         list(_blocks(instance, (width - margin - 1) // cell)), cell, width - margin
     ):
@@ -52,7 +46,7 @@ def gantt(
             " " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(),
             "dim",
         )
-        for index, (use, label, row) in enumerate(zip(uses, labels, lots, strict=True)):
+        for use, label, row in zip(uses, labels, lots, strict=True):
             line = Text(label)
             for block in blocks:
                 line.append(" ")
@@ -61,7 +55,7 @@ def gantt(
                 line.append(" " * (_width(block, cell) - cell * len(block[1])))
             line.rstrip()
             yield line
-            for name, marked in (("", marks[use.pipe.name]), ("was", was[index])):
+            for name, marked in (("", marks[use.pipe.name]), ("was", was[use.pipe.name])):
                 if below := "".join(_marked(block, marked, cell) for block in blocks).rstrip():
                     yield Text(name.rjust(margin) + below, "bold")
         yield Text()
@@ -74,6 +68,8 @@ def gantt(
         f"{_IDLE} idle",
         *(f"{mark} {meaning}" for meaning, mark in _MARKS.items() if mark in shown),
     ]
+    if any(_FED in mark for row in was.values() for mark in row.values()):
+        others.append(f"{_FED} fed by a pipe")
     yield Text("   ").join([*key, *map(Text, others)])
 
 
@@ -112,28 +108,28 @@ def _style(product: int) -> str:
     return f"{ink_on(colour(product - 1))} on {colour(product - 1)}" if product else "dim"
 
 
-def _marks(replay: Replay, uses: Sequence[PipeUse]) -> dict[str, dict[int, str]]:
+def _marks(replay: Replay, signed: list[list[int]]) -> dict[str, dict[int, str]]:
     marks = {
-        use.pipe.name: {lot.period: _MARKS["backward"] for lot in lots if lot.backward}
-        for use, lots in zip(uses, replay.transfers, strict=True)
+        pipe.name: {period: _MARKS["backward"] for period, lot in enumerate(row) if lot < 0}
+        for pipe, row in zip(replay.instance.pipes, signed, strict=True)
     }
-    for event in sorted(
-        [*operations(replay), *breaches(replay)], key=lambda event: list(_MARKS).index(event.kind)
-    ):
-        if event.pipe is not None:
-            marks[event.pipe].update(dict.fromkeys(event.periods, _MARKS[event.kind]))
+    events = [*operations(replay), *breaches(replay)]
+    for event in sorted(events, key=lambda event: list(_MARKS).index(event.kind)):
+        if event.pipe in marks:
+            periods = periods_of(replay.instance, event)
+            marks[str(event.pipe)] |= dict.fromkeys(periods, _MARKS[event.kind])
     return marks
 
 
 def _blocks(instance: Instance, most: int) -> Iterator[_Block]:
-    """The periods by the day in which they begin; in tens where a day is too short for a heading, or too long."""
+    """The periods by the day in which they begin; in tens where a day is too short or long."""
     if not 4 <= 24 / instance.period_hours <= most:
         for start in range(0, instance.periods, 10):
             yield f"period {start + 1}", range(start, min(start + 10, instance.periods))
         return
     opening = hours_past_midnight(instance)
     for day, same in groupby(
-        range(instance.periods), lambda period: (opening + period * instance.period_hours) // 24
+        range(instance.periods), lambda period: (opening + instance.boundaries[period]) // 24
     ):
         periods = list(same)
         yield day_name(instance, day), range(periods[0], periods[-1] + 1)

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipebench.formats.schedules.arrivals import daily_levels, daily_times, deliveries
-from pipebench.formats.schedules.orders import pumping_orders
+from pipebench.formats.schedules.days import daily_levels, daily_times
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import Interval, Timed
 from pipebench.model.numbers import readable
-from pipebench.report.schedule.events import PipeUse, breaches, numbered, operations, route, span
+from pipebench.model.orders import Order
+from pipebench.report.schedule.events import breaches, operations, violation_time
+from pipebench.report.schedule.pipe_use import PipeUse, pipe_label, route
+from pipebench.report.schedule.times import periods_of, span
 from pipebench.report.terminal import counted
+from pipebench.simulation.deliveries import deliveries, injections
 from pipebench.simulation.replay import Replay, Violation
 
 LEVEL_LABELS = ("area", "product", "minimum", "maximum")
@@ -23,11 +27,8 @@ class Listing(NamedTuple):
 
 def verdict(replay: Replay) -> str:
     if replay.score.feasible:
-        return (
-            "Feasible: every tank stays within its limits"
-            + ", and every rule is kept" * bool(replay.instance.rules)
-            + "."
-        )
+        rules = ", and every rule is kept" if replay.instance.rules else ""
+        return f"Feasible: every tank stays within its limits{rules}."
     tanks = len({violation.tank for violation in replay.violations})
     faults = [(tanks, "violated tank", None), (replay.score.breaches, "breach", "breaches")]
     return f"Infeasible: {' and '.join(counted(*fault) for fault in faults if fault[0])}."
@@ -35,13 +36,13 @@ def verdict(replay: Replay) -> str:
 
 def horizon(instance: Instance) -> str:
     periods = f"{counted(instance.periods, 'period')} of {readable(instance.period_hours)} h"
-    return f"{counted(len(instance.pipes), 'pipe')}, {periods}, " + " to ".join(
-        span(instance, range(instance.periods))
-    )
+    start, end = span(instance, Interval(Fraction(0), instance.hours))
+    model = " by volume" if instance.by_volume else ""
+    return f"{counted(len(instance.pipes), 'pipe')}{model}, {periods}, {start} to {end}"
 
 
 def key_figures(replay: Replay) -> list[tuple[str, str, str]]:
-    """Each figure's name, value and unit: the thesis's five, and those of the rules where they can matter."""
+    """Each figure's name, value and unit: the thesis's five, and the rules' if they matter."""
     score, rules = replay.score, replay.instance.rules
     figures: list[tuple[str, Fraction | int, str]] = [
         ("fitness", score.fitness, ""),
@@ -64,18 +65,13 @@ def percentage(share: Fraction) -> str:
 def fault_listings(replay: Replay) -> list[Listing]:
     """The violated tanks and the breaches, each in order of time, if there are any."""
     instance = replay.instance
+    timed = [(violation_time(replay, found), found) for found in replay.violations]
     violations = [
-        (found.tank.label, _fault(found), *_when(instance, found.periods), found.worst, found.total)
-        for found in sorted(replay.violations, key=lambda found: found.periods.start)
+        (found.tank.label, _fault(found), *_when(instance, time), found.worst, found.total)
+        for time, found in sorted(timed, key=lambda each: each[0].start)
     ]
     broken = [
-        (
-            _words(event.rule),
-            event.place,
-            *_when(instance, event.periods),
-            event.count,
-            event.message,
-        )
+        (_words(event.rule), event.place, *_when(instance, event), event.count, event.message)
         for event in breaches(replay)
     ]
     return _filled(
@@ -87,7 +83,7 @@ def fault_listings(replay: Replay) -> list[Listing]:
 def rule_listings(replay: Replay) -> list[Listing]:
     """The seals, reversals, maintenance windows and charges, if there are any."""
     events = [
-        (event.kind, event.place, *_when(replay.instance, event.periods), event.message)
+        (event.kind, event.place, *_when(replay.instance, event), event.message)
         for event in operations(replay)
     ]
     charges = [(_words(charge.rule), charge.subject, charge.amount) for charge in replay.charges]
@@ -97,35 +93,55 @@ def rule_listings(replay: Replay) -> list[Listing]:
     )
 
 
+def supply(order: Order) -> str:
+    """What an order pumps: its product, or where its stream comes from."""
+    return f"fed by {order.fed_by}" if order.fed_by else order.product or "its blend"
+
+
 def order_listing(replay: Replay) -> Listing:
     """In order of time, with the ends that the file of orders gives."""
     instance, rows = replay.instance, []
-    for order in sorted(pumping_orders(instance, replay.schedule), key=lambda order: order.start):
-        index = instance.pipe_index(order.pipe)
-        way = route(instance.pipes[index], order.direction == "backward")
-        times = instance.clock(order.start), instance.clock(order.end)
-        rows.append((numbered(index + 1, order.pipe), way, order.product, *times, order.volume))
-    return Listing(
-        "Pumping orders", ("pipe", "direction", "product", "start", "end", "volume m³"), rows
-    )
+    for pipe in instance.pipes:
+        for order in replay.orders.of(pipe.name):
+            what = pipe_label(instance, pipe.name), route(pipe, order.backward), supply(order)
+            rows.append((order, what))
+    for blender in instance.blenders:
+        what = blender.name, f"blends at {blender.area}", blender.product
+        rows += ((order, what) for order in replay.orders.of(blender.name))
+    cells = [
+        (*what, instance.clock(order.start), instance.clock(order.end), order.volume, order.rate)
+        for order, what in sorted(rows, key=lambda row: row[0].start)
+    ]
+    headings = ("pipe", "direction", "product", "start", "end", "volume m³", "rate m³/h")
+    shown = None if instance.by_volume else -1
+    return Listing("Pumping orders", headings[:shown], [row[:shown] for row in cells])
 
 
-def delivery_listing(replay: Replay) -> Listing:
+def blending_listing(replay: Replay) -> Listing:
+    instance = replay.instance
+    rows = [
+        (blender.name, blender.product, *span(instance, order), order.volume, order.rate)
+        for blender in instance.blenders
+        for order in replay.orders.of(blender.name)
+    ]
+    headings = ("blender", "product", "start", "end", "volume m³", "rate m³/h")
+    return Listing("Blending", headings, rows)
+
+
+def delivery_listing(replay: Replay, *, injected: bool = False) -> Listing:
+    """What goes into tanks, or else what they inject into passing streams."""
     instance, rows = replay.instance, []
-    for each in deliveries(replay):
-        times = (
-            instance.clock(time * instance.period_hours)
-            for time in (each.periods.start, each.periods.stop)
-        )
-        rows.append((each.area, each.product, each.volume, *times, each.pipe))
-    return Listing("Deliveries", ("terminal", "product", "volume m³", "start", "end", "pipe"), rows)
+    for each in injections(replay) if injected else deliveries(replay):
+        times = instance.clock(each.start), instance.clock(each.end)
+        rows.append((each.area, each.product, abs(each.volume), *times, each.pipe, each.batch))
+    headings = ("terminal", "product", "volume m³", "start", "end", "pipe", "batch")
+    shown, title = None if instance.by_volume else -1, "Injections" if injected else "Deliveries"
+    return Listing(title, headings[:shown], [row[:shown] for row in rows])
 
 
 def level_listing(replay: Replay) -> Listing:
-    times = [
-        replay.instance.clock(time * replay.instance.period_hours)
-        for time in daily_times(replay.instance)
-    ]
+    instance = replay.instance
+    times = [instance.clock(instance.boundaries[time]) for time in daily_times(instance)]
     rows = [
         (tank.area, tank.product, tank.minimum, tank.maximum, *levels)
         for tank, levels in daily_levels(replay)
@@ -153,16 +169,18 @@ def capacity_listing(uses: Sequence[PipeUse]) -> Listing:
 _WHEN = ("periods", "from", "to")
 
 
-def _when(instance: Instance, periods: range) -> tuple[str, ...]:
-    return f"{periods.start + 1}" + f"–{periods.stop}" * (len(periods) > 1), *span(
-        instance, periods
-    )
+def _when(instance: Instance, time: Timed) -> tuple[str, ...]:
+    periods = periods_of(instance, time)
+    numbers = f"{periods.start + 1}–{periods.stop}" if len(periods) > 1 else str(periods.stop)
+    return numbers, *span(instance, time)
 
 
 def _fault(violation: Violation) -> str:
     if violation.side == "below":
         return f"below {readable(violation.tank.minimum)}"
-    return f"above {readable(violation.tank.maximum)}" + " (no tank)" * (not violation.tank.maximum)
+    if not violation.tank.maximum:
+        return "above 0 (no tank)"
+    return f"above {readable(violation.tank.maximum)}"
 
 
 def _words(key: str | None) -> str:
