@@ -1,7 +1,8 @@
 """Vector instructions on a block of 64 periods of a row, with one bit of a word for each period.
 
-A move is a few dozen bytes of work, where loops spend more on mispredicted branches than on the bytes. These have
-none. They check no bounds: rows are padded to whole blocks, with a block to spare at each side.
+A move is a few dozen bytes of work, where loops spend more on mispredicted branches than on the
+bytes. These have no branch and check no bounds, so their rows must be padded to whole blocks, with
+a block to spare at each side. Those named `within` or `exactly` take any row.
 """
 
 from collections.abc import Callable
@@ -16,9 +17,9 @@ from numpy.typing import NDArray
 from pipebench.simulation.compiling.internals import cgutils
 
 BLOCK = 64
-PACKS_NATIVELY = bool(
-    binding.get_host_cpu_features().get("avx512vbmi2")
-)  # else LLVM packs byte by byte
+# Without this instruction, LLVM packs byte by byte.
+PACKS_NATIVELY = bool(binding.get_host_cpu_features().get("avx512vbmi2"))
+_PAGE = 4096  # bytes; no system protects memory in smaller pieces
 
 _WORD, _INDEX = ir.IntType(BLOCK), ir.IntType(32)
 _BYTES, _FLAGS = (ir.VectorType(ir.IntType(bits), BLOCK) for bits in (8, 1))
@@ -26,7 +27,7 @@ _COUNTS = ir.VectorType(ir.IntType(16), 16)
 
 
 def padded_rows(count: int, length: int) -> NDArray[np.int8]:
-    """Zeros in whole, aligned blocks, with a block to spare before the first row and after the last."""
+    """Zeros in whole, aligned blocks, with a spare block before and after them all."""
     length += -length % BLOCK
     room = np.zeros(count * length + 3 * BLOCK, np.int8)
     start = BLOCK + -room.ctypes.data % BLOCK
@@ -34,7 +35,7 @@ def padded_rows(count: int, length: int) -> NDArray[np.int8]:
 
 
 def _instruction(emit: Callable[..., Any]) -> Callable[..., int]:
-    """Make `emit(builder, *arguments)` callable from compiled code. It gets rows as pointers and numbers as words."""
+    """Let compiled code call `emit(builder, *arguments)`, with rows as pointers."""
 
     def typer(_: Any, *arguments: Any) -> Any:
         def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -62,6 +63,30 @@ def _store(builder: Any, row: Any, at: Any, block: Any) -> None:
     builder.store(block, builder.bitcast(builder.gep(row, [at]), block.type.as_pointer()), align=1)
 
 
+def _overlap(builder: Any, length: Any, at: Any) -> tuple[Any, Any]:
+    """Where the part of a block that lies in its row starts in the block, and its size."""
+    first = _call(builder, "llvm.smax.i64", _WORD, builder.neg(at), _WORD(0))
+    end = _call(builder, "llvm.smin.i64", _WORD, builder.sub(length, at), _WORD(BLOCK))
+    return first, _call(builder, "llvm.smax.i64", _WORD, builder.sub(end, first), _WORD(0))
+
+
+def _load_within(builder: Any, row: Any, length: Any, at: Any) -> Any:
+    """A block of any row. What lies outside the row is arbitrary, and must be masked.
+
+    A block that overlaps the row and lies in one page can be read whole without a fault, as C's
+    string functions do. Any other is copied.
+    """
+    (first, size), address = _overlap(builder, length, at), builder.gep(row, [at])
+    in_page = builder.and_(builder.ptrtoint(address, _WORD), _WORD(_PAGE - 1))
+    crosses = builder.icmp_signed(">", in_page, _WORD(_PAGE - BLOCK))
+    unsafe = builder.or_(crosses, builder.icmp_signed("==", size, _WORD(0)))
+    spare = builder.bitcast(cgutils.alloca_once(builder, _BYTES), address.type)
+    with builder.if_then(unsafe, likely=False):
+        ends = builder.gep(spare, [first]), builder.gep(address, [first])
+        cgutils.raw_memcpy(builder, *ends, size, 1)
+    return _load(builder, builder.select(unsafe, spare, address), _WORD(0))
+
+
 def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(picks))(picks))
 
@@ -82,6 +107,13 @@ def other_than(builder: Any, row: Any, at: Any, value: Any) -> Any:
     return builder.bitcast(
         builder.icmp_signed("!=", _load(builder, row, at), _spread(builder, value, _BYTES)), _WORD
     )
+
+
+@_instruction
+def other_within(builder: Any, row: Any, length: Any, at: Any, value: Any) -> Any:
+    """As `other_than`. Bits past the row's end are arbitrary."""
+    block = _load_within(builder, row, length, at)
+    return builder.bitcast(builder.icmp_signed("!=", block, _spread(builder, value, _BYTES)), _WORD)
 
 
 @_instruction
@@ -116,25 +148,29 @@ def clear(builder: Any, target: Any, at: Any) -> None:
 
 
 @_instruction
-def splice(
-    builder: Any,
-    target: Any,
-    source: Any,
-    at: Any,
-    moved: Any,
-    offset: Any,
-    filled: Any,
-    value: Any,
-) -> None:
-    """Copy a block, but take the `moved` bits from `offset` further on, and put `value` at the `filled` bits."""
-    further = _load(builder, source, builder.add(at, offset))
-    block = builder.select(builder.bitcast(moved, _FLAGS), further, _load(builder, source, at))
-    _store(
-        builder,
-        target,
-        at,
-        builder.select(builder.bitcast(filled, _FLAGS), _spread(builder, value, _BYTES), block),
-    )
+def copy_exactly(builder: Any, target: Any, to: Any, source: Any, at: Any, count: Any) -> None:
+    cgutils.raw_memmove(builder, builder.gep(target, [to]), builder.gep(source, [at]), count, 1)
+
+
+@_instruction
+def clear_exactly(builder: Any, target: Any, at: Any, count: Any) -> None:
+    cgutils.memset(builder, builder.gep(target, [at]), count, 0)
+
+
+@_instruction
+def splice_within(builder: Any, target: Any, source: Any, length: Any, at: Any, *edit: Any) -> Any:
+    """Copy a block, with `moved` bits from `offset` further on and `value` at `filled` bits.
+
+    Gives the bits that changed, of which those past the row's end are arbitrary.
+    """
+    moved, offset, filled, value = edit
+    before = _load_within(builder, source, length, at)
+    further = _load_within(builder, source, length, builder.add(at, offset))
+    block = builder.select(builder.bitcast(moved, _FLAGS), further, before)
+    block = builder.select(builder.bitcast(filled, _FLAGS), _spread(builder, value, _BYTES), block)
+    spare, size = cgutils.alloca_once_value(builder, block), _overlap(builder, length, at)[1]
+    cgutils.raw_memcpy(builder, builder.gep(target, [at]), spare, size, 1)
+    return builder.bitcast(builder.icmp_signed("!=", block, before), _WORD)
 
 
 @_instruction
@@ -167,7 +203,7 @@ def running_sum(
     down: Any,
     also_down: Any,
 ) -> Any:
-    """Write, in 16 bits, `before` plus the bits up less the bits down so far. Gives the last of these sums."""
+    """Write running sums of the bits up less those down, from `before`, and give the last."""
     signed = [
         (builder.add, up),
         (builder.add, also_up),
@@ -178,7 +214,8 @@ def running_sum(
     for operation, bits in signed:
         steps = operation(steps, builder.zext(builder.bitcast(bits, _FLAGS), _BYTES))
         total = operation(total, builder.ctpop(bits))
-    # Sum bytes within each 16, which needs no slow shuffle and cannot overflow; then carry from one 16 to the next.
+    # Sum bytes within each 16, which needs no slow shuffle and cannot overflow. Then carry from one
+    # 16 to the next.
     for shift in (1, 2, 4, 8):
         earlier = [n - shift if n % 16 >= shift else BLOCK for n in range(BLOCK)]
         steps = builder.add(steps, _shuffle(builder, steps, _BYTES(None), earlier))
@@ -194,7 +231,7 @@ def running_sum(
 
 @_instruction
 def bits_before(builder: Any, count: Any) -> Any:
-    """The first `count` bits of a block: none if it is negative, and all if it is past the block."""
+    """The first `count` bits of a block: none if it is negative, all if it is past the end."""
     some = builder.sub(builder.shl(_WORD(1), builder.and_(count, _WORD(BLOCK - 1))), _WORD(1))
     some = builder.select(builder.icmp_signed("<", count, _WORD(0)), _WORD(0), some)
     return builder.select(builder.icmp_signed(">=", count, _WORD(BLOCK)), _WORD(-1), some)

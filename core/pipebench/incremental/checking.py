@@ -1,4 +1,4 @@
-"""The checks whose results a trial row changes. They read the state, so it holds the trial while they run."""
+"""Runs the checks that a trial row affects. The state holds the trial while they read it."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from numba import types
 from pipebench.incremental.binding import Bound, bind, by_address, call
 from pipebench.incremental.blocks import BLOCK, copy
 from pipebench.incremental.rows import Row
-from pipebench.incremental.state import Ground, State, Trial
+from pipebench.incremental.state import Network, State, Trial
 from pipebench.rules.lanes import Trace
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
@@ -21,7 +21,7 @@ def checker_of(checks: Checks, state: State, periods: int) -> Bound:
 
 @by_address
 def _check(given: Any, check: int) -> float:
-    """Rows are cut here and not in Python, where some sizes give a contiguous view, which would compile anew."""
+    """Run one check. Rows are cut here, since in Python some sizes would compile anew."""
     checks, padded, end = given[0]
     trace = Trace(
         padded.pumped[:, :end],
@@ -34,27 +34,27 @@ def _check(given: Any, check: int) -> float:
 
 
 @compiled(allocates=False, inline=True)
-def hope_from_checks(ground: Ground, state: State, pipe: int) -> float:
+def most_gain_in_checks(network: Network, state: State, pipe: int) -> float:
     """The most that a change to the pipe could gain from checks other than its own costs."""
-    hope, reach = 0.0, ground.within_reach
+    most_gain, reach = 0.0, network.within_reach
     for at in range(reach.start[pipe], reach.start[pipe + 1]):
-        if not ground.hard[reach.items[at]]:  # a cost can fall by any amount
+        if not network.hard[reach.items[at]]:  # a cost can fall by any amount
             return np.inf
         limit = len(state.outside) + reach.items[at]
-        hope += state.weights[limit] * state.found[limit]
-    return hope
+        most_gain += state.weights[limit] * state.found[limit]
+    return most_gain
 
 
 @compiled(allocates=False, inline=True)
 def run_own_costs(
-    ground: Ground, checker: Bound, state: State, trial: Trial, pipe: int
+    network: Network, checker: Bound, state: State, trial: Trial, pipe: int
 ) -> tuple[int, float]:
     """Run and list the checks that price this pipe alone. Gives their number, and the rise."""
-    first, rise = ground.own_costs.start[pipe], 0.0
-    count = ground.own_costs.start[pipe + 1] - first
+    first, rise = network.own_costs.start[pipe], 0.0
+    count = network.own_costs.start[pipe + 1] - first
     _exchange_rows(state, trial, pipe)
     for index in range(count):
-        check = trial.checks[index] = ground.own_costs.items[first + index]
+        check = trial.checks[index] = network.own_costs.items[first + index]
         limit = len(state.outside) + check
         trial.found[limit] = call(checker, (check,))
         rise += trial.found[limit] - state.found[limit]
@@ -64,12 +64,12 @@ def run_own_costs(
 
 @compiled(allocates=False, inline=True)
 def list_checks(
-    ground: Ground, state: State, trial: Trial, pipe: int, tanks: int, first: int
+    network: Network, state: State, trial: Trial, pipe: int, tanks: int, first: int
 ) -> int:
-    """List from `first` on the other checks that watch the pipe or a listed tank, and say where the list ends."""
-    watching, end = ground.watching, first
+    """List from `first` on the other checks of the pipe or a listed tank, and give the end."""
+    watching, end = network.watching, first
     for index in range(-1, tanks):
-        subject = pipe if index < 0 else len(ground.lot) + trial.tanks[index]
+        subject = pipe if index < 0 else len(network.lot) + trial.tanks[index]
         for at in range(watching.start[subject], watching.start[subject + 1]):
             check = watching.items[at]
             if not trial.listed[len(state.outside) + check]:
@@ -82,7 +82,7 @@ def list_checks(
 
 @compiled(allocates=False, inline=True)
 def run_listed(
-    ground: Ground,
+    network: Network,
     checker: Bound,
     state: State,
     trial: Trial,
@@ -93,36 +93,33 @@ def run_listed(
     end: int,
     allowed: float,
 ) -> float:
-    """The rise from these listed checks; infinite once they have risen by `allowed` from finding nothing."""
+    """The rise from these listed checks; infinite once their penalties reach `allowed`."""
     rise = penalties = 0.0
     _exchange_rows(state, trial, pipe)
-    shift_trace(ground, state, trial, tanks, ground.lot[pipe])
+    shift_trace(network, state, trial, tanks, network.lot[pipe])
     for index in range(first, end):
         check = trial.checks[index]
-        limit, found = (
-            len(state.outside) + check,
-            float(turns),
-        )  # without rules, each turn is a breach
-        if ground.rules and (turns or check != ground.turn_check[pipe]):
+        limit, found = len(state.outside) + check, float(turns)  # without rules, a turn breaches
+        if network.rules and (turns or check != network.turn_check[pipe]):
             found = call(checker, (check,))
-        trial.found[limit], weight = found, state.weights[limit] if ground.hard[check] else 1.0
+        trial.found[limit], weight = found, state.weights[limit] if network.hard[check] else 1.0
         rise, penalties = rise + weight * (found - state.found[limit]), penalties + weight * found
         if penalties >= allowed:
             rise = np.inf
             break
-    shift_trace(ground, state, trial, tanks, -ground.lot[pipe])
+    shift_trace(network, state, trial, tanks, -network.lot[pipe])
     _exchange_rows(state, trial, pipe)
     return rise
 
 
 @compiled(allocates=False, inline=True)
-def shift_trace(ground: Ground, state: State, trial: Trial, tanks: int, lot: float) -> None:
-    """Bring the trace's figures for the listed tanks up to the trial, or with a negative `lot` back again."""
+def shift_trace(network: Network, state: State, trial: Trial, tanks: int, lot: float) -> None:
+    """Bring the listed tanks' trace up to the trial, or with a negative `lot` back again."""
     for index in range(tanks):
         gains, held = trial.gains[index], 0
-        for period in range(ground.periods):
+        for period in range(network.periods):
             held += gains[period]
-        state.closing[trial.tanks[index]] += gains[ground.periods - 1] * lot
+        state.closing[trial.tanks[index]] += gains[network.periods - 1] * lot
         state.held[trial.tanks[index]] += held * lot
 
 

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pipebench.errors import PluginError
 from pipebench.incremental import state as arrays
+from pipebench.incremental.bound_kernels import BoundKernels, bind_kernels, rise_of, run
 from pipebench.incremental.rows import Row
 from pipebench.incremental.state import Floats
-from pipebench.incremental.works import Works, rise_of, run, works_of
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.search.problem import Problem
 from pipebench.simulation.compiler import compiled
@@ -35,13 +35,19 @@ class Figures(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """A schedule whose pipes can be changed one at a time, from Python or compiled code, by one thread.
+    """A schedule whose pipes can be changed one at a time, from Python or compiled code.
 
-    `lots` has what each pipe pumps in each period, and `delivered` what comes out. They follow the draft, read-only.
-    A *limit* is a tank, or after the tanks a check of `checks_of(instance)`. For each, `found` has the tank's periods
-    outside or the check's result, and `weights` has the penalty that `rise` uses, which a search may change.
-    `brought` is, by tank and period, what `Tables.least` and `Tables.most` bound; ignore its columns past the horizon.
-    `best` is the best schedule tried: feasible first, then by fitness, then by stops.
+    `draft_of` makes one, which belongs to one thread. A *limit* is a tank, or after the tanks a
+    check of `checks_of(instance)`. The arrays follow the draft, and only `weights` may be changed.
+
+    Attributes:
+        lots: What each pipe pumps in each period.
+        delivered: What comes out of each pipe in each period.
+        found: For each limit, the tank's periods outside or the check's result.
+        weights: For each limit, the penalty that `rise` uses.
+        brought: By tank and period, what `Tables.least` and `Tables.most` bound. Ignore its columns
+            past the horizon.
+        best: The best schedule tried: feasible first, then by fitness, then by stops.
     """
 
     lots: Lots
@@ -50,60 +56,92 @@ class Draft(NamedTuple):
     weights: Floats
     brought: Floats
     best: Lots
-    works: Works
+    kernels: BoundKernels
 
     def figures(self) -> Figures:
-        """Those of the schedule that is held."""
-        return _figures(self.works.held, self.works.unit)
+        """Give the figures of the schedule that is held. It costs no evaluation."""
+        return _figures(self.kernels.held, self.kernels.unit)
 
     def attempt(self, pipe: int, row: ArrayLike) -> Figures:
-        """The figures if a pipe pumped this row instead. It is one evaluation, and changes nothing until `keep`."""
+        """Try another row for one pipe. It is one evaluation, and changes nothing until `keep`.
+
+        Args:
+            pipe: The pipe's index.
+            row: A product's number or 0 for each period, negative for a lot that goes backward.
+
+        Returns:
+            The figures that the schedule would have.
+
+        Raises:
+            BudgetExhausted: If no evaluation is left.
+            PluginError: If the pipe or the row does not fit the instance.
+        """
         self.rise(pipe, row, np.inf, 0.0)
-        return _figures(self.works.tried, self.works.unit)
+        return _figures(self.kernels.tried, self.kernels.unit)
 
     def rise(self, pipe: int, row: ArrayLike, allowed: float, stop_price: float) -> float:
-        """An attempt that gives the rise in energy: the fitness with `weights` as its penalties, and a price on stops.
+        """Try a row as `attempt` does, but give up as soon as it is sure to cost too much.
 
-        It gives up, with infinity, once the rise is sure to reach `allowed`. That saves most of the work.
+        Energy is the fitness with `weights` as its penalties, plus a price on stops.
+
+        Args:
+            pipe: The pipe's index.
+            row: Its new row.
+            allowed: The rise in energy at which to give up, which saves most of the work.
+            stop_price: The energy of one stop.
+
+        Returns:
+            The rise in energy, or infinity if it gave up.
         """
-        _take(self.works.row, row)
-        return rise_of(self.works.score, pipe, float(allowed), float(stop_price), True)
+        _take(self.kernels.row, row)
+        return rise_of(self.kernels.score, pipe, float(allowed), float(stop_price), True)
 
     def keep(self) -> None:
-        """Make the change that was last tried."""
-        run(self.works.keep)
+        """Make the change that was last tried.
+
+        Raises:
+            PluginError: If none was tried, or `rise` gave up on it.
+        """
+        run(self.kernels.keep)
 
     def hold(self, schedule: Schedule | Lots) -> None:
-        """Hold another schedule, which is one evaluation. This method is for Python alone."""
-        works, lots = (
-            self.works,
-            schedule.to_array() if isinstance(schedule, Schedule) else np.asarray(schedule),
-        )
+        """Hold another schedule, which is one evaluation. Call it from Python.
+
+        Args:
+            schedule: The schedule, or its array by pipe and period.
+
+        Raises:
+            BudgetExhausted: If no evaluation is left.
+            PluginError: If it does not fit the instance.
+        """
+        kernels = self.kernels
+        lots = schedule.to_array() if isinstance(schedule, Schedule) else np.asarray(schedule)
         if lots.shape != self.best.shape:
             raise PluginError(f"it gave a draft lots of shape {lots.shape}, not {self.best.shape}")
-        run(works.afford)
+        run(kernels.afford)
         for pipe in np.flatnonzero((lots != self.lots).any(axis=1)).tolist():
-            self._put(pipe, lots[pipe])
-        run(works.judge)
+            _put(kernels, pipe, lots[pipe])
+        run(kernels.score_all)
         self.attempt(0, lots[0])
-
-    def _put(self, pipe: int, row: ArrayLike) -> None:
-        """Change a pipe without counting."""
-        _take(self.works.row, row)
-        rise_of(self.works.score, pipe, np.inf, 0.0, False)
-        self.keep()
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a draft cannot be copied: make another with draft_of")
 
 
 def draft_of(problem: Problem, schedule: Schedule | Lots | None = None) -> Draft:
-    """A draft in which no pipe pumps, or that `hold`s this schedule.
+    """Make a draft, whose attempts are the problem's evaluations and count among its finds.
 
-    Each attempt is one of the problem's evaluations, and raises `BudgetExhausted` when there is none left. What the
-    attempts find is entered in the problem's books.
+    Args:
+        problem: The problem to spend.
+        schedule: The schedule to `hold`, at one evaluation. Without one, no pipe pumps.
+
+    Returns:
+        The draft.
+
+    Raises:
+        BudgetExhausted: If there is a schedule, and no evaluation is left.
     """
-    periods, (works, state, best) = problem.instance.periods, works_of(problem)
+    periods, (kernels, state, best) = problem.instance.periods, bind_kernels(problem)
     draft = Draft(
         lots=_read_only(state.pumped[:, :periods]),
         delivered=_read_only(state.delivered[:, :periods]),
@@ -111,13 +149,21 @@ def draft_of(problem: Problem, schedule: Schedule | Lots | None = None) -> Draft
         weights=state.weights,
         brought=_read_only(state.brought),
         best=_read_only(best),
-        works=works,
+        kernels=kernels,
     )
-    run(works.judge)
-    draft._put(0, draft.lots[0])  # no change, which adds up the fitness
+    run(kernels.score_all)
+    _put(kernels, 0, draft.lots[0])  # no change, which adds up the fitness
     if schedule is not None:
         draft.hold(schedule)
     return draft
+
+
+@compiled(allocates=False, inline=True)
+def _put(kernels: BoundKernels, pipe: int, row: ArrayLike) -> None:
+    """Change a pipe without counting."""
+    _take(kernels.row, row)
+    rise_of(kernels.score, pipe, np.inf, 0.0, False)
+    run(kernels.keep)
 
 
 @compiled(allocates=False, inline=True)
@@ -142,7 +188,10 @@ def _take(target: Row, row: ArrayLike) -> None:
     target[:] = lots
 
 
-_NO_ROW = "it gave a draft something that is no row: a row has one product's number, or 0, for each period"
+_NO_ROW = (
+    "it gave a draft something that is no row: "
+    "a row has one product's number, or 0, for each period"
+)
 
 
 @overload(_take, jit_options=_INLINED)
@@ -173,7 +222,7 @@ register_model(_DraftType)(models.TupleModel)
 
 @typeof_impl.register(Draft)  # type: ignore[untyped-decorator]
 def _type_of(draft: Draft, context: Any) -> Any:
-    """Rows are cut from padded ones, but at some sizes are contiguous all the same: that must not compile anew."""
+    """The same type whether or not the rows happen to be contiguous, so that it compiles once."""
     lots, delivered, *others = (typeof_impl(each, context) for each in draft)
     return _DraftType([lots.copy(layout="A"), delivered.copy(layout="A"), *others], Draft)
 

@@ -1,19 +1,33 @@
 """What a pipe delivers when it pumps a trial row."""
 
 from pipebench.errors import PluginError
-from pipebench.incremental.blocks import BLOCK, above, bits_before, copy, count_bits, unlike
-from pipebench.incremental.rows import gather_lots, scatter_lots
-from pipebench.incremental.state import Ground, Trial
+from pipebench.incremental.blocks import (
+    BLOCK,
+    PACKS_NATIVELY,
+    above,
+    bits_before,
+    clear,
+    copy,
+    copy_to,
+    count_bits,
+    first_bit,
+    other_than,
+    pack,
+    unlike,
+    unpack,
+)
+from pipebench.incremental.rows import Row, first_stretch
+from pipebench.incremental.state import Network, Trial
 from pipebench.simulation.compiler import compiled
 
 
 @compiled(allocates=False, inline=True)
-def directions(ground: Ground, trial: Trial, pipe: int) -> tuple[bool, bool]:
+def directions(network: Network, trial: Trial, pipe: int) -> tuple[bool, bool]:
     """Whether any lot goes forward, and whether any goes backward."""
     row, forward, backward, wrong = trial.pumped, 0, 0, 0
     for at in range(0, len(row), BLOCK):
         forward, backward = forward | above(row, at, 0), backward | ~above(row, at, -1)
-        wrong |= above(row, at, ground.products) | ~above(row, at, ground.lowest_lot[pipe] - 1)
+        wrong |= above(row, at, network.products) | ~above(row, at, network.lowest_lot[pipe] - 1)
     if wrong:
         raise PluginError(
             "it gave a draft a row with an unknown product, or a backward lot in a one-way pipe"
@@ -22,12 +36,16 @@ def directions(ground: Ground, trial: Trial, pipe: int) -> tuple[bool, bool]:
 
 
 @compiled(allocates=False, inline=True)
-def load_one_way(ground: Ground, trial: Trial, pipe: int, sign: int) -> tuple[int, int]:
+def load_one_way(network: Network, trial: Trial, pipe: int, sign: int) -> tuple[int, int]:
     """Lay the linefill and then the lots on the tape, and count the lots and interfaces."""
-    tape, segments, linefill = trial.tape, ground.segments[pipe], ground.tapes[pipe, int(sign < 0)]
+    tape, segments, linefill = (
+        trial.tape,
+        network.segments[pipe],
+        network.tapes[pipe, int(sign < 0)],
+    )
     for at in range(0, segments, BLOCK):
         copy(tape, linefill, at)
-    lots, interfaces = gather_lots(tape[segments:], trial.pumped), 0
+    lots, interfaces = _gather(tape[segments:], trial.pumped), 0
     for at in range(0, lots, BLOCK):
         interfaces += count_bits(
             unlike(tape, segments + at, tape, segments + at - 1) & bits_before(lots - at)
@@ -36,23 +54,26 @@ def load_one_way(ground: Ground, trial: Trial, pipe: int, sign: int) -> tuple[in
 
 
 @compiled(allocates=False, inline=True)
-def deliver_one_way(ground: Ground, trial: Trial, pipe: int) -> None:
+def deliver_one_way(network: Network, trial: Trial, pipe: int) -> None:
     """First in is first out, so the pipe delivers the tape from its start."""
-    scatter_lots(trial.delivered, trial.tape, trial.pumped)
-    if ground.rules:
-        scatter_lots(trial.ahead, trial.tape[ground.segments[pipe] - 1 :], trial.pumped)
+    _scatter(trial.delivered, trial.tape, trial.pumped)
+    if network.rules:
+        _scatter(trial.ahead, trial.tape[network.segments[pipe] - 1 :], trial.pumped)
         for period in range(len(trial.ahead)):
             trial.ahead[period] = abs(trial.ahead[period])
 
 
 @compiled(allocates=False, inline=True)
-def flow_both_ways(ground: Ground, trial: Trial, pipe: int) -> tuple[int, int, int]:
-    """Both of those for a pipe that turns, and its turns: a window slides along the tape, its far end at `outlet`."""
-    tape, segments, outlet = trial.tape, ground.segments[pipe], ground.periods
+def flow_both_ways(network: Network, trial: Trial, pipe: int) -> tuple[int, int, int]:
+    """Load and deliver for a pipe that turns, and count its lots, interfaces and turns.
+
+    The pipe's contents are a window that slides along the tape, with its far end at `outlet`.
+    """
+    tape, segments, outlet = trial.tape, network.segments[pipe], network.periods
     for segment in range(segments):
-        tape[outlet + segment] = ground.tapes[pipe, 0, segment]
-    lots, interfaces, turns, last = 0, 0, 0, ground.last_direction[pipe]
-    for period in range(ground.periods):
+        tape[outlet + segment] = network.tapes[pipe, 0, segment]
+    lots, interfaces, turns, last = 0, 0, 0, network.last_direction[pipe]
+    for period in range(network.periods):
         lot, ahead, delivered = trial.pumped[period], 0, 0
         if lot > 0:
             ahead, delivered = tape[outlet + segments - 1], tape[outlet]
@@ -68,3 +89,59 @@ def flow_both_ways(ground: Ground, trial: Trial, pipe: int) -> tuple[int, int, i
         turns += last * lot < 0
         last = lot if lot else last
     return lots, interfaces, turns
+
+
+@compiled(allocates=False, inline=True)
+def first_difference(row: Row, other: Row) -> int:
+    """The length of the rows if they are equal."""
+    for at in range(0, len(row), BLOCK):
+        bits = unlike(row, at, other, at)
+        if bits:
+            return at + first_bit(bits)
+    return len(row)
+
+
+@compiled(allocates=False, inline=True)
+def stops_of(row: Row, periods: int) -> int:
+    stops = pumped_before = 0
+    for at in range(0, len(row), BLOCK):
+        pumps = other_than(row, at, 0)
+        stops += count_bits((pumps << 1 | pumped_before) & ~pumps & bits_before(periods - at))
+        pumped_before = int(pumps < 0)
+    return stops
+
+
+@compiled(allocates=False, inline=True)
+def _gather(target: Row, row: Row) -> int:
+    """As `rows.gather_lots`, but a block at a time, which is quicker and needs padded rows."""
+    end = 0
+    for at in range(0, len(row), BLOCK):
+        pumps = other_than(row, at, 0)
+        if PACKS_NATIVELY:
+            pack(target, end, row, at, pumps)
+            end += count_bits(pumps)
+        else:
+            while pumps:
+                first, length, pumps = first_stretch(pumps)
+                copy_to(target, end, row, at + first)
+                end += length
+            clear(target, end)
+    return end
+
+
+@compiled(allocates=False, inline=True)
+def _scatter(target: Row, lots: Row, row: Row) -> None:
+    """As `rows.scatter_lots`, but a block at a time, which is quicker and needs padded rows."""
+    start = 0
+    for at in range(0, len(row), BLOCK):
+        pumps = other_than(row, at, 0)
+        if PACKS_NATIVELY:
+            unpack(target, at, lots, start, pumps)
+            start += count_bits(pumps)
+        else:
+            clear(target, at)
+            while pumps:
+                first, length, pumps = first_stretch(pumps)
+                copy_to(target, at + first, lots, start)
+                clear(target, at + first + length)
+                start += length

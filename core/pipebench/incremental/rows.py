@@ -1,26 +1,23 @@
-"""Reading and editing a pipe's row a block at a time, in compiled code.
+"""Reading and editing a pipe's row, in compiled code.
 
-The rows come from `new_row` or from a draft, which have idle room around them. No other array will do.
+A row is an `int8` array whose entries lie next to each other. Nothing outside it is ever changed.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.errors import PluginError
 from pipebench.incremental.blocks import (
     BLOCK,
-    PACKS_NATIVELY,
     bits_before,
-    clear,
-    copy_to,
+    clear_exactly,
+    copy_exactly,
     count_bits,
     first_bit,
     last_bit,
-    other_than,
-    pack,
+    other_within,
     padded_rows,
-    splice,
-    unlike,
-    unpack,
+    splice_within,
 )
 from pipebench.simulation.compiler import compiled
 
@@ -28,112 +25,180 @@ Row = NDArray[np.int8]
 
 
 def new_row(periods: int) -> Row:
-    """An idle row, with the room around it that the other functions on rows need."""
+    """Make an idle row, aligned so that it is quick to edit. Call it from Python.
+
+    Args:
+        periods: Its length.
+
+    Returns:
+        The row.
+    """
     return padded_rows(1, periods)[0, :periods]
 
 
 @compiled(allocates=False, inline=True)
 def next_other(row: Row, start: int, value: int) -> int:
-    """The first index from `start` that does not hold `value`; the row's length if there is none."""
-    for at in range(start & -BLOCK, len(row), BLOCK):
-        bits = other_than(row, at, value) & ~bits_before(start - at)
-        if bits:
-            return min(at + first_bit(bits), len(row))
-    return len(row)
+    """Find where a run of one value ends.
 
+    Args:
+        row: The row to search.
+        start: The first index to look at.
+        value: The value of the run.
 
-@compiled(allocates=False, inline=True)
-def previous_other(row: Row, end: int, value: int) -> int:
-    """The last index before `end` that does not hold `value`; -1 if there is none."""
-    for at in range((end - 1) & -BLOCK, -1, -BLOCK):
-        bits = other_than(row, at, value) & bits_before(end - at)
-        if bits:
-            return at + last_bit(bits)
-    return -1
-
-
-@compiled(allocates=False, inline=True)
-def first_difference(row: Row, other: Row) -> int:
-    """The length of the rows if they are equal."""
-    for at in range(0, len(row), BLOCK):
-        bits = unlike(row, at, other, at)
+    Returns:
+        The first index from `start` on that holds another value, or else the row's length.
+    """
+    for at in range(max(start, 0) & -BLOCK, len(row), BLOCK):
+        bits = _other_than(row, at, value) & ~bits_before(start - at)
         if bits:
             return at + first_bit(bits)
     return len(row)
 
 
 @compiled(allocates=False, inline=True)
-def move_stretch(target: Row, source: Row, first: int, last: int, to: int, value: int) -> bool:
-    """Copy a row with `source[first:last]` taken out and as many of `value` put in at `to`; what lies between slides.
+def previous_other(row: Row, end: int, value: int) -> int:
+    """Find what comes before a run of one value.
 
-    Says whether the copy differs from the source.
+    Args:
+        row: The row to search.
+        end: The index after the last to look at.
+        value: The value of the run.
+
+    Returns:
+        The last index before `end` that holds another value, or else -1.
     """
-    length, changed = last - first, 0
-    start, end, offset = (first, to, length) if to > first else (to + length, last, -length)
-    for at in range(0, len(source), BLOCK):
-        slides = bits_before(end - at) & ~bits_before(start - at)
-        filled = bits_before(min(to + length, len(source)) - at) & ~bits_before(to - at)
-        splice(target, source, at, slides, offset if slides else 0, filled, value)
-        changed |= unlike(target, at, source, at)
-    return changed != 0
+    for at in range((min(end, len(row)) - 1) & -BLOCK, -1, -BLOCK):
+        bits = _other_than(row, at, value) & bits_before(end - at)
+        if bits:
+            return at + last_bit(bits)
+    return -1
 
 
 @compiled(allocates=False, inline=True)
 def lots_before(row: Row, end: int) -> int:
+    """Count the lots that are pumped before a period.
+
+    Args:
+        row: A pipe's row.
+        end: That period.
+
+    Returns:
+        How many earlier periods are not idle.
+    """
     lots = 0
     for at in range(0, len(row), BLOCK):
-        lots += count_bits(other_than(row, at, 0) & bits_before(end - at))
+        lots += count_bits(_other_than(row, at, 0) & bits_before(end - at))
     return lots
 
 
 @compiled(allocates=False, inline=True)
-def stops_of(row: Row, periods: int) -> int:
-    stops = pumped_before = 0
-    for at in range(0, len(row), BLOCK):
-        pumps = other_than(row, at, 0)
-        stops += count_bits((pumps << 1 | pumped_before) & ~pumps & bits_before(periods - at))
-        pumped_before = int(pumps < 0)
-    return stops
+def move_stretch(target: Row, source: Row, first: int, last: int, to: int, value: int) -> bool:
+    """Copy a row with one stretch taken out and another as long put in. What lies between slides.
+
+    Args:
+        target: Another row, at least as long, for the copy.
+        source: The row to copy.
+        first: The first index of the stretch to take out.
+        last: The index after its last.
+        to: Where the new stretch starts in the copy. With `to == first` it only overwrites.
+        value: What the new stretch holds.
+
+    Returns:
+        Whether the copy differs from the source.
+
+    Raises:
+        PluginError: If either is no row, or the target is too short.
+    """
+    _check_room(target, len(source))
+    _check_layout(source)
+    size, length, changed = len(source), last - first, 0
+    start, end, offset = (first, to, length) if to > first else (to + length, last, -length)
+    for at in range(0, size, BLOCK):
+        # Only what lies in the source can slide, whatever the indices are.
+        slides = bits_before(min(end, size - offset) - at) & ~bits_before(max(start, -offset) - at)
+        filled = bits_before(to + length - at) & ~bits_before(to - at)
+        shift = offset if slides else 0
+        differs = splice_within(target, source, size, at, slides, shift, filled, value)
+        changed |= differs & bits_before(size - at)
+    return changed != 0
 
 
 @compiled(allocates=False, inline=True)
 def gather_lots(target: Row, row: Row) -> int:
-    """Write a row's lots without its pauses at the start of `target`, and count them."""
-    end = 0
+    """Copy a row's lots without its pauses.
+
+    Args:
+        target: A row at least as long. It gets the lots, and then idle periods.
+        row: A pipe's row.
+
+    Returns:
+        The number of lots.
+
+    Raises:
+        PluginError: If the target is too short.
+    """
+    _check_room(target, len(row))
+    count = 0
     for at in range(0, len(row), BLOCK):
-        pumps = other_than(row, at, 0)
-        if PACKS_NATIVELY:
-            pack(target, end, row, at, pumps)
-            end += count_bits(pumps)
-        else:
-            while pumps:
-                first, length, pumps = _first_stretch(pumps)
-                copy_to(target, end, row, at + first)
-                end += length
-            clear(target, end)
-    return end
+        pumps = _other_than(row, at, 0)
+        while pumps:
+            first, length, pumps = first_stretch(pumps)
+            copy_exactly(target, count, row, at + first, length)
+            count += length
+    clear_exactly(target, count, len(row) - count)
+    return count
 
 
 @compiled(allocates=False, inline=True)
 def scatter_lots(target: Row, lots: Row, row: Row) -> None:
-    """Write the `lots`, in order, into the periods in which `row` pumps, and make the others idle."""
-    start = 0
+    """Put lots, in order, into the periods in which a row pumps.
+
+    Args:
+        target: A row at least as long as `row`. Its other periods become idle.
+        lots: The lots, as `gather_lots` gives them.
+        row: The row whose timing they take.
+
+    Raises:
+        PluginError: If the target is too short, or there are too few lots.
+    """
+    _check_room(target, len(row))
+    _check_layout(lots)
+    used = 0
     for at in range(0, len(row), BLOCK):
-        pumps = other_than(row, at, 0)
-        if PACKS_NATIVELY:
-            unpack(target, at, lots, start, pumps)
-            start += count_bits(pumps)
-        else:
-            clear(target, at)
-            while pumps:
-                first, length, pumps = _first_stretch(pumps)
-                copy_to(target, at + first, lots, start)
-                clear(target, at + first + length)
-                start += length
+        pumps = _other_than(row, at, 0)
+        if used + count_bits(pumps) > len(lots):
+            raise PluginError("it gave scatter_lots fewer lots than the row pumps")
+        clear_exactly(target, at, min(BLOCK, len(row) - at))
+        while pumps:
+            first, length, pumps = first_stretch(pumps)
+            copy_exactly(target, at + first, lots, used, length)
+            used += length
 
 
 @compiled(allocates=False, inline=True)
-def _first_stretch(bits: int) -> tuple[int, int, int]:
+def _other_than(row: Row, at: int, value: int) -> int:
+    """The bits of the row's entries, in the block from `at`, that are not `value`."""
+    _check_layout(row)
+    return other_within(row, len(row), at, value) & bits_before(len(row) - at)
+
+
+@compiled(allocates=False, inline=True)
+def _check_layout(row: Row) -> None:
+    if len(row) > 1 and row.strides[0] != 1:
+        raise PluginError("it gave as a row an array that is not of int8, or has gaps: copy it")
+
+
+@compiled(allocates=False, inline=True)
+def _check_room(target: Row, length: int) -> None:
+    _check_layout(target)
+    if len(target) < length:
+        raise PluginError("it gave a target that is shorter than the row to be written into it")
+    if length:
+        target[0] = target[0]  # so that numba refuses a read-only one, such as a draft's
+
+
+@compiled(allocates=False, inline=True)
+def first_stretch(bits: int) -> tuple[int, int, int]:
     """Where the first run of ones begins, its length, and the bits after it."""
     rest = bits & (bits + (bits & -bits))
     return first_bit(bits), count_bits(bits ^ rest), rest

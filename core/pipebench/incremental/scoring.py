@@ -1,4 +1,4 @@
-"""Scoring a trial row: only the pipe, the tanks and the checks that it touches are looked at, the cheapest first."""
+"""Scores a trial row, by looking only at its pipe, tanks and checks, the cheapest first."""
 
 import numpy as np
 
@@ -6,8 +6,14 @@ from pipebench.errors import PluginError
 from pipebench.incremental import checking
 from pipebench.incremental.binding import Bound, call
 from pipebench.incremental.blocks import BLOCK, copy
-from pipebench.incremental.flow import deliver_one_way, directions, flow_both_ways, load_one_way
-from pipebench.incremental.rows import first_difference, stops_of
+from pipebench.incremental.flow import (
+    deliver_one_way,
+    directions,
+    first_difference,
+    flow_both_ways,
+    load_one_way,
+    stops_of,
+)
 from pipebench.incremental.state import (
     BREACHES,
     CHECKS,
@@ -24,7 +30,7 @@ from pipebench.incremental.state import (
     TOTALS,
     VIOLATION,
     VOLUME,
-    Ground,
+    Network,
     State,
     Trial,
 )
@@ -36,28 +42,29 @@ from pipebench.incremental.tanks import (
     penalty_at_ends,
 )
 from pipebench.simulation.compiler import compiled
+from pipebench.simulation.kernel import fitness_of
 
 
 @compiled(allocates=False, inline=True)
-def judge(ground: Ground, checker: Bound, state: State, trial: Trial) -> None:
-    """Look at every limit of the state, which also rids its totals of the rounding that they have gathered."""
+def score_all(network: Network, checker: Bound, state: State, trial: Trial) -> None:
+    """Score every limit of the state afresh, which also rids its totals of rounding errors."""
     tanks, totals = len(state.outside), state.totals
     totals[VIOLATION] = totals[PERIODS_OUTSIDE] = totals[BREACHES] = totals[SURCHARGE] = 0
     for tank in range(tanks):
         state.outside[tank], state.found[tank] = measure_outside(
-            ground, state, trial, tank, 0, 0.0, 0
+            network, state, trial, tank, 0, 0.0, 0
         )
         totals[VIOLATION] += state.outside[tank]
         totals[PERIODS_OUTSIDE] += state.found[tank]
-    for check in range(len(ground.hard)):
-        if ground.rules:
+    for check in range(len(network.hard)):
+        if network.rules:
             state.found[tanks + check] = call(checker, (check,))
-        totals[BREACHES if ground.hard[check] else SURCHARGE] += state.found[tanks + check]
+        totals[BREACHES if network.hard[check] else SURCHARGE] += state.found[tanks + check]
 
 
 @compiled(allocates=False, inline=True)
 def score_trial(
-    ground: Ground,
+    network: Network,
     checker: Bound,
     state: State,
     trial: Trial,
@@ -65,73 +72,77 @@ def score_trial(
     allowed: float,
     stop_price: float,
 ) -> float:
-    """How much the energy rises if the pipe pumps `trial.pumped`; infinite once that is sure to reach `allowed`.
+    """The rise in energy if the pipe pumps `trial.pumped`; infinite once sure to reach `allowed`.
 
-    `hope` is the most that the limits not yet looked at could give back, by being mended.
+    `most_gain` is the most that the limits not yet looked at could give back, by being mended.
     """
-    forward, backward = directions(ground, trial, pipe)
+    forward, backward = directions(network, trial, pipe)
     waits_to_deliver = not (forward and backward)
     if waits_to_deliver:
-        lots, interfaces = load_one_way(ground, trial, pipe, -1 if backward else 1)
-        turns = int(ground.last_direction[pipe] * (int(forward) - int(backward)) < 0)
+        lots, interfaces = load_one_way(network, trial, pipe, -1 if backward else 1)
+        turns = int(network.last_direction[pipe] * (int(forward) - int(backward)) < 0)
     else:
-        lots, interfaces, turns = flow_both_ways(ground, trial, pipe)
-    lot, shares = ground.lot[pipe], state.shares[pipe]
+        lots, interfaces, turns = flow_both_ways(network, trial, pipe)
+    lot, shares = network.lot[pipe], state.shares[pipe]
     volume, more_interfaces = lots * lot - shares[VOLUME], interfaces - shares[INTERFACES]
-    stops = stops_of(trial.pumped, ground.periods) - shares[STOPS]
-    rise = (
-        volume * ground.volume_cost + more_interfaces * ground.interface_cost + stops * stop_price
-    )
+    stops = stops_of(trial.pumped, network.periods) - shares[STOPS]
+    per_volume, per_interface, _, _ = network.costs
+    rise = volume * per_volume + more_interfaces * per_interface + stops * stop_price
 
-    costs, needs_checks = 0, ground.rules > 0 or turns > 0 or state.totals[BREACHES] > 0
-    if ground.own_costs.start[pipe] < ground.own_costs.start[pipe + 1]:
+    costs, needs_checks = 0, network.rules > 0 or turns > 0 or state.totals[BREACHES] > 0
+    if network.own_costs.start[pipe] < network.own_costs.start[pipe + 1]:
         if waits_to_deliver:
-            deliver_one_way(ground, trial, pipe)
-        costs, dearer = checking.run_own_costs(ground, checker, state, trial, pipe)
+            deliver_one_way(network, trial, pipe)
+        costs, dearer = checking.run_own_costs(network, checker, state, trial, pipe)
         rise, waits_to_deliver = rise + dearer, False
-    hope = checking.hope_from_checks(ground, state, pipe) if needs_checks else 0.0
-    if rise >= allowed and rise - hope - penalty_at_ends(ground, state, pipe) >= allowed:
+    most_gain = checking.most_gain_in_checks(network, state, pipe) if needs_checks else 0.0
+    if rise >= allowed and rise - most_gain - penalty_at_ends(network, state, pipe) >= allowed:
         return np.inf
 
     if waits_to_deliver:
-        deliver_one_way(ground, trial, pipe)
+        deliver_one_way(network, trial, pipe)
     since = first_difference(trial.pumped, state.pumped[pipe]) & -STRIDE
-    tanks = list_tanks(ground, state, trial, pipe, since)
-    rise += _rise_in_tanks(ground, state, trial, pipe, since, tanks, allowed - rise + hope)
-    if rise == np.inf or rise - hope >= allowed:
+    tanks = list_tanks(network, state, trial, pipe, since)
+    rise += _rise_in_tanks(network, state, trial, pipe, since, tanks, allowed - rise + most_gain)
+    if rise == np.inf or rise - most_gain >= allowed:
         return np.inf
 
-    end = checking.list_checks(ground, state, trial, pipe, tanks, costs) if needs_checks else costs
+    end = checking.list_checks(network, state, trial, pipe, tanks, costs) if needs_checks else costs
     if end > costs:
         rise += checking.run_listed(
-            ground, checker, state, trial, pipe, turns, tanks, costs, end, allowed - rise + hope
+            network,
+            checker,
+            state,
+            trial,
+            pipe,
+            turns,
+            tanks,
+            costs,
+            end,
+            allowed - rise + most_gain,
         )
         if rise == np.inf:
             return np.inf
-    trial.extent[PIPE], trial.extent[TANKS], trial.extent[CHECKS], trial.extent[SINCE] = (
-        pipe,
-        tanks,
-        end,
-        since,
-    )
-    _add_up(ground, state, trial, volume, more_interfaces, stops)
+    trial.extent[PIPE], trial.extent[TANKS] = pipe, tanks
+    trial.extent[CHECKS], trial.extent[SINCE] = end, since
+    _add_up(network, state, trial, volume, more_interfaces, stops)
     return float(rise)
 
 
 @compiled(allocates=False, inline=True)
-def keep_trial(ground: Ground, state: State, trial: Trial) -> None:
+def keep_trial(network: Network, state: State, trial: Trial) -> None:
     pipe, tanks = trial.extent[PIPE], trial.extent[TANKS]
     if pipe == NO_PIPE:
         raise PluginError(
             "it told a draft to keep a change when none had been tried, or the last was refused"
         )
-    trial.extent[PIPE], lot = NO_PIPE, ground.lot[pipe]
+    trial.extent[PIPE], lot = NO_PIPE, network.lot[pipe]
     for at in range(0, len(trial.pumped), BLOCK):
         copy(state.pumped[pipe], trial.pumped, at)
         copy(state.delivered[pipe], trial.delivered, at)
         copy(state.ahead[pipe], trial.ahead, at)
-    if ground.rules:
-        checking.shift_trace(ground, state, trial, tanks, lot)
+    if network.rules:
+        checking.shift_trace(network, state, trial, tanks, lot)
     for index in range(tanks):
         tank = trial.tanks[index]
         brought, gains = state.brought[tank], trial.gains[index]
@@ -149,11 +160,11 @@ def keep_trial(ground: Ground, state: State, trial: Trial) -> None:
 
 @compiled(allocates=False, inline=True)
 def _rise_in_tanks(
-    ground: Ground, state: State, trial: Trial, pipe: int, since: int, tanks: int, allowed: float
+    network: Network, state: State, trial: Trial, pipe: int, since: int, tanks: int, allowed: float
 ) -> float:
     rise = 0.0  # as if every tank still to be measured were mended
     for index in range(tanks):
-        rise -= penalty(ground, state, trial.tanks[index])
+        rise -= penalty(network, state, trial.tanks[index])
     for index in range(tanks):
         if rise >= allowed:
             return np.inf
@@ -161,25 +172,21 @@ def _rise_in_tanks(
         count_gains(state, trial, pipe, index)
         start = 0 if state.found[tank] else since
         outside, periods = measure_outside(
-            ground, state, trial, tank, index, ground.lot[pipe], start
+            network, state, trial, tank, index, network.lot[pipe], start
         )
         trial.outside[tank], trial.found[tank] = outside, periods
-        rise += state.weights[tank] * (outside * ground.steps_per_unit + periods)
+        rise += state.weights[tank] * (outside * network.steps_per_unit + periods)
     return rise
 
 
 @compiled(allocates=False, inline=True)
 def _add_up(
-    ground: Ground, state: State, trial: Trial, volume: float, interfaces: float, stops: float
+    network: Network, state: State, trial: Trial, volume: float, interfaces: float, stops: float
 ) -> None:
     """The trial's totals, given how much it adds to the first three."""
     now = state.totals
-    violation, periods, breaches, surcharge = (
-        now[VIOLATION],
-        now[PERIODS_OUTSIDE],
-        now[BREACHES],
-        now[SURCHARGE],
-    )
+    violation, periods = now[VIOLATION], now[PERIODS_OUTSIDE]
+    breaches, surcharge = now[BREACHES], now[SURCHARGE]
     for index in range(trial.extent[TANKS]):
         tank = trial.tanks[index]
         violation += trial.outside[tank] - state.outside[tank]
@@ -187,23 +194,14 @@ def _add_up(
     for index in range(trial.extent[CHECKS]):
         check = trial.checks[index]
         more = trial.found[len(state.outside) + check] - state.found[len(state.outside) + check]
-        breaches, surcharge = (
-            (breaches + more, surcharge) if ground.hard[check] else (breaches, surcharge + more)
-        )
-    volume, interfaces, violation = (
-        now[VOLUME] + volume,
-        now[INTERFACES] + interfaces,
-        violation if periods else 0.0,
-    )
+        if network.hard[check]:
+            breaches += more
+        else:
+            surcharge += more
+    volume, interfaces = now[VOLUME] + volume, now[INTERFACES] + interfaces
+    violation = violation if periods else 0.0  # rounding must not leave a trace of it
     new = trial.totals
     new[VOLUME], new[INTERFACES], new[STOPS] = volume, interfaces, now[STOPS] + stops
-    new[VIOLATION], new[PERIODS_OUTSIDE], new[BREACHES], new[SURCHARGE] = (
-        violation,
-        periods,
-        breaches,
-        surcharge,
-    )
-    penalties = violation * ground.violation_cost + breaches * ground.breach_cost
-    new[FITNESS] = (
-        volume * ground.volume_cost + interfaces * ground.interface_cost + surcharge + penalties
-    )
+    new[VIOLATION], new[PERIODS_OUTSIDE] = violation, periods
+    new[BREACHES], new[SURCHARGE] = breaches, surcharge
+    new[FITNESS] = fitness_of(network.costs, volume, interfaces, violation, breaches, surcharge)

@@ -1,6 +1,7 @@
-"""What compiled scoring works on: the instance as arrays, one schedule with its running score, and spare room.
+"""What compiled scoring works on: the instance as arrays, a schedule with its score, and a trial.
 
-A *limit* is a tank, or after the tanks a rule's check. Volumes are in `Tables.unit`. Rows of periods are padded.
+A *limit* is a tank, or after the tanks a rule's check. Volumes are in `Tables.unit`. Rows of
+periods are padded.
 """
 
 from itertools import accumulate
@@ -19,7 +20,7 @@ from pipebench.simulation.checks import Checks
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-STRIDE = 16  # levels are padded to this many periods, so that their loops have no scalar remainder
+STRIDE = 16  # levels are padded to this many periods, so that their loops have no remainder
 
 TOTALS = 8
 VOLUME, INTERFACES, STOPS, FITNESS, VIOLATION, PERIODS_OUTSIDE, BREACHES, SURCHARGE = range(TOTALS)
@@ -34,14 +35,16 @@ class Lists(NamedTuple):
     items: Ints
 
 
-class Ground(NamedTuple):
-    """What no change affects. `origin` and `destination` are the first tank at each end of a pipe.
+class Network(NamedTuple):
+    """The instance as arrays. `origin` and `destination` are the first tank at each end of a pipe.
 
-    `tapes[pipe, 0]` is the linefill in the order in which it comes out forward; `tapes[pipe, 1]` the same backward,
-    and negative. A step outside a tank's limits is a mean lot.
+    `tapes[pipe, 0]` is the linefill in the order in which it comes out forward; `tapes[pipe, 1]` is
+    the same backward, and negative. A step outside a tank's limits is a mean lot. `costs` are the
+    weights of the fitness, by unit of volume.
 
-    A pipe's `own_costs` are the checks that price it alone. The other checks are `watching` pipes and then tanks, and
-    a change to a pipe can alter those `within_reach`. Its `turn_check` finds nothing unless it turns.
+    A pipe's `own_costs` are the checks that price it alone. The other checks are `watching` pipes
+    and then tanks, and a change to a pipe can alter those `within_reach`. Its `turn_check` finds
+    nothing unless it turns.
     """
 
     periods: int
@@ -57,10 +60,7 @@ class Ground(NamedTuple):
     most: Floats
     unit: float
     steps_per_unit: float
-    volume_cost: float
-    interface_cost: float
-    violation_cost: float
-    breach_cost: float
+    costs: tuple[float, float, float, float]
     rules: int
     hard: NDArray[np.bool_]
     turn_check: Ints
@@ -72,8 +72,8 @@ class Ground(NamedTuple):
 class State(NamedTuple):
     """A schedule and its score. The first five fields are a `Trace`'s, with the rows padded.
 
-    `shares` has each pipe's part of the first three totals, and `outside` each tank's violation. `found` is a tank's
-    periods outside, or a check's result.
+    `shares` has each pipe's part of the first three totals, and `outside` each tank's violation.
+    `found` is a tank's periods outside, or a check's result.
     """
 
     pumped: NDArray[np.int8]
@@ -92,7 +92,8 @@ class State(NamedTuple):
 class Trial(NamedTuple):
     """One pipe's new row, and what follows from it for the `tanks` and `checks` that it touches.
 
-    `extent` has the pipe, once all of that is known; the lengths of those two lists; and the first period changed.
+    `extent` has the pipe, once all of that is known; the lengths of those two lists; and the first
+    period that changes.
     """
 
     pumped: Row
@@ -110,13 +111,9 @@ class Trial(NamedTuple):
     totals: Floats
 
 
-def ground_of(instance: Instance, checks: Checks) -> Ground:
-    tables, weights, products, pipes = (
-        tables_of(instance),
-        instance.weights,
-        len(instance.products),
-        instance.pipes,
-    )
+def network_of(instance: Instance, checks: Checks) -> Network:
+    tables, weights = tables_of(instance), instance.weights
+    products, pipes = len(instance.products), instance.pipes
     tapes = padded_rows(2 * len(pipes), tables.linefill.shape[1]).reshape(len(pipes), 2, -1)
     for tape, linefill, segments in zip(tapes, tables.linefill, tables.segments, strict=True):
         tape[:, :segments] = linefill[:segments][::-1], -linefill[:segments]
@@ -130,7 +127,7 @@ def ground_of(instance: Instance, checks: Checks) -> Ground:
     for check in np.flatnonzero(checks.kind == RULES.index(Reversal)):
         turn_check[of_pipes[check]] = check
     padding, no_limit = ((0, 0), (0, -instance.periods % STRIDE)), np.finfo(np.float64).max / 2
-    return Ground(
+    return Network(
         periods=instance.periods,
         products=products,
         origin=tables.origin * products,
@@ -146,10 +143,12 @@ def ground_of(instance: Instance, checks: Checks) -> Ground:
         most=np.pad(tables.most, padding, constant_values=no_limit),
         unit=float(tables.unit),
         steps_per_unit=float(1 / tables.lot.mean()),
-        volume_cost=float(weights.volume * tables.unit),
-        interface_cost=float(weights.interface),
-        violation_cost=float(weights.violation * tables.unit),
-        breach_cost=float(weights.breach),
+        costs=(
+            float(weights.volume * tables.unit),
+            float(weights.interface),
+            float(weights.violation * tables.unit),
+            float(weights.breach),
+        ),
         rules=len(instance.rules),
         hard=checks.hard,
         turn_check=turn_check,
@@ -159,38 +158,37 @@ def ground_of(instance: Instance, checks: Checks) -> Ground:
     )
 
 
-def idle_state(ground: Ground) -> State:
-    """The state in which no pipe pumps, but for its limits, which `scoring.judge` fills in."""
-    pipes, tanks = len(ground.lot), len(ground.least)
-    step = ground.violation_cost / ground.steps_per_unit
+def idle_state(network: Network) -> State:
+    """The state in which no pipe pumps, but for its limits, which `score_all` fills in."""
+    pipes, tanks = len(network.lot), len(network.least)
+    _, _, per_violation, per_breach = network.costs
+    step = per_violation / network.steps_per_unit
     return State(
-        pumped=padded_rows(pipes, ground.periods),
-        delivered=padded_rows(pipes, ground.periods),
-        ahead=padded_rows(pipes, ground.periods),
+        pumped=padded_rows(pipes, network.periods),
+        delivered=padded_rows(pipes, network.periods),
+        ahead=padded_rows(pipes, network.periods),
         closing=np.zeros(tanks),
         held=np.zeros(tanks),
         shares=np.zeros((pipes, STOPS + 1)),
-        brought=np.zeros(ground.least.shape),
+        brought=np.zeros(network.least.shape),
         outside=np.zeros(tanks),
-        found=np.zeros(tanks + len(ground.hard)),
-        weights=np.concatenate(
-            [np.full(tanks, step), np.where(ground.hard, ground.breach_cost, 1.0)]
-        ),
+        found=np.zeros(tanks + len(network.hard)),
+        weights=np.concatenate([np.full(tanks, step), np.where(network.hard, per_breach, 1.0)]),
         totals=np.zeros(TOTALS),
     )
 
 
-def empty_trial(ground: Ground) -> Trial:
-    at_ends, limits = 2 * ground.products, len(ground.least) + len(ground.hard)
-    pumped, delivered, ahead = (padded_rows(1, ground.periods)[0] for _ in range(3))
+def empty_trial(network: Network) -> Trial:
+    at_ends, limits = 2 * network.products, len(network.least) + len(network.hard)
+    pumped, delivered, ahead = (padded_rows(1, network.periods)[0] for _ in range(3))
     return Trial(
         pumped=pumped,
         delivered=delivered,
         ahead=ahead,
-        tape=padded_rows(1, 2 * len(pumped) + ground.tapes.shape[2])[0],
+        tape=padded_rows(1, 2 * len(pumped) + network.tapes.shape[2])[0],
         extent=np.array([NO_PIPE, 0, 0, 0], np.int64),
         tanks=np.zeros(at_ends, np.int64),
-        checks=np.zeros(len(ground.hard), np.int64),
+        checks=np.zeros(len(network.hard), np.int64),
         listed=np.zeros(limits, np.bool_),
         draws=np.zeros(at_ends, np.int64),
         gains=np.zeros((at_ends, len(pumped)), np.int16),

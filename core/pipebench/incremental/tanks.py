@@ -3,31 +3,35 @@
 import numpy as np
 
 from pipebench.incremental.blocks import BLOCK, first_bit, other_than, running_sum, unlike
-from pipebench.incremental.state import PERIODS_OUTSIDE, Ground, State, Trial
+from pipebench.incremental.state import PERIODS_OUTSIDE, Network, State, Trial
 from pipebench.simulation.compiler import compiled
 
 
 @compiled(allocates=False, inline=True)
-def penalty(ground: Ground, state: State, tank: int | np.uint64) -> float:
-    """Each period outside counts a whole step besides its size, or a search would settle just short of feasible."""
+def penalty(network: Network, state: State, tank: int | np.uint64) -> float:
+    """A tank's penalty.
+
+    Each period outside counts a whole step besides its size, or a search would settle just short
+    of feasible.
+    """
     return float(
-        state.weights[tank] * (state.outside[tank] * ground.steps_per_unit + state.found[tank])
+        state.weights[tank] * (state.outside[tank] * network.steps_per_unit + state.found[tank])
     )
 
 
 @compiled(allocates=False, inline=True)
-def penalty_at_ends(ground: Ground, state: State, pipe: int) -> float:
+def penalty_at_ends(network: Network, state: State, pipe: int) -> float:
     total = 0.0
     if state.totals[PERIODS_OUTSIDE]:
-        for product in range(ground.products):
-            total += penalty(ground, state, np.uint64(ground.origin[pipe] + product))
-            total += penalty(ground, state, np.uint64(ground.destination[pipe] + product))
+        for product in range(network.products):
+            total += penalty(network, state, np.uint64(network.origin[pipe] + product))
+            total += penalty(network, state, np.uint64(network.destination[pipe] + product))
     return total
 
 
 @compiled(allocates=False, inline=True)
-def list_tanks(ground: Ground, state: State, trial: Trial, pipe: int, since: int) -> int:
-    """List in `trial.tanks` those that the change touches, and in `trial.draws` the lot that draws from each."""
+def list_tanks(network: Network, state: State, trial: Trial, pipe: int, since: int) -> int:
+    """List the `trial.tanks` that the change touches, with the lot that `draws` from each."""
     tanks = 0
     for sign, old, new in (
         (1, state.pumped[pipe], trial.pumped),
@@ -36,23 +40,18 @@ def list_tanks(ground: Ground, state: State, trial: Trial, pipe: int, since: int
         for at in range(since & -BLOCK, len(old), BLOCK):
             changed = unlike(old, at, new, at)
             while changed:
-                before, after = (
-                    old[np.uint64(at + first_bit(changed))],
-                    new[np.uint64(at + first_bit(changed))],
-                )
+                period = np.uint64(at + first_bit(changed))
+                before, after = old[period], new[period]
                 changed &= other_than(old, at, before) | other_than(new, at, after)
                 for draws in (before * sign, after * sign):
                     tank = np.uint64(
-                        ground.origin[pipe] + draws - 1
+                        network.origin[pipe] + draws - 1
                         if draws > 0
-                        else ground.destination[pipe] - draws - 1
+                        else network.destination[pipe] - draws - 1
                     )
                     if draws and not trial.listed[tank]:
-                        trial.listed[tank], trial.tanks[tanks], trial.draws[tanks] = (
-                            True,
-                            tank,
-                            draws,
-                        )
+                        trial.listed[tank] = True
+                        trial.tanks[tanks], trial.draws[tanks] = tank, draws
                         tanks += 1
     for index in range(tanks):
         trial.listed[trial.tanks[index]] = False
@@ -62,12 +61,8 @@ def list_tanks(ground: Ground, state: State, trial: Trial, pipe: int, since: int
 @compiled(allocates=False, inline=True)
 def count_gains(state: State, trial: Trial, pipe: int, index: int) -> None:
     """How many more lots a listed tank holds after each period."""
-    pumped, delivered, draws, gained = (
-        state.pumped[pipe],
-        state.delivered[pipe],
-        trial.draws[index],
-        0,
-    )
+    pumped, delivered = state.pumped[pipe], state.delivered[pipe]
+    draws, gained = trial.draws[index], 0
     for at in range(0, len(pumped), BLOCK):
         drew, draws_now = ~other_than(pumped, at, draws), ~other_than(trial.pumped, at, draws)
         got, gets_now = ~other_than(delivered, at, -draws), ~other_than(trial.delivered, at, -draws)
@@ -76,15 +71,11 @@ def count_gains(state: State, trial: Trial, pipe: int, index: int) -> None:
 
 @compiled(allocates=False, inline=True, fastmath={"reassoc", "nnan", "nsz", "contract"})
 def measure_outside(
-    ground: Ground, state: State, trial: Trial, tank: int, index: int, lot: float, start: int
+    network: Network, state: State, trial: Trial, tank: int, index: int, lot: float, start: int
 ) -> tuple[float, float]:
-    """A tank's violation and its periods outside from `start` on, with the gains listed at `index`."""
-    brought, least, most, gains = (
-        state.brought[tank],
-        ground.least[tank],
-        ground.most[tank],
-        trial.gains[index],
-    )
+    """A tank's violation and periods outside from `start` on, with the gains listed at `index`."""
+    brought, gains = state.brought[tank], trial.gains[index]
+    least, most = network.least[tank], network.most[tank]
     outside = periods = 0.0
     for period in range(np.uint64(start), np.uint64(len(brought))):
         level = brought[period] + gains[period] * lot

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.model.instance import weighted_sum
 from pipebench.rules.lanes import Lanes, Trace, counter, load, real, where
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
@@ -13,6 +14,8 @@ from pipebench.simulation.vector import TILE, WIDTH, any_lane, spread, store, tr
 
 SCORED, NO_SCHEDULE, NEEDS_CHECKS = range(3)
 FITNESS, VOLUME, VIOLATION, INTERFACES, STOPS, BREACHES = range(6)
+
+fitness_of = compiled(allocates=False, inline=True)(weighted_sum)
 
 
 class Network(NamedTuple):
@@ -269,14 +272,12 @@ def _locate(
 @compiled(allocates=False, inline=True)
 def _weigh(network: Network, figures: NDArray[np.float64], block: int) -> None:
     """Turn units into m³, and the surcharge into the fitness."""
-    per_volume, per_interface, per_violation, per_breach = network.weights
     for lane in range(WIDTH):
         volume = figures[VOLUME, block, lane] * network.numerator / network.denominator
         violation = figures[VIOLATION, block, lane] * network.numerator / network.denominator
         figures[VOLUME, block, lane], figures[VIOLATION, block, lane] = volume, violation
-        figures[FITNESS, block, lane] += (
-            per_volume * volume
-            + per_interface * figures[INTERFACES, block, lane]
-            + per_violation * violation
-            + per_breach * figures[BREACHES, block, lane]
+        interfaces, breaches = figures[INTERFACES, block, lane], figures[BREACHES, block, lane]
+        surcharge = figures[FITNESS, block, lane]
+        figures[FITNESS, block, lane] = fitness_of(
+            network.weights, volume, interfaces, violation, breaches, surcharge
         )

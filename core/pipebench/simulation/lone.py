@@ -15,7 +15,7 @@ from pipebench.rules.lanes import Trace, load
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.compiling.addresses import Address, pinned
-from pipebench.simulation.kernel import NEEDS_CHECKS, NO_SCHEDULE, SCORED, Network
+from pipebench.simulation.kernel import NEEDS_CHECKS, NO_SCHEDULE, SCORED, Network, fitness_of
 from pipebench.simulation.vector import WIDTH, spread, store
 
 _LOTS = numba.types.Array(numba.types.int8, 3, "C", readonly=True)
@@ -109,14 +109,8 @@ def _score_with(
                 surcharge += found
     volume = volume * network.numerator / network.denominator
     violation = violation * network.numerator / network.denominator
-    per_volume, per_interface, per_violation, per_breach = network.weights
-    weighed = (
-        per_volume * volume
-        + per_interface * interfaces
-        + per_violation * violation
-        + per_breach * breaches
-    )
-    return SCORED, (surcharge + weighed, volume, interfaces, violation, stops, int(breaches))
+    fitness = fitness_of(network.weights, volume, interfaces, violation, breaches, surcharge)
+    return SCORED, (fitness, volume, interfaces, violation, stops, int(breaches))
 
 
 @compiled(allocates=False, inline=True)

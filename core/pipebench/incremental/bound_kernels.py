@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 
 from pipebench.errors import PluginError
@@ -9,15 +10,15 @@ from pipebench.incremental.attempts import SPENT, afford, attempts_on, note
 from pipebench.incremental.binding import Bound, bind, bind_python, by_address, call
 from pipebench.incremental.checking import checker_of
 from pipebench.incremental.rows import Row
-from pipebench.incremental.scoring import judge, keep_trial, score_trial
+from pipebench.incremental.scoring import keep_trial, score_all, score_trial
 from pipebench.incremental.state import (
     NO_PIPE,
     PIPE,
     Floats,
     State,
     empty_trial,
-    ground_of,
     idle_state,
+    network_of,
 )
 from pipebench.model.schedule import Lots
 from pipebench.search.problem import Problem
@@ -25,33 +26,36 @@ from pipebench.simulation.checks import checks_of
 from pipebench.simulation.compiler import compiled
 
 
-class Works(NamedTuple):
-    """The `row` to score, the totals of the schedule that is `held` and of the one `tried`, and the functions."""
+class BoundKernels(NamedTuple):
+    """A draft's compiled functions, and the arrays through which it talks to them.
+
+    `row` is the row to score, `held` and `tried` are totals, and `marked` is the marked schedule.
+    """
 
     row: Row
     held: Floats
     tried: Floats
+    marked: Lots
     unit: float
     score: Bound
     keep: Bound
-    judge: Bound
+    score_all: Bound
     afford: Bound
 
 
-def works_of(problem: Problem) -> tuple[Works, State, Lots]:
-    """The works for an idle schedule, with its state and the room for the best schedule."""
+def bind_kernels(problem: Problem) -> tuple[BoundKernels, State, Lots]:
+    """The kernels for an idle schedule, with its state and the room for the best schedule."""
     instance, (attempts, allow_more) = problem.instance, attempts_on(problem)
     checks = checks_of(instance)
-    ground = ground_of(instance, checks)
-    state, trial, renew = idle_state(ground), empty_trial(ground), bind_python(allow_more)
-    checker = checker_of(checks, state, instance.periods) if ground.rules else renew[:0]
-    parts = ground, checker, state, trial, attempts, renew
+    network = network_of(instance, checks)
+    state, trial, renew = idle_state(network), empty_trial(network), bind_python(allow_more)
+    checker = checker_of(checks, state, instance.periods) if network.rules else renew[:0]
+    parts = network, checker, state, trial, attempts, renew
     score = bind(_score, parts, types.int64, types.float64, types.float64, types.boolean)
-    others = (bind(function, parts) for function in (_keep, _judge, _afford))
-    works = Works(
-        trial.pumped[: instance.periods], state.totals, trial.totals, ground.unit, score, *others
-    )
-    return works, state, attempts.best
+    others = (bind(function, parts) for function in (_keep, _score_all, _afford))
+    row, marked = trial.pumped[: instance.periods], np.zeros(instance.shape, np.int8)
+    kernels = BoundKernels(row, state.totals, trial.totals, marked, network.unit, score, *others)
+    return kernels, state, attempts.best
 
 
 @compiled(allocates=False, forceinline=True)
@@ -66,14 +70,14 @@ def run(function: Bound) -> None:
 
 @by_address
 def _score(parts: Any, pipe: int, allowed: float, stop_price: float, counted: bool) -> float:
-    ground, checker, state, trial, attempts, renew = parts[0]
+    network, checker, state, trial, attempts, renew = parts[0]
     trial.extent[PIPE] = NO_PIPE
-    if not 0 <= pipe < len(ground.lot):
+    if not 0 <= pipe < len(network.lot):
         raise PluginError("it gave a draft the index of a pipe that the instance lacks")
     if counted:
         afford(attempts.counts, renew)
         attempts.counts[SPENT] += 1
-    rise = score_trial(ground, checker, state, trial, pipe, allowed, stop_price)
+    rise = score_trial(network, checker, state, trial, pipe, allowed, stop_price)
     if counted and trial.extent[PIPE] != NO_PIPE:
         note(state, trial, attempts)
     return rise
@@ -81,15 +85,15 @@ def _score(parts: Any, pipe: int, allowed: float, stop_price: float, counted: bo
 
 @by_address
 def _keep(parts: Any) -> float:
-    ground, _, state, trial, _, _ = parts[0]
-    keep_trial(ground, state, trial)
+    network, _, state, trial, _, _ = parts[0]
+    keep_trial(network, state, trial)
     return 0.0
 
 
 @by_address
-def _judge(parts: Any) -> float:
-    ground, checker, state, trial, _, _ = parts[0]
-    judge(ground, checker, state, trial)
+def _score_all(parts: Any) -> float:
+    network, checker, state, trial, _, _ = parts[0]
+    score_all(network, checker, state, trial)
     return 0.0
 
 
