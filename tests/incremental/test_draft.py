@@ -40,7 +40,7 @@ def another_row(rng, instance, lots, pipe):
 
 
 def any_draft(rng):
-    """Horizons span several blocks, with every rule, and pipes that turn whether or not they may."""
+    """Horizons span several blocks, with every rule, and pipes that turn even if they may not."""
     instance = random_instance(
         rng, with_rules=rng.random() < 0.7, max_periods=rng.choice([5, 20, 140])
     )
@@ -176,3 +176,38 @@ def test_a_draft_changes_only_through_its_methods():
         draft.lots[0][0] = 1
     with pytest.raises(TypeError, match="cannot be copied"):
         copy.deepcopy(draft)
+
+
+@pipebench.compiled
+def mark_in_compiled_code(draft):
+    draft.mark()
+
+
+@pipebench.compiled
+def revert_in_compiled_code(draft):
+    draft.revert()
+
+
+@settings(max_examples=30)
+@given(generators)
+def test_it_goes_back_to_its_mark_after_changes_to_several_pipes(rng):
+    instance, marked, draft = any_draft(rng)
+    for mark, revert in ((None, draft.revert), (mark_in_compiled_code, revert_in_compiled_code)):
+        if mark:
+            draft.hold(marked := random_lots(rng, instance, 1)[0])
+            mark(draft)
+        for pipe in rng.integers(len(marked), size=4):
+            draft.attempt(pipe, another_row(rng, instance, marked, pipe))
+            draft.keep()
+        revert(draft) if mark else revert()
+        assert np.array_equal(draft.lots, marked)
+        assert_same(draft.figures(), instance, marked)
+
+
+def test_going_back_costs_no_evaluation():
+    problem = problem_of(one_pipe(), 1)
+    draft = kernels.draft_of(problem)
+    draft.attempt(0, [1] * 6)
+    draft.keep()
+    draft.revert()
+    assert (draft.figures().volume, problem.evaluations) == (0, 1)

@@ -1,4 +1,5 @@
 from dataclasses import dataclass, replace
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -77,3 +78,38 @@ def test_a_plain_rule_s_error_passes_through_compiled_code():
 def test_a_compiled_count_cannot_read_past_the_trace():
     with pytest.raises(IndexError):
         scored(CompiledNeverBackward("P", beyond=1))
+
+
+@dataclass(frozen=True)
+class NoneBackward(PluginRule):
+    """One check for the whole network, which reads the last period by its number."""
+
+    def findings(self, replay):
+        for pipe in replay.instance.pipes:
+            yield from NeverBackward(pipe.name).findings(replay)
+
+    def checks(self, instance):
+        yield Check([instance.periods])
+
+    @staticmethod
+    def count(numbers, trace):
+        breaches = 0
+        for pipe in range(len(trace.pumped)):
+            for period in range(int(numbers[0])):
+                breaches += trace.pumped[pipe, period] < 0
+        return breaches
+
+
+@settings(max_examples=20)
+@given(generators)
+def test_a_compiled_count_finds_the_breaching_pipes_without_a_replay(rng):
+    plain = random_instance(rng, scales=[1])
+    lots = random_lots(rng, plain, 3, turning=True)
+    for rule in (CompiledNeverBackward(plain.pipes[-1].name), NoneBackward()):
+        faults = CompiledSimulator(replace(plain, rules=[rule])).faults(lots)
+        with patch("pipebench.simulation.breaches.replay", side_effect=AssertionError):
+            found = faults.breaching_pipes
+        replayed = faults.breaches.any(axis=2)
+        assert (found >= replayed).all()  # a shared check blames all that pump at the time
+        assert found.any(axis=1).tolist() == replayed.any(axis=1).tolist()
+        assert isinstance(rule, NoneBackward) or found.tolist() == replayed.tolist()

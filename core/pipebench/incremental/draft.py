@@ -104,6 +104,18 @@ class Draft(NamedTuple):
         """
         run(self.kernels.keep)
 
+    def mark(self) -> None:
+        """Remember the schedule that is held, for `revert`. It replaces any earlier mark."""
+        for pipe in range(len(self.lots)):
+            _take(self.kernels.marked[pipe], self.lots[pipe])
+
+    def revert(self) -> None:
+        """Go back to the marked schedule, or else to the first one held. It costs no evaluation.
+
+        `weights` and `best` stay as they are, and so does the mark.
+        """
+        _revert(self.kernels, self.lots)
+
     def hold(self, schedule: Schedule | Lots) -> None:
         """Hold another schedule, which is one evaluation. Call it from Python.
 
@@ -155,6 +167,7 @@ def draft_of(problem: Problem, schedule: Schedule | Lots | None = None) -> Draft
     _put(kernels, 0, draft.lots[0])  # no change, which adds up the fitness
     if schedule is not None:
         draft.hold(schedule)
+        draft.mark()
     return draft
 
 
@@ -164,6 +177,15 @@ def _put(kernels: BoundKernels, pipe: int, row: ArrayLike) -> None:
     _take(kernels.row, row)
     rise_of(kernels.score, pipe, np.inf, 0.0, False)
     run(kernels.keep)
+
+
+@compiled(allocates=False, inline=True)
+def _revert(kernels: BoundKernels, lots: Lots) -> None:
+    for pipe in range(len(lots)):
+        for period in range(lots.shape[1]):
+            if lots[pipe, period] != kernels.marked[pipe, period]:
+                _put(kernels, pipe, kernels.marked[pipe])
+                break
 
 
 @compiled(allocates=False, inline=True)
@@ -232,5 +254,5 @@ def _offer_to_compiled_code(method: Callable[..., Any]) -> None:
     overload_method(_DraftType, method.__name__, strict=False, jit_options=_INLINED)(typer)
 
 
-for _method in (Draft.figures, Draft.attempt, Draft.rise, Draft.keep):
+for _method in (Draft.figures, Draft.attempt, Draft.rise, Draft.keep, Draft.mark, Draft.revert):
     _offer_to_compiled_code(_method)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.model.tables import tables_of
+from pipebench.rules import COMPILED
 from pipebench.rules.lanes import Trace
 from pipebench.rules.plugin_rule import PluginRule
 from pipebench.simulation import tally
@@ -15,22 +16,23 @@ from pipebench.simulation.kernel import Network
 from pipebench.simulation.lone import Room, empty_trace, fill_all, pump_all, room_for
 from pipebench.simulation.replay import replay
 
+_PLUGIN = len(COMPILED)  # the kind of a plugin's check
+
 
 def breaches_in(
-    instance: Instance, network: Network, checks: Checks, lots: Lots
+    instance: Instance, network: Network, checks: Checks, lots: Lots, timed: bool = True
 ) -> NDArray[np.bool_]:
-    """By schedule, pipe and period. A plugin's rule need not count on a shorter horizon, so it is replayed."""
-    if not tables_of(instance).exact or any(rule.hard for rule in instance.rules_of(PluginRule)):
+    """By schedule, pipe and period, whether the pipe takes part in a breach.
+
+    Only the replay knows the periods of a plugin's breaches. Unless `timed`, the periods need not
+    be right, and a plugin's compiled count says which pipes breach, far sooner.
+    """
+    plugins = [rule for rule in instance.rules_of(PluginRule) if rule.hard]
+    if not tables_of(instance).exact or any(timed or not rule.count for rule in plugins):
         return replayed_breaches(instance, lots)
     breaches = np.zeros(lots.shape, np.bool_)
-    _find(
-        np.array(lots, np.int8, order="C"),
-        network,
-        room_for(instance, network),
-        checks,
-        empty_trace(instance),
-        breaches,
-    )
+    room, early = room_for(instance, network), empty_trace(instance)
+    _find(np.array(lots, np.int8, order="C"), network, room, checks, early, timed, breaches)
     return breaches
 
 
@@ -61,24 +63,33 @@ def _find(
     room: Room,
     checks: Checks,
     early: Trace,
+    timed: bool,
     breaches: NDArray[np.bool_],
 ) -> None:
     for schedule in range(len(lots)):
         pump_all(lots, schedule, network, room, True)
         fill_all(network, room, True)
         for check in range(len(checks.kind)):
-            if checks.hard[check]:
+            if not checks.hard[check]:
+                continue
+            watched = only = 0
+            for pipe in range(lots.shape[1]):
+                if checks.watches[check, pipe]:
+                    watched, only = watched + 1, pipe
+            if timed or watched > 1:
                 _mark(checks, check, room.trace, early, breaches[schedule])
+            elif watched and _count_before(lots.shape[2], checks, check, room.trace, early):
+                breaches[schedule, only, 0] = True
 
 
 @compiled(allocates=False, inline=True)
 def _mark(
     checks: Checks, check: int, trace: Trace, early: Trace, breaches: NDArray[np.bool_]
 ) -> None:
-    """A check only counts, so look for the periods at which its count grows as the horizon does."""
+    """Mark the periods at which a check's count grows as the horizon does."""
     periods = breaches.shape[1]
     total, found, period, step = _count_before(periods, checks, check, trace, early), 0.0, 0, 1
-    while found < total:
+    while found < total and period < periods:
         end = min(period + step, periods)
         counted = _count_before(end, checks, check, trace, early)
         if counted <= found:
@@ -98,7 +109,7 @@ def _mark(
 
 @compiled(allocates=False)
 def _count_before(end: int, checks: Checks, check: int, trace: Trace, early: Trace) -> float:
-    """A check's count if the horizon ended sooner. Later periods are blank too, for a rule that names its own."""
+    """A check's count if the horizon ended sooner, with later periods blank too."""
     for pipe in range(len(trace.pumped)):
         if checks.watches[check, pipe]:
             for period in range(trace.pumped.shape[1]):
@@ -106,11 +117,8 @@ def _count_before(end: int, checks: Checks, check: int, trace: Trace, early: Tra
                 early.pumped[pipe, period] = kept * trace.pumped[pipe, period]
                 early.delivered[pipe, period] = kept * trace.delivered[pipe, period]
                 early.ahead[pipe, period] = kept * trace.ahead[pipe, period]
-    cut = Trace(
-        early.pumped[:, :end],
-        early.delivered[:, :end],
-        early.ahead[:, :end],
-        trace.closing,
-        trace.held,
-    )
+    if checks.kind[check] == _PLUGIN:  # its count need not work on a shorter horizon
+        end = trace.pumped.shape[1]
+    rows = early.pumped[:, :end], early.delivered[:, :end], early.ahead[:, :end]
+    cut = Trace(rows[0], rows[1], rows[2], trace.closing, trace.held)
     return float(run_check(checks, check, cut))

@@ -1,6 +1,6 @@
 """The default simulator: it lays an instance out for the kernel."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,8 +29,8 @@ _NO_MISSES = np.zeros((0, 0, 0, WIDTH))
 class CompiledSimulator:
     """Scores a population with vector instructions. One thread may use it at a time.
 
-    Levels are whole numbers: in 32 bits where no sum can overflow, else in the 53 exact bits of a float. The rare
-    instance that fits neither (see `Tables.exact`) is replayed instead.
+    Levels are whole numbers: in 32 bits where no sum can overflow, else in the 53 exact bits of a
+    float. The rare instance that fits neither (see `Tables.exact`) is replayed instead.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -74,9 +74,9 @@ class CompiledSimulator:
             scores, misses = self.score(lots), replayed_misses(self.instance, lots)
             worst = misses[WORST].T.copy()
         periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
-        return Faults(
-            scores, worst, periods[0], periods[1], lots.astype(np.int8), self._breaches_in
-        )
+        untimed = partial(self._breaches_in, timed=False)
+        lots = lots.astype(np.int8)
+        return Faults(scores, worst, periods[0], periods[1], lots, self._breaches_in, untimed)
 
     def untallied(self) -> "CompiledSimulator":
         """A twin for a problem, which does its own counting."""
@@ -85,7 +85,7 @@ class CompiledSimulator:
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy is laid out afresh: views of one array would come apart, and checks hold in one process only."""
+        """A copy is laid out afresh: views would come apart, and checks hold in one process."""
         return {
             name: each
             for name, each in vars(self).items()
@@ -134,8 +134,8 @@ class CompiledSimulator:
             check_lots(self.instance, lots)
         self._checked, self._kernel, self._lone = True, Direct(kernel.score_population), None
 
-    def _breaches_in(self, lots: Lots) -> NDArray[np.bool_]:
-        return breaches_in(self.instance, self._network, self._checks, lots)
+    def _breaches_in(self, lots: Lots, timed: bool = True) -> NDArray[np.bool_]:
+        return breaches_in(self.instance, self._network, self._checks, lots, timed)
 
     @cached_property
     def _checks(self) -> Checks:
@@ -145,7 +145,7 @@ class CompiledSimulator:
 def _scores(
     fitness: Any, volume: Any, violation: Any, interfaces: Any, stops: Any, breaches: Any
 ) -> Scores:
-    """From figures in the kernel's order, in half the time that a frozen dataclass takes to make itself."""
+    """Make `Scores` in half the time that a frozen dataclass takes to make itself."""
     scores = object.__new__(Scores)
     own = scores.__dict__
     own["fitness"], own["volume"], own["interfaces"] = fitness, volume, interfaces

@@ -18,10 +18,16 @@ WORST, WHEN, SINCE = range(3)
 
 @dataclass(frozen=True)
 class Faults:
-    """Where each individual fails. Arrays are by individual and tank, in the order of `Instance.tank_index`.
+    """Where each individual of a population fails.
 
-    `worst` is the tank's worst miss in m³: above its maximum if positive, below its minimum if negative, 0 if none.
-    `when` is the period at whose end that comes, and `since` the first in which it is out on that side; -1 if none.
+    Arrays are by individual and tank, in the order of `Instance.tank_index`.
+
+    Attributes:
+        scores: The individuals' scores.
+        worst: A tank's worst miss in m³: positive above its maximum, negative below its minimum,
+            and 0 if there is none.
+        when: The period at whose end that miss comes, or -1.
+        since: The first period in which the tank is out on that side, or -1.
     """
 
     scores: Scores
@@ -30,18 +36,33 @@ class Faults:
     since: NDArray[np.int64]
     _lots: Lots = field(repr=False)
     _breaches_in: Callable[[Lots], NDArray[np.bool_]] = field(repr=False)
+    _untimed_breaches_in: Callable[[Lots], NDArray[np.bool_]] | None = field(
+        default=None, repr=False
+    )
 
     @cached_property
     def breaches(self) -> NDArray[np.bool_]:
-        """By individual, pipe and period: whether the pipe takes part in a breach of a rule. It costs no evaluation."""
+        """By individual, pipe and period, whether the pipe takes part in a breach of a rule.
+
+        It costs no evaluation, but with a plugin's rule it replays each breaching schedule.
+        """
+        return self._found_by(self._breaches_in)
+
+    @cached_property
+    def breaching_pipes(self) -> NDArray[np.bool_]:
+        """By individual and pipe, whether the pipe takes part in a breach. It is far quicker."""
+        breaches = self._found_by(self._untimed_breaches_in or self._breaches_in)
+        return np.asarray(breaches.any(axis=2))
+
+    def _found_by(self, find: Callable[[Lots], NDArray[np.bool_]]) -> NDArray[np.bool_]:
         breaches, breaching = np.zeros(self._lots.shape, np.bool_), self.scores.breaches > 0
         if breaching.any():
-            breaches[breaching] = self._breaches_in(self._lots[breaching])
+            breaches[breaching] = find(self._lots[breaching])
         return breaches
 
 
 def replayed_misses(instance: Instance, lots: Lots) -> NDArray[np.float64]:
-    """What the kernel finds, slowly: by figure, tank and schedule, with periods that count from 1."""
+    """What the kernel finds, slowly: by figure, tank and schedule, with periods from 1."""
     misses = np.zeros((3, len(instance.all_tanks), len(lots)))
     for index, schedule in enumerate(lots):
         with tally.covered(1):

@@ -49,7 +49,7 @@ class Editor:
             found, culprits = context.faults(tried), failing  # culprits matter only with breaches
             violation, breaches = found.scores.violation, found.scores.breaches
             if np.count_nonzero(breaches):
-                pipes = found.breaches.any(axis=2)
+                pipes = found.breaching_pipes
                 culprits = (pipes + rng.random(pipes.shape)).argmax(axis=1)
             figures = violation, breaches, culprits, found.worst, found.when
             count = keep_helpful(genes, failing, tried, faults, *figures)
