@@ -23,7 +23,6 @@ from pipebench.plugin_system.parameters import parameters_of
 from pipebench.plugin_system.rule_classes import check_rule_class
 from pipebench.plugin_system.setting import Entry, Origin, explain
 from pipebench.rules import PluginRule
-from pipebench.simulation.compiling.local import executed
 
 _NAME = re.compile(r"[^\W_][\w.-]*")
 _BY_FIRST_ARGUMENT: dict[str, list[Kind]] = {
@@ -64,7 +63,6 @@ def execute(origin: Origin) -> ModuleType:
     path, source = cast(Path, origin.file), origin.text
     module = sys.modules[origin.module] = ModuleType(origin.module)
     vars(module).update(__file__=str(path), __origin__=origin)
-    executed[path] = source
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # last, so that a neighbour hides nothing
     # Not through the import system, whose bytecode cache misses an edit within the same second.
