@@ -7,7 +7,6 @@ that it calls. `tests/pymoo_adapter/test_internals.py` fails if a new version mo
 
 from collections.abc import Callable
 from copy import deepcopy
-from itertools import chain
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
@@ -118,6 +117,6 @@ def column(members: list[Member], name: str) -> NDArray[Any]:
     values = list(map(attrgetter(name), members))
     if isinstance(first := values[0], np.ndarray):
         return np.frombuffer(bytearray().join(values), first.dtype).reshape(len(values), -1)
-    if isinstance(first, tuple):
-        return np.fromiter(chain.from_iterable(values), type(first[0])).reshape(len(values), -1)
+    if isinstance(first, tuple):  # of one entry
+        return np.array([entry for (entry,) in values], type(first[0]))[:, None]
     return np.array(values)

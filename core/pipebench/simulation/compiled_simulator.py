@@ -15,8 +15,9 @@ from pipebench.rules.lanes import Trace
 from pipebench.simulation import kernel, lone, tally
 from pipebench.simulation.breaches import breaches_in
 from pipebench.simulation.checks import Checks, checks_of
+from pipebench.simulation.compiler import compiled
 from pipebench.simulation.direct import Direct
-from pipebench.simulation.faults import WHEN, WORST, Faults, replayed_misses
+from pipebench.simulation.faults import SINCE, WHEN, WORST, Faults, replayed_misses
 from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
 
@@ -63,17 +64,15 @@ class CompiledSimulator:
         if self._exact:
             room = np.zeros((3, len(self._network.least), -(-len(lots) // WIDTH), WIDTH))
             scores = self._score_population(lots, room)
-            misses = room.reshape(3, room.shape[1], room.shape[2] * WIDTH)[:, :, : len(lots)]
-            worst = (
-                np.multiply(misses[WORST].T, self._network.numerator, order="C")
-                / self._network.denominator
-            )
+            worst = np.empty((len(lots), room.shape[1]))
+            periods = np.empty((2, *worst.shape), np.int64)
+            _by_schedule(room, self._network.numerator, self._network.denominator, worst, periods)
             if self._tallied:
                 tally.count(len(lots), (self.instance, lots))
         else:
             scores, misses = self.score(lots), replayed_misses(self.instance, lots)
             worst = misses[WORST].T.copy()
-        periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
+            periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
         untimed = partial(self._breaches_in, timed=False)
         lots = lots.astype(np.int8)
         return Faults(scores, worst, periods[0], periods[1], lots, self._breaches_in, untimed)
@@ -140,6 +139,24 @@ class CompiledSimulator:
     @cached_property
     def _checks(self) -> Checks:
         return checks_of(self.instance)
+
+
+@compiled(allocates=False)
+def _by_schedule(
+    misses: NDArray[np.float64],
+    numerator: float,
+    denominator: float,
+    worst: NDArray[np.float64],
+    periods: NDArray[np.int64],
+) -> None:
+    """Lay the kernel's misses out as `Faults` has them. NumPy would take far longer."""
+    for schedule in range(len(worst)):
+        block, lane = schedule // WIDTH, schedule % WIDTH
+        for tank in range(worst.shape[1]):
+            miss = misses[WORST, tank, block, lane]
+            worst[schedule, tank] = miss * numerator / denominator
+            periods[0, schedule, tank] = misses[WHEN, tank, block, lane] - 1
+            periods[1, schedule, tank] = misses[SINCE, tank, block, lane] - 1
 
 
 def _scores(
