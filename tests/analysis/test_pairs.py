@@ -31,7 +31,7 @@ def test_a_pass_that_helps_a_little_in_nine_runs_and_never_harms_wins():
         (
             5,
             5,
-            "a+pass beats a on small: median fitness 299 against 300; paired by seed, it "
+            "a+pass beats a on small: median fitness 299 against 300, a gain of 0.3 %; paired by seed, it "
             "does better in 5 of 5",
         ),
         (
@@ -149,7 +149,8 @@ def test_sign_and_rank_tests_are_corrected_as_one_family():
     like, worse = (compared(*pair, runs_of("b", each)) for each in (PLAIN[:5], PLAIN[5:10]))
     assert like.pairs[0].adjusted_p == pytest.approx(3 / 32)
     assert like.verdict.startswith("No winner")
-    assert (
-        worse.verdict
-        == "a+pass beats a and b on small (p ≤ 0.031, paired where only passes differ)."
+    assert worse.verdict == (
+        "a+pass beats a and b on small: against a, median fitness 299 against 300, a gain of "
+        "0.3 %; paired by seed, it does better in 5 of 5 runs and worse in none (p ≤ 0.031, "
+        "paired where only passes differ)."
     )

@@ -1,9 +1,9 @@
 import pytest
 
-from pipebench import Schedule
-from pipebench.analysis.reference import keeps_directions
+from pipebench import Order, Orders, Schedule
+from pipebench.analysis.directions import keeps_directions
 from tests.support.networks import one_pipe
-from tests.support.runs import REVERSED, compared, infeasible, known, runs_of, solution
+from tests.support.runs import REVERSED, compared, infeasible, known, named, runs_of, solution
 
 KNOWN = (
     known("published", 1500),
@@ -39,12 +39,29 @@ def test_keeping_directions_is_judged_by_where_the_lots_go(
     assert keeps_directions(instance, Schedule((lots,), reversed_pipes)) == kept
 
 
-def test_gaps_are_from_the_fixed_record_until_a_feasible_run_turns_a_pipe():
-    assert contest_of(1200).gap(1200) == pytest.approx(0.2)
-    assert contest_of(1200, solution(1, feasible=False, schedule=REVERSED)).gap(
-        1200
-    ) == pytest.approx(0.2)
-    assert contest_of(1200, turned(1300)).gap(1200) == pytest.approx(0.5)
+def test_each_gap_is_to_the_best_of_its_own_kind_and_the_sentence_says_that_they_differ():
+    fixed, free = runs_of("fixed", [1000] * 5), runs_of("free", [turned(880)] * 5)
+    comparison = compared(fixed, free, known=KNOWN)
+    (contest,) = comparison.contests
+    assert [contest.gap(each.median, each) for each in contest.samples] == [0, pytest.approx(0.1)]
+    assert comparison.verdict.endswith(
+        "; they solve different problems, as free reverses pipes and fixed does not."
+    )
+    assert comparison.warnings[0].startswith("Each gap is to the best of the algorithm's own kind")
+    assert "different problems" not in compared(free, runs_of("b", [turned(900)])).verdict
+
+
+def test_an_algorithm_that_reverses_pipes_anywhere_is_of_that_kind_everywhere():
+    elsewhere = runs_of("a", [solution(1, feasible=False, schedule=REVERSED)], named("other", 1))
+    contest = compared(runs_of("a", [1200]), elsewhere, known=KNOWN).contests[0]
+    assert contest.gap(1200, contest.samples[0]) == pytest.approx(0.5)
+
+
+def test_orders_keep_directions_unless_one_runs_against_its_pipe():
+    instance = one_pipe()
+    for direction, kept in (("forward", True), ("backward", False)):
+        order = Order(instance.pipes[0].name, 0, 1, 10, instance.products[0], direction=direction)
+        assert keeps_directions(instance, Orders([order])) == kept
 
 
 def test_there_is_no_gap_without_a_known_result_or_to_a_fitness_of_nothing():

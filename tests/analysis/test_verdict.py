@@ -1,5 +1,6 @@
 import pytest
 
+from pipebench import InputError
 from pipebench.model.criterion import Criterion
 from tests.support.runs import compared, infeasible, named, point, runs_of
 
@@ -17,13 +18,19 @@ MISSES = [infeasible(n) for n in range(1, 6)]
     [
         (
             {"a": HIGH, "b": LOW},
-            "b beats a on small: median fitness 1,200 against 2,200 (p = 0.0079).",
+            "b beats a on small: median fitness 1,200 against 2,200, a gain of 45.5 % "
+            "(p = 0.0079).",
         ),
         (
             {"a": HIGHEST, "b": LOW, "c": HIGH},
-            "b beats c and a on small (p ≤ 0.024).",
+            "b beats c and a on small: against c, median fitness 1,200 against 2,200, "
+            "a gain of 45.5 % (p ≤ 0.024).",
         ),
-        ({"a": LOW, "b": MIDDLE, "c": HIGH}, "a beats c on small, but is not shown to beat b."),
+        (
+            {"a": LOW, "b": MIDDLE, "c": HIGH},
+            "a beats c on small: median fitness 1,200 against 2,200, a gain of 45.5 % (p = 0.024), "
+            "but it is not shown to beat b.",
+        ),
         (
             {"a": LOW, "b": MIDDLE},
             "No winner on small: a and b differ by no more than chance could explain (p = 0.69).",
@@ -80,13 +87,14 @@ def test_more_algorithms_take_more_runs():
     assert "at least 6 of each" in comparison.verdict
 
 
-def over(*instances):
+def over(*instances, **terms):
     return compared(
         *(
             runs_of(name, outcomes, named(f"I{number}", number))
             for number, each in enumerate(instances)
             for name, outcomes in each.items()
-        )
+        ),
+        **terms,
     )
 
 
@@ -94,7 +102,8 @@ def test_instances_together_can_tell_what_none_can_alone():
     comparison = over(*[{"a": [5, 6], "b": [1, 2]}] * 3)  # 2 × (1/6)³
     assert (
         comparison.verdict
-        == "b beats a over 3 instances: run against run, it does better every time (p = 0.0093)."
+        == "b beats a over 3 instances: its median fitness is better on each, by 72.7 % "
+        "(p = 0.0093)."
     )
     assert all("too few runs to tell" in contest.verdict for contest in comparison.contests)
     assert comparison.standings == (("b", 1, 0, 3, 0), ("a", 2, 0, 3, 0))
@@ -151,9 +160,9 @@ def test_coming_closer_to_feasible_wins_nothing():
 @pytest.mark.parametrize(
     ("by", "sentence"),
     [
-        ("fitness", "a beats b on small: median fitness 100,902 against 200,102 (p = 0.0079)."),
-        ("interfaces", "a beats b on small by interfaces: median 1 against 2 (p = 0.0079)."),
-        ("volume", "b beats a on small by volume: median 102 against 902 (p = 0.0079)."),
+        ("fitness", "a beats b on small: median fitness 100,902 against 200,102, a gain of 49.6 %"),
+        ("interfaces", "a beats b on small by interfaces: median 1 against 2, a gain of 50.0 %"),
+        ("volume", "b beats a on small by volume: median 102 against 902, a gain of 88.7 %"),
         ("stops", "a and b tie on small by stops: every run reached 1."),
     ],
 )
@@ -162,7 +171,7 @@ def test_each_criterion_has_its_own_verdict(by, sentence):
         [point(interfaces, volume + n) for n in range(5)]
         for interfaces, volume in ((1, 900), (2, 100))
     )
-    assert compared(runs_of("a", a), runs_of("b", b), by=by).verdict == sentence
+    assert compared(runs_of("a", a), runs_of("b", b), by=by).verdict.startswith(sentence)
 
 
 @pytest.mark.parametrize("by", list(Criterion))
@@ -187,3 +196,60 @@ def test_one_algorithm_is_described_by_the_criterion():
         compared(runs[:1], by="stops").verdict
         == "a found a feasible schedule for small, with 7 stops."
     )
+
+
+SAME, AHEAD, BEHIND = {"a": HIGHEST, "b": HIGHEST}, {"a": LOW, "b": HIGH}, {"a": HIGH, "b": LOW}
+
+
+@pytest.mark.parametrize(
+    ("instances", "sentence"),
+    [
+        (
+            [AHEAD, *[SAME] * 6],
+            "a is better than b on 1 of 7 instances, by 45.5 % in median fitness, and equal on 6 (",
+        ),
+        (
+            [AHEAD, AHEAD, AHEAD, {"a": LOW, "b": HIGHEST}, SAME, BEHIND],
+            "a beats b over 6 instances: its median fitness is better on 4, by 45.5 to 60.0 %, "
+            "equal on 1, and worse on 1 (",
+        ),
+        (
+            [AHEAD, {"a": LOW, "b": MISSES}, {"a": MISSES, "b": MISSES}],
+            "a beats b over 3 instances: its median fitness is better on 2, by 45.5 % or more, "
+            "and infeasible for both on 1 (",
+        ),
+        (
+            [each | {"c": [9000] * 5} for each in (AHEAD, SAME, SAME)],
+            "a leads b and c over 3 instances, though against b, its median fitness is better on "
+            "only 1, by 45.5 %, and equal on 2 (",
+        ),
+        (
+            [{"a": [1] * 30, "b": [1] * 18 + [2] * 12}] * 2,
+            "a leads b over 2 instances, though its median fitness is equal on 2; run against run",
+        ),
+    ],
+)
+def test_a_win_over_instances_says_on_how_many_it_is_ahead_and_by_how_much(instances, sentence):
+    assert over(*instances).verdict.startswith(sentence)
+
+
+def test_a_tiny_lead_is_given_as_such_and_can_be_declared_negligible():
+    a, b = runs_of("a", [857_960] * 10), runs_of("b", [858_560] * 10)
+    assert "a gain of 0.07 % (" in compared(a, b).verdict
+    assert compared(a, b, negligible=0.06).verdict.endswith(" for a lead of over 0.06 %).")
+    assert compared(a, b, negligible=0.07).verdict == (
+        "No winner on small: a and b are not shown to differ by more than 0.07 % (p = 1)."
+    )
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("a+pass", "a")])
+def test_a_lead_of_exactly_the_threshold_counts_as_none(names):
+    ahead, behind = runs_of(names[0], [90] * 8), runs_of(names[1], [100] * 8)
+    winners = [compared(ahead, behind, negligible=each).winner for each in (9.99, 10, 50)]
+    assert winners == [names[0], None, None]
+
+
+@pytest.mark.parametrize("negligible", [-1, 100, float("nan"), "1"])
+def test_a_threshold_out_of_range_is_refused(negligible):
+    with pytest.raises(InputError, match="percentage from 0"):
+        compared(runs_of("a", LOW), negligible=negligible)

@@ -9,7 +9,7 @@ def test_separate_jobs_merge_into_one_verdict_and_a_shared_run_counts_once(cli):
     stored("two", runs_of("a", LOW))
     done = cli("compare", "one", "two", "one")
     assert done.status == 0
-    assert done.out.startswith("a beats b on small: median fitness 12 against 22 (p = 0.0079).\n")
+    assert done.out.startswith("a beats b on small: median fitness 12 against 22, a gain of")
     assert "warning" not in done.out + done.err
     assert cli("compare", "one", "two", "--json").json["run_count"] == 10
 

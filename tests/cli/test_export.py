@@ -95,7 +95,7 @@ def test_a_schedule_needs_one_instance(export):
         (["--runs", "r.csv", "--interfaces", 1], "needs --schedule"),
         (["--runs", "r.csv", "--traces", "r.csv"], "a path of its own"),
         (["--runs", "r.csv", "--latex", "nowhere/t.tex"], "no folder nowhere"),
-        (["--runs", "r.csv", "--by", "stops"], "needs one of them"),
+        (["--runs", "r.csv", "--by", "stops"], "goes with --markdown"),
         (["--runs", "r.xlsx"], "writes a .csv file"),
         (["--runs", "r.csv", "--ioh", "out"], "new or empty folder"),
         (["--runs", "r.csv", "--ioh", "ioh", "--run", 3], "nothing to write"),

@@ -42,7 +42,7 @@ def test_every_released_key_has_its_released_value(cli, old):
 
 @pytest.mark.parametrize("by", list(Criterion))
 def test_it_compares_by_every_criterion(cli, old, by):
-    done = cli("compare", old, "--by", by)
+    done = cli("compare", old, "--by", by, "--table", "all")
     assert done.status == 0
     assert all(
         name in done.out

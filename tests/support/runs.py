@@ -88,10 +88,9 @@ def known_front(*points, kind="fixed-directions", **options):
     return KnownResult(kind, solutions[0], solutions)
 
 
-def compared(*groups, known=(), by="fitness"):
-    return compare_against(
-        [run for group in groups for run in group], lambda _: known, Criterion(by)
-    )
+def compared(*groups, known=(), by="fitness", **terms):
+    runs = [run for group in groups for run in group]
+    return compare_against(runs, lambda _: known, Criterion(by), **terms)
 
 
 def stored(folder, *groups):

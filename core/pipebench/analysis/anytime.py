@@ -1,6 +1,6 @@
 """How good runs were at each moment: the effort to reach a target, convergence and the ECDF."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -55,20 +55,23 @@ class Ecdf(NamedTuple):
 
 
 class Traces:
-    """The feasible improvements of several runs. `runs` counts the failed runs too."""
+    """The feasible improvements of several runs.
 
-    def __init__(self, results: Sequence[Result], runs: int) -> None:
+    `runs` counts the failed runs too, and `axes` are those along which the effort was measured.
+    """
+
+    def __init__(self, results: Sequence[Result], runs: int, axes: Collection[Axis]) -> None:
         steps = [np.asarray(result.improvements, np.float64).reshape(-1, 4) for result in results]
         joined = np.concatenate([np.empty((0, 4)), *steps])
         feasible = joined[:, 3] > 0
         self._runs = runs
-        self._counted = all(result.evaluations is not None for result in results)
+        self._axes = axes
         self._owners = np.repeat(np.arange(len(steps)), list(map(len, steps)))[feasible]
         self._efforts, self._fitness = joined[feasible, :2], joined[feasible, 2]
         self._spent = np.array([spent(result) for result in results], np.float64).reshape(-1, 2)
 
     def measured_in(self, axis: Axis) -> bool:
-        return self._counted or axis == "seconds"
+        return axis in self._axes
 
     def effort(self, target: Target) -> Effort:
         owners, efforts = self._hits(target)
@@ -76,8 +79,8 @@ class Traces:
             return Effort(0, None, None)
         spending = self._spent.copy()
         spending[owners] = efforts
-        evaluations, seconds = (spending.sum(axis=0) / len(owners)).tolist()
-        return Effort(len(owners), evaluations if self._counted else None, seconds)
+        means = zip(_COLUMN, (spending.sum(axis=0) / len(owners)).tolist(), strict=True)
+        return Effort(len(owners), *(mean if axis in self._axes else None for axis, mean in means))
 
     def span(self, axis: Axis) -> tuple[float, float]:
         """From the first feasible schedule of any run to the end of the longest."""

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from statistics import fmean
 
 import numpy as np
 
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
+from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.fronts import (
     FrontScale,
     Indicators,
@@ -21,18 +23,25 @@ from pipebench.analysis.fronts import (
 )
 from pipebench.analysis.measures import RunIndicators
 from pipebench.analysis.order import Figure, SortKey, Spread, front_sort_key, sort_key
-from pipebench.analysis.pairs import Pair, Stratum, continues, differ_by_passes, pairwise_tests
+from pipebench.analysis.pairs import (
+    Pair,
+    Stratum,
+    continues,
+    differ_by_passes,
+    pairwise_tests,
+    tests_against,
+)
 from pipebench.analysis.reference import (
     NewRecord,
     best_known,
-    keeps_directions,
     known_front,
     new_records,
 )
 from pipebench.analysis.sample import Sample
 from pipebench.analysis.statistics import midranks, rank_sum, signs_of
-from pipebench.analysis.verdict import verdict_on_one
+from pipebench.analysis.verdict import Terms, verdict_on_one
 from pipebench.experiment.run import Run
+from pipebench.instances.features import Features, features_of
 from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult, Solution
@@ -42,7 +51,9 @@ from pipebench.model.known import KnownResult, Solution
 class Contest:
     """Every algorithm's runs on one instance, and their statistics.
 
-    `label` is the instance's name, with its digest where another instance has that name too.
+    `label` is the instance's name, with its digest where another instance has that name too. A lead
+    of the share `negligible` counts as none. `reversing` names the algorithms that turn pipes
+    round, here or on another instance.
     """
 
     label: str
@@ -50,13 +61,24 @@ class Contest:
     samples: tuple[Sample, ...]
     _look_up: Callable[[Instance], Sequence[KnownResult]] = field(repr=False)
     by: Criterion = Criterion.FITNESS
+    negligible: Fraction = Fraction(0)
+    reversing: frozenset[str] = frozenset()
 
     @cached_property
     def verdict(self) -> str:
         spreads = {sample: self.spread(sample, self.by) for sample in self.ranked}
-        return verdict_on_one(
-            self.label, spreads, self.pairs, self.by, tied=not any(map(any, self._places.values()))
-        )
+        tied = not any(map(any, self._places[0].values()))
+        terms = Terms(self.by, float(self.negligible), self.reversing)
+        return verdict_on_one(self.label, spreads, self.pairs, terms, tied=tied)
+
+    @cached_property
+    def features(self) -> Features:
+        return features_of(self.instance)
+
+    @cached_property
+    def medians(self) -> dict[str, Figure | None]:
+        """Each algorithm's median by the criterion."""
+        return {sample.label: self.spread(sample, self.by).median for sample in self.samples}
 
     def spread(self, sample: Sample, figure: Criterion) -> Spread:
         """A figure of each run. An infeasible run has a hypervolume of 0, and no other figure."""
@@ -73,14 +95,23 @@ class Contest:
     @cached_property
     def ranks(self) -> dict[str, float]:
         """Each algorithm's rank from 1, by the mean rank of its runs among all the runs."""
-        ranks = iter(midranks([place for places in self._places.values() for place in places]))
-        means = [fmean(islice(ranks, len(places))) for places in self._places.values()]
-        return dict(zip(self._places, midranks(means), strict=True))
+        return dict(zip(self.run_ranks, midranks(list(self.run_ranks.values())), strict=True))
+
+    @cached_property
+    def run_ranks(self) -> dict[str, float]:
+        """The mean rank of each algorithm's runs among all the runs."""
+        places = self._places[0]
+        ranks = iter(midranks([place for each in places.values() for place in each]))
+        return {label: fmean(islice(ranks, len(each))) for label, each in places.items()}
 
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
         """Every two algorithms, with Holm's correction over this instance alone."""
         return pairwise_tests({names: [stratum] for names, stratum in self.strata.items()})
+
+    def against(self, baseline: str | None) -> dict[str, Pair]:
+        """Each other algorithm's test against the baseline on this instance."""
+        return tests_against(baseline, {names: [each] for names, each in self.strata.items()})
 
     @cached_property
     def strata(self) -> dict[tuple[str, str], Stratum]:
@@ -98,26 +129,43 @@ class Contest:
     @cached_property
     def best_known(self) -> KnownResult | None:
         """The best known with fixed directions, unless a feasible run changed a direction."""
-        anyhow = best_known(self.instance, self.known, fixed_directions=False)
-        fixed = best_known(self.instance, self.known, fixed_directions=True)
-        if fixed is None or fixed is anyhow:
-            return anyhow
-        schedules = (best.schedule for sample in self.samples for best in sample.feasible)
-        return (
-            fixed
-            if all(keeps_directions(self.instance, schedule) for schedule in schedules)
-            else anyhow
+        fixed, anyhow = self._best_known[False], self._best_known[True]
+        turned = (
+            not keeps_directions(self.instance, best.schedule)
+            for sample in self.samples
+            for best in sample.feasible
         )
+        return anyhow if fixed in (None, anyhow) or any(turned) else fixed
+
+    def reference(self, sample: Sample) -> KnownResult | None:
+        """The best known result of an algorithm's own kind: with fixed directions, or any."""
+        return self._best_known[sample.label in self.reversing]
+
+    def best_found(self, sample: Sample) -> Fraction | None:
+        """The best feasible fitness in these runs that an algorithm of this kind could reach."""
+        anyhow = sample.label in self.reversing
+        peers = (each for each in self.samples if anyhow or each.label not in self.reversing)
+        bests = [each.feasible[0].score.fitness for each in peers if each.feasible]
+        return min(bests, default=None)
+
+    @cached_property
+    def _best_known(self) -> dict[bool, KnownResult | None]:
+        """By whether pipes may be reversed."""
+        return {
+            free: best_known(self.instance, self.known, fixed_directions=not free)
+            for free in (False, True)
+        }
 
     @cached_property
     def records(self) -> tuple[NewRecord, ...]:
         return tuple(new_records(self.instance, self.known, self.samples))
 
-    def gap(self, fitness: Figure | None) -> float | None:
-        """How far above the best known a fitness is, as a share of it."""
-        if fitness is None or not self.best_known or not self.best_known.best.score.fitness:
+    def gap(self, fitness: Figure | None, sample: Sample | None = None) -> float | None:
+        """How far a fitness is above the best known of an algorithm's kind, as a share of it."""
+        known = self.reference(sample) if sample else self.best_known
+        if fitness is None or not known or not known.best.score.fitness:
             return None
-        return float(fitness / self.best_known.best.score.fitness - 1)
+        return float(fitness / known.best.score.fitness - 1)
 
     @cached_property
     def targets(self) -> tuple[Target, ...]:
@@ -184,37 +232,54 @@ class Contest:
         return [point for each in known for point in each.front or [each.best]]
 
     def _stratum(self, a: Sample, b: Sample) -> Stratum:
-        ours, theirs = self._places[a.label], self._places[b.label]
-        one, other = a.runs[0], b.runs[0]
-        stratum = Stratum(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
-        if not differ_by_passes(one, other):
+        plain, handicapped = self._places
+        stratum = _stratum_of(a, plain[a.label], b, plain[b.label])
+        if stratum.signs and self.by is Criterion.FITNESS:
+            one, other = a.runs[0], b.runs[0]
+            stratum = stratum._replace(favoured=continues(one, other) - continues(other, one))
+        if not self.negligible:
             return stratum
-        by_seed = {run.seed: place for run, place in zip(b.runs, theirs, strict=True)}
-        pairs = (
-            (place, by_seed[run.seed])
-            for run, place in zip(a.runs, ours, strict=True)
-            if run.seed in by_seed
-        )
-        favoured = (
-            continues(one, other) - continues(other, one) if self.by is Criterion.FITNESS else 0
-        )
-        return stratum._replace(signs=signs_of(pairs), favoured=favoured)
+        first = _stratum_of(a, handicapped[a.label], b, plain[b.label])
+        second = _stratum_of(a, plain[a.label], b, handicapped[b.label])
+        return stratum._replace(handicapped=(first, second))
 
-    def _sort_keys(self, sample: Sample) -> list[SortKey]:
+    def _sort_keys(self, sample: Sample, handicap: Fraction) -> list[SortKey]:
         if self.by is not Criterion.HYPERVOLUME:
-            return [sort_key(run, self.by) for run in sample.runs]
+            return [sort_key(run, self.by, handicap) for run in sample.runs]
         return [
-            front_sort_key(run, *each)
-            for run, each in zip(sample.runs, self.archives.of(sample), strict=True)
+            front_sort_key(run, hypervolume / (1 + handicap), distance)
+            for run, (hypervolume, distance) in zip(
+                sample.runs, self.archives.of(sample), strict=True
+            )
         ]
 
     @cached_property
-    def _places(self) -> dict[str, list[int]]:
-        """Each run's place in the exact order, since floats could make unequal fitnesses tie."""
-        keys = {sample.label: self._sort_keys(sample) for sample in self.samples}
-        distinct = sorted({key for each in keys.values() for key in each})
+    def _places(self) -> tuple[dict[str, list[int]], ...]:
+        """Each run's place in the exact order, as it is and then less a negligible lead.
+
+        They are whole numbers, since floats could make unequal fitnesses tie.
+        """
+        keys = {
+            handicap: {sample.label: self._sort_keys(sample, handicap) for sample in self.samples}
+            for handicap in {Fraction(0), self.negligible}
+        }
+        distinct = sorted({key for table in keys.values() for key in chain(*table.values())})
         places = {key: place for place, key in enumerate(distinct)}
-        return {label: [places[key] for key in each] for label, each in keys.items()}
+        return tuple(
+            {label: [places[key] for key in each] for label, each in keys[handicap].items()}
+            for handicap in (Fraction(0), self.negligible)
+        )
+
+
+def _stratum_of(a: Sample, ours: list[int], b: Sample, theirs: list[int]) -> Stratum:
+    """Two samples with their runs' places, paired by seed if they differ only by passes."""
+    stratum = Stratum(rank_sum(ours, theirs), bool(a.feasible or b.feasible))
+    if not differ_by_passes(a.runs[0], b.runs[0]):
+        return stratum
+    by_seed = {run.seed: place for run, place in zip(b.runs, theirs, strict=True)}
+    placed = zip(a.runs, ours, strict=True)
+    pairs = ((place, by_seed[run.seed]) for run, place in placed if run.seed in by_seed)
+    return stratum._replace(signs=signs_of(pairs))
 
 
 def pooled_ecdf(contests: Sequence[Contest], axis: Axis) -> dict[str, Ecdf]:

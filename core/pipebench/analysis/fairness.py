@@ -1,6 +1,6 @@
-"""Unequal effort: budgets that differ, and what algorithms spent beside their budgets."""
+"""What makes a comparison unfair: unequal budgets, spending beside them, or a wider problem."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from pipebench.analysis.grouping import group, listed
@@ -57,6 +57,8 @@ def effort_clauses(samples: Sequence[Sample]) -> Iterator[str]:
     """The clauses that the verdict gains where effort is unequal."""
     if unequal_budgets(samples):
         yield "the budgets differ"
+    if declared := _declared(samples):
+        yield f"the effort of {declared} is only declared"
     if found := overspenders(samples):
         worst, *rest = found
         others = f", and {listed([each.algorithm for each in rest])} overspent too" if rest else ""
@@ -67,12 +69,41 @@ def effort_clauses(samples: Sequence[Sample]) -> Iterator[str]:
 def effort_warnings(samples: Sequence[Sample]) -> Iterator[str]:
     if budgets := "; ".join(unequal_budgets(samples)):
         yield f"The budgets differ ({budgets}), so this is not a comparison at equal effort."
+    if declared := _declared(samples):
+        yield (
+            f"The runs of {declared} come from elsewhere: their schedules were scored here, but "
+            "their effort is as declared."
+        )
+    timed = (run for sample in samples for run in sample.runs if run.budget.seconds)
+    if len(processors := {run.versions.get("processor") for run in timed} - {None}) > 1:
+        names = listed(sorted(map(str, processors)))
+        yield f"Runs under a time limit were made on different processors: {names}."
     for each in overspenders(samples):
         yield (
             f"{each}, which is over {100 * TOLERATED:g} % more, in {each.runs:,} of {each.of:,} "
             "runs. With --charge-all, the one budget pays for passes and for a plugin's own "
             "scoring."
         )
+
+
+def problem_clause(samples: Sequence[Sample], reversing: Collection[str]) -> str | None:
+    """Where only some algorithms turn pipes round, a clause that says so."""
+    labels = dict.fromkeys(sample.label for sample in samples if sample.results)
+    free = [label for label in labels if label in reversing]
+    fixed = [label for label in labels if label not in reversing]
+    if not free or not fixed:
+        return None
+    reverses = "reverses" if len(free) == 1 else "reverse"
+    does = "does" if len(fixed) == 1 else "do"
+    return (
+        f"they solve different problems, as {listed(free)} {reverses} pipes "
+        f"and {listed(fixed)} {does} not"
+    )
+
+
+def _declared(samples: Sequence[Sample]) -> str:
+    labels = dict.fromkeys(sample.label for sample in samples if "declared" in sample.sources)
+    return listed(list(labels)) if labels else ""
 
 
 def _excesses(run: Run) -> Iterator[Excess]:

@@ -108,7 +108,8 @@ def _newest(runs: Sequence[Run]) -> Run | None:
 
 def _changed_libraries(runs: Sequence[Run]) -> list[str]:
     versions = Counter(name for name, _ in {each for run in runs for each in run.versions.items()})
-    return sorted(name for name, count in versions.items() if count > 1 and name != "system")
+    changed = {name for name, count in versions.items() if count > 1}
+    return sorted(changed - {"system", "processor"})
 
 
 def _disagree(copies: Sequence[Run]) -> bool:

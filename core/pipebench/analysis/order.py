@@ -48,19 +48,21 @@ class Spread(NamedTuple):
         return self.figures[index] if index < len(self.figures) else None
 
 
-def sort_key(run: Run, by: Criterion = Criterion.FITNESS) -> SortKey:
+def sort_key(run: Run, by: Criterion = Criterion.FITNESS, handicap: Fraction | int = 0) -> SortKey:
     """Sorts feasible runs by a figure of their best schedule, then infeasible, then failed ones.
 
     Only the fitness orders infeasible runs: by any other figure, pumping nothing would be best.
-    The float only makes sorting quick.
+    The float only makes sorting quick. A `handicap` takes away a lead of that share.
     """
     if run.result is None:
         return _FAILED, 0.0, 0
     score = run.result.best.score
-    if not (feasible := score.feasible) and by is not Criterion.FITNESS:
+    if not score.feasible and by is not Criterion.FITNESS:
         return _INFEASIBLE, 0.0, 0
     figure = getattr(score, by)
-    return _FEASIBLE if feasible else _INFEASIBLE, float(figure), figure
+    if handicap:
+        figure += abs(figure) * Fraction(handicap, 1 - handicap)
+    return _FEASIBLE if score.feasible else _INFEASIBLE, float(figure), figure
 
 
 def front_sort_key(run: Run, hypervolume: float, distance: float | None) -> SortKey:

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from pipebench.analysis.statistics import (
     LEVEL,
@@ -18,19 +18,23 @@ from pipebench.analysis.statistics import (
 from pipebench.experiment.run import Run
 
 RANK_SUM, VAN_ELTEREN, SIGN, ONE_SIDED_SIGN = "rank sum", "van Elteren", "sign", "one-sided sign"
+Outcome: TypeAlias = Literal["better", "not significant", "worse", "too few runs"]
 
 
 class Stratum(NamedTuple):
     """The runs of two algorithms on one instance, and whether any of them is feasible.
 
     Where the two differ only by their passes, `signs` compares the runs of each seed. `favoured`
-    is 1 if the first cannot do worse than the second, and -1 if the second cannot.
+    is 1 if the first cannot do worse than the second, and -1 if the second cannot. Where small
+    leads count as none, `handicapped` has the same runs twice more: with such a lead taken from
+    the first, and from the second.
     """
 
     ranks: RankSum
     feasible: bool
     signs: Signs | None = None
     favoured: int = 0
+    handicapped: tuple["Stratum", ...] = ()
 
 
 class Pair(NamedTuple):
@@ -64,6 +68,12 @@ class Pair(NamedTuple):
     def winner(self) -> str | None:
         return self.first if self.adjusted_p <= LEVEL else None
 
+    def outcome(self, algorithm: str) -> Outcome:
+        """How the test ended for one of its two algorithms."""
+        if self.winner:
+            return "better" if self.winner == algorithm else "worse"
+        return "too few runs" if self.too_few else "not significant"
+
 
 class _Tested(NamedTuple):
     """A pair before the correction, and its least possible p: as it is, and with so many runs."""
@@ -87,7 +97,10 @@ def continues(first: Run, second: Run) -> bool:
 
 def pairwise_tests(strata: Mapping[tuple[str, str], Sequence[Stratum]]) -> tuple[Pair, ...]:
     """Test each pair over the instances on which either found something feasible."""
-    tests = [_test(names, [each for each in met if each.feasible]) for names, met in strata.items()]
+    tests = [
+        _test_beyond_handicap(names, [each for each in met if each.feasible])
+        for names, met in strata.items()
+    ]
     adjusted, at_best = holm([test.pair.p for test in tests]), holm([test.sweep for test in tests])
 
     @cache
@@ -101,6 +114,25 @@ def pairwise_tests(strata: Mapping[tuple[str, str], Sequence[Stratum]]) -> tuple
         needed = next(enough) if hopeless else None
         pairs.append(test.pair._replace(adjusted_p=adjusted[at], runs_needed=needed))
     return tuple(pairs)
+
+
+def tests_against(
+    baseline: str | None, strata: Mapping[tuple[str, str], Sequence[Stratum]]
+) -> dict[str, Pair]:
+    """Each other algorithm's test against the baseline, corrected over those tests alone."""
+    pairs = pairwise_tests({names: met for names, met in strata.items() if baseline in names})
+    return {pair.first if pair.second == baseline else pair.second: pair for pair in pairs}
+
+
+def _test_beyond_handicap(names: tuple[str, str], met: Sequence[Stratum]) -> _Tested:
+    """The better algorithm must still be the better one with its handicap."""
+    plain = _test(names, met)
+    if not met or not met[0].handicapped:
+        return plain
+    side = names.index(plain.pair.first)
+    strict = _test(names, [each.handicapped[side] for each in met])
+    p = max(plain.pair.p, strict.pair.p) if strict.pair.first == plain.pair.first else 1.0
+    return strict._replace(pair=plain.pair._replace(p=p, test=strict.pair.test))
 
 
 def _test(names: tuple[str, str], met: Sequence[Stratum]) -> _Tested:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.sample import Sample
 from pipebench.experiment.run import Run
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
-from pipebench.model.schedule import Schedule
 
 
 class NewRecord(NamedTuple):
@@ -19,15 +19,6 @@ class NewRecord(NamedTuple):
     fitness: Fraction
     previous: Fraction | None
     fixed_directions: bool
-
-
-def keeps_directions(instance: Instance, schedule: Schedule) -> bool:
-    """Whether every lot goes the way that its pipe runs when no algorithm chooses."""
-    for number, (pipe, lots) in enumerate(zip(instance.pipes, schedule.lots, strict=True), 1):
-        as_written = pipe.heading == (-1 if number in schedule.reversed_pipes else 1)
-        if min(lots) < 0 if as_written else max(lots) > 0:
-            return False
-    return True
 
 
 def best_known(

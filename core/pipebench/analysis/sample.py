@@ -7,10 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
-from pipebench.analysis.anytime import Traces, spent
+from pipebench.analysis.anytime import Axis, Traces, spent
+from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.fronts import archive_of, front_of
 from pipebench.analysis.order import Figure, Interval, Spread, sort_key
-from pipebench.experiment.run import Run
+from pipebench.experiment.run import Run, Source
 from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
 from pipebench.search.archive import DEFAULT_OBJECTIVES
@@ -70,8 +71,22 @@ class Sample:
 
     @property
     def seconds(self) -> float | None:
-        """The median time of a run, with its passes."""
-        return _median(spent(result)[1] for result in self.results)
+        """The median time of a run, with its passes. Shipped runs have none."""
+        return _median(spent(run.result)[1] for run in self.runs if run.result and run.timed)
+
+    @property
+    def cpu_seconds(self) -> float | None:
+        return _median(each.cpu_seconds for each in self.results if each.cpu_seconds is not None)
+
+    @cached_property
+    def sources(self) -> set[Source]:
+        return {run.source for run in self.runs}
+
+    @cached_property
+    def reverses(self) -> bool:
+        """Whether the best schedule of any run, feasible or not, turns a pipe round."""
+        instance = self.runs[0].instance
+        return not all(keeps_directions(instance, each.best.schedule) for each in self.results)
 
     @property
     def evaluations(self) -> float | None:
@@ -108,7 +123,14 @@ class Sample:
 
     @cached_property
     def traces(self) -> Traces:
-        return Traces(self.results, len(self.runs))
+        """A declared run says what it spent in all, but not when it found what."""
+        axes: list[Axis] = []
+        counted = all(result.evaluations is not None for result in self.results)
+        if counted and "declared" not in self.sources:
+            axes.append("evaluations")
+        if self.sources == {"measured"}:
+            axes.append("seconds")
+        return Traces(self.results, len(self.runs), axes)
 
 
 def _median(values: Iterable[float]) -> float | None:

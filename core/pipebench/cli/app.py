@@ -17,6 +17,7 @@ from pipebench.cli import (
     run,
     solve,
     tune,
+    verify,
 )
 from pipebench.cli.common import WHOLE_PROCESS, tell
 from pipebench.cli.invocation import invocation
@@ -34,6 +35,7 @@ app.command("evaluate")(evaluate.command)
 app.command("compare")(compare.command)
 app.command("report")(report.command)
 app.command("export")(export.command)
+app.command("verify")(verify.command)
 app.command("tune")(tune.command)
 app.command("list")(listing.command)
 app.add_typer(instance.app, name="instance")

@@ -1,39 +1,111 @@
 """`pipebench compare`: the verdict on stored runs."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_json, tell
 from pipebench.model.criterion import Criterion
+from pipebench.report.comparison.names import TableName
+
+if TYPE_CHECKING:
+    from pipebench.experiment.run import Run
 
 FoldersArgument = Annotated[
-    list[Path], typer.Argument(metavar="DIR...", help="Folders that pipebench run wrote.")
+    list[Path],
+    typer.Argument(
+        metavar="DIR...",
+        help="Folders that pipebench run wrote, or CSV files that list results from elsewhere.",
+    ),
 ]
 ByOption = Annotated[
     Criterion | None,
     typer.Option("--by", help="What the verdict judges runs by.  [default: fitness]"),
 ]
+NegligibleOption = Annotated[
+    float | None,
+    typer.Option("--negligible", metavar="PERCENT", help="A lead of up to this counts as none."),
+]
+BaselineOption = Annotated[
+    str | None,
+    typer.Option("--baseline", metavar="SPEC", help="Tables test the others against this one."),
+]
+TableOption = Annotated[
+    list[TableName] | None,
+    typer.Option("--table", help="Give this table in place of the usual. Repeat for more."),
+]
+OnlyInstanceOption = Annotated[
+    list[str] | None, typer.Option("--instance", metavar="NAME", help="Only runs on this instance.")
+]
+OnlyAlgorithmOption = Annotated[
+    list[str] | None, typer.Option("--algo", metavar="SPEC", help="Only runs of this algorithm.")
+]
+AllOption = Annotated[
+    bool, typer.Option("--all", help="Take in runs of code that has been edited since.")
+]
 
 
 def command(
     folders: FoldersArgument,
+    algorithms: OnlyAlgorithmOption = None,
+    instances: OnlyInstanceOption = None,
     by: ByOption = None,
+    baseline: BaselineOption = None,
+    negligible: NegligibleOption = None,
+    tables: TableOption = None,
+    all_versions: AllOption = False,
+    prune: Annotated[
+        bool, typer.Option("--prune", help="Delete the runs of code that has been edited since.")
+    ] = False,
     plugins: PluginOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compare the runs stored in one folder or several."""
     from pipebench.analysis.comparison import compare
-    from pipebench.experiment.api import load_runs
+    from pipebench.analysis.selection import Selection
+    from pipebench.errors import InputError
+    from pipebench.experiment.storing.store import read_runs, remove_runs
     from pipebench.report.comparison.console import print_comparison
     from pipebench.report.documents import comparison_to_json
 
+    if prune and all_versions:
+        raise InputError("--prune deletes the runs that --all would show; give one of them")
     open_registry(plugins)
-    comparison = compare(load_runs(*folders, plugins=plugins or ()), plugins or (), by=by)
+    selection = Selection(instances or (), with_baseline(algorithms, baseline))
+    runs, earlier = selection.versions(read_runs(folders, plugins or ()), all_versions)
+    comparison = compare(runs, plugins or (), by=by, baseline=baseline, negligible=negligible)
+    if prune:
+        remove_runs(folders, earlier)
+        tell(f"deleted {earlier_text(earlier)}" if earlier else "there is nothing to prune")
+    elif earlier:
+        comparison = replace(comparison, warnings=(left_out(earlier), *comparison.warnings))
     if as_json:
         for warning in comparison.warnings:
             tell(f"warning: {warning}")
         print_json(comparison_to_json(comparison))
     else:
-        print_comparison(comparison)
+        print_comparison(comparison, tables=tables or ())
+
+
+def with_baseline(algorithms: list[str] | None, baseline: str | None) -> list[str]:
+    """The algorithms to select: naming a few never leaves the baseline out."""
+    return [*algorithms, *filter(None, [baseline])] if algorithms else []
+
+
+def left_out(earlier: Sequence["Run"]) -> str:
+    return (
+        f"Only the latest code is shown, without {earlier_text(earlier)}. "
+        "--all shows them, and compare --prune deletes them."
+    )
+
+
+def earlier_text(earlier: Sequence["Run"]) -> str:
+    from pipebench.analysis.grouping import listed
+    from pipebench.report.terminal import counted
+
+    versions = counted(len({(run.resolved, run.code) for run in earlier}), "earlier version")
+    names = listed(list(dict.fromkeys(run.name for run in earlier)))
+    return f"{counted(len(earlier), 'run')} of {versions} of {names}"

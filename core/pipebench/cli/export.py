@@ -1,17 +1,21 @@
 """`pipebench export`: stored runs for spreadsheets, papers, IOHprofiler and the control room."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipebench.cli import compare as options
 from pipebench.cli.common import PluginOption, open_registry, tell
-from pipebench.cli.compare import ByOption, FoldersArgument
 from pipebench.errors import InputError
+
+if TYPE_CHECKING:
+    from pipebench.report.exports.files import Export
 
 
 def command(
-    folders: FoldersArgument,
+    folders: options.FoldersArgument,
     runs: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each run.")
     ] = None,
@@ -38,6 +42,12 @@ def command(
     ioh: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the IOHprofiler format.")
     ] = None,
+    bundle: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.zip", help="Write all that pipebench verify needs, in one file."
+        ),
+    ] = None,
     schedule: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the best schedule, as .json, .csv or .xlsx."),
@@ -46,78 +56,77 @@ def command(
         int | None,
         typer.Option(metavar="N", help="With --schedule: the front's point that has N interfaces."),
     ] = None,
-    instance: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only runs on this instance.")
-    ] = None,
-    algo: Annotated[
-        list[str] | None, typer.Option(metavar="SPEC", help="Only runs of this algorithm.")
-    ] = None,
+    instance: options.OnlyInstanceOption = None,
+    algo: options.OnlyAlgorithmOption = None,
     run: Annotated[
         int | None, typer.Option(metavar="N", help="Only the runs with this number.")
     ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Only the runs of this master seed.")
     ] = None,
-    by: ByOption = None,
+    tables: options.TableOption = None,
+    by: options.ByOption = None,
+    baseline: options.BaselineOption = None,
+    negligible: options.NegligibleOption = None,
+    all_versions: options.AllOption = False,
     plugins: PluginOption = None,
 ) -> None:
-    """Write stored runs as CSV, Markdown, LaTeX or IOHprofiler data, or one run's schedule."""
+    """Write stored runs as CSV, Markdown, LaTeX, IOHprofiler data or a bundle, or one schedule."""
     from pipebench.analysis.comparison import compare
-    from pipebench.experiment.api import load_runs
-    from pipebench.files import write_schedule
-    from pipebench.model.numbers import readable
-    from pipebench.report.exports import files, selection
+    from pipebench.analysis.selection import Selection
+    from pipebench.experiment.storing.store import read_runs
+    from pipebench.report.exports import files
 
-    options = {
-        "runs": runs,
-        "traces": traces,
-        "fronts": fronts,
-        "archives": archives,
-        "series": series,
-    }
-    options |= {"markdown": markdown, "latex": latex, "ioh": ioh}
-    paths = {kind: path for kind, path in (options | {"schedule": schedule}).items() if path}
+    data = {"runs": runs, "traces": traces, "fronts": fronts, "archives": archives}
+    data |= {"series": series, "ioh": ioh, "schedule": schedule}
+    papers = {"markdown": markdown, "latex": latex, "bundle": bundle}
+    paths = {kind: path for kind, path in (data | papers).items() if path}
     if not paths:
-        raise InputError(f"say what to write, with --{', --'.join(options)} or --schedule")
+        raise InputError(f"say what to write, with --{', --'.join(data | papers)}")
     if interfaces is not None and not schedule:
         raise InputError(
             "--interfaces picks the point that --schedule writes, so it needs --schedule"
         )
-    if by and not (markdown or latex):
-        raise InputError(
-            "--by sets the verdict that --markdown and --latex write, so it needs one of them"
-        )
+    judging = {"by": by, "table": tables, "baseline": baseline, "negligible": negligible}
+    for option, value in judging.items():
+        if value is not None and not any(papers.values()):
+            raise InputError(f"--{option} goes with --markdown, --latex or --bundle")
     registry = open_registry(plugins)
     files.check_paths(paths, registry)
 
-    stored = load_runs(*folders, plugins=plugins or ())
-    entries = selection.select(compare(stored), instance or (), algo or (), run, seed)
-    chosen = selection.best_schedule(entries, interfaces) if schedule else None
-    keys = {
-        entry.run.key for entry in entries
-    }  # every copy of a run, so that two results are warned of
-    comparison = compare((each for each in stored if each.key in keys), plugins or (), by=by)
-    left_out = files.left_out_of_ioh(comparison) if ioh else 0
-    for warning in comparison.warnings:
+    stored = read_runs(folders, plugins or ())
+    selection = Selection(instance or (), options.with_baseline(algo, baseline), run, seed)
+    writers, warnings = [], []
+    for kinds in (data, papers):
+        if wanted := [kind for kind in kinds if kind in paths]:
+            # Tables are those of `compare`; data has a column for the code, and loses no run.
+            chosen, earlier = selection.versions(stored, all_versions or kinds is data)
+            named = baseline if kinds is papers else None
+            comparison = compare(
+                chosen, plugins or (), by=by, baseline=named, negligible=negligible
+            )
+            warnings += [options.left_out(earlier)] if earlier else []
+            warnings += comparison.warnings
+            export = files.Export(comparison, tables or (), interfaces, registry)
+            for kind in wanted:
+                if kind == "bundle":
+                    writers.append((paths[kind], _bundle_writer(export, plugins or [])))
+                else:
+                    writers.append((paths[kind], export.writer(kind)))
+    for warning in dict.fromkeys(warnings):
         tell(f"warning: {warning}")
-    for kind, path in paths.items():
-        remark = ""
-        if kind == "schedule" and chosen:
-            entry, best = chosen
-            write_schedule(best.schedule, entry.run.instance, path, registry)
-            state = (
-                f"fitness {readable(best.score.fitness)}"
-                if best.score.feasible
-                else "which is infeasible"
-            )
-            remark = f": run {entry.run.number} of {entry.algorithm} on {entry.instance}, {state}"
-        elif kind == "ioh":
-            files.write_ioh(comparison, path)
-            remark = (
-                f", without the runs that failed or count no evaluations ({left_out:,})"
-                if left_out
-                else ""
-            )
-        else:
-            files.write_text(kind, comparison, path)
-        tell(f"wrote {path}{remark}")
+    for path, write in writers:
+        tell(f"wrote {path}{write(path) or ''}")
+
+
+def _bundle_writer(export: "Export", plugins: list[Path]) -> Callable[[Path], str | None]:
+    from pipebench.formats.output import write_atomically
+    from pipebench.studies.bundle import bundle_of, sha256
+
+    content = bundle_of(export.comparison, plugins, export.tables)
+
+    def write(path: Path) -> str:
+        write_atomically(path, content)
+        return f", whose SHA-256 is {sha256(content)}"
+
+    return write

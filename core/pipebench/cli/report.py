@@ -1,14 +1,15 @@
 """`pipebench report`: the page and the figures of stored runs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipebench.cli import compare as options
 from pipebench.cli.common import HtmlOption, PluginOption, open_registry, tell
-from pipebench.cli.compare import ByOption, FoldersArgument
 from pipebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,11 +36,16 @@ FormatOption = Annotated[
 
 
 def command(
-    folders: FoldersArgument,
+    folders: options.FoldersArgument,
     html: HtmlOption = None,
     figures: FiguresOption = None,
     figure_format: FormatOption = None,
-    by: ByOption = None,
+    algorithms: options.OnlyAlgorithmOption = None,
+    instances: options.OnlyInstanceOption = None,
+    by: options.ByOption = None,
+    baseline: options.BaselineOption = None,
+    negligible: options.NegligibleOption = None,
+    all_versions: options.AllOption = False,
     plugins: PluginOption = None,
 ) -> None:
     """Write the comparison of stored runs as a page, or as figures for a paper."""
@@ -48,12 +54,17 @@ def command(
     check_outputs(html, figures, figure_format)
 
     from pipebench.analysis.comparison import compare
-    from pipebench.experiment.api import load_runs
+    from pipebench.analysis.selection import Selection
+    from pipebench.experiment.storing.store import read_runs
     from pipebench.report.figures.overall import comparison_charts
     from pipebench.report.pages import write_comparison_page
 
     open_registry(plugins)
-    comparison = compare(load_runs(*folders, plugins=plugins or ()), plugins or (), by=by)
+    selection = Selection(instances or (), options.with_baseline(algorithms, baseline))
+    runs, earlier = selection.versions(read_runs(folders, plugins or ()), all_versions)
+    comparison = compare(runs, plugins or (), by=by, baseline=baseline, negligible=negligible)
+    if earlier:
+        comparison = replace(comparison, warnings=(options.left_out(earlier), *comparison.warnings))
     for warning in comparison.warnings:
         tell(f"warning: {warning}")
     if html:

@@ -13,7 +13,8 @@ from pipebench.cli.common import (
     PluginOption,
     complete_algorithm,
 )
-from pipebench.cli.compare import ByOption
+from pipebench.cli.compare import ByOption, NegligibleOption, TableOption
+from pipebench.report.comparison.names import TableName
 
 
 def command(
@@ -26,6 +27,19 @@ def command(
             autocompletion=complete_algorithm,
         ),
     ] = None,
+    baselines: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--baseline",
+            metavar="SPEC|built-in",
+            help="A rival, whose runs may have come with pipebench. Tables test against the first.",
+            autocompletion=complete_algorithm,
+        ),
+    ] = None,
+    ablate: Annotated[
+        bool,
+        typer.Option("--ablate", help="Go from the baseline to the algorithm, a change at a time."),
+    ] = False,
     instances: running.InstancesOption = None,
     network: NetworkOption = None,
     runs: Annotated[
@@ -39,6 +53,8 @@ def command(
     seconds: running.SecondsOption = None,
     charge_all: running.ChargeAllOption = None,
     by: ByOption = None,
+    negligible: NegligibleOption = None,
+    tables: TableOption = None,
     jobs: running.JobsOption = None,
     plugins: PluginOption = None,
     simulator: running.SimulatorOption = None,
@@ -58,7 +74,7 @@ def command(
 ) -> None:
     """Run algorithms on instances, store the runs, and compare them."""
     from pipebench.experiment.asking.request import requested
-    from pipebench.experiment.executing.execution import open_workers
+    from pipebench.studies.session import plan
 
     experiment = requested(
         file,
@@ -73,12 +89,17 @@ def command(
         by=by,
         plugins=plugins,
         simulator=simulator,
+        baselines=baselines,
+        negligible=negligible,
     )
     planner = running.open_planner(experiment, debug)
-    planned = planner.plan(experiment)
-    with (
-        open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers,
-        running.storing(out, html, debug) as folder,
-    ):
-        done = running.complete_in_view(planned, planner.sources, workers, folder, fresh)
-    running.present(done, experiment, html, {} if as_json else None)
+    planned = plan(planner, experiment, ablate)
+    with running.session(
+        planner, jobs, scheduler, stall_seconds, debug, out, html, fresh
+    ) as session:
+        done = session.ablate(experiment) if ablate else session.run(experiment, planned)
+
+    from pipebench.analysis.comparison import compare
+
+    shown = tables or ([TableName.ABLATION] if ablate else [])
+    running.present(done, compare(done, experiment.plugins), html, {} if as_json else None, shown)

@@ -10,10 +10,10 @@ import typer
 from pipebench.cli.common import complete_instance, open_registry, print_json, tell
 
 if TYPE_CHECKING:
+    from pipebench.analysis.comparison import Comparison
     from pipebench.experiment.asking.plan import Experiment, Planner
-    from pipebench.experiment.code.sources import Sources
-    from pipebench.experiment.executing.execution import RunCounts, Workers
     from pipebench.experiment.run import Run
+    from pipebench.studies.session import Session
 
 InstancesOption = Annotated[
     list[str] | None,
@@ -98,66 +98,50 @@ def open_planner(experiment: "Experiment", debug: bool) -> "Planner":
 
 
 @contextmanager
-def storing(out: Path | None, html: Path | None, debug: bool) -> Iterator[Path | None]:
-    """Yield the result folder, once it is sure that the page can be written; explain a Ctrl-C."""
+def session(
+    planner: "Planner",
+    jobs: int | None,
+    scheduler: str | None,
+    stall_seconds: float | None,
+    debug: bool,
+    out: Path | None,
+    html: Path | None,
+    fresh: bool,
+) -> Iterator["Session"]:
+    """Open the workers, once it is sure that the page can be written; and explain a Ctrl-C."""
+    from pipebench.experiment.executing.execution import open_workers
     from pipebench.experiment.storing.store import DEFAULT_FOLDER, make_folder
     from pipebench.formats.output import check_writable
+    from pipebench.report.progress import progress_bar
+    from pipebench.studies.session import Session
 
     folder = out or DEFAULT_FOLDER
-    if html:
-        make_folder(folder)  # the page may be meant to go in it
-        check_writable(html)
-    if debug:
-        tell("debugging: every run takes place in this process, and none is stored")
-        yield None
-        return
-    try:
-        yield folder
-    except KeyboardInterrupt:
-        tell(
-            f"interrupted: the finished runs are stored in {folder}, "
-            "and the same command without --fresh carries on"
-        )
-        raise typer.Exit(130) from None
-
-
-def complete_in_view(
-    planned: "Sequence[Run]",
-    sources: "Sources",
-    workers: "Workers",
-    folder: Path | None,
-    fresh: bool,
-) -> "list[Run]":
-    """Complete the runs behind a progress bar, and say how many of them were stored already."""
-    from pipebench.experiment.executing.execution import complete
-    from pipebench.report.progress import progress_bar
-
-    told = 0
-    with progress_bar("Runs", hidden=folder is None) as show:
-
-        def observe(counts: "RunCounts") -> None:
-            nonlocal told
-            if counts.recalled > told:
-                told = counts.recalled
-                stored = (
-                    f"{counts.recalled:,} of {counts.total:,} runs are already stored in {folder}"
-                )
-                tell(f"{stored}, and are skipped; --fresh does them again")
-            show(counts.done, counts.total, f"{counts.failed:,} failed" if counts.failed else "")
-
-        return complete(planned, sources, workers, folder, fresh=fresh, observe=observe)
+    with open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers:
+        if html:
+            make_folder(folder)  # the page may be meant to go in it
+            check_writable(html)
+        if debug:
+            tell("debugging: every run takes place in this process, and none is stored")
+            yield Session(planner, workers, None, fresh=True)
+            return
+        try:
+            yield Session(planner, workers, folder, fresh, progress_bar, tell)
+        except KeyboardInterrupt:
+            tell(
+                f"interrupted: the finished runs are stored in {folder}, "
+                "and the same command without --fresh carries on"
+            )
+            raise typer.Exit(130) from None
 
 
 def present(
     runs: "Sequence[Run]",
-    experiment: "Experiment",
+    comparison: "Comparison",
     html: Path | None,
     document: dict[str, object] | None,
+    tables: Sequence[str],
 ) -> None:
     """Print the verdict, or else `document` with it. A failed run ends with status 1."""
-    from pipebench.analysis.comparison import compare
-
-    comparison = compare(runs, experiment.plugins, by=experiment.by)
     if html:  # first, because a reader such as `head` may close the pipe, which ends the command
         from pipebench.report.pages import write_comparison_page
 
@@ -165,7 +149,7 @@ def present(
     if document is None:
         from pipebench.report.comparison.console import print_comparison
 
-        print_comparison(comparison)
+        print_comparison(comparison, tables=tables)
     else:
         from pipebench.report.documents import comparison_to_json, runs_to_json
 

@@ -1,6 +1,5 @@
 """`pipebench tune`."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -14,7 +13,7 @@ from pipebench.cli.common import (
     PluginOption,
     complete_algorithm,
 )
-from pipebench.cli.compare import ByOption
+from pipebench.cli.compare import ByOption, NegligibleOption, TableOption
 
 
 def command(
@@ -44,11 +43,16 @@ def command(
     test_runs: Annotated[
         int, typer.Option("--test-runs", metavar="N", help="Runs on new seeds for the verdict.")
     ] = 15,
+    race: Annotated[
+        bool, typer.Option("--race/--no-race", help="Give only promising settings all their runs.")
+    ] = True,
     seed: running.SeedOption = None,
     evaluations: running.EvaluationsOption = None,
     seconds: running.SecondsOption = None,
     charge_all: running.ChargeAllOption = None,
     by: ByOption = None,
+    negligible: NegligibleOption = None,
+    tables: TableOption = None,
     jobs: running.JobsOption = None,
     plugins: PluginOption = None,
     simulator: running.SimulatorOption = None,
@@ -61,53 +65,22 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Search an algorithm's parameters and operators, and test the best against the defaults."""
-    from pipebench.analysis.shares import share_on_known_front
     from pipebench.experiment.asking.request import requested
-    from pipebench.experiment.executing.execution import complete, open_workers
-    from pipebench.experiment.tuning.study import Trial, Tuner
-    from pipebench.report.progress import progress_bar
     from pipebench.report.tuning import print_tuning, tuning_to_json
+    from pipebench.studies.tuning import TuningPlan
 
-    ask = partial(
-        requested,
-        algorithms=algorithm,
-        network=network,
-        seed=seed,
-        plugins=plugins,
-        simulator=simulator,
-    )
-    ask = partial(ask, evaluations=evaluations, seconds=seconds, charge_all=charge_all, by=by)
-    training = ask(instances=instances, runs=runs)
+    ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins)
+    ask = partial(ask, evaluations=evaluations, seconds=seconds, charge_all=charge_all)
+    ask = partial(ask, simulator=simulator, by=by, negligible=negligible)
+    train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or instances, runs=test_runs)
-    planner = running.open_planner(training, debug)
-    planner.plan(test)
-    tuner = Tuner(
-        planner, training, trials, partial(share_on_known_front, plugins=training.plugins)
-    )
-    tried: list[Trial] = []
-    with (
-        open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers,
-        running.storing(out, html, debug) as folder,
-    ):
-        perform = partial(
-            complete,
-            sources=planner.sources,
-            workers=workers,
-            folder=folder and folder / "trials",
-            fresh=fresh,
-        )
-        with progress_bar("Trials", hidden=debug) as show:
-            show(0, trials, "")
-            for trial in tuner.trials(perform):
-                tried.append(trial)
-                show(
-                    trial.number,
-                    trials,
-                    f"trial {min(tried, key=lambda each: each.loss).number} leads",
-                )
-        tried.sort(key=lambda each: each.loss)
-        planned = planner.plan(replace(test, algorithms=tuner.finalists(tried[0])))
-        done = running.complete_in_view(planned, planner.sources, workers, folder, fresh)
+    planner = running.open_planner(train, debug)
+    plan = TuningPlan(planner, train, test, trials, race)
+    with running.session(
+        planner, jobs, scheduler, stall_seconds, debug, out, html, fresh
+    ) as session:
+        found = plan.carry_out(session)
     if not as_json:
-        print_tuning(tried, test_runs)
-    running.present(done, test, html, tuning_to_json(tried) if as_json else None)
+        print_tuning(found.trials, found.importance, test_runs)
+    document = tuning_to_json(found.trials, found.importance) if as_json else None
+    running.present(found.runs, found.comparison, html, document, tables or ())

@@ -14,6 +14,10 @@ class Term(NamedTuple):
     name: str
     values: dict[str, str]
 
+    def __str__(self) -> str:
+        values = ",".join(f"{key}={value}" for key, value in self.values.items())
+        return f"{self.name}:{values}" if values else self.name
+
 
 def split_label(text: str) -> tuple[str | None, str]:
     """Split off any label. Its `=` comes before any colon, and a parameter's after one."""

@@ -73,6 +73,9 @@ def run_to_json(run: "Run") -> Document:
         "seed": run.seed,
         "error": run.error,
         **(result_to_json(run.result) if run.result else nothing),
+        **({} if run.timed else dict.fromkeys(("seconds", "pass_seconds"))),
+        "cpu_seconds": run.result and run.result.cpu_seconds,
+        "source": run.source,
         "master_seed": run.master_seed,
         "budget": asdict(run.budget),
         "resolved": run.resolved,
@@ -100,15 +103,32 @@ def comparison_to_json(comparison: "Comparison") -> Document:
         "winner": comparison.winner,
         "by": str(comparison.by),
         "level": comparison.level,
+        "negligible": comparison.negligible,
+        "baseline": comparison.baseline,
+        "against_baseline": list(map(_pair, comparison.against_baseline.values())),
         "warnings": list(comparison.warnings),
         "run_count": len(comparison.runs),
         "algorithms": list(comparison.algorithms),
         "pairs": [_pair(pair) for pair in comparison.pairs],
-        "standings": [standing._asdict() for standing in comparison.standings],
+        "standings": [
+            each._asdict() | {"too_few": comparison.outcomes[each.algorithm]["too few runs"]}
+            for each in comparison.standings
+        ],
         "friedman": friedman
         and friedman._asdict() | {"instances_needed": comparison.friedman_needs},
         "instances": [_contest(contest) for contest in comparison.contests],
         "commands": list(comparison.commands),
+        "ablation": [each._asdict() | {"test": _pair(each.test)} for each in comparison.ablation],
+        "relations": [
+            {
+                "feature": each.feature,
+                "algorithms": comparison.contenders,
+                "tau": each.tau,
+                "p": each.p,
+            }
+            | {"below": each.below._asdict(), "above": each.above._asdict()}
+            for each in comparison.relations
+        ],
     }
 
 
@@ -116,6 +136,7 @@ def _contest(contest: "Contest") -> Document:
     return {
         "instance": contest.label,
         "digest": contest.instance.digest,
+        "features": contest.features._asdict(),
         "verdict": contest.verdict,
         "published": contest.published and score_to_json(contest.published.best.score),
         "best_known": contest.best_known and score_to_json(contest.best_known.best.score),
@@ -152,9 +173,10 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         ],
         "rank": contest.ranks[sample.label],
         "best": best and score_to_json(best.score),
-        "best_gap": contest.gap(best.score.fitness) if best and best.score.feasible else None,
+        "reverses": sample.label in contest.reversing,
+        "best_gap": contest.gap(best.score.fitness, sample) if best and sample.feasible else None,
         "median": _number(sample.median),
-        "median_gap": contest.gap(sample.median),
+        "median_gap": contest.gap(sample.median, sample),
         "interval": interval and {key: _number(value) for key, value in interval._asdict().items()},
         "medians": {
             str(figure): _number(contest.spread(sample, figure).median) for figure in Criterion
@@ -163,6 +185,8 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         "extra_evaluations": sample.extra_evaluations,
         "pass_evaluations": sample.pass_evaluations,
         "seconds": sample.seconds,
+        "cpu_seconds": sample.cpu_seconds,
+        "sources": sorted(sample.sources),
         "targets": [
             {"gap": target.gap, "fitness": target.fitness, **sample.traces.effort(target)._asdict()}
             for target in contest.targets
@@ -180,7 +204,9 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
 
 
 def _scale(frame: "FrontScale | None") -> Document | None:
-    return frame and {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
+    if frame is None:
+        return None
+    return {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
 
 
 def _pair(pair: "Pair") -> Document:

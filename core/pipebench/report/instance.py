@@ -17,6 +17,7 @@ from pipebench.formats.instances.layout import (
     rows_of,
 )
 from pipebench.formats.instances.quantities import batch_text
+from pipebench.instances.features import feature_text, features_of
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.network import Pipe
@@ -52,6 +53,10 @@ def print_instance(console: Console, instance: Instance, known: Sequence[KnownRe
         + ", ".join(f"{number} {name}" for number, name in enumerate(instance.products, 1))
     )
     console.print(f"Weights: {', '.join(weights)}")
+    features = features_of(instance)._asdict().items()
+    console.print(
+        "Features: " + ", ".join(f"{name} {feature_text(each)}" for name, each in features)
+    )
     for title, rows in _listings(instance, known):
         if rows:
             _print_rows(console, title, rows)

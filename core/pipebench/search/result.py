@@ -34,6 +34,7 @@ class Result:
         series: What plugins recorded, by name, as pairs of evaluations and a value.
         warnings: What the user should know of the run.
         volume_bounds: Bounds on the volume for each number of interfaces, as in `Outcome`.
+        cpu_seconds: The processor time of the algorithm and its passes, over all their threads.
     """
 
     best: Solution
@@ -53,6 +54,7 @@ class Result:
     series: Mapping[str, Sequence[tuple[int, float]]] = field(default_factory=dict, hash=False)
     warnings: tuple[str, ...] = ()
     volume_bounds: tuple[Fraction | None, ...] = ()
+    cpu_seconds: float | None = None
 
 
 def pareto_front(

@@ -2,14 +2,16 @@
 
 import threading
 import time
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 compiling: dict[object, str] = {}
 """The name of what is being compiled now, by whoever does it: this process or one that it began."""
 
 
 class _Pauses:
-    def __init__(self) -> None:
+    def __init__(self, timer: Callable[[], float]) -> None:
+        self._timer = timer
         self._lock = threading.Lock()
         self._depth = 0
         self._since = self._total = 0.0
@@ -17,14 +19,15 @@ class _Pauses:
     def change(self, depth: int) -> float:
         """Enter or leave a compilation, or neither, and give the time outside compilations."""
         with self._lock:
-            now = time.perf_counter()
+            now = self._timer()
             if self._depth:
                 self._total += now - self._since
             self._depth, self._since = max(0, self._depth + depth), now
             return now - self._total
 
 
-_pauses = _Pauses()
+_pauses = _Pauses(lambda: time.perf_counter())
+_cpu_pauses = _Pauses(time.process_time)
 
 
 def being_compiled() -> str:
@@ -38,8 +41,15 @@ def search_clock() -> float:
     return _pauses.change(0)
 
 
+def cpu_clock() -> float:
+    """The same in this process's processor time."""
+    _listen()
+    return _cpu_pauses.change(0)
+
+
 @cache
 def _listen() -> None:
     from pipebench.simulation.compiling.internals import on_compiling
 
-    on_compiling(lambda: _pauses.change(1), lambda: _pauses.change(-1))
+    for pauses in (_pauses, _cpu_pauses):
+        on_compiling(partial(pauses.change, 1), partial(pauses.change, -1))

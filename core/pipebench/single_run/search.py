@@ -20,6 +20,7 @@ from pipebench.search.problem import Improvement, Problem
 from pipebench.search.protocols import Pass
 from pipebench.search.result import Result, merit, pareto_front
 from pipebench.simulation import tally
+from pipebench.simulation.clock import cpu_clock
 from pipebench.single_run.claims import (
     ExactScores,
     checked_result,
@@ -87,6 +88,7 @@ class _Run:
 
     def result(self, rng: np.random.Generator) -> Result:
         algorithm_rng, *pass_rngs = rng.spawn(1 + len(self._passes))
+        cpu_before = cpu_clock()
         result = self._after_algorithm(algorithm_rng)
         whole, spent, started = self.whole, self.whole.evaluations, self.whole.seconds
         for index, (name, improve) in enumerate(self._passes):
@@ -96,6 +98,7 @@ class _Run:
             result,
             pass_evaluations=whole.evaluations - spent,
             pass_seconds=whole.seconds - started if self._passes else 0.0,
+            cpu_seconds=cpu_clock() - cpu_before,
             improvements=_leading_to(result.best, whole.improvements),
             archive=self._exact_scores.archive(whole),
             extra_evaluations=result.extra_evaluations + whole._spending.extra,

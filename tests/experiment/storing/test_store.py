@@ -165,8 +165,8 @@ def test_a_folder_without_a_store_is_named_and_stays_so(tmp_path):
 
 
 def test_a_newer_store_is_refused(tmp_path):
-    execute(stored(tmp_path, made_up()), "PRAGMA user_version = 3")
-    assert_refused_and_untouched(tmp_path, "version 3, from a newer pipebench")
+    execute(stored(tmp_path, made_up()), "PRAGMA user_version = 99")
+    assert_refused_and_untouched(tmp_path, "version 99, from a newer pipebench")
 
 
 def test_another_programs_database_is_refused(tmp_path):
@@ -223,7 +223,7 @@ def test_a_write_that_was_killed_halfway_leaves_no_trace(tmp_path):
     killed_writer = """
 import os, sqlite3
 connection = sqlite3.connect("runs.sqlite")
-connection.execute("PRAGMA cache_size = 1")  # so that the change reaches the file before it is committed
+connection.execute("PRAGMA cache_size = 1")  # so the change reaches the file uncommitted
 connection.execute("UPDATE runs SET trace = zeroblob(9000)")
 os.kill(os.getpid(), 9)
 """
@@ -299,7 +299,7 @@ def test_a_store_keeps_version_1_until_a_run_is_added(tmp_path):
         store.recall(load_runs(tmp_path))
         assert version() == 1
         store.add([made_up()])
-    assert version() == 2
+    assert version() == database.VERSION
 
 
 def test_a_run_with_two_results_comes_twice_and_one_that_only_took_longer_once(tmp_path):
@@ -315,7 +315,9 @@ def test_a_run_with_two_results_comes_twice_and_one_that_only_took_longer_once(t
 
 
 def test_sqlite_accepts_the_address_of_a_store_on_a_windows_share(tmp_path):
-    """`//tmp/x` is `/tmp/x` here, so a share whose server is named like the first folder can really be opened."""
+    """`//tmp/x` is `/tmp/x` here, so a share whose server is named like the first folder can really
+    be opened.
+    """
     assert (
         database._uri(PureWindowsPath(r"\\server\share\a b\runs.sqlite"))
         == "file:////server/share/a%20b/runs.sqlite"

@@ -5,7 +5,9 @@ import pytest
 from pipebench import Budget, InputError, Result, Schedule, Solution, Tank, score
 from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.tuning.space import chosen_spec
-from pipebench.experiment.tuning.study import Trial, Tuner
+from pipebench.experiment.tuning.study import Tuner
+from pipebench.experiment.tuning.training import Training
+from pipebench.experiment.tuning.trial import Trial
 from pipebench.model.criterion import Criterion
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search
@@ -37,11 +39,11 @@ def perform(runs):
     ]
 
 
-def tuner(spec, trials=24, seed=0):
+def tuner(spec, trials=24, seed=0, runs=1, race=True):
     experiment = Experiment(
-        [spec], [one_pipe()], runs=1, seed=seed, budget=Budget(5), simulator="reference"
+        [spec], [one_pipe()], runs=runs, seed=seed, budget=Budget(5), simulator="reference"
     )
-    return Tuner(Planner(load_plugins([PLUGINS])), experiment, trials, share_on=None)
+    return Tuner(Training(Planner(load_plugins([PLUGINS])), experiment, None), spec, trials, race)
 
 
 def test_the_space_is_every_bounded_parameter_that_is_neither_a_budget_nor_kept_out():

@@ -34,8 +34,8 @@ NSGA = runs_of("nsga2", [front((7, 158_560 + n), (8, 156_560)) for n in range(5)
 def printed(capsys):
     """The output's lines, with each run of spaces as one."""
 
-    def lines(*groups, **options):
-        print_comparison(compared(*groups, **options))
+    def lines(*groups, tables=("all",), **options):
+        print_comparison(compared(*groups, **options), tables=tables)
         return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
 
     return lines
@@ -43,9 +43,9 @@ def printed(capsys):
 
 def test_the_sentence_comes_first_and_the_tables_hold_the_figures(printed):
     lines = printed(GA, NSGA, known=KNOWN)
-    assert (
-        lines[0]
-        == "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000 (p = 0.0079)."
+    assert lines[0] == (
+        "nsga2 beats ag-transf1 on small: median fitness 858,562 against 1,270,000, a gain of "
+        "32.4 % (p = 0.0079)."
     )
     expected = {
         "algorithm feasible median gap 93.7 % interval interfaces volume m³ stops time",
@@ -119,8 +119,8 @@ def test_no_figure_is_cut_or_folded_in_80_columns(instances, capsys):
         [replace(run, instance=named(f"P14-{n}", n)) for run in runs] for n in range(instances)
     ]
     comparison, screen = compared(*groups, known=KNOWN), io.StringIO()
-    print_comparison(comparison)
-    print_comparison(comparison, Console(file=screen, width=80, markup=False))
+    print_comparison(comparison, tables=["all"])
+    print_comparison(comparison, Console(file=screen, width=80, markup=False), ["all"])
     figures = re.compile(r"\b\d{1,3}(?:,\d{3})+\b")
     assert sorted(figures.findall(screen.getvalue())) == sorted(
         figures.findall(capsys.readouterr().out)

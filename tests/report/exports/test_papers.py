@@ -2,7 +2,8 @@ import re
 
 from markdown_it import MarkdownIt
 
-from pipebench.report.exports.papers import latex, markdown
+from pipebench.report.exports.latex import latex
+from pipebench.report.exports.markdown import markdown
 from tests.support.runs import compared, front, named, runs_of
 
 NAMES = ["<script>", "[red]|*x*_y_`z`", r"\input{x}&50%$#~^"]
@@ -20,7 +21,7 @@ def awkward():
 def test_markdown_renders_names_as_the_text_they_are():
     tokens = MarkdownIt("commonmark").enable("table").parse(markdown(awkward()))
     inline = [child for token in tokens for child in token.children or ()]
-    assert {child.type for child in inline} == {"text"}
+    assert {child.type for child in inline} == {"text", "strong_open", "strong_close"}
     assert {*NAMES, "101,200"} <= {child.content for child in inline}
     assert "table_open" in {token.type for token in tokens}
 
@@ -34,7 +35,7 @@ def test_latex_is_ascii_with_names_escaped_and_rows_as_wide_as_their_tables():
     tables = re.findall(
         r"\\begin\{longtable\}\{([lr]+)\}\n\\caption.*?\n(.*?)\\end", text, re.DOTALL
     )
-    assert len(tables) == 5  # the first is too wide for a page, and is continued
+    assert len(tables) == 7  # two are too wide for a page, and are continued
     for (columns, _), body in zip(tables, text.split(r"\endhead")[1:], strict=True):
         rows = body.partition(r"\bottomrule")[0].strip().splitlines()
         assert {len(re.split(r"(?<!\\)&", row)) for row in rows} == {len(columns)}

@@ -1,10 +1,11 @@
 """An experiment as a TOML file, to commit beside a paper."""
 
+import json
 import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,8 @@ class _File(BaseModel):
     by: str | None = None
     plugins: list[str] = []
     simulator: str | None = None
+    baselines: list[str] | None = None
+    negligible: float | None = None
 
 
 def read_experiment(path: Path) -> Experiment:
@@ -59,6 +62,27 @@ def read_experiment(path: Path) -> Experiment:
         if "overwrite a value" in str(error):
             hint = '; write a key with a dot in quotes, as "mutation.rate"'
         raise InputError(f"{path}: {error}{hint}") from None
+
+
+def experiment_to_toml(experiment: Experiment) -> str:
+    """The file of an experiment whose instances and plugins are all names or paths."""
+    values = {
+        "version": VERSION,
+        "plugins": [Path(str(each)).as_posix() for each in experiment.plugins],
+        "algorithms": list(experiment.algorithms),
+        "instances": list(map(str, experiment.instances)),
+        "runs": experiment.runs,
+        "seed": experiment.seed,
+        **asdict(experiment.budget),
+        "simulator": experiment.simulator,
+        "by": str(experiment.by),
+        "baselines": list(experiment.baselines),
+        "negligible": experiment.negligible,
+    }
+    stated = {key: value for key, value in values.items() if value not in (None, [])}
+    return "".join(
+        f"{key} = {json.dumps(each, ensure_ascii=False)}\n" for key, each in stated.items()
+    )
 
 
 def _validated(document: dict[str, Any]) -> _File:
@@ -89,7 +113,7 @@ def _experiment(file: _File, folder: Path) -> Experiment:
         "budget": Budget(file.evaluations, file.seconds, file.charge_all),
         "by": None if file.by is None else Criterion.named(file.by),
         "plugins": [folder / plugin for plugin in file.plugins],
-    } | file.model_dump(include={"runs", "seed", "simulator"})
+    } | file.model_dump(include={"runs", "seed", "simulator", "baselines", "negligible"})
     return replace(
         Experiment(), **{key: value for key, value in stated.items() if value is not None}
     )

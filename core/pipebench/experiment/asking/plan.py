@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 from pipebench.experiment.code.sources import Sources
-from pipebench.experiment.run import Run, installed_versions, seed_of
+from pipebench.experiment.run import Run, installed_versions, negligible_share, seed_of
 from pipebench.formats.mistakes import warn
 from pipebench.instances.catalog import find_instances
 from pipebench.model.criterion import Criterion
@@ -22,12 +22,13 @@ from pipebench.rules.plugin_rule import slow_scoring
 from pipebench.search.budget import Budget
 
 MAX_RUNS = 1_000_000
+BUILT_IN = "built-in"  # as a baseline, every algorithm that has shipped runs
 _LIBRARIES = ("pipebench", "numpy", "numba", "llvmlite", "pymoo", "ortools", "scipy")
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Each algorithm, `runs` times on each instance."""
+    """Each algorithm and baseline, `runs` times on each instance, and how to compare them."""
 
     algorithms: Sequence[str] = ()
     instances: Sequence[str | Path | Instance] = ("P07-2",)
@@ -38,8 +39,16 @@ class Experiment:
     plugins: Sequence[Path | type] = ()
     simulator: str = "compiled"
     by: Criterion = Criterion.FITNESS
+    baselines: Sequence[str] = ()
+    negligible: float = 0.0
+
+    @property
+    def baseline(self) -> str | None:
+        """What tables test the others against: the first baseline that is one algorithm."""
+        return next((spec for spec in self.baselines if spec != BUILT_IN), None)
 
     def __post_init__(self) -> None:
+        negligible_share(self.negligible)
         if self.runs < 1:
             raise InputError(f"runs must be at least 1, not {self.runs}")
         if not self.instances:
@@ -74,8 +83,14 @@ class Planner:
             makers = [
                 partial(self._maker(spec, experiment, rules), label=label) for label, spec in specs
             ]
+        files = _instance_files(experiment, instances)
         return [
-            make(instance=instance, number=number, seed=seed_of(experiment.seed, instance, number))
+            make(
+                instance=instance,
+                instance_file=files.get(instance.digest),
+                number=number,
+                seed=seed_of(experiment.seed, instance, number),
+            )
             for instance in instances
             for make in makers
             for number in range(1, experiment.runs + 1)
@@ -101,10 +116,24 @@ class Planner:
             code=self.sources.code((setting.entry for setting in settings), rules),
             budget=experiment.budget.applied_to(recipe.algorithm.build()),
             master_seed=experiment.seed,
+            plugin_files=tuple(str(each) for each in experiment.plugins if isinstance(each, Path)),
             versions=installed_versions(
                 tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))
             ),
         )
+
+
+def _instance_files(experiment: Experiment, instances: Sequence[Instance]) -> dict[str, str]:
+    """The file of each instance, by digest, where each was asked for by itself."""
+    given = [str(each) for each in experiment.instances if not isinstance(each, Instance)]
+    if experiment.network or not len(given) == len(experiment.instances) == len(instances):
+        return {}
+    named = zip(instances, given, strict=True)
+    return {
+        instance.digest: text
+        for instance, text in named
+        if text != instance.name and Path(text).suffix
+    }
 
 
 def _labelled(texts: Iterable[str]) -> list[tuple[str | None, str]]:

@@ -32,6 +32,8 @@ def requested(
     by: str | None = None,
     plugins: PluginSources | None = None,
     simulator: str | None = None,
+    baselines: OneOrMore[str] | None = None,
+    negligible: float | None = None,
 ) -> Experiment:
     """The experiment that these arguments ask for.
 
@@ -61,6 +63,8 @@ def requested(
         "by": None if by is None else Criterion.named(by),
         "plugins": [*base.plugins, *listed_plugins(plugins or ()), *classes],
         "simulator": simulator,
+        "baselines": None if baselines is None else list(map(_spec, _listed(baselines))),
+        "negligible": negligible,
     }
     return replace(base, **{key: value for key, value in given.items() if value is not None})
 

@@ -21,7 +21,7 @@ from typing import Any
 from pipebench.errors import InputError
 
 FILE_NAME = "runs.sqlite"
-VERSION = 2  # its records have more keys than those of version 1, in the same tables
+VERSION = 3  # each version's records have more keys than the last one's, in the same tables
 _APPLICATION = int.from_bytes(b"PIPE")
 _SMALLEST_PAGE = 512
 _READ_PATIENCE_SECONDS = 120.0  # for another command's write
@@ -72,6 +72,26 @@ def find_runs(path: Path, keys: Iterable[str]) -> dict[str, Row]:
     return _latest("runs", [{"runs": list(filter(None, rows))}, *pending.values()])
 
 
+def last_asked(path: Path) -> dict[tuple[str, str], str]:
+    """When each resolved SPEC last ran or was recalled with each code, as ISO text."""
+    query = (
+        "SELECT json_extract(record, '$.resolved'), json_extract(record, '$.code'), max(coalesce("
+        "json_extract(record, '$.recalled'), json_extract(record, '$.finished'), ''))"
+        " FROM runs GROUP BY 1, 2"
+    )
+    with explained(path), closing(_connect(path, "rw")) as connection:
+        rows = [] if _is_blank(connection) else connection.execute(query).fetchall()
+    return {(resolved, code): time for resolved, code, time in rows}
+
+
+def delete_runs(path: Path, keys: Iterable[str]) -> None:
+    """Remove these runs, and give their room on the disk back."""
+    with explained(path):
+        _write_file(path, {}, keys, _READ_PATIENCE_SECONDS)
+        with closing(_connect(path, "rw")) as connection:
+            connection.execute("VACUUM")
+
+
 def write(path: Path, tables: Tables, outdated: Iterable[str] = ()) -> None:
     """Store rows, all or none, in a pending file if need be. A failure never replaces a result.
 
@@ -100,8 +120,10 @@ def has_result(run: Row) -> bool:
     return bool(schedules)
 
 
-def _write_file(path: Path, tables: Tables, outdated: Iterable[str] = ()) -> None:
-    with closing(_connect(path, "rwc", _WRITE_PATIENCE_SECONDS)) as connection, connection:
+def _write_file(
+    path: Path, tables: Tables, outdated: Iterable[str] = (), wait: float = _WRITE_PATIENCE_SECONDS
+) -> None:
+    with closing(_connect(path, "rwc", wait)) as connection, connection:
         connection.execute("BEGIN EXCLUSIVE")
         for statement in _SCHEMA if _is_blank(connection) else ():
             connection.execute(statement)

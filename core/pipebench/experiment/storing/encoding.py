@@ -18,16 +18,19 @@ from pipebench.search.budget import Budget
 from pipebench.search.result import Result
 
 _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
+_SINCE_VERSION_3 = ("source", "plugin_files", "instance_file")
+_TIMES = ("finished", "recalled")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
 _fraction = lru_cache(maxsize=4096)(Fraction)  # most figures recur, 0 above all
 
 
 def encode(run: Run) -> tuple[str, bytes, bytes]:
-    record = {name: getattr(run, name) for name in _PLAIN_IN_RUN} | {
+    record = {name: getattr(run, name) for name in (*_PLAIN_IN_RUN, *_SINCE_VERSION_3)}
+    record |= {name: time.isoformat() for name in _TIMES if (time := getattr(run, name))}
+    record |= {
         "instance": run.instance.digest,
         "budget": asdict(run.budget),
         "versions": dict(run.versions),
-        "finished": run.finished and run.finished.isoformat(),
         "result": run.result and _result_record(run.result),
     }
     result = run.result
@@ -52,10 +55,18 @@ def decode(
         algorithm=specs[record["resolved"]],
         budget=Budget(**record["budget"]),
         versions=record["versions"],
-        finished=record["finished"] and datetime.fromisoformat(record["finished"]),
+        finished=_time(record.get("finished")),
+        recalled=_time(record.get("recalled")),
+        source=record.get("source", "measured"),
+        plugin_files=tuple(record.get("plugin_files", ())),
+        instance_file=record.get("instance_file"),
         result=record["result"] and _result(record["result"], instance, schedules, trace),
         **{name: record[name] for name in _PLAIN_IN_RUN},
     )
+
+
+def _time(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
 
 
 def _result_record(result: Result) -> dict[str, Any]:
@@ -69,6 +80,7 @@ def _result_record(result: Result) -> dict[str, Any]:
         "extra_evaluations": result.extra_evaluations,
         "series": dict(result.series),
         "warnings": result.warnings,
+        "cpu_seconds": result.cpu_seconds,
         "volume_bounds": [
             None if bound is None else _number_record(bound) for bound in result.volume_bounds
         ],
@@ -91,6 +103,7 @@ def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace:
         bound_assumes=tuple(record["bound_assumes"]),
         archive=None if archive is None else tuple(points[len(front or ()) :]),
         objectives=tuple(record.get("objectives", DEFAULT_OBJECTIVES)),
+        cpu_seconds=record.get("cpu_seconds"),
         extra_evaluations=record.get("extra_evaluations", 0),
         series={name: tuple(map(tuple, pairs)) for name, pairs in record.get("series", {}).items()},
         warnings=tuple(record.get("warnings", ())),

@@ -7,7 +7,7 @@ from typing import Any, Self, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from pipebench.model.schedule import Schedule
+from pipebench.model.schedule import Lots, Schedule
 from pipebench.search.problem import Improvement
 
 
@@ -28,8 +28,17 @@ class PackedSchedule(Schedule):
 
     @cached_property
     def lots(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(map(tuple, self._rows().tolist()))
+
+    def to_array(self) -> Lots:
+        lots = self._rows().copy()
+        for number in self.reversed_pipes:
+            lots[number - 1] *= -1
+        return lots
+
+    def _rows(self) -> Lots:
         lots, pipes = self._packed
-        return tuple(map(tuple, np.frombuffer(lots, np.int8).reshape(pipes, -1).tolist()))
+        return np.frombuffer(lots, np.int8).reshape(pipes, -1)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):

@@ -1,9 +1,11 @@
 """A result folder. A run goes in whole or not at all, and several commands may use it at once."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Self
 
@@ -11,6 +13,7 @@ from pipebench.errors import InputError
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing import database
 from pipebench.experiment.storing.database import FILE_NAME, Row, Tables
+from pipebench.experiment.storing.declared import read_declared
 from pipebench.experiment.storing.encoding import decode, encode
 from pipebench.experiment.storing.instances import stored_instance
 from pipebench.formats.instances.toml import instance_to_toml
@@ -68,16 +71,29 @@ class Store:
             self._writes.popleft().result()
 
     def recall(self, planned: Sequence[Run]) -> list[Run]:
-        """Those that have a result here. From now on they go by their names in the plan."""
+        """Those that have a result of their own here. They now go by their names in the plan."""
         rows = database.find_runs(self.path, (run.key for run in planned))
-        found = [
-            _recalled(run, rows[run.key])
+        stored = (
+            from_row(run, rows[run.key])
             for run in planned
             if run.key in rows and database.has_result(rows[run.key])
-        ]
+        )
+        found = [run for run in stored if run.source != "shipped"]
         if found:
-            database.write(self.path, self._names_of(found))
+            runs = [(run.key, *encode(run)) for run in self._restored(found)]
+            database.write(self.path, self._names_of(found) | {"runs": runs})
         return found
+
+    def _restored(self, found: Sequence[Run]) -> Iterator[Run]:
+        """A run of each version that an edit had superseded, marked as the latest again."""
+        asked = database.last_asked(self.path)
+        for (resolved, code), run in {(run.resolved, run.code): run for run in found}.items():
+            name, since = resolved.partition(":")[0], asked.get((resolved, code), "")
+            if any(
+                other.partition(":")[0] == name and other_code != code and time > since
+                for (other, other_code), time in asked.items()
+            ):
+                yield replace(run, recalled=datetime.now(UTC))
 
     def _add_waiting(self) -> None:
         if runs := [self._waiting.popleft() for _ in range(len(self._waiting))]:
@@ -98,9 +114,16 @@ class Store:
         return {"instances": texts, "specs": list(specs.items())}
 
 
-def _recalled(planned: Run, row: Row) -> Run:
+def from_row(planned: Run, row: Row) -> Run:
+    """The stored run that has this planned run's key."""
     names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
-    return replace(decode(row[1], row[2], row[3], *names), label=planned.label)
+    return named_as(planned, decode(row[1], row[2], row[3], *names))
+
+
+def named_as(planned: Run, run: Run) -> Run:
+    """A finished run under the names and file paths of the plan."""
+    names = ("instance", "algorithm", "label", "plugin_files", "instance_file")
+    return replace(run, **{name: getattr(planned, name) for name in names})
 
 
 def make_folder(folder: Path) -> None:
@@ -115,13 +138,17 @@ def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> lis
     """The runs of several folders, under the names that the last folder has for them.
 
     Each comes once, unless the folders disagree on what it found: then each result does, the last
-    folder's first.
+    folder's first. A CSV file in place of a folder lists results from elsewhere.
     """
     instances: dict[str, Instance] = {}
     specs: dict[str, str] = {}
     labels: dict[str, str | None] = {}
     copies: dict[str, list[tuple[Row, Path]]] = {}
+    declared: list[Run] = []
     for path in map(_store_in, folders):
+        if _is_listing(path):
+            declared += read_declared(path, plugins)
+            continue
         tables = database.read_tables(path)
         instances |= {
             digest: stored_instance(digest, text, str(path), plugins)
@@ -139,13 +166,26 @@ def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> lis
             raise database.damaged(path, "a run's instance or SPEC is missing") from None
         return replace(run, label=label) if (label := labels[run.resolved]) else run
 
-    return [run for rows in copies.values() for run in _differing([opened(*each) for each in rows])]
+    stored = (_differing([opened(*each) for each in rows]) for rows in copies.values())
+    return [*chain.from_iterable(stored), *declared]
+
+
+def remove_runs(folders: Iterable[Path | str], runs: Sequence[Run]) -> None:
+    """Delete these runs from whichever of the folders hold them."""
+    for path in map(_store_in, folders):
+        if runs and not _is_listing(path):
+            database.delete_runs(path, [run.key for run in runs])
+
+
+def _is_listing(path: Path) -> bool:
+    return path.suffix.lower() == ".csv"
 
 
 def _differing(copies: list[Run]) -> list[Run]:
     if len(copies) == 1:
         return copies
     found: dict[object, Run] = {}
+    copies.sort(key=lambda run: run.source != "shipped")  # a run that was timed here counts first
     for run in reversed(copies):
         if result := run.result:
             found.setdefault((result.best, result.front, result.archive, result.evaluations), run)
@@ -155,6 +195,7 @@ def _differing(copies: list[Run]) -> list[Run]:
 def _store_in(folder: Path | str) -> Path:
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
     if not path.is_file():
-        cause = f"it has no {FILE_NAME}" if path.parent.is_dir() else "there is no such folder"
+        missing = "file" if _is_listing(path.parent) else "folder"
+        cause = f"it has no {FILE_NAME}" if path.parent.is_dir() else f"there is no such {missing}"
         raise InputError(f"no runs are stored in {folder}: {cause}")
     return path

@@ -1,4 +1,4 @@
-"""The settings that a SPEC leaves open: every declared parameter that it does not state, operators' included."""
+"""The settings that a SPEC leaves open: each parameter that it does not state, at any depth."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,7 +17,8 @@ _BUDGET_FIELDS = ("evaluations", "seconds")  # more of those always wins
 class Dimension:
     """One thing to choose: among `choices`, or else a number from `low` to `high`.
 
-    `name` spells out the operators on the way to it, since one operator's rate says nothing about another's.
+    `name` spells out the operators on the way to it, as in `nsga2.mutation=swap.rate`: it exists
+    only where those are chosen, and one operator's rate says nothing about another's.
     """
 
     name: str
@@ -41,11 +42,10 @@ def chosen_spec(registry: Registry, spec: str, choose: Choose) -> str:
     terms = []
     for position, term in enumerate(parse_spec(spec)):
         kind: Kind = "pass" if position else "algorithm"
-        walk = _Walk(
-            registry, term, registry.setting(kind, _spelt(term)).flat(), choose, dict(term.values)
-        )
+        defaults = registry.setting(kind, str(term)).flat()
+        walk = _Walk(registry, term, defaults, choose, dict(term.values))
         walk.visit((registry.entry(kind, term.name),), "", f"{'+' * position}{term.name}")
-        terms.append(_spelt(Term(term.name, walk.values)))
+        terms.append(str(Term(term.name, walk.values)))
     return "+".join(terms)
 
 
@@ -92,8 +92,3 @@ class _Walk:
         if low is None or high is None or low >= high:
             return None
         return Dimension(name, default, low=low, high=high, whole=parameter.type is int)
-
-
-def _spelt(term: Term) -> str:
-    values = ",".join(f"{key}={value}" for key, value in term.values.items())
-    return f"{term.name}:{values}" if values else term.name

@@ -1,160 +1,113 @@
-"""Searching an algorithm's parameters with Optuna's tree-structured Parzen estimator."""
+"""Searching an algorithm's parameters with Optuna's tree-structured Parzen estimator, and races."""
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from collections.abc import Iterator, Mapping
 from functools import partial
 from importlib.util import find_spec
-from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from pipebench.errors import InputError
-from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.run import Run
 from pipebench.experiment.tuning.space import Dimension, chosen_spec
-from pipebench.model.criterion import Criterion
-from pipebench.model.instance import Instance
+from pipebench.experiment.tuning.training import Complete, Training
+from pipebench.experiment.tuning.trial import Trial
 from pipebench.plugin_system.parameters import Value
 from pipebench.plugin_system.spec import split_label, with_label
-from pipebench.search.result import Result
 
 if TYPE_CHECKING:
     import optuna
 
 _BATCH = 4  # trials at once: fixed, so that the outcome does not depend on the number of workers
-_SETBACK = 1e6  # more than the logarithm of any fitness
-_TIE_BREAK = 1e-6
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One setting and its runs on the training seeds. Trial 1 is the SPEC as it was given.
-
-    `shares` are the runs' hypervolumes, where it is judged `by` those.
-    """
-
-    number: int
-    spec: str
-    runs: Sequence[Run]
-    by: Criterion = Criterion.FITNESS
-    shares: Sequence[float] = ()
-
-    @property
-    def failed(self) -> int:
-        return sum(run.result is None for run in self.runs)
-
-    @property
-    def feasible(self) -> int:
-        return sum(run.result.best.score.feasible for run in self.runs if run.result)
-
-    @property
-    def fitness(self) -> float | None:
-        """The geometric mean, in which a gain of 1 % weighs the same on every instance."""
-        return _geometric_mean([run.result.best.score.fitness for run in self.runs if run.result])
-
-    @property
-    def figure(self) -> float | None:
-        """What it is judged by. Pumping nothing has the fewest stops, so only the fitness counts infeasible runs."""
-        if self.by is Criterion.FITNESS:
-            return self.fitness
-        if self.by is Criterion.HYPERVOLUME:
-            return fmean(self.shares) if self.shares else None
-        scores = (run.result.best.score for run in self.runs if run.result)
-        return _geometric_mean([getattr(score, self.by) for score in scores if score.feasible])
-
-    @property
-    def loss(self) -> float:
-        """Fewest failed runs first, then most feasible ones, then the best figure; the fitness breaks ties."""
-        setbacks = self.failed * len(self.runs) + len(self.runs) - self.feasible
-        figure = (
-            -(self.figure or 0)
-            if self.by is Criterion.HYPERVOLUME
-            else math.log1p(self.figure or 0)
-        )
-        tie_break = (
-            0 if self.by is Criterion.FITNESS else _TIE_BREAK * math.log1p(self.fitness or 0)
-        )
-        return setbacks * _SETBACK + figure + tie_break
-
-
-def _geometric_mean(figures: Sequence[Fraction]) -> float | None:
-    return (
-        math.expm1(fmean(math.log1p(max(0.0, float(figure))) for figure in figures))
-        if figures
-        else None
-    )
+_STAGES = 3  # of a race, each with twice the runs of the one before
+_SURVIVORS = 4  # one trial in so many goes on to the next stage
+_GOOD_TRIALS = 0.25  # the share whose values say which parameters matter
 
 
 class Tuner:
-    """Tunes the one algorithm of an experiment, on seeds that no user's master seed gives.
+    """Tunes one SPEC. In a `race`, only the best trials so far get all their runs."""
 
-    `share_on` gives the measure of hypervolumes on an instance.
-    """
-
-    def __init__(
-        self,
-        planner: Planner,
-        experiment: Experiment,
-        trials: int,
-        share_on: Callable[[Instance], Callable[[Result], float]],
-    ) -> None:
+    def __init__(self, training: Training, spec: str, trials: int, race: bool = True) -> None:
         if find_spec("optuna") is None:
             raise InputError("tuning needs Optuna: pip install 'pipebench[tune]'")
         if trials < 2:
             raise InputError(f"trials must be at least 2, not {trials}")
-        self._planner, self._trials, self._seed = planner, trials, experiment.seed
-        instances = planner.instances(experiment)
-        self._share = {
-            each.digest: share_on(each)
-            for each in instances
-            if experiment.by is Criterion.HYPERVOLUME
-        }
-        self._training = replace(experiment, instances=instances, seed=-1 - experiment.seed)
-        planner.plan(self._training)
-        self._label, self._spec = split_label(*experiment.algorithms)
+        self._training, self._trials = training, trials
+        self._registry = training.planner.registry
+        self._label, self._spec = split_label(spec)
         self._open: list[Dimension] = []
-        chosen_spec(planner.registry, self._spec, self._note)
+        chosen_spec(self._registry, self._spec, self._note)
         if not self._open:
             raise InputError(
                 f"{self._spec!r} leaves nothing to tune: no open parameter has a range or choices"
             )
+        halvings = range(_STAGES if race else 1)
+        sizes = sorted({math.ceil(training.size / 2**halved) for halved in halvings})
+        self._losses: dict[int, dict[int, float]] = {size: {} for size in sizes}
+        self._asked: dict[int, optuna.Trial] = {}
 
-    def trials(self, complete: Callable[[Sequence[Run]], list[Run]]) -> Iterator[Trial]:
-        """Each trial as it ends. `complete` performs planned runs."""
+    def trials(self, complete: Complete) -> Iterator[Trial]:
+        """Each trial as it ends. One whose values its plugin refuses is passed over."""
+        from optuna.trial import TrialState
+
         study = self._study()
         for first in range(1, self._trials + 1, _BATCH):
-            asked = {
-                number: study.ask()
-                for number in range(first, min(first + _BATCH, self._trials + 1))
-            }
-            specs = {number: self._suggested(trial) for number, trial in asked.items()}
+            numbers = range(first, min(first + _BATCH, self._trials + 1))
+            self._asked |= {number: study.ask() for number in numbers}
+            specs = {number: self._suggested(self._asked[number]) for number in numbers}
             if first == 1:
                 specs[1] = self._spec
-            done = complete(
-                [run for spec in dict.fromkeys(specs.values()) for run in self._plan(spec)]
-            )
-            for number, suggestion in asked.items():
-                runs = [run for run in done if run.algorithm == specs[number]]
-                shares = [
-                    self._share[run.instance.digest](run.result)
-                    for run in runs
-                    if run.result and self._share
-                ]
-                trial = Trial(number, specs[number], runs, self._training.by, shares)
-                study.tell(suggestion, trial.loss if trial.runs else math.inf)
-                if trial.runs:
-                    yield trial
+            raced = self._race(specs, complete)
+            for number in numbers:
+                asked, trial = self._asked[number], raced.get(number)
+                if trial is None:
+                    study.tell(asked, state=TrialState.PRUNED)
+                    continue
+                if len(trial.runs) == self._training.size:
+                    study.tell(asked, trial.loss)
+                else:
+                    asked.report(trial.loss, step=len(trial.runs))
+                    study.tell(asked, state=TrialState.PRUNED)
+                yield trial
+
+    def importance(self) -> dict[str, float]:
+        """Each parameter's share in what sets good trials apart, by PED-ANOVA, largest first.
+
+        It rests on the first stage of the race, which every trial ran.
+        """
+        import optuna
+
+        study = optuna.create_study()
+        for number, loss in self._losses[min(self._losses)].items():
+            asked = self._asked[number]
+            values: dict[str, Any] = {"params": asked.params, "distributions": asked.distributions}
+            study.add_trial(optuna.trial.create_trial(value=loss, **values))
+        if len({trial.value for trial in study.trials}) < 2:
+            return {}
+        with warnings.catch_warnings(action="ignore"):
+            evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=_GOOD_TRIALS)
+            return optuna.importance.get_param_importances(study, evaluator=evaluator)
 
     def finalists(self, best: Trial) -> list[str]:
         """The SPEC as it was given and, unless that is the best, the best one."""
-        tuned = (
-            [with_label(self._label and f"{self._label}-tuned", best.spec)]
-            if best.spec != self._spec
-            else []
-        )
-        return [with_label(self._label, self._spec), *tuned]
+        given = with_label(self._label, self._spec)
+        tuned = with_label(self._label and f"{self._label}-tuned", best.spec)
+        return [given] if best.spec == self._spec else [given, tuned]
+
+    def _race(self, specs: Mapping[int, str], complete: Complete) -> dict[int, Trial]:
+        """After each stage, a trial goes on if it is among the best that have reached it."""
+        plans = {number: self._training.plan(spec) for number, spec in specs.items()}
+        runs: dict[int, list[Run]] = {number: [] for number in plans if plans[number]}
+        racing = list(runs)
+        for size, losses in self._losses.items():
+            more = [(n, run) for n in racing for run in plans[n][len(runs[n]) : size]]
+            done = complete([run for _, run in more]) if more else []
+            for (number, _), run in zip(more, done, strict=True):
+                runs[number].append(run)
+            losses |= {n: self._training.trial(n, runs[n]).loss for n in racing}
+            cut = sorted(losses.values())[(len(losses) - 1) // _SURVIVORS]
+            racing = [number for number in racing if number == 1 or losses[number] <= cut]
+        return {number: self._training.trial(number, each) for number, each in runs.items()}
 
     def _note(self, dimension: Dimension) -> Value:
         self._open.append(dimension)
@@ -164,8 +117,9 @@ class Tuner:
         import optuna
 
         optuna.logging.set_verbosity(optuna.logging.ERROR)
+        seed = self._training.seed % 2**32
         with warnings.catch_warnings(action="ignore"):  # some releases call the liar experimental
-            sampler = optuna.samplers.TPESampler(seed=self._seed % 2**32, constant_liar=True)
+            sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
         study = optuna.create_study(sampler=sampler)
         study.enqueue_trial(
             {each.name: each.default for each in self._open if each.holds(each.default)}
@@ -173,13 +127,7 @@ class Tuner:
         return study
 
     def _suggested(self, trial: "optuna.Trial") -> str:
-        return chosen_spec(self._planner.registry, self._spec, partial(_suggest, trial))
-
-    def _plan(self, spec: str) -> list[Run]:
-        try:
-            return self._planner.plan(replace(self._training, algorithms=[spec]))
-        except InputError:  # values that are each in range, but that the plugin refuses together
-            return []
+        return chosen_spec(self._registry, self._spec, partial(_suggest, trial))
 
 
 def _suggest(trial: "optuna.Trial", dimension: Dimension) -> Any:
@@ -190,7 +138,5 @@ def _suggest(trial: "optuna.Trial", dimension: Dimension) -> Any:
     if dimension.whole:
         return trial.suggest_int(name, math.ceil(low), math.floor(high), log=log)
     value = trial.suggest_float(name, low, high, log=log)
-    digits = 2 - math.floor(
-        math.log10(value if log else high - low)
-    )  # a SPEC that is short enough to read
+    digits = 2 - math.floor(math.log10(value if log else high - low))  # for a SPEC that is short
     return min(max(round(value, digits), low), high)

@@ -1,64 +1,88 @@
-"""A comparison in the terminal: the verdict first, then the tables, and last whatever went wrong."""
+"""A comparison in the terminal: the verdict, a table, and whatever qualifies them."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
 from pipebench.experiment.storing.instances import without_absent_rules
-from pipebench.report.comparison.section import Section
-from pipebench.report.comparison.tables import sections
+from pipebench.report.comparison.ablation import ablation_verdict
+from pipebench.report.comparison.names import TableName
+from pipebench.report.comparison.section import GUTTER, Bold, Section
+from pipebench.report.comparison.tables import main_table, sections
 from pipebench.report.comparison.words import (
     algorithm_remarks,
     failure_remarks,
     label_remarks,
     record_remarks,
+    short_names,
 )
 from pipebench.report.schedule.console import print_faults
-from pipebench.report.terminal import make_console, table
+from pipebench.report.terminal import make_console, table, visible
 from pipebench.simulation.replay import replay
 
 _MOST_FAULTS = 8
-_LONGEST_NAME = 14
+_MOST_REMARKS = 4  # of each kind, unless all tables are asked for
 
 
-def print_comparison(comparison: Comparison, console: Console | None = None) -> None:
+def print_comparison(
+    comparison: Comparison, console: Console | None = None, tables: Sequence[str] = ()
+) -> None:
+    """Print the verdict with these tables, or else with the main one."""
     console = console or make_console()
-    console.print(comparison.verdict, style="bold")
-    _print_lines(console, record_remarks(comparison), "bold green")
+    whole, charts = TableName.ALL in tables, console.encoding == "utf-8"
+    chosen = sections(comparison, tables or [main_table(comparison)], charts=charts)
+    shown = [_narrowed(each, console.width) for each in chosen.values()]
+    too_wide = any(each.width > console.width for each in shown)
+    short = short_names(comparison) if too_wide else {}
+
+    ablating = list(chosen) == [TableName.ABLATION]
+    console.print(ablation_verdict(comparison) if ablating else comparison.verdict, style="bold")
+    _print_lines(console, _first(record_remarks(comparison), whole), "bold green")
     _print_lines(console, (f"warning: {warning}" for warning in comparison.warnings), "yellow")
-    tables = [
-        _narrowed(each, console.width)
-        for each in sections(comparison, charts=console.encoding == "utf-8")
-    ]
-    short = _short_names(comparison) if any(each.width > console.width for each in tables) else {}
-    _print_lines(
-        console,
-        [*label_remarks(comparison), *(f"{name} = {label}" for label, name in short.items())],
-    )
-    for section in tables:
-        console.print()
-        console.print(section.title, style="bold")
-        renamed = section._replace(
-            rows=[[short.get(cell, cell) for cell in row] for row in section.rows]
-        )
-        for number, part in enumerate(renamed.split(console.width)):
-            console.print(*[""] * bool(number), _table(part))
-        for note in section.notes:
-            console.print(note, style="dim")
-    _print_lines(console, algorithm_remarks(comparison))
-    for contest in comparison.contests:
+    stand_ins = (f"{name} = {label}" for label, name in short.items())
+    _print_lines(console, [*label_remarks(comparison), *([] if ablating else stand_ins)])
+    for section in shown:
+        print_section(console, section.renamed(short))
+    _print_lines(console, _first(algorithm_remarks(comparison), whole))
+    contests = comparison.contests
+    if len(contests) > 1 and not whole:  # the table already shows who missed where
+        hopeless = (each for each in contests if not any(s.feasible for s in each.samples))
+        contests = tuple(islice(hopeless, 1))
+    for contest in contests:
         _print_near_miss(console, contest)
     _print_lines(console, failure_remarks(comparison), "red")
+    if console.is_terminal and not tables:
+        _print_lines(console, ["For more, add --table all, or --html FILE for a page."], "dim")
+
+
+def print_section(console: Console, section: Section) -> None:
+    console.print()
+    console.print(section.title, style="bold")
+    for number, part in enumerate(section.split(console.width)):
+        console.line(min(number, 1))
+        console.print(_table(part))
+    for note in section.notes:
+        console.print(note, style="dim")
+
+
+def _first(remarks: Iterable[str], whole: bool) -> list[str]:
+    every = list(remarks)
+    if whole or len(every) <= _MOST_REMARKS + 1:
+        return every
+    more = len(every) - _MOST_REMARKS
+    return [*every[:_MOST_REMARKS], f"--table all has {more:,} more such lines."]
 
 
 def _narrowed(section: Section, width: int) -> Section:
     """Where a table is too wide, each instance gets a line of its own in place of a column."""
-    if section.headings[0] != "instance" or section.width <= width:
+    if section.headings[0] != "instance" or section.groups or section.width <= width:
         return section
     rows = []
     for instance, *cells in section.rows:
@@ -66,18 +90,27 @@ def _narrowed(section: Section, width: int) -> Section:
     return section._replace(headings=section.headings[1:], rows=rows)
 
 
-def _short_names(comparison: Comparison) -> dict[str, str]:
-    """Stand-ins for long SPECs, such as `nsga2 #2`."""
-    long = {
-        label: n for n, label in enumerate(comparison.algorithms, 1) if len(label) > _LONGEST_NAME
-    }
-    return {label: f"{re.split(r'[:+ ]', label)[0]} #{number}" for label, number in long.items()}
-
-
 def _table(section: Section) -> Table:
-    result = table(section.headings, section.rows)
-    for column, figures in zip(result.columns, section.figures, strict=True):
-        column.justify = "right" if figures else "left"
+    """rich cannot span columns, so those that share a heading are set as one."""
+    widths, spans = section.widths, section.spans
+
+    def joined(row: Sequence[str], span: Sequence[int]) -> Text:
+        text = Text()
+        for at in span:
+            if len(span) > 1:
+                gutter = GUTTER if at > span[0] else 1
+                text.append(" " * (gutter + widths[at] - cell_len(row[at])))
+            text.append(visible(row[at]), "bold" if isinstance(row[at], Bold) else "")
+        return text
+
+    headings = [joined(section.headings, span).plain for _, span in spans]
+    if section.groups:
+        headings = [f"{name}\n{below}" for (name, _), below in zip(spans, headings, strict=True)]
+    result = table(headings, ([joined(row, span) for _, span in spans] for row in section.rows))
+    for column, (_, span) in zip(result.columns, spans, strict=True):
+        column.justify = "right" if section.figures[span[0]] else "left"
+    if section.summary:
+        result.rows[-section.summary - 1].end_section = True
     return result
 
 
@@ -93,8 +126,8 @@ def _print_near_miss(console: Console, contest: Contest) -> None:
         whose = (
             "Its closest schedule" if len(misses) == 1 else f"The closest schedule, by {closest},"
         )
-        sentence = f"{listed(list(misses))} found nothing feasible for {contest.label}. {whose} fails here:"
-        _print_lines(console, [sentence], "red")
+        missed = f"{listed(list(misses))} found nothing feasible for {contest.label}."
+        _print_lines(console, [f"{missed} {whose} fails here:"], "red")
         print_faults(
             console,
             replay(without_absent_rules(contest.instance), misses[closest].schedule),

@@ -1,6 +1,8 @@
 """A table of plain text cells, and how one is put together from rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, groupby
 from typing import NamedTuple, TypeAlias
 
 from rich.cells import cell_len
@@ -11,18 +13,30 @@ from pipebench.analysis.contest import Contest
 Row: TypeAlias = dict[str, str]
 
 NOTHING = "–"
-_NAMES = ("instance", "algorithm", "found by", "against")
-_WORDS = (*_NAMES, "test", "outcome", "target", "ECDF")
-_GUTTER = 2
+_NAMES = ("instance", "algorithm", "found by", "against", "feature", "change")
+_WORDS = (*_NAMES, "test", "outcome", "target", "ECDF", "best below", "best above")
+GUTTER = 2
+
+
+class Bold(str):
+    """A cell that is set in bold."""
+
+    bold = True
 
 
 class Section(NamedTuple):
-    """A table with the notes that go below it."""
+    """A table with the notes that go below it.
+
+    `groups`, if any, has for each column the heading that it shares with its neighbours. The last
+    `summary` rows sum up the others.
+    """
 
     title: str
     headings: list[str]
     rows: list[list[str]]
     notes: list[str]
+    groups: Sequence[str] = ()
+    summary: int = 0
 
     @property
     def figures(self) -> list[bool]:
@@ -30,26 +44,52 @@ class Section(NamedTuple):
         return [heading not in _WORDS for heading in self.headings]
 
     @property
-    def width(self) -> int:
-        """In characters."""
-        columns = zip(self.headings, *self.rows, strict=True)
-        return sum(max(map(cell_len, column)) + _GUTTER for column in columns) - _GUTTER
+    def widths(self) -> list[int]:
+        """Each column's width in characters."""
+        return [max(map(cell_len, each)) for each in zip(self.headings, *self.rows, strict=True)]
+
+    @property
+    def spans(self) -> list[tuple[str, list[int]]]:
+        """Each shared heading with its columns. Without `groups`, each column stands alone."""
+        columns = range(len(self.headings))
+        if not self.groups:
+            return [("", [column]) for column in columns]
+        return [(name, list(span)) for name, span in groupby(columns, self.groups.__getitem__)]
 
     def split(self, width: int) -> list["Section"]:
-        """The table, or if it is too wide its two halves, each with the columns that name rows."""
+        """The table in the fewest even parts that fit, each with the columns that name the rows."""
         names = sum(heading in _NAMES for heading in self.headings)
-        every = range(len(self.headings))
-        if self.width <= width:
-            return [self]
-        halves = (
-            [self._only(every[:at]), self._only([*every[:names], *every[at:]])]
-            for at in every[names + 1 :]
+        spans = [span for _, span in self.spans[names:]]
+        parts = [self]
+        for count in range(2, len(spans) + 1):
+            if all(part.width <= width for part in parts):
+                break
+            size = math.ceil(len(spans) / count)
+            parts = [
+                self._only([*range(names), *chain(*spans[first : first + size])])
+                for first in range(0, len(spans), size)
+            ]
+        return parts
+
+    @property
+    def width(self) -> int:
+        """In characters."""
+        widths = self.widths
+        spans = (
+            max(cell_len(name) + GUTTER, sum(widths[column] + GUTTER for column in span))
+            for name, span in self.spans
         )
-        return min(halves, key=lambda parts: max(part.width for part in parts), default=[self])
+        return sum(spans) - GUTTER + (len(self.spans) - 1 if self.groups else 0)
+
+    def renamed(self, names: Mapping[str, str]) -> "Section":
+        """With other names for some algorithms."""
+        rows = [[names.get(cell, cell) for cell in row] for row in self.rows]
+        return self._replace(rows=rows, groups=[names.get(name, name) for name in self.groups])
 
     def _only(self, columns: Sequence[int]) -> "Section":
         headings, *rows = ([row[at] for at in columns] for row in (self.headings, *self.rows))
-        return self._replace(headings=headings, rows=[row for row in rows if any(row)])
+        groups = [self.groups[at] for at in columns] if self.groups else ()
+        return self._replace(headings=headings, rows=list(filter(any, rows)), groups=groups)
 
 
 def heading_of(figure: str) -> str:

@@ -6,7 +6,7 @@ from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.pairs import ONE_SIDED_SIGN, RANK_SUM, SIGN, VAN_ELTEREN, Pair
 from pipebench.analysis.verdict import p_clause, p_text
 from pipebench.report.comparison.section import Row, Section, section
-from pipebench.report.comparison.words import percent_text
+from pipebench.report.comparison.words import percent_text, too_few_note
 
 _MOST_PAIRS = 15
 _PAIRED = "on runs paired by seed, as the two differ only by their passes"
@@ -21,23 +21,22 @@ _TESTS = {
 def standing_section(comparison: Comparison) -> Section:
     if not (friedman := comparison.friedman):
         return section("", [])
-    rows = [
-        {
-            "algorithm": name,
-            "mean rank": f"{rank:.2f}",
-            "wins": f"{wins}",
-            "ties": f"{ties}",
-            "losses": f"{losses}",
-        }
-        for name, rank, wins, ties, losses in comparison.standings
-    ]
-    needed = comparison.friedman_needs
-    notes = [
-        f"Friedman's test is left out: {len(rows)} algorithms need {needed} instances for it to be significant."
-        if needed
-        else f"Friedman's test: χ² = {friedman.statistic:.2f}, {p_clause(friedman.p)}.",
-        "Wins, ties and losses count the tests of each pair on each instance.",
-    ]
+    rows = []
+    for name, rank, wins, ties, losses in comparison.standings:
+        too_few = comparison.outcomes[name]["too few runs"]
+        counts = {"wins": wins, "ties": ties - too_few, "losses": losses}
+        rows.append(
+            {"algorithm": name, "mean rank": f"{rank:.2f}"}
+            | {key: f"{count}" for key, count in counts.items() if any(counts.values())}
+            | {"too few runs": f"{too_few}" if too_few else ""}
+        )
+    if needed := comparison.friedman_needs:
+        enough = f"{len(rows)} algorithms need {needed} instances for it to be significant"
+        test = f"Friedman's test is left out: {enough}."
+    else:
+        test = f"Friedman's test: χ² = {friedman.statistic:.2f}, {p_clause(friedman.p)}."
+    counted = "Wins, ties and losses count the tests of each pair on each instance."
+    notes = [test, *(list(too_few_note(comparison)) or [counted])]
     return section(f"Ranks by {comparison.by} over {friedman.instances} instances", rows, notes)
 
 
@@ -49,12 +48,13 @@ def pair_section(comparison: Comparison) -> Section:
         pairs = []
     notes = []
     if len(pairs) > _MOST_PAIRS:
-        notes.append(
-            f"These are the leader's pairs and the paired ones; the correction counts all {len(pairs):,}."
-        )
+        shown = "These are the leader's pairs and the paired ones"
+        notes.append(f"{shown}; the correction counts all {len(pairs):,}.")
         pairs = [pair for pair in pairs if pair.paired or order[0] in (pair.first, pair.second)]
     over = " over all instances" if len(comparison.contests) > 1 else ""
     title = f"Tests by {comparison.by}{over}, at the {percent_text(comparison.level)} level"
+    if comparison.negligible:
+        notes.append(f"Each p is for a lead of over {comparison.negligible:g} %.")
     return section(title, map(_row, pairs), [*_explained(pairs), *notes])
 
 
@@ -66,18 +66,18 @@ def _row(pair: Pair) -> Row:
         "won/tied/lost": "/".join(f"{count:,}" for count in pair.paired or ()),
         "effect A": f"{pair.effect:.2f}",
         "p (Holm)": p_text(pair.adjusted_p),
-        "outcome": "better"
-        if pair.winner
-        else "too few runs to tell"
-        if pair.too_few
-        else "not significant",
+        "outcome": "too few runs to tell" if pair.too_few else pair.outcome(pair.first),
     }
 
 
 def _explained(pairs: Sequence[Pair]) -> Iterator[str]:
     for test in dict.fromkeys(pair.test for pair in pairs):
         yield f"{test[0].upper()}{test[1:]}: {_TESTS[test]}."
-    yield "Effect size: Vargha and Delaney's A, the chance that a run of the first beats any run of the second."
+    yield (
+        "Effect size: Vargha and Delaney's A, the chance that a run of the first beats any run of "
+        "the second."
+    )
     for pair in pairs:
         if pair.unpaired:
-            yield f"{pair.first} against {pair.second} leaves out the runs without a partner ({pair.unpaired:,})."
+            left_out = f"the runs without a partner ({pair.unpaired:,})"
+            yield f"{pair.first} against {pair.second} leaves out {left_out}."

@@ -1,41 +1,84 @@
 """A comparison's tables as plain text cells, for the terminal and the exports alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
+from pipebench.analysis.anytime import Axis
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
+from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.order import figure_text
 from pipebench.analysis.sample import Sample
+from pipebench.analysis.verdict import p_text
+from pipebench.errors import InputError
 from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
 from pipebench.model.numbers import readable
+from pipebench.report.comparison.ablation import ablation_section
+from pipebench.report.comparison.features import features_section
 from pipebench.report.comparison.fronts import front_section
+from pipebench.report.comparison.names import TableName
+from pipebench.report.comparison.results import results_section
 from pipebench.report.comparison.section import Row, Section, by_instance, heading_of
 from pipebench.report.comparison.significance import pair_section, standing_section
 from pipebench.report.comparison.words import (
+    MARKS,
+    budget_text,
     count_text,
     gap_text,
+    known_label,
+    marks_note,
     percent_text,
     reference_results,
     seconds_text,
     sparkline,
     target_text,
+    time_notes,
 )
 
 _BESIDE_THE_CRITERION = Criterion.FITNESS, Criterion.INTERFACES, Criterion.VOLUME, Criterion.STOPS
 
 
-def sections(comparison: Comparison, *, charts: bool = False) -> list[Section]:
-    """Those that have something to show. `charts` adds a column of small ECDF charts."""
-    every = (
-        _runs(comparison),
-        _best_schedules(comparison),
-        front_section(comparison),
-        standing_section(comparison),
-        pair_section(comparison),
-        _effort(comparison, charts),
-    )
-    return [section for section in every if section.rows]
+def sections(
+    comparison: Comparison,
+    names: Sequence[str] = (TableName.ALL,),
+    *,
+    charts: bool = False,
+    skip_empty: bool = False,
+) -> dict[TableName, Section]:
+    """The tables of these names. `charts` adds a column of small ECDF charts.
+
+    `all` stands for those that have something to show. Any other that has nothing is refused,
+    unless `skip_empty`.
+    """
+    builders: dict[TableName, tuple[Callable[[Comparison], Section], str]] = {
+        TableName.RESULTS: (results_section, "runs"),
+        TableName.RUNS: (_runs, "runs"),
+        TableName.BEST: (_best_schedules, "a run that did not fail"),
+        TableName.FRONTS: (front_section, "a run with several points, or --by hypervolume"),
+        TableName.RANKS: (standing_section, "two algorithms that share two instances"),
+        TableName.TESTS: (pair_section, "two algorithms on one instance, and a feasible run"),
+        TableName.EFFORT: (partial(_effort, charts=charts), "a feasible run"),
+        TableName.FEATURES: (features_section, "two algorithms on four instances that differ"),
+        TableName.ABLATION: (ablation_section, "--baseline, and a SPEC one change away from it"),
+    }
+    wanted = list(map(TableName, names))
+    if TableName.ALL in wanted:
+        several = len(comparison.contests) > 1
+        wanted = [name for name in builders if several or name is not TableName.RESULTS]
+    found = {}
+    for name in wanted:
+        build, needs = builders[name]
+        if (section := build(comparison)).rows:
+            found[name] = section
+        elif name in names and not skip_empty:
+            raise InputError(f"the table {name.value!r} needs {needs}")
+    return found
+
+
+def main_table(comparison: Comparison) -> TableName:
+    """The one table that is shown unless others are asked for."""
+    return TableName.RESULTS if len(comparison.contests) > 1 else TableName.RUNS
 
 
 def _runs(comparison: Comparison) -> Section:
@@ -64,8 +107,13 @@ def _runs(comparison: Comparison) -> Section:
         return text if len(coverages) == 1 else f"{text} ({percent_text(coverage)})"
 
     def rows(contest: Contest) -> Iterator[Row]:
+        tests = contest.against(comparison.baseline)
         for sample in contest.ranked:
-            median = spreads[sample].median
+            median, test = spreads[sample].median, tests.get(sample.label)
+            mark = test and f"{p_text(test.adjusted_p)} {MARKS[test.outcome(sample.label)]}"
+            evaluations = count_text(sample.evaluations)
+            if evaluations and "declared" in sample.sources:
+                evaluations = f"({evaluations})"
             no_median = "infeasible" if 2 * len(sample.failed) < len(sample.runs) else "failed"
             others = {
                 each: sample.spread(each).median for each in _BESIDE_THE_CRITERION if each is not by
@@ -75,39 +123,54 @@ def _runs(comparison: Comparison) -> Section:
                 "feasible": f"{len(sample.feasible):,}/{len(sample.runs):,}",
                 "failed": f"{len(sample.failed):,}" if sample.failed else "",
                 "median": no_median if median is None else figure_text(median, by),
-                "gap": gap_text(contest.gap(median)) if by is Criterion.FITNESS else "",
+                "gap": gap_text(contest.gap(median, sample)) if by is Criterion.FITNESS else "",
+                "p": mark or "",
                 heading: interval(sample),
                 **{
                     heading_of(each): "" if figure is None else readable(figure)
                     for each, figure in others.items()
                 },
-                "time": seconds_text(sample.seconds),
-                "evaluations": "" if budget_tells else count_text(sample.evaluations),
+                "time": seconds_text(sample.seconds, sample),
+                "evaluations": "" if budget_tells else evaluations,
                 "in passes": count_text(sample.pass_evaluations or None),
                 "own scoring": count_text(sample.extra_evaluations or None),
             }
 
-    effort = "" if other_budgets else f", at {budget} a run"
     better = "higher" if by is Criterion.HYPERVOLUME else "lower"
+    title = f"{by.capitalize()} over the runs{budget_text(comparison)} ({better} is better)"
     notes = ["The figures after the interval are medians too."] if coverages else []
-    if by is Criterion.HYPERVOLUME and any(contest.known_front for contest in comparison.contests):
-        notes.append("Where a front is known, the hypervolume is a share of that front's.")
+    return by_instance(title, comparison, rows, [*_runs_notes(comparison), *notes])
+
+
+def _runs_notes(comparison: Comparison) -> Iterator[str]:
+    contests = comparison.contests
+    if comparison.by is Criterion.FITNESS and len(contests) == 1:
+        yield from _gaps_note(contests[0])
+    if comparison.by is Criterion.HYPERVOLUME and any(each.known_front for each in contests):
+        yield "Where a front is known, the hypervolume is a share of that front's."
     if any(sample.extra_evaluations for sample in comparison.samples):
-        notes.append(
-            "Own scoring is what plugins scored beside the budget, which no curve or effort below includes."
-        )
-    return by_instance(
-        f"{by.capitalize()} over the runs{effort} ({better} is better)", comparison, rows, notes
-    )
+        yield "Own scoring is what plugins scored beside the budget, which no curve includes."
+    tests = [pair for each in contests for pair in each.against(comparison.baseline).values()]
+    yield from (*marks_note(comparison, tests), *time_notes(comparison))
+
+
+def _gaps_note(contest: Contest) -> Iterator[str]:
+    used = {known_label(contest, k): k for k in map(contest.reference, contest.samples) if k}
+    if used:
+        figures = (f"the {name}, {readable(k.best.score.fitness)}" for name, k in used.items())
+        note = f"Gaps are to {', or '.join(figures)}"
+        if contest.published and contest.published not in used.values():
+            note += f"; the thesis's best is {readable(contest.published.best.score.fitness)}"
+        yield f"{note}."
 
 
 def _best_schedules(comparison: Comparison) -> Section:
-    def row(contest: Contest, name: str, best: Solution) -> Row:
+    def row(contest: Contest, name: str, best: Solution, kind: Sample) -> Row:
         score = best.score
         return {
             "found by": name,
             "fitness": readable(score.fitness) if score.feasible else "infeasible",
-            "gap": gap_text(contest.gap(score.fitness if score.feasible else None)),
+            "gap": gap_text(contest.gap(score.fitness, kind) if score.feasible else None),
             "interfaces": f"{score.interfaces:,}",
             "volume m³": readable(score.volume),
             "stops": f"{score.stops:,}",
@@ -117,29 +180,28 @@ def _best_schedules(comparison: Comparison) -> Section:
         }
 
     def rows(contest: Contest) -> Iterator[Row]:
-        yield from (
-            row(contest, sample.label, sample.best) for sample in contest.ranked if sample.best
-        )
-        yield from (
-            row(contest, name, known.best) for name, known in reference_results(contest).items()
-        )
+        for sample in contest.ranked:
+            if sample.best:
+                yield row(contest, sample.label, sample.best, sample)
+        for name, known in reference_results(contest).items():
+            keeps = keeps_directions(contest.instance, known.best.schedule)
+            alike = (s for s in contest.samples if (s.label not in contest.reversing) == keeps)
+            yield row(contest, name, known.best, next(alike, contest.samples[0]))
 
-    gaps = (
-        ", and their gap to the best known"
-        if any(contest.best_known for contest in comparison.contests)
-        else ""
-    )
+    known = any(contest.best_known for contest in comparison.contests)
+    gaps = ", and their gap to the best known" if known else ""
     return by_instance(f"Best schedules{gaps}", comparison, rows)
 
 
 def _effort(comparison: Comparison, charts: bool) -> Section:
-    counted = all(sample.traces.measured_in("evaluations") for sample in comparison.samples)
+    traced = [sample for sample in comparison.samples if "declared" not in sample.sources]
+    counted = all(sample.traces.measured_in("evaluations") for sample in traced)
+    axis: Axis = "evaluations" if counted else "seconds"
 
     def rows(contest: Contest) -> Iterator[Row]:
         if not any(sample.feasible for sample in contest.samples):
             return
-        target = contest.common_target
-        curves = contest.ecdf("evaluations" if counted else "seconds") if charts else {}
+        target, curves = contest.common_target, contest.ecdf(axis) if charts else {}
         for sample in contest.ranked:
             reached, evaluations, seconds = sample.traces.effort(target)
             yield {
@@ -148,12 +210,10 @@ def _effort(comparison: Comparison, charts: bool) -> Section:
                 "reached": f"{reached:,}/{len(sample.runs):,}",
                 "evaluations": count_text(evaluations),
                 "time": seconds_text(seconds),
-                "ECDF": sparkline(curves[sample.label].share) if charts else "",
+                "ECDF": sparkline(curves[sample.label].share) if sample.label in curves else "",
             }
 
-    notes = [
-        f"ECDF: the share of all targets reached, against {'evaluations' if counted else 'time'} on a log scale."
-    ]
-    return by_instance(
-        "Expected effort to come near the best fitness", comparison, rows, notes if charts else []
-    )
+    along = "evaluations" if counted else "time"
+    note = f"ECDF: the share of all targets reached, against {along} on a log scale."
+    title = "Expected effort to come near the best fitness"
+    return by_instance(title, comparison, rows, [note] if charts else [])

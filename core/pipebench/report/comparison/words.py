@@ -1,6 +1,7 @@
 """How a comparison's figures are written, and the remarks that go with its tables."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,13 +9,29 @@ from pipebench.analysis.anytime import Floats, Target
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import group, listed
+from pipebench.analysis.leads import percent_figure
+from pipebench.analysis.pairs import Outcome, Pair
 from pipebench.analysis.sample import Sample
+from pipebench.experiment.run import Source
 from pipebench.model.known import KnownResult
 from pipebench.model.numbers import readable
+from pipebench.report.comparison.section import Section
+from pipebench.report.terminal import counted, visible
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _CHART_WIDTH = 12
 _MOST_REMARKS = 3
+_LONGEST_NAME = 14
+_TIME_NOTES: dict[Source, str] = {
+    "shipped": "Runs of {} came with pipebench, and so have no times.",
+    "declared": "The effort of {}, in brackets, is as declared.",
+}
+MARKS: dict[Outcome, str] = {
+    "better": "+",
+    "not significant": "≈",
+    "worse": "−",
+    "too few runs": "?",
+}
 
 
 def percent_text(share: float) -> str:
@@ -23,18 +40,70 @@ def percent_text(share: float) -> str:
 
 
 def gap_text(gap: float | None) -> str:
-    """Only a gap of nothing is written as 0."""
-    if not gap:
-        return "" if gap is None else "0 %"
-    if abs(gap) >= 1e-3:
-        return f"{100 * gap:,.1f} %"
-    return f"{np.format_float_positional(100 * gap, 1, fractional=False)} %"
+    return "" if gap is None else f"{percent_figure(gap)} %"
 
 
-def seconds_text(seconds: float | None) -> str:
+def seconds_text(seconds: float | None, sample: Sample | None = None, unit: str = " s") -> str:
+    """A time, in brackets if the sample's effort is only declared."""
     if seconds is None:
         return ""
-    return f"{seconds:,.{3 if seconds < 0.1 else 2 if seconds < 10 else 1}f} s"
+    text = f"{seconds:,.{3 if seconds < 0.1 else 2 if seconds < 10 else 1}f}{unit}"
+    return f"({text})" if sample and "declared" in sample.sources else text
+
+
+def budget_text(comparison: Comparison) -> str:
+    """The end of a table's title: the budget, if all algorithms had the same."""
+    budget, *others = {sample.runs[0].budget for sample in comparison.samples}
+    return "" if others else f", at {budget} a run"
+
+
+def marks_note(comparison: Comparison, tests: Sequence[Pair]) -> Iterator[str]:
+    """What the marks of these tests against the baseline mean."""
+    if not tests:
+        return
+    lead = f" by over {comparison.negligible:g} %" if comparison.negligible else ""
+    names = listed(list(dict.fromkeys(pair.test for pair in tests)))
+    yield (
+        f"Against {comparison.baseline}: + better{lead}, − worse, ≈ not significant ({names} test "
+        f"at {percent_text(comparison.level)}, with Holm's correction within each row)."
+    )
+    if needed := max(pair.runs_needed or 0 for pair in tests):
+        yield f"? is too few runs to tell: it takes at least {needed} of each."
+
+
+def too_few_note(comparison: Comparison) -> Iterator[str]:
+    """Says so if tests on single instances could not be significant, whatever the results."""
+    contests = [c for c in comparison.complete if any(pair.too_few for pair in c.pairs)]
+    if contests:
+        needed = max(pair.runs_needed or 0 for contest in contests for pair in contest.pairs)
+        runs = min(len(sample.runs) for contest in contests for sample in contest.samples)
+        yield (
+            f"With {counted(runs, 'run')} each, there are too few runs to count wins, ties and "
+            f"losses on single instances: {len(comparison.algorithms)} algorithms need {needed}."
+        )
+
+
+def time_notes(comparison: Comparison) -> Iterator[str]:
+    """Whose times are missing or declared."""
+    for source, note in _TIME_NOTES.items():
+        if names := dict.fromkeys(s.label for s in comparison.samples if source in s.sources):
+            yield note.format(listed(list(names)))
+
+
+def processor_notes(comparison: Comparison) -> Iterator[str]:
+    """What the times were measured on, for a caption."""
+    measured = (run for run in comparison.runs if run.source == "measured")
+    if processors := sorted({run.versions.get("processor", "") for run in measured} - {""}):
+        yield f"Times are on {listed(processors)}."
+
+
+def short_names(comparison: Comparison) -> dict[str, str]:
+    """Stand-ins for long SPECs, such as `nsga2 #2`."""
+    return {
+        label: f"{re.split(r'[:+ ]', label)[0][:_LONGEST_NAME]} #{number}"
+        for number, label in enumerate(comparison.algorithms, 1)
+        if len(label) > _LONGEST_NAME
+    }
 
 
 def count_text(count: float | None) -> str:
@@ -57,12 +126,9 @@ def sparkline(shares: Floats) -> str:
 
 
 def reference_results(contest: Contest) -> dict[str, KnownResult]:
-    """The thesis's best and the best known, under their names."""
-    return {
-        known_label(contest, known): known
-        for known in (contest.published, contest.best_known)
-        if known
-    }
+    """The thesis's best, and the best known of each kind of algorithm, under their names."""
+    known = (contest.published, *map(contest.reference, contest.samples), contest.best_known)
+    return {known_label(contest, each): each for each in known if each}
 
 
 def known_label(contest: Contest, known: KnownResult) -> str:
@@ -74,6 +140,35 @@ def known_label(contest: Contest, known: KnownResult) -> str:
 
 def label_remarks(comparison: Comparison) -> Iterator[str]:
     return (f"{label} = {spec}" for label, spec in comparison.specs.items())
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    """The verdict and every remark, for the head of a document."""
+    return [
+        comparison.verdict,
+        *comparison.warnings,
+        *label_remarks(comparison),
+        *record_remarks(comparison),
+        *algorithm_remarks(comparison),
+        *failure_remarks(comparison),
+        *processor_notes(comparison),
+    ]
+
+
+def caption_notes(comparison: Comparison, section: Section) -> list[str]:
+    """All that a reader needs who sees this table alone."""
+    runs = sorted({len(sample.runs) for sample in comparison.samples})
+    count = counted(runs[0], "run") if len(runs) == 1 else f"{runs[0]:,} to {runs[-1]:,} runs"
+    notes = [f"Each algorithm has {count} on an instance.", *section.notes]
+    if "time" in section.headings:
+        notes += processor_notes(comparison)
+    if failed := sum(len(sample.failed) for sample in comparison.samples):
+        notes.append(f"{counted(failed, 'run')} failed.")
+    return [*notes, *comparison.warnings]
+
+
+def one_line(text: str) -> str:
+    return visible(" ".join(text.split()))
 
 
 def record_remarks(comparison: Comparison) -> Iterator[str]:
@@ -92,7 +187,8 @@ def record_remarks(comparison: Comparison) -> Iterator[str]:
 
 def algorithm_remarks(comparison: Comparison) -> Iterator[str]:
     """Who is compared by time, and what algorithms proved or had to say."""
-    uncounted = (each for each in comparison.samples if each.results and each.evaluations is None)
+    measured = (each for each in comparison.samples if "declared" not in each.sources)
+    uncounted = (each for each in measured if each.results and each.evaluations is None)
     timed = list(dict.fromkeys(each.label for each in uncounted))
     if timed:
         counts, it_is = ("counts", "it is") if len(timed) == 1 else ("count", "they are")

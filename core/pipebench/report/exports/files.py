@@ -1,22 +1,25 @@
 """Checking where an export goes, and writing it there whole or not at all."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.errors import InputError
-from pipebench.files import Plugins, check_schedule_path
+from pipebench.files import Plugins, check_schedule_path, write_schedule
 from pipebench.formats.output import check_writable, csv_text, write_atomically
-from pipebench.report.exports import papers
+from pipebench.model.known import Solution
+from pipebench.model.numbers import readable
 from pipebench.report.exports.iohprofiler import ioh_files
+from pipebench.report.exports.latex import latex
+from pipebench.report.exports.markdown import markdown
+from pipebench.report.exports.selection import Entry, best_schedule
 from pipebench.report.exports.spreadsheets import TABLES
 
-_PAPERS: dict[str, Callable[[Comparison], str]] = {
-    "markdown": papers.markdown,
-    "latex": papers.latex,
-}
-_SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex"}
+_PAPERS = {"markdown": markdown, "latex": latex}
+_SUFFIXES = dict.fromkeys(TABLES, ".csv") | {"markdown": ".md", "latex": ".tex", "bundle": ".zip"}
 
 
 def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
@@ -39,18 +42,43 @@ def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
                 )
 
 
-def write_text(kind: str, comparison: Comparison, path: Path) -> None:
-    write_atomically(
-        path, csv_text(TABLES[kind](comparison)) if kind in TABLES else _PAPERS[kind](comparison)
-    )
+class Export(NamedTuple):
+    """What is to be written. `tables` narrows Markdown and LaTeX; `interfaces` picks a point."""
 
+    comparison: Comparison
+    tables: Sequence[str]
+    interfaces: int | None
+    plugins: Plugins
 
-def left_out_of_ioh(comparison: Comparison) -> int:
-    """The number of runs that the format has no place for; refuses if that is all of them."""
-    left_out = sum(not run.result or run.result.evaluations is None for run in comparison.runs)
-    if left_out == len(comparison.runs):
-        raise InputError("--ioh has nothing to write: every run failed or counts no evaluations")
-    return left_out
+    def writer(self, kind: str) -> Callable[[Path], str | None]:
+        """A function that writes this kind of export, and may return a remark.
+
+        Whatever can be refused is refused here, so that no file is written before a mistake shows.
+        """
+        if kind == "schedule":
+            return partial(self._write_schedule, *best_schedule(self.comparison, self.interfaces))
+        if kind == "ioh":
+            runs = self.comparison.runs
+            left_out = sum(not run.result or run.result.evaluations is None for run in runs)
+            if left_out == len(runs):
+                raise InputError(
+                    "--ioh has nothing to write: every run failed or counts no evaluations"
+                )
+            return partial(self._write_ioh, left_out)
+        if kind in TABLES:
+            return lambda path: write_atomically(path, csv_text(TABLES[kind](self.comparison)))
+        return partial(write_atomically, content=_PAPERS[kind](self.comparison, self.tables))
+
+    def _write_schedule(self, entry: Entry, best: Solution, path: Path) -> str:
+        write_schedule(best.schedule, entry.run.instance, path, self.plugins)
+        score = best.score
+        state = f"fitness {readable(score.fitness)}" if score.feasible else "which is infeasible"
+        return f": run {entry.run.number} of {entry.algorithm} on {entry.instance}, {state}"
+
+    def _write_ioh(self, left_out: int, folder: Path) -> str | None:
+        write_ioh(self.comparison, folder)
+        remark = f", without the runs that failed or count no evaluations ({left_out:,})"
+        return remark if left_out else None
 
 
 def write_ioh(comparison: Comparison, folder: Path) -> None:

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 _TEXTS = (
     *("instance", "algorithm", "spec", "resolved", "simulator", "code", "series", "status"),
-    *("bound_assumes", "error", "warnings"),
+    *("bound_assumes", "error", "warnings", "processor", "source"),
 )
 _FLAGS = ("feasible", "charge_all")
-_COUNTS = ("run", "seed", "master_seed", "interfaces", "stops", "breaches")
+_COUNTS = ("run", "seed", "master_seed", "interfaces", "stops", "breaches", "size", "products")
 
 
 def to_frame(runs: Iterable[Run] | Comparison, table: str = "runs") -> "pd.DataFrame":

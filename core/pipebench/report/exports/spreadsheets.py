@@ -9,6 +9,7 @@ from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.fronts import archive_of, front_of
 from pipebench.experiment.run import Run
+from pipebench.instances.features import Features
 from pipebench.model.known import Solution
 from pipebench.report.documents import SCORE_KEYS, score_to_json
 from pipebench.search.problem import Improvement
@@ -23,6 +24,7 @@ _OF_BUDGET = ("budget_evaluations", "budget_seconds", "charge_all")
 _RUN_COLUMNS = (
     *(*SCORE_KEYS, *_OF_RESULT, "bound_assumes", *_OF_RUN, *_OF_BUDGET),
     *("spec", "extra_evaluations", "hypervolume_share", "warnings"),
+    *("cpu_seconds", "processor", "source", *Features._fields),
 )
 
 
@@ -38,13 +40,18 @@ def _run_rows(comparison: Comparison) -> Rows:
         cells = {key: getattr(run, key) for key in _OF_RUN}
         cells |= zip(_OF_BUDGET, astuple(run.budget), strict=True)
         cells |= {"spec": run.algorithm, "hypervolume_share": contest.share(run)}
+        cells |= {"source": run.source, "processor": run.versions.get("processor")}
+        cells |= contest.features._asdict()
         if result := run.result:
             cells |= score_to_json(result.best.score)
-            cells |= {key: getattr(result, key) for key in (*_OF_RESULT, "extra_evaluations")}
+            own = (*_OF_RESULT, "extra_evaluations", "cpu_seconds")
+            cells |= {key: getattr(result, key) for key in own}
             cells |= {
                 "bound_assumes": "; ".join(result.bound_assumes),
                 "warnings": " ".join(result.warnings),
             }
+        if not run.timed:
+            cells |= dict.fromkeys(("seconds", "pass_seconds"))
         yield *identity, *map(cells.get, _RUN_COLUMNS)
 
 
@@ -52,8 +59,9 @@ def _trace_rows(comparison: Comparison) -> Rows:
     yield *_IDENTITY, *Improvement._fields
     for identity, _, run in _listed(comparison):
         if result := run.result:
-            for evaluations, *rest in result.improvements:
-                yield *identity, None if result.evaluations is None else evaluations, *rest
+            for evaluations, seconds, *rest in result.improvements:
+                counted = None if result.evaluations is None else evaluations
+                yield *identity, counted, seconds if run.timed else None, *rest
 
 
 def _point_rows(

@@ -23,7 +23,7 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.curves import convergence_charts, series_charts
-from pipebench.report.figures.fronts import front_charts
+from pipebench.report.figures.fronts import attainment_charts, front_charts
 from pipebench.report.figures.gantt import coarse_gantt_chart, gantt_chart
 from pipebench.report.figures.scale import Scale
 from pipebench.report.palette import INK
@@ -48,7 +48,8 @@ def contest_charts(contest: Contest, keys: Mapping[str, Key], name: str) -> list
                 "results", title, partial(_draw_results, contest, keys), size, (0.2, *MARGINS[1:])
             )
         ]
-        charts += [*front_charts(contest, keys), *convergence_charts(contest, keys)]
+        for more in (front_charts, attainment_charts, convergence_charts):
+            charts += more(contest, keys)
     legend = [
         *(keys[sample.label] for sample in contest.samples),
         *(known_fitness(contest) if charts else ()),

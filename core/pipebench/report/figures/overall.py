@@ -1,5 +1,6 @@
-"""The algorithms over all instances: their ranks, and how soon they reach targets."""
+"""The algorithms over all instances: their ranks and profiles, and how soon they reach targets."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 
@@ -7,6 +8,7 @@ from matplotlib.axes import Axes
 
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.ranking import critical_difference, indistinct_groups
 from pipebench.report.figures.algorithms import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.chart import (
     GROUND,
@@ -19,8 +21,10 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
+from pipebench.report.figures.features import feature_charts
+from pipebench.report.figures.profiles import profile_charts
 from pipebench.report.figures.scale import Scale
-from pipebench.report.palette import RULE
+from pipebench.report.palette import INK, RULE
 
 
 def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -35,14 +39,19 @@ def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
 
 
 def rank_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
-    """One chart, if at least two algorithms share two instances."""
+    """Mean ranks, their critical difference and the profiles, given two shared instances."""
     if not comparison.friedman:
         return []
-    size = PLOT[0] + MARGINS[0] - 0.2, 0.4 * len(comparison.standings)
+    width, margins = PLOT[0] + MARGINS[0] - 0.2, (0.2, *MARGINS[1:])
+    rows = len(comparison.standings)
+    ranks = partial(_draw_ranks, comparison, keys)
+    diagram = partial(_draw_critical_difference, comparison, keys)
+    title = "Critical difference: a bar joins mean ranks that Nemenyi's test cannot tell apart"
     return [
-        Chart(
-            "ranks", "Mean rank", partial(_draw_ranks, comparison, keys), size, (0.2, *MARGINS[1:])
-        )
+        Chart("ranks", "Mean rank", ranks, (width, 0.4 * rows), margins),
+        Chart("critical-difference", title, diagram, (width, 0.5 + 0.3 * rows), (0.2, 0.1) * 2),
+        *profile_charts(comparison, keys),
+        *feature_charts(comparison, keys),
     ]
 
 
@@ -69,6 +78,33 @@ def _draw_ranks(comparison: Comparison, keys: Mapping[str, Key], axes: Axes) -> 
         add_marks(axes, [(standing.mean_rank, row)], keys[standing.algorithm], 8)
         label = f"{shortened(standing.algorithm, 52)} ({standing.mean_rank:.2f})"
         add_text(axes, scale.limits()[0], row - 0.27, label, size=8, bbox=GROUND)
+
+
+def _draw_critical_difference(comparison: Comparison, keys: Mapping[str, Key], axes: Axes) -> None:
+    """Demšar's diagram. Lengths down the page are in lines of text."""
+    ranks = [standing.mean_rank for standing in comparison.standings]
+    count = len(ranks)
+    difference = critical_difference(count, len(comparison.complete))
+    groups = indistinct_groups(ranks, difference)
+    names_from = 1 + 0.45 * len(groups)
+    axes.set_xlim(1 - (count - 1) / 20, max(count, 1 + difference) + (count - 1) / 20)
+    axes.set_ylim(names_from + count - 0.4, -2.8)
+    add_line(axes, [1, count], [0, 0], color=INK, linewidth=0.8)
+    for tick in range(1, count + 1, math.ceil(count / 15)):
+        add_line(axes, [tick, tick], [0, -0.25], color=INK, linewidth=0.8)
+        add_text(axes, tick, -0.45, str(tick), ha="center", size=8)
+    add_line(axes, [1, 1 + difference], [-1.7] * 2, color=INK, linewidth=0.8, marker="|")
+    add_text(axes, 1 + difference / 2, -2, f"CD = {difference:.2f}", ha="center", size=8)
+    for level, (first, last) in enumerate(groups, 1):
+        ends = [ranks[first], ranks[last]]
+        add_line(axes, ends, [0.45 * level] * 2, color=INK, linewidth=2.6, zorder=3)
+    for row, (name, rank, *_) in enumerate(reversed(comparison.standings)):
+        depth, leftwards = names_from + row, 2 * rank > count + 1
+        add_line(axes, [rank, rank], [0, depth], color=keys[name].colour, linewidth=0.9)
+        add_marks(axes, [(rank, depth)], keys[name], 6)
+        label = f"  {shortened(name, 28)} ({rank:.2f})  "
+        side = "right" if leftwards else "left"
+        add_text(axes, rank, depth, label, size=8, va="center", ha=side, bbox=GROUND, zorder=3)
 
 
 def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, axes: Axes) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
+from pipebench.report.comparison.names import TableName
 from pipebench.report.comparison.tables import sections
 from pipebench.report.comparison.words import (
     algorithm_remarks,
@@ -22,6 +23,13 @@ from pipebench.report.schedule import tables as schedule_tables
 from pipebench.report.schedule.tables import Listing
 
 _MOST_FAULTS = 8
+_OVERALL = (
+    TableName.RESULTS,
+    TableName.RANKS,
+    TableName.TESTS,
+    TableName.FEATURES,
+    TableName.ABLATION,
+)
 _WITHOUT_A_RULE = (
     "It is drawn without a rule whose plugin is missing; the tables have its stored figures."
 )
@@ -33,13 +41,15 @@ def write_comparison_page(comparison: Comparison, path: str | Path) -> None:
 
 def content_of(comparison: Comparison) -> dict[str, object]:
     keys = algorithm_keys(comparison.algorithms)
-    overall = sections(comparison) if len(comparison.contests) > 1 else []
+    overall = {}
+    if len(comparison.contests) > 1:
+        overall = sections(comparison, _OVERALL, skip_empty=True)
     return {
         "comparison": comparison,
         "keys": keys,
         "records": list(record_remarks(comparison)),
         "failures": list(failure_remarks(comparison)),
-        "overall": [section for section in overall if "instance" not in section.headings],
+        "overall": list(overall.values()),
         "ranks": rank_charts(comparison, keys),
         "ecdfs": ecdf_charts(comparison, keys),
         "targets": list(
@@ -66,7 +76,7 @@ def _contest(
         "label": contest.label,
         "verdict": contest.verdict,
         "horizon": schedule_tables.horizon(contest.instance),
-        "sections": sections(alone),
+        "sections": list(sections(alone).values()),
         "remarks": list(algorithm_remarks(alone)),
         "charts": contest_charts(contest, keys, name),
         "best": None,

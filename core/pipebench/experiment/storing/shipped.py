@@ -1,0 +1,56 @@
+"""The runs that come with pipebench: a store, compressed, whose runs have no times."""
+
+import lzma
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pipebench.experiment.run import Run
+from pipebench.experiment.storing import database
+from pipebench.experiment.storing.store import Store, from_row
+from pipebench.formats.output import write_atomically
+
+FILE = Path(__file__).with_name("shipped.sqlite.xz")
+RANDOM_LIBRARIES = ("numpy", "numba", "pymoo")  # another version may draw other numbers
+
+
+def shipped_specs() -> list[str]:
+    """The algorithms that have shipped runs."""
+    with _unpacked() as path:
+        return [typed for _, typed in database.read_tables(path)["specs"]]
+
+
+def shipped_runs(planned: Sequence[Run]) -> list[Run]:
+    """Those that were shipped. A key holds the instance, SPEC, budget, seed and code."""
+    with _unpacked() as path:
+        rows = database.find_runs(path, (run.key for run in planned))
+    return [from_row(run, rows[run.key]) for run in planned if run.key in rows]
+
+
+def write_shipped(runs: Sequence[Run]) -> None:
+    """Replace the shipped runs by these, which must have finished on budgets of evaluations."""
+    with TemporaryDirectory() as folder:
+        with Store(folder) as store:
+            store.add(map(_timeless, runs))
+        write_atomically(FILE, lzma.compress(store.path.read_bytes()))
+
+
+def _timeless(run: Run) -> Run:
+    if not run.result or run.budget.seconds:
+        raise ValueError(f"run {run.number} of {run.name} failed, or depends on the machine")
+    steps = tuple(step._replace(seconds=0.0) for step in run.result.improvements)
+    result = replace(
+        run.result, seconds=0.0, pass_seconds=0.0, cpu_seconds=None, improvements=steps, series={}
+    )
+    versions = {name: run.versions[name] for name in RANDOM_LIBRARIES}
+    return replace(run, result=result, source="shipped", versions=versions, finished=None)
+
+
+@contextmanager
+def _unpacked() -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, database.FILE_NAME)
+        path.write_bytes(lzma.decompress(FILE.read_bytes()))
+        yield path

@@ -1,0 +1,1 @@
+"""Whole studies: experiments with baselines, ablations, tuning, and bundles for a referee."""
