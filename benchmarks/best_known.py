@@ -1,7 +1,7 @@
 """Find the best known results of bundled instances, and merge them into `instances/`.
 
-The schedule and its bound come from `solve`. `--sweeps` then anneals on from that schedule, in its directions: once as
-it is, and then with an interface at random prices, which gives the front.
+The schedule and its bound come from `solve`. `--sweeps` then anneals on from that schedule, in its
+directions: once as it is, and then with an interface at random prices, which gives the front.
 """
 
 import argparse
@@ -11,7 +11,7 @@ import numpy as np
 
 import pipebench
 from benchmarks.markdown import print_table
-from benchmarks.records import record, record_solved, solve_and_command
+from benchmarks.records import prove, record, record_solved, solve_and_command
 from pipebench.instances.catalog import find_instances
 from pipebench.model.numbers import readable
 from pipebench.plugin_system.registry import load_plugins
@@ -25,8 +25,8 @@ def sweep(instance, known, options):
         sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes) * instance.weights.volume
     )
     prices = lot * np.exp(rng.uniform(np.log(CHEAPEST), np.log(DEAREST), options.sweeps - 1))
-    own = f"python -m benchmarks.best_known {instance.name} --sweeps {options.sweeps} --moves {options.moves}"
-    command = f"{known.command.partition(' && ')[0]} && {own} --seed {options.seed}"
+    flags = f"--sweeps {options.sweeps} --moves {options.moves} --seed {options.seed}"
+    command = f"{known.command} && python -m benchmarks.best_known {instance.name} {flags}"
     for price in (instance.weights.interface, *map(round, prices)):
         priced = replace(instance, weights=replace(instance.weights, interface=price))
         problem = pipebench.Problem(
@@ -65,6 +65,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--sweeps", type=int, default=0, help="runs of annealing for each result")
     parser.add_argument("--moves", type=int, default=2_000_000, help="in each of those")
+    parser.add_argument("--prove", type=float, help="seconds to bound each result's own directions")
     options = parser.parse_args()
     instances = find_instances(load_plugins(), options.instances)
     for instance in instances:
@@ -75,9 +76,14 @@ def main():
                     instance, options.seconds, options.seed, fixed=directions == "fixed"
                 ),
             )
-        for known in pipebench.known_results(instance) if options.sweeps else ():
-            if known.kind != "published":
+        for known in pipebench.known_results(instance):
+            if known.kind != "published" and options.sweeps:
                 sweep(instance, known, options)
+            if known.kind != "published" and options.prove:
+                command = (
+                    f"python -m benchmarks.best_known {instance.name} --prove {options.prove:g}"
+                )
+                record_solved(instance, prove(instance, known, options.prove), command)
     header = ("instance", "directions", "fitness", "interfaces", "volume", "stops", "lower bound")
     print_table("Best known", header, [row for instance in instances for row in rows(instance)])
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import pipebench
-from pipebench.model.known import front_bounds
+from pipebench.plugin_system.registry import load_plugins
 from pipebench.search.result import pareto_front
+from pipebench.single_run.search import search
 from pipebench_instances import write_best_known
 
 
@@ -18,6 +19,19 @@ def solve_and_command(instance, seconds, seed, *, fixed, front=False):
     return result, command + " --fixed-directions" * fixed + " --front" * front
 
 
+def prove(instance, known, seconds):
+    """Bound a record's own directions with `cpsat`, from its schedule, on one core."""
+    registry = load_plugins()
+    return search(
+        instance,
+        registry.recipe("cpsat"),
+        registry.setting("simulator", "compiled"),
+        pipebench.Budget(seconds=seconds),
+        0,
+        watch=lambda problem: problem.report(0, known.best.schedule),
+    )
+
+
 def keeps_directions(instance, schedule):
     return bool(
         (schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes]) >= 0).all()
@@ -27,7 +41,9 @@ def keeps_directions(instance, schedule):
 def record(
     instance, best, command, *, lower_bound=None, bound_assumes=(), front=(), volume_bounds=()
 ):
-    """Merge a result into the instance's file: the better schedule, the stronger bounds, and the front."""
+    """Merge a result into the instance's file: the better schedule, the stronger bounds, and the
+    front.
+    """
     if not best.score.feasible:
         return
     kind = "fixed-directions" if keeps_directions(instance, best.schedule) else "free-directions"
@@ -57,6 +73,7 @@ def record_solved(instance, result, command):
 
 
 def _merged(old, new):
+    """The better of each part of two records, with the commands that gave those parts."""
     kept = min(
         old,
         new,
@@ -66,23 +83,24 @@ def _merged(old, new):
             each.best.score.stops,
         ),
     )
-    bounds = [each for each in (old, new) if each.lower_bound is not None and _bounds(each, kept)]
+    sources = [kept]
+    bounds = [each for each in (old, new) if each.lower_bound is not None and holds_for(each, kept)]
     if bounds:
         strongest = max(bounds, key=lambda each: (each.lower_bound, -len(each.bound_assumes)))
-        kept = replace(
-            kept, lower_bound=strongest.lower_bound, bound_assumes=strongest.bound_assumes
-        )
+        claim = {"lower_bound": strongest.lower_bound, "bound_assumes": strongest.bound_assumes}
+        kept = replace(kept, **claim)
+        sources.append(strongest)
     front = pareto_front([kept.best, old.best, new.best, *old.front, *new.front])
     volume_bounds = _stronger(old.volume_bounds, new.volume_bounds)
-    for step in front_bounds(front, volume_bounds):
-        if step.point and (step.bound is None or step.bound > step.point.score.volume):
-            raise ValueError(
-                f"a schedule with {step.interfaces} interfaces refutes a bound on record"
-            )
-    return replace(kept, front=front, volume_bounds=volume_bounds)
+    if old.volume_bounds:
+        sources.append(old)
+    if volume_bounds != old.volume_bounds:
+        sources.append(new)
+    commands = dict.fromkeys(part for each in sources for part in each.command.split(" && "))
+    return replace(kept, front=front, volume_bounds=volume_bounds, command=" && ".join(commands))
 
 
-def _bounds(claim, kept):
+def holds_for(claim, kept):
     """Whether one result's bound holds for another's schedule."""
     if claim is kept or not claim.bound_assumes:
         return True

@@ -31,6 +31,8 @@ def read_known_results(folder: Path, instance: Instance) -> list[KnownResult]:
 
 
 def write_known_results(file: Path, instance: Instance, results: Sequence[KnownResult]) -> None:
+    if any(result.is_refuted_by(results) for result in results):
+        raise pipebench.InputError(f"a bound for {instance.name} is above a feasible schedule")
     documents = [_result_document(instance, result) for result in results]
     document = {
         "version": VERSION,

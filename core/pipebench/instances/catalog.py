@@ -98,11 +98,12 @@ def known_results(instance: Instance, plugins: PluginSources = ()) -> tuple[Know
 
     def checked(source: Any) -> list[KnownResult]:
         results = list(source.known_results(instance)) if hasattr(source, "known_results") else []
-        for best in (result.best for result in results):
+        for result in results:
+            best, subject = result.best, f"its known result for {instance.name}"
             if best.score != score(instance, best.schedule) or not best.score.feasible:
-                raise PluginError(
-                    f"its known result for {instance.name} is infeasible, or wrongly scored"
-                )
+                raise PluginError(f"{subject} is infeasible, or wrongly scored")
+            if result.is_refuted_by(results):
+                raise PluginError(f"{subject} has a bound above a known feasible schedule")
         return results
 
     with tally.covered():  # checking a record is no search

@@ -104,3 +104,12 @@ class KnownResult:
     def front_proved(self) -> bool:
         """Whether the bounds leave room for no further point of the front."""
         return is_proved(self.front, self.volume_bounds)
+
+    def is_refuted_by(self, results: Sequence["KnownResult"]) -> bool:
+        """Whether a bound is above its own schedules or, if it assumes nothing, any of these."""
+        rivals = [self] if self.bound_assumes else [self, *results]
+        least = min(point.score.fitness for each in rivals for point in (each.best, *each.front))
+        return (self.lower_bound is not None and self.lower_bound > least) or any(
+            level.point and (level.bound is None or level.bound > level.point.score.volume)
+            for level in front_bounds(self.front, self.volume_bounds)
+        )
