@@ -38,7 +38,11 @@ class _Annealing:
 
 @dataclass(frozen=True)
 class Anneal(_Annealing):
-    """Simulated annealing with batch moves and adaptive penalties. A move is an evaluation."""
+    """Simulated annealing with batch moves and adaptive penalties. A move is an evaluation.
+
+    Source: S. Kirkpatrick, C. D. Gelatt and M. P. Vecchi, "Optimization by simulated annealing",
+    Science 220(4598), 671-680, 1983.
+    """
 
     def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
         return self._search(problem, rng, problem.best)

@@ -11,9 +11,10 @@ from pipebench.kernels import (
     move_stretch,
     next_other,
     previous_other,
+    random_below,
     scatter_lots,
 )
-from pipebench_anneal.chance import Stream, below, happens, span
+from pipebench_anneal.chance import Stream, happens, span
 from pipebench_anneal.neighbourhood import Neighbourhood, Row, Workspace
 from pipebench_anneal.shuttle import shuttle
 
@@ -57,7 +58,7 @@ def propose(
         sign = 1 if old[latest] > 0 else -1
     product = sign * favourite
     if not (favourite and happens(stream, _FAVOURED)):
-        product = sign * (1 + below(stream, neighbourhood.products))
+        product = sign * (1 + random_below(stream, neighbourhood.products))
     if (neighbourhood.may_flip[pipe] or neighbourhood.may_turn[pipe]) and happens(
         stream, _REDIRECTS
     ):
@@ -84,7 +85,12 @@ def _choose(
     row: Row, at: int, stream: Stream, product: int, inlet: int, segments: int
 ) -> tuple[int, int, int, int]:
     """A stretch to take out, where it starts when it is put back, and what it then holds."""
-    size, value, kind, forward = len(row), row[at], below(stream, 100), happens(stream, _EITHER)
+    size, value, kind, forward = (
+        len(row),
+        row[at],
+        random_below(stream, 100),
+        happens(stream, _EITHER),
+    )
     first, last = previous_other(row, at, value) + 1, next_other(row, at, value)
     if kind < _GROW:
         length = span(stream, _LONGEST_GROWTH)
@@ -120,7 +126,7 @@ def _gap(row: Row, at: int, stream: Stream) -> int:
     size = len(row)
     reach = size if happens(stream, _FAR) else _NEAR
     start = max(0, at - reach)
-    gap = start + below(stream, min(size, at + reach) - start)
+    gap = start + random_below(stream, min(size, at + reach) - start)
     if happens(stream, _EITHER):
         return gap
     if happens(stream, _EITHER):
@@ -133,7 +139,7 @@ def _filler(
     row: Row, first: int, last: int, stream: Stream, product: int, inlet: int, forward: bool
 ) -> int:
     """Draw a stretch's new value: idle, `product`, or a neighbour's, which adds no interface."""
-    choice = below(stream, _FILLERS)
+    choice = random_below(stream, _FILLERS)
     if choice < _GIVEN:
         return 0 if choice < _IDLE else product
     nearest = next_other(row, last, 0) if forward else previous_other(row, first, 0)

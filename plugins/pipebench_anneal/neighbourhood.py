@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import pipebench
 from pipebench import kernels, rules
-from pipebench_anneal.chance import Stream, stream_from
+from pipebench_anneal.chance import Stream
 from pipebench_anneal.directions import Directions
 
 Floats = NDArray[np.float64]
@@ -103,4 +103,4 @@ def workspace_for(
 ) -> Workspace:
     rows = (kernels.new_row(neighbourhood.periods) for _ in range(3))
     targets = np.zeros((len(neighbourhood.affecting), 4), np.int64)
-    return Workspace(stream_from(rng), targets, heading.copy(), *rows)
+    return Workspace(kernels.random_stream(rng), targets, heading.copy(), *rows)

@@ -1,8 +1,8 @@
 """Moves for a pipe that turns freely, and so sends single lots to and fro, not long batches."""
 
 from pipebench import compiled
-from pipebench.kernels import Draft, move_stretch, next_other, previous_other
-from pipebench_anneal.chance import below, happens, span
+from pipebench.kernels import Draft, move_stretch, next_other, previous_other, random_below
+from pipebench_anneal.chance import happens, span
 from pipebench_anneal.neighbourhood import Neighbourhood, Row, Workspace
 
 # Cumulative shares in 100; the rest shift a lot in time.
@@ -23,7 +23,7 @@ def shuttle(
 ) -> bool:
     """Write the pipe's row, with a few lots changed, into `work.row`, and say if it changed."""
     stream, old, new = work.stream, draft.lots[pipe], work.row
-    kind, sign = below(stream, 100), 2 * below(stream, 2) - 1
+    kind, sign = random_below(stream, 100), 2 * random_below(stream, 2) - 1
     move_stretch(new, old, 0, 0, 0, 0)  # a copy
     at = _nearest(old, period, sign)
     if at < 0 or _RELABEL <= kind < _THERE_AND_BACK:
@@ -32,24 +32,26 @@ def shuttle(
         for index in range(count if kind < _INSERT else 2 * count):
             way = sign if index < count else -sign
             lot = _lot(neighbourhood, draft, work, pipe, period, way, 0 if index else favourite)
-            _insert(new, period, lot)
+            _insert(work, period, lot)
             period = min(period + 1, len(new) - 1)
     elif kind < _RELABEL:
         new[at] = _lot(neighbourhood, draft, work, pipe, at, 1 if old[at] > 0 else -1, favourite)
     elif kind < _REMOVE:  # and with it, if one is drawn, a lot that goes the other way
         new[at] = 0
-        other = _nearest(new, at if happens(stream, _EITHER) else below(stream, len(old)), sign)
+        other = _nearest(
+            new, at if happens(stream, _EITHER) else random_below(stream, len(old)), sign
+        )
         if other >= 0 and new[other] * old[at] < 0:
             new[other] = 0
     elif kind < _TRADE:  # two lots trade places, or only products
-        other = _nearest(old, below(stream, len(old)), sign)
+        other = _nearest(old, random_below(stream, len(old)), sign)
         if old[other] * old[at] > 0 or happens(stream, _EITHER):
             new[at], new[other] = old[other], old[at]
         else:
             new[at], new[other] = -old[other], -old[at]
     else:
         new[at] = 0
-        _insert(new, min(max(0, at + sign * span(stream, len(old))), len(old) - 1), old[at])
+        _insert(work, min(max(0, at + sign * span(stream, len(old))), len(old) - 1), old[at])
     changed = False
     for index in range(len(old)):
         changed |= new[index] != old[index]
@@ -64,21 +66,17 @@ def _nearest(row: Row, period: int, side: int) -> int:
 
 
 @compiled(allocates=False, inline=True)
-def _insert(row: Row, period: int, lot: int) -> None:
-    """Put a lot in at `period`, moving its neighbours up to the next pause, or else the last."""
-    gap = period
+def _insert(work: Workspace, period: int, lot: int) -> None:
+    """Put a lot into `work.row`, moving its neighbours up to the next pause, or else the last."""
+    row, gap = work.row, period
     while gap < len(row) and row[gap]:
         gap += 1
-    if gap < len(row):
-        for index in range(gap, period, -1):
-            row[index] = row[index - 1]
-    else:
+    if gap == len(row):
         gap = period
         while gap > 0 and row[gap]:
             gap -= 1
-        for index in range(gap, period):
-            row[index] = row[index + 1]
-    row[period] = lot
+    move_stretch(work.edited, row, gap, gap + 1, period, lot)
+    move_stretch(row, work.edited, 0, 0, 0, 0)
 
 
 @compiled(allocates=False, inline=True)
@@ -94,7 +92,7 @@ def _lot(
     stream = work.stream
     if favourite and happens(stream, _FAVOURED):
         return sign * favourite
-    product = below(stream, neighbourhood.products)
+    product = random_below(stream, neighbourhood.products)
     first_tank = neighbourhood.ends[pipe, int(sign < 0)]
     for _ in range(2 * neighbourhood.products if happens(stream, _STOCKED) else 0):
         tank = first_tank + product
@@ -103,5 +101,5 @@ def _lot(
             >= neighbourhood.least[tank, period]
         ):
             break
-        product = below(stream, neighbourhood.products)
+        product = random_below(stream, neighbourhood.products)
     return sign * (product + 1)

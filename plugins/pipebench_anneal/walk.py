@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipebench import compiled
-from pipebench.kernels import Draft, next_other
-from pipebench_anneal.chance import below, happens, span
+from pipebench.kernels import Draft, next_other, random_below
+from pipebench_anneal.chance import happens, span
 from pipebench_anneal.moves import propose
 from pipebench_anneal.neighbourhood import Floats, Neighbourhood, Workspace
 from pipebench_anneal.propagation import Joints, propagate
@@ -50,14 +50,18 @@ def walk(
         if made >= due:
             targets = _update_weights(neighbourhood, draft, work, settings)
             due = made + settings.update_every
-        pipe, period, product = below(stream, len(work.sign)), below(stream, periods), 0
+        pipe, period, product = (
+            random_below(stream, len(work.sign)),
+            random_below(stream, periods),
+            0,
+        )
         if targets and happens(stream, _AIMED):
-            target = work.targets[below(stream, targets)]
+            target = work.targets[random_below(stream, targets)]
             if draft.found[target[0]]:
                 pipe, latest, product = target[1], target[2], target[3]
                 period = latest + 1 - span(stream, latest + 1)
         if propose(neighbourhood, draft, work, pipe, period, product):
-            allowed = settings.temperature * _EXPONENTIAL[below(stream, len(_EXPONENTIAL))]
+            allowed = settings.temperature * _EXPONENTIAL[random_below(stream, len(_EXPONENTIAL))]
             attempts, moved = _try(joints, draft, work, pipe, allowed, settings.stop_price)
             made += attempts
             if moved:
@@ -120,7 +124,7 @@ def _aim(
     neighbourhood: Neighbourhood, draft: Draft, work: Workspace, limit: int, targets: int
 ) -> int:
     """Add a target for each pipe that affects a broken limit: a product, and a latest period."""
-    period, product = below(work.stream, neighbourhood.periods), 0
+    period, product = random_below(work.stream, neighbourhood.periods), 0
     if limit < len(neighbourhood.least):
         brought = draft.brought[limit]
         least = neighbourhood.least[limit]

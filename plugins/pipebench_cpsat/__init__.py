@@ -12,7 +12,10 @@ from pipebench_cpsat.importing import import_cp_model
 
 @dataclass(frozen=True)
 class CpSat:
-    """Exact search with OR-Tools CP-SAT, which gives a lower bound and proofs."""
+    """Exact search with OR-Tools CP-SAT, which gives a lower bound and proofs.
+
+    Source: L. Perron, F. Didier and S. Gay, "The CP-SAT-LP solver", CP 2023, LIPIcs 280, 3:1-3:2.
+    """
 
     counts_evaluations: ClassVar[bool] = False
 

@@ -65,7 +65,12 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
 
 
 class FrontProof:
-    """The proofs of all subproblems, which change as points are found."""
+    """The proofs of all subproblems, which change as points are found.
+
+    Source: Y. Y. Haimes, L. S. Lasdon and D. A. Wismer, "On a bicriterion formulation of the
+    problems of integrated system identification and system optimization", IEEE Transactions on
+    Systems, Man, and Cybernetics 1(3), 296-297, 1971.
+    """
 
     def __init__(self, solver: Solver, routes: tuple[Route, ...]) -> None:
         self._solver = solver

@@ -20,6 +20,9 @@ _MOVES_A_LOT = 12_000  # to improve, for each pipe and period: three or four rou
 class Portfolio:
     """Anneals on every core but one, on which CP-SAT bounds the best schedule, until that is
     proved.
+
+    Source: C. P. Gomes and B. Selman, "Algorithm portfolios", Artificial Intelligence 126(1-2),
+    43-62, 2001.
     """
 
     solves: ClassVar[str] = "lots"

@@ -9,7 +9,10 @@ import pipebench
 
 @dataclass(frozen=True)
 class Tabu:
-    """Tabu search: the best of a sample of batch moves, in periods that have not just changed."""
+    """Tabu search: the best of a sample of batch moves, in periods that have not just changed.
+
+    Source: F. Glover, "Tabu search, part I", ORSA Journal on Computing 1(3), 190-206, 1989.
+    """
 
     sample: int = pipebench.parameter(
         60, "Moves that are tried for each step.", minimum=1, tune=(10, 500)

@@ -6,9 +6,11 @@ from numpy.typing import NDArray
 
 import pipebench
 from pipebench import compiled, kernels
+from pipebench.kernels import random_below, random_fraction
 
 Row = NDArray[np.int8]
 Ints = NDArray[np.int64]
+Stream = NDArray[np.uint64]
 
 _TIGHTEN, _RELAX = 1.05, 0.99  # at each step, a broken limit's weight and a kept one's
 _LIGHTEST, _HEAVIEST = 1e-3, 1e2  # the range of weights, in the price of an interface and a lot
@@ -27,9 +29,10 @@ def search(problem: pipebench.Problem, sample: int, tenure: int, rng: Generator)
     products = np.outer(headings, np.arange(1, len(instance.products) + 1))
     rows = kernels.new_row(instance.periods), kernels.new_row(instance.periods)
     free_from, done = np.zeros(instance.shape, np.int64), 0
+    stream = kernels.random_stream(rng)
     while True:
         steps = done, done + min(_MOST_STEPS, 1 + done // 8)  # a short run gets a series too
-        allowed = _steps(draft, products, rows, free_from, steps, sample, tenure, price, rng)
+        allowed = _steps(draft, products, rows, free_from, steps, sample, tenure, price, stream)
         done = steps[1]
         problem.record("acceptance", allowed)
         problem.record("current fitness", draft.figures().fitness)
@@ -45,16 +48,16 @@ def _steps(
     sample: int,
     tenure: int,
     price: float,
-    rng: Generator,
+    stream: Stream,
 ) -> float:
     """Take these steps, and give the share of the moves drawn that were not tabu."""
     (row, chosen), drawn, allowed = rows, 0, 0
     for step in range(*steps):
         least, best, tried = np.inf, 0, 0
         for _ in range(_DRAWS * sample):
-            pipe = _below(len(products), rng)
+            pipe = random_below(stream, len(products))
             old = draft.lots[pipe]
-            if not _propose(row, old, products[pipe], rng):
+            if not _propose(row, old, products[pipe], stream):
                 continue
             drawn += 1
             if not _is_tabu(row, old, free_from[pipe], step):
@@ -79,24 +82,29 @@ def _steps(
 
 
 @compiled(allocates=False, inline=True)
-def _propose(row: Row, old: Row, products: Ints, rng: Generator) -> bool:
+def _propose(row: Row, old: Row, products: Ints, stream: Stream) -> bool:
     """Write `old` with a stretch moved, overwritten or added to a run; say if that is a change."""
-    periods, kind = len(old), _below(4, rng)
-    at, length = _below(periods, rng), 1 + int(rng.random() ** 3 * min(_LONGEST, periods))
+    periods, kind = len(old), random_below(stream, 4)
+    at, length = (
+        random_below(stream, periods),
+        1 + int(random_fraction(stream) ** 3 * min(_LONGEST, periods)),
+    )
     value = old[at]
     start, end = kernels.previous_other(old, at, value) + 1, kernels.next_other(old, at, value)
     if kind == 0:  # move a part of the run
         length = min(length, end - start)
         return kernels.move_stretch(
-            row, old, start, start + length, _below(periods - length + 1, rng), value
+            row, old, start, start + length, random_below(stream, periods - length + 1), value
         )
     if kind == 1:  # let the run grow, earlier or later
         first, last = (
-            (max(0, start - length), start) if _below(2, rng) else (end, min(periods, end + length))
+            (max(0, start - length), start)
+            if random_below(stream, 2)
+            else (end, min(periods, end + length))
         )
         return kernels.move_stretch(row, old, first, last, first, value)
     first, last = (start, end) if kind == 2 else (at, min(periods, at + length))
-    choice = _below(len(products) + 1, rng)
+    choice = random_below(stream, len(products) + 1)
     return kernels.move_stretch(row, old, first, last, first, products[choice - 1] if choice else 0)
 
 
@@ -106,9 +114,3 @@ def _is_tabu(row: Row, old: Row, free_from: Ints, step: int) -> bool:
     for period in range(len(row)):
         tabu |= (row[period] != old[period]) & (free_from[period] > step)
     return tabu
-
-
-@compiled(allocates=False, inline=True)
-def _below(bound: int, rng: Generator) -> int:
-    """In compiled code, this is several times quicker than `rng.integers`."""
-    return int(rng.random() * bound)
