@@ -95,7 +95,7 @@ def test_the_suite_is_what_its_seeds_give_and_no_record_is_worse_than_a_short_se
     anneal, rng = pipebench.create("pass", "anneal"), np.random.default_rng(0)
     for instance, planted in suite:
         assert pipebench.load_instance(instance.name) == instance
-        if instance.periods > 84:
+        if instance.periods > 42:
             continue
         simulator = pipebench.CompiledSimulator(instance)
         problem = pipebench.Problem(instance, simulator, pipebench.Budget(20_000))

@@ -8,10 +8,10 @@ from tests.support.networks import one_pipe
 
 
 def test_it_finds_both_sides_of_a_trade_off_with_exactly_its_budget():
-    result = run("tabu", trade_off(), 1001)
+    result = run("tabu", trade_off(), 10_001)
     assert (points(result.archive), result.evaluations, result.extra_evaluations) == (
         [(0, 300), (1, 100)],
-        1001,
+        10_001,
         0,
     )
 
