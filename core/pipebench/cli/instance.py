@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -177,8 +177,20 @@ def generate(
         str | None,
         typer.Option(
             metavar="NAME|FILE",
-            help="Use this instance's network, such as P07-2 for the thesis's, and not a random one.",
+            help="Use this instance's network, such as P07-2, and not a random one.",
             autocompletion=complete_instance,
+        ),
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", metavar="lots|volumes", help="By default that of --on, or else lots."
+        ),
+    ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            metavar="line|fork|network", help="What to draw by volume: a network by default."
         ),
     ] = None,
     pipes: Annotated[
@@ -210,7 +222,7 @@ def generate(
     from pipebench.formats.text import from_system
 
     _check_paths(to, schedule_to, plugin)
-    given = {"pipes": pipes, "areas": areas, "products": products}
+    given: dict[str, Any] = {"layout": layout, "pipes": pipes, "areas": areas, "products": products}
     sizes = {key: size for key, size in given.items() if size is not None}
     if on is not None and sizes:
         raise pipebench.InputError(
@@ -227,6 +239,7 @@ def generate(
         period_hours=read_number(period_hours),
         tightness=tightness,
         name=name and from_system(name),
+        model=model,
         **sizes,
     )
     if to is None:

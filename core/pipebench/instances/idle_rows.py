@@ -2,24 +2,23 @@
 
 from collections.abc import Iterator
 
+from pipebench.model.blender import Blender
+from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
+from pipebench.model.network import Pipe
 from pipebench.model.numbers import nearly_equal, readable, told_apart
 from pipebench.model.record import Record, columns
-from pipebench.rules import Reversal
+from pipebench.rules import FlowLimit, Reversal
 
 
 def idle_rows(instance: Instance) -> list[str]:
-    """Warn of each window past the horizon or just off a period, absent tank and useless turn."""
+    """Warn of each window past the horizon or just off a period, absent tank and useless limit."""
     tables: list[tuple[str, Record]] = [(rule.key, rule) for rule in instance.rules]
-    tables += [("flows", row) for row in instance.flows] + [
-        ("movements", row) for row in instance.movements
-    ]
+    for key in ("flows", "movements", "blenders"):
+        tables += [(key, row) for row in getattr(instance, key)]
     tanks = {(tank.area, tank.product) for tank in instance.tanks if tank.maximum}
-    return list(
-        dict.fromkeys(
-            f"{key}: {cause}" for key, row in tables for cause in _causes(instance, row, tanks)
-        )
-    )
+    found = (f"{key}: {cause}" for key, row in tables for cause in _causes(instance, row, tanks))
+    return list(dict.fromkeys(found))
 
 
 def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Iterator[str]:
@@ -34,19 +33,29 @@ def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Ite
             f"the window from hour {readable(min(moments))}{subject} is past the horizon, "
             f"which ends at hour {readable(instance.hours)}, and has no effect"
         )
-    for hours in filter(None, moments):
+    for hours in () if instance.by_volume else filter(None, moments):
         boundary = round(hours / instance.period_hours) * instance.period_hours
         if hours != boundary and nearly_equal(hours, boundary):
             stated, meant = told_apart(hours, boundary)
             yield (
                 f"hour {stated} is read exactly, and may take in one more period than hour {meant}"
             )
-    if tank and (area, product) not in tanks:
+    if isinstance(row, Blender):  # its product may go straight into a pipe
+        for share in row.recipe:
+            if (row.area, share.product) not in tanks:
+                yield f"{row.name} uses {share.product}, which has no tank at {row.area}"
+    elif tank and (area, product) not in tanks:
         yield f"a row names {tank}, which has no tank"
-    if (
-        isinstance(row, Reversal)
-        and row.times
-        and pipe
-        and not instance.pipes[instance.pipe_index(pipe)].reversible
-    ):
-        yield f"{pipe} is not reversible, so its row has no effect"
+    if isinstance(row, Reversal | FlowLimit) and row.pipe:
+        yield from _pipe_causes(instance, row, instance.pipes[instance.pipe_index(row.pipe)])
+
+
+def _pipe_causes(instance: Instance, row: Reversal | FlowLimit, pipe: Pipe) -> Iterator[str]:
+    goes_back = row.times if isinstance(row, Reversal) else row.direction == "backward"
+    if goes_back and not pipe.reversible:
+        yield f"{pipe.name} is not reversible, so its row has no effect"
+    if isinstance(row, FlowLimit) and row.minimum and row.maximum is None:
+        most = dimensions_of(instance, pipe).flow_rate
+        if row.minimum > most:
+            least, own = told_apart(row.minimum, most)
+            yield f"{pipe.name} pumps at most {own} m³/h, so a minimum of {least} allows no rate"

@@ -50,7 +50,7 @@ def _tank(
     slack: Fraction,
 ) -> Tank:
     end, total = brought[-1]
-    flow = Fraction(round(-total, -1))
+    flow = round(-total * 24 / end) * end / 24  # whole m³ a day
     changes = [volume + flow * hours / end for hours, volume in brought]
     fall, rise = -min(changes), max(changes)
     spare = fall + rise + room
