@@ -65,6 +65,7 @@ from .search.protocols import Selection as Selection
 from .search.protocols import SimulatorFactory as SimulatorFactory
 from .search.result import Result as Result
 from .simulation.advance import advance as advance
+from .simulation.by_volume.simulator import VolumeSimulator as VolumeSimulator
 from .simulation.compiled_simulator import CompiledSimulator as CompiledSimulator
 from .simulation.compiler import compiled as compiled
 from .simulation.faults import Faults as Faults

@@ -17,16 +17,26 @@ from pipebench.incremental.rows import (
     scatter_lots,
 )
 from pipebench.rules.lanes import Trace
+from pipebench.simulation.by_volume.draft import edit_runs, keep, rescore, undo, volume_draft
+from pipebench.simulation.by_volume.layout import RUN, Mode, Network, VolumeDraft
+from pipebench.simulation.by_volume.plans import as_orders, runs_of
 from pipebench.simulation.checks import Checks, checks_of, run_check
 
 __all__ = [
+    "RUN",
     "Checks",
     "Draft",
     "Figures",
+    "Mode",
+    "Network",
     "Trace",
+    "VolumeDraft",
+    "as_orders",
     "checks_of",
     "draft_of",
+    "edit_runs",
     "gather_lots",
+    "keep",
     "lots_before",
     "move_stretch",
     "new_row",
@@ -35,6 +45,10 @@ __all__ = [
     "random_below",
     "random_fraction",
     "random_stream",
+    "rescore",
     "run_check",
+    "runs_of",
     "scatter_lots",
+    "undo",
+    "volume_draft",
 ]

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipebench.incremental.binding import Bound, call_python
 from pipebench.incremental.state import (
     BREACHES,
     FITNESS,
@@ -24,6 +23,7 @@ from pipebench.incremental.state import (
 from pipebench.search.archive import OBJECTIVES
 from pipebench.search.dominance import place_among
 from pipebench.search.problem import Problem
+from pipebench.simulation.binding import Bound, call_python
 from pipebench.simulation.compiler import compiled
 
 SPENT, ALLOWED, BEST_AT, FRONT_SIZE = range(4)  # of `Attempts.counts`

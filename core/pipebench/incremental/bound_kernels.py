@@ -7,7 +7,6 @@ from numba import types
 
 from pipebench.errors import PluginError
 from pipebench.incremental.attempts import SPENT, afford, attempts_on, note
-from pipebench.incremental.binding import Bound, bind, bind_python, by_address, call
 from pipebench.incremental.checking import checker_of
 from pipebench.incremental.rows import Row
 from pipebench.incremental.scoring import keep_trial, score_all, score_trial
@@ -22,6 +21,7 @@ from pipebench.incremental.state import (
 )
 from pipebench.model.schedule import Lots
 from pipebench.search.problem import Problem
+from pipebench.simulation.binding import Bound, bind, bind_python, by_address, call
 from pipebench.simulation.checks import checks_of
 from pipebench.simulation.compiler import compiled
 

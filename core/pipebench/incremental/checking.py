@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from pipebench.incremental.binding import Bound, bind, by_address, call
 from pipebench.incremental.blocks import BLOCK, copy
 from pipebench.incremental.rows import Row
 from pipebench.incremental.state import Network, State, Trial
 from pipebench.rules.lanes import Trace
+from pipebench.simulation.binding import Bound, bind, by_address, call
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from pipebench.errors import PluginError
 from pipebench.incremental import checking
-from pipebench.incremental.binding import Bound, call
 from pipebench.incremental.blocks import BLOCK, copy
 from pipebench.incremental.flow import (
     deliver_one_way,
@@ -41,6 +40,7 @@ from pipebench.incremental.tanks import (
     penalty,
     penalty_at_ends,
 )
+from pipebench.simulation.binding import Bound, call
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.kernel import fitness_of
 

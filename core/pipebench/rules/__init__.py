@@ -12,6 +12,7 @@ from pipebench.rules.heating import Heating
 from pipebench.rules.interface_cost import InterfaceCost
 from pipebench.rules.maintenance import Maintenance
 from pipebench.rules.pass_through import PassThrough
+from pipebench.rules.planned_orders import ChangedOrders, HeldOrders
 from pipebench.rules.plugin_rule import PluginRule
 from pipebench.rules.pumping_cost import PumpingCost
 from pipebench.rules.pumping_tariff import PumpingTariff
@@ -41,7 +42,7 @@ RULES: tuple[type[ScoredRule], ...] = (
     RateChangeCost,
     ShortestOrder,
 )
-JUDGED = (*RULES, Feeding, *STEERING)
+JUDGED = (*RULES, Feeding, *STEERING, HeldOrders, ChangedOrders)
 """Every kind that the replay asks for findings, whether or not a file can state it."""
 COMPILED = tuple(kind for kind in JUDGED if "lots" in kind._models)
 """Those whose count is built into the lot kernels."""
@@ -52,11 +53,13 @@ __all__ = [
     "BatchPlan",
     "BatchSize",
     "ChangePrice",
+    "ChangedOrders",
     "Check",
     "ClosingStock",
     "FlowLimit",
     "Heating",
     "HeldLots",
+    "HeldOrders",
     "Incompatible",
     "InterfaceCost",
     "Maintenance",
