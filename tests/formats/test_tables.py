@@ -24,6 +24,9 @@ READ = {
     "a time that drifted": {
         "orders": {"E2": Cell(datetime(2027, 3, 8, 14, 59, 59, 995_000), "d mmm hh:mm")}
     },
+    "a row of formats": {
+        "orders": [HEADER, [*"---", "dd/mm/yyyy hh:mm", "h", "m³"], FIRST, SECOND]
+    },
     "month names": {"orders": {"D2": "8 Mar 2027 7:00 AM"}},
     "an old plan": {"last week": [HEADER, FIRST]},
 }

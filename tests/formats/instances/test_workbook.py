@@ -1,5 +1,6 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import ClassVar, Literal
 
 import openpyxl
 import pytest
@@ -9,7 +10,7 @@ from pipebench import InputError, Pipe, Tank, read_instance, rules, write_instan
 from pipebench.formats.mistakes import FileError
 from tests.support.files import BAIXADA, edit_workbook, renamed, rich_instances
 from tests.support.networks import one_pipe
-from tests.support.workbooks import rewrite
+from tests.support.workbooks import build, rewrite
 
 
 @pytest.fixture
@@ -163,3 +164,22 @@ def test_cells_far_apart_are_refused(path):
 def test_what_a_cell_cannot_hold_is_refused_and_not_cut(tmp_path):
     with pytest.raises(InputError, match="32,767 characters"):
         write_instance(replace(BAIXADA, description="x" * 40_000), tmp_path / "x.xlsx")
+
+
+def test_a_list_of_choices_that_excel_cannot_hold_is_left_out(tmp_path):
+    @dataclass(frozen=True)
+    class Grade(rules.PluginRule):
+        """A rule with many choices."""
+
+        key: ClassVar[str] = "grade"
+        long: Literal[tuple(f"grade_{number}" for number in range(40))]
+        short: Literal["a", "b"]
+
+    write_instance(replace(one_pipe(), rules=[Grade("grade_1", "a")]), tmp_path / "x.xlsx")
+    lists = openpyxl.load_workbook(tmp_path / "x.xlsx")["grade"].data_validations.dataValidation
+    assert [each.formula1 for each in lists] == ['"a,b"']
+
+
+def test_a_name_like_an_escape_survives_a_save_with_shared_strings(tmp_path):
+    name = "_x0041_"
+    assert read_instance(build(tmp_path / "x.xlsx", settings={"B3": name})).name == name

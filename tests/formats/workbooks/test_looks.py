@@ -89,6 +89,10 @@ READ = {
         },
         serra(),
     ),
+    "words that only look like units": (
+        {"tanks": [["Cuiabá (MT)", *[None] * 4, "Days"], HEADER, *TANKS]},
+        serra(),
+    ),
     "a cost in money": (
         {
             "pumping_tariff": [
@@ -163,7 +167,7 @@ WARNED = {
         "D2 and 1 more: .* another number",
     ),
     "an invisible number": ({"tanks": {"C2": Cell(500, ";;;")}}, "cell C2: .* another number"),
-    "an unknown unit": ({"tanks": {"C2": Cell(500, '0 "Fass"')}}, "C2: .* shows 'Fass'"),
+    "an unknown unit": ({"tanks": {"C2": Cell(500, '0 "Fass"')}}, "C2: .* shown as 'Fass'"),
     "remarks": (
         {"tanks": {"G1": "Observações", "G2": "em obras"}},
         "cell G1: the column 'Observações' is not read",
@@ -176,6 +180,11 @@ WARNED = {
         {"tanks": {"I2": "ask Operations"}},
         "cell I2: text without a heading is not read",
     ),
+    "a second column in barrels": (
+        {"tanks": {"G1": "opening (bbl)", "G2": 125_796}},
+        r"the column 'opening \(bbl\)' is not read",
+    ),
+    "thousands that say so": ({"tanks": {"D2": Cell(40000, '0.0, "k m³"')}}, "another number"),
     "a caption": (
         {"tanks": {"A6": Cell("Gauged on Monday", merge="F6")}},
         "cell A6: text that is merged across",

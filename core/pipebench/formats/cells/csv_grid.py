@@ -13,6 +13,8 @@ from pipebench.formats.cells.headings import REMARKS
 from pipebench.formats.cells.units import heading_key
 from pipebench.formats.output import unguarded
 
+MAX_LINES, MAX_CELLS = 1_000_000, 8_000_000
+
 _END = "\0"  # no text file holds it, so a cell that does has a quote that was never closed
 _THOUSANDS = re.compile(r"[-+−(]?\d{1,3},\d{3}(\.\d+)?\)?( ?m[3³])?")
 _DECIMALS = re.compile(r"[-+−(]?\d+([. ]\d{3})*,(\d{1,3}|\d{6,})\)?( ?m[3³])?")
@@ -31,6 +33,9 @@ def csv_grid(text: str, keys: Collection[str], source: str) -> Grid:
         with suppress(InputError):
             top.extend(_records(text[:100_000], delimiter, source))
         if header := _grid(top, source).header(keys):
+            if text.count("\n") > MAX_LINES or text.count(delimiter) > MAX_CELLS:
+                limits = f"{MAX_LINES:,} lines and {MAX_CELLS:,} cells"
+                raise InputError(f"{source} is past the limits of {limits} for CSV")
             records = list(_records(text, delimiter, source))
             grid = _grid(records, source)
             headings = {column: heading_key(cell) for column, cell in grid.rows[header].items()}

@@ -7,9 +7,12 @@ from collections.abc import Callable, Collection
 from pipebench.formats.cells.grid import Address, Cells, Grid, Unusable, letters
 from pipebench.formats.cells.headings import REMARKS, UNITS, meant_key
 from pipebench.formats.cells.units import (
+    DAYS,
+    HOURS,
     VOLUME,
     heading_key,
     is_unit,
+    parse_unit,
     split_heading,
     title_unit,
     unit_doubt,
@@ -57,6 +60,7 @@ class Rows:
         self._read_header(keys)
         self._keys = {column: key for key, column in self.columns.items()}
         self._measured = {column for column, key in self._keys.items() if unit_of(key)}
+        self._volume = next((key for key in self.columns if VOLUME in (unit_of(key) or "")), None)
         self.index = self._index_columns(has_every_key=len(self.columns) == len(keys))
         for number, cells in grid.rows.items():
             own = {
@@ -85,25 +89,36 @@ class Rows:
             column: str(cell)
             for column, cell in self.grid.rows[number].items()
             if column not in self._keys
+            and isinstance(cell, str)
             and heading_key(self.unread.get(column, "unit")) in UNITS
             and is_unit(cell)
         }
 
     def _read_header(self, keys: Collection[str]) -> None:
-        for column, cell in self.grid.rows[self.header].items():
-            at = self.header, column
-            if (key := heading_key(cell)) in keys:
-                if self.columns.setdefault(key, column) != column:
-                    self.found.append((at, f"the column {key!r} is given twice"))
-                self._check_unit(at, split_heading(cell)[1] or self.grid.units.get(at, ""), key)
-            elif isinstance(cell, Unusable):
+        headings = self.grid.rows[self.header]
+        in_other_units = {
+            column
+            for column, cell in headings.items()
+            if unit_mistake(split_heading(cell)[1], "", self._unit_of(heading_key(cell)))
+        }
+        for column in sorted(headings, key=in_other_units.__contains__):
+            at, cell = (self.header, column), headings[column]
+            key = heading_key(cell)
+            if isinstance(cell, Unusable):
                 self.found.append((at, f"a heading must be text, not {cell}"))
+            elif key in keys and key not in self.columns:
+                self.columns[key] = column
+                self._check_unit(at, split_heading(cell)[1] or self.grid.units.get(at, ""), key)
+            elif key in keys and column not in in_other_units:
+                self.found.append((at, f"the column {key!r} is given twice"))
             else:
                 self.unread[column] = str(cell)[:80]
         for column, heading in self.unread.items():
             if heading_key(heading) in REMARKS or self.found.full:
                 continue
-            if meant := meant_key(heading, keys, self.columns):
+            if heading_key(heading) not in keys and (
+                meant := meant_key(heading, keys, self.columns)
+            ):
                 remedy = f"did you mean {meant!r}? One headed 'notes' is not read"
                 self.found.append(((self.header, column), f"unknown column {heading!r}; {remedy}"))
             else:
@@ -128,15 +143,14 @@ class Rows:
     def _read_title(self, number: int, own: Cells) -> None:
         """A row above the header must be no data, and must give no other unit."""
         for column, cell in own.items():
-            if unit := str(cell) if is_unit(cell) else split_heading(cell)[1]:
-                below = self._covered(number, column) or {column} & self._keys.keys()
-                if len(below) < len(self._keys):
-                    for each in below:
-                        self._check_unit((number, column), unit, self._keys[each])
-            volumes = [key for key in self.columns if VOLUME in (self._unit_of(key) or "")]
-            is_named = any(at == (number, column) for at, _ in self.found[-1:])
-            if volumes and not is_named and (foreign := title_unit(str(cell))):
-                self._check_unit((number, column), foreign, volumes[0])
+            at, before = (number, column), len(self.found)
+            is_bare_unit = is_unit(cell) and parse_unit(str(cell))[0] not in (HOURS, DAYS)
+            unit = str(cell) if is_bare_unit else split_heading(cell)[1]
+            below = {column, *self._covered(*at)}
+            for each in sorted(below & self._measured) if len(below) < len(self._keys) else ():
+                self._check_unit(at, unit, self._keys[each])
+            if self._volume and len(self.found) == before:
+                self._check_unit(at, title_unit(str(cell)) or "", self._volume)
         filled = [cell for column, cell in own.items() if column in self._keys]
         if len(self._keys) < 4:
             is_data = len(filled) >= max(2, len(self._keys))
@@ -148,7 +162,9 @@ class Rows:
 
     def _is_units(self, own: Cells) -> bool:
         """Whether a row has units, and no value, where numbers belong."""
-        cells = [own[column] for column in self._measured or self._keys if column in own]
+        if not self._measured:
+            return not self.rows and all(is_unit(x) or _is_dash(x) for x in own.values())
+        cells = [cell for column, cell in own.items() if column in self._measured]
         return any(map(is_unit, cells)) and all(
             is_unit(cell) or (isinstance(cell, str) and not re.search(r"\d", cell))
             for cell in cells
@@ -158,18 +174,17 @@ class Rows:
         """Whether a row holds units, a total, or a caption across the table."""
         (first, label), *others = sorted(own.items())
         is_whole = all(self.columns.get(key) in self.grid.rows[number] for key in self._needed)
-        names = (
-            cell for column, cell in own.items() if column in self._keys.keys() - self._measured
-        )
-        is_named = any(_is_words(cell) and heading_key(cell) not in UNITS for cell in names)
-        if self._is_units(own) and not (is_whole and (is_named or not self._measured)):
+        names = (x for at, x in own.items() if at in self._keys and at not in self._measured)
+        is_record = is_whole and any(_is_words(x) and heading_key(x) not in UNITS for x in names)
+        if not is_record and self._is_units(own):
             for column, cell in own.items():
-                for each in self._measured & {column, *self._covered(number, column)}:
-                    self._check_unit((number, column), str(cell), self._keys[each])
+                for each in sorted(self._measured & {column, *self._covered(number, column)}):
+                    if is_unit(cell) or self._unit_of(self._keys[each]) != HOURS:  # or hh:mm
+                        self._check_unit((number, column), str(cell), self._keys[each])
             return True
         if is_whole or not isinstance(label, str):
             return False
-        if all(re.fullmatch(r"[(\[]?[-–—][)\]]?", str(cell).strip()) for cell in own.values()):
+        if all(map(_is_dash, own.values())):
             return True
         if _TOTAL.fullmatch(fold(label)):
             return not any(_is_words(cell) for column, cell in others if column in self._keys)
@@ -236,3 +251,7 @@ class Rows:
 def _is_words(cell: object) -> bool:
     text = cell.text if isinstance(cell, Unusable) else cell
     return isinstance(text, str) and bool(re.match(r"[^\w#]*[^\W\d]", text))
+
+
+def _is_dash(cell: object) -> bool:
+    return bool(re.fullmatch(r"[(\[]?[-–—][)\]]?", str(cell).strip()))

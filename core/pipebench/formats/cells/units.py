@@ -29,7 +29,7 @@ _CURRENCY = re.compile(r"[a-z]{0,2}[$€£¥₹]|usd|brl|eur|gbp")
 _CUBIC_METRES = re.compile(r"m ?\^ ?3|\bcu\.? ?m\b|cubic met(er|re)s?|metros? c[uú]bicos?")
 _IN_HEADING = re.compile(r"(.*\S) ?[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(
-    rf"(?:\b(?:in|em|en) |[(\[]|: )(({_AMOUNT})|({_MULTIPLE}) (of |de )?\w+)(?=[/)\].,;]|$| per )"
+    rf"(?:\b(?:in|em|en) |[(\[]|(?:units?|unidades?): )(({_AMOUNT})|({_MULTIPLE}) (of |de )?\w+)(?=[/)\].,;]|$| per )"
 )
 _VOLUMES = (
     "volume",
@@ -104,12 +104,12 @@ def unit_mistake(text: str, key: str, wanted: str | None) -> str | None:
 
 
 def unit_doubt(text: str, wanted: str | None) -> str | None:
-    """A warning if the text of a number format may name another unit."""
+    """A warning if a text that is no plain mistake may still name another unit."""
     unit, has_others = parse_unit(text)
     if wanted in (None, COST) and not _is_foreign(unit):
         return None
     if wanted is None or has_others or (wanted, unit) == (RATE, VOLUME):
-        return f"the cell's format shows {text[:40]!r}; it is read in {wanted or 'm³ and hours'}"
+        return f"the unit is shown as {text[:40]!r}, but is taken for {wanted or 'm³ or hours'}"
     return None
 
 
@@ -119,7 +119,9 @@ def title_unit(title: str) -> str | None:
     stated = _IN_TITLE.search(text)
     if not stated or "m3" in text.replace(stated[0], ""):
         return None
-    return stated[1] if not parse_unit(stated[1].replace(" of ", " "))[1] else None
+    may_be_initials = len(stated[1]) < 3 and stated[0][0] in "(["
+    has_other_words = parse_unit(re.sub(" (of|de) ", " ", stated[1]))[1]
+    return None if may_be_initials or has_other_words else stated[1]
 
 
 def split_heading(cell: object) -> tuple[str, str]:

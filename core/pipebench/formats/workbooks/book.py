@@ -32,9 +32,12 @@ _ALL_ZERO = (
     "every formula here gives 0, as if none were calculated;"
     " in LibreOffice, Ctrl+Shift+F9 calculates them"
 )
-_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]{0,20}[!?]|#N[/.]?[ADV]|#GETTING_DATA|\w+: ?[57]\d\d")
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/ .]{0,20}[!?]|#N[/.]?[ADV]|#GETTING_DATA|(Err\w{0,3}|Fehler) ?: ?\d{3}"
+)
 _DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _CHARACTERS_A_CELL = 100  # any number of cells may share a long text, so it counts as several
+_MOST_MISSING = 20_000  # results of arrays that are marked as missing: more than a whole row
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Area: TypeAlias = tuple[range, range]
@@ -63,6 +66,9 @@ class Book:
 
     Attributes:
         is_stale: Whether the file asks for its formulas to be calculated.
+        merged: The merged areas of the sheet that is being filled.
+        conditional: Its areas under a conditional format that may change what a cell says.
+        has_arrays: Whether that sheet has had a formula that fills an area.
     """
 
     def __init__(self, source: str) -> None:
@@ -85,7 +91,9 @@ class Book:
         """Fill a sheet. If that fails, the grid holds the fault: nobody may need this sheet."""
         self.grids.append(grid := Grid(self.source, {}, name, self.epoch))
         self.merged: list[Area] = []
+        self.conditional: list[Area] = []
         self._results: dict[Address, float] = {}
+        self.has_arrays = False
         self._awaited: set[Address] = set()
         if hidden:
             self.hide_row(0)
@@ -103,12 +111,8 @@ class Book:
     def expect_results(self, area: Area) -> None:
         """Say that one formula fills an area: an array, a spill or a data table."""
         self.spend(len(area[0]) * len(area[1]))
+        self.has_arrays = True
         self._awaited.update(product(*area))
-
-    def doubt(self, area: Area, message: str) -> None:
-        """Warn whoever reads a cell of this area."""
-        for address in self._filled(area, sorted(self.grids[-1].rows)):
-            self.grids[-1].doubts.setdefault(address, message)
 
     def put(self, at: Address, value: object, style: Style, *, computed: bool | None) -> None:
         """Add a cell.
@@ -153,12 +157,14 @@ class Book:
         cells[at[1]] = value
 
     def _finish(self, grid: Grid) -> None:
-        for row, column in self._awaited:
+        for row, column in sorted(self._awaited)[:_MOST_MISSING]:
             grid.rows.setdefault(row, {})[column] = _NO_RESULT
         # LibreOffice saves a library's zeros as they are.
         if len(self._results) > 1 and not any(self._results.values()):
             grid.doubts.update(dict.fromkeys(self._results, _ALL_ZERO))
         numbers = sorted(grid.rows)
+        for area in self.conditional:
+            grid.doubts.update(dict.fromkeys(self._filled(area, numbers), CONDITIONAL))
         for area in self.merged:
             self._merge(grid, area, numbers)
         for number in numbers:

@@ -40,6 +40,7 @@ _COMPARISONS = {
     ">": operator.gt,
 }
 _COLOUR = re.compile(r"\[(red|blue|green|magenta|cyan|yellow|color ?\d+)\]")
+_MULTIPLE = re.compile(r"^(k|mm?|mil|thousands?|millions?)\b ?", re.IGNORECASE)
 _DIGIT = "\0"  # stands for a digit of the value among a format's own text
 _FIRST_YEAR = 366
 _HALF_A_SECOND = 0.5 / 86_400
@@ -132,15 +133,17 @@ def _display(section: _Section, needs_sign: bool) -> Display:
     shown = "".join(map(_shown, section))
     if "%" in shown or "％" in shown:  # noqa: RUF001
         return Display("percentage")
-    has_sign = bool(re.search(rf"[-−–(▲△][^{_DIGIT}]*{_DIGIT}|{_DIGIT}\W*-\W*$", shown))
-    is_coloured = any(map(_COLOUR.fullmatch, tokens))
-    misleads = (
-        (not (has_sign or is_coloured) if needs_sign else bool(re.match(r"\s*[-−–(]", shown)))
-        or bool(re.search(r"[0#?],+(?![,0#?])", code))  # each comma at the end divides by 1000
-        or bool(re.search(rf"{_DIGIT}[\d.,]+{_DIGIT}|{_DIGIT}[., ]?0|\d{_DIGIT}", shown))
-    )
+    if needs_sign:
+        has_sign = re.search(rf"[-−–(▲△][^{_DIGIT}]*{_DIGIT}|{_DIGIT}\W*-\W*$", shown)
+        is_sign_wrong = not has_sign and not any(map(_COLOUR.fullmatch, tokens))
+    else:
+        is_sign_wrong = bool(re.match(r"\s*[-−–(]", shown))
+    is_scaled = bool(re.search(r"[0#?],+(?![,0#?])", code))  # each comma divides by 1000
+    adds_digits = bool(re.search(rf"{_DIGIT}[\d.]+{_DIGIT}|{_DIGIT}[., ]?0|\d{_DIGIT}", shown))
     text = re.sub(rf"{_DIGIT}(.*{_DIGIT})?", " ", shown).strip(" -−–+()▲△")
-    return Display("number", text, misleads)
+    if is_scaled:  # the word makes up for the scale, so it is no part of the unit
+        text = _MULTIPLE.sub("", text)
+    return Display("number", text, is_sign_wrong or is_scaled or adds_digits)
 
 
 def _shown(token: str) -> str:

@@ -115,7 +115,9 @@ class _SheetReader:
                     or row.get(f"{TABLE}default-cell-style-name")
                     or next(iter(self._column_styles[at - 1 : at]), None)
                 )
-                yield columns, *self._value(cell, self._styles.of_cell(name), computed), computed
+                value, style = self._value(cell, self._styles.of_cell(name), computed)
+                if computed or self._book.has_arrays or not _is_blank(value):
+                    yield columns, value, style, computed
 
     def _value(self, cell: Element, style: Style, computed: bool) -> tuple[object, Style]:
         kind = cell.get(f"{OFFICE}value-type")
@@ -182,9 +184,13 @@ def _as_shown(style: Style, kind: str | None, number: float, shown: str | None) 
         style = replace(style, number_format='0"{}"'.format(beside.replace('"', "")))
     with suppress(InputError):  # more than rounding sets the two apart
         errors = (abs(each - abs(number)) for each in readings(digits[0]).values())
-        if stated.misleads or min(errors) > 0.5 + abs(number) / 10:
+        if stated.misleads or min(errors) > 0.5 + abs(number) / (2 if digits[2] else 10):
             return replace(style, doubt=MISLEADING)
     return style
+
+
+def _is_blank(value: object) -> bool:
+    return not any(run.text.strip() for run in value) if isinstance(value, list) else value is None
 
 
 def _spanned(cell: Element, prefix: str, row: int, column: int) -> Area:

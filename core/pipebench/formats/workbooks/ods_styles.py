@@ -1,7 +1,9 @@
 """The styles of an `.ods` file: what each inherits, and its number format as an Excel code."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator
+from itertools import islice
 from xml.etree.ElementTree import Element
 
 from pipebench.formats.workbooks.archive import local
@@ -21,7 +23,7 @@ _CODES = {
     "minutes": "mm",
     "seconds": "ss",
 } | dict.fromkeys(("day", "month", "year", "era", "day-of-week", "week-of-year", "quarter"), "d")
-_MOST_ANCESTORS = 100
+_MOST_ANCESTORS, _MOST_PARTS = 50, 50  # far more than any real style has; parents may form a circle
 
 
 class Styles:
@@ -29,18 +31,21 @@ class Styles:
 
     def __init__(self) -> None:
         self._styles: dict[tuple[str, str | None], Element] = {}
+        self._attributes: dict[Element, dict[str, str]] = {}
         self._cell_styles: dict[str | None, Style] = {}
 
     def add(self, styles: Element) -> None:
         """Take in a list of styles. A family's default style is the one without a name."""
         for style in styles:
             family = "data" if style.tag.startswith(NUMBER) else style.get(f"{STYLE}family", "")
+            del style[_MOST_PARTS:]
             self._styles[family, style.get(f"{STYLE}name")] = style
+            self._attributes[style] = dict(ChainMap(*(part.attrib for part in (style, *style))))
 
     def find(self, family: str, name: str | None, attribute: str) -> str | None:
         """An attribute as a style sets it, or else its nearest ancestor."""
-        parts = (part for style in self._lineage(family, name) for part in (style, *style))
-        return next((part.attrib[attribute] for part in parts if attribute in part.attrib), None)
+        lineage = (self._attributes[style] for style in self._lineage(family, name))
+        return next((each[attribute] for each in lineage if attribute in each), None)
 
     def is_struck(self, family: str, name: str | None) -> bool | None:
         """None if the style does not say."""
@@ -60,7 +65,7 @@ class Styles:
             )
             may_change = any(
                 other.struck > own.struck or other.number_format not in ("", "0", own.number_format)
-                for other in map(self._plain, maps)
+                for other in map(self._plain, islice(maps, _MOST_PARTS))
             )
             doubt = CONDITIONAL if may_change else None
             self._cell_styles[name] = Style(own.number_format, own.struck, doubt)

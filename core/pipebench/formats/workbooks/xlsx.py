@@ -16,7 +16,7 @@ from pipebench.formats.cells.dates import MAC_EPOCH
 from pipebench.formats.cells.grid import Grid, Unusable, column_number
 from pipebench.formats.text import tidy
 from pipebench.formats.workbooks.archive import Archive, local, stream
-from pipebench.formats.workbooks.book import CONDITIONAL, Area, Book, Run, Style, iso_days
+from pipebench.formats.workbooks.book import Area, Book, Run, Style, iso_days
 from pipebench.formats.workbooks.number_formats import BUILT_IN, CLOCK, DATE, DURATION, display
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
@@ -99,7 +99,7 @@ class _SheetReader:
     def read(self, content: bytes, grid: Grid) -> None:
         book, row = self._book, 0
         book.check_room(content.count(b"<c "))
-        self._styled_columns: set[int] = set()
+        self._is_styled = bytearray(LAST_COLUMN + 1)  # by column
         for _, element in stream(content, _SHEET_PARTS):
             if local(element) == "row":
                 row = self._read_row(element, _whole(element.get("r")) or row + 1)
@@ -108,25 +108,23 @@ class _SheetReader:
                 if _is_hidden(element, "width"):
                     grid.hidden_columns.append(range(first, last + 1))
                 if _matters(self._style(element.get("style"))):
-                    book.spend(max(0, last - first) // 100)
-                    self._styled_columns.update(range(first, last + 1))
+                    self._is_styled[first : last + 1] = b"\1" * (last + 1 - first)
             elif local(element) == "mergeCell":
                 book.merged += areas(element.get("ref", ""))
             elif any(_whole(rule.get("dxfId"), -1) in self._doubtful_overlays for rule in element):
-                for area in areas(element.get("sqref", "")):
-                    book.doubt(area, CONDITIONAL)
+                book.conditional += areas(element.get("sqref", ""))
 
     def _read_row(self, element: Element, row: int) -> int:
         """Returns the row's number, which only its cells may state."""
         book, column = self._book, 0
         is_styled = element.get("customFormat") in _YES and _matters(self._style(element.get("s")))
-        for cell in element.iterfind("{*}c"):
+        for cell in (child for child in element if local(child) == "c"):
             stated = _CELL.fullmatch(cell.get("r", ""))
             if not stated:
                 raise ValueError(f"{cell.get('r', '')[:20]!r} names no cell")
             row, column = int(stated[2] or row), column_number(stated[1]) or column + 1
             style = self._style(cell.get("s"))
-            if "s" not in cell.attrib and (is_styled or column in self._styled_columns):
+            if "s" not in cell.attrib and (is_styled or self._is_styled[min(column, LAST_COLUMN)]):
                 style = replace(style, doubt=_INHERITED)
             self._read_cell(cell, row, column, style)
         if _is_hidden(element, "ht"):

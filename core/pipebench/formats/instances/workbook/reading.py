@@ -162,17 +162,14 @@ class _Reader:
             self._complain(f"there is no column {absent[0]!r}", header)
         self.places[table.key,] = self._place(header)
         self.document[table.key] = [dict.fromkeys(absent) | row for row in rows.values()]
+        plain = {key: column for key, column in columns.items() if key not in days}
+        by_day = {key: columns[key] for key in sorted(days, key=days.__getitem__)}
         for index, (number, row) in enumerate(zip(rows, self.document[table.key], strict=True)):
             self.places[table.key, index] = self._place(number)
-            self.places |= {
-                (table.key, index, k): self._place(number, c)
-                for k, c in columns.items()
-                if k not in days
-            }
-            if any(key in row for key in days):
-                self._gather_days(
-                    row, number, {key: columns[key] for key in sorted(days, key=days.__getitem__)}
-                )
+            for key, column in plain.items():
+                self.places[table.key, index, key] = self._place(number, column)
+            if any(key in days for key in row) and not self.found.full:
+                self._gather_days(row, number, by_day)
 
     def _gather_days(self, row: Row, number: int, columns: dict[str, int]) -> None:
         """Blank days at the end are not counted, so that a shorter horizon needs no columns deleted."""
