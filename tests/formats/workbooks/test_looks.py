@@ -145,6 +145,7 @@ READ = {
         {"Ships": [["Ship", "Arrival", "Product", "Volume"], ["Aurora", 3, "jet", 900]]},
         serra(),
     ),
+    "own recipes": ({"blending": [["area", "product", "component", "share"]]}, serra()),
     "a list of tankers": ({"Tankers": [["Name", "Draught"], ["Aurora", 11]]}, serra()),
 }
 
@@ -190,6 +191,7 @@ WARNED = {
         "cell A6: text that is merged across",
     ),
     "an old copy": ({"tanks (2)": SHEETS["tanks"]}, r"sheet tanks \(2\): it is not read"),
+    "own transmix": ({"Transmix": [["Month", "Tonnes"], ["May", 40]]}, "it is not read"),
     "own movements": (
         {"Movements": [["Ship", "Product", "Volume"], ["Aurora", "jet", 900]]},
         "it is not read",

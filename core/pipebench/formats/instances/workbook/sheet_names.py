@@ -8,16 +8,15 @@ from itertools import islice
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid
 from pipebench.formats.cells.headings import REMARKS
-from pipebench.formats.instances.layout import SETTINGS_HEADER, Table
+from pipebench.formats.instances.layout import SETTINGS_HEADER, TABLES, Table
 from pipebench.formats.mistakes import warn
 from pipebench.formats.text import fold_key
 
-_ALSO_THE_USERS = (
-    "flows",
-    "movements",
-    "pumping_tariff",
-    "pass_through",
-)  # version 1 first left these names free
+# The first release left every other name free, so a sheet of the user's may have that of a table.
+_FIRST_TABLES = (
+    *("tanks", "pipes", "incompatible", "batch_size", "heating", "maintenance", "area_limit"),
+    *("reversal", "closing_stock", "pumping_cost", "interface_cost", "storage_cost"),
+)
 LISTS = "notes for lists"  # the names for the template's drop-down lists
 _TOP_ROWS = 30  # a header is sought no further down in a sheet of the user's, which may be long
 _OWN = "one named 'notes…' is not read"
@@ -38,7 +37,7 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
     if grid.fault:
         absent = keys.keys() - {fold_key(each.sheet) for each in grids if each is not grid}
         return next(iter(get_close_matches(key, absent, cutoff=0.75)), None)
-    if key in _ALSO_THE_USERS and not _has_headings(grid, tables[key], spare=1):
+    if _only_shares_name(grid, key):
         warn(
             grid.source,
             grid.place(),
@@ -50,7 +49,7 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
     grid = replace(grid, rows=dict(islice(grid.rows.items(), _TOP_ROWS)))
     proper = {fold_key(each.sheet): each for each in grids}
     for meant in get_close_matches(key, keys, cutoff=0.75):
-        if meant in _ALSO_THE_USERS and not _has_headings(grid, tables[meant], spare=1):
+        if _only_shares_name(grid, meant):
             continue
         is_headed = grid.header(keys[meant])
         if meant not in proper or (
@@ -73,6 +72,11 @@ def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) 
             f"it is not read, though its headings are like those of {meant!r}",
         )
     return None
+
+
+def _only_shares_name(grid: Grid, key: str) -> bool:
+    is_later = key in TABLES and key not in _FIRST_TABLES
+    return is_later and not _has_headings(grid, TABLES[key], spare=1)
 
 
 def _has_headings(grid: Grid, table: Table, spare: int = 0) -> bool:
