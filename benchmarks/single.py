@@ -1,10 +1,11 @@
-"""One schedule at a time through `problem.evaluate`, as a ratio to the NumPy baseline's rate for populations.
+"""One schedule at a time through `problem.evaluate`, as a ratio to NumPy's rate for populations.
 
-The problem is a run's own, so all of the core's books are kept. The schedules are those of a local search near the
-best known one, or random ones. Ours and the baseline take turns on processor time, and a row shows the turn with the
-median ratio. The baseline knows no rule, so beside an instance with rules it does less work.
+The problem is a run's own, so everything is counted and recorded. The schedules are those of a
+local search near the best known one, or random ones. Ours and the baseline take turns on processor
+time, and a row shows the turn with the median ratio. The baseline knows no rule, so beside an
+instance with rules it does less work.
 
-The second table is what the archive adds to a run of `ag-transf1`: the time spent in it, over the rest.
+The second table is what the archive adds to a run of `ag-transf1`: its time over the rest.
 """
 
 import argparse

@@ -38,7 +38,7 @@ def test_the_package_installs_shows_in_the_list_and_passes_its_own_test(cli, tmp
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    # An environment of its own that borrows this one's packages, so nothing is downloaded or left behind.
+    # A new environment borrows this one's packages, so nothing is downloaded or left behind.
     builder = venv.EnvBuilder(symlinks=sys.platform != "win32")
     builder.create(tmp_path / "environment")
     context = builder.ensure_directories(tmp_path / "environment")
@@ -91,7 +91,7 @@ def test_new_refuses_without_touching_anything(cli, tmp_path, arguments, message
     assert (len(list(tmp_path.rglob("*"))), kept.read_text()) == (2, "mine")
 
 
-def test_an_operator_runs_in_every_algorithm_that_takes_its_kind_and_a_faulty_one_is_stopped_by_name(
+def test_an_operator_runs_in_every_algorithm_and_a_faulty_one_is_stopped_by_name(
     cli,
 ):
     cli("plugin", "new", "my-idea")
@@ -149,7 +149,8 @@ def test_check_sets_the_cost_beside_the_thesis_operator(cli):
         (
             source(
                 "mutation",
-                "if chromosome.instance.rules: raise pipebench.InputError('no rules')\nreturn genes",
+                "if chromosome.instance.rules: raise pipebench.InputError('no rules')\n"
+                "return genes",
             ),
             0,
             "it declines: no rules",

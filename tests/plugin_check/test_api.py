@@ -133,7 +133,8 @@ FAULTY = {
     "own simulator": (
         source(
             "algorithm",
-            f"pipebench.CompiledSimulator(problem.instance).score({ZEROS}.repeat(5000, 0)); return {IDLE}",
+            f"pipebench.CompiledSimulator(problem.instance).score({ZEROS}.repeat(5000, 0)); "
+            f"return {IDLE}",
         ),
         "it scored 5,0.. schedules",
     ),
@@ -148,7 +149,8 @@ FAULTY = {
     "unseeded search": (
         source(
             "algorithm",
-            f"return pipebench.Schedule(np.random.default_rng().integers(2, size={ZEROS}.shape[1:]))",
+            f"return pipebench.Schedule(np.random.default_rng()"
+            f".integers(2, size={ZEROS}.shape[1:]))",
         ),
         "same seed gave two results",
     ),
@@ -167,7 +169,8 @@ FAULTY = {
     "fitness alone": (
         source(
             "pass",
-            f"return min(schedule, {IDLE}, key=lambda s: pipebench.score(problem.instance, s).fitness)",
+            f"return min(schedule, {IDLE}, "
+            "key=lambda s: pipebench.score(problem.instance, s).fitness)",
         ),
         "cheap violation.*made a schedule worse",
     ),
@@ -215,14 +218,16 @@ FAULTY = {
     "stray member": (instance_source(more="def groups(self): return {'all': ['y']}"), "holds 'y'"),
     "changing instance": (
         instance_source(
-            load="replace(networks()[0].instance, period_hours=np.random.default_rng().random() + 1)"
+            load="replace(networks()[0].instance, "
+            "period_hours=np.random.default_rng().random() + 1)"
         ),
         "same seed gave two results",
     ),
     "false record": (
         instance_source(
             more="def known_results(self, instance):\n"
-            "    best = networks()[0].feasible; score = replace(pipebench.score(instance, best), fitness=1)\n"
+            "    best = networks()[0].feasible; "
+            "score = replace(pipebench.score(instance, best), fitness=1)\n"
             "    return [pipebench.KnownResult('published', pipebench.Solution(best, score))]"
         ),
         "has not the score that it states",
@@ -259,7 +264,7 @@ def test_a_global_generator_may_be_seeded_from_rng_but_not_with_a_constant(tmp_p
 
 
 def test_compiled_code_may_seed_numbas_own_generator(tmp_path):
-    draw = "@pipebench.compiled\ndef draw(seed):\n    np.random.seed(seed)\n    return np.random.random()"
+    draw = "@pipebench.compiled\ndef draw(seed): np.random.seed(seed); return np.random.random()"
     pick = "return np.full(count, int(draw(rng.integers(2**32)) * len(fitness)))"
     assert finding_of(tmp_path, source("selection", pick, before=draw)).failures == ()
 
@@ -274,7 +279,10 @@ def test_a_search_may_take_a_second_product_for_granted_but_not_a_third(tmp_path
 
 
 def test_scoring_beside_the_context_is_pointed_out_and_scoring_through_it_is_not(tmp_path):
-    own = "pipebench.CompiledSimulator(chromosome.instance).score(chromosome.decode(genes)); return genes"
+    own = (
+        "pipebench.CompiledSimulator(chromosome.instance).score(chromosome.decode(genes)); "
+        "return genes"
+    )
     finding = finding_of(tmp_path, source("mutation", own))
     assert (finding.failures, len(finding.notes)) == ((), 1)
     assert "it scored 151 schedules on its own" in finding.notes[0]

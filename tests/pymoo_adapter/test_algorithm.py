@@ -90,5 +90,6 @@ def test_it_does_not_matter_how_the_processor_s_sort_orders_equals(name, monkeyp
 
 
 def test_making_the_plugins_does_not_import_pymoo():
-    code = "import sys, pipebench; pipebench.create('algorithm', 'spea2'); sys.exit('pymoo' in sys.modules)"
+    code = "import sys, pipebench; pipebench.create('algorithm', 'spea2'); "
+    code += "sys.exit('pymoo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

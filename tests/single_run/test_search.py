@@ -5,7 +5,7 @@ from pipebench.single_run.search import search
 from tests.support.networks import one_pipe
 from tests.support.plugins import registry_of, source
 
-# B needs one lot of fuel at once. Each lot costs 100, and LCO pushes fuel out at the price of an interface.
+# B needs one lot of fuel at once. Each lot costs 100, and LCO pushes fuel out for an interface.
 TANKS = [Tank("A", "fuel", 500, 500), Tank("A", "LCO", 500, 500), Tank("B", "fuel", 500, flow=-90)]
 INSTANCE = one_pipe(periods=3, tanks=TANKS)
 NAMES = """
@@ -47,7 +47,8 @@ def test_a_simulator_that_flatters_is_not_believed(searching):
     flatterer = """
         class Flatterer(pipebench.ReferenceSimulator):
             def score(self, lots):
-                return replace(super().score(lots), fitness=np.zeros(len(lots)), violation=np.zeros(len(lots)))
+                zeros = np.zeros(len(lots))
+                return replace(super().score(lots), fitness=zeros, violation=zeros)
         return Flatterer(instance)
     """
     result = searching("problem.evaluate(IDLE.to_array()[None])", simulator=flatterer)

@@ -1,4 +1,4 @@
-"""Holding a plugin to the contract of its kind."""
+"""Checks a plugin against the contract of its kind."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,7 @@ from pipebench.errors import InputError, PluginError, unknown
 from pipebench.plugin_check import factories, formats, operators, rules, searches
 from pipebench.plugin_check.cost import Cost, cost_of
 from pipebench.plugin_check.networks import thesis_sized
-from pipebench.plugin_check.trial import Trial, hold_to
+from pipebench.plugin_check.trial import Trial, run_trials
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.parameters import spell
 from pipebench.plugin_system.registry import PluginSources, Registry, load_plugins
@@ -121,7 +121,7 @@ def _examine(setting: Setting, registry: Registry) -> Finding:
             setting.build()
     except (InputError, PluginError) as error:
         return Finding(entry, (f"It cannot be built: {error}.",))
-    failures, notes = hold_to(_TRIALS[entry.kind](setting, registry))
+    failures, notes = run_trials(_TRIALS[entry.kind](setting, registry))
     notes += rules.notes_on(entry.plugin_class) if entry.kind == "rule" else []
     if failures := [*_declaration_failures(entry), *failures]:
         return Finding(entry, tuple(failures), tuple(notes))

@@ -13,8 +13,7 @@ from numpy.random import Generator
 
 _GLOBAL = (
     "it uses the global random state of `numpy.random` or `random`; "
-    "draw from the `rng` that it is given, "
-    "or seed that state from it"
+    "draw from the `rng` that it is given, or seed that state from it"
 )
 _CONSTANT = (
     "it gives the global random state the same seed in every run; "
@@ -49,9 +48,8 @@ def complaint_about(play: Callable[[Generator], object], seed: int) -> str | Non
         if not use.changed:
             continue
         seeded = seeding.call_count > 1  # the watch seeds it once
-        if use.end != before[number].end and not (
-            timed and seeded
-        ):  # the clock decides how much is drawn
+        # Under a time limit, the clock decides how much is drawn.
+        if use.end != before[number].end and not (timed and seeded):
             return _GLOBAL
         if _watch(play, seed + 1, global_seed=20_070_301)[1][number].end == use.end:
             return _CONSTANT

@@ -51,7 +51,7 @@ class _Hung(BaseException):
     """No `Exception`, so that a plugin that swallows those is still stopped."""
 
 
-def hold_to(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
+def run_trials(trials: Iterable[Trial]) -> tuple[list[str], list[str]]:
     """Play the trials. Gives a sentence for each different failure, and one for each note."""
     failures: dict[object, str] = {}
     declined: dict[str, str] = {}

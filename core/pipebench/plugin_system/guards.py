@@ -168,10 +168,10 @@ def _marking_its_problem(search: Any) -> Any:
     return subclass
 
 
-def guarded(kind: Kind, name: str, plugin: object) -> Any:
+def guarded(kind: Kind, name: str, plugin: Any) -> Any:
     """The plugin behind its kind's guard, if that kind has one."""
     check_signature(kind, name, plugin)
     if kind in ("algorithm", "pass"):
         with suppress(TypeError):  # a class that is written in C cannot be exchanged
-            object.__setattr__(plugin, "__class__", _marking_its_problem(type(plugin)))
+            object.__setattr__(plugin, "__class__", _marking_its_problem(plugin.__class__))
     return _GUARDS[kind](plugin, f"{kind} {name!r}") if kind in _GUARDS else plugin

@@ -20,9 +20,8 @@ def check_rule_class(name: str, rule: type) -> None:
         raise PluginError(
             f"its key is {rule.key!r}: offer it under that name, or set key = {name!r} in its class"
         )
-    if (
-        name != fold_key(name) or len(name) > 31 or not name.isidentifier()
-    ):  # the longest name of a sheet
+    # A sheet's name may have 31 characters.
+    if name != fold_key(name) or len(name) > 31 or not name.isidentifier():
         raise PluginError("its key must be at most 31 small letters, digits and '_'")
     if name in (*TABLES, *SETTINGS, "settings", "version"):
         raise PluginError("instance files have that key already")

@@ -47,7 +47,7 @@ class Archive:
         figures = scores.interfaces, scores.volume, scores.stops, scores.fitness
         faults, at = (scores.violation, scores.breaches), -1
         while (at := self._first_with_place(at + 1, self.points, *figures, *faults)) >= 0:
-            own = [column.item(at) for column in figures]
+            own: list[Any] = [column.item(at) for column in figures]
             while (bettered := self.place_of(self.points, *own)) < len(self.points):
                 self.points = np.delete(self.points, bettered, axis=0)
                 del self._schedules[bettered]

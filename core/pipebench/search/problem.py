@@ -79,7 +79,9 @@ class Problem:
         self._states = weakref.WeakKeyDictionary[object, dict[str, Any]]()
         # A subclass is not asked for `untallied`, since it may score in other ways too.
         untallied = vars(type(simulator)).get("untallied")
-        self._scorer = untallied(simulator) if untallied else _PluginScorer(instance, simulator)
+        self._scorer: Any = (
+            untallied(simulator) if untallied else _PluginScorer(instance, simulator)
+        )
         self._of_run = False  # else a plugin may have made it, and a run must hear what it spends
         self._start(Spending(budget), threads, ())
         last_used.set(self._reference)
@@ -166,9 +168,9 @@ class Problem:
         if type(lots) is not np.ndarray or lots.ndim != 3:
             lots = lots[None] if type(lots) is np.ndarray and lots.ndim == 2 else _population(lots)
         scorer = self._scorer
-        score: Callable[[Lots], Scores]
         score = scorer.score_lone if lots.shape == scorer.lone_shape else scorer.score
-        return self._spend(lots, score)
+        scores: Scores = self._spend(lots, score)
+        return scores
 
     def faults(self, lots: Lots | Schedule) -> Faults:
         """Score schedules as `evaluate` does, at the same price, and say where each fails."""
@@ -233,8 +235,8 @@ class Problem:
         self._series.populations += 1
         number, half = self._series.populations, len(lots) // 2
         if half and math.isqrt(number) ** 2 == number:
-            self.record("population diversity", np.mean(lots[:half] != lots[half : 2 * half]))
-            self.record("feasible share", np.mean(scores.feasible))
+            self.record("population diversity", (lots[:half] != lots[half : 2 * half]).mean())
+            self.record("feasible share", scores.feasible.mean())
 
     def part(self, budget: Budget, threads: int = 1) -> "Problem":
         """Make a share of this problem, for another algorithm or a pass.

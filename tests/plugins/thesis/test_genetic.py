@@ -18,7 +18,7 @@ def recorded(algorithm, instance):
 
 
 def test_ag_transf1_lands_where_the_thesis_did():
-    """Its published means on P07-2, without elitism: always feasible, 9.3 interfaces and 33.3 stops."""
+    """Its published means on P07-2: always feasible, 9.3 interfaces and 33.3 stops."""
     scores = [
         run("ag-transf1", pipebench.load_instance("P07-2"), seed=seed).best.score
         for seed in range(12)
@@ -88,7 +88,8 @@ def test_any_operators_on_any_network_spend_the_budget_and_repeat(
     instance, algorithm, operators, encoding, size, budget
 ):
     settings = "initialisation={},crossover={},mutation={}".format(*operators)
-    spec = f"{algorithm}{',' if ':' in algorithm else ':'}{settings},chromosome={encoding},population={size}"
+    separator = "," if ":" in algorithm else ":"
+    spec = f"{algorithm}{separator}{settings},chromosome={encoding},population={size}"
     first, second = run(spec, instance, budget), run(spec, instance, budget)
     assert first.evaluations == budget
     assert (first.best, first.front) == (second.best, second.front)

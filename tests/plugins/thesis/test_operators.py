@@ -30,7 +30,7 @@ def test_the_rate_is_each_individual_s_chance_and_a_pair_trades_half_its_genes()
 
 
 def test_a_binary_tournament_with_replacement_favours_the_lower_fitness():
-    """Of the 16 pairs that four individuals make, the best is in 7, and the worst wins only against itself."""
+    """Of the 16 pairs of four individuals, the best is in 7; the worst beats only itself."""
     fitness = np.array([30.0, 10.0, 40.0, 20.0])
     picked = pipebench.create("selection", "tournament")(fitness, 40_000, np.random.default_rng(0))
     assert np.bincount(picked) / 40_000 == pytest.approx(np.array([3, 7, 1, 5]) / 16, abs=0.01)

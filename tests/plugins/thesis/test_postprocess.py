@@ -29,7 +29,7 @@ def test_the_thesis_s_example():
 
 
 def test_feasibility_comes_before_fitness():
-    """Violation is free, and 1, 1, 2 would save an interface; but B needs LCO by the third period, as in 2, 1, 1."""
+    """Violation is free and 1, 1, 2 saves an interface, but B needs its LCO as in 2, 1, 1."""
     tanks = [pipebench.Tank("A", product, 1000, 500) for product in ("fuel", "LCO")]
     tanks += [pipebench.Tank("B", "fuel", 1000), pipebench.Tank("B", "LCO", 1000, 80, flow=-120)]
     instance = one_pipe(
