@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -22,6 +22,7 @@ class Pumping(NamedTuple):
         start: When it begins, in hours from the start of the horizon.
         end: When it ends.
         rate: The m³/h.
+        volume: The m³ that go in, and come out.
         backward: Whether the pipe pumps towards its origin.
         source: The area at the inlet.
         target: The area at the outlet.
@@ -37,6 +38,7 @@ class Pumping(NamedTuple):
     start: Fraction
     end: Fraction
     rate: Fraction
+    volume: Fraction
     backward: bool
     source: str
     target: str
@@ -47,11 +49,6 @@ class Pumping(NamedTuple):
     interface: bool
     delivered: str
     delivered_batch: str
-
-    @property
-    def volume(self) -> Fraction:
-        """The m³ that go in, and come out."""
-        return self.rate * (self.end - self.start)
 
 
 class Transfer(NamedTuple):
@@ -119,6 +116,13 @@ class History:
             name: None if batch.entered < 0 else batch.entered * self._runs.tick
             for batch, name in self._names.items()
         }
+
+    def pumpings_before(self, pipe: int, hours: Fraction) -> list[Pumping]:
+        """What a pipe has done by this time, with the pumping that is under way cut short."""
+        done = [each for each in self.pumpings[pipe] if each.start < hours]
+        if done and (last := done[-1]).end > hours:
+            done[-1] = last._replace(end=hours, volume=last.rate * (hours - last.start))
+        return done
 
     def levels(self, area: str, product: str) -> list[Fraction]:
         """A tank's m³ at every period boundary, the opening stock first."""
@@ -208,6 +212,12 @@ class History:
     def _names(self) -> dict[Identity, str]:
         return self._network.names()
 
+    @cached_property
+    def _converters(self) -> list[Callable[[Exact], Fraction]]:
+        """To hours, m³/h and m³. Fractions are slow to make, and the same few recur."""
+        tick, unit = self._runs.tick, self._runs.unit
+        return [cache(each.__mul__) for each in (tick, unit / tick, unit)]
+
     def _piped(self) -> dict[int, list[Inflow]]:
         instance, inflows = self.instance, defaultdict[int, list[Inflow]](list)
         numbers = {product: number for number, product in enumerate(instance.products)}
@@ -222,8 +232,7 @@ class History:
 
     def _pumpings(self, index: int) -> Iterator[Pumping]:
         pipes, pushes = self.instance.pipes, self._network.lines[index].pushes
-        tick, rate_unit = self._runs.tick, self._runs.unit / self._runs.tick
-        hours, rate = cache(lambda ticks: ticks * tick), cache(lambda units: units * rate_unit)
+        hours, rate, volume = self._converters
         areas = pipes[index].origin, pipes[index].destination
         for push, interface in zip(pushes, _interfaces(pushes), strict=True):
             run = push.run
@@ -231,6 +240,7 @@ class History:
                 hours(push.start),
                 hours(push.end),
                 rate(run.rate),
+                volume(run.rate * (push.end - push.start)),
                 run.backward,
                 areas[run.backward],
                 areas[not run.backward],

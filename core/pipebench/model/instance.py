@@ -188,12 +188,6 @@ class Instance(Record):
             for product in self.products
         )
 
-    def volume_of(self, pipe: Pipe) -> Fraction:
-        """The m³ that a pipe holds in this instance's model."""
-        if self.by_volume and pipe.dimensions:
-            return pipe.dimensions.volume
-        return pipe.lot * len(pipe.linefill)
-
     def area_index(self, area: str) -> int:
         return self._positions["area"][area]
 

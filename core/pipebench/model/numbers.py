@@ -63,6 +63,8 @@ def plain(number: Fraction) -> int | float:
 
 def readable(number: Fraction | float) -> str:
     """The number for a person: grouped thousands, two decimals at most, and 0 only if it is."""
+    if isinstance(number, int | Fraction) and number.denominator == 1:
+        return f"{number.numerator:,}"
     hundredths = round(abs(Fraction(number)) * 100)
     if number and not hundredths:
         return f"{float(number):.2g}"
@@ -72,8 +74,9 @@ def readable(number: Fraction | float) -> str:
 
 def told_apart(one: Fraction | int, other: Fraction | int) -> tuple[str, str]:
     """Two numbers for a message that says they differ, with enough decimals to show it."""
-    if readable(one) != readable(other):
-        return readable(one), readable(other)
+    first, second = readable(one), readable(other)
+    if first != second:
+        return first, second
     return f"{float(one):,.15g}", f"{float(other):,.15g}"
 
 

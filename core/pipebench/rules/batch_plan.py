@@ -87,16 +87,15 @@ class BatchPlan(ScoredRule):
         cls, history: History, until: Fraction
     ) -> Iterator[tuple[str, list["BatchPlan"], list[_Entered]]]:
         """Each planned pipe's name, the rows that count, and the batches that have entered it."""
-        for pipe, pumpings in zip(history.instance.pipes, history.pumpings, strict=True):
+        for index, pipe in enumerate(history.instance.pipes):
             if rows := cls.rows_for(history.instance, pipe.name):
-                batches = list(_entered(pumpings, until))
+                batches = list(_entered(history.pumpings_before(index, until)))
                 begun = bool(batches) and batches[0].product == rows[0].product
                 yield pipe.name, rows if begun or rows[0].minimum else rows[1:], batches
 
 
-def _entered(pumpings: Sequence[Pumping], until: Fraction) -> Iterator[_Entered]:
-    done = (each._replace(end=min(each.end, until)) for each in pumpings if each.start < until)
-    for product, same in groupby(done, lambda each: each.product):
+def _entered(pumpings: Sequence[Pumping]) -> Iterator[_Entered]:
+    for product, same in groupby(pumpings, lambda each: each.product):
         run = list(same)
         volume = sum((each.volume for each in run), Fraction())
         yield _Entered(product, volume, run[0].start, run[-1].end)

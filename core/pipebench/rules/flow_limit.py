@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Literal
 
 from pipebench.history.history import History
+from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
 from pipebench.model.network import Pipe
 from pipebench.model.record import Amount, Mistake, PipeName, ProductName, range_mistakes
@@ -43,7 +44,7 @@ class FlowLimit(ScoredRule):
         cls, instance: Instance, pipe: Pipe, backward: bool, product: str
     ) -> tuple[Fraction, Fraction]:
         """The fewest and the most m³/h at which a pipe may pump this product, this way."""
-        own = pipe.dimensions or pipe.segment_dimensions(instance.period_hours)
+        own = dimensions_of(instance, pipe)
         direction = "backward" if backward else "forward"
         rows = covering(
             instance.rules_of(cls), pipe=pipe.name, direction=direction, product=product

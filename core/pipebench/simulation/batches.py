@@ -1,7 +1,7 @@
 """Where each batch is: its way through the pipes, the stations it passes, and the transmix."""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,6 +9,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from pipebench.history.history import History, Pumping
+from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
 from pipebench.simulation.deliveries import balances
 
@@ -89,7 +90,9 @@ def lines(instance: Instance) -> list[Line]:
         chain = max(map(chain_from, left), key=len)
         pipes = [left.pop(index) for index in chain]
         areas = [pipes[0].origin, *(pipe.destination for pipe in pipes)]
-        places = accumulate((instance.volume_of(pipe) for pipe in pipes), initial=Fraction(0))
+        places = accumulate(
+            (dimensions_of(instance, pipe).volume for pipe in pipes), initial=Fraction(0)
+        )
         found.append(Line(chain, list(zip(areas, places, strict=True))))
     return found
 
@@ -140,20 +143,16 @@ def passages(history: History) -> list[Passage]:
 
 
 def transmix(history: History) -> dict[str, Fraction]:
-    """The m³ lost to mixing at each terminal that takes in an interface with a row in the table.
-
-    Where part of the stream goes on past the terminal, so does that share of the mixed volume.
-    """
-    instance, lost = history.instance, Counter[str]()
+    """The m³ lost to mixing at each terminal: the table's, for each interface that it takes in."""
+    instance, lost = history.instance, defaultdict[str, Fraction](Fraction)
     volumes = {frozenset((row.product, row.other)): row.volume for row in instance.transmix}
     for pipe, pumpings in enumerate(history.pumpings if volumes else ()):
-        into_tank = {each.start: each for each in balances(history, pipe) if each.volume > 0}
+        into_tank = {each.start for each in balances(history, pipe) if each.volume > 0}
         for before, after in pairwise(pumpings):
-            mixed = volumes.get(frozenset((before.delivered, after.delivered)))
-            taken = into_tank.get(after.start)
-            if mixed and taken and before.target == after.target:
-                lost[after.target] += mixed * taken.volume / (taken.end - taken.start) / after.rate
-    return {area: Fraction(lost[area]) for area in instance.areas if lost[area]}
+            if before.target == after.target and after.start in into_tank:
+                pair = frozenset((before.delivered, after.delivered))
+                lost[after.target] += volumes.get(pair, 0)
+    return {area: lost[area] for area in instance.areas if lost[area]}
 
 
 def _departures(history: History, pipe: int) -> Iterator[Passage]:

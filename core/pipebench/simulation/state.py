@@ -94,8 +94,7 @@ def _tank_at(history: History, tank: Tank, hours: Fraction, days: int) -> Tank:
 
 def _pipe_at(history: History, index: int, hours: Fraction) -> Pipe:
     instance, pipe = history.instance, history.instance.pipes[index]
-    begun = (each for each in history.pumpings[index] if each.start < hours)
-    done = [each._replace(end=min(each.end, hours)) for each in begun]
+    done = history.pumpings_before(index, hours)
     if not done:
         moved = replace(pipe, standing_hours=pipe.standing_hours + hours)
     else:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
+from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import Interval
 from pipebench.model.numbers import readable
@@ -99,13 +100,12 @@ def _seals(replay: Replay) -> Iterator[Event]:
     if not replay.instance.rules_of(Incompatible):
         return
     for index, pipe in enumerate(replay.instance.pipes):
+        room = dimensions_of(replay.instance, pipe).volume
         for batch in Incompatible.seals(replay, index):
             first, last = batch[0], batch[-1]
             behind = next(each.product for each in replay.pumpings[index] if each.start >= last.end)
             volume = sum(each.volume for each in batch)
-            if first.fed_by or (
-                replay.instance.by_volume and volume >= replay.instance.volume_of(pipe)
-            ):
+            if first.fed_by or (replay.instance.by_volume and volume >= room):
                 continue  # told where it was pumped, or too large to be there only as a seal
             message = f"{readable(volume)} m³ of {first.product} keep {behind} from {first.ahead}"
             yield Event("seal", first.start, last.end, message, pipe.name)

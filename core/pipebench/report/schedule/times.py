@@ -21,16 +21,11 @@ def periods_of(instance: Instance, time: Timed) -> range:
 
 
 def span_to_json(instance: Instance, time: Timed) -> dict[str, float | str]:
-    """Periods count from 1, and hours from the start."""
+    """Periods count from 1. By volume, it has the hours from the start too."""
     (start, end), periods = span(instance, time), periods_of(instance, time)
-    return {
-        "first_period": periods.start + 1,
-        "last_period": periods.stop,
-        "from": start,
-        "to": end,
-        "start_hour": plain(time.start),
-        "end_hour": plain(time.end),
-    }
+    numbers = {"first_period": periods.start + 1, "last_period": periods.stop}
+    hours = {"start_hour": plain(time.start), "end_hour": plain(time.end)}
+    return {**numbers, "from": start, "to": end, **(hours if instance.by_volume else {})}
 
 
 def hours_past_midnight(instance: Instance) -> Fraction:
