@@ -1,5 +1,9 @@
 from .analysis.comparison import Comparison as Comparison
+from .analysis.comparison import Standing as Standing
 from .analysis.comparison import compare as compare
+from .analysis.contest import Contest as Contest
+from .analysis.pairs import Pair as Pair
+from .analysis.statistics import Friedman as Friedman
 from .errors import InputError as InputError
 from .errors import PipebenchError as PipebenchError
 from .errors import PluginError as PluginError
@@ -12,7 +16,10 @@ from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
 from .formats.mistakes import InputWarning as InputWarning
+from .history.history import HeldBatch as HeldBatch
 from .history.history import Pumping as Pumping
+from .history.history import Transfer as Transfer
+from .history.tanks import NetFlow as NetFlow
 from .instances.catalog import known_results as known_results
 from .instances.catalog import load_instance as load_instance
 from .instances.generator import generate_instance as generate_instance
@@ -49,9 +56,12 @@ from .plugin_system.hooks import hookimpl as hookimpl
 from .plugin_system.registry import create as create
 from .pymoo_adapter.algorithm import PymooAlgorithm as PymooAlgorithm
 from .report.exports.frames import to_frame as to_frame
+from .rules.base import Breach as Breach
+from .rules.base import Charge as Charge
 from .search.budget import Budget as Budget
 from .search.budget import BudgetExhausted as BudgetExhausted
 from .search.context import Context as Context
+from .search.problem import Improvement as Improvement
 from .search.problem import Problem as Problem
 from .search.protocols import Algorithm as Algorithm
 from .search.protocols import ChromosomeFactory as ChromosomeFactory
@@ -70,9 +80,13 @@ from .simulation.compiled_simulator import CompiledSimulator as CompiledSimulato
 from .simulation.compiler import compiled as compiled
 from .simulation.faults import Faults as Faults
 from .simulation.replay import Replay as Replay
+from .simulation.replay import Violation as Violation
 from .simulation.replay import replay as replay
 from .simulation.replay import score as score
 from .simulation.simulator import ReferenceSimulator as ReferenceSimulator
 from .simulation.simulator import Simulator as Simulator
+from .solving.answer import Answer as Answer
+from .solving.changes import Changes as Changes
+from .solving.remedies import Remedy as Remedy
 from .solving.solve import solve as solve
 from .solving.solver import Solver as Solver
