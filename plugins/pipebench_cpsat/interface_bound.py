@@ -38,6 +38,8 @@ class InterfaceBound:
     def __init__(self, solver: Solver, goal: Goal, routes: tuple[Route, ...]) -> None:
         self._solver, self._goal, self._routes = solver, goal, routes
         self.price, self.interfaces = cheapest_interface(goal.instance), 0
+        # With a choice of directions, a model of full size takes much memory and proves little.
+        self._room = 1 if len(routes) == len(goal.instance.pipes) else 0.5
         self._other_cost: Fraction | None = None
         self._level, self._effort = 0, _FIRST_EFFORT
 
@@ -50,7 +52,7 @@ class InterfaceBound:
         instance = self._goal.instance
         finest = _SPANS + (self._level - 1) * _MORE_SPANS
         return (self._level > 0 and finest >= instance.periods) or not self._resolution().fits(
-            instance
+            instance, self._room
         )
 
     def tighten(self, enough: int) -> None:
@@ -78,7 +80,11 @@ class InterfaceBound:
     def _resolution(self) -> Resolution:
         spans = _SPANS + self._level * _MORE_SPANS
         resolution = self._evenly(spans, _BATCHES + self._level)
-        return resolution if resolution.fits(self._goal.instance) else self._evenly(spans, 0)
+        return (
+            resolution
+            if resolution.fits(self._goal.instance, self._room)
+            else self._evenly(spans, 0)
+        )
 
     def _evenly(self, spans: int, batches: int) -> Resolution:
         instance = self._goal.instance

@@ -60,8 +60,8 @@ class Resolution:
             )
         return cls(tuple(range(instance.periods + 1)), layouts)
 
-    def fits(self, instance: Instance) -> bool:
-        """Whether the model is small enough, by a rough count of its constraints."""
+    def fits(self, instance: Instance, share: float = 1) -> bool:
+        """Whether a rough count of the model's constraints is within this share of the limit."""
         checked = len(self.times) - 1
         size = len(instance.all_tanks) * checked
         for route, (products, batches) in self.layouts.items():
@@ -74,7 +74,7 @@ class Resolution:
             else:
                 corners = 2 * batches + 1 + sum(1 for _ in groupby(linefill))
                 size += (2 * len(products) + 4) * (corners + 2) * checked
-        return size <= MAX_CONSTRAINTS
+        return size <= share * MAX_CONSTRAINTS
 
 
 def every_route(instance: Instance) -> tuple[Route, ...]:
