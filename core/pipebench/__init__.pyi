@@ -86,6 +86,7 @@ from .simulation.replay import score as score
 from .simulation.simulator import ReferenceSimulator as ReferenceSimulator
 from .simulation.simulator import Simulator as Simulator
 from .solving.answer import Answer as Answer
+from .solving.answer import Objective as Objective
 from .solving.changes import Changes as Changes
 from .solving.remedies import Remedy as Remedy
 from .solving.solve import solve as solve
