@@ -22,6 +22,8 @@ lint: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci
+	npx --yes --package typescript@7.1.2 tsc
 
 # Any warning fails it, such as a broken link or anchor.
 docs: .venv/.test

@@ -1,6 +1,5 @@
-"""Self-contained pages that work offline."""
+"""Self-contained pages that work offline. Only a comparison's page waits for matplotlib."""
 
-from pipebench.report.pages.comparison import write_comparison_page
-from pipebench.report.pages.schedule import write_schedule_page
+import lazy_loader
 
-__all__ = ["write_comparison_page", "write_schedule_page"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipebench.model.numbers import readable
-from pipebench.report.figures.gantt import gantt_chart, product_keys
-from pipebench.report.figures.network import network_chart
-from pipebench.report.figures.tanks import shown_tanks, tank_charts
+from pipebench.report.pages.board import board_of
 from pipebench.report.pages.rendering import write_page
-from pipebench.report.palette import colour, ink_on
+from pipebench.report.pages.scripts import import_map
 from pipebench.report.schedule import tables
+from pipebench.report.schedule.batches import passage_listing, transmix_listing
 from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.pipe_use import pipe_uses
+from pipebench.report.schedule.tables import Listing
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
+
+Section = tuple[str, str, list[Listing]]
+"""Its id, a remark, and its tables."""
 
 
 def write_schedule_page(
@@ -21,61 +23,48 @@ def write_schedule_page(
     path: str | Path,
     notes: Sequence[str] = (),
     changes: Changes | None = None,
-    front: Sequence[tables.Listing] = (),
+    front: Sequence[Listing] = (),
 ) -> None:
-    """`notes` are sentences to show under the verdict, such as a bound."""
-    uses = pipe_uses(replay)
-    write_page(
-        "schedule.html",
-        path,
-        instance=replay.instance,
-        feasible=replay.score.feasible,
-        verdict=tables.verdict(replay),
-        horizon=tables.horizon(replay.instance),
-        notes=notes,
-        front=front,
-        figures=tables.key_figures(replay),
-        uses=uses,
-        faults=tables.fault_listings(replay),
-        rules=tables.rule_listings(replay),
-        orders=tables.order_listing(replay),
-        capacity=tables.capacity_listing(uses),
-        gantt=gantt_chart(replay, changes),
-        changes=change_listing(replay.instance, changes) if changes and changes.orders else None,
-        deliveries=tables.delivery_listing(replay),
-        levels=tables.level_listing(replay),
-        network=network_chart(replay),
-        tanks=tank_charts(replay),
-        product_keys=dict(
-            zip(replay.instance.products, product_keys(replay.instance), strict=True)
+    """Write the page. `notes` are sentences to show under the verdict, such as a bound."""
+    write_page("schedule.html", path, **content_of(replay, notes, changes, front))
+
+
+def content_of(
+    replay: Replay,
+    notes: Sequence[str] = (),
+    changes: Changes | None = None,
+    front: Sequence[Listing] = (),
+) -> dict[str, object]:
+    sections: list[Section] = [
+        ("front", "", list(front)),
+        ("changes", "", [change_listing(replay.instance, changes)] if changes else []),
+        ("violations", "", tables.fault_listings(replay)),
+        ("rules", "", tables.rule_listings(replay)),
+        ("orders", "", [tables.order_listing(replay)]),
+        (
+            "deliveries",
+            "What goes into a tank, as against what only passes by.",
+            [tables.delivery_listing(replay), tables.delivery_listing(replay, injected=True)],
         ),
-        timeline=_timeline(replay),
-    )
-
-
-def _timeline(replay: Replay) -> dict[str, object]:
-    """What the slider needs. It plays the lots through each pipe itself, which keeps the page small."""
-    instance = replay.instance
+        (
+            "stations",
+            "A blank head came before the start, and a blank tail comes after the end.",
+            [passage_listing(replay), transmix_listing(replay)],
+        ),
+        ("levels", "", [tables.level_listing(replay)]),
+        (
+            "capacity",
+            "Spare is what a pipe could carry while it stands, outside its maintenance.",
+            [tables.capacity_listing(pipe_uses(replay))],
+        ),
+    ]
     return {
-        "times": [
-            instance.clock(time * instance.period_hours) for time in range(instance.periods + 1)
+        "board": board_of(replay, changes),
+        "notes": notes,
+        "sections": [
+            (name, remark, filled)
+            for name, remark, listings in sections
+            if (filled := [listing for listing in listings if listing.rows])
         ],
-        "products": [
-            {"name": name, "colour": colour(index), "ink": ink_on(colour(index))}
-            for index, name in enumerate(instance.products)
-        ],
-        "pipes": [
-            {
-                "lot": float(pipe.lot),
-                "linefill": list(map(instance.product_number, pipe.linefill)),
-                "lots": lots,
-            }
-            for pipe, lots in zip(instance.pipes, replay.schedule.to_array().tolist(), strict=True)
-        ],
-        "levels": {
-            instance.tank_index(tank.area, tank.product): list(
-                map(readable, replay.levels(tank.area, tank.product))
-            )
-            for tank in shown_tanks(replay)
-        },
+        "modules": import_map("board"),
     }

@@ -1,0 +1,6 @@
+/** The script of the schedule's page, which holds its document. */
+
+import { mountBoard } from "./board.js";
+import { byId } from "./dom.js";
+
+mountBoard(byId("board"), JSON.parse(byId("document").textContent ?? ""), "earliest first");
