@@ -1,4 +1,4 @@
-"""What holds for every command: its inputs are spared, edited workbooks are kept, and warnings are shown."""
+"""Every command spares its inputs, keeps edited workbooks, and shows warnings."""
 
 import os
 from pathlib import Path
@@ -33,7 +33,8 @@ def files(cli):
         "solve --instance x.xlsx --to new.csv --html new.csv --seconds 0.1",
         "evaluate plan.xlsx --instance x.xlsx --html page.html",
         "instance advance plan.xlsx --instance x.xlsx --periods 1 --to plan.xlsx",
-        "instance advance plan.xlsx --instance x.xlsx --periods 1 --to y.toml --schedule-to link.xlsx",
+        "instance advance plan.xlsx --instance x.xlsx --periods 1 --to y.toml"
+        " --schedule-to link.xlsx",
         "instance generate --on x.xlsx --schedule-to x.xlsx",
         "run --algo ag-transf1 --instance x.xlsx --out sub --html link.xlsx",
     ],
@@ -46,7 +47,8 @@ def test_no_command_writes_over_its_input(cli, files, command):
 
 def test_an_input_may_be_replaced_by_its_own_kind(cli, files):
     before = files().keys()
-    command = "instance advance plan.xlsx --instance x.xlsx --periods 6 --to x.xlsx --schedule-to plan.xlsx"
+    command = "instance advance plan.xlsx --instance x.xlsx --periods 6 --to x.xlsx"
+    command += " --schedule-to plan.xlsx"
     assert cli(*command.split()).status == 0
     assert files().keys() == before
     assert read_instance("x.xlsx").start.day == 9

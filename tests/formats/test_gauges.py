@@ -16,7 +16,7 @@ READ = {
     "full-width digits": f"{HEAD}\nUsina,diesel,17250\nUsina,jet,\uff19\uff10\uff10\uff0e\uff10",
     "an index": f",{HEAD}\n0,Usina,diesel,17250\n1,Usina,jet,900",
     "a filtered index": f'"",{HEAD}\n412,Usina,diesel,17250\n7,Usina,jet,900',
-    "a long note": f'{HEAD},notes\nUsina,diesel,17250,"dipped\nno water, no rust, ok"\nUsina,jet,900',
+    "a long note": f'{HEAD},notes\nUsina,diesel,17250,"dipped\ndry, no rust, ok"\nUsina,jet,900',
     "a heading of two lines": '"area",product,"stock\n(m³)"\nUsina,diesel,17250\nUsina,jet,900',
     "a quoted number as a note": f'{HEAD},notes\nUsina,diesel,17250,\nUsina,jet,900,"250"',
     "a ticket": f"{HEAD},notes\nUsina,diesel,17250,4471\nUsina,jet,900,06:00",

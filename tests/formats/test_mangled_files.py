@@ -80,7 +80,7 @@ def mangled(data, rng):
 
 
 def mangled_workbook(data, rng):
-    """Mostly the values of cells, as damage to the archive or its XML never gets further than their parsers."""
+    """Mangle mostly the values of cells, since other damage gets no further than the parsers."""
     if rng.random() < 0.1:
         return mangled(data, rng)
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:

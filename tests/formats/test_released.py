@@ -1,4 +1,4 @@
-"""The files in `released/` were written by version 0.1.0, which gave these figures. They are never regenerated."""
+"""Version 0.1.0 wrote the files in `released/`, and gave these figures. Never regenerate them."""
 
 from fractions import Fraction
 from pathlib import Path

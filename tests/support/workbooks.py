@@ -13,7 +13,7 @@ from pipebench.formats.mistakes import InputWarning
 
 @dataclass
 class Cell:
-    """`value` is what is stored, be it a formula's result. `merge` is the last cell of the area that it covers."""
+    """A cell to write. `value` may be a formula's result; `merge` is the last cell it covers."""
 
     value: object = 0
     number_format: str = "General"
@@ -65,7 +65,7 @@ def serra(flow_rate=400, period_hours=4, periods=12, **changes):
 
 
 def build(path, base=SHEETS, *, calculated=True, options=None, **edits):
-    """Write `base` with XlsxWriter. A sheet's edits are rows, cells by name, or a function of the worksheet."""
+    """Write `base` with XlsxWriter. A sheet's edits are rows, cells by name, or a function."""
     with xlsxwriter.Workbook(path, options or {}) as book:
         book.calc_on_load = not calculated
         for name in base | edits:

@@ -1,6 +1,7 @@
-"""Which files a command reads and writes, so that it never replaces an input with another kind of content.
+"""Keeps a command from replacing a file that it uses with another kind of content.
 
-A command claims its outputs before its long work, and reading claims each input. Whichever comes second is refused.
+A command claims its outputs before its long work, and reading claims each input. Of two claims
+that clash, the second is refused.
 """
 
 import os
@@ -12,13 +13,8 @@ from pathlib import Path
 
 from pipebench.errors import InputError
 
-INSTANCE, NETWORK, SCHEDULE, REPORT, BACKUP = (
-    "an instance",
-    "a network",
-    "a schedule",
-    "a report",
-    "a backup",
-)
+INSTANCE, NETWORK, SCHEDULE = "an instance", "a network", "a schedule"
+REPORT, BACKUP = "a report", "a backup"
 
 
 @dataclass(frozen=True)
@@ -33,7 +29,7 @@ _claims: ContextVar[list[_Claim] | None] = ContextVar("claims", default=None)
 
 @contextmanager
 def one_command() -> Iterator[None]:
-    """Outside such a block nothing is claimed: a Python program may write where it likes."""
+    """Track claims within the block. Outside one, a Python program may write where it likes."""
     token = _claims.set([])
     try:
         yield
@@ -42,7 +38,7 @@ def one_command() -> Iterator[None]:
 
 
 def reads(path: Path | str, content: str | None = None) -> None:
-    """Claim an input. Without `content`, it is what it was claimed as before, or else nothing that a command writes."""
+    """Claim an input. Without `content`, an earlier claim stands, or else it is just an input."""
     _claim(_Claim(Path(path), content or "an input", False), is_named=content is not None)
 
 
@@ -54,27 +50,23 @@ def writes(path: Path | str, content: str | None) -> None:
 def _claim(new: _Claim, *, is_named: bool) -> None:
     if (claims := _claims.get()) is None:
         return
-    if not is_named and any(
-        (old.path, old.is_output) == (new.path, new.is_output) for old in claims
-    ):
+    claimed = {(old.path, old.is_output) for old in claims}
+    if not is_named and (new.path, new.is_output) in claimed:
         return
     for old in claims:
-        if (
-            old.content != new.content
-            and (old.is_output or new.is_output)
-            and _is_same_file(old.path, new.path)
-        ):
+        may_clash = old.content != new.content and (old.is_output or new.is_output)
+        if may_clash and _is_same_file(old.path, new.path):
             other, output = (old, new) if new.is_output else (new, old)
             verb = "writes" if other.is_output else "reads"
             raise InputError(
-                f"cannot write {output.content} to {output.path}: this command {verb} {other.path} as {other.content};"
-                " choose another name"
+                f"cannot write {output.content} to {output.path}: this command {verb} {other.path}"
+                f" as {other.content}; choose another name"
             )
     claims.append(new)
 
 
 def _is_same_file(one: Path, other: Path) -> bool:
-    """Under any spelling, link or letter case. A device, such as a terminal, holds nothing to lose."""
+    """Whether two paths lead to one regular file. A device, such as a terminal, loses nothing."""
     try:
         return one.samefile(other) and one.is_file()
     except OSError:

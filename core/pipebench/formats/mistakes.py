@@ -16,7 +16,7 @@ _unread: ContextVar[list[str] | None] = ContextVar("unread", default=None)
 
 
 class FileError(InputError):
-    """Every mistake that was found in a file, as a place and a message. Its own message is the first of them."""
+    """Every mistake in a file, each a place and a message. As text, it gives the first few."""
 
     def __init__(self, source: str, mistakes: Sequence[tuple[str, str]]) -> None:
         super().__init__(source, mistakes)
@@ -36,11 +36,11 @@ class FileError(InputError):
 
 
 class InputWarning(UserWarning):
-    """Something in a file may not count as its author meant, or a file of theirs was set aside as a backup."""
+    """A file may not be read as its author meant, or one of theirs was kept as a backup."""
 
 
 def warn(source: str, place: str, message: str) -> None:
-    """The one way for a reader to warn. A command prints it on standard error."""
+    """Warn about a place in a file. A command prints the warning on standard error."""
     warnings.warn(InputWarning(_line(source, place, message)), stacklevel=2)
 
 
@@ -61,7 +61,8 @@ def note_unread(part: str) -> None:
 
 
 def _line(source: str, place: str, message: str) -> str:
-    return f"{source}{', ' if place else ''}{place}: {message[:_LONGEST]}{'…' * (len(message) > _LONGEST)}"
+    shortened = message if len(message) <= _LONGEST else f"{message[:_LONGEST]}…"
+    return f"{source}, {place}: {shortened}" if place else f"{source}: {shortened}"
 
 
 class Findings(list[tuple[P, str]], Generic[P]):

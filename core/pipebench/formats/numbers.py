@@ -1,4 +1,4 @@
-"""Numbers as text: written without losing a digit, and read with either decimal mark but never by a guess."""
+"""Numbers as text: written exactly, and read with either decimal mark but never by a guess."""
 
 import re
 from collections.abc import Iterable
@@ -34,7 +34,7 @@ def decimal_text(number: Fraction) -> str | None:
 
 
 def number_text(number: Fraction) -> str:
-    """A decimal or else a ratio. `1.125` is written `1.1250`, which nobody takes for a thousand and more."""
+    """A decimal or else a ratio. `1.125` is written `1.1250`, which nobody takes for 1,125."""
     text = decimal_text(number) or str(number)
     return f"{text}0" if _EITHER_WAY.fullmatch(text) else text
 
@@ -53,18 +53,14 @@ def readings(text: str) -> dict[str, Fraction]:
         raise InputError(f"{text[:20]!r}… is no number, or past the limit of {MAX_DIGITS} digits")
     if _WHOLE_OR_RATIO.fullmatch(text):
         return dict.fromkeys(_BY_MARK, exact(text))
-    marks = [
-        mark
-        for mark, pattern in _BY_MARK.items()
-        if pattern.fullmatch(text) and re.search(r"\d", text)
-    ]
-    if not marks:
+    marks = _fitting_marks(text)
+    if not marks or not re.search(r"\d", text):
         raise InputError(f"{text[:40]!r} is not a number")
     return {mark: exact(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", ".")) for mark in marks}
 
 
 def read_number(text: str, mark: str | None = None) -> Fraction:
-    """The number that the text stands for. `mark` is the file's decimal mark, where its other numbers show it."""
+    """The number that a text stands for. `mark` is the file's decimal mark, if that is known."""
     found = readings(text)
     if len(values := set(found.values())) == 1:
         return values.pop()
@@ -82,9 +78,9 @@ def ambiguous(text: str) -> InputError:
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that a file's numbers agree on, if any of them shows one."""
-    shown = set()
-    for text in texts:
-        marks = [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(text)]
-        if len(marks) == 1:
-            shown.add(marks[0])
+    shown = {marks[0] for marks in map(_fitting_marks, texts) if len(marks) == 1}
     return shown.pop() if len(shown) == 1 else None
+
+
+def _fitting_marks(text: str) -> list[str]:
+    return [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(text)]

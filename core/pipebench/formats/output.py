@@ -32,9 +32,7 @@ _drafts: ContextVar[dict[Path, Path]] = ContextVar("drafts")  # each with the pa
 def check_writable(path: Path | str, content: str | None = REPORT) -> None:
     """Raise `InputError` if `path` cannot be written, or must not be.
 
-    A command asks before its long work.
-
-    `content` is what the file is to hold, as `claims.writes` takes it.
+    A command asks before its long work. `content` is what the file is to hold.
     """
     path = Path(path)
     if path.is_dir():
@@ -146,9 +144,7 @@ def write_readable(path: Path | str, content: bytes | str) -> None:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Rows as CSV. Text that a spreadsheet would take for a formula gets an apostrophe; numbers
-    stay as they are.
-    """
+    """Rows as CSV. Text that a spreadsheet would take for a formula gets an apostrophe."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()

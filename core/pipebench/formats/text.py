@@ -28,9 +28,8 @@ def read_bytes(path: Path | str) -> bytes:
     try:
         size = Path(path).stat().st_size if Path(path).is_file() else 0
         with Path(path).open("rb") as file:
-            data = (
-                b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
-            )  # a named pipe has no size
+            # A named pipe has no size.
+            data = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if max(size, len(data)) > MAX_FILE_BYTES:
@@ -39,7 +38,7 @@ def read_bytes(path: Path | str) -> bytes:
 
 
 def read_text(path: Path | str) -> str:
-    """A file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line end, as text whose lines end in `\\n`."""
+    """The text of a file in UTF-8, -16, -32 or Windows-1252, with every line end as `\\n`."""
     data = read_bytes(path)
     try:
         text = _decode(data)
@@ -54,12 +53,12 @@ def read_text(path: Path | str) -> str:
 
 
 def from_system(text: str) -> str:
-    """A file's name or an argument as text. Under an ASCII locale, Python leaves its accents as bytes."""
+    """A file's name or an argument as text, with the accents that an ASCII locale left as bytes."""
     return text if text.isprintable() else os.fsencode(text).decode(errors="replace")
 
 
 def tidy(text: str) -> str:
-    """Text that looks the same is the same: accents are composed, and a no-break space is a space."""
+    """Text with its accents composed, and each no-break space as a space."""
     return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
@@ -72,9 +71,7 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        if re.search(
-            rb"[\xc2\xc3][\x80-\xbf]", data
-        ):  # partly UTF-8, which Windows-1252 would garble
+        if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):  # partly UTF-8, which would be garbled
             raise
         return data.decode("cp1252")
 
@@ -98,6 +95,7 @@ class Names:
         self._folded = {fold(name): name for name in self._names}
 
     def find(self, typed: str) -> str:
+        """The declared spelling of a name. Raises `InputError` for an unknown one."""
         if typed in self._names:
             return typed
         if (name := self._folded.get(fold(typed))) is None:
@@ -107,12 +105,11 @@ class Names:
         return name
 
     def _comma_list(self, typed: str) -> str | None:
-        """A list with commas is one long name, be it the one that is sought or one of those that are declared."""
+        """The message for an unknown name, if it or a declared one may be a list with commas."""
         first = fold(typed.partition(",")[0])
         for name in self._names:
-            if "," in (listed := name if "," in name else typed) and first in map(
-                fold, name.split(",")
-            ):
+            listed = name if "," in name else typed
+            if "," in listed and first in map(fold, name.split(",")):
                 remedy = f"if {listed[:80]!r} is a list, put semicolons in place of its commas"
                 return f"unknown {self._what} {typed[:80]!r}; {remedy}"
         return None

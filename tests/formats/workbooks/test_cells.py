@@ -60,7 +60,7 @@ def ods(tmp_path):
             f'<o:body><o:spreadsheet><t:table t:name="s">{table}</t:table></o:spreadsheet></o:body>'
         )
         parts = {
-            "styles.xml": f"<o:document-styles {ODF}><o:styles>{styles}</o:styles></o:document-styles>",
+            "styles.xml": f"<o:document {ODF}><o:styles>{styles}</o:styles></o:document>",
             "content.xml": f"<o:document-content {ODF}>{body}</o:document-content>",
         }
         return zipped(tmp_path / "x.ods", parts)

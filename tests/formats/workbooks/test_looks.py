@@ -1,4 +1,4 @@
-"""Whatever a cell shows that differs from what it stores is read as shown, warned of, or refused."""
+"""A cell that shows something other than it stores is read as shown, warned of, or refused."""
 
 import re
 from datetime import datetime

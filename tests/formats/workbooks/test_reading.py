@@ -1,4 +1,4 @@
-"""Every format. `libreoffice/` holds `serra`, with the looks that the tests name, as LibreOffice 7.4 saved it."""
+"""Every format. `libreoffice/` holds variants of `serra`, as LibreOffice 7.4 saved them."""
 
 import shutil
 from fractions import Fraction
@@ -102,7 +102,8 @@ def test_the_limit_on_unpacking_holds(tmp_path, suffix, monkeypatch):
 
 
 def test_repeated_cells_are_refused_before_they_are_written_out(tmp_path):
-    cell = b'<table:table-cell table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>'
+    cell = b'<table:table-cell table:number-columns-repeated="16000" office:value-type="float"'
+    cell += b' office:value="1"/>'
     rows = b'<table:table-row table:number-rows-repeated="1000000">%s</table:table-row>' % cell
     rewrite(path := shutil.copy(SAVED / "looks.ods", tmp_path), END, rows + END)
     with pytest.raises(InputError, match="past the limit of 2,000,000 cells"):

@@ -28,7 +28,7 @@ INSERTS = [
     (b"<font>", b'<family val="34"/><newThing/>'),
     (b"</sheetData>", b'<autoFilter ref="1:9"><filterColumn colId="0"><customFilters>'
      b'<customFilter val="a*"/></customFilters></filterColumn></autoFilter>'),
-    (b"</sheetData>", b'<dataValidations><dataValidation type="any" sqref="A:A"/></dataValidations>'),
+    (b"</sheetData>", b'<dataValidations><dataValidation sqref="A:A"/></dataValidations>'),
     (b"</sheetData>", b'<conditionalFormatting><cfRule type="new"/></conditionalFormatting>'),
     (b"</sheetData>", b'<mergeCells><mergeCell ref="#REF!"/></mergeCells>'),
     (b"</table:table>", b'<table:named-expressions><table:named-range table:name="#REF!"/>'

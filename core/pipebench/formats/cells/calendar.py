@@ -17,7 +17,14 @@ _YEAR = timedelta(days=366)
 
 @dataclass(frozen=True)
 class Calendar:
-    """`example` is a time to suggest where there is no start, and `epoch` is that of the file's serial dates."""
+    """Turns the times in a file into hours from an instance's start.
+
+    Attributes:
+        start: The instance's start, if it has one.
+        hours_into_day: The hours of day 1 that are over at the start.
+        epoch: The day from which the file's serial dates count.
+        example: A time to suggest where there is no start.
+    """
 
     start: datetime | None = None
     hours_into_day: Fraction = Fraction(0)
@@ -25,20 +32,18 @@ class Calendar:
     example: str = "day 2 08:00"
 
     def readings(self, value: object) -> dict[bool, Fraction]:
-        """The hours that a date, `day 2 08:00` or `hour 32` may stand for, by whether a day comes before its month.
+        """The hours that a date, `day 2 08:00` or `hour 32` may stand for.
 
-        A bare number is a serial date only if that falls within a year of the start.
+        The keys say whether the day comes before the month. A bare number is a serial date only if
+        that falls within a year of the start.
         """
         text = fold(str(value))
         if text.startswith("hour "):
             return dict.fromkeys((True, False), read_number(text.removeprefix("hour ")))
         if stated := _DAY.fullmatch(text):
             with suppress(ValueError):
-                hours = (
-                    (int(stated["day"]) - 1) * 24
-                    + Fraction(clock_seconds(stated), 3600)
-                    + self._first_midnight()
-                )
+                midnight = self._first_midnight() + (int(stated["day"]) - 1) * 24
+                hours = midnight + Fraction(clock_seconds(stated), 3600)
                 return dict.fromkeys((True, False), hours)
         moments = date_readings(value, self.epoch)
         is_number = moments and re.fullmatch(r"\d+([.,/]\d+)?", text)
@@ -49,12 +54,10 @@ class Calendar:
         return {day_first: self._since_start(moment) for day_first, moment in moments.items()}
 
     def _first_midnight(self) -> Fraction:
-        """In hours from the start. Where that is a date, `day 1 08:00` is eight o'clock on it."""
-        return (
-            self._since_start(datetime.combine(self.start, time()))
-            if self.start
-            else -self.hours_into_day
-        )
+        """When day 1 begins, in hours from the start."""
+        if self.start is None:
+            return -self.hours_into_day
+        return self._since_start(datetime.combine(self.start, time()))
 
     def _since_start(self, moment: datetime) -> Fraction:
         if self.start is None:

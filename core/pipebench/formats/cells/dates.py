@@ -10,12 +10,14 @@ from pipebench.formats.numbers import read_number
 from pipebench.formats.text import fold
 
 EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
-TIME = r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?h?|h|(?= ?[ap]m)) ?(?P<half>[ap]m)?"
+TIME = (
+    r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?h?|h|(?= ?[ap]m))"
+    r" ?(?P<half>[ap]m)?"
+)
 CLOCK = rf"(?:(?:[ ,t]+|,? (?:at|às|a las|-) ){TIME})?"
 
-_SERIALS = range(
-    20_000, 80_000
-)  # 1954 to 2119: neither a year nor 20260302 passes for a serial number
+# 1954 to 2119, so that neither a year nor 20260302 passes for a serial number.
+_SERIALS = range(20_000, 80_000)
 _MONTHS = (  # English, Portuguese and Spanish
     "january janeiro enero",
     "february fevereiro febrero",
@@ -36,11 +38,8 @@ _MONTH_NUMBERS = {
     for name in names.split()
     for length in (3, 4, 10)
 }
-_YEAR, _DAY, _NAME = (
-    r"(?P<year>\d{4}|\d\d)",
-    r"(?P<day>\d\d?)(?:st|nd|rd|th|o)?",
-    r"(?P<month>[^\W\d]{3,10})\.?",
-)
+_YEAR, _DAY = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th|o)?"
+_NAME = r"(?P<month>[^\W\d]{3,10})\.?"
 _GAP, _WEEKDAY = r"(?: de | of |, ?|[-/. ] ?|)", r"(?:[^\W\d]{3,10}(?:-feira)?\.?,? )??"
 _YEAR_FIRST = re.compile(
     rf"{_WEEKDAY}(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){CLOCK}"
@@ -56,28 +55,23 @@ _FORMS = (
 
 
 def date_readings(value: object, epoch: datetime = EPOCH) -> dict[bool, datetime]:
-    """The moments that a value may stand for, by whether a day comes before its month; none if it is no date."""
+    """The moments that a value may stand for, by whether the day comes before the month."""
     if isinstance(value, date):
-        return dict.fromkeys(
-            (True, False), value if isinstance(value, datetime) else datetime.combine(value, time())
-        )
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        return dict.fromkeys((True, False), moment)
     if (days := _serial(value)) is not None:
         return date_readings(epoch + to_the_second(days))
     text = fold(value) if isinstance(value, str) else ""
     found = {}
     if stated := next(filter(None, (form.fullmatch(text) for form in _FORMS)), None):
         year, day = int(stated["year"]) + 2000 * (len(stated["year"]) == 2), int(stated["day"])
-        month = (
-            int(stated["month"])
-            if stated["month"].isdecimal()
-            else _MONTH_NUMBERS.get(stated["month"], 0)
-        )
+        typed = stated["month"]
+        month = int(typed) if typed.isdecimal() else _MONTH_NUMBERS.get(typed, 0)
         for day_first in (True, False):
             in_order = (day, month) if stated.re is _YEAR_LAST and not day_first else (month, day)
             with suppress(ValueError, OverflowError):
-                found[day_first] = datetime(year, *in_order) + timedelta(
-                    seconds=clock_seconds(stated)
-                )
+                since_midnight = timedelta(seconds=clock_seconds(stated))
+                found[day_first] = datetime(year, *in_order) + since_midnight
     elif "-" in text:
         with suppress(ValueError):
             found = date_readings(datetime.fromisoformat(text.upper()))
@@ -92,6 +86,7 @@ def _serial(value: object) -> Fraction | None:
 
 
 def to_the_second(days: Fraction | float) -> timedelta:
+    """A number of days, rounded to whole seconds."""
     return timedelta(seconds=round(days * 86_400))
 
 
@@ -102,13 +97,10 @@ def ambiguous_date(value: object) -> InputError:
 
 
 def clock_seconds(stated: re.Match[str]) -> int:
-    """The seconds since midnight of a match of `CLOCK`, up to 24:00. Raises `ValueError` if there is no such time."""
+    """The seconds since midnight of a match of `CLOCK`. Raises `ValueError` past 24:00."""
     hour, minute, second = (int(stated[part] or 0) for part in ("hour", "minute", "second"))
-    if (
-        max(minute, second) > 59
-        or (hour, minute, second) > (24, 0, 0)
-        or (stated["half"] and not 1 <= hour <= 12)
-    ):
+    is_too_late = max(minute, second) > 59 or (hour, minute, second) > (24, 0, 0)
+    if is_too_late or (stated["half"] and not 1 <= hour <= 12):
         raise ValueError(stated[0])
     if stated["half"]:
         hour = hour % 12 + 12 * (stated["half"] == "pm")
@@ -116,7 +108,7 @@ def clock_seconds(stated: re.Match[str]) -> int:
 
 
 def clock_hours(value: object) -> Fraction | None:
-    """The hours of a time such as `4:30` or `28:00`, typed or in a cell's format; None for anything else."""
+    """The hours of a time such as `4:30` or `28:00`, typed or formatted, or else None."""
     if isinstance(value, time) and value.tzinfo is None:
         value = datetime.combine(EPOCH, value) - EPOCH
     if isinstance(value, timedelta):
@@ -124,8 +116,7 @@ def clock_hours(value: object) -> Fraction | None:
     text = fold(value) if isinstance(value, str) else ""
     if stated := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text):
         return int(stated[1]) + Fraction(int(stated[2]), 60) + Fraction(int(stated[3] or 0), 3600)
-    with suppress(ValueError):
-        return (
-            Fraction(clock_seconds(stated), 3600) if (stated := re.fullmatch(TIME, text)) else None
-        )
+    if stated := re.fullmatch(TIME, text):
+        with suppress(ValueError):
+            return Fraction(clock_seconds(stated), 3600)
     return None

@@ -29,7 +29,8 @@ _CURRENCY = re.compile(r"[a-z]{0,2}[$€£¥₹]|usd|brl|eur|gbp")
 _CUBIC_METRES = re.compile(r"m ?\^ ?3|\bcu\.? ?m\b|cubic met(er|re)s?|metros? c[uú]bicos?")
 _IN_HEADING = re.compile(r"(.*\S) ?[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(
-    rf"(?:\b(?:in|em|en) |[(\[]|(?:units?|unidades?): )(({_AMOUNT})|({_MULTIPLE}) (of |de )?\w+)(?=[/)\].,;]|$| per )"
+    r"(?:\b(?:in|em|en) |[(\[]|(?:units?|unidades?): )"
+    rf"(({_AMOUNT})|({_MULTIPLE}) (of |de )?\w+)(?=[/)\].,;]|$| per )"
 )
 _VOLUMES = (
     "volume",

@@ -24,9 +24,7 @@ _LONG_AGO = 50 * 365 * 24  # a number of hours that is shown as a date lies furt
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
 _SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
-_NEGATIVE = re.compile(
-    r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-"
-)  # as accountants write it, and as SAP does
+_NEGATIVE = re.compile(r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-")  # as accountants and SAP write it
 _VOLUME = re.compile(r"([\d.,/ ]{1,200})[mM][3³]\s+(.+)")
 
 
@@ -35,7 +33,10 @@ class TomlFloat(str):
 
 
 def read_cell(value: object, column: Column, names: Mapping[str, Names], calendar: Calendar) -> Any:
-    """The value in its column's type, with each name in its declared spelling. A list may be text with semicolons."""
+    """A value in its column's type, with each name in its declared spelling.
+
+    A list may be text with semicolons.
+    """
     if not column.many:
         return column.convert(_read_one(value, column, names, calendar))
     items = _items(value)
@@ -64,10 +65,9 @@ def as_text(value: object) -> str:
 
 
 def as_number(value: object) -> Fraction:
+    """A number, stored as one or typed as text. Raises `InputError` for anything else."""
     if isinstance(value, TomlFloat):
-        if re.fullmatch(
-            r"[+-]?[1-9]\d{0,2}\.\d\d0", value
-        ):  # no decimal needs that 0, and thousands do
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d\d0", value):  # only thousands need that 0
             raise ambiguous(value)
         return exact(value)
     if isinstance(value, str):
@@ -85,9 +85,11 @@ def _read_one(
         return _hours_from_start(value, calendar, may_be_past=column.role == "any moment")
     if column.type is Fraction:
         is_hours = column.role == "time of day" or "hours" in column.name.split("_")
-        return hours if is_hours and (hours := clock_hours(value)) is not None else as_number(value)
+        hours = clock_hours(value) if is_hours else None
+        return as_number(value) if hours is None else hours
     if column.type is int:
-        return round(number) if nearly_equal(number := as_number(value), round(number)) else number
+        number = as_number(value)
+        return round(number) if nearly_equal(number, round(number)) else number
     if column.type is datetime:
         return _date(value, calendar.epoch)
     if column.type is bool:
@@ -118,7 +120,8 @@ def _items(value: object) -> list[object]:
 def _linefill(items: list[object], names: Mapping[str, Names]) -> tuple[str, ...]:
     linefill: list[str] = []
     for item in map(as_text, items):
-        count, product = counted.groups() if (counted := _SEGMENTS.fullmatch(item)) else (1, item)
+        counted = _SEGMENTS.fullmatch(item)
+        count, product = counted.groups() if counted else (1, item)
         if not int(count):
             raise InputError(f"{item!r} counts no segment")
         if len(linefill) + int(count) > MAX_SEGMENTS:
@@ -153,7 +156,8 @@ def _hours_from_start(value: object, calendar: Calendar, *, may_be_past: bool) -
         )
     if not isinstance(value, timedelta):
         raise InputError(
-            f"{value} may be a time of day or hours from the start: give a date with it, or a number"
+            f"{value} may be a time of day or hours from the start:"
+            " give a date with it, or a number"
         )
     return hours
 
@@ -172,11 +176,5 @@ def _shown(value: object) -> str:
         return repr(value[:40])
     if isinstance(value, date | time | timedelta):
         return f"the {'date' if isinstance(value, date) else 'time'} {value}"
-    kinds = {
-        list: "a list",
-        dict: "a table",
-        int: "a number",
-        Fraction: "a number",
-        bool: "true or false",
-    }
-    return kinds.get(type(value), str(value))
+    kinds = {list: "a list", dict: "a table", bool: "true or false"}
+    return kinds.get(type(value), "a number" if isinstance(value, int | Fraction) else str(value))

@@ -23,14 +23,17 @@ _TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\xa0\u0300-\u036f\ufffe\uffff]|_(?=
 
 @dataclass(frozen=True)
 class Formula:
-    """The only way to write one. It must hold no text of a user's."""
+    """A formula to write. It must hold no text of a user's; plain text never becomes one."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A header and its rows, under a note. `hints` explain headings, and `lists` give a column its drop-down list."""
+    """A table to write, under a note.
+
+    `hints` explain headings, and `lists` give a column its drop-down list.
+    """
 
     name: str
     note: str
@@ -51,6 +54,7 @@ class Sheet:
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
+    """The content of an `.xlsx` file with these sheets."""
     from openpyxl import Workbook
 
     _check_size(sheets)
@@ -72,25 +76,22 @@ def _fill_page(page: Any, sheet: Sheet) -> None:
     for number, row in enumerate([*([line] for line in sheet.notes), sheet.header, *sheet.rows], 1):
         for column, value in enumerate(row, 1):
             if value is not None:
-                fill_cell(page.cell(number, column), value)
+                cell = page.cell(number, column)
+                fill_cell(cell, value)
                 if number <= header:
-                    page.cell(number, column).font = Font(
-                        italic=number < header, bold=number == header
-                    )
+                    cell.font = Font(italic=number < header, bold=number == header)
     for column, heading in enumerate(sheet.header):
         longest = max(
             len(str(row[column])) for row in (sheet.header, *sheet.rows) if column < len(row)
         )
-        least = (
-            18 if heading in sheet.lists or heading.endswith("_hour") else 10
-        )  # room for a name, or for a date
+        least = 18 if heading in sheet.lists or heading.endswith("_hour") else 10  # a name or date
         page.column_dimensions[letters(column + 1)].width = min(60, max(least, longest + 3))
     page.freeze_panes = f"A{sheet.first_row}"
     page.sheet_state = "hidden" if sheet.hidden else "visible"
 
 
 def _add_guides(page: Any, sheet: Sheet) -> None:
-    """A name that is not in its list gets a question and no refusal, since its row may be typed first."""
+    """Add hints and drop-down lists. A list only warns, as a name may be declared after its use."""
     from openpyxl.comments import Comment
     from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -102,26 +103,18 @@ def _add_guides(page: Any, sheet: Sheet) -> None:
             )
         if source := sheet.lists.get(heading):
             cells = f"{letters(column)}{sheet.first_row}:{letters(column)}{last}"
-            asking = {
-                "showErrorMessage": True,
-                "errorStyle": "warning",
-                "error": "This is not in the list.",
-            }
-            page.add_data_validation(
-                DataValidation("list", source.text, sqref=cells, allow_blank=True, **asking)
-            )
+            rule = DataValidation("list", source.text, sqref=cells, allow_blank=True)
+            rule.showErrorMessage, rule.errorStyle = True, "warning"
+            rule.error = "This is not in the list."
+            page.add_data_validation(rule)
 
 
 def _check_size(sheets: Sequence[Sheet]) -> None:
-    too_large = (
-        sum(len(row) for sheet in sheets for row in (sheet.header, *sheet.rows)) > 0.99 * MAX_CELLS
-    )
-    if too_large or any(
-        len(s.header) > _EXCEL_COLUMNS or len(s.rows) > _EXCEL_ROWS - 10 for s in sheets
-    ):
-        raise InputError(
-            f"this is past the limits of a workbook: {MAX_CELLS:,} cells, in {_EXCEL_COLUMNS:,} columns"
-        )
+    cells = sum(len(row) for sheet in sheets for row in (sheet.header, *sheet.rows))
+    fits = all(len(s.header) <= _EXCEL_COLUMNS and len(s.rows) <= _EXCEL_ROWS - 10 for s in sheets)
+    if cells > 0.99 * MAX_CELLS or not fits:
+        limits = f"{MAX_CELLS:,} cells, in {_EXCEL_COLUMNS:,} columns"
+        raise InputError(f"this is past the limits of a workbook: {limits}")
 
 
 def fill_cell(cell: Any, value: object) -> None:
@@ -133,16 +126,14 @@ def fill_cell(cell: Any, value: object) -> None:
     elif isinstance(value, datetime) and value.year > 1901 and not value.microsecond:
         cell.value, cell.number_format = value, "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
     elif isinstance(value, int | Fraction) and (digits := _short_decimal(Fraction(value))):
-        cell.value, cell.data_type = (
-            digits,
-            "n",
-        )  # as digits, because openpyxl would print a float with noise
+        cell.value, cell.data_type = digits, "n"  # openpyxl would print a float with noise
     else:
         text = number_text(value) if isinstance(value, Fraction) else str(value)
         text = _TO_ESCAPE.sub(lambda character: f"_x{ord(character[0]):04X}_", text)
         if len(text) > _EXCEL_CHARACTERS:
             raise InputError(
-                f"{text[:30]!r}… is past Excel's limit of {_EXCEL_CHARACTERS:,} characters in a cell"
+                f"{text[:30]!r}… is past Excel's limit of"
+                f" {_EXCEL_CHARACTERS:,} characters in a cell"
             )
         cell.value, cell.data_type = text, "s"
         if not text[:1].isalpha():

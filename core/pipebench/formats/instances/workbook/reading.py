@@ -40,11 +40,11 @@ _DAY = re.compile(r"day_?([1-9]\d{0,4})")
 
 
 def read_workbook_instance(path: File, rules: InstalledRules) -> Instance:
-    reader = _Reader(grids := read_workbook(path), plugins := PluginTables(rules))
-    for position, grid in sorted(
-        enumerate(grids), key=lambda each: fold_key(each[1].sheet) != "settings"
-    ):
-        reader.read(position, grid)
+    """Read an instance. Raises `FileError` with every mistake and its cell."""
+    grids, plugins = read_workbook(path), PluginTables(rules)
+    reader = _Reader(grids, plugins)
+    for grid in sorted(grids, key=lambda each: fold_key(each.sheet) != "settings"):
+        reader.read(grid)
     if "settings" not in reader.sheets:
         found = [(reader.places[place][1], message) for place, message in reader.found]
         raise FileError(str(path), [("", "the workbook has no sheet named settings"), *found])
@@ -63,7 +63,7 @@ def table_layouts(instance: Instance) -> dict[str, TableLayout]:
 
 
 class _Reader:
-    """Gathers the sheets into the document that a TOML file would give, with the cell of each value."""
+    """Gathers the sheets into the document that TOML would give, with the cell of each value."""
 
     def __init__(self, grids: list[Grid], plugins: PluginTables) -> None:
         self.document: Row = {}
@@ -71,13 +71,14 @@ class _Reader:
         self.found: Findings[Path] = Findings()
         self.sheets: set[str] = set()
         self._grids, self._plugins, self._tables = grids, plugins, dict(TABLES)
+        self._positions = {grid.sheet: position for position, grid in enumerate(grids)}
 
-    def read(self, position: int, grid: Grid) -> None:
-        self._position, self._grid = position, grid
+    def read(self, grid: Grid) -> None:
+        self._grid = grid
         try:
             key = table_key(grid, self._grids, self._tables)
         except InputError as error:
-            self._complain(str(error))
+            self._add_mistake(str(error))
             return
         if key is None:
             if remedy := self._plugins.unlisted(fold_key(grid.sheet)):
@@ -86,7 +87,7 @@ class _Reader:
                 note_unread(f"the sheet {grid.sheet!r}")
             return
         if key in self.sheets:
-            self._complain("the sheet is given twice")
+            self._add_mistake("the sheet is given twice")
         elif key == "settings":
             self._read_settings()
             with suppress(InputError):  # the assembly reports that
@@ -114,20 +115,20 @@ class _Reader:
                 for text in (unit, grid.units.get(at, ""), *table.units_beside(number).values()):
                     self._check_unit(text, fold_key(typed), *at)
             if "value" in row and typed in self.document:
-                self._complain(f"{typed}: is given twice", number, columns["setting"])
+                self._add_mistake(f"{typed}: is given twice", number, columns["setting"])
             elif "value" in row:
                 self.document[typed] = row["value"]
             self.places[fold_key(typed),] = self._place(number, columns["value"])
 
     def _check_unit(self, text: str, key: str, row: int, column: int) -> None:
         if mistake := unit_mistake(text, key, usual_unit(key)):
-            self._complain(mistake, row, column)
+            self._add_mistake(mistake, row, column)
         elif text and (doubt := unit_doubt(text, usual_unit(key))):
             warn(self._grid.source, self._grid.place(row, column), doubt)
 
     def _header(self, keys: Collection[str]) -> int | None:
         if (header := self._grid.header(keys)) is None:
-            self._complain(f"no row has the headings {', '.join(keys)}")
+            self._add_mistake(f"no row has the headings {', '.join(keys)}")
         return header
 
     def _table(
@@ -139,7 +140,7 @@ class _Reader:
     ) -> Rows:
         table = Rows(self._grid, header, keys, needed, units)
         for (row, column), message in table.found:
-            self._complain(message, row, column)
+            self._add_mistake(message, row, column)
         for heading in table.unread.values():
             is_ours = keys is SETTINGS_HEADER and heading == "notes"
             if not is_ours:
@@ -157,9 +158,11 @@ class _Reader:
         read = self._table(header, keys, table.required, partial(unit_of, table))
         columns, rows = read.columns, read.rows
         if sorted(days.values()) != list(range(1, len(days) + 1)):
-            self._complain("the columns of days must count from day 1, and leave none out", header)
+            self._add_mistake(
+                "the columns of days must count from day 1, and leave none out", header
+            )
         if absent := [key for key in table.required if key not in columns]:
-            self._complain(f"there is no column {absent[0]!r}", header)
+            self._add_mistake(f"there is no column {absent[0]!r}", header)
         self.places[table.key,] = self._place(header)
         self.document[table.key] = [dict.fromkeys(absent) | row for row in rows.values()]
         plain = {key: column for key, column in columns.items() if key not in days}
@@ -172,24 +175,23 @@ class _Reader:
                 self._gather_days(row, number, by_day)
 
     def _gather_days(self, row: Row, number: int, columns: dict[str, int]) -> None:
-        """Blank days at the end are not counted, so that a shorter horizon needs no columns deleted."""
+        """Make a list of the flows by day. Blank days at the end do not count."""
         flows = [row.pop(key, None) for key in columns]
         while flows[-1] is None:
             flows.pop()
         for flow, column in zip(flows, columns.values(), strict=False):
             if flow is None:
-                self._complain(
-                    "the flow of this day is blank; write 0 if there is none", number, column
-                )
+                blank = "the flow of this day is blank; write 0 if there is none"
+                self._add_mistake(blank, number, column)
         if "daily_flows" in row:
-            self._complain(
+            self._add_mistake(
                 "give the flows by day either in one cell or in a column for each day", number
             )
         row["daily_flows"] = [0 if flow is None else flow for flow in flows]
 
     def _place(self, row: int, column: int = 0) -> Place:
-        return (self._position, row, column), self._grid.place(row, column)
+        return (self._positions[self._grid.sheet], row, column), self._grid.place(row, column)
 
-    def _complain(self, message: str, row: int = 0, column: int = 0) -> None:
+    def _add_mistake(self, message: str, row: int = 0, column: int = 0) -> None:
         self.places[path := (len(self.found),)] = self._place(row, column)
         self.found.append((path, message))

@@ -25,53 +25,49 @@ _OWN = "one named 'notes…' is not read"
 def table_key(grid: Grid, grids: Collection[Grid], tables: Mapping[str, Table]) -> str | None:
     """The key of the table that a sheet holds, or None for a sheet of the user's own.
 
-    A sheet that looks like a table under another name is a mistake if it seems to take the table's place, and otherwise
-    gets a warning.
+    A sheet that looks like a table under another name gets a warning.
+
+    Raises:
+        InputError: Such a sheet seems to take the table's place.
     """
-    key, keys = (
-        fold_key(grid.sheet),
-        {"settings": SETTINGS_HEADER} | {k: t.columns for k, t in tables.items()},
-    )
+    key = fold_key(grid.sheet)
+    keys = {"settings": SETTINGS_HEADER} | {name: table.columns for name, table in tables.items()}
     if key.startswith("notes"):
         return None
     if grid.fault:
         absent = keys.keys() - {fold_key(each.sheet) for each in grids if each is not grid}
         return next(iter(get_close_matches(key, absent, cutoff=0.75)), None)
     if _only_shares_name(grid, key):
-        warn(
-            grid.source,
-            grid.place(),
-            f"it is not read, as it lacks the headings {', '.join(tables[key].required)}",
-        )
+        _warn_unread(grid, f"as it lacks the headings {', '.join(tables[key].required)}")
         return None
     if key in keys:
         return key
     grid = replace(grid, rows=dict(islice(grid.rows.items(), _TOP_ROWS)))
-    proper = {fold_key(each.sheet): each for each in grids}
+    by_key = {fold_key(each.sheet): each for each in grids}
     for meant in get_close_matches(key, keys, cutoff=0.75):
         if _only_shares_name(grid, meant):
             continue
         is_headed = grid.header(keys[meant])
-        if meant not in proper or (
-            is_headed and proper[meant].header(keys[meant]) == max(proper[meant].rows)
+        if meant not in by_key or (
+            is_headed and by_key[meant].header(keys[meant]) == max(by_key[meant].rows)
         ):
             raise InputError(f"unknown sheet {grid.sheet!r}; did you mean {meant!r}? ({_OWN})")
         if is_headed:
-            warn(grid.source, grid.place(), f"it is not read, though its name is like {meant!r}")
+            _warn_unread(grid, f"though its name is like {meant!r}")
             return None
     alike = {table.key: _likeness(grid, table) for table in tables.values()}
     meant = max(alike, key=lambda each: (alike[each], len(tables[each].required)))
-    if alike[meant] == 1 and meant not in proper:
+    if alike[meant] == 1 and meant not in by_key:
         raise InputError(
             f"unknown sheet {grid.sheet!r}; by its headings, did you mean {meant!r}? ({_OWN})"
         )
     if alike[meant] > 1 / 2:
-        warn(
-            grid.source,
-            grid.place(),
-            f"it is not read, though its headings are like those of {meant!r}",
-        )
+        _warn_unread(grid, f"though its headings are like those of {meant!r}")
     return None
+
+
+def _warn_unread(grid: Grid, reason: str) -> None:
+    warn(grid.source, grid.place(), f"it is not read, {reason}")
 
 
 def _only_shares_name(grid: Grid, key: str) -> bool:

@@ -118,7 +118,7 @@ def _versions(
         for simplify in (False, True):
             yield partial(edited_workbook, pairing, origin.content, content, simplify=simplify)
         remarks = [
-            f"the values of your own cells are kept, but not the formulas and formats of {origin.path}"
+            f"your own cells keep their values, but not the formulas and formats of {origin.path}"
         ]
     if pairing.has_own_work:
         yield partial(rebuilt_workbook, pairing, content, remarks)
