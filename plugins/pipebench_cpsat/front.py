@@ -18,7 +18,7 @@ from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import fits_integers
 from pipebench_cpsat.proof import Proof
-from pipebench_cpsat.resolution import Route, every_route, routes_of
+from pipebench_cpsat.resolution import Route, every_route, routes_of, schedule_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
 
@@ -51,7 +51,7 @@ def search_front(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
         for subproblem in subproblems
         if subproblem.point
     ]
-    front = [point.schedule for point in points]
+    front = [schedule_of(point) for point in points]
     with suppress(BudgetExhausted):
         for index, point in enumerate(points):
             front[index] = with_fewer_stops(Solver(problem, rng), point)

@@ -6,7 +6,7 @@ from pipebench import Replay, Schedule, replay
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.interface_bound import InterfaceBound
 from pipebench_cpsat.refinement import coarsest, with_faults_checked, with_tails_told_apart
-from pipebench_cpsat.resolution import BatchOrders, Resolution, Route, orders_of
+from pipebench_cpsat.resolution import BatchOrders, Resolution, Route, orders_of, schedule_of
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.solver import Solver, SolverResult
 
@@ -107,7 +107,7 @@ class Proof:
         is_better = self._cutoff is None or played.score.fitness < self._cutoff
         if not (is_better and self.goal.admits(played.score)):
             return None
-        if orders := orders_of(self._instance, played.schedule, self.routes):
+        if orders := orders_of(self._instance, schedule_of(played), self.routes):
             self._cutoff, self._enough = played.score.fitness, played.score.interfaces
         return orders
 
@@ -151,7 +151,7 @@ class Proof:
         self, played: Replay, missing: dict[Route, int], *, finished: bool, stalled: bool
     ) -> None:
         """Learn from a solution of the relaxation, and look for a schedule that is like it."""
-        orders = orders_of(self._instance, played.schedule, self.routes)
+        orders = orders_of(self._instance, schedule_of(played), self.routes)
         mixed = any(missing.values())
         assert orders is not None
         if not mixed:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias, cast
 
-from pipebench import Instance, Schedule
+from pipebench import Instance, Replay, Schedule
 from pipebench.rules import Reversal
 
 MAX_CONSTRAINTS = 100_000  # some hundreds of megabytes for each of the solver's workers
@@ -75,6 +75,11 @@ class Resolution:
                 corners = 2 * batches + 1 + sum(1 for _ in groupby(linefill))
                 size += (2 * len(products) + 4) * (corners + 2) * checked
         return size <= share * MAX_CONSTRAINTS
+
+
+def schedule_of(played: Replay) -> Schedule:
+    """A replay's schedule, which is one of lots, since cpsat models nothing else."""
+    return cast(Schedule, played.schedule)
 
 
 def every_route(instance: Instance) -> tuple[Route, ...]:

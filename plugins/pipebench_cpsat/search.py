@@ -10,7 +10,7 @@ from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import fits_integers
 from pipebench_cpsat.proof import Proof
-from pipebench_cpsat.resolution import Route, every_route, routes_of
+from pipebench_cpsat.resolution import Route, every_route, routes_of, schedule_of
 from pipebench_cpsat.rules import unbounded_costs
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops
@@ -21,7 +21,9 @@ def search(problem: Problem, rng: Generator, *, free: bool) -> Outcome:
 
     def routes(best: Replay | None) -> tuple[Route, ...]:
         return (
-            every_route(instance) if free else routes_of(instance, best.schedule if best else None)
+            every_route(instance)
+            if free
+            else routes_of(instance, schedule_of(best) if best else None)
         )
 
     best = _best(problem, None)
@@ -58,15 +60,19 @@ def _reason_to_decline(instance: Instance) -> str:
 def _unproved(best: Replay | None, note: str) -> Outcome:
     feasible = best and best.score.feasible
     return Outcome(
-        best.schedule if best else None, status="feasible" if feasible else "unknown", note=note
+        schedule_of(best) if best else None, status="feasible" if feasible else "unknown", note=note
     )
 
 
 def _outcome(instance: Instance, proof: Proof, best: Replay | None) -> Outcome:
     assumes, bound = assumptions(instance, proof.routes), proof.bound
     if proof.none_is_feasible:
-        return Outcome(best.schedule if best else None, status="infeasible", bound_assumes=assumes)
+        return Outcome(
+            schedule_of(best) if best else None, status="infeasible", bound_assumes=assumes
+        )
     if best and best.score.feasible and bound == best.score.fitness:
-        return Outcome(best.schedule, status="optimal", lower_bound=bound, bound_assumes=assumes)
+        return Outcome(
+            schedule_of(best), status="optimal", lower_bound=bound, bound_assumes=assumes
+        )
     outcome = _unproved(best, why_open(proof))
     return outcome if bound is None else replace(outcome, lower_bound=bound, bound_assumes=assumes)

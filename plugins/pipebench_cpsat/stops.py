@@ -5,7 +5,7 @@ from itertools import pairwise
 from pipebench import Replay, Schedule, replay
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.objective import Objective
-from pipebench_cpsat.resolution import Resolution, orders_of, routes_of
+from pipebench_cpsat.resolution import Resolution, orders_of, routes_of, schedule_of
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.solver import Solver
 
@@ -15,15 +15,15 @@ _EFFORT = 0.25
 def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
     """The same orders, volumes and fitness, with as few stops as a short search finds."""
     instance = best.instance
-    orders = orders_of(instance, best.schedule, routes_of(instance, best.schedule))
+    orders = orders_of(instance, schedule_of(best), routes_of(instance, schedule_of(best)))
     resolution = Resolution.around(instance, orders or ())
     if not (best.score.stops and orders and resolution.fits(instance)):
-        return best.schedule
+        return schedule_of(best)
     model = model_with_rules(solver.problem, Goal(instance), resolution)
     model.fix(orders)
     cp, objective, stops = model.cp, Objective(model.cost), []
     cp.add(objective.steps <= objective.steps_to_reach(best.score.fitness))
-    for alternative, lots in zip(model.alternatives.values(), best.schedule.lots, strict=True):
+    for alternative, lots in zip(model.alternatives.values(), schedule_of(best).lots, strict=True):
         cp.add(alternative.pumped[instance.periods] == sum(map(bool, lots)))
         pumps = [cp.new_bool_var("") for _ in lots]
         for period, pumping in enumerate(pumps):
@@ -36,5 +36,5 @@ def with_fewer_stops(solver: Solver, best: Replay) -> Schedule:
     if solution := solver.without_bounding(model, _EFFORT):  # the linear bound on stops is always 0
         found = replay(instance, model.schedule(solution))
         if found.score.rank == best.score.rank and found.score.stops < best.score.stops:
-            return found.schedule
-    return best.schedule
+            return schedule_of(found)
+    return schedule_of(best)

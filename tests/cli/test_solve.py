@@ -94,8 +94,10 @@ def interrupt(problem):
     signal.raise_signal(signal.SIGINT)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-result = pipebench.solve("P14-1", seconds=10**6, watch=lambda p: threading.Thread(target=interrupt, args=[p]).start())
-print(result.best.score.feasible, result.status, signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+watch = lambda problem: threading.Thread(target=interrupt, args=[problem]).start()
+result = pipebench.solve("P14-1", seconds=10**6, watch=watch)
+is_back = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+print(result.best.score.feasible, result.status, is_back)
 """
 
 

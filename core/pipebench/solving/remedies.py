@@ -6,8 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
+from typing import cast
 
 from pipebench.errors import InputError
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.schedule import Schedule
@@ -34,7 +36,7 @@ class Remedy:
 
     changes: tuple[str, ...]
     instance: Instance
-    schedule: Schedule
+    schedule: AnySchedule
 
 
 def remedies(session: Session, played: Replay) -> tuple[Remedy, ...]:
@@ -102,10 +104,10 @@ def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[In
     return replace(instance, rules=(*others, replace(outage, to_hour=hour))), words
 
 
-def _feasible(session: Session, instance: Instance, start: Schedule) -> Schedule | None:
+def _feasible(session: Session, instance: Instance, start: AnySchedule) -> Schedule | None:
     if not session.left:
         return None
-    found = session.improve(instance, start, _TRIAL, until_feasible=True)
+    found = session.improve(instance, cast(Schedule, start), _TRIAL, until_feasible=True)
     return found if score(instance, found).feasible else None
 
 
