@@ -89,8 +89,7 @@ def solve(
         )
     baseline = _baseline(instance, plan, keep_hours, change_price)
     planning = Planning(instance, baseline, math.ceil(hours_ahead / instance.period_hours))
-    model = getattr(instance, "model", "lots")
-    solver = solver_for(registry, model, fixed_directions=fixed_directions, front=front)
+    solver = solver_for(registry, instance.model, fixed_directions=fixed_directions, front=front)
     simulator = registry.setting("simulator", solver.algorithm.entry.plugin_class.simulator)  # type: ignore[attr-defined]
     stopped, cleanup = stop or threading.Event(), ExitStack()
 
