@@ -101,6 +101,38 @@ def test_functions_of_one_name_are_all_cached_and_kept_apart(tmp_path):
     assert answers_and_hits(1, 2) == "11 12 2"
 
 
+WARM_UP = """
+import time, pipebench
+from pipebench.simulation.compiling import cache, internals
+@pipebench.compiled
+def scoring(): return 1.0
+@pipebench.compiled
+def search(): return 2
+def warm_up():
+    internals.address_of(scoring, ())
+    search()
+    (cache.cache_folder() / f"helped-{len(scoring.signatures)}").touch()
+"""
+HELPED = """
+from kernels import *
+from pipebench.simulation import clock
+from pipebench.simulation.compiling.ahead import compiling_ahead
+seen = set()
+internals.on_compiling(lambda: seen.add(clock.being_compiled()), lambda: None)
+with compiling_ahead(warm_up):
+    internals.address_of(scoring, ())
+    deadline = time.monotonic() + 120
+    while not (cache.cache_folder() / "helped-0").exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    print(search(), sum(search.stats.cache_hits.values()), *sorted(seen - {""}))
+"""
+
+
+def test_a_helper_compiles_the_search_while_this_process_compiles_and_names_the_scoring(tmp_path):
+    (tmp_path / "kernels.py").write_text(WARM_UP)
+    assert printed(tmp_path, HELPED, NUMBA_CACHE_DIR=str(tmp_path)) == "2 1 kernels.scoring"
+
+
 def doubled(x):
     return 2 * x
 

@@ -214,13 +214,14 @@ def _status_line(seconds: float, watched: list["Problem"]) -> Iterator[None]:
     from rich.live import Live
 
     from pipebench.model.numbers import readable
+    from pipebench.report.progress import compiling_note
     from pipebench.report.terminal import make_console
 
     console = make_console(stderr=True)
 
     def status() -> str:
         if not watched or not watched[0].improvements:
-            return "Preparing. The first time, this compiles for a while."
+            return compiling_note() or "Preparing."
         best = next(problem.improvements[-1] for problem in watched[::-1] if problem.improvements)
         found = f"best so far {readable(best.fitness)}" if best.feasible else "nothing feasible yet"
         return f"{watched[0].seconds:.0f} of {seconds:g} s: {found}. Ctrl-C takes the best so far."

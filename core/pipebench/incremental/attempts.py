@@ -32,7 +32,7 @@ SPENT, ALLOWED, BEST_AT, FRONT_SIZE = range(4)  # of `Attempts.counts`
 # The largest takes a few milliseconds, which hides the call to Python.
 _FEWEST, _MOST, _GROWTH = 16, 20_000, 8
 _LONGEST_SECONDS = 0.005  # under a time limit, since a rule in plain Python makes attempts slow
-_FRONT_ROOM = 32  # schedules, which the kernel scores in one go
+_FRONT_ROOM = 32  # schedules
 
 
 class Attempts(NamedTuple):
@@ -84,7 +84,9 @@ def attempts_on(problem: Problem) -> tuple[Attempts, Callable[[], None]]:
         found, attempts.new[:] = attempts.front[attempts.new], False
         if best_at > spent_before:
             problem._count(best_at - spent_before, attempts.best[None])
-        problem._count(spent - max(best_at, spent_before), found if len(found) else None)
+        problem._count(spent - max(best_at, spent_before))
+        for lots in found:  # one by one, which spares compiling the kernel for populations
+            problem._count(0, lots[None])
 
     return attempts, renew
 

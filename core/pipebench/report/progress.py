@@ -7,12 +7,27 @@ from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
     Progress,
+    ProgressColumn,
+    Task,
     TextColumn,
     TimeElapsedColumn,
     TimeRemainingColumn,
 )
+from rich.text import Text
 
 from pipebench.report.terminal import make_console
+from pipebench.simulation.clock import being_compiled
+
+
+def compiling_note() -> str:
+    """What is being compiled at this moment, in words; empty if nothing is."""
+    names = being_compiled()
+    return names and f"Compiling {names}, for this first use."
+
+
+class _CompilingColumn(ProgressColumn):
+    def render(self, task: Task) -> Text:
+        return Text(compiling_note(), no_wrap=True, overflow="ellipsis")
 
 
 @contextmanager
@@ -26,6 +41,7 @@ def progress_bar(what: str, *, hidden: bool = False) -> Iterator[Callable[[int, 
         *(what, BarColumn(), MofNCompleteColumn()),
         *(TimeElapsedColumn(), "spent,", TimeRemainingColumn(), "left"),
         TextColumn("{task.description}", markup=False),
+        _CompilingColumn(),
     )
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4

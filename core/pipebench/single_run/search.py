@@ -1,7 +1,7 @@
 """One run: an algorithm, then its passes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
@@ -21,6 +21,7 @@ from pipebench.search.protocols import Pass
 from pipebench.search.result import Result, merit, pareto_front
 from pipebench.simulation import tally
 from pipebench.simulation.clock import cpu_clock
+from pipebench.simulation.compiling.ahead import compiling_ahead
 from pipebench.single_run.claims import (
     ExactScores,
     checked_result,
@@ -70,7 +71,8 @@ class _Run:
         watch: Callable[[Problem], None],
     ) -> None:
         warming_up = Spending(Budget())
-        with tally.counting_in(warming_up):
+        ahead = compiling_ahead(partial(recipe.algorithm.build, instance))
+        with tally.counting_in(warming_up), ahead if threads > 1 else nullcontext():
             with tally.covered():  # it serves every algorithm alike
                 scorer = simulator.build(instance)(instance)
             self._algorithm = recipe.algorithm.build(instance)

@@ -20,7 +20,7 @@ import numba
 import numpy as np
 
 from pipebench.simulation import clock
-from pipebench.simulation.compiling import internals
+from pipebench.simulation.compiling import ahead, internals
 from pipebench.simulation.compiling.fingerprint import Fingerprint, module_of
 from pipebench.simulation.compiling.local import is_built_in, local_file
 
@@ -61,6 +61,8 @@ class Cache:
                 if not (file and file.exists()):
                     clock.compiling[self] = _short_name(self._dispatcher.py_func)
                     stack.callback(clock.compiling.pop, self, None)
+                if file and not file.exists():
+                    ahead.start_helper()
                     _lock(file, stack)
                 yield
         except BaseException:
@@ -193,10 +195,8 @@ def _short_name(function: FunctionType) -> str:
     return re.sub(r"[^\w.]", "", f"{module}.{function.__name__.strip('_')}")[:60]
 
 
-def _lock(file: Path | None, stack: ExitStack) -> None:
+def _lock(file: Path, stack: ExitStack) -> None:
     """It only saves work, so where locks fail or a holder has stalled, both processes compile."""
-    if not file:
-        return
     with suppress(OSError, ImportError):
         import fcntl
 

@@ -27,7 +27,7 @@ _OF_CODE = attrgetter(
 _OF_NUMBA = ("py_func", "_pyfunc", "_defn", "gufunc_builder", "targetoptions", "locals", "struct")
 _BOOKKEEPING = {
     *("__annotations__", "__annotations_cache__", "__dict__", "__doc__", "__firstlineno__"),
-    *("__slotnames__", "__weakref__", "_abc_impl"),
+    *("__slotnames__", "__weakref__", "_abc_impl", "__annotate_func__", "__classdictcell__"),
 }
 
 

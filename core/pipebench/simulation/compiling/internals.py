@@ -4,6 +4,7 @@ A new series of numba may move any of it. `tests/simulation/test_internals.py` t
 """
 
 import pickle
+import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -22,6 +23,9 @@ from numpy.typing import NDArray
 __all__ = ["NumbaError", "cgutils"]
 
 _ENVIRONMENT = "_ZN08NumbaEnv"
+
+skip_addressed = threading.Event()
+"""Once set, `address_of` compiles nothing, and gives a function that returns 0."""
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -194,8 +198,15 @@ def on_compiling(start: Callable[[], object], end: Callable[[], object]) -> None
     event.register("numba:compiler_lock", Listener())
 
 
+@numba.njit  # type: ignore[untyped-decorator]
+def _zero() -> float:
+    return 0.0
+
+
 def address_of(function: Any, arguments: tuple[Any, ...]) -> int:
     """Compile a function that gives a float for these types, and find its machine code."""
+    if skip_addressed.is_set():
+        function, arguments = _zero, ()
     function.compile(numba.types.float64(*arguments))
     result = function.overloads[arguments]
     return int(result.library.get_pointer_to_function(result.fndesc.mangled_name))
