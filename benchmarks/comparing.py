@@ -1,12 +1,13 @@
 """What `pipebench compare` costs, and how often its verdict names a winner that is not there.
 
-Cost: stores of made-up runs on the thesis's instances, each run with 300 improvements and every other algorithm with a
-front, are compared by a new process. Time is the wall time of the whole command, and memory its peak; each is
-the median of several repeats.
+Cost: stores of made-up runs on the thesis's instances, each run with 300 improvements and every
+other algorithm with a front, are compared by a new process. Time is the wall time of the whole
+command, and memory its peak; each is the median of several repeats.
 
-Level: copies of one made-up algorithm are compared. Its results are continuous, or else mostly the optimum with some
-worse, infeasible or failed. Copies are independent, but for those named as passes of one SPEC: these share a run's
-result in part, as `X` and `X+pass` do under a time limit. A rate is shown with its 95 % interval.
+Level: copies of one made-up algorithm are compared. Its results are continuous, or else mostly the
+optimum with some worse, infeasible or failed. Copies are independent, but for those named as passes
+of one SPEC: these share a run's result in part, as `X` and `X+pass` do under a time limit. A rate
+is shown with its 95 % interval.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -35,11 +37,16 @@ SHARED = 0.3  # of the runs of a SPEC with passes, which end as the algorithm al
 
 
 class Design(NamedTuple):
-    """The number of runs of each SPEC, on each instance."""
+    """The number of runs of each SPEC, on each instance.
+
+    With a `negligible` percentage, the first SPEC is truly ahead by just that much, and is the
+    baseline too. A win in its table's summary row then counts as a winner named.
+    """
 
     instances: int
     runs: dict[str, int]
     by: str = "fitness"
+    negligible: float = 0
 
 
 DESIGNS = (
@@ -54,6 +61,9 @@ DESIGNS = (
     Design(1, {"a": 30, "a+p": 30}),
     Design(1, {"a": 30, "a+p": 10}),
     Design(5, dict.fromkeys(("a", "a+p", "a+q", "b"), 5)),
+    Design(1, {"a": 10, "b": 10}, negligible=5),
+    Design(5, dict.fromkeys("abcd", 5), negligible=1),
+    Design(1, {"a": 30, "a+p": 30}, negligible=5),
     *(Design(1, {"a": 10, "b": 10}, by) for by in Criterion if by != "fitness"),
     *(Design(2, {"a": 10, "a+p": 10, "b": 5}, by) for by in Criterion if by != "fitness"),
 )
@@ -97,9 +107,13 @@ def stored_runs(instances: list[Instance], algorithms: int, total: int) -> Itera
 
 
 def cost_of_comparing(folder: str) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds and megabytes. A bare interpreter starts it, or it would inherit this one's peak."""
-    script = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
-    script += "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
+    """Wall seconds, CPU seconds and megabytes, from a bare interpreter: a child inherits a peak."""
+    script = (
+        "import resource, subprocess, sys\n"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)\n"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN)\n"
+        "print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
+    )
     started = time.perf_counter()
     command = [sys.executable, "-c", script, sys.executable, "-m", "pipebench", "compare", folder]
     cpu, peak = map(float, subprocess.check_output(command).split())
@@ -132,12 +146,18 @@ def made_up_results(
     ]
 
 
+def improved(result: Result, share: Fraction) -> Result:
+    score = replace(result.best.score, fitness=result.best.score.fitness * (1 - share))
+    return replace(result, best=replace(result.best, score=score))
+
+
 def false_winners(instances: list[Instance], design: Design, trials: int, *, tied: bool) -> int:
-    """The first instance has a known front, which many runs are too far from to have a share of; others have none."""
+    """Only the first instance has a known front, which many runs are too far from to share."""
     rng = np.random.default_rng(
         [design.instances, *design.runs.values(), *design.by.encode(), tied]
     )
     results, best = made_up_results(instances[0], rng, tied=tied), solution(instances[0], 7, 1000)
+    ahead = [each and improved(each, Fraction(design.negligible) / 100) for each in results]
     known = {
         instances[0].digest: [
             KnownResult("fixed-directions", best, (best, solution(instances[0], 8, 950)))
@@ -151,17 +171,21 @@ def false_winners(instances: list[Instance], design: Design, trials: int, *, tie
             if any(other.startswith(f"{spec.partition('+')[0]}+") for other in design.runs):
                 draws = np.where(rng.random(runs) < SHARED, shared[:runs], draws)
             yield from (
-                run_of(instance, spec, number, results[draw])
+                run_of(instance, spec, number, (ahead if spec == "a" else results)[draw])
                 for number, draw in enumerate(draws, 1)
             )
 
     def names_a_winner() -> bool:
         made = (run for instance in instances[: design.instances] for run in runs_on(instance))
-        return (
-            " beats "
-            in compare_against(
-                made, lambda each: known.get(each.digest, ()), Criterion(design.by)
-            ).verdict
+        comparison = compare_against(
+            made,
+            lambda each: known.get(each.digest, ()),
+            Criterion(design.by),
+            "a" if design.negligible else None,
+            design.negligible,
+        )
+        return any(
+            pair.winner for pair in (*comparison.pairs, *comparison.against_baseline.values())
         )
 
     return sum(names_a_winner() for _ in range(trials))
@@ -181,7 +205,7 @@ def level_row(instances: list[Instance], design: Design, trials: int) -> Iterato
     yield from (
         design.instances,
         ", ".join(f"{spec}: {runs}" for spec, runs in design.runs.items()),
-        design.by,
+        design.by + (f", beyond {design.negligible:g} %" if design.negligible else ""),
     )
     for tied in (False, True):
         named = false_winners(instances, design, trials, tied=tied)

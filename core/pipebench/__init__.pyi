@@ -7,8 +7,6 @@ from .analysis.statistics import Friedman as Friedman
 from .errors import InputError as InputError
 from .errors import PipebenchError as PipebenchError
 from .errors import PluginError as PluginError
-from .experiment.api import load_runs as load_runs
-from .experiment.api import run as run
 from .experiment.run import Run as Run
 from .files import read_instance as read_instance
 from .files import read_plan as read_plan
@@ -91,3 +89,7 @@ from .solving.changes import Changes as Changes
 from .solving.remedies import Remedy as Remedy
 from .solving.solve import solve as solve
 from .solving.solver import Solver as Solver
+from .studies.api import load_runs as load_runs
+from .studies.api import run as run
+from .studies.api import tune as tune
+from .studies.tuning import Tuning as Tuning

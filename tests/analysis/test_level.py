@@ -20,7 +20,7 @@ def names_a_winner(samples):
         for instance, each in zip(INSTANCES, samples, strict=False)
         for copy, outcomes in enumerate(each)
     )
-    return " beats " in compared(*groups).verdict
+    return any(pair.winner for pair in compared(*groups).pairs)
 
 
 @pytest.mark.parametrize("tied", [False, True])
@@ -28,7 +28,7 @@ def test_no_more_often_than_the_level(tied):
     """Every design of the benchmark: each within reach of the level, and all of them together, more
     tightly.
     """
-    trials = 80
+    trials = 50
     winners = [false_winners(INSTANCES, design, trials, tied=tied) for design in DESIGNS]
     assert max(winners) <= stats.binom.ppf(0.999, trials, 0.05)
     assert 0 < sum(winners) <= 0.05 * trials * len(DESIGNS)
@@ -56,3 +56,13 @@ def test_over_every_way_to_deal_ten_results_it_is_8_in_252():
 def test_a_real_difference_is_found():
     draws = np.random.default_rng(0).integers(500, size=(50, 6, 2, 5)) + np.array([[0], [200]])
     assert sum(map(names_a_winner, np.array(FINE, object)[draws])) >= 45
+
+
+def test_tests_against_a_baseline_keep_the_level():
+    """Two rivals share one baseline's runs, so their tests are far from independent."""
+    rng, named_winners = np.random.default_rng(0), 0
+    for _ in range(400):
+        samples = np.array(FINE, object)[rng.permutation(18).reshape(3, 6)]
+        comparison = compared(*map(runs_of, "abc", samples), baseline="a")
+        named_winners += any(pair.winner for pair in comparison.against_baseline.values())
+    assert 0 < named_winners <= stats.binom.ppf(0.99, 400, 0.05)

@@ -45,9 +45,9 @@ def test_each_gap_is_to_the_best_of_its_own_kind_and_the_sentence_says_that_they
     (contest,) = comparison.contests
     assert [contest.gap(each.median, each) for each in contest.samples] == [0, pytest.approx(0.1)]
     assert comparison.verdict.endswith(
-        "; they solve different problems, as free reverses pipes and fixed does not."
+        "; they solve different problems, as only free reverses pipes."
     )
-    assert comparison.warnings[0].startswith("Each gap is to the best of the algorithm's own kind")
+    assert comparison.warnings[0].endswith("each gap is to the best of the algorithm's own kind.")
     assert "different problems" not in compared(free, runs_of("b", [turned(900)])).verdict
 
 

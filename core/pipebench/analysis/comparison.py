@@ -12,7 +12,7 @@ from pipebench.analysis.ablation import Change, ablation_of
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.commands import commands_for
 from pipebench.analysis.contest import Contest, pooled_ecdf
-from pipebench.analysis.fairness import effort_warnings, problem_clause
+from pipebench.analysis.fairness import effort_warnings, wider_problem
 from pipebench.analysis.features import Relation, relations
 from pipebench.analysis.grouping import listed
 from pipebench.analysis.pairs import Outcome, Pair, Stratum, pairwise_tests, tests_against
@@ -278,8 +278,8 @@ def compare_against(
         *effort_warnings(every),
         *_own_warnings(every),
     ]
-    if clause := problem_clause(every, reversing):
-        warnings.append(f"Each gap is to the best of the algorithm's own kind: {clause}.")
+    if wider := wider_problem(every, reversing):
+        warnings.append(f"As {wider}, each gap is to the best of the algorithm's own kind.")
     if by is Criterion.HYPERVOLUME:
         warnings += _about_archives(every)
     partly = [contest.label for contest in contests if len(contest.samples) < len(algorithms)]

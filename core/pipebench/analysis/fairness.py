@@ -86,19 +86,13 @@ def effort_warnings(samples: Sequence[Sample]) -> Iterator[str]:
         )
 
 
-def problem_clause(samples: Sequence[Sample], reversing: Collection[str]) -> str | None:
-    """Where only some algorithms turn pipes round, a clause that says so."""
+def wider_problem(samples: Sequence[Sample], reversing: Collection[str]) -> str | None:
+    """Where only some algorithms turn pipes round, a clause that names them."""
     labels = dict.fromkeys(sample.label for sample in samples if sample.results)
     free = [label for label in labels if label in reversing]
-    fixed = [label for label in labels if label not in reversing]
-    if not free or not fixed:
+    if len(free) in (0, len(labels)):
         return None
-    reverses = "reverses" if len(free) == 1 else "reverse"
-    does = "does" if len(fixed) == 1 else "do"
-    return (
-        f"they solve different problems, as {listed(free)} {reverses} pipes "
-        f"and {listed(fixed)} {does} not"
-    )
+    return f"only {listed(free)} {'reverses' if len(free) == 1 else 'reverse'} pipes"
 
 
 def _declared(samples: Sequence[Sample]) -> str:

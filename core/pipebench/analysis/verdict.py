@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from pipebench.analysis.fairness import effort_clauses, problem_clause
+from pipebench.analysis.fairness import effort_clauses, wider_problem
 from pipebench.analysis.grouping import listed
 from pipebench.analysis.leads import Leads, lead_of, leads_of, percent_figure
 from pipebench.analysis.order import Figure, Spread, figure_text
@@ -120,7 +120,9 @@ def _by(by: Criterion) -> str:
 
 def _qualified(sentence: str, samples: Sequence[Sample], terms: Terms) -> str:
     """Neither a wider problem nor more effort may pass for a victory, nor a crash for a defeat."""
-    clauses = [sentence, problem_clause(samples, terms.reversing), *effort_clauses(samples)]
+    wider = wider_problem(samples, terms.reversing)
+    clauses = [sentence, wider and f"they solve different problems, as {wider}"]
+    clauses += effort_clauses(samples)
     if failed := sum(len(sample.failed) for sample in samples):
         whose = listed(list(dict.fromkeys(sample.label for sample in samples if sample.failed)))
         clauses.append(f"{failed:,} {'runs' if failed > 1 else 'run'} of {whose} failed")

@@ -28,6 +28,7 @@ from pipebench.report.terminal import make_console, table, visible
 from pipebench.simulation.replay import replay
 
 _MOST_FAULTS = 8
+_DISPENSABLE = ("stops", "volume m³", "interfaces")  # of the main table, in a narrow terminal
 _MOST_REMARKS = 4  # of each kind, unless all tables are asked for
 
 
@@ -39,6 +40,8 @@ def print_comparison(
     whole, charts = TableName.ALL in tables, console.encoding == "utf-8"
     chosen = sections(comparison, tables or [main_table(comparison)], charts=charts)
     shown = [_narrowed(each, console.width) for each in chosen.values()]
+    if not tables and not shown[0].groups:
+        shown = [shown[0].trimmed(console.width, _DISPENSABLE)]
     too_wide = any(each.width > console.width for each in shown)
     short = short_names(comparison) if too_wide else {}
 
@@ -105,10 +108,11 @@ def _table(section: Section) -> Table:
 
     headings = [joined(section.headings, span).plain for _, span in spans]
     if section.groups:
-        headings = [f"{name}\n{below}" for (name, _), below in zip(spans, headings, strict=True)]
+        named = zip((name for name, _ in spans), headings, strict=True)
+        headings = [f"{name and ' '}{name}\n{below}" for name, below in named]
     result = table(headings, ([joined(row, span) for _, span in spans] for row in section.rows))
     for column, (_, span) in zip(result.columns, spans, strict=True):
-        column.justify = "right" if section.figures[span[0]] else "left"
+        column.justify = "right" if len(span) == 1 and section.figures[span[0]] else "left"
     if section.summary:
         result.rows[-section.summary - 1].end_section = True
     return result

@@ -19,6 +19,7 @@ from pipebench.report.comparison.section import NOTHING, Bold, Section
 from pipebench.report.comparison.words import (
     MARKS,
     budget_text,
+    countable,
     marks_note,
     seconds_text,
     time_notes,
@@ -142,7 +143,7 @@ def _summary(
             name: Counter(each[name].outcome(name) for each in tests.values() if name in each)
             for name in comparison.against_baseline
         }
-    if any(set(counts) != {"too few runs"} for counts in outcomes.values()):
+    if countable(outcomes.values()):
         title = "+/≈/−" if comparison.baseline else "won/tied/lost"
         rows[title] = {name: {"median": _tally(counts)} for name, counts in outcomes.items()}
     if comparison.baseline:
@@ -170,10 +171,9 @@ def _notes(comparison: Comparison, against_baseline: Sequence[Pair]) -> Iterator
         unknown = [c.label for c in contests if not all(map(c.reference, c.samples))]
         if len(unknown) == len(contests):
             yield "Gaps are to the best of these runs."
-        elif unknown:
-            yield f"Gaps are to the best known; on {listed(unknown)}, to the best of these runs."
         else:
-            yield "Gaps are to the best known."
+            others = f"; on {listed(unknown)}, to the best of these runs" if unknown else ""
+            yield f"Gaps are to the best known{others}."
     if any(median is None for contest in contests for median in contest.medians.values()):
         yield f"Feas. counts feasible runs. A median is {NOTHING} unless most runs are feasible."
     if comparison.baseline:

@@ -86,6 +86,15 @@ class Section(NamedTuple):
         rows = [[names.get(cell, cell) for cell in row] for row in self.rows]
         return self._replace(rows=rows, groups=[names.get(name, name) for name in self.groups])
 
+    def trimmed(self, width: int, dispensable: Sequence[str]) -> "Section":
+        """Without as many of these columns, in this order, as it takes to fit."""
+        section = self
+        for heading in dispensable:
+            if section.width > width:
+                kept = [at for at, each in enumerate(section.headings) if each != heading]
+                section = section._only(kept)
+        return section
+
     def _only(self, columns: Sequence[int]) -> "Section":
         headings, *rows = ([row[at] for at in columns] for row in (self.headings, *self.rows))
         groups = [self.groups[at] for at in columns] if self.groups else ()

@@ -6,7 +6,7 @@ from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.pairs import ONE_SIDED_SIGN, RANK_SUM, SIGN, VAN_ELTEREN, Pair
 from pipebench.analysis.verdict import p_clause, p_text
 from pipebench.report.comparison.section import Row, Section, section
-from pipebench.report.comparison.words import percent_text, too_few_note
+from pipebench.report.comparison.words import countable, percent_text, too_few_note
 
 _MOST_PAIRS = 15
 _PAIRED = "on runs paired by seed, as the two differ only by their passes"
@@ -21,14 +21,14 @@ _TESTS = {
 def standing_section(comparison: Comparison) -> Section:
     if not (friedman := comparison.friedman):
         return section("", [])
-    rows = []
+    rows, shown = [], countable(comparison.outcomes.values())
     for name, rank, wins, ties, losses in comparison.standings:
         too_few = comparison.outcomes[name]["too few runs"]
         counts = {"wins": wins, "ties": ties - too_few, "losses": losses}
         rows.append(
             {"algorithm": name, "mean rank": f"{rank:.2f}"}
-            | {key: f"{count}" for key, count in counts.items() if any(counts.values())}
-            | {"too few runs": f"{too_few}" if too_few else ""}
+            | {key: f"{count}" if shown else "" for key, count in counts.items()}
+            | {"too few runs": f"{too_few}" if too_few and shown else ""}
         )
     if needed := comparison.friedman_needs:
         enough = f"{len(rows)} algorithms need {needed} instances for it to be significant"

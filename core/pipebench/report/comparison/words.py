@@ -1,7 +1,8 @@
 """How a comparison's figures are written, and the remarks that go with its tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -69,6 +70,12 @@ def marks_note(comparison: Comparison, tests: Sequence[Pair]) -> Iterator[str]:
     )
     if needed := max(pair.runs_needed or 0 for pair in tests):
         yield f"? is too few runs to tell: it takes at least {needed} of each."
+
+
+def countable(outcomes: Iterable[Counter[Outcome]]) -> bool:
+    """Whether wins, ties and losses say anything: not if too few runs left every test undecided."""
+    total = sum(outcomes, Counter[Outcome]())
+    return bool(total["better"] or total["worse"] or not total["too few runs"])
 
 
 def too_few_note(comparison: Comparison) -> Iterator[str]:
