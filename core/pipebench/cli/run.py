@@ -92,7 +92,7 @@ def command(
         baselines=baselines,
         negligible=negligible,
     )
-    planner = running.open_planner(experiment, debug)
+    planner = running.open_planner(experiment, debug, stall_seconds)
     planned = plan(planner, experiment, ablate)
     with running.session(
         planner, jobs, scheduler, stall_seconds, debug, out, html, fresh

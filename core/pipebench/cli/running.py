@@ -1,7 +1,7 @@
 """The options and steps that `run` and `tune` share."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -87,11 +87,13 @@ DebugOption = Annotated[
 ]
 
 
-def open_planner(experiment: "Experiment", debug: bool) -> "Planner":
+def open_planner(experiment: "Experiment", debug: bool, stall_seconds: float | None) -> "Planner":
     from pipebench.experiment.asking.plan import Planner
     from pipebench.experiment.executing.debugging import show_traceback
+    from pipebench.experiment.executing.watchdog import watching_imports
 
-    registry = open_registry(experiment.plugins)
+    with nullcontext() if debug else watching_imports(stall_seconds):
+        registry = open_registry(experiment.plugins)
     for error in registry.errors if debug else ():
         show_traceback(error)
     return Planner(registry)

@@ -74,7 +74,7 @@ def command(
     ask = partial(ask, simulator=simulator, by=by, negligible=negligible)
     train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or instances, runs=test_runs)
-    planner = running.open_planner(train, debug)
+    planner = running.open_planner(train, debug, stall_seconds)
     plan = TuningPlan(planner, train, test, trials, race)
     with running.session(
         planner, jobs, scheduler, stall_seconds, debug, out, html, fresh

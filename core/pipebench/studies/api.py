@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.asking.request import OneOrMore, requested
 from pipebench.experiment.executing.debugging import show_traceback
 from pipebench.experiment.executing.execution import open_workers
+from pipebench.experiment.executing.watchdog import watching_imports
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing.store import DEFAULT_FOLDER, read_runs
 from pipebench.experiment.storing.versions import split_versions
@@ -82,6 +84,7 @@ def run(
 
     Raises:
         InputError: A name, a value or a file is wrong. Nothing has run by then.
+        PluginError: A plugin hangs as it is imported.
     """
     asked = requested(
         experiment,
@@ -99,7 +102,7 @@ def run(
         baselines=baseline,
         negligible=negligible,
     )
-    planner = _planner(asked, debug)
+    planner = _planner(asked, debug, stall_seconds)
     planned = plan(planner, asked, ablate)
     with open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers:
         session = Session(
@@ -162,7 +165,7 @@ def tune(
     ask = partial(requested, algorithms=[algorithm], **options)
     train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or train.instances, runs=test_runs)
-    planner = _planner(train, debug)
+    planner = _planner(train, debug, stall_seconds)
     tuning = TuningPlan(planner, train, test, trials, race)
     with open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers:
         folder = None if out is None or debug else Path(out)
@@ -172,8 +175,9 @@ def tune(
     return found
 
 
-def _planner(experiment: Experiment, debug: bool) -> Planner:
-    planner = Planner(load_plugins(experiment.plugins))
+def _planner(experiment: Experiment, debug: bool, stall_seconds: float | None) -> Planner:
+    with nullcontext() if debug else watching_imports(stall_seconds):
+        planner = Planner(load_plugins(experiment.plugins))
     for warning in planner.registry.warnings:
         warnings.warn(warning, stacklevel=3)
     for error in planner.registry.errors if debug else ():

@@ -5,14 +5,20 @@ this thread run.
 """
 
 import math
+import signal
+import sys
 import threading
 import time
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
 from typing import NamedTuple
 
-from pipebench.errors import InputError
+from pipebench.errors import InputError, PluginError
 from pipebench.search.problem import Problem
 from pipebench.simulation.clock import being_compiled, search_clock
+from pipebench.simulation.compiling.local import is_built_in
 
 _BEAT_SECONDS = 0.25
 _DEFAULT_STALL_SECONDS = 120.0
@@ -23,6 +29,47 @@ def stall_limit(seconds: float | None) -> float:
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"stall seconds must be a number above 0, not {seconds}")
     return seconds or _DEFAULT_STALL_SECONDS
+
+
+class _HungImportError(BaseException):
+    """Not an `Exception`, which the plugin or the registry would catch."""
+
+
+@contextmanager
+def watching_imports(stall_seconds: float | None) -> Iterator[None]:
+    """Raise `PluginError` if a plugin's import takes longer than a run may stall.
+
+    The command imports plugins itself, before any worker does. This needs the alarm signal, so it
+    does nothing on Windows or outside the main thread.
+    """
+    limit = stall_limit(stall_seconds)
+    if not hasattr(signal, "SIGALRM") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    outside = {frame for frame, _ in traceback.walk_stack(sys._getframe())}
+    seconds: dict[FrameType, float] = {}
+
+    def look(_: int, current: FrameType | None) -> None:
+        stack = (frame for frame, _ in traceback.walk_stack(current) if frame not in outside)
+        modules = [frame for frame in stack if frame.f_code.co_name == "<module>"]
+        if modules and not is_built_in(str((plugin := modules[-1]).f_globals.get("__name__"))):
+            seconds[plugin] = seconds.get(plugin, -_BEAT_SECONDS) + _BEAT_SECONDS
+            if seconds[plugin] >= limit:
+                raise _HungImportError(f"{plugin.f_code.co_filename}, line {plugin.f_lineno}")
+
+    handler = signal.signal(signal.SIGALRM, look)
+    timer = signal.setitimer(signal.ITIMER_REAL, _BEAT_SECONDS, _BEAT_SECONDS)
+    try:
+        yield
+    except _HungImportError as place:
+        raise PluginError(
+            f"a plugin hung: {place} was still being imported after {limit:g} s"
+            " (--stall-seconds allows more)"
+        ) from None
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)
+        signal.setitimer(signal.ITIMER_REAL, *timer)
 
 
 class Deadline(NamedTuple):
