@@ -88,3 +88,10 @@ def test_csv_may_have_a_total_and_remarks(tmp_path):
         SCHEDULE,
         [f"{path}, line 1: the column 'Status' is not read"],
     )
+
+
+def test_a_volume_that_spills_into_the_batch_is_refused(tmp_path):
+    rows = "pipe,product,start,rate,volume,batch,fixed\nL1,jet,hour 0,400,1,600"
+    (path := tmp_path / "o.csv").write_text(rows)
+    with pytest.raises(InputError, match=r"line 2: .*1,600, which its comma splits"):
+        read_schedule(path, serra(model="volumes"))

@@ -227,6 +227,12 @@ def test_an_ods_number_format_counts_without_the_text_that_it_gives(ods):
     assert (grid.units, grid.rows[1][2]) == ({(1, 1): "bbl", (1, 3): "m³/h"}, time(18))
 
 
+@pytest.mark.parametrize("shown", ["17\u202f250", "17\u2019250.00", "17.250,0", "2E+04", "###"])
+def test_a_number_as_any_country_shows_it_is_in_no_doubt(ods, shown):
+    grid = ods(number(17250, shown))
+    assert (grid.rows[1][1], grid.doubts, grid.units) == (17250, {}, {})
+
+
 def test_a_conditional_strike_gets_a_warning_and_a_colour_none(xlsx):
     styles = "<dxfs><dxf><font><strike/></font></dxf><dxf><fill/></dxf></dxfs>"
     rule = '<conditionalFormatting sqref="{}"><cfRule dxfId="{}"/></conditionalFormatting>'.format

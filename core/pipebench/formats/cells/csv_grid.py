@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pipebench.errors import InputError
 from pipebench.formats.cells.grid import Grid, Unusable
 from pipebench.formats.cells.headings import REMARKS
-from pipebench.formats.cells.units import heading_key
+from pipebench.formats.cells.units import heading_key, usual_unit
 from pipebench.formats.output import unguarded
 
 MAX_LINES, MAX_CELLS = 1_000_000, 8_000_000
@@ -98,20 +98,24 @@ def _mark_split_numbers(
 ) -> None:
     """Make unusable each number, such as 17,250, whose end may have spilled into the next column.
 
-    That is so in a row that is too long, and beside a column that does not hold numbers.
+    That is so in a row that is too long, and beside a column that does not hold numbers. Beside
+    a column of names that is read, it is so only in a row that is too short.
     """
     if column >= len(head.fields) or not head.fields[column].strip():
         return  # a value without a heading is refused as such
     filled = [record for record in body if column + 1 in grid.rows[record.line]]
     pairs = [",".join(record.fields[column - 1 : column + 1]).strip() for record in filled]
+    beside = heading_key(head.fields[column])
     holds_numbers = is_next_read or (
-        heading_key(head.fields[column]) not in REMARKS
+        beside not in REMARKS
         and all(len(record.fields) > column for record in body)
         and all(_is_number(record.fields[column]) for record in filled)
         and not all(map(_THOUSANDS.fullmatch, pairs))
     )
     for (line, fields, text), typed in zip(filled, pairs, strict=True):
         is_suspect = not holds_numbers or len(fields) > len(head.fields)
+        if is_next_read and not usual_unit(beside) and len(fields) < len(head.fields):
+            is_suspect = bool(_THOUSANDS.fullmatch(typed))
         is_unquoted = typed in text
         if (
             is_suspect

@@ -23,7 +23,7 @@ from pipebench.formats.workbooks.ods_styles import OFFICE, STYLE, TABLE, TEXT, S
 
 _PARTS = ("styles", "automatic-styles", "null-date", "table-column", "table-row", "shapes")
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_NUMBER = re.compile(r"\d([\d.,' ]*\d)?([eE][+-]?\d+)?( ?\d*/\d+)?")
+_NUMBER = re.compile(r"\d([\d.,'\u2019\s]*\d)?([eE][+-]?\d+)?( ?\d*/\d+)?")
 _MOST_COLUMNS, _MOST_SPACES = 16_384, 100
 
 
@@ -183,7 +183,9 @@ def _as_shown(style: Style, kind: str | None, number: float, shown: str | None) 
     if not stated.text and (beside := shown.replace(digits[0], " ", 1).strip(" -−+()")):
         style = replace(style, number_format='0"{}"'.format(beside.replace('"', "")))
     with suppress(InputError):  # more than rounding sets the two apart
-        errors = (abs(each - abs(number)) for each in readings(digits[0]).values())
+        errors = (
+            abs(each - abs(number)) for each in readings(digits[0].replace("\u2019", "'")).values()
+        )
         if stated.misleads or min(errors) > 0.5 + abs(number) / (2 if digits[2] else 10):
             return replace(style, doubt=MISLEADING)
     return style
