@@ -124,6 +124,19 @@ def test_a_template_keeps_its_lists_and_is_carried_on_again(tmp_path):
     assert book["notes for lists"]["A2"].data_type == "f"
 
 
+def test_tall_records_and_formulas_that_give_blanks_keep_the_workbook_editable(tmp_path):
+    tall = {"A2": Cell(16, merge="A3"), "B2": Cell(20, merge="B3"), "C2": Cell("L1", merge="C3")}
+    tanks = {"A5": Cell(" ", formula='=" "'), "J2": Cell("full", formula='="full"')}
+    old = build(tmp_path / "old.xlsx", maintenance=tall, tanks=tanks, mine=[[Cell(formula="=1")]])
+    assert "the formulas of J2, A5" in carry_network(old, new := tmp_path / "new.xlsx")
+    assert (values(new, "mine"), values(new, "tanks")[1][9]) == ([["=1"]], "full")
+
+
+def test_a_text_box_is_not_lost_in_silence(tmp_path):
+    old = build(tmp_path / "old.xlsx", mine=lambda sheet: sheet.insert_textbox("B2", "ask Ana"))
+    assert "text boxes and macros are not kept" in carry_network(old, tmp_path / "new.xlsx")
+
+
 def test_a_format_that_cannot_hold_the_notes_says_so(tmp_path):
     old = build(tmp_path / "old.xlsx", **NETWORK)
     assert "are not carried on" in carry_network(old, tmp_path / "new.toml")

@@ -134,7 +134,7 @@ class Rows:
         """The first column, if it has no heading and only numbers the rows, as pandas does."""
         first = min(self.grid.rows[self.header]) - 1
         below = [cells for number, cells in self.grid.rows.items() if number > self.header]
-        labels = [str(cells.get(first)) for cells in below]
+        labels = [str(cells.get(first)) for cells in below] or [""]
         if len({*labels}) < len(labels) or not all(re.fullmatch(r"\d{1,9}", x) for x in labels):
             return set()
         is_small = all(int(label) < 20 * len(labels) for label in labels)

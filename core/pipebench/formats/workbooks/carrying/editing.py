@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from pipebench.formats.cells.grid import letters
-from pipebench.formats.workbooks.carrying.revision import Revision
+from pipebench.formats.cells.rows import Rows
+from pipebench.formats.workbooks.carrying.revision import Revision, plain
 from pipebench.formats.workbooks.number_formats import display
 from pipebench.formats.workbooks.writing import fill_cell
 
@@ -32,8 +33,7 @@ def revise(page: Any, revision: Revision) -> tuple[list[str], dict[tuple[int, in
     for number, column in revision.totals:
         if page.cell(number, column).data_type != "f":
             page.cell(number, column).value = None
-    headings = ((old.header, column) for column in old.grid.rows[old.header])
-    values = {at: old.grid.rows[at[0]][at[1]] for at in headings if page.cell(*at).data_type == "f"}
+    replaced = _freeze_formulas(page, old)
     comments = {
         (number, cell.column): cell.comment.text
         for number, place in moves.items()
@@ -43,8 +43,7 @@ def revise(page: Any, revision: Revision) -> tuple[list[str], dict[tuple[int, in
     _move_rows(page, moves)
     for area in merged:
         page.merge_cells(area)
-    replaced = []
-    for (number, column), value in (values | revision.values).items():
+    for (number, column), value in revision.values.items():
         cell = page.cell(number, column)
         replaced += [cell.coordinate] if cell.data_type == "f" else []
         if number == old.header and cell.value is None:
@@ -71,6 +70,22 @@ def copy_sheet(source: Any, book: Any, index: int | None, *, with_links: bool) -
             page.add_data_validation(validation)
 
 
+def _freeze_formulas(page: Any, old: Rows) -> list[str]:
+    """Put values for the formulas that would be refused, as openpyxl saves none with its result.
+
+    Those are headings, cells without a heading, and blanks in the columns that are read.
+    """
+    headings, read, frozen = old.grid.rows[old.header], {*old.columns.values()}, []
+    for cell in (cell for row in page.iter_rows(old.header) for cell in row):
+        if cell.data_type == "f":
+            value = old.grid.rows.get(cell.row, {}).get(cell.column)
+            is_blank = value is None and cell.column in read
+            if is_blank or cell.row == old.header or cell.column not in headings:
+                _write(cell, plain(value))
+                frozen.append(cell.coordinate)
+    return frozen
+
+
 def _unmerge(page: Any, revision: Revision, moves: Mapping[int, int | None]) -> list[str]:
     """Split the merged cells that are in the way. Returns where to merge those that only move."""
     old, again = revision.old, []
@@ -86,7 +101,7 @@ def _unmerge(page: Any, revision: Revision, moves: Mapping[int, int | None]) -> 
         if not is_read and places[0] and places == [*range(places[0], places[0] + len(rows))]:
             again.append(f"{letters(columns[0])}{places[0]}:{letters(columns[-1])}{places[-1]}")
         else:
-            for number in rows[1:]:
+            for number in (number for number in rows[1:] if number in old.rows):
                 _copy_cell(page.cell(rows[0], columns[0]), page.cell(number, columns[0]))
     return again
 

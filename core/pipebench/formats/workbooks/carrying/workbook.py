@@ -41,6 +41,8 @@ def edited_workbook(
     _check_editable(old)
     book = load_workbook(io.BytesIO(_simplified(old) if simplify else old), rich_text=True)
     remarks, gone = [_SIMPLIFIED] if simplify else [], []
+    if _has_shapes_or_macros(Archive(old)):
+        remarks.append("your shapes, text boxes and macros are not kept")
     for name, revision in pairing.by_sheet.items():
         replaced, comments = revise(book[name], revision)
         gone += orphans(revision, comments)
@@ -65,6 +67,12 @@ def rebuilt_workbook(pairing: Pairing, new: bytes, remarks: list[str]) -> tuple[
             _add_values(book, name, grid.rows, 0)
     gone = [row for revision in revisions.values() for row in orphans(revision, {})]
     return _completed(book, pairing, new, gone, remarks)
+
+
+def _has_shapes_or_macros(archive: Archive) -> bool:
+    drawings = (name for name in archive if re.fullmatch(r".*/drawings/[^/]+\.xml", name))
+    has_shapes = any(re.search(rb"<(\w+:)?sp[ >]", archive.read(name)) for name in drawings)
+    return has_shapes or any(name.endswith("vbaproject.bin") for name in archive)
 
 
 def _simplified(data: bytes) -> bytes:
