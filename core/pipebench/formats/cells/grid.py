@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import TypeAlias
 
 from pipebench.errors import InputError
@@ -96,6 +97,7 @@ def letters(column: int) -> str:
     return letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
 
 
+@cache
 def column_number(name: str) -> int:
     """The reverse of `letters`."""
     return 26 * column_number(name[:-1]) + ord(name[-1].upper()) - ord("A") + 1 if name else 0

@@ -74,8 +74,13 @@ class Display:
         return Unusable(f"{shown} shown as a date or time: give the cell the format General")
 
 
+_PLAIN = Display()
+
+
 def display(code: str, value: float | str) -> Display:
     """How a format code shows a number or a text."""
+    if code in ("General", ""):
+        return _PLAIN
     for_numbers, for_text = _sections(code[:500])
     if isinstance(value, str):
         return Display() if for_text is None else _display(for_text, False)
@@ -96,7 +101,7 @@ _Section = tuple[str, ...]
 def _sections(code: str) -> tuple[list[_Section], _Section | None]:
     """The tokens of each section for numbers, and of the one for text."""
     sections: list[_Section] = [()]
-    for token in _TOKEN.findall(code or "General"):
+    for token in _TOKEN.findall(code):
         if token == ";":
             sections.append(())
         else:
