@@ -66,7 +66,9 @@ class Traces:
         feasible = joined[:, 3] > 0
         self._runs = runs
         self._axes = axes
-        self._owners = np.repeat(np.arange(len(steps)), list(map(len, steps)))[feasible]
+        self._owners = np.repeat(np.arange(len(steps), dtype=np.int32), list(map(len, steps)))[
+            feasible
+        ]
         self._efforts, self._fitness = joined[feasible, :2], joined[feasible, 2]
         self._spent = np.array([spent(result) for result in results], np.float64).reshape(-1, 2)
 
@@ -98,7 +100,7 @@ class Traces:
         efforts = np.sort(np.concatenate(hits))
         return np.searchsorted(efforts, grid, side="right") / float(self._runs * len(targets))
 
-    def _hits(self, target: Target) -> tuple[NDArray[np.intp], Floats]:
+    def _hits(self, target: Target) -> tuple[NDArray[np.int32], Floats]:
         """The runs that reached the target, and the evaluations and seconds that each took."""
         limit = np.inf if target.fitness is None else target.fitness
         rows = np.flatnonzero(self._fitness <= limit)

@@ -13,7 +13,7 @@ import tempfile
 import time
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any
@@ -43,23 +43,26 @@ _SCHEMA = (
 
 Row = tuple[Any, ...]
 Tables = dict[str, list[Row]]
+AsTrace = Callable[[bytes], object]
 
 
-def read_tables(path: Path) -> Tables:
+def read_tables(path: Path, as_trace: AsTrace = bytes) -> Tables:
     """Every row of every table, oldest first, with those of the pending files.
+
+    Each trace goes through `as_trace` as it is read, so that all are never held in full at once.
 
     Raises:
         InputError: A file is damaged, foreign or newer.
     """
-    pending = _read_pending(path)  # first: one that vanishes meanwhile has gone into the store
-    parts = [_read_file(path), *pending.values()]
+    pending = _read_pending(path, as_trace)  # first: one that vanishes has gone into the store
+    parts = [_read_file(path, as_trace), *pending.values()]
     return {table: list(_latest(table, parts).values()) for table in TABLES}
 
 
 def create(path: Path) -> None:
     """Check the store, or make it if there is none."""
     if path.exists():
-        read_tables(path)
+        read_tables(path, len)
     write(path, {})
 
 
@@ -152,21 +155,21 @@ def _replaces(table: str, new: Row, old: Row | None) -> bool:
     return new != old and (has_result(new) or not has_result(old))
 
 
-def _read_pending(path: Path) -> dict[Path, Tables]:
+def _read_pending(path: Path, as_trace: AsTrace = bytes) -> dict[Path, Tables]:
     pending = {}
     for file in pending_files(path):
         try:
-            pending[file] = _read_file(file)
+            pending[file] = _read_file(file, as_trace)
         except (InputError, OSError):
             if file.exists():
                 raise
     return pending
 
 
-def _read_file(path: Path) -> Tables:
+def _read_file(path: Path, as_trace: AsTrace) -> Tables:
     with explained(path):
         try:
-            return _read_checked(path, path, "ro")
+            return _read_checked(path, path, "ro", as_trace)
         except sqlite3.OperationalError as error:
             if getattr(error, "sqlite_errorname", "") != "SQLITE_READONLY_ROLLBACK":
                 raise
@@ -175,8 +178,9 @@ def _read_file(path: Path) -> Tables:
             try:
                 shutil.copyfile(f"{path}-journal", Path(folder, f"{FILE_NAME}-journal"))
             except FileNotFoundError:  # another command has just undone it
-                return _read_file(path)
-            return _read_checked(shutil.copyfile(path, Path(folder, FILE_NAME)), path, "rw")
+                return _read_file(path, as_trace)
+            copy = shutil.copyfile(path, Path(folder, FILE_NAME))
+            return _read_checked(copy, path, "rw", as_trace)
 
 
 def _get(connection: sqlite3.Connection, table: str, key: str) -> Row | None:
@@ -218,7 +222,7 @@ def _uri(path: PurePath) -> str:
     return re.sub("^file://(?=[^/])", "file:////", path.as_uri())
 
 
-def _read_checked(file: Path, shown: Path, mode: str) -> Tables:
+def _read_checked(file: Path, shown: Path, mode: str, as_trace: AsTrace) -> Tables:
     with closing(_connect(file, mode)) as connection:
         connection.execute("BEGIN")
         blank = _is_blank(connection)
@@ -237,16 +241,16 @@ def _read_checked(file: Path, shown: Path, mode: str) -> Tables:
             )
         if (fault := _pragma(connection, "integrity_check(1)")) != "ok":
             raise damaged(shown, fault.splitlines()[-1])
-        tables = {
-            table: connection.execute(
-                f"SELECT {', '.join(columns)}, checksum FROM {table} ORDER BY rowid"
-            ).fetchall()
-            for table, columns in TABLES.items()
-        }
-    for table, rows in tables.items():
-        if any(_checksum(row[:-1]) != row[-1] for row in rows):
-            raise damaged(shown, f"one of its {table} does not match its checksum")
-    return {table: [row[:-1] for row in rows] for table, rows in tables.items()}
+        tables: Tables = {table: [] for table in TABLES}
+        for table, columns in TABLES.items():
+            query = f"SELECT {', '.join(columns)}, checksum FROM {table} ORDER BY rowid"
+            for *row, checksum in connection.execute(query):
+                if _checksum(tuple(row)) != checksum:
+                    raise damaged(shown, f"one of its {table} does not match its checksum")
+                if table == "runs":
+                    row[-1] = as_trace(row[-1])
+                tables[table].append(tuple(row))
+    return tables
 
 
 def _is_blank(connection: sqlite3.Connection) -> bool:

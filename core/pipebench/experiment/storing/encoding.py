@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from pipebench.experiment.run import Run
-from pipebench.experiment.storing.packed import PackedSchedule, PackedTrace
+from pipebench.experiment.storing.packed import PackedSchedule, PackedSeries, PackedTrace
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
 from pipebench.model.score import Score
@@ -21,6 +21,7 @@ _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed
 _SINCE_VERSION_3 = ("source", "plugin_files", "instance_file")
 _TIMES = ("finished", "recalled")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
+_versions = lru_cache(maxsize=64)(dict[str, str])  # runs share them
 _fraction = lru_cache(maxsize=4096)(Fraction)  # most figures recur, 0 above all
 
 
@@ -43,7 +44,7 @@ def encode(run: Run) -> tuple[str, bytes, bytes]:
 def decode(
     text: str,
     schedules: bytes,
-    trace: bytes,
+    trace: PackedTrace,
     instances: Mapping[str, Instance],
     specs: Mapping[str, str],
 ) -> Run:
@@ -53,15 +54,15 @@ def decode(
     return Run(
         instance=instance,
         algorithm=specs[record["resolved"]],
-        budget=Budget(**record["budget"]),
-        versions=record["versions"],
+        budget=_shared(Budget(**record["budget"])),
+        versions=_versions(tuple(record["versions"].items())),
         finished=_time(record.get("finished")),
         recalled=_time(record.get("recalled")),
-        source=record.get("source", "measured"),
+        source=_shared(record.get("source", "measured")),
         plugin_files=tuple(record.get("plugin_files", ())),
         instance_file=record.get("instance_file"),
         result=record["result"] and _result(record["result"], instance, schedules, trace),
-        **{name: record[name] for name in _PLAIN_IN_RUN},
+        **{name: _shared(record[name]) for name in _PLAIN_IN_RUN},
     )
 
 
@@ -78,7 +79,7 @@ def _result_record(result: Result) -> dict[str, Any]:
         "archive": result.archive and [_solution_record(solution) for solution in result.archive],
         "objectives": result.objectives,
         "extra_evaluations": result.extra_evaluations,
-        "series": dict(result.series),
+        "series": {name: list(pairs) for name, pairs in result.series.items()},
         "warnings": result.warnings,
         "cpu_seconds": result.cpu_seconds,
         "volume_bounds": [
@@ -87,25 +88,26 @@ def _result_record(result: Result) -> dict[str, Any]:
     }
 
 
-def _result(record: dict[str, Any], instance: Instance, schedules: bytes, trace: bytes) -> Result:
+def _result(
+    record: dict[str, Any], instance: Instance, schedules: bytes, trace: PackedTrace
+) -> Result:
     """A record of version 1 lacks the keys from `archive` on."""
     front, archive = record["front"], record.get("archive")
-    pipes, size = len(instance.pipes), len(instance.pipes) * instance.periods
-    best, *points = (
-        _solution(each, schedules[index * size : (index + 1) * size], pipes)
-        for index, each in enumerate((record["best"], *(front or ()), *(archive or ())))
+    series = record.get("series", {})
+    best, *points = _solutions(
+        [record["best"], *(front or ()), *(archive or ())], instance, schedules
     )
     return Result(
         best=best,
         front=None if front is None else tuple(points[: len(front)]),
-        improvements=PackedTrace(trace),
+        improvements=trace,
         lower_bound=None if record["lower_bound"] is None else _fraction(record["lower_bound"]),
         bound_assumes=tuple(record["bound_assumes"]),
         archive=None if archive is None else tuple(points[len(front or ()) :]),
-        objectives=tuple(record.get("objectives", DEFAULT_OBJECTIVES)),
+        objectives=_shared(tuple(record.get("objectives", DEFAULT_OBJECTIVES))),
         cpu_seconds=record.get("cpu_seconds"),
         extra_evaluations=record.get("extra_evaluations", 0),
-        series={name: tuple(map(tuple, pairs)) for name, pairs in record.get("series", {}).items()},
+        series={name: PackedSeries(PackedSeries.pack(pairs)) for name, pairs in series.items()},
         warnings=tuple(record.get("warnings", ())),
         volume_bounds=tuple(
             None if each is None else _fraction(each) for each in record.get("volume_bounds", ())
@@ -119,8 +121,21 @@ def _solution_record(solution: Solution) -> dict[str, Any]:
     return figures | {"reversed_pipes": solution.schedule.reversed_pipes}
 
 
-def _solution(record: dict[str, Any], lots: bytes, pipes: int) -> Solution:
-    score = Score(
+def _solutions(records: list[dict[str, Any]], instance: Instance, lots: bytes) -> list[Solution]:
+    """The best, the front and the archive often share points, which are then made once."""
+    size = len(lots) // len(records)
+    made: dict[object, Solution] = {}
+    keys = [(lots[at * size : (at + 1) * size], repr(each)) for at, each in enumerate(records)]
+    for at, (key, record) in enumerate(zip(keys, records, strict=True)):
+        if key not in made:
+            reversed_pipes, pipes = record["reversed_pipes"], len(instance.pipes)
+            schedule = PackedSchedule.unpack(lots, pipes, reversed_pipes, at, len(records))
+            made[key] = Solution(schedule, _score(record))
+    return [made[key] for key in keys]
+
+
+def _score(record: dict[str, Any]) -> Score:
+    return Score(
         fitness=_fraction(record["fitness"]),
         volume=_fraction(record["volume"]),
         interfaces=record["interfaces"],
@@ -129,7 +144,12 @@ def _solution(record: dict[str, Any], lots: bytes, pipes: int) -> Solution:
         breaches=record["breaches"],
         surcharge=_fraction(record["surcharge"]),
     )
-    return Solution(PackedSchedule.unpack(lots, pipes, record["reversed_pipes"]), score)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _shared(value: Any) -> Any:
+    """One object for all the runs that have this value."""
+    return value
 
 
 def _number_record(number: Fraction | int) -> int | str:

@@ -1,8 +1,9 @@
 """Schedules and traces that stay bytes until they are read, so that many runs load quickly."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, Self, overload
+from typing import Any, ClassVar, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -10,20 +11,27 @@ from numpy.typing import DTypeLike, NDArray
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.search.problem import Improvement
 
+T = TypeVar("T")
+
 
 class PackedSchedule(Schedule):
     """A stored schedule, which needs no checking. It equals the one that it was packed from."""
 
-    _packed: tuple[bytes, int]
+    _packed: tuple[bytes, int, int, int]
 
     @staticmethod
     def pack(schedule: Schedule) -> bytes:
         return np.array(schedule.lots, np.int8).tobytes()
 
     @classmethod
-    def unpack(cls, lots: bytes, pipes: int, reversed_pipes: Sequence[int]) -> Self:
+    def unpack(
+        cls, lots: bytes, pipes: int, reversed_pipes: Sequence[int], index: int = 0, of: int = 1
+    ) -> Self:
+        """One `of` so many schedules in these bytes, which are not copied."""
         schedule = object.__new__(cls)
-        vars(schedule).update(_packed=(lots, pipes), reversed_pipes=tuple(reversed_pipes))
+        # Not through `vars`, which would give each of them a dictionary of its own.
+        object.__setattr__(schedule, "_packed", (lots, pipes, index, of))
+        object.__setattr__(schedule, "reversed_pipes", tuple(reversed_pipes))
         return schedule
 
     @cached_property
@@ -37,8 +45,9 @@ class PackedSchedule(Schedule):
         return lots
 
     def _rows(self) -> Lots:
-        lots, pipes = self._packed
-        return np.frombuffer(lots, np.int8).reshape(pipes, -1)
+        lots, pipes, index, of = self._packed
+        rows: Lots = np.frombuffer(lots, np.int8).reshape(of, pipes, -1)[index]
+        return rows
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
@@ -48,32 +57,45 @@ class PackedSchedule(Schedule):
     __hash__ = Schedule.__hash__
 
 
-class PackedTrace(Sequence[Improvement]):
-    """A run's improvements. `numpy.asarray` gives them as rows of four floats, at no cost."""
+class _PackedRows(Sequence[T]):
+    """Tuples of numbers. `numpy.asarray` gives them as rows of floats.
+
+    They are stored as floats, and held in the narrower of two `_layouts` if the evaluations fit.
+    """
+
+    _layouts: ClassVar[tuple[np.dtype[Any], np.dtype[Any]]]
 
     def __init__(self, packed: bytes) -> None:
-        self._packed = packed
+        rows = np.frombuffer(packed, "<f8").reshape(-1, len(self._layouts[0]))
+        narrow, wide = self._layouts
+        self._layout = narrow if rows[:, 0].max(initial=0) < 2**32 else wide
+        self._packed = np.frombuffer(packed, wide).astype(self._layout).tobytes()
 
     @staticmethod
-    def pack(improvements: Sequence[Improvement]) -> bytes:
-        return np.asarray(improvements, "<f8").tobytes()
+    def pack(rows: Sequence[Sequence[float]]) -> bytes:
+        return np.asarray(rows, "<f8").tobytes()
+
+    @abstractmethod
+    def _item(self, row: list[float]) -> T: ...
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(np.frombuffer(self._packed, "<f8").reshape(-1, 4), dtype, copy=copy)
+        wide = self._layouts[1]
+        rows = np.frombuffer(self._packed, self._layout).astype(wide).view("<f8")
+        return np.asarray(rows.reshape(-1, len(wide)), dtype)
 
     def __len__(self) -> int:
-        return len(self.__array__())
+        return len(self._packed) // self._layout.itemsize
 
-    def __iter__(self) -> Iterator[Improvement]:
-        return map(_improvement, self.__array__().tolist())
+    def __iter__(self) -> Iterator[T]:
+        return map(self._item, self.__array__().tolist())
 
     @overload
-    def __getitem__(self, index: int) -> Improvement: ...
+    def __getitem__(self, index: int) -> T: ...
     @overload
-    def __getitem__(self, index: slice) -> tuple[Improvement, ...]: ...
-    def __getitem__(self, index: int | slice) -> Improvement | tuple[Improvement, ...]:
+    def __getitem__(self, index: slice) -> tuple[T, ...]: ...
+    def __getitem__(self, index: int | slice) -> T | tuple[T, ...]:
         rows = self.__array__()[index].tolist()
-        return tuple(map(_improvement, rows)) if isinstance(index, slice) else _improvement(rows)
+        return tuple(map(self._item, rows)) if isinstance(index, slice) else self._item(rows)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and tuple(self) == tuple(other)
@@ -85,6 +107,20 @@ class PackedTrace(Sequence[Improvement]):
         return repr(tuple(self))
 
 
-def _improvement(row: list[float]) -> Improvement:
-    evaluations, seconds, fitness, feasible = row
-    return Improvement(int(evaluations), seconds, fitness, bool(feasible))
+class PackedTrace(_PackedRows[Improvement]):
+    """A run's improvements."""
+
+    _layouts = np.dtype("<u4, <f8, <f8, u1"), np.dtype("<f8, <f8, <f8, <f8")
+
+    def _item(self, row: list[float]) -> Improvement:
+        evaluations, seconds, fitness, feasible = row
+        return Improvement(int(evaluations), seconds, fitness, bool(feasible))
+
+
+class PackedSeries(_PackedRows[tuple[int, float]]):
+    """A series that a plugin recorded: pairs of evaluations and a value."""
+
+    _layouts = np.dtype("<u4, <f8"), np.dtype("<f8, <f8")
+
+    def _item(self, row: list[float]) -> tuple[int, float]:
+        return int(row[0]), row[1]

@@ -16,6 +16,7 @@ from pipebench.experiment.storing.database import FILE_NAME, Row, Tables
 from pipebench.experiment.storing.declared import read_declared
 from pipebench.experiment.storing.encoding import decode, encode
 from pipebench.experiment.storing.instances import stored_instance
+from pipebench.experiment.storing.packed import PackedTrace
 from pipebench.formats.instances.toml import instance_to_toml
 from pipebench.formats.mistakes import warn
 from pipebench.model.instance import Instance
@@ -117,7 +118,7 @@ class Store:
 def from_row(planned: Run, row: Row) -> Run:
     """The stored run that has this planned run's key."""
     names = {planned.instance.digest: planned.instance}, {planned.resolved: planned.algorithm}
-    return named_as(planned, decode(row[1], row[2], row[3], *names))
+    return named_as(planned, decode(row[1], row[2], PackedTrace(row[3]), *names))
 
 
 def named_as(planned: Run, run: Run) -> Run:
@@ -149,14 +150,14 @@ def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> lis
         if _is_listing(path):
             declared += read_declared(path, plugins)
             continue
-        tables = database.read_tables(path)
+        tables = database.read_tables(path, PackedTrace)
         instances |= {
             digest: stored_instance(digest, text, str(path), plugins)
             for digest, text in tables["instances"]
         }
         for resolved, typed in tables["specs"]:
             labels[resolved], specs[resolved] = split_label(typed)
-        for row in tables["runs"]:
+        for row in tables.pop("runs"):
             copies.setdefault(row[0], []).append((row, path))
 
     def opened(row: Row, path: Path) -> Run:
@@ -166,7 +167,8 @@ def read_runs(folders: Iterable[Path | str], plugins: PluginSources = ()) -> lis
             raise database.damaged(path, "a run's instance or SPEC is missing") from None
         return replace(run, label=label) if (label := labels[run.resolved]) else run
 
-    stored = (_differing([opened(*each) for each in rows]) for rows in copies.values())
+    # Each row is let go as soon as it is decoded.
+    stored = (_differing([opened(*each) for each in copies.pop(key)]) for key in list(copies))
     return [*chain.from_iterable(stored), *declared]
 
 
