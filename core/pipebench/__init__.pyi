@@ -5,6 +5,7 @@ from .analysis.contest import Contest as Contest
 from .analysis.pairs import Pair as Pair
 from .analysis.statistics import Friedman as Friedman
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import PipebenchError as PipebenchError
 from .errors import PluginError as PluginError
 from .experiment.run import Run as Run
@@ -13,7 +14,6 @@ from .files import read_plan as read_plan
 from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
-from .formats.mistakes import InputWarning as InputWarning
 from .history.history import HeldBatch as HeldBatch
 from .history.history import Pumping as Pumping
 from .history.history import Transfer as Transfer
@@ -81,6 +81,8 @@ from .simulation.replay import Replay as Replay
 from .simulation.replay import Violation as Violation
 from .simulation.replay import replay as replay
 from .simulation.replay import score as score
+from .simulation.risk import Risk as Risk
+from .simulation.risk import risk as risk
 from .simulation.simulator import ReferenceSimulator as ReferenceSimulator
 from .simulation.simulator import Simulator as Simulator
 from .solving.answer import Answer as Answer

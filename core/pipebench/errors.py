@@ -12,6 +12,10 @@ class InputError(PipebenchError, ValueError):
     """A mistake in a name, a value or a file that the user gave."""
 
 
+class InputWarning(UserWarning):
+    """A file may not be read as its author meant, or one of theirs was kept as a backup."""
+
+
 class PluginError(PipebenchError):
     """A plugin broke the contract of its kind."""
 

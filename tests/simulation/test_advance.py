@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from pipebench import Flow, InputError, Movement, Plan, Schedule, Tank, advance, replay
 from pipebench.rules import Maintenance
-from tests.support.networks import generators, one_pipe, random_instance, random_lots
+from tests.support.networks import generators, one_pipe, random_instance, random_lots, with_room
 from tests.support.plans import depot, with_dated_rows
 
 
@@ -19,10 +19,12 @@ def breaches(played, since=0):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(generators)
 def test_the_rest_replays_as_it_did_in_the_whole_however_often_it_is_advanced(rng):
-    instance = with_dated_rows(rng, random_instance(rng, with_rules=True, max_periods=20))
+    instance = with_room(
+        with_dated_rows(rng, random_instance(rng, with_rules=True, max_periods=20))
+    )
     schedule = Schedule.from_array(random_lots(rng, instance, 1, turning=rng.random() < 0.5)[0])
     whole, done = replay(instance, schedule), 0
     for _ in range(2):

@@ -19,7 +19,7 @@ from pipebench import (
     score,
 )
 from tests.simulation.test_replay_by_volume import PLANS
-from tests.support.networks import generators, one_pipe
+from tests.support.networks import generators, one_pipe, with_room
 from tests.support.random_orders import line, random_network, random_orders
 
 
@@ -32,7 +32,7 @@ def ending(instance, orders):
 @given(generators)
 def test_any_two_advances_and_then_the_rest_give_the_levels_and_batches_of_the_whole(rng):
     dated = {"movements": [Movement("A", "p", 1, 2, 9)], "flows": [Flow("B", "q", 5, 48, 9)]}
-    instance = replace(random_network(rng), **dated)
+    instance = with_room(replace(random_network(rng), **dated))
     orders = random_orders(rng, instance, rates=(1, 3, 4), step=Fraction(1, 60))
     later, rest = instance, orders
     for minutes in rng.integers(360, size=2).tolist():
@@ -52,7 +52,8 @@ def test_the_rest_of_a_feasible_plan_is_feasible(name, share):
 
 
 def test_numbers_stay_short_however_many_days_pass():
-    instance = line()
+    instance = with_room(line())
+    whole = sum(tank.opening for tank in instance.tanks) + 1500
     for day in range(90):
         rates = 307 + 2 * day, 101 + 2 * day
         orders = [Order("upper", 0, 4, rates[0], "jet"), Order("upper", 4, 8, rates[0], "diesel")]
@@ -61,7 +62,7 @@ def test_numbers_stay_short_however_many_days_pass():
     numbers = [tank.opening for tank in instance.tanks]
     numbers += [batch.volume for pipe in instance.pipes for batch in pipe.dimensions.contents]
     assert max(number.denominator for number in numbers) <= 10**24
-    assert float(sum(numbers)) == pytest.approx(9 * 20_000 + 1500, abs=1e-6)
+    assert abs(sum(numbers) - whole) < 1e-6
 
 
 def test_a_batch_plan_keeps_what_is_left_of_it():

@@ -12,7 +12,7 @@ PRODUCTS = ("fuel", "LCO", "bunker")
 
 
 def one_pipe(*rows, periods=6, linefill=("fuel", "fuel"), tanks=None, pipe=None, **fields):
-    """Pipe `P` takes lots of 100 m³ from A to B in 4-hour periods; by default no tank can be violated."""
+    """Pipe `P` takes lots of 100 m³ from A to B in 4-hour periods, between roomy tanks."""
     roomy = [
         Tank(area, product, maximum=10_000, opening=5_000) for area in "AB" for product in PRODUCTS
     ]
@@ -99,6 +99,13 @@ def random_instance(
     return Instance("random", areas, products, pipes, tanks, periods, hours, rules=rows)
 
 
+def with_room(instance):
+    """The instance with tanks that no schedule can empty or fill."""
+    spare = 10**6 * (max(pipe.lot for pipe in instance.pipes) + 1)
+    tanks = [replace(t, opening=t.opening + spare, maximum=3 * spare) for t in instance.all_tanks]
+    return replace(instance, tanks=tanks)
+
+
 def random_rules(rng, areas, products, pipes, scale, hours):
     def pick(options):
         return options[rng.integers(len(options))]
@@ -135,6 +142,11 @@ def random_rules(rng, areas, products, pipes, scale, hours):
             pick([0, 0.25, 2]), pick([None, *areas]), pick([None, *products])
         ),
     ]
+    makers.append(
+        lambda: rules.SafetyStock(
+            pick([None, *areas]), None, pick([None, 0.5]), 20 * scale, pick([None, 40 * scale]), 3
+        )
+    )
     if len(products) > 1:
         makers += [
             lambda: rules.Incompatible(*pair()),
@@ -144,7 +156,7 @@ def random_rules(rng, areas, products, pipes, scale, hours):
 
 
 def random_lots(rng, instance, size, *, turning=False):
-    """A population that is often idle, with some reversible pipes reversed: throughout, or at random if `turning`."""
+    """A population that is often idle, with some pipes reversed; at random if `turning`."""
     shape = (size, *instance.shape)
     lots = rng.integers(1, len(instance.products) + 1, shape) * (
         rng.random(shape) < rng.random((size, 1, 1))

@@ -34,6 +34,24 @@ def command(
         list[str] | None,
         typer.Option("--at", metavar="TIME", help="Show where each batch is at this time."),
     ] = None,
+    risk_days: Annotated[
+        int | None,
+        typer.Option(
+            "--risk",
+            metavar="DAYS",
+            min=1,
+            help="Give each tank's chance of leaving its limits in so many days.",
+        ),
+    ] = None,
+    flow_error: Annotated[
+        float, typer.Option(metavar="%", help="For --risk: how far flows may be off.")
+    ] = 10,
+    rate_error: Annotated[
+        float, typer.Option(metavar="%", help="For --risk: how far rates may be off.")
+    ] = 2,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, help="For --risk: the seed of the errors.")
+    ] = 0,
     model: ModelOption = None,
     network: NetworkOption = None,
     plugins: PluginOption = None,
@@ -47,7 +65,9 @@ def command(
     from pipebench.formats.schedules.order_times import read_time
     from pipebench.instances.catalog import load_instance
     from pipebench.report.schedule.changes import change_sentences
+    from pipebench.report.schedule.risk import risk_listing, risk_sentence, risks_to_json
     from pipebench.simulation.replay import replay
+    from pipebench.simulation.risk import risk
     from pipebench.solving.changes import changes
 
     check_outputs(html, figures, figure_format)
@@ -61,11 +81,16 @@ def command(
         else None
     )
     notes = list(change_sentences(problem, changed)) if changed else []
+    risks = None
+    if risk_days:
+        risks = risk(problem, played.schedule, risk_days, flow_error, rate_error, seed)
+        notes.append(risk_sentence(risks, flow_error, rate_error))
+    listings = [risk_listing(risks)] if risks and risks[0].by_day[-1] else []
     # Files come first: a reader such as `head` may close the pipe, which ends the command.
     if html:
         from pipebench.report.pages import write_schedule_page
 
-        write_schedule_page(played, html, notes, changed)
+        write_schedule_page(played, html, notes, changed, listings)
         tell(f"Wrote {html}.")
     if figures:
         from pipebench.report.figures.batches import batch_charts
@@ -78,9 +103,10 @@ def command(
     if as_json:
         from pipebench.report.schedule.document import replay_to_json
 
-        print_json(replay_to_json(played, changed, times))
+        document = replay_to_json(played, changed, times)
+        print_json(document if risks is None else document | {"risk": risks_to_json(risks)})
     else:
         from pipebench.report.schedule.console import print_schedule
         from pipebench.report.terminal import make_console
 
-        print_schedule(make_console(), played, notes, changed, at=times)
+        print_schedule(make_console(), played, notes, changed, listings, times)

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 from pipebench.errors import InputError
+from pipebench.errors import InputWarning as InputWarning
 
 P = TypeVar("P")
 
@@ -33,10 +34,6 @@ class FileError(InputError):
         places = list(dict.fromkeys(place for place, _ in self.mistakes[1:] if place))
         at = f", at {'; '.join(places[:5])}{'; …' if len(places) > 5 else ''}" if places else ""
         return f"{first}\nand {len(others):,} more mistakes{at}"
-
-
-class InputWarning(UserWarning):
-    """A file may not be read as its author meant, or one of theirs was kept as a backup."""
 
 
 def warn(source: str, place: str, message: str) -> None:

@@ -12,6 +12,7 @@ from pipebench.history.runs import runs_of
 from pipebench.history.tanks import Inflow, NetFlow, Tanks
 from pipebench.model.conversion import AnySchedule, NotLotsError, orders_of
 from pipebench.model.instance import Instance
+from pipebench.model.network import Tank
 from pipebench.model.orders import Orders
 
 
@@ -142,10 +143,13 @@ class History:
         time = bisect_left(self.instance.boundaries, hours)
         if self.instance.boundaries[time] == hours:
             return self._tanks.levels(self.instance.tank_index(area, product), [time])[0]
-        curve = self.level_curve(area, product)
-        after = bisect_left(curve, (hours,))
-        (start, first), (end, last) = curve[after - 1 : after + 1]
-        return first + (last - first) * (hours - start) / (end - start)
+        return level_on(self.level_curve(area, product), hours)
+
+    def tanks_outside_limits(self) -> list[Tank]:
+        """The tanks that are ever outside their limits, if only at the start."""
+        misses = (self._tanks.outside != 0).any(axis=1).tolist()
+        pairs = zip(self.instance.all_tanks, misses, strict=True)
+        return [tank for tank, miss in pairs if miss or not 0 <= tank.opening <= tank.maximum]
 
     def net_flows(self, area: str, product: str, *, with_blending: bool = False) -> list[NetFlow]:
         """The `start`, `end` and `rate` of each steady net flow from the pipes into a tank."""
@@ -269,6 +273,13 @@ class History:
                 yield Transfer(
                     period, run.backward, batch.product, against, delivered.product, *ends
                 )
+
+
+def level_on(curve: Sequence[tuple[Fraction, Fraction]], hours: Fraction) -> Fraction:
+    """The m³ of a `level_curve` at any time within it."""
+    after = max(1, bisect_left(curve, (hours,)))
+    (start, first), (end, last) = curve[after - 1 : after + 1]
+    return first + (last - first) * (hours - start) / (end - start)
 
 
 def _interfaces(pushes: list[Push]) -> Iterator[bool]:

@@ -1,5 +1,6 @@
 """What dated flows and movements add to the tanks' idle levels. No solver sees the rows."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -8,10 +9,11 @@ from typing import NamedTuple
 
 from pipebench.model.flows import Flow
 from pipebench.model.instance import Instance
+from pipebench.model.local_time import WEEKDAYS
 from pipebench.model.network import Tank
 
 
-class _Spell(NamedTuple):
+class _Rate(NamedTuple):
     start: Fraction
     end: Fraction
     per_hour: Fraction
@@ -19,41 +21,49 @@ class _Spell(NamedTuple):
 
 def added_by_date(instance: Instance) -> dict[int, list[Fraction]]:
     """By the index of each tank that has such rows: what they have added by each period's end."""
-    spells, flows = defaultdict(list), defaultdict(list)
+    rates, flows = defaultdict(list), defaultdict(list)
     for row in instance.movements:
-        spell = _Spell(row.from_hour, row.to_hour, row.volume / (row.to_hour - row.from_hour))
-        spells[instance.tank_index(row.area, row.product)].append(spell)
+        each = _Rate(row.from_hour, row.to_hour, row.volume / (row.to_hour - row.from_hour))
+        rates[instance.tank_index(row.area, row.product)].append(each)
     for flow in instance.flows:
         flows[instance.tank_index(flow.area, flow.product)].append(flow)
     for tank, rows in flows.items():
-        spells[tank] += _departures(instance, instance.all_tanks[tank], rows)
-    return {tank: list(_totals(instance, each)) for tank, each in spells.items()}
+        rates[tank] += _departures(instance, instance.all_tanks[tank], rows)
+    return {tank: list(_totals(instance, each)) for tank, each in rates.items()}
 
 
-def _departures(instance: Instance, tank: Tank, rows: Sequence[Flow]) -> Iterator[_Spell]:
+def _departures(instance: Instance, tank: Tank, rows: Sequence[Flow]) -> Iterator[_Rate]:
     """How far the row that counts is from the tank's own flow, wherever neither changes."""
-    times = {24 * day - instance.hours_into_day for day in range(len(tank.daily_flows))}
+    clock, days = instance.local_time, instance.day_edges
+    times = set(days if tank.daily_flows else ())
     times |= {time for row in rows for time in (row.from_hour, row.to_hour) if time is not None}
-    edges = [
-        Fraction(0),
-        *sorted(time for time in times if 0 < time < instance.hours),
-        instance.hours,
-    ]
-    waiting, begun = sorted(rows, key=lambda row: -row.from_hour), []
-    for start, end in pairwise(edges):
+    if any(row.weekdays for row in rows):
+        times |= {window.end for window in clock.windows(instance.hours)}
+    inside = sorted(time for time in times if 0 < time < instance.hours)
+    waiting = sorted(rows, key=lambda row: (row.from_hour, row._weekly), reverse=True)
+    begun: list[Flow] = []
+    for start, end in pairwise([Fraction(0), *inside, instance.hours]):
         while waiting and waiting[-1].from_hour <= start:
             begun.append(waiting.pop())
-        while begun and (over := begun[-1].to_hour) is not None and over <= start:
+        while begun and _is_over(begun[-1], start):
             begun.pop()
-        if begun:
-            day = (instance.hours_into_day + start) // 24
-            own = tank.daily_flows[day] / 24 if tank.daily_flows else tank.flow / instance.hours
-            yield _Spell(start, end, begun[-1].flow_per_day / 24 - own)
+        weekday = clock.weekday(clock.day_at(start))
+        holding = (row for row in reversed(begun) if not _is_over(row, start))
+        if row := next((row for row in holding if weekday in (row.weekdays or WEEKDAYS)), None):
+            own = tank.flow / instance.hours
+            if tank.daily_flows:
+                day = bisect_right(days, start) - 1
+                own = tank.daily_flows[day] / (days[day + 1] - days[day])
+            yield _Rate(start, end, row.flow_per_day / 24 - own)
 
 
-def _totals(instance: Instance, spells: Sequence[_Spell]) -> Iterator[Fraction]:
-    steps = [(spell.start, spell.per_hour) for spell in spells] + [
-        (spell.end, -spell.per_hour) for spell in spells
+def _is_over(row: Flow, hours: Fraction) -> bool:
+    return row.to_hour is not None and row.to_hour <= hours
+
+
+def _totals(instance: Instance, rates: Sequence[_Rate]) -> Iterator[Fraction]:
+    steps = [(each.start, each.per_hour) for each in rates] + [
+        (each.end, -each.per_hour) for each in rates
     ]
     steps.sort(reverse=True)
     rate = offset = Fraction(0)  # between two steps the total is a straight line

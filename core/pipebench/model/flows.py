@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
+from pipebench.model.local_time import Weekday
 from pipebench.model.record import AnyMoment, AreaName, Mistake, ProductName, Record
 
 
@@ -19,7 +20,7 @@ class _Dated(Record):
 class Flow(_Dated):
     """A tank's flow from some time on, in place of its own.
 
-    Where rows overlap, the one that began last counts.
+    Where rows overlap, the one that began last counts, and then one with weekdays.
 
     Args:
         area: Where the tank is.
@@ -27,10 +28,16 @@ class Flow(_Dated):
         from_hour: When the flow begins.
         flow_per_day: The m³ a day. Production is positive and demand negative.
         to_hour: When it ends. Without an end, it goes on.
+        weekdays: The days of the week on which it holds, such as Sat and Sun. Blank means all.
     """
 
     flow_per_day: Fraction
     to_hour: AnyMoment | None = None
+    weekdays: tuple[Weekday, ...] = ()
+
+    @property
+    def _weekly(self) -> bool:
+        return bool(self.weekdays)
 
     def after(self, hours: Fraction) -> Self:
         """The row in an instance that starts `hours` later."""

@@ -5,7 +5,7 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -14,6 +14,7 @@ from pipebench.errors import unknown
 from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.limits import size_excesses
+from pipebench.model.local_time import LocalTime, zone_mistake
 from pipebench.model.network import Pipe, Tank
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
 from pipebench.model.rule import Rule
@@ -94,6 +95,7 @@ class Instance(Record):
         transmix: The m³ lost where two products meet. Reports add it up, and no level changes.
         hours_into_period: The hours by which the first period is short; only by volume.
         last_batch: The number of the last batch name made up before the start.
+        time_zone: Such as `"Europe/Lisbon"`, so that days of 23 and 25 hours come out right.
 
     Raises:
         InputError: With every mistake that the fields hold.
@@ -118,6 +120,7 @@ class Instance(Record):
     transmix: tuple[Transmix, ...] = ()
     hours_into_period: Amount = Fraction(0)
     last_batch: int = 0
+    time_zone: Name | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -173,7 +176,18 @@ class Instance(Record):
     @property
     def days(self) -> int:
         """The days that the horizon touches: the length of a tank's `daily_flows`."""
-        return math.ceil((self.hours_into_day + self.hours) / 24)
+        return math.ceil((self.hours_into_day + self.local_time.shown(self.hours)) / 24)
+
+    @cached_property
+    def day_edges(self) -> tuple[Fraction, ...]:
+        """The hours at which each day of `daily_flows` begins, and at which the last ends."""
+        days = range(self.days + 1 if any(tank.daily_flows for tank in self.tanks) else 2)
+        return tuple(self.local_time.passed(24 * day - self.hours_into_day) for day in days)
+
+    @cached_property
+    def local_time(self) -> LocalTime:
+        """The clock and the calendar."""
+        return LocalTime(self.start, self.hours_into_day, self.time_zone)
 
     @cached_property
     def all_tanks(self) -> tuple[Tank, ...]:
@@ -206,7 +220,7 @@ class Instance(Record):
     def clock(self, hours: Fraction) -> str:
         """The time `hours` into the horizon, as a date or else such as `day 2 08:00`."""
         if self.start is not None:
-            return f"{self.start + timedelta(seconds=round(hours * 3600)):%Y-%m-%d %H:%M}"
+            return f"{self.local_time.date_at(hours):%Y-%m-%d %H:%M}"
         day, minutes = divmod(math.floor((self.hours_into_day + hours) * 60), 24 * 60)
         return f"day {day + 1} {minutes // 60:02}:{minutes % 60:02}"
 
@@ -288,13 +302,31 @@ class Instance(Record):
                     other = f"the batch {batch.name!r} is {products[batch.name]} elsewhere"
                     yield Mistake(("pipes", index, "contents"), other)
 
+    def _clock_mistake(self) -> Mistake | None:
+        if self.time_zone and (cause := zone_mistake(self.time_zone)):
+            return Mistake(("time_zone",), cause)
+        if self.start is None:
+            return (
+                Mistake(("time_zone",), "needs a date as the setting start")
+                if self.time_zone
+                else None
+            )
+        if self.start.tzinfo is not None:
+            return Mistake(("start",), "give the local time, and any zone as the setting time_zone")
+        if self.hours / 24 >= (datetime.max - self.start).days - 2 * bool(self.time_zone):
+            return Mistake(("start",), "the horizon ends after the year 9999")
+        return None
+
     def _time_mistakes(self) -> Iterator[Mistake]:
         if self.hours_into_day >= 24:
             yield Mistake(("hours_into_day",), "must be below 24")
-        if self.start is not None and self.start.tzinfo is not None:
-            yield Mistake(("start",), "give the local time, without a time zone")
-        elif self.start is not None and self.hours / 24 >= (datetime.max - self.start).days:
-            yield Mistake(("start",), "the horizon ends after the year 9999")
+        if mistake := self._clock_mistake():
+            yield mistake
+            return
+        for field in ("flows", "rules") if self.start is None else ():
+            for index, row in enumerate(getattr(self, field)):
+                if getattr(row, "_weekly", False):
+                    yield Mistake((field, index, "weekdays"), "needs a date as the setting start")
         for index, tank in enumerate(self.tanks):
             if tank.daily_flows and len(tank.daily_flows) != self.days:
                 count = f"{len(tank.daily_flows)} flows for {self.days} days"
@@ -302,13 +334,12 @@ class Instance(Record):
                     len(tank.daily_flows) > self.days
                 )
                 yield Mistake(("tanks", index, "daily_flows"), count + hint)
-        first: dict[tuple[str, str, Fraction], int] = {}
+        first: dict[tuple[object, ...], int] = {}
         for index, flow in enumerate(self.flows):
-            if first.setdefault((flow.area, flow.product, flow.from_hour), index) != index:
-                yield Mistake(
-                    ("flows", index),
-                    f"another flow of {flow.product} at {flow.area} begins at the same time",
-                )
+            keys = [(flow.area, flow.product, flow.from_hour, day) for day in flow.weekdays or [""]]
+            if {first.setdefault(key, index) for key in keys} != {index}:
+                rival = f"another flow of {flow.product} at {flow.area}"
+                yield Mistake(("flows", index), f"{rival} begins at the same time")
         for index, pipe in enumerate(self.pipes):
             if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (
                 pipe.lot,

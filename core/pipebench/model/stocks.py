@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,18 @@ class Stocks:
 @per_problem
 def stocks_of(instance: Instance) -> Stocks:
     tanks = instance.all_tanks
-    past = instance.hours_into_day, instance.hours_into_period
-    tick = common_unit([instance.period_hours, *past, Fraction(24)])
+    days = instance.day_edges
+    tick = common_unit([instance.period_hours, instance.hours_into_period, *days])
     step = common_unit([instance.period_hours, instance.hours_into_period])
     steps = np.array([int(end / step) for end in instance.boundaries[1:]], object)
-    flows = [[flow * tick / 24 for flow in t.daily_flows] or [t.flow / steps[-1]] for t in tanks]
+    flows = [
+        [
+            flow * tick / (end - start)
+            for flow, (start, end) in zip(t.daily_flows, pairwise(days), strict=False)
+        ]
+        or [t.flow / steps[-1]]
+        for t in tanks
+    ]
     dated = added_by_date(instance)
     added = [volume for volumes in dated.values() for volume in volumes]
     lots = [pipe.lot for pipe in instance.pipes]
@@ -73,6 +81,19 @@ def stocks_of(instance: Instance) -> Stocks:
     )
 
 
+@per_problem
+def mean_flows(instance: Instance) -> list[tuple[Fraction, Fraction]]:
+    """Each tank's mean demand and mean production over the horizon, in m³/h."""
+    stocks = stocks_of(instance)
+    openings = np.array(
+        [[tank.opening // stocks.unit] for tank in instance.all_tanks], stocks.idle.dtype
+    )
+    flows = np.diff(stocks.idle, prepend=openings)
+    totals = (abs(side).sum(axis=1).tolist() for side in (flows.clip(max=0), flows.clip(min=0)))
+    scale = stocks.unit / instance.hours
+    return [(out * scale, into * scale) for out, into in zip(*totals, strict=True)]
+
+
 def _most_through_an_area(instance: Instance) -> Fraction:
     through = dict.fromkeys(instance.areas, Fraction(0))
     for pipe in instance.pipes:
@@ -83,15 +104,17 @@ def _most_through_an_area(instance: Instance) -> Fraction:
 
 def _flowed_by_day(instance: Instance, tick: Fraction, rates: list[int]) -> list[int]:
     """What has flowed by each period's end, at `rates` a tick for each day."""
-    day_ticks, period_ticks = int(24 / tick), int(instance.period_hours / tick)
-    now, flowed, totals = int(instance.hours_into_day / tick), 0, []
-    end = now - int(instance.hours_into_period / tick)
+    days, period_ticks = (
+        [edge // tick for edge in instance.day_edges],
+        instance.period_hours // tick,
+    )
+    now, day, flowed, totals = 0, 0, 0, []
+    end = -(instance.hours_into_period // tick)
     for _ in range(instance.periods):
         end += period_ticks
         while now < end:
-            day = now // day_ticks
-            until = min(end, (day + 1) * day_ticks)
+            until = min(end, days[day + 1])
             flowed += rates[day] * (until - now)
-            now = until
+            now, day = until, day + (until == days[day + 1])
         totals.append(flowed)
     return totals

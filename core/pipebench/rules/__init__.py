@@ -18,6 +18,7 @@ from pipebench.rules.pumping_cost import PumpingCost
 from pipebench.rules.pumping_tariff import PumpingTariff
 from pipebench.rules.rate_change_cost import RateChangeCost
 from pipebench.rules.reversal import Reversal
+from pipebench.rules.safety_stock import SafetyStock
 from pipebench.rules.shortest_order import ShortestOrder
 from pipebench.rules.steering import STEERING, ChangePrice, HeldLots, StockTarget
 from pipebench.rules.storage_cost import StorageCost
@@ -36,6 +37,7 @@ RULES: tuple[type[ScoredRule], ...] = (
     StorageCost,
     PumpingTariff,
     PassThrough,
+    SafetyStock,
     FlowLimit,
     TankRate,
     BatchPlan,
@@ -69,6 +71,7 @@ __all__ = [
     "PumpingTariff",
     "RateChangeCost",
     "Reversal",
+    "SafetyStock",
     "ShortestOrder",
     "StockTarget",
     "StorageCost",

@@ -1,7 +1,7 @@
 """Pipes and tanks that are out of use for a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
@@ -9,7 +9,8 @@ from typing import Self
 from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import Interval, difference, intersection, union
-from pipebench.model.record import AreaName, Mistake, Moment, PipeName, ProductName
+from pipebench.model.local_time import Weekday
+from pipebench.model.record import AreaName, Mistake, Moment, PipeName, ProductName, TimeOfDay
 from pipebench.rules.base import Breach, Check, ScoredRule, window
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load
 from pipebench.rules.pass_through import PassThrough
@@ -30,6 +31,9 @@ class Maintenance(ScoredRule):
         pipe: The pipe or blender that is out of use.
         area: Or else the area of the tank that is.
         product: The product of that tank.
+        weekdays: To repeat it within the window: the days of the week, such as Tue.
+        from_time: To repeat it: the time of day at which it begins. Blank means 00:00.
+        to_time: The time of day at which it then ends. Blank means 24:00.
     """
 
     key = "maintenance"
@@ -41,10 +45,33 @@ class Maintenance(ScoredRule):
     pipe: PipeName | None = None
     area: AreaName | None = None
     product: ProductName | None = None
+    weekdays: tuple[Weekday, ...] = ()
+    from_time: TimeOfDay = Fraction(0)
+    to_time: TimeOfDay = Fraction(24)
 
-    def periods(self, instance: Instance) -> range:
-        """The periods that overlap the window."""
-        return instance.periods_between(self.from_hour, self.to_hour)
+    @property
+    def _weekly(self) -> bool:
+        return bool(self.weekdays)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it holds only on some days, or at some times of day."""
+        return bool(self.weekdays) or (self.from_time, self.to_time) != (0, 24)
+
+    def times(self, instance: Instance) -> list[Interval]:
+        """Each stretch of time that it holds. Those of one that repeats are cut at the horizon."""
+        whole = [Interval(self.from_hour, self.to_hour)]
+        if not self.repeats:
+            return whole
+        daily = instance.local_time.windows(
+            instance.hours, self.weekdays, self.from_time, self.to_time
+        )
+        return intersection(whole, union(daily))
+
+    def periods(self, instance: Instance) -> Sequence[int]:
+        """The periods that it overlaps, in order; a `range` unless it repeats."""
+        each = [instance.periods_between(*time) for time in self.times(instance)]
+        return sorted(set().union(*each)) if self.repeats else each[0]
 
     def after(self, hours: Fraction) -> Self | None:
         if self.to_hour <= hours:
@@ -56,6 +83,8 @@ class Maintenance(ScoredRule):
     def _mistakes(self) -> Iterator[Mistake]:
         if self.to_hour <= self.from_hour:
             yield Mistake(("to_hour",), "the window must end after it begins")
+        if self.from_time - self.to_time in (0, 24):
+            yield Mistake(("to_time",), "the window is empty; a whole day is from 0 to 24")
         if (self.area is None) != (self.product is None) or (self.pipe is None) == (
             self.area is None
         ):
@@ -67,7 +96,7 @@ class Maintenance(ScoredRule):
         closed = defaultdict(list)
         for rule in instance.rules_of(cls):
             subject = rule.pipe, rule.area, rule.product
-            closed[subject].append(window(instance, rule.from_hour, rule.to_hour))
+            closed[subject] += [window(instance, *time) for time in rule.times(instance)]
         return {subject: union(each) for subject, each in closed.items()}
 
     @classmethod

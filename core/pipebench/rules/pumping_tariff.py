@@ -1,6 +1,5 @@
 """What pumping costs more at some times of day."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,9 +9,10 @@ from itertools import accumulate, pairwise
 
 from pipebench.history.history import History
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import overlay, union
+from pipebench.model.local_time import Weekday
 from pipebench.model.memo import per_problem
 from pipebench.model.network import Pipe
-from pipebench.model.numbers import readable
 from pipebench.model.record import Amount, Mistake, PipeName, ProductName, TimeOfDay
 from pipebench.rules.base import Charge, Check, ScoredRule, covering
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
@@ -30,6 +30,7 @@ class PumpingTariff(ScoredRule):
         cost: The further cost of a m³ pumped between those times.
         pipe: The pipe. Blank means all.
         product: The product that goes in. Blank means all.
+        weekdays: The days of the week on which the window opens. Blank means all.
     """
 
     key = "pumping_tariff"
@@ -40,6 +41,11 @@ class PumpingTariff(ScoredRule):
     cost: Amount
     pipe: PipeName | None = None
     product: ProductName | None = None
+    weekdays: tuple[Weekday, ...] = ()
+
+    @property
+    def _weekly(self) -> bool:
+        return bool(self.weekdays)
 
     @classmethod
     def per_volume(cls, instance: Instance, pipe: Pipe, product: str) -> tuple[Fraction, ...]:
@@ -56,22 +62,13 @@ class PumpingTariff(ScoredRule):
     @classmethod
     def _prices(cls, instance: Instance, pipe: Pipe, product: str) -> "_Prices":
         known = _prices_by_rows(instance)
-        rows = tuple(covering(instance.rules_of(cls), pipe=pipe.name, product=product))
+        by_weekdays = sorted(instance.rules_of(cls), key=lambda row: row._weekly)
+        rows = tuple(covering(by_weekdays, pipe=pipe.name, product=product))
         if rows not in known:
             known[rows] = _Prices(rows, instance)
         return known[rows]
 
-    def covers(self, time: Fraction) -> bool:
-        if self.from_time < self.to_time:
-            return self.from_time <= time < self.to_time
-        return not self.to_time <= time < self.from_time
-
     def _mistakes(self) -> Iterator[Mistake]:
-        for field, time in (("from_time", self.from_time), ("to_time", self.to_time)):
-            if not 0 <= time <= 24:
-                yield Mistake(
-                    (field,), f"must be an hour of the day, from 0 to 24, not {readable(time)}"
-                )
         if self.from_time - self.to_time in (0, 24):
             yield Mistake(("to_time",), "the window is empty; a whole day is from 0 to 24")
 
@@ -115,21 +112,13 @@ class _Prices:
     """What one set of rows charges for a m³, over an instance's horizon."""
 
     def __init__(self, rows: Sequence[PumpingTariff], instance: Instance) -> None:
-        times = sorted(
-            {Fraction(0), *(t % 24 for row in rows for t in (row.from_time, row.to_time))}
-        )
-        costs = [
-            next((row.cost for row in rows[::-1] if row.covers(t)), Fraction(0)) for t in times
+        clock, changes = instance.local_time, {Fraction(0): Fraction(0)}
+        layers = [
+            union(clock.windows(instance.hours, r.weekdays, r.from_time, r.to_time)) for r in rows
         ]
-        start, first = instance.start, instance.hours_into_day
-        if start:
-            first = start.hour + Fraction(start.minute * 60 + start.second, 3600)
-        days = range(math.ceil((first + instance.hours) / 24)) if rows else [0]
-        changes = {  # of those before the start, the last counts
-            max(Fraction(0), 24 * day + time - first): cost
-            for day in days
-            for time, cost in zip(times, costs, strict=True)
-        }
+        for start, end, is_open in overlay(*layers):
+            changes[start] = [row.cost for row, at in zip(rows, is_open, strict=True) if at][-1]
+            changes[end] = Fraction(0)
         self.bands, self._instance = tuple(changes.items()), instance
         spent = (cost * (end - start) for (start, cost), (end, _) in pairwise(self.bands))
         self._totals = [Fraction(0), *accumulate(spent)]

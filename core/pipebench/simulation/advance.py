@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from pipebench.errors import InputError, unknown
+from pipebench.errors import InputError, InputWarning, unknown
 from pipebench.model.conversion import AnySchedule, NotLotsError, in_model, over_horizon, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.limits import size_excesses
@@ -16,7 +17,8 @@ from pipebench.model.numbers import exact, readable
 from pipebench.model.orders import Orders
 from pipebench.model.plan import Plan
 from pipebench.model.schedule import Schedule
-from pipebench.simulation.replay import replay
+from pipebench.simulation.replay import Replay, replay
+from pipebench.simulation.shortfalls import shortfalls
 from pipebench.simulation.state import state_at
 
 
@@ -28,6 +30,7 @@ def advance(
     hours: Fraction | float | None = None,
     keep_horizon: bool = False,
     stocks: Mapping[tuple[str, str], Fraction | float] | None = None,
+    metered: AnySchedule | None = None,
 ) -> tuple[Instance, Any]:
     """Move an instance on in time, along a schedule.
 
@@ -38,17 +41,22 @@ def advance(
         hours: Or else how many hours. With lots, that must be a whole number of periods.
         keep_horizon: Whether to add as many periods at the end as are over.
         stocks: Gauged levels by area and product, which take the place of the schedule's.
+        metered: What was really pumped in the time that is over, in place of the schedule's.
 
     Returns:
         The instance that remains, and the rest of the schedule: `Orders` by volume, and else lots.
-        The rest of a `Plan` is a plan.
+        The rest of a `Plan` is a plan. Demand at an empty tank has gone unserved, and production
+        at a full one has been cut. A plan that draws what is not there gets an `InputWarning`.
 
     Raises:
         InputError: If the time is not within the schedule, or that does not fit the instance.
     """
     schedule = in_model(instance, schedule)
-    now = _time(instance, plan_end(instance, schedule), periods, hours)
-    remaining = state_at(replay(instance, over_horizon(instance, schedule)), now)
+    now = time_to_advance_to(instance, schedule, periods, hours)
+    played = replay(instance, over_horizon(instance, schedule if metered is None else metered))
+    if metered is None and (fault := impossible_order(played, now, stocks or {})):
+        warnings.warn(InputWarning(fault), stacklevel=2)
+    remaining = state_at(played, now)
     over = instance.periods - remaining.periods
     remaining = replace(
         remaining,
@@ -70,7 +78,9 @@ def lengthened(instance: Instance, periods: int) -> Instance:
     if excesses := size_excesses(**sizes, periods=periods):
         raise InputError(excesses[0][1])
     hours = periods * instance.period_hours - instance.hours_into_period
-    added_days = math.ceil((instance.hours_into_day + hours) / 24) - instance.days
+    added_days = (
+        math.ceil((instance.hours_into_day + instance.local_time.shown(hours)) / 24) - instance.days
+    )
     tanks = (
         replace(
             tank,
@@ -82,10 +92,11 @@ def lengthened(instance: Instance, periods: int) -> Instance:
     return replace(instance, periods=periods, tanks=tuple(tanks))
 
 
-def _time(
-    instance: Instance, end: Fraction, periods: int | None, hours: Fraction | float | None
+def time_to_advance_to(
+    instance: Instance, schedule: AnySchedule, periods: int | None, hours: Fraction | float | None
 ) -> Fraction:
-    """The hour to advance to, which lies before the plan's `end`."""
+    """The hours that so many periods or hours are, if the schedule can be advanced that far."""
+    end = plan_end(instance, schedule)
     if (periods is None) == (hours is None):
         raise InputError("give either the periods or the hours to advance by")
     if periods is not None:
@@ -106,6 +117,18 @@ def _time(
             f"choose {before} or {after}, or give --model volumes"
         )
     return now
+
+
+def impossible_order(played: Replay, now: Fraction, gauged: Container[tuple[str, str]]) -> str:
+    """Why the plan cannot have been carried out until now; empty if it can, or a gauge knows."""
+    for tank, kind, _, start, volume in shortfalls(played, now):
+        if kind == "overdrawn" and (tank.area, tank.product) not in gauged:
+            since = played.instance.clock(start)
+            drawn = f"from {since} it draws {readable(volume)} m³ of {tank.label}"
+            cause = "that is not there" if tank.maximum else "and there is no such tank"
+            remedy = "give the metered pumping, or a gauge of that tank"
+            return f"the plan cannot have been carried out: {drawn} {cause}; {remedy}"
+    return ""
 
 
 def _rolled_name(name: str, periods: int) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
+from pipebench.errors import InputError
 from pipebench.history.history import History
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance
@@ -16,21 +16,27 @@ from pipebench.model.stocks import stocks_of
 from pipebench.rules import Reversal
 from pipebench.rules.base import ScoredRule
 from pipebench.rules.batch_size import batches_of
+from pipebench.simulation.shortfalls import real_level
 
 
 def state_at(history: History, hours: Fraction) -> Instance:
     """The rest of the instance from this time on, with the levels and contents of that time."""
     instance, period = history.instance, history.instance.period_at(hours)
-    days, hours_into_day = divmod(instance.hours_into_day + hours, 24)
+    clock = instance.local_time
+    if clock.passed(clock.shown(hours)) != hours:
+        raise InputError(
+            f"{instance.clock(hours)} comes twice as the clocks change: choose another time"
+        )
+    days, hours_into_day = divmod(instance.hours_into_day + clock.shown(hours), 24)
     remaining = replace(
         instance,
         periods=instance.periods - period,
         pipes=tuple(_pipe_at(history, index, hours) for index in range(len(instance.pipes))),
-        tanks=tuple(_tank_at(history, tank, hours, days) for tank in instance.all_tanks),
+        tanks=tuple(_tanks_at(history, hours, days)),
         rules=tuple(_rules_after(history, hours)),
         flows=_flows_after(instance, hours),
         movements=tuple(row.after(hours) for row in instance.movements if row.to_hour > hours),
-        start=instance.start and instance.start + timedelta(seconds=round(hours * 3600)),
+        start=clock.date_at(hours),
         hours_into_day=hours_into_day,
         hours_into_period=(instance.hours_into_period + hours) % instance.period_hours,
         last_batch=_last_batch(history, hours) if instance.by_volume else 0,
@@ -52,7 +58,11 @@ def _rules_after(history: History, hours: Fraction) -> Iterator[Rule]:
 
 def _flows_after(instance: Instance, hours: Fraction) -> tuple[Flow, ...]:
     """Without the rows that have ended, or that a later one has taken over from for good."""
-    lasting = (flow for flow in instance.flows if flow.to_hour is None and flow.from_hour <= hours)
+    lasting = (
+        flow
+        for flow in instance.flows
+        if flow.to_hour is None and flow.from_hour <= hours and not flow.weekdays
+    )
     in_order = sorted(lasting, key=lambda flow: flow.from_hour)
     since = {(flow.area, flow.product): flow.from_hour for flow in in_order}
     return tuple(
@@ -82,14 +92,19 @@ def _own_flow(instance: Instance, tank: int, period: int) -> Fraction:
     return idle[-1] - (idle[0] if period else instance.all_tanks[tank].opening)
 
 
-def _tank_at(history: History, tank: Tank, hours: Fraction, days: int) -> Tank:
-    level = history.level_at(tank.area, tank.product, hours)
-    return replace(
-        tank,
-        opening=shortened(level) if history.instance.by_volume else level,
-        flow=tank.flow * (1 - hours / history.instance.hours),
-        daily_flows=tank.daily_flows[days:],
-    )
+def _tanks_at(history: History, hours: Fraction, days: int) -> Iterator[Tank]:
+    instance, outside = history.instance, set(history.tanks_outside_limits())
+    for tank in instance.all_tanks:
+        if tank in outside:
+            level = real_level(history, tank, hours)[0]
+        else:
+            level = history.level_at(tank.area, tank.product, hours)
+        yield replace(
+            tank,
+            opening=shortened(level) if instance.by_volume else level,
+            flow=tank.flow * (1 - hours / instance.hours),
+            daily_flows=tank.daily_flows[days:],
+        )
 
 
 def _pipe_at(history: History, index: int, hours: Fraction) -> Pipe:

@@ -75,12 +75,16 @@ def _unfreezing(session: Session, played: Replay) -> Iterator[Remedy]:
 def _shorter_outages(session: Session, played: Replay) -> Iterator[Remedy]:
     """For each outage, the latest end that a short search can cope with, found by halving."""
     instance = played.instance
-    outages = [rule for rule in instance.rules_of(Maintenance) if rule.periods(instance)]
+    outages = [
+        rule
+        for rule in instance.rules_of(Maintenance)
+        if rule.periods(instance) and not rule.repeats
+    ]
     troubled = {violation.tank.area for violation in played.violations}
     near = {pipe.name for pipe in instance.pipes if troubled & {pipe.origin, pipe.destination}}
     outages.sort(key=lambda rule: rule.pipe not in near and rule.area not in troubled)
     for outage in outages[:_MOST_OUTAGES]:
-        window, best = outage.periods(instance), None
+        window, best = instance.periods_between(outage.from_hour, outage.to_hour), None
         works, fails, end = window.start, window.stop, window.start
         while works < fails and (best is None or works < end):
             shorter, words = _ending(instance, outage, end * instance.period_hours)

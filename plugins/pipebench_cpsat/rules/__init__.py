@@ -23,7 +23,9 @@ MODELLED: dict[type, list[Callable[[Model], None]]] = {
     rules.StorageCost: [costs.charge_storage],
     rules.HeldLots: [steering.hold_lots],
     rules.ChangePrice: [steering.charge_changes],
-    rules.StockTarget: [],  # never negative, so a bound holds without it
+    # These two are never negative, so a bound holds without them.
+    rules.StockTarget: [],
+    rules.SafetyStock: [],
 }
 
 

@@ -28,7 +28,7 @@ def test_any_instance_round_trips(tmp_path, instance):
 
 
 def test_it_is_a_template_with_a_sheet_for_every_rule(path):
-    book, keys = openpyxl.load_workbook(path), [rule.key for rule in rules.RULES[:12]]
+    book, keys = openpyxl.load_workbook(path), [rule.key for rule in rules.RULES[:13]]
     assert book.sheetnames == [
         "settings",
         "pipes",

@@ -33,6 +33,7 @@ def test_what_is_written_is_plain_json(tmp_path):
     assert document == {
         "version": 1,
         "instance": "one pipe",
+        "starts_at": "day 1 00:00",
         "reversed_pipes": [1],
         "lots": [[1, -2]],
     }

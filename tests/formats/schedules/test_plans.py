@@ -36,7 +36,8 @@ def test_orders_cover_the_horizon_unless_they_say_otherwise_and_a_later_order_mo
     path.write_text(f"pipe,direction,product,start,end,Fixed,note\n{order},no\n")
     assert read_plan(path, one_pipe()) == Schedule([[0, 0, 1, 0, 0, 0]])
     path.write_text(
-        f"pipe,direction,product,start,end,Fixed,note\n,,,,day 1 04:00,,The plan ends here.\n{order},YES\n"
+        f"pipe,direction,product,start,end,Fixed,note\n"
+        f",,,,day 1 04:00,,The plan ends here.\n{order},YES\n"
     )
     assert read_plan(path, one_pipe()) == Plan([[0, 0, 1]], fixed={(0, 2)})
 
@@ -78,10 +79,8 @@ def test_an_infeasible_plan_says_so_even_without_an_order(tmp_path, lots):
         assert read_schedule(tmp_path / name, depot()) == Schedule([lots])
     (row,) = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
     when, worst = ("20:00", 200) if any(lots) else ("16:00", 300)
-    assert (
-        row["note"]
-        == f"This plan is infeasible: by day 1 {when}, fuel at Depot is up to {worst} m³ below its limit."
-    )
+    fault = f"by day 1 {when}, fuel at Depot is up to {worst} m³ below its limit."
+    assert row["note"] == f"This plan is infeasible: {fault} Planned for depot from day 1 00:00."
     assert load_workbook(tmp_path / "plan.xlsx")["orders"]["A1"].value.startswith(
         "This plan is infeasible"
     )
@@ -99,5 +98,9 @@ def test_a_workbook_says_what_arrives_and_where_the_tanks_stand(tmp_path):
         ("B", "LCO", 100, "day 2 04:00", "day 2 08:00", "P", "B2"),
     ]
     header, *rows = list(book["levels"].values)[1:]
-    assert header[4:] == ("day 1 00:00", "day 2 00:00", "day 2 08:00")
-    assert rows[4] == ("B", "LCO", 0, 10_000, 5000, 5200, 5300)
+    assert header[5:] == ("day 1", "day 2")
+    assert [row[2:] for row in rows if row[:2] == ("B", "LCO")] == [
+        ("lowest", 0, 10_000, 5000, 5200),
+        ("highest", 0, 10_000, 5200, 5300),
+        ("last", 0, 10_000, 5200, 5300),
+    ]

@@ -157,7 +157,7 @@ def test_orders_that_are_moved_or_joined_keep_their_notes(tmp_path):
         (None, None),
     ]
     assert rows[4][6] == "=SUM(G2:G5)"
-    assert openpyxl.load_workbook(new).sheetnames[:3] == ["Monday", "deliveries", "levels"]
+    assert openpyxl.load_workbook(new).sheetnames[:3] == ["Monday", "next 24 hours", "deliveries"]
 
 
 def test_csv_orders_without_dates_keep_their_notes_as_the_days_are_renumbered(tmp_path):

@@ -121,7 +121,7 @@ def test_the_bound_survives_an_open_batch_on_a_pipe_that_may_run_either_way(rng)
     assert_claims_no_more_than(instance, solve(instance, "free", rng), least(instance, "free"))
 
 
-@pytest.mark.parametrize("kind", RULES)
+@pytest.mark.parametrize("kind", [kind for kind in RULES if kind in MODELLED])
 def test_a_rule_that_it_does_not_know_leads_to_no_false_claim(kind, monkeypatch):
     monkeypatch.delitem(MODELLED, kind, raising=False)
     rng = np.random.default_rng(0)

@@ -10,9 +10,11 @@ from pipebench.errors import InputError
 from pipebench.formats.cells.dates import CLOCK, EPOCH, clock_seconds, date_readings
 from pipebench.formats.numbers import read_number
 from pipebench.formats.text import fold
+from pipebench.model.local_time import LocalTime
 
 _DAY = re.compile(r"day ?(?P<day>\d{1,70})" + CLOCK)
 _YEAR = timedelta(days=366)
+_ZONED_HOURS = 40 * 366 * 24
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Calendar:
     hours_into_day: Fraction = Fraction(0)
     epoch: datetime = EPOCH
     example: str = "day 2 08:00"
+    time_zone: str | None = None
 
     def readings(self, value: object) -> dict[bool, Fraction]:
         """The hours that a date, `day 2 08:00` or `hour 32` may stand for.
@@ -44,14 +47,22 @@ class Calendar:
             with suppress(ValueError):
                 midnight = self._first_midnight() + (int(stated["day"]) - 1) * 24
                 hours = midnight + Fraction(clock_seconds(stated), 3600)
-                return dict.fromkeys((True, False), hours)
+                return dict.fromkeys((True, False), self._passed(hours))
         moments = date_readings(value, self.epoch)
         is_number = moments and re.fullmatch(r"\d+([.,/]\d+)?", text)
         if is_number and (
             self.start is None or abs(moments[True] - self.start.replace(tzinfo=None)) > _YEAR
         ):
             return {}
-        return {day_first: self._since_start(moment) for day_first, moment in moments.items()}
+        return {
+            day_first: self._passed(self._since_start(moment))
+            for day_first, moment in moments.items()
+        }
+
+    def _passed(self, shown: Fraction) -> Fraction:
+        """A time decades away is a mistake that its reader names, so no zone is asked about it."""
+        zone = self.time_zone if abs(shown) < _ZONED_HOURS else None
+        return LocalTime(self.start, zone=zone).passed_at_reading(shown)
 
     def _first_midnight(self) -> Fraction:
         """When day 1 begins, in hours from the start."""

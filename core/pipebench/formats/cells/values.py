@@ -14,7 +14,7 @@ from pipebench.formats.cells.dates import ambiguous_date, clock_hours, date_read
 from pipebench.formats.numbers import ambiguous, number_text, read_number
 from pipebench.formats.text import Names, fold
 from pipebench.model.limits import MAX_SEGMENTS
-from pipebench.model.network import Batch
+from pipebench.model.local_time import WEEKDAYS
 from pipebench.model.numbers import exact, nearly_equal
 from pipebench.model.record import Column
 
@@ -25,7 +25,7 @@ _TRUTHS = dict.fromkeys(("true", "yes", "1", "verdadeiro", "sim"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "0", "falso", "não"), False)
 _SEGMENTS = re.compile(r"(\d{1,30})\s*(?:[×*]|[xX]\s)\s*(.+)")
 _NEGATIVE = re.compile(r"\((\d[\d.,\s]*)\)|(\d[\d.,\s]*)-")  # as accountants and SAP write it
-_VOLUME = re.compile(r"([\d.,/ ]{1,200})[mM][3³]\s+(.+)")
+_DAY_ENDING = r"(?<=^...)(|s|nes|rs|ur)day$"
 
 
 class TomlFloat(str):
@@ -42,8 +42,8 @@ def read_cell(value: object, column: Column, names: Mapping[str, Names], calenda
     items = _items(value)
     if column.name == "linefill":
         return _linefill(items, names)
-    if column.type is Batch:
-        return tuple(_batch(item, names) for item in items)
+    if column.choices == WEEKDAYS:
+        return _weekdays(items)
     return column.convert([_read_one(item, column, names, calendar) for item in items])
 
 
@@ -130,10 +130,14 @@ def _linefill(items: list[object], names: Mapping[str, Names]) -> tuple[str, ...
     return tuple(linefill)
 
 
-def _batch(item: object, names: Mapping[str, Names]) -> Batch:
-    if not (stated := _VOLUME.fullmatch(as_text(item))):
-        raise InputError(f"{_shown(item)} must be a volume and a product, such as '4650 m³ bunker'")
-    return Batch(_named(stated[2], "product", names), read_number(stated[1]))
+def _weekdays(items: list[object]) -> tuple[str, ...]:
+    """Such as `Sat, Sun`, `Monday` or `Mon-Fri`."""
+    names, days = Names("weekday", WEEKDAYS), set[int]()
+    for part in (part for item in items for part in as_text(item).split(",")):
+        words = [fold(word) for word in re.split(r"[-–]| to ", part, maxsplit=1)]
+        ends = [WEEKDAYS.index(names.find(re.sub(_DAY_ENDING, "", word))) for word in words]
+        days |= {(ends[0] + later) % 7 for later in range((ends[-1] - ends[0]) % 7 + 1)}
+    return tuple(WEEKDAYS[day] for day in sorted(days))
 
 
 def _hours_from_start(value: object, calendar: Calendar, *, may_be_past: bool) -> Fraction:

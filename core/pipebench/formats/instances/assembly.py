@@ -33,6 +33,7 @@ from pipebench.formats.mistakes import FileError, Findings, check_version, warn
 from pipebench.formats.text import Names, fold_key, from_system
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.limits import size_excesses
+from pipebench.model.local_time import zone_mistake
 from pipebench.model.network import Dimensions
 from pipebench.model.record import Column, InvalidRecordError, Record, columns
 
@@ -104,6 +105,8 @@ class _Assembly:
         self._calendar = replace(
             self._calendar, **{k: settings[k] for k in ("start", "hours_into_day") if k in settings}
         )
+        if (zone := settings.get("time_zone")) and not zone_mistake(zone):
+            self._calendar = replace(self._calendar, time_zone=zone)
         rows = {key: self._rows(stated.get(key, []), key) for key in TABLES}
         rows |= {
             key: self._plugin_rows(stated.get(key) or [], table) for key, table in listed.items()

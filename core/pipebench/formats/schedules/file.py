@@ -16,6 +16,7 @@ from pipebench.formats.schedules.order_list import read_orders, table_layouts
 from pipebench.formats.schedules.order_sheets import orders_to_csv, orders_to_workbook
 from pipebench.formats.schedules.outlook import with_outlook
 from pipebench.formats.schedules.plan_keys import plan_from_json, plan_to_json
+from pipebench.formats.schedules.starting_state import StartingState, check_same_day
 from pipebench.formats.text import fold_key, read_text
 from pipebench.formats.workbooks.carrying.carry import Origin, carry_on
 from pipebench.model.conversion import AnySchedule, in_model, over_horizon
@@ -30,12 +31,15 @@ _ORDERS = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SUFFIXES, WRITTEN_SUFFIXES = (".json", *_ORDERS), (".json", ".csv", ".xlsx")
 
 
-def read_schedule(path: Path | str, instance: Instance) -> AnySchedule:
-    """A schedule over the whole horizon: pumping orders from CSV or a workbook, and else JSON."""
+def read_schedule(path: Path | str, instance: Instance, *, expects_day: bool = True) -> AnySchedule:
+    """A schedule over the whole horizon: pumping orders from CSV or a workbook, and else JSON.
+
+    Unless it `expects_day`, orders that do not say which day they are for get no warning.
+    """
     reads(path := Path(path), SCHEDULE)
     if path.suffix.lower() in _ORDERS:
-        return over_horizon(instance, read_orders(path, instance))
-    with _json_document(path) as document:
+        return over_horizon(instance, read_orders(path, instance, expects_day=expects_day))
+    with _json_document(path, instance) as document:
         return over_horizon(instance, schedule_from_json(document))
 
 
@@ -46,7 +50,7 @@ def read_plan(path: Path | str, instance: Instance) -> AnySchedule:
         plan = in_model(instance, read_orders(path, instance))
         is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
         return with_outlook(plan, path, instance) if is_workbook else plan
-    with _json_document(path) as document:
+    with _json_document(path, instance) as document:
         plan = schedule_from_json(document)
         if isinstance(plan, Schedule):
             plan = plan_from_json(plan, _unwrapped(document).get("plan"))
@@ -55,11 +59,23 @@ def read_plan(path: Path | str, instance: Instance) -> AnySchedule:
 
 
 @contextmanager
-def _json_document(path: Path) -> Iterator[Any]:
-    """Any mistake that is found in the document names the file."""
+def _json_document(path: Path, instance: Instance) -> Iterator[Any]:
+    """The document of a plan for this instance's day. Any mistake in it names the file."""
     text = read_text(path)
+    with _naming(path):
+        document = json.loads(text, object_pairs_hook=_object, parse_float=_number)
+    if isinstance(document, dict):
+        stated = (document.get(key) for key in ("instance", "starts_at"))
+        state = StartingState(*(each if isinstance(each, str) else None for each in stated))
+        check_same_day(state, instance, str(path))
+    with _naming(path):
+        yield document
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
     try:
-        yield json.loads(text, object_pairs_hook=_object, parse_float=_number)
+        yield
     except json.JSONDecodeError as error:
         hint = (
             "" if path.suffix.lower() == ".json" else " (pumping orders go in a .csv or .xlsx file)"
@@ -81,6 +97,11 @@ def write_schedule(
     over_horizon(instance, schedule)
     content = _WRITERS[path.suffix.lower()](instance, in_model(instance, schedule))
     write_readable(path, carry_on(content, path, instance, origin, table_layouts(instance)))
+
+
+def day_to_json(instance: Instance) -> dict[str, Any]:
+    """The keys that say which day a plan is for."""
+    return dict(zip(("instance", "starts_at"), StartingState.of(instance), strict=True))
 
 
 def schedule_to_json(schedule: AnySchedule) -> dict[str, Any]:
@@ -125,13 +146,13 @@ def _unwrapped(document: object) -> dict[str, Any]:
 def _json_text(instance: Instance, schedule: AnySchedule) -> str:
     """A line for each order, or for each pipe's lots."""
     if isinstance(schedule, Orders):
-        document = {"version": VERSION, "instance": instance.name, **orders_to_json(schedule)}
+        document = {"version": VERSION, **day_to_json(instance), **orders_to_json(schedule)}
         rows = ",\n".join(f"  {json.dumps(order)}" for order in document.pop("orders"))
         return f'{json.dumps(document).removesuffix("}")}, "orders": [\n{rows}\n]}}\n'
     plan, schedule = as_plan(schedule), whole(schedule, instance)
     head: dict[str, object] = {
         "version": 1,
-        "instance": instance.name,
+        **day_to_json(instance),
         "reversed_pipes": schedule.reversed_pipes,
     }
     head |= plan_to_json(plan, instance)

@@ -11,8 +11,9 @@ from pipebench.formats.cells.rows import Rows
 from pipebench.formats.cells.values import read_cell
 from pipebench.formats.schedules.order_amounts import amount, check_lots, confirmed_rate, lots_in
 from pipebench.formats.schedules.order_times import Times, time_text
+from pipebench.formats.schedules.starting_state import PLANNED_FOR, StartingState, check_same_day
 from pipebench.formats.tables import read_table
-from pipebench.formats.text import Names
+from pipebench.formats.text import Names, fold
 from pipebench.formats.workbooks.carrying.revision import TableLayout
 from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_ORDERS
@@ -32,7 +33,7 @@ _NEEDED = {"lots": ("pipe", "direction", "product", "start"), "volumes": ("pipe"
 _COLUMNS = {column.name: column for column in columns(Order)}
 
 
-def read_orders(path: Path, instance: Instance) -> Orders:
+def read_orders(path: Path, instance: Instance, *, expects_day: bool = True) -> Orders:
     """The orders in a file. The plan covers the horizon, unless a row says where it ends."""
     table = read_table(path, "orders", KEYS[instance.model], needed=_NEEDED[instance.model])
     if not instance.by_volume and "fed_by" in table.grid.headings(table.header):
@@ -45,12 +46,17 @@ def read_orders(path: Path, instance: Instance) -> Orders:
         table.raise_mistakes()
     if instance.by_volume and len(table.rows) > MAX_ORDERS:
         raise InputError(f"{path}: {too_many_orders(len(table.rows))}")
+    texts = [x for row in table.grid.rows.values() for x in row.values() if isinstance(x, str)]
+    starts = (fold(str(row.get("start", ""))) for row in table.rows.values())
+    is_dated = not any(start.startswith(("day", "hour")) for start in starts)
+    stated = StartingState.in_remarks([text for text in texts if PLANNED_FOR in text])
+    check_same_day(stated, instance, str(path), is_dated=is_dated or not expects_day)
     return _Reader(instance, table).orders()
 
 
 def table_layouts(instance: Instance) -> dict[str, TableLayout]:
     """The one table that is read in a file of orders."""
-    remarks = PLAN_ENDS, INFEASIBLE
+    remarks = PLAN_ENDS, INFEASIBLE, PLANNED_FOR
     return {"orders": TableLayout(KEYS[instance.model], _NEEDED[instance.model], remarks=remarks)}
 
 

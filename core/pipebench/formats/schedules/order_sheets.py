@@ -1,26 +1,23 @@
 """Writing pumping orders: as CSV, or as a workbook that also has deliveries and tank levels."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from pipebench.formats.output import csv_text
-from pipebench.formats.schedules.days import daily_levels, daily_times
+from pipebench.formats.schedules.derived_sheets import derived_sheets
 from pipebench.formats.schedules.order_list import INFEASIBLE, KEYS, PLAN_ENDS
 from pipebench.formats.schedules.order_times import time_cell, time_text
 from pipebench.formats.schedules.outlook import outlook_sheets
+from pipebench.formats.schedules.starting_state import StartingState
 from pipebench.formats.workbooks.writing import Sheet, workbook_bytes
 from pipebench.model.conversion import AnySchedule, orders_of, over_horizon, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.orders import Orders
 from pipebench.model.plan import Plan
-from pipebench.simulation.batches import linefills, passages, transmix
-from pipebench.simulation.deliveries import deliveries
 from pipebench.simulation.replay import Replay, replay
 
 _OPTIONAL = ("batch", "fixed", "note")
-_DERIVED = "This follows from the orders as they were written, and is not read."
 _NOTES = {
     "lots": "Either the end or the volume, in m³, may be left blank.",
     "volumes": "Any two of the end, the rate in m³/h and the volume in m³ give the third.",
@@ -46,11 +43,9 @@ def orders_to_workbook(instance: Instance, schedule: AnySchedule) -> bytes:
     header = _header(instance, schedule, rows, always=("batch", "fixed"))
     about = f"Pumping orders. Forward is from the pipe's origin. {_NOTES[instance.model]}"
     note, cells = f"{_warning(played, end)} {about}".lstrip(), [[*map(r.get, header)] for r in rows]
-    orders = Sheet("orders", note, header, cells, hints=_HINTS)
+    orders = Sheet("orders", note, header, cells, hints=_HINTS, title=instance.name)
     outlook = outlook_sheets(instance, schedule)
-    return workbook_bytes(
-        [orders, _deliveries(played), _levels(played, end), *_batch_sheets(played), *outlook]
-    )
+    return workbook_bytes([orders, *derived_sheets(played, end, _warning(played, end)), *outlook])
 
 
 def _header(
@@ -79,8 +74,8 @@ def _rows(
                 "fixed": "yes" if order.fixed else None,
             }
             rows.append({key: value for key, value in row.items() if value is not None})
-    if warning := _warning(played, end):
-        rows[:1] = [(rows[0] if rows else {}) | {"note": warning}]
+    remarks = f"{_warning(played, end)} {StartingState.of(instance).remark}".lstrip()
+    rows[:1] = [(rows[0] if rows else {}) | {"note": remarks}]
     if end < instance.hours:
         rows.append({"end": time(instance, end), "note": PLAN_ENDS})
     return rows
@@ -106,58 +101,3 @@ def _warning(played: Replay, end: Fraction) -> str:
     when = time_text(instance, instance.boundaries[period + 1])
     others = f" That is the first of {len(faults):,} faults." if len(faults) > 1 else ""
     return f"{INFEASIBLE} by {when}, {first}.{others}"
-
-
-def _deliveries(played: Replay) -> Sheet:
-    rows = []
-    for each in deliveries(played):
-        times = (_to_the_minute(played.instance, hours) for hours in (each.start, each.end))
-        rows.append((each.area, each.product, round(each.volume, 2), *times, each.pipe, each.batch))
-    note = f"What goes into each terminal's tanks, in m³. {_DERIVED}"
-    header = ("terminal", "product", "volume", "start", "end", "pipe", "batch")
-    return Sheet("deliveries", note, header, rows)
-
-
-def _batch_sheets(played: Replay) -> Iterator[Sheet]:
-    instance = played.instance
-    if instance.by_volume:
-        rows: list[Sequence[object]] = []
-        for each in passages(played):
-            times = (
-                t if t is None else _to_the_minute(instance, t) for t in (each.head, each.tail)
-            )
-            volumes = (round(volume, 2) or None for volume in (each.taken, each.added))
-            rows.append((each.batch, each.product, each.area, *times, *volumes))
-        note = f"When each batch reaches each station, and the m³ of its tank. {_DERIVED}"
-        header = ("batch", "product", "station", "head", "tail", "into tank", "from tank")
-        yield Sheet("batches", note, header, rows)
-        rows = []
-        for band, at in linefills(played, [instance.boundaries[t] for t in daily_times(instance)]):
-            names = instance.pipes[band.pipe].name, band.batch, band.product
-            rows.append(
-                (time_cell(instance, at.hours), *names, round(at.near, 2), round(at.far, 2))
-            )
-        note = f"Where each batch is on each day, in m³ from its pipe's origin. {_DERIVED}"
-        yield Sheet("linefill", note, ("time", "in pipe", "batch", "product", "from", "to"), rows)
-    if lost := transmix(played):
-        rows = [(area, round(volume, 2)) for area, volume in lost.items()]
-        yield Sheet("transmix", f"The m³ lost to mixing. {_DERIVED}", ("terminal", "volume"), rows)
-
-
-def _to_the_minute(instance: Instance, hours: Fraction) -> object:
-    return time_cell(
-        instance, Fraction(math.floor(hours * 60), 60) if instance.by_volume else hours
-    )
-
-
-def _levels(played: Replay, end: Fraction) -> Sheet:
-    instance = played.instance
-    hours = (instance.boundaries[time] for time in daily_times(instance))
-    times = [time_text(instance, each) for each in hours if each <= end]
-    rows = []
-    for tank, levels in daily_levels(played):
-        figures = (tank.minimum, tank.maximum, *levels[: len(times)])
-        rows.append((tank.area, tank.product, *(round(each, 2) for each in figures)))
-    note = f"The tanks' levels by day, in m³. {_DERIVED}"
-    header = ("area", "product", "minimum", "maximum", *times)
-    return Sheet("levels", note, header, rows)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 
 from pipebench.errors import InputError
@@ -21,14 +21,18 @@ def time_cell(instance: Instance, hours: Fraction) -> datetime | str:
     With lots the nearest second will do, since a time is read as the boundary that it is next to.
     """
     seconds = (hours if instance.start else instance.hours_into_day + hours) / _SECOND
-    if seconds.denominator > 1 if instance.by_volume else instance.period_hours < 10 * _SECOND:
+    is_finer = (
+        seconds.denominator > 1 if instance.by_volume else instance.period_hours < 10 * _SECOND
+    )
+    clock = instance.local_time
+    if is_finer or not clock.is_unique(clock.shown(hours)):
         return f"hour {number_text(hours)}"
-    if instance.start is not None:
-        return instance.start.replace(microsecond=0) + timedelta(seconds=round(seconds))
+    if date := clock.date_at(hours):
+        return date.replace(microsecond=0)
     minutes, second = divmod(round(seconds), 60)
     day, minute = divmod(minutes, 24 * 60)
-    clock = f"day {day + 1} {minute // 60:02}:{minute % 60:02}"
-    return f"{clock}:{second:02}" if second else clock
+    text = f"day {day + 1} {minute // 60:02}:{minute % 60:02}"
+    return f"{text}:{second:02}" if second else text
 
 
 def time_text(instance: Instance, hours: Fraction) -> str:
@@ -54,6 +58,7 @@ class Times:
             instance.hours_into_day,
             epoch,
             time_text(instance, instance.boundaries[1]),
+            instance.time_zone,
         )
         inside = dict.fromkeys((True, False), 0)
         for value in set(values) if instance.start else ():

@@ -1,6 +1,7 @@
 """Sheets as an `.xlsx` file. openpyxl is slow to import, so that waits until it is needed."""
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,7 @@ from pipebench.formats.workbooks.noise import EXCEL_DIGITS
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _SPARE_ROWS = 1000
+_UPRIGHT_WIDTH, _SIDEWAYS_WIDTH = 140, 230  # characters that fit across a page
 _TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\xa0\u0300-\u036f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
@@ -30,9 +32,10 @@ class Formula:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table to write, under a note.
+    """A header and its rows, under a note.
 
-    `hints` explain headings, and `lists` give a column its drop-down list.
+    `hints` explain headings, `lists` give a column its drop-down list, and `title` heads each
+    printed page.
     """
 
     name: str
@@ -42,6 +45,7 @@ class Sheet:
     hints: Mapping[str, str] = field(default_factory=dict)
     lists: Mapping[str, Formula] = field(default_factory=dict)
     hidden: bool = False
+    title: str = ""
 
     @property
     def notes(self) -> list[str]:
@@ -63,6 +67,7 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     for sheet in sheets:
         _fill_page(page := book.create_sheet(sheet.name), sheet)
         _add_guides(page, sheet)
+        _set_up_printing(page, sheet)
     book.save(data := io.BytesIO())
     with zipfile.ZipFile(data, "a") as archive:
         archive.comment = OWN_WORKBOOK
@@ -90,8 +95,24 @@ def _fill_page(page: Any, sheet: Sheet) -> None:
     page.sheet_state = "hidden" if sheet.hidden else "visible"
 
 
+def _set_up_printing(page: Any, sheet: Sheet) -> None:
+    """The table alone on A4, as few pages wide as stays legible, with its header on each."""
+    columns, header = range(1, len(sheet.header) + 1), sheet.first_row - 1
+    width = sum(page.column_dimensions[letters(column)].width for column in columns)
+    setup, page.sheet_properties.pageSetUpPr.fitToPage = page.page_setup, True
+    setup.paperSize = page.PAPERSIZE_A4
+    setup.orientation = "portrait" if width <= _UPRIGHT_WIDTH else "landscape"
+    setup.fitToWidth, setup.fitToHeight = math.ceil(width / _SIDEWAYS_WIDTH), 0
+    page.page_margins.left = page.page_margins.right = 0.5
+    page.print_title_rows, page.print_options.gridLines = f"{header}:{header}", True
+    page.oddHeader.left.text = f"&A  {sheet.title[:100].replace('&', '&&')}"
+    page.oddFooter.right.text = "Page &P of &N"
+    if not sheet.hints:  # a sheet to fill in would not print the rows that are added to it
+        page.print_area = f"A{header}:{letters(columns[-1])}{header + len(sheet.rows)}"
+
+
 def _add_guides(page: Any, sheet: Sheet) -> None:
-    """Add hints and drop-down lists. A list only warns, as a name may be declared after its use."""
+    """A name that is not in its list gets a question and no refusal: its row may come later."""
     from openpyxl.comments import Comment
     from openpyxl.worksheet.datavalidation import DataValidation
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from pipebench.formats.schedules.days import day_name
 from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import add_boxes, add_grid, add_ticks, inches_of
-from pipebench.report.schedule.times import day_name, hours_past_midnight
 
 # For a horizon past so many hours: the unit of the marks in hours, and the round steps in it.
 _ROUND_TIMES: tuple[tuple[int, float, list[float]], ...] = (
@@ -19,8 +19,9 @@ _ROUND_TIMES: tuple[tuple[int, float, list[float]], ...] = (
 
 def draw_time_axis(axes: Axes, instance: Instance, *, above_too: bool = False) -> None:
     """Each day is marked where it begins."""
-    first = hours_past_midnight(instance)
-    last, most = first + instance.hours, max(2, int(inches_of(axes)[0] / 0.55))
+    clock = instance.local_time
+    first = clock.time_of_day
+    last, most = first + clock.shown(instance.hours), max(2, int(inches_of(axes)[0] / 0.55))
     unit, steps = next((unit, steps) for past, unit, steps in _ROUND_TIMES if instance.hours > past)
     ticks = {}
     for tick in MaxNLocator(most, steps=steps, integer=True).tick_values(
@@ -28,9 +29,11 @@ def draw_time_axis(axes: Axes, instance: Instance, *, above_too: bool = False) -
     ):
         if first <= (hour := Fraction(round(tick * unit * 60), 60)) < last:
             label = (
-                instance.clock(hour - first)[-5:] if hour % 24 else day_name(instance, hour // 24)
+                instance.clock(clock.passed(hour - first))[-5:]
+                if hour % 24
+                else day_name(instance, hour // 24)
             )
-            ticks[float(hour - first)] = label
+            ticks[float(clock.passed(hour - first))] = label
     axes.set_xlim(0, float(instance.hours))
     add_grid(axes, "x", list(ticks))
     add_ticks(axes, "below", ticks, ha="left")

@@ -16,7 +16,6 @@ from pipebench.report.figures.layout import lay_out
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule import tables
 from pipebench.report.schedule.events import Event, breaches, operations, violation_time
-from pipebench.report.schedule.times import hours_past_midnight
 from pipebench.simulation.batches import Line, bands, lines
 from pipebench.simulation.deliveries import Delivery, deliveries, injections
 from pipebench.simulation.replay import Replay
@@ -39,7 +38,7 @@ def board_of(
         "hours": float(instance.hours),
         "period_hours": float(instance.period_hours),
         "date": instance.start and instance.start.date().isoformat(),
-        "clock": [[0, float(hours_past_midnight(instance))]],
+        "clock": [list(map(float, each)) for each in instance.local_time.settings(instance.hours)],
         "feasible": replay.score.feasible,
         "verdict": tables.verdict(replay),
         "figures": tables.key_figures(replay),

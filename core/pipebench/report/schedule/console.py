@@ -13,6 +13,7 @@ from pipebench.report.schedule.batches import linefill_listing, passage_listing,
 from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.gantt import gantt
 from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses, route
+from pipebench.report.schedule.stocks import margin_listing, shortfall_listing
 from pipebench.report.schedule.tables import (
     LEVEL_LABELS,
     Listing,
@@ -29,6 +30,7 @@ from pipebench.report.schedule.tables import (
 from pipebench.report.schedule.times import span
 from pipebench.report.terminal import cell_text, figure_columns, table
 from pipebench.simulation.replay import Replay
+from pipebench.simulation.shortfalls import shortfalls
 from pipebench.solving.changes import Changes
 
 _PIPED_CHART_WIDTH = 120
@@ -72,9 +74,11 @@ def print_schedule(
     for listing in listings:
         _print_long(console, listing, width)
     _print_long(console, level_listing(replay), width, repeated=len(LEVEL_LABELS))
+    _print_long(console, margin_listing(replay), width)
     _print_listings(console, rule_listings(replay))
     if changes and changes.orders:
         _print_listings(console, [change_listing(replay.instance, changes)])
+    _print_long(console, shortfall_listing(replay.instance, shortfalls(replay)), width)
     print_faults(console, replay)
     _print_listings(console, front)
     if notes:

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from pipebench.formats.schedules.days import daily_levels, daily_times
+from pipebench.formats.schedules.file import day_to_json
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import plain
 from pipebench.report.documents import Document, score_to_json
 from pipebench.report.schedule.changes import changes_to_json
 from pipebench.report.schedule.events import breach_time, operations, violation_time
 from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
+from pipebench.report.schedule.stocks import stocks_to_json
 from pipebench.report.schedule.times import span_to_json
 from pipebench.simulation.batches import Passage, linefills, passages, transmix
 from pipebench.simulation.deliveries import Delivery, deliveries, injections
@@ -24,7 +26,7 @@ def replay_to_json(
     instance = replay.instance
     closing = [instance.hours] if instance.by_volume else []
     document = score_to_json(replay.score) | {
-        "instance": instance.name,
+        **day_to_json(instance),
         "model": instance.model,
         "pipes": [_pipe(instance, use) for use in pipe_uses(replay)],
         "violations": [
@@ -62,6 +64,7 @@ def replay_to_json(
             | {"from_volume": plain(extent.near), "to_volume": plain(extent.far)}
             for band, extent in linefills(replay, at or closing)
         ],
+        **stocks_to_json(replay),
         "transmix": {area: plain(volume) for area, volume in transmix(replay).items()},
         "level_times": [instance.clock(instance.boundaries[t]) for t in daily_times(instance)],
         "levels": [

@@ -89,11 +89,11 @@ def operations(replay: Replay) -> list[Event]:
 
 def _windows(instance: Instance) -> Iterator[Event]:
     for rule in instance.rules_of(Maintenance):
-        start, end = window(instance, rule.from_hour, rule.to_hour)
-        if start < end:
-            times = f"from {instance.clock(rule.from_hour)} until {instance.clock(rule.to_hour)}"
-            place = rule.pipe, rule.area, rule.product
-            yield Event("maintenance", start, end, f"out of use {times}", *place)
+        for since, until in rule.times(instance):
+            start, end = window(instance, since, until)
+            if start < end:
+                message = f"out of use from {instance.clock(since)} until {instance.clock(until)}"
+                yield Event("maintenance", start, end, message, rule.pipe, rule.area, rule.product)
 
 
 def _seals(replay: Replay) -> Iterator[Event]:

@@ -8,11 +8,12 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from pipebench.formats.schedules.days import day_name
 from pipebench.model.instance import Instance
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule.events import breaches, operations
 from pipebench.report.schedule.pipe_use import PipeUse
-from pipebench.report.schedule.times import day_name, hours_past_midnight, periods_of
+from pipebench.report.schedule.times import periods_of
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
@@ -127,9 +128,9 @@ def _blocks(instance: Instance, most: int) -> Iterator[_Block]:
         for start in range(0, instance.periods, 10):
             yield f"period {start + 1}", range(start, min(start + 10, instance.periods))
         return
-    opening = hours_past_midnight(instance)
     for day, same in groupby(
-        range(instance.periods), lambda period: (opening + instance.boundaries[period]) // 24
+        range(instance.periods),
+        lambda period: instance.local_time.day_at(instance.boundaries[period]),
     ):
         periods = list(same)
         yield day_name(instance, day), range(periods[0], periods[-1] + 1)

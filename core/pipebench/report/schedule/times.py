@@ -1,6 +1,5 @@
 """Stretches of time as reports write them."""
 
-from datetime import timedelta
 from fractions import Fraction
 
 from pipebench.model.instance import Instance
@@ -26,17 +25,3 @@ def span_to_json(instance: Instance, time: Timed) -> dict[str, float | str]:
     numbers = {"first_period": periods.start + 1, "last_period": periods.stop}
     hours = {"start_hour": plain(time.start), "end_hour": plain(time.end)}
     return {**numbers, "from": start, "to": end, **(hours if instance.by_volume else {})}
-
-
-def hours_past_midnight(instance: Instance) -> Fraction:
-    """The time of day at which the horizon begins."""
-    if instance.start is None:
-        return instance.hours_into_day
-    return instance.start.hour + Fraction(60 * instance.start.minute + instance.start.second, 3600)
-
-
-def day_name(instance: Instance, day: int) -> str:
-    """A short name for a day, counted from 0."""
-    if instance.start is None:
-        return f"day {day + 1}"
-    return f"{instance.start + timedelta(day):%d %b}"

@@ -11,6 +11,7 @@ _BY_KEY = {
     "settings.description": "Any text.",
     "settings.model": "lots pumps whole lots in equal periods, and volumes any volume at any time.",
     "settings.hours_into_period": "Hours of the first period that are over at the start.",
+    "settings.time_zone": "Such as Europe/Lisbon. Blank means that the clocks never change.",
     "settings.last_batch": "The number of the last batch name that pipebench made up.",
     "pipes.minimum_rate": "The fewest m³ an hour. Blank means that it pumps only at the flow_rate.",
     "settings.start": (

@@ -25,6 +25,7 @@ _SETTINGS_NOTE = (
     "names of a list.\nThe sheets after the tanks are optional: leave empty, or delete, those that "
     "do not apply. Headings have notes."
 )
+_ADDED = ("model", "time_zone")
 _SPARE_NAMES = 40
 _LONGEST_LIST = 255
 _MOST_BLANK_DAYS = 31
@@ -33,7 +34,7 @@ _MOST_BLANK_DAYS = 31
 def instance_to_workbook(instance: Instance) -> bytes:
     stated = settings_of(instance)
     keys = ["version", *(key for key in SETTINGS if instance.by_volume or key not in BY_VOLUME)]
-    keys.sort(key="model".__eq__)  # last, since scripts may fill in the others by their cells
+    keys.sort(key=_ADDED.__contains__)  # last, since scripts may fill in the others by their cells
     tables = sorted(tables_for(instance), key=lambda table: table.key != PIPES.key)
     rows = [
         [key, _cell(stated.get(key)), meaning("settings", key, SETTINGS.get(key))] for key in keys

@@ -77,7 +77,10 @@ def carry_on(
     if isinstance(origin.content, bytes) and origin.content.endswith(OWN_WORKBOOK):
         return content
     with warnings.catch_warnings(action="ignore"):  # the readers have had their say
-        calendars = [Calendar(x.start, x.hours_into_day) for x in (origin.instance, instance)]
+        calendars = [
+            Calendar(x.start, x.hours_into_day, time_zone=x.time_zone)
+            for x in (origin.instance, instance)
+        ]
         clocks = Clocks(calendars[0], calendars[1], float(origin.hours))
         can_hold = path.suffix.lower() in (".xlsx", ".csv")
         new = _grids(content, tables) if can_hold else []

@@ -13,7 +13,15 @@ from pipebench.formats.text import fold_key
 from pipebench.formats.workbooks.carrying.matching import Clocks
 from pipebench.formats.workbooks.carrying.revision import Revision, TableLayout, is_time, plain
 
-_WRITTEN_ONLY = ("notes_for_lists", "deliveries", "levels")
+_WRITTEN_ONLY = (
+    "notes_for_lists",
+    "deliveries",
+    "levels",
+    "next_24_hours",
+    "batches",
+    "linefill",
+    "transmix",
+)
 
 
 class Pairing:
