@@ -116,15 +116,13 @@ def _versions(
         return
     from pipebench.formats.workbooks.carrying.workbook import edited_workbook, rebuilt_workbook
 
-    remarks = []
-    if isinstance(origin.content, bytes):
-        for simplify in (False, True):
-            yield partial(edited_workbook, pairing, origin.content, content, simplify=simplify)
-        remarks = [
-            f"your own cells keep their values, but not the formulas and formats of {origin.path}"
-        ]
-    if pairing.has_own_work:
-        yield partial(rebuilt_workbook, pairing, content, remarks)
+    old = origin.content if isinstance(origin.content, bytes) else b""
+    is_xlsx = b"[Content_Types].xml" in old  # in the archive's index
+    for simplify in (False, True) if is_xlsx else ():
+        yield partial(edited_workbook, pairing, old, content, simplify=simplify)
+    lost = f"your own cells keep their values, but not the formulas and formats of {origin.path}"
+    if is_xlsx or pairing.has_own_work:  # an .xlsx file may hold comments and charts too
+        yield partial(rebuilt_workbook, pairing, content, [lost] if old else [])
 
 
 def _as_csv(pairing: Pairing, origin: Origin, quoted: bool) -> tuple[str, list[str]]:
