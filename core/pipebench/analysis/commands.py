@@ -26,6 +26,7 @@ def experiments_for(samples: Sequence[Sample]) -> list[Experiment]:
                 budget=last.budget,
                 plugins=tuple(map(Path, last.plugin_files)),
                 simulator=last.simulator,
+                model=last.model,
             )
             instances[alone].append(last.instance_file or last.instance.name)
     algorithms: dict[Experiment, list[str]] = defaultdict(list)
@@ -47,6 +48,7 @@ def _options(experiment: Experiment) -> Iterator[str]:
         "plugin": experiment.plugins,
         "algo": experiment.algorithms,
         "instance": experiment.instances,
+        "model": [experiment.model],
         "runs": [experiment.runs],
         "seed": [experiment.seed],
         "evaluations": [experiment.budget.evaluations],

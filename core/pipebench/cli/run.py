@@ -9,6 +9,7 @@ from pipebench.cli import running
 from pipebench.cli.common import (
     HtmlOption,
     JsonOption,
+    ModelOption,
     NetworkOption,
     PluginOption,
     complete_algorithm,
@@ -42,6 +43,7 @@ def command(
     ] = False,
     instances: running.InstancesOption = None,
     network: NetworkOption = None,
+    model: ModelOption = None,
     runs: Annotated[
         int | None,
         typer.Option(
@@ -81,6 +83,7 @@ def command(
         algorithms=algorithms,
         instances=instances,
         network=network,
+        model=model,
         runs=runs,
         seed=seed,
         evaluations=evaluations,

@@ -9,6 +9,7 @@ from pipebench.cli import running
 from pipebench.cli.common import (
     HtmlOption,
     JsonOption,
+    ModelOption,
     NetworkOption,
     PluginOption,
     complete_algorithm,
@@ -36,6 +37,7 @@ def command(
         ),
     ] = None,
     network: NetworkOption = None,
+    model: ModelOption = None,
     trials: Annotated[int, typer.Option("--trials", metavar="N", help="Settings to try.")] = 40,
     runs: Annotated[
         int, typer.Option("--runs", metavar="N", help="Runs of each setting on each instance.")
@@ -71,7 +73,7 @@ def command(
 
     ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins)
     ask = partial(ask, evaluations=evaluations, seconds=seconds, charge_all=charge_all)
-    ask = partial(ask, simulator=simulator, by=by, negligible=negligible)
+    ask = partial(ask, simulator=simulator, by=by, negligible=negligible, model=model)
     train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or instances, runs=test_runs)
     planner = running.open_planner(train, debug, stall_seconds)

@@ -40,6 +40,7 @@ class Run:
             by another program, whose schedule was scored here but whose effort was not.
         plugin_files: The plugin files of its experiment, as they were given.
         instance_file: The file of its instance, if it was given by one.
+        model: The model that its instance was asked for in, if any was.
         recalled: When it was asked for again, after an edit of its code was undone.
     """
 
@@ -60,6 +61,7 @@ class Run:
     source: Source = "measured"
     plugin_files: tuple[str, ...] = ()
     instance_file: str | None = None
+    model: str | None = None
     recalled: datetime | None = None
 
     @property

@@ -47,6 +47,7 @@ def run(
     baseline: OneOrMore[str] | None = None,
     ablate: bool = False,
     negligible: float | None = None,
+    model: str | None = None,
 ) -> list[Run]:
     """Run each algorithm several times on each instance, as `pipebench run` does.
 
@@ -77,6 +78,7 @@ def run(
         ablate: Whether to go from the one baseline to the one algorithm, a change at a time.
             `compare(runs).ablation` then has each change's share of the gain.
         negligible: The lead, in percent, that `compare` counts as none.
+        model: `lots` or `volumes`, to switch the instances to that model.
 
     Returns:
         The runs by instance, then algorithm, then number. One that failed has an `error` in place
@@ -101,6 +103,7 @@ def run(
         simulator=simulator,
         baselines=baseline,
         negligible=negligible,
+        model=model,
     )
     planner = _planner(asked, debug, stall_seconds)
     planned = plan(planner, asked, ablate)
@@ -152,7 +155,7 @@ def tune(
         fresh: Whether to do stored runs again.
         debug: Whether to run in this process.
         **options: `evaluations`, `seconds`, `charge_all`, `seed`, `by`, `negligible`, `plugins`,
-            `simulator` and `network`, as in `run`.
+            `simulator`, `model` and `network`, as in `run`.
 
     Returns:
         The best SPEC, the trials, each parameter's importance, and the verdict.

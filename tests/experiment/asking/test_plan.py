@@ -1,4 +1,5 @@
 import dataclasses
+from dataclasses import replace
 
 import pytest
 
@@ -90,3 +91,10 @@ def test_a_label_changes_neither_key_nor_seed_and_charging_all_changes_the_key()
 def test_a_label_that_is_missing_ambiguous_or_a_mistyped_parameter_is_refused(specs, message):
     with pytest.raises(InputError, match=message):
         planned(*specs)
+
+
+@pytest.mark.filterwarnings("ignore::pipebench.InputWarning")
+def test_a_model_switches_the_instances_and_the_runs_remember_it():
+    switched = replace(one_pipe(), model="volumes")
+    (run,) = planned("guess", instances=[switched], model="lots")
+    assert (run.instance.model, run.model) == ("lots", "lots")

@@ -50,6 +50,7 @@ class _File(BaseModel):
     simulator: str | None = None
     baselines: list[str] | None = None
     negligible: float | None = None
+    model: str | None = None
 
 
 def read_experiment(path: Path) -> Experiment:
@@ -71,6 +72,7 @@ def experiment_to_toml(experiment: Experiment) -> str:
         "plugins": [Path(str(each)).as_posix() for each in experiment.plugins],
         "algorithms": list(experiment.algorithms),
         "instances": list(map(str, experiment.instances)),
+        "model": experiment.model,
         "runs": experiment.runs,
         "seed": experiment.seed,
         **asdict(experiment.budget),
@@ -113,7 +115,7 @@ def _experiment(file: _File, folder: Path) -> Experiment:
         "budget": Budget(file.evaluations, file.seconds, file.charge_all),
         "by": None if file.by is None else Criterion.named(file.by),
         "plugins": [folder / plugin for plugin in file.plugins],
-    } | file.model_dump(include={"runs", "seed", "simulator", "baselines", "negligible"})
+    } | file.model_dump(include={"runs", "seed", "simulator", "baselines", "negligible", "model"})
     return replace(
         Experiment(), **{key: value for key, value in stated.items() if value is not None}
     )

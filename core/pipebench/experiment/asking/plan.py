@@ -13,6 +13,7 @@ from pipebench.experiment.code.sources import Sources
 from pipebench.experiment.run import Run, installed_versions, negligible_share, seed_of
 from pipebench.formats.mistakes import warn
 from pipebench.instances.catalog import find_instances
+from pipebench.instances.models import switch_model
 from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.registry import Registry
@@ -41,6 +42,7 @@ class Experiment:
     by: Criterion = Criterion.FITNESS
     baselines: Sequence[str] = ()
     negligible: float = 0.0
+    model: str | None = None
 
     @property
     def baseline(self) -> str | None:
@@ -101,7 +103,7 @@ class Planner:
         texts = [each for each in experiment.instances if not isinstance(each, Instance)]
         with redirect_stdout(sys.stderr):
             found = find_instances(self.registry, texts, experiment.network) if texts else []
-        return list(dict.fromkeys([*found, *given]))
+        return list(dict.fromkeys(switch_model(each, experiment.model) for each in found + given))
 
     def _maker(self, spec: str, experiment: Experiment, rules: set[type]) -> Callable[..., Run]:
         recipe = self.registry.recipe(spec)
@@ -116,6 +118,7 @@ class Planner:
             code=self.sources.code((setting.entry for setting in settings), rules),
             budget=experiment.budget.applied_to(recipe.algorithm.build()),
             master_seed=experiment.seed,
+            model=experiment.model,
             plugin_files=tuple(str(each) for each in experiment.plugins if isinstance(each, Path)),
             versions=installed_versions(
                 tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))

@@ -34,6 +34,7 @@ def requested(
     simulator: str | None = None,
     baselines: OneOrMore[str] | None = None,
     negligible: float | None = None,
+    model: str | None = None,
 ) -> Experiment:
     """The experiment that these arguments ask for.
 
@@ -65,6 +66,7 @@ def requested(
         "simulator": simulator,
         "baselines": None if baselines is None else list(map(_spec, _listed(baselines))),
         "negligible": negligible,
+        "model": model,
     }
     return replace(base, **{key: value for key, value in given.items() if value is not None})
 

@@ -18,7 +18,7 @@ from pipebench.search.budget import Budget
 from pipebench.search.result import Result
 
 _PLAIN_IN_RUN = ("resolved", "simulator", "code", "master_seed", "number", "seed", "error")
-_SINCE_VERSION_3 = ("source", "plugin_files", "instance_file")
+_SINCE_VERSION_3 = ("source", "plugin_files", "instance_file", "model")
 _TIMES = ("finished", "recalled")
 _PLAIN_IN_RESULT = ("evaluations", "seconds", "pass_evaluations", "pass_seconds", "status", "note")
 _versions = lru_cache(maxsize=64)(dict[str, str])  # runs share them
@@ -61,6 +61,7 @@ def decode(
         source=_shared(record.get("source", "measured")),
         plugin_files=tuple(record.get("plugin_files", ())),
         instance_file=record.get("instance_file"),
+        model=record.get("model"),
         result=record["result"] and _result(record["result"], instance, schedules, trace),
         **{name: _shared(record[name]) for name in _PLAIN_IN_RUN},
     )

@@ -123,7 +123,7 @@ def from_row(planned: Run, row: Row) -> Run:
 
 def named_as(planned: Run, run: Run) -> Run:
     """A finished run under the names and file paths of the plan."""
-    names = ("instance", "algorithm", "label", "plugin_files", "instance_file")
+    names = ("instance", "algorithm", "label", "plugin_files", "instance_file", "model")
     return replace(run, **{name: getattr(planned, name) for name in names})
 
 

@@ -30,9 +30,9 @@ def features_section(comparison: Comparison) -> Section:
         for each in relations
         if each.tau and each.p <= LEVEL
     ]
-    finding = f"does {listed(shown)}" if shown else "is not shown to depend on any feature"
+    finding = listed(shown) if shown else "no better or worse with any feature, as far as is shown"
     notes = [
-        f"Against {second}, {first} {finding}.",
+        f"Against {second}, {first} does {finding}.",
         "Instances are split at each feature's median; the best has the lowest mean rank there.",
         f"τ is Kendall's correlation of the feature with the chance that a run of {first} beats "
         f"one of {second}. Its test takes instances as independent.",
