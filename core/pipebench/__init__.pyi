@@ -33,6 +33,7 @@ from .model.instance import Weights as Weights
 from .model.known import Assumption as Assumption
 from .model.known import KnownResult as KnownResult
 from .model.known import Solution as Solution
+from .model.link import Link as Link
 from .model.network import Batch as Batch
 from .model.network import Dimensions as Dimensions
 from .model.network import Pipe as Pipe

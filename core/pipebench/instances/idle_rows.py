@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from pipebench.model.blender import Blender
 from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
+from pipebench.model.link import Link
 from pipebench.model.network import Pipe
 from pipebench.model.numbers import nearly_equal, readable, told_apart
 from pipebench.model.record import Record, columns
 from pipebench.rules import FlowLimit, Reversal
+from pipebench.simulation.capacities import link_products
 
 
 def idle_rows(instance: Instance) -> list[str]:
     """Warn of each window past the horizon or just off a period, absent tank and useless limit."""
     tables: list[tuple[str, Record]] = [(rule.key, rule) for rule in instance.rules]
-    for key in ("flows", "movements", "blenders"):
+    for key in ("flows", "movements", "blenders", "links"):
         tables += [(key, row) for row in getattr(instance, key)]
     tanks = {(tank.area, tank.product) for tank in instance.tanks if tank.maximum}
     found = (f"{key}: {cause}" for key, row in tables for cause in _causes(instance, row, tanks))
@@ -44,6 +46,9 @@ def _causes(instance: Instance, row: Record, tanks: set[tuple[str, str]]) -> Ite
         for share in row.recipe:
             if (row.area, share.product) not in tanks:
                 yield f"{row.name} uses {share.product}, which has no tank at {row.area}"
+    elif isinstance(row, Link):
+        if not link_products(instance, row):
+            yield f"{row.name} can carry nothing, since a product needs a tank at both its ends"
     elif tank and (area, product) not in tanks:
         yield f"a row names {tank}, which has no tank"
     if isinstance(row, Reversal | FlowLimit) and row.pipe:

@@ -14,6 +14,7 @@ from pipebench.errors import unknown
 from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.limits import size_excesses
+from pipebench.model.link import Link
 from pipebench.model.local_time import LocalTime, zone_mistake
 from pipebench.model.network import Pipe, Tank
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
@@ -23,6 +24,7 @@ from pipebench.model.transmix import Transmix
 R = TypeVar("R", bound=Rule)
 Model = Literal["lots", "volumes"]
 
+_TABLES = ("pipes", "tanks", "rules", "flows", "movements", "blenders", "transmix", "links")
 _ONLY_BY_VOLUME = 'needs the setting model = "volumes"'
 
 
@@ -96,6 +98,7 @@ class Instance(Record):
         hours_into_period: The hours by which the first period is short; only by volume.
         last_batch: The number of the last batch name made up before the start.
         time_zone: Such as `"Europe/Lisbon"`, so that days of 23 and 25 hours come out right.
+        links: Routes by ship, rail or road, which a flow plan may use and a schedule does not.
 
     Raises:
         InputError: With every mistake that the fields hold.
@@ -121,6 +124,7 @@ class Instance(Record):
     hours_into_period: Amount = Fraction(0)
     last_batch: int = 0
     time_zone: Name | None = None
+    links: tuple[Link, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -260,7 +264,7 @@ class Instance(Record):
         yield from _repeats("tanks", [tank.label for tank in self.tanks])
         blenders = {blender.name: 0 for blender in self.blenders}
         with_blenders = self._positions | {"pipe": blenders | self._positions["pipe"]}
-        for field in ("pipes", "tanks", "rules", "flows", "movements", "blenders", "transmix"):
+        for field in _TABLES:
             for index, record in enumerate(getattr(self, field)):
                 is_rule = isinstance(record, Rule)
                 known = with_blenders if is_rule and record._may_name_a_blender else self._positions
@@ -270,6 +274,16 @@ class Instance(Record):
                 yield from (Mistake((field, index, *each.path), each.message) for each in found)
         yield from self._volume_mistakes() if self.by_volume else self._lot_mistakes()
         yield from self._time_mistakes()
+        yield from self._link_mistakes()
+
+    def _link_mistakes(self) -> Iterator[Mistake]:
+        """A table of transfers names pipes, blenders and links in one column."""
+        yield from _repeats("links", [link.name for link in self.links])
+        taken = {pipe.name.casefold(): "pipe" for pipe in self.pipes}
+        taken |= {blender.name.casefold(): "blender" for blender in self.blenders}
+        for index, link in enumerate(self.links):
+            if other := taken.get(link.name.casefold()):
+                yield Mistake(("links", index, "name"), f"a {other} is called {link.name!r} too")
 
     def _lot_mistakes(self) -> Iterator[Mistake]:
         """Each thing that only the model by volume can hold."""

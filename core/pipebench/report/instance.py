@@ -9,6 +9,7 @@ from rich.console import Console
 from pipebench.formats.instances.layout import (
     BLENDERS,
     DATED_TABLES,
+    LINKS,
     RULE_TABLES,
     TRANSMIX,
     Row,
@@ -113,6 +114,7 @@ def _listings(instance: Instance, known: Sequence[KnownResult]) -> Iterator[tupl
         (f"Rule: {rule.key}", rows_of(instance, rule))
         for rule in (*RULE_TABLES, *plugin_tables_of(instance))
     )
+    yield "Links", rows_of(instance, LINKS)
     yield "Transmix, m³", rows_of(instance, TRANSMIX)
     yield "Known results", list(map(_known, known))
 

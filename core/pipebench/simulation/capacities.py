@@ -12,6 +12,7 @@ from pipebench.model.blender import Blender
 from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import Interval, union
+from pipebench.model.link import Link
 from pipebench.model.network import Batch
 from pipebench.model.stocks import stocks_of
 from pipebench.rules import FlowLimit, Maintenance, Reversal, TankRate
@@ -81,6 +82,17 @@ class Capacities:
         meeting = [w for w in self.ways if index == (w.target if way == "in" else w.source)]
         rate = float(stated[1]) if stated else sum(max(each.rates) for each in meeting)
         return rate * _open_hours(closed, times)
+
+
+def link_products(instance: Instance, link: Link) -> list[str]:
+    """The products that a link may carry: those with a tank at both its ends."""
+    tanks = {(tank.area, tank.product) for tank in instance.tanks}
+    return [
+        product
+        for product in instance.products
+        if link.product in (None, product)
+        and {(link.origin, product), (link.destination, product)} <= tanks
+    ]
 
 
 def idle_levels(instance: Instance) -> Floats:

@@ -36,6 +36,7 @@ def test_it_is_a_template_with_a_sheet_for_every_rule(path):
         "flows",
         "movements",
         "transmix",
+        "links",
         *keys,
         "notes for lists",
     ]

@@ -17,6 +17,7 @@ from pipebench.formats.text import fold_key
 from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance, Weights
+from pipebench.model.link import Link
 from pipebench.model.network import Dimensions, Pipe, Tank, batches
 from pipebench.model.record import Column, Record, columns
 from pipebench.model.rule import Rule
@@ -158,7 +159,14 @@ TRANSMIX = Table(
     _by_name(Transmix),
     "The m³ lost to mixing at each interface of two products. Reports add it up by terminal.",
 )
-FIELD_TABLES = (BLENDERS, *DATED_TABLES, TRANSMIX)
+LINKS = Table(
+    "links",
+    Link,
+    _by_name(Link),
+    "A route by ship, rail or road, for the flow plan: its m³ a day, the cost of a m³, and its\n"
+    "days in transit. A schedule does not use it.",
+)
+FIELD_TABLES = (BLENDERS, *DATED_TABLES, TRANSMIX, LINKS)
 """The tables, besides pipes and tanks, that are the instance's field of the same name."""
 TABLES = {table.key: table for table in (TANKS, PIPES, *FIELD_TABLES, *RULE_TABLES)}
 
