@@ -1,7 +1,8 @@
 """Runs the examples of each page in order, in an empty folder.
 
-A block with `title="NAME"` is saved as that file. Any other `sh` or `python` block is run, and the `python` ones of a
-page share their variables. Other languages, such as `text` and `console`, are only shown.
+A block with `title="NAME"` is saved as that file. Any other `sh` or `python` block is run, and
+the `python` ones of a page share their variables. Other languages, such as `text` and `console`,
+are only shown.
 """
 
 import os

@@ -12,7 +12,7 @@ MODULES = {name: module for module in (pipebench, rules, kernels) for name in mo
 
 
 def documented():
-    """Each name in the first column of the API's tables, with the arguments that it is shown with."""
+    """Each name in the first column of the API's tables, with the arguments that it shows."""
     cells = re.findall(
         r"^\| (`.*?`) \|", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.MULTILINE
     )

@@ -33,7 +33,8 @@ def by_overload(x): return x.bumped()
 @pipebench.compiled
 def by_field(pair): return pair.a
 
-calls = [(f, 10) for f in (by_default, by_inlining, by_enum, by_ufunc, by_overload)] + [(by_field, Pair(10, 20))]
+calls = [(f, 10) for f in (by_default, by_inlining, by_enum, by_ufunc, by_overload)]
+calls += [(by_field, Pair(10, 20))]
 print(*(f(x) for f, x in calls), sum(sum(f.stats.cache_hits.values()) for f, _ in calls))
 """
 HELPER = """

@@ -13,7 +13,7 @@ from pipebench.simulation import tally
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.kernel import Network
-from pipebench.simulation.lone import Room, empty_trace, fill_all, pump_all, room_for
+from pipebench.simulation.lone import Scratch, empty_trace, follow_levels, pump_all, scratch_for
 from pipebench.simulation.replay import replay
 
 _PLUGIN = len(COMPILED)  # the kind of a plugin's check
@@ -31,8 +31,8 @@ def breaches_in(
     if not tables_of(instance).exact or any(timed or not rule.count for rule in plugins):
         return replayed_breaches(instance, lots)
     breaches = np.zeros(lots.shape, np.bool_)
-    room, early = room_for(instance, network), empty_trace(instance)
-    _find(np.array(lots, np.int8, order="C"), network, room, checks, early, timed, breaches)
+    scratch, early = scratch_for(instance, network), empty_trace(instance)
+    _find(np.array(lots, np.int8, order="C"), network, scratch, checks, early, timed, breaches)
     return breaches
 
 
@@ -60,15 +60,15 @@ def replayed_breaches(instance: Instance, lots: Lots) -> NDArray[np.bool_]:
 def _find(
     lots: Lots,
     network: Network,
-    room: Room,
+    scratch: Scratch,
     checks: Checks,
     early: Trace,
     timed: bool,
     breaches: NDArray[np.bool_],
 ) -> None:
     for schedule in range(len(lots)):
-        pump_all(lots, schedule, network, room, True)
-        fill_all(network, room, True)
+        pump_all(lots, schedule, network, scratch, True)
+        follow_levels(network, scratch, True)
         for check in range(len(checks.kind)):
             if not checks.hard[check]:
                 continue
@@ -77,8 +77,8 @@ def _find(
                 if checks.watches[check, pipe]:
                     watched, only = watched + 1, pipe
             if timed or watched > 1:
-                _mark(checks, check, room.trace, early, breaches[schedule])
-            elif watched and _count_before(lots.shape[2], checks, check, room.trace, early):
+                _mark(checks, check, scratch.trace, early, breaches[schedule])
+            elif watched and _count_before(lots.shape[2], checks, check, scratch.trace, early):
                 breaches[schedule, only, 0] = True
 
 

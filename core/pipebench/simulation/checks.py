@@ -20,10 +20,11 @@ for _each in {rule.count for rule in COMPILED}:
 
 
 class Checks(NamedTuple):
-    """Each check counts breaches if it is `hard`, and otherwise adds to the fitness. `kind` is its place in `RULES`,
-    and beyond them for any other rule. Checks are valid only in the process that made them.
+    """Each check counts breaches if it is `hard`, and otherwise adds to the fitness.
 
-    Its result depends only on the pipes and tanks that it `watches`: a matrix by check, and by pipe and then tank.
+    `kind` is its place in `COMPILED`, and one past the end for a plugin's rule. Its result depends
+    only on what it `watches`: a matrix by check, and by pipe and then tank. Its numbers begin at
+    `start`. Checks are valid only in the process that made them.
     """
 
     kind: NDArray[np.int64]
@@ -34,7 +35,7 @@ class Checks(NamedTuple):
 
 
 def checks_of(instance: Instance) -> Checks:
-    """The checks of an instance's rules, and those that count any turn of a pipe that may not turn."""
+    """The checks of an instance's rules, and those that catch a pipe which may not turn."""
     stated = {Reversal, *map(type, instance.rules)}
     found = [
         (kind, rule.hard, check)
@@ -59,14 +60,13 @@ def checks_of(instance: Instance) -> Checks:
 @compiled(allocates=False, inline=True)
 def run_check(checks: Checks, index: int, trace: Trace) -> Lanes:
     """The breaches or the charge that one check finds in a trace."""
-    return _count(
-        checks.kind[index], checks.numbers[checks.start[index] : checks.start[index + 1]], trace
-    )
+    numbers = checks.numbers[checks.start[index] : checks.start[index + 1]]
+    return _count(checks.kind[index], numbers, trace)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
-    """Call `COMPILED[kind].count`. numba cannot index a list of functions, so this emits one branch for each."""
+    """Call `COMPILED[kind].count`, with a branch for each: numba cannot index functions."""
     result = Vector(types.float64) if trace[0].ndim == 3 else types.float64
     counts = [
         typing.resolve_value_type(count)
@@ -80,10 +80,8 @@ def _count(typing: Any, kind: Any, numbers: Any, trace: Any) -> Any:
             before = builder.block
             with builder.if_then(builder.icmp_signed("==", arguments[0], arguments[0].type(index))):
                 counted = context.get_function(count, signature)(builder, arguments[1:])
-                counted, inside = (
-                    convert(context, builder, counted, signature.return_type, result),
-                    builder.block,
-                )
+                counted = convert(context, builder, counted, signature.return_type, result)
+                inside = builder.block
             found, earlier = builder.phi(found.type), found
             found.add_incoming(earlier, before)
             found.add_incoming(counted, inside)

@@ -3,6 +3,7 @@
 from functools import cached_property, partial
 from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
@@ -16,7 +17,6 @@ from pipebench.simulation import kernel, lone, tally
 from pipebench.simulation.breaches import breaches_in
 from pipebench.simulation.checks import Checks, checks_of
 from pipebench.simulation.compiler import compiled
-from pipebench.simulation.direct import Direct
 from pipebench.simulation.faults import SINCE, WHEN, WORST, Faults, replayed_misses
 from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
@@ -32,6 +32,13 @@ class CompiledSimulator:
 
     Levels are whole numbers: in 32 bits where no sum can overflow, else in the 53 exact bits of a
     float. The rare instance that fits neither (see `Tables.exact`) is replayed instead.
+
+    Args:
+        instance: The instance whose schedules it scores.
+
+    Example:
+        >>> simulator = pipebench.CompiledSimulator(instance)
+        >>> simulator.score(schedule.to_array()[None]).fitness
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -41,13 +48,22 @@ class CompiledSimulator:
         self._network = _network(instance)
         self._scratch = _scratch(self._network, instance)
         self._tallied = True
-        self._checked = bool(
-            instance.rules
-        )  # a pipe that turns needs checks too, and they then stay
-        self._kernel = Direct(kernel.score_population)
+        self._checked = bool(instance.rules)  # a pipe that turns needs checks too, from then on
+        self._kernel: Any = None
         self._lone: lone.Scorer | None = None
 
     def score(self, lots: Lots) -> Scores:
+        """Score a population.
+
+        Args:
+            lots: What is pumped, by schedule, pipe and period.
+
+        Returns:
+            The figures of each schedule.
+
+        Raises:
+            InputError: The array has the wrong shape, or a lot that the instance does not allow.
+        """
         if not self._exact:
             with tally.covered(len(lots)):
                 scores = ReferenceSimulator(self.instance).score(lots)
@@ -60,7 +76,7 @@ class CompiledSimulator:
         return scores
 
     def faults(self, lots: Lots) -> Faults:
-        """The scores, and where each schedule fails."""
+        """Score a population as `score` does, and also find where each schedule fails."""
         if self._exact:
             room = np.zeros((3, len(self._network.least), -(-len(lots) // WIDTH), WIDTH))
             scores = self._score_population(lots, room)
@@ -101,10 +117,13 @@ class CompiledSimulator:
         genes = np.ascontiguousarray(lots, _INT8).reshape(len(lots), len(self._scratch.genes))
         figures = np.empty((6, -(-len(lots) // WIDTH), WIDTH))
         checks = self._checks if self._checked else None
-        if status := self._kernel.call(
-            genes, self._network, self._scratch, checks, figures, misses
-        ):
-            self._cope(status, lots)
+        arguments = self._network, self._scratch, checks, figures, misses
+        if self._kernel is None:  # numba's dispatch takes longer to type these than we to score
+            population = numba.typeof(genes).copy(readonly=True)
+            function: Any = kernel.score_population
+            self._kernel = function.compile((population, *map(numba.typeof, arguments)))
+        if status := self._kernel(genes, *arguments):
+            self._refuse_or_add_checks(status, lots)
             return self._score_population(lots, misses)
         rows = figures.reshape(6, figures.shape[1] * WIDTH)[:, : len(lots)]
         counts = rows[kernel.INTERFACES :].astype(np.int64)
@@ -121,17 +140,17 @@ class CompiledSimulator:
             )
         status, figures = scorer.score(lots, scorer.address)
         if status:
-            self._cope(status, lots)
+            self._refuse_or_add_checks(status, lots)
             return self.score_lone(lots)
         scores: Any = _new(LoneScores)
         scores.figures, scores.fitness = figures, _empty(1)
         scores.fitness[0] = figures[0]
         return scores  # type: ignore[no-any-return]
 
-    def _cope(self, status: int, lots: Lots) -> None:
+    def _refuse_or_add_checks(self, status: int, lots: Lots) -> None:
         if status == kernel.NO_SCHEDULE:
             check_lots(self.instance, lots)
-        self._checked, self._kernel, self._lone = True, Direct(kernel.score_population), None
+        self._checked, self._kernel, self._lone = True, None, None
 
     def _breaches_in(self, lots: Lots, timed: bool = True) -> NDArray[np.bool_]:
         return breaches_in(self.instance, self._network, self._checks, lots, timed)
@@ -194,7 +213,7 @@ def _network(instance: Instance) -> kernel.Network:
         lot=tables.lot.astype(level),
         least=tables.least.astype(level),
         most=tables.most.astype(level),
-        calm=np.asarray(((tables.least <= 0) & (tables.most >= 0)).all(axis=1)),
+        safe_untouched=np.asarray(((tables.least <= 0) & (tables.most >= 0)).all(axis=1)),
         numerator=float(tables.unit.numerator),
         denominator=float(tables.unit.denominator),
         weights=(
@@ -207,19 +226,19 @@ def _network(instance: Instance) -> kernel.Network:
 
 
 def _scratch(network: kernel.Network, instance: Instance) -> kernel.Scratch:
-    (pipes, periods), tanks, taps = instance.shape, len(network.least), 2 * network.ends.shape[1]
+    (pipes, periods), tanks, flows = instance.shape, len(network.least), 2 * network.ends.shape[1]
     pumped, delivered, ahead = _lanes(np.int8, 3, pipes, periods)
     return kernel.Scratch(
         trace=Trace(pumped, delivered, ahead, *_lanes(np.float64, 2, tanks)),
         genes=pumped.reshape(pipes * periods, WIDTH),
         line=_lanes(np.int8, network.linefill.shape[1]),
         runs_backward=np.zeros(pipes, np.bool_),
-        taps=_lanes(network.lot.dtype, taps, periods),
-        tap_volumes=np.zeros(taps, network.lot.dtype),
+        flows=_lanes(network.lot.dtype, flows, periods),
+        flow_volumes=np.zeros(flows, network.lot.dtype),
         brought=_lanes(network.lot.dtype, periods),
         carries=np.zeros((2 * pipes, network.products + 1), np.bool_),
-        tap_rows=np.zeros(taps, np.int64),
-        live=np.zeros(taps, np.uint64),
+        flow_rows=np.zeros(flows, np.int64),
+        live=np.zeros(flows, np.uint64),
     )
 
 

@@ -1,4 +1,4 @@
-"""The compiled simulation of a population, a block of schedules at a time with one to each lane of a vector."""
+"""The compiled simulation of a population, in blocks with a schedule to each lane of a vector."""
 
 from typing import Any, NamedTuple
 
@@ -21,8 +21,8 @@ fitness_of = compiled(allocates=False, inline=True)(weighted_sum)
 class Network(NamedTuple):
     """The instance. Volumes are in units of `numerator / denominator` m³.
 
-    Row `area` of `ends` lists that area's pipes from 1, negative for those that it receives from; 0 pads it.
-    A tank is `calm` if it keeps its limits while no pipe touches it.
+    Row `area` of `ends` lists that area's pipes from 1, negative for those that it receives from,
+    and is padded with 0. A tank is `safe_untouched` if it keeps its limits while nothing is pumped.
     """
 
     products: int
@@ -34,28 +34,29 @@ class Network(NamedTuple):
     lot: NDArray[Any]
     least: NDArray[Any]
     most: NDArray[Any]
-    calm: NDArray[np.bool_]
+    safe_untouched: NDArray[np.bool_]
     numerator: float
     denominator: float
     weights: tuple[float, float, float, float]
 
 
 class Scratch(NamedTuple):
-    """Room for one block. `genes` is the trace's `pumped`, flattened.
+    """Working arrays for one block. `genes` is the trace's `pumped`, flattened.
 
-    `carries` says by pipe whether any lane pumps each product into it, and then whether any may take it out. That is
-    its row `tap_rows[tap]`, and `live` lists the taps that carry one product.
+    A *flow* is a way into or out of the area at hand: one end of a pipe, in one direction.
+    `carries` says by pipe whether any lane pumps each product into it, and then whether any may
+    take it out. A flow's row there is in `flow_rows`, and `live` lists the flows of one product.
     """
 
     trace: Trace
     genes: NDArray[np.int8]
     line: NDArray[np.int8]
     runs_backward: NDArray[np.bool_]
-    taps: NDArray[Any]
-    tap_volumes: NDArray[Any]
+    flows: NDArray[Any]
+    flow_volumes: NDArray[Any]
     brought: NDArray[Any]
     carries: NDArray[np.bool_]
-    tap_rows: NDArray[np.int64]
+    flow_rows: NDArray[np.int64]
     live: NDArray[np.uint64]
 
 
@@ -70,7 +71,8 @@ def score_population(
 ) -> int:
     """Fill `figures`, by figure, block and lane, from `lots`, by schedule and gene.
 
-    Unless `misses` is empty, it is zeros by figure, tank, block and lane, and is filled where tanks miss their limits.
+    Unless `misses` is empty, it is zeros by figure, tank, block and lane, and is filled where tanks
+    miss their limits.
     """
     trace = scratch.trace
     for block in range(figures.shape[1]):
@@ -89,9 +91,11 @@ def score_population(
             interfaces += changes
             stops += halts
         for area in range(len(network.ends)):
-            taps = _open_taps(network, scratch, area)
+            flows = _list_flows(network, scratch, area)
             for tank in range(area * network.products, (area + 1) * network.products):
-                violation += _fill(network, scratch, taps, tank, checks is not None, misses, block)
+                violation += _follow_level(
+                    network, scratch, flows, tank, checks is not None, misses, block
+                )
         if checks is not None:
             for check in range(len(checks.kind)):
                 found = run_check(checks, check, trace)
@@ -133,7 +137,7 @@ def _extremes(trace: Trace, pipe: int, last_direction: int) -> tuple[Lanes, Lane
 
 @compiled(allocates=False, inline=True)
 def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, Lanes]:
-    """Move a pipe's contents period by period, fill in its trace, and count its lots, interfaces and stops."""
+    """Move a pipe's contents, fill in its trace, and count its lots, interfaces and stops."""
     trace, line, last = scratch.trace, scratch.line, network.segments[pipe] - 1
     both_ways = scratch.runs_backward[pipe]
     for segment in range(last + 1):
@@ -146,11 +150,8 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
         at_origin, at_destination = load(line, 0), load(line, last)
         ahead = where(forward, at_origin, where(backward, at_destination, 0))
         store(trace.ahead, (pipe, period), ahead)
-        store(
-            trace.delivered,
-            (pipe, period),
-            where(forward, at_destination, where(backward, 0 - at_origin, 0)),
-        )
+        delivered = where(forward, at_destination, where(backward, 0 - at_origin, 0))
+        store(trace.delivered, (pipe, period), delivered)
         lots += lot != 0
         interfaces += product != ahead
         stops += (before != 0) & (lot == 0)
@@ -161,9 +162,8 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
             here = load(line, segment)
             moved = where(forward, upstream, here)
             if both_ways:
-                moved = where(
-                    backward, load(line, segment + 1) if segment < last else product, moved
-                )
+                downstream = load(line, segment + 1) if segment < last else product
+                moved = where(backward, downstream, moved)
             store(line, segment, moved)
             upstream = here
     return lots, interfaces, stops
@@ -171,12 +171,9 @@ def _pump(network: Network, scratch: Scratch, pipe: int) -> tuple[Lanes, Lanes, 
 
 @compiled(allocates=False, inline=True)
 def _note_products(network: Network, scratch: Scratch, pipe: int) -> None:
-    """Once a search has settled, a pipe carries few of the products, and most tanks can be passed over."""
-    pumped, enters, leaves = (
-        scratch.trace.pumped,
-        scratch.carries[2 * pipe],
-        scratch.carries[2 * pipe + 1],
-    )
+    """Note which products a pipe carries. They are usually few, so most tanks can be skipped."""
+    pumped = scratch.trace.pumped
+    enters, leaves = scratch.carries[2 * pipe], scratch.carries[2 * pipe + 1]
     periods = pumped.shape[1]
     for product in range(1, network.products + 1):
         wanted, period = spread(pumped, product), 0
@@ -188,10 +185,11 @@ def _note_products(network: Network, scratch: Scratch, pipe: int) -> None:
 
 
 @compiled(allocates=False, inline=True)
-def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
-    """List the ways into and out of an area: each one's volume, and the product that takes it in each period.
+def _list_flows(network: Network, scratch: Scratch, area: int) -> int:
+    """List an area's flows: each one's volume, and its product in each period.
 
-    Products are widened to the levels' type here, once for all the area's tanks: without AVX-512 that is slow.
+    Products are widened to the levels' type here, once for all the area's tanks, because that is
+    slow without AVX-512.
     """
     count = 0
     for end in network.ends[area]:
@@ -203,18 +201,18 @@ def _open_taps(network: Network, scratch: Scratch, area: int) -> int:
             moves = scratch.trace.pumped if draws else scratch.trace.delivered
             for period in range(moves.shape[1]):
                 lot = load(moves, (pipe, period))
-                store(scratch.taps, (count, period), 0 - lot if direction else lot)
-            scratch.tap_volumes[count] = -network.lot[pipe] if draws else network.lot[pipe]
-            scratch.tap_rows[count] = 2 * pipe + (not draws)
+                store(scratch.flows, (count, period), 0 - lot if direction else lot)
+            scratch.flow_volumes[count] = -network.lot[pipe] if draws else network.lot[pipe]
+            scratch.flow_rows[count] = 2 * pipe + (not draws)
             count += 1
     return count
 
 
 @compiled(allocates=False, inline=True)
-def _fill(
+def _follow_level(
     network: Network,
     scratch: Scratch,
-    taps: int,
+    flows: int,
     tank: int,
     for_rules: bool,
     misses: NDArray[np.float64],
@@ -222,26 +220,22 @@ def _fill(
 ) -> Lanes:
     """Follow a tank's level, and sum how far it is outside its limits."""
     number, live = tank % network.products + 1, 0
-    for each in range(taps):
+    for each in range(flows):
         scratch.live[live] = each
-        live += scratch.carries[scratch.tap_rows[each], number]
+        live += scratch.carries[scratch.flow_rows[each], number]
     product = spread(network.lot, number)
     brought = held = outside = spread(network.lot, 0)
     locating = len(misses) > 0
-    for period in range(network.least.shape[1] if live or not network.calm[tank] else 0):
+    for period in range(network.least.shape[1] if live or not network.safe_untouched[tank] else 0):
         for index in range(live):
-            tap = scratch.live[index]
-            brought += where(
-                load(scratch.taps, (tap, period)) == product,
-                spread(network.lot, scratch.tap_volumes[tap]),
-                0,
-            )
+            flow = scratch.live[index]
+            volume = spread(network.lot, scratch.flow_volumes[flow])
+            brought += where(load(scratch.flows, (flow, period)) == product, volume, 0)
         if locating:
             store(scratch.brought, period, brought)
         held += brought
-        outside += max(brought, network.least[tank, period]) - min(
-            brought, network.most[tank, period]
-        )
+        least, most = network.least[tank, period], network.most[tank, period]
+        outside += max(brought, least) - min(brought, most)
     if for_rules:
         store(scratch.trace.closing, tank, brought)
         store(scratch.trace.held, tank, held)
@@ -254,13 +248,12 @@ def _fill(
 def _locate(
     network: Network, scratch: Scratch, tank: int, misses: NDArray[np.float64], block: int
 ) -> None:
-    """Going back in time, so that the earliest period is the one that stays. Periods count from 1."""
+    """Find a tank's worst miss and its periods, from 1. Going backwards keeps the earliest."""
     worst = when = above = below = spread(network.lot, 0)
     for period in range(network.least.shape[1], 0, -1):
         brought = load(scratch.brought, period - 1)
-        outside = brought - min(
-            max(brought, network.least[tank, period - 1]), network.most[tank, period - 1]
-        )
+        least, most = network.least[tank, period - 1], network.most[tank, period - 1]
+        outside = brought - min(max(brought, least), most)
         above, below = where(outside > 0, period, above), where(outside < 0, period, below)
         worse = abs(outside) >= abs(worst)
         worst, when = where(worse, outside, worst), where(worse, period, when)

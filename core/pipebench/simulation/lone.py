@@ -21,11 +21,12 @@ from pipebench.simulation.vector import WIDTH, spread, store
 _LOTS = numba.types.Array(numba.types.int8, 3, "C", readonly=True)
 
 
-class Room(NamedTuple):
-    """Room for one schedule. Here each lane of a vector is a tank, so arrays are by period, block of tanks and lane.
+class Scratch(NamedTuple):
+    """Working arrays for one schedule. Here a lane is a tank, so they are by period, block, lane.
 
-    `changes`, or flattened `by_tank`, is what pipes bring; it is all zeros between schedules. `first_tanks` is by pipe
-    and end. `line` lets a pipe's contents slide either way for the whole horizon. `totals` is for one block.
+    `changes`, or flattened `by_tank`, is what pipes bring; it is all zeros between schedules.
+    `first_tanks` is by pipe and end. `line` lets a pipe's contents slide either way for the whole
+    horizon. `totals` is for one block.
     """
 
     trace: Trace
@@ -38,7 +39,7 @@ class Room(NamedTuple):
     totals: NDArray[Any]
 
 
-def room_for(instance: Instance, network: Network) -> Room:
+def scratch_for(instance: Instance, network: Network) -> Scratch:
     tables, tanks = tables_of(instance), len(network.least)
     changes, least, most = np.zeros(
         (3, instance.periods, -(-tanks // WIDTH), WIDTH), network.lot.dtype
@@ -48,7 +49,7 @@ def room_for(instance: Instance, network: Network) -> Room:
     line = np.zeros(network.linefill.shape[1] + 2 * instance.periods, np.int8)
     first_tanks = np.column_stack([tables.origin, tables.destination]) * network.products
     by_tank, totals = changes.reshape(instance.periods, -1), np.zeros((3, WIDTH), changes.dtype)
-    return Room(empty_trace(instance), line, first_tanks, changes, by_tank, least, most, totals)
+    return Scratch(empty_trace(instance), line, first_tanks, changes, by_tank, least, most, totals)
 
 
 def empty_trace(instance: Instance) -> Trace:
@@ -56,10 +57,10 @@ def empty_trace(instance: Instance) -> Trace:
 
 
 class Scorer:
-    """`score(lots, address)` is `_score`, without numba's dispatch. Nothing checks the type of `lots`."""
+    """`score(lots, address)` is `_score` without numba's dispatch, so nothing checks `lots`."""
 
     def __init__(self, instance: Instance, network: Network, checks: Checks | None) -> None:
-        given = network, room_for(instance, network), checks
+        given = network, scratch_for(instance, network), checks
         self._pinned = pinned(given)
         self.address = self._pinned.ctypes.data
         function: Any = _score
@@ -70,13 +71,13 @@ class Scorer:
 
 @compiled(allocates=False)
 def _score(lots: Lots, given: Any) -> tuple[int, Figures]:
-    network, room, checks = given[0]
-    return _score_with(lots, network, room, checks)
+    network, scratch, checks = given[0]
+    return _score_with(lots, network, scratch, checks)
 
 
 @compiled(allocates=False, inline=True)
 def _score_with(
-    lots: Lots, network: Network, room: Room, checks: Checks | None
+    lots: Lots, network: Network, scratch: Scratch, checks: Checks | None
 ) -> tuple[int, Figures]:
     """A status, and the figures if that is `SCORED`. Sums are in the kernel's order."""
     nothing = 0.0, 0.0, 0, 0.0, 0, 0
@@ -87,22 +88,19 @@ def _score_with(
         return NO_SCHEDULE, nothing
     for pipe in range(len(network.lot)):
         lowest = highest = network.last_direction[pipe]
-        for period in range(
-            lots.shape[2] if min(least, lowest) < 0 else 0
-        ):  # most schedules only pump forward
-            lowest, highest = (
-                min(lowest, lots[0, pipe, period]),
-                max(highest, lots[0, pipe, period]),
-            )
+        if min(least, lowest) < 0:  # most schedules only pump forward
+            for period in range(lots.shape[2]):
+                lot = lots[0, pipe, period]
+                lowest, highest = min(lowest, lot), max(highest, lot)
         if lowest < network.lowest_lot[pipe]:
             return NO_SCHEDULE, nothing
         if checks is None and lowest < 0 < highest:
             return NEEDS_CHECKS, nothing
-    volume, interfaces, stops = pump_all(lots, 0, network, room, checks is not None)
-    violation, breaches, surcharge = fill_all(network, room, checks is not None), 0.0, 0.0
+    volume, interfaces, stops = pump_all(lots, 0, network, scratch, checks is not None)
+    violation, breaches, surcharge = follow_levels(network, scratch, checks is not None), 0.0, 0.0
     if checks is not None:
         for check in range(len(checks.kind)):
-            found = run_check(checks, check, room.trace)
+            found = run_check(checks, check, scratch.trace)
             if checks.hard[check]:
                 breaches += found
             else:
@@ -115,18 +113,15 @@ def _score_with(
 
 @compiled(allocates=False, inline=True)
 def pump_all(
-    lots: Lots, schedule: int, network: Network, room: Room, for_rules: bool
+    lots: Lots, schedule: int, network: Network, scratch: Scratch, for_rules: bool
 ) -> tuple[float, int, int]:
-    """Fill in the pipes' trace and the tanks' changes, and give the volume in units, the interfaces and the stops."""
-    trace, line, periods = room.trace, room.line, lots.shape[2]
+    """Fill in the trace and the tanks' changes. Gives the volume in units, interfaces and stops."""
+    trace, line, periods = scratch.trace, scratch.line, lots.shape[2]
     volume, interfaces, stops = 0.0, 0, 0
     for pipe in range(len(network.lot)):
         at_origin, last, pumped, before = periods, network.segments[pipe] - 1, 0, 0
-        origin, destination, size = (
-            room.first_tanks[pipe, 0] - 1,
-            room.first_tanks[pipe, 1] - 1,
-            network.lot[pipe],
-        )
+        origin, destination = scratch.first_tanks[pipe, 0] - 1, scratch.first_tanks[pipe, 1] - 1
+        size = network.lot[pipe]
         for segment in range(last + 1):
             line[_at(at_origin + segment)] = network.linefill[pipe, segment]
         for period in range(periods):
@@ -143,8 +138,8 @@ def pump_all(
                     at_origin += 1
                     inlet, source, target = at_origin + last, destination - lot, origin - delivered
                 line[_at(inlet)] = abs(lot)
-                room.by_tank[period, _at(source)] -= size
-                room.by_tank[period, _at(target)] += size
+                scratch.by_tank[period, _at(source)] -= size
+                scratch.by_tank[period, _at(target)] += size
                 pumped += 1
                 interfaces += abs(lot) != ahead
             if for_rules:
@@ -162,28 +157,25 @@ def _at(index: int) -> np.uint64:
 
 
 @compiled(allocates=False, inline=True)
-def fill_all(network: Network, room: Room, for_rules: bool) -> float:
+def follow_levels(network: Network, scratch: Scratch, for_rules: bool) -> float:
     """Follow the tanks' levels, and sum how far they are outside their limits."""
     violation = 0.0
-    for block in range(room.changes.shape[1]):
+    for block in range(scratch.changes.shape[1]):
         brought = held = outside = spread(network.lot, 0)
-        for period in range(len(room.changes)):
-            brought += load(room.changes, (period, block))
-            store(room.changes, (period, block), 0)
+        for period in range(len(scratch.changes)):
+            brought += load(scratch.changes, (period, block))
+            store(scratch.changes, (period, block), 0)
             held += brought
-            outside += max(brought, load(room.least, (period, block))) - min(
-                brought, load(room.most, (period, block))
-            )
-        store(room.totals, 2, outside)
+            least, most = load(scratch.least, (period, block)), load(scratch.most, (period, block))
+            outside += max(brought, least) - min(brought, most)
+        store(scratch.totals, 2, outside)
         if for_rules:
-            store(room.totals, 0, brought)
-            store(room.totals, 1, held)
+            store(scratch.totals, 0, brought)
+            store(scratch.totals, 1, held)
         for lane in range(min(WIDTH, len(network.least) - block * WIDTH)):
-            violation += room.totals[2, lane]
+            violation += scratch.totals[2, lane]
             if for_rules:
                 tank = block * WIDTH + lane
-                room.trace.closing[tank], room.trace.held[tank] = (
-                    room.totals[0, lane],
-                    room.totals[1, lane],
-                )
+                scratch.trace.closing[tank] = scratch.totals[0, lane]
+                scratch.trace.held[tank] = scratch.totals[1, lane]
     return violation

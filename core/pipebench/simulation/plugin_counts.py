@@ -1,7 +1,7 @@
-"""How compiled code counts a plugin's rule: through the address of a function, which is a check's first number.
+"""How compiled code counts a plugin's rule: through an address, which is a check's first number.
 
-So the kernel and the local searches are compiled once, whatever rules plugins bring. A rule without a compiled count
-is reached in the same way, through a function that calls back into Python.
+So the kernel and the local searches are compiled once, whatever rules plugins bring. A rule without
+a compiled count is reached in the same way, through a function that calls back into Python.
 """
 
 import inspect
@@ -25,24 +25,19 @@ from pipebench.simulation.compiling.internals import NumbaError, address_of, cgu
 from pipebench.simulation.replay import replay
 from pipebench.simulation.vector import WIDTH
 
-_LOTS, _FLOATS = (
-    types.Array(types.int8, 2, "A", readonly=True),
-    types.Array(types.float64, 1, "A", readonly=True),
-)
+_LOTS = types.Array(types.int8, 2, "A", readonly=True)
+_FLOATS = types.Array(types.float64, 1, "A", readonly=True)
 _TRACE = types.NamedTuple([_LOTS, _LOTS, _LOTS, _FLOATS, _FLOATS], Trace)
 _ARGUMENTS = _FLOATS, _TRACE
 
-# Compiled code holds addresses and places in this list, so nothing that they stand for is ever let go.
+# Compiled code holds addresses and places in this list, so nothing in it is ever let go.
 _interpreters: list["_Interpreter"] = []
 
 
 def plugin_checks(instance: Instance) -> Iterator[tuple[bool, Check]]:
     """Each check of the instance's plugin rules, and whether it is hard."""
-    rows, pipes, tanks = (
-        instance.rules_of(PluginRule),
-        range(len(instance.pipes)),
-        range(len(instance.all_tanks)),
-    )
+    rows = instance.rules_of(PluginRule)
+    pipes, tanks = range(len(instance.pipes)), range(len(instance.all_tanks))
     for rule in rows:
         kind: type = type(rule)
         for check in _own_checks(rule, instance) if rule.count else ():
@@ -84,20 +79,19 @@ def _compile(rule: Any) -> tuple[object, int]:
 
 
 class _Interpreter:
-    """Counts rows in plain Python. It remembers its last answer: the kernel fills spare lanes with one schedule."""
+    """Counts in plain Python. It keeps its last answer, since spare lanes repeat a schedule."""
 
     def __init__(self, instance: Instance, rows: tuple[PluginRule, ...]) -> None:
         self._instance, self._rows, self._last = instance, rows, (b"", 0.0)
 
     def __call__(self, lots: Lots) -> float:
-        if (last := self._last)[0] != (key := lots.tobytes()):
+        last, key = self._last, lots.tobytes()
+        if last[0] != key:
             with tally.covered():
                 history = replay(self._instance, Schedule.from_array(lots))
                 found = [each for rule in self._rows for each in findings_of(rule, history)]
-            last = self._last = (
-                key,
-                float(sum(each.amount if isinstance(each, Charge) else 1 for each in found)),
-            )
+            total = sum(each.amount if isinstance(each, Charge) else 1 for each in found)
+            last = self._last = key, float(total)
         return last[1]
 
 

@@ -17,7 +17,11 @@ class Simulator(Protocol):
 
 
 class ReferenceSimulator:
-    """Replays each schedule step by step."""
+    """Scores each schedule by the exact replay. It is slow, and the standard for the others.
+
+    Args:
+        instance: The instance whose schedules it scores.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance

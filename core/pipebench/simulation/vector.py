@@ -1,8 +1,8 @@
 """A numba type for LLVM's vectors, with one schedule to a lane.
 
-Spelling the vectors out makes the kernel's speed independent of what the loop vectoriser happens to accept. LLVM
-maps them to whatever the processor has. A plain number next to a vector takes the vector's type; of two vectors,
-the wider type wins.
+Spelling the vectors out makes the kernel's speed independent of what the loop vectoriser happens to
+accept. LLVM maps them to whatever the processor has. A plain number next to a vector takes the
+vector's type; of two vectors, the wider type wins.
 """
 
 import operator
@@ -34,9 +34,8 @@ class Vector(types.Type):  # type: ignore[misc]
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(
-            manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), WIDTH)
-        )
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, WIDTH))
 
 
 def store(array: Any, index: int | tuple[int, ...], value: lanes.Lanes) -> None:
@@ -114,14 +113,8 @@ def _define_binary(
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define_binary(getattr(operator, _name), _instruction(_name))
     _define_binary(getattr(operator, f"i{_name.rstrip('_')}"), _instruction(_name))
-for _name, _symbol in {
-    "eq": "==",
-    "ne": "!=",
-    "lt": "<",
-    "le": "<=",
-    "gt": ">",
-    "ge": ">=",
-}.items():
+_COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+for _name, _symbol in _COMPARISONS.items():
     _define_binary(getattr(operator, _name), _compare(_symbol), Vector(types.boolean))
 _define_binary(min, _extreme("<"))
 _define_binary(max, _extreme(">"))
@@ -156,11 +149,8 @@ def _element(context: Any, builder: Any, signature: Any, arguments: Any, element
 
 
 def _loaded(array: Any, index: Any) -> Any:
-    return (
-        array.dtype
-        if array.ndim == (len(index) if isinstance(index, types.BaseTuple) else 1)
-        else Vector(array.dtype)
-    )
+    given = len(index) if isinstance(index, types.BaseTuple) else 1
+    return array.dtype if given == array.ndim else Vector(array.dtype)
 
 
 @_define(lanes.load, _loaded, types.Array, types.Any)
@@ -211,9 +201,8 @@ def _lower_conversion(context: Any, builder: Any, signature: Any, arguments: Any
 @_define(abs, lambda value: value if isinstance(value, Vector) else None, Vector)
 def _lower_abs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     (value,), real = arguments, signature.return_type.dtype == types.float64
-    return _extreme(">")(
-        builder, real, value, _instruction("sub")(builder, real, value.type(None), value)
-    )
+    negated = _instruction("sub")(builder, real, value.type(None), value)
+    return _extreme(">")(builder, real, value, negated)
 
 
 @_define(any_lane, lambda condition: types.boolean, Vector)
@@ -225,7 +214,7 @@ def _lower_any(context: Any, builder: Any, signature: Any, arguments: Any) -> An
 
 @intrinsic  # type: ignore[untyped-decorator]
 def transpose_tile(_: Any, rows: Any, first: Any, last: Any, column: Any, columns: Any) -> Any:
-    """Turn `TILE` columns of `WIDTH` rows from `first` into lanes of `columns`. Row `last` stands in for any later."""
+    """Turn `TILE` columns of `WIDTH` rows from `first` into lanes. Row `last` fills any spare."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, first, last, column, target = arguments
@@ -237,7 +226,8 @@ def transpose_tile(_: Any, rows: Any, first: Any, last: Any, column: Any, column
                 _address(context, builder, rows, source, [index, column], piece), align=1
             )
 
-        # Two square tiles side by side. Interleaving rows half a tile apart, four times over, transposes each.
+        # Two square tiles side by side. Interleaving rows half a tile apart, four times over,
+        # transposes each.
         pairs = [_shuffle(builder, row(n), row(n + TILE), list(range(WIDTH))) for n in range(TILE)]
         half = TILE // 2
         low = [

@@ -21,7 +21,8 @@ def perform(runs, size=1, stall_seconds=60):
 
 def test_each_kind_of_failure_is_one_failed_run_with_its_reason_and_the_rest_go_on():
     reasons = {
-        "raise": r"ValueError: all input arrays must have the same shape \(trial_plugins.py, line \d+\)",
+        "raise": r"ValueError: all input arrays must have the same shape "
+        r"\(trial_plugins.py, line \d+\)",
         "exit": r"SystemExit: 3 \(trial_plugins.py, line \d+\)",
         "nonsense": "algorithm 'faulty' returned str, not a Schedule, an Outcome or None",
         "vanish": "its worker exited with status 7",

@@ -177,6 +177,8 @@ def names_used(code: CodeType, instruction: str) -> frozenset[str]:
     found, wanted = set(), opmap[instruction]
     flag_bits = 1 if instruction == "LOAD_GLOBAL" else 0
     for each in _nested(code):
+        if wanted not in each.co_code[::2]:
+            continue
         high = 0
         for operation, low in zip(each.co_code[::2], each.co_code[1::2], strict=True):
             if operation == wanted:

@@ -6,7 +6,6 @@ from importlib import metadata
 from pathlib import Path
 
 SOURCE_SUFFIXES = (".py", ".so", ".pyd")
-executed: dict[Path, bytes] = {}
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
