@@ -43,45 +43,40 @@ class Cache:
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
-        self._files: dict[object, Path | None] = {}
+        self._stem: Path | None = None
+        self._until_compiled = ExitStack()
 
     @property
     def cache_path(self) -> Path | None:
         return cache_folder()
 
     @contextmanager
-    def reserve(self, signature: Any) -> Iterator[None]:
-        """Name a signature's file. While it is missing, other processes wait for this one."""
-        if signature in self._files:
-            yield
-            return
-        file = self._files[signature] = _file_for(self._dispatcher, signature)
+    def compiling(self) -> Iterator[None]:
+        """Goes round each request for a signature, of which a recursive function may nest two."""
+        outer = self._stem, self._until_compiled
         try:
-            with ExitStack() as stack:
-                if not (file and file.exists()):
-                    clock.compiling[self] = _short_name(self._dispatcher.py_func)
-                    stack.callback(clock.compiling.pop, self, None)
-                if file and not file.exists():
-                    ahead.start_helper()
-                    _lock(file, stack)
+            with ExitStack() as self._until_compiled:
                 yield
-        except BaseException:
-            self._files.pop(signature, None)
-            raise
+        finally:
+            self._stem, self._until_compiled = outer
 
     def load_overload(self, signature: Any, _: object) -> Any:
-        if file := self._files[signature]:
-            with suppress(OSError, ImportError, AttributeError):
-                content = file.read_bytes()
-                if content[:_CHECKSUM_BYTES] == _checksum(file, content[_CHECKSUM_BYTES:]):
-                    with suppress(OSError):
-                        file.touch()
-                    return internals.load_code(content[_CHECKSUM_BYTES:], _extensions_hold)
-        return None
+        """If it is missing, other processes that want it wait until this one has compiled it."""
+        stem = self._stem = _stem_for(self._dispatcher, signature)
+        if stem and (result := _load(stem)):
+            return result
+        clock.compiling[self] = _short_name(self._dispatcher.py_func)
+        self._until_compiled.callback(clock.compiling.pop, self, None)
+        if not stem:
+            return None
+        ahead.start_helper()
+        _lock(Path(f"{stem}.lock"), self._until_compiled)
+        return _load(stem)
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        file = self._files[signature]
-        if file and (content := internals.dump_code(result, _built_in_extensions())):
+        extensions = _built_in_extensions()
+        if self._stem and (content := internals.dump_code(result, extensions)):
+            file = Path(f"{self._stem}-{_digest(extensions)[:8]}.nbc")
             with suppress(OSError):
                 partial = file.with_suffix(f".{os.urandom(8).hex()}")
                 partial.write_bytes(_checksum(file, content) + content)
@@ -89,7 +84,7 @@ class Cache:
                 _delete_unused(file.parent)
 
     def flush(self) -> None:
-        self._files.clear()
+        pass
 
 
 @cache
@@ -105,8 +100,23 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _file_for(dispatcher: Any, signature: Any) -> Path | None:
-    """None if there is no telling all that the code will depend on."""
+def _load(stem: Path) -> Any:
+    """From the first whole file that was made with the built-in extensions as they are now."""
+    for file in stem.parent.glob(f"{stem.name}-*.nbc"):
+        with suppress(OSError, ImportError, AttributeError):
+            whole = file.read_bytes()
+            checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+            if checksum != _checksum(file, content):
+                file.unlink()
+            elif result := internals.load_code(content, _extensions_hold):
+                with suppress(OSError):
+                    file.touch()
+                return result
+    return None
+
+
+def _stem_for(dispatcher: Any, signature: Any) -> Path | None:
+    """How its files' names begin; None if there is no telling all that the code will depend on."""
     function = dispatcher.py_func
     used = [function, dispatcher.targetoptions, dispatcher.locals, *_definitions_in(signature)]
     if not is_built_in(module_of(function)):
@@ -116,10 +126,13 @@ def _file_for(dispatcher: Any, signature: Any) -> Path | None:
     if any(map(_has_changed, own)) or any(map(_is_the_users, reached.imports)):
         return None
     texts = [_text_of(name) for name in sorted(reached.modules) if _is_the_users(name)]
-    key = repr((_TOOLS, internals.processor(), signature, reached.digest, texts))
-    name = f"{_short_name(function)}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
+    digest = _digest((_TOOLS, internals.processor(), signature, reached.digest, texts))
     folder = cache_folder()
-    return folder and folder / name
+    return folder and folder / f"{_short_name(function)}-{digest[:32]}"
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()
 
 
 def _has_changed(function: FunctionType) -> bool:
@@ -144,7 +157,7 @@ def _extensions() -> list[FunctionType]:
 
 
 def _built_in_extensions() -> dict[str, str]:
-    """A digest for each module. They cannot name a file, since not every process imports all."""
+    """A digest for each module. They cannot be in a stem, since not every process imports all."""
     by_module: dict[str, list[FunctionType]] = {}
     for function in _extensions():
         by_module.setdefault(module_of(function), []).append(function)
@@ -200,8 +213,8 @@ def _lock(file: Path, stack: ExitStack) -> None:
     with suppress(OSError, ImportError):
         import fcntl
 
-        lock = stack.enter_context(file.with_suffix(".lock").open("a"))
-        stack.callback(file.with_suffix(".lock").unlink, missing_ok=True)
+        lock = stack.enter_context(file.open("a"))
+        stack.callback(file.unlink, missing_ok=True)
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while time.monotonic() < deadline:
             with suppress(BlockingIOError):

@@ -131,7 +131,7 @@ class Dispatcher(registry.CPUDispatcher):  # type: ignore[misc]
 
     def compile(self, signature: Any) -> Any:
         """Suspends `NUMBA_DISABLE_JIT`, since vectors and intrinsics have no plain Python form."""
-        with global_compiler_lock, self._cache.reserve(signature):
+        with global_compiler_lock, self._cache.compiling():
             disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
             try:
                 return super().compile(signature)
