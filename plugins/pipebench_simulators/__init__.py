@@ -1,16 +1,31 @@
-"""The core's two simulators, by name."""
+"""The core's simulators, by name."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import pipebench
 
 
 @dataclass(frozen=True)
 class Compiled:
-    """Scores a whole population with vector instructions, one schedule to a lane."""
+    """Compiled code: vector instructions for lots, and `volumes` for an instance by volume."""
+
+    models: ClassVar[tuple[str, ...]] = ("lots", "volumes")
 
     def __call__(self, instance: pipebench.Instance) -> pipebench.Simulator:
+        if instance.by_volume:
+            return pipebench.VolumeSimulator(instance)
         return pipebench.CompiledSimulator(instance)
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """Decodes runs into orders and plays them, in compiled code."""
+
+    models: ClassVar[tuple[str, ...]] = ("volumes",)
+
+    def __call__(self, instance: pipebench.Instance) -> pipebench.Simulator:
+        return pipebench.VolumeSimulator(instance)
 
 
 @dataclass(frozen=True)
@@ -23,4 +38,4 @@ class Reference:
 
 @pipebench.hookimpl
 def pipebench_simulators() -> dict[str, type[pipebench.SimulatorFactory]]:
-    return {"compiled": Compiled, "reference": Reference}
+    return {"compiled": Compiled, "reference": Reference, "volumes": Volumes}

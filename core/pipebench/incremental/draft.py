@@ -153,6 +153,8 @@ def draft_of(problem: Problem, schedule: Schedule | Lots | None = None) -> Draft
     Raises:
         BudgetExhausted: If there is a schedule, and no evaluation is left.
     """
+    if problem.instance.by_volume:
+        raise PluginError(f"a draft holds lots, but {problem.instance.name} is by volume")
     periods, (kernels, state, best) = problem.instance.periods, bind_kernels(problem)
     draft = Draft(
         lots=_read_only(state.pumped[:, :periods]),

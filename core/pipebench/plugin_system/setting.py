@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pipebench.errors import InputError, PluginError
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, Model
 from pipebench.plugin_system.guards import guarded
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.parameters import Parameter, Value, parameters_of, spell
@@ -94,6 +94,23 @@ class Entry:
         )  # a rule's fields are columns
 
     @property
+    def models(self) -> tuple[str, ...]:
+        """The models that it works on: those that its class declares, or else a safe guess.
+
+        A problem decodes lots into orders, so whatever scores through one works on both. A
+        simulator, and an algorithm that counts no evaluations, has its own idea of the model.
+        """
+        plugin, known = self.plugin_class, get_args(Model)
+        for declared in (getattr(plugin, "models", None), [getattr(plugin, "solves", None)]):
+            are_names = isinstance(declared, tuple | list) and all(
+                map(known.__contains__, declared)
+            )
+            if are_names and declared:  # a released plugin may mean something else by the name
+                return tuple(declared)
+        scores_itself = self.kind == "simulator" or not getattr(plugin, "counts_evaluations", True)
+        return ("lots",) if scores_itself else known
+
+    @property
     def missing(self) -> list[str]:
         """What to `pip install` before it can run."""
         return [
@@ -149,8 +166,19 @@ class Setting:
             if isinstance(value, Setting):
                 yield from value.walk()
 
+    def check_suits(self, instance: Instance) -> None:
+        """Raise `InputError` if this plugin, or one within it, cannot work on the instance."""
+        for entry in (setting.entry for setting in self.walk()):
+            if instance.model not in entry.models:
+                raise InputError(
+                    f"{entry.kind} {entry.name!r} works only on the model {entry.models[0]!r}, "
+                    f"and {instance.name} has the model {instance.model!r}"
+                )
+
     def build(self, warm_up_for: Instance | None = None) -> Any:
         """Make the plugin and those within it. Given an instance, also warm each up for it."""
+        if warm_up_for is not None:
+            self.check_suits(warm_up_for)
         if missing := self.entry.missing:
             raise InputError(
                 f"{self.entry.kind} {self.entry.name!r} needs: pip install {' '.join(missing)}"

@@ -1,6 +1,7 @@
 """The scores of the schedules that a run has evaluated lately, for plugins that ask for them."""
 
 from collections import deque
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +32,11 @@ class Memory:
     def remember(self, lots: Lots, scores: Scores) -> None:
         if self._asked and len(self._waiting) == _MOST_WAITING:
             self._catch_up()
-        self._latest = lots.astype(np.int8), _table(scores)
+        are_lots = lots.dtype.kind in "iu"
+        self._latest = lots.astype(np.int8) if are_lots else lots.copy(), _table(scores)
         self._waiting.append(self._latest)
+        if not are_lots:  # plans by volume are too large to wait
+            self._catch_up()
 
     def recall(self, lots: Lots) -> list[Figures | None]:
         self.active = self._asked = True
@@ -69,7 +73,9 @@ def _table(scores: Scores) -> NDArray[np.float64]:
     return np.array([*reals, scores.interfaces, scores.stops, scores.breaches], float)
 
 
-def _keys(lots: Lots) -> list[int]:
+def _keys(lots: NDArray[Any]) -> list[int]:
+    if lots.dtype == object:
+        return list(map(hash, lots[:, 0]))
     return list(map(hash, _rows(lots))) if len(lots) else []
 
 

@@ -7,18 +7,19 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from copy import copy
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from pipebench.errors import InputError, PluginError
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
-from pipebench.model.schedule import Lots, Schedule, check_lots
+from pipebench.model.schedule import Lots, check_lots
 from pipebench.model.score import LoneScores, Scores
 from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, Archive, objectives_in
 from pipebench.search.budget import Budget, BudgetExhausted, Spending
 from pipebench.search.memory import Figures, Memory, filled
+from pipebench.search.scorers import Population, scorer_for
 from pipebench.search.series import Series
 from pipebench.simulation import tally
 from pipebench.simulation.faults import Faults
@@ -49,6 +50,10 @@ class Problem:
     It counts evaluations, and records each improvement: feasible first, then by fitness. Several
     threads may share a problem.
 
+    On an instance by volume it also takes `Orders` and arrays of runs, and its `best` and `archive`
+    are `Orders`. Lots, in an array or a `Schedule`, are then genes: a product for each pipe and
+    period, which it decodes with sensible rates, off-takes and blending.
+
     Args:
         instance: What to solve.
         simulator: What scores populations on that instance.
@@ -77,11 +82,7 @@ class Problem:
         # A problem's parts share all of these.
         self._archive, self._series, self._memory = Archive(names), Series(), Memory()
         self._states = weakref.WeakKeyDictionary[object, dict[str, Any]]()
-        # A subclass is not asked for `untallied`, since it may score in other ways too.
-        untallied = vars(type(simulator)).get("untallied")
-        self._scorer: Any = (
-            untallied(simulator) if untallied else _PluginScorer(instance, simulator)
-        )
+        self._scorer = scorer_for(instance, simulator)
         self._of_run = False  # else a plugin may have made it, and a run must hear what it spends
         self._start(Spending(budget), threads, ())
         last_used.set(self._reference)
@@ -90,7 +91,7 @@ class Problem:
         self.budget, self.threads = spending.budget, threads
         self._spending, self._wholes, self._reference = spending, wholes, weakref.ref(self)
         self._improvements: list[Improvement] = []
-        self._best: Lots | None = None
+        self._best: Population | None = None
         self._rank: tuple[int, float] = _NOTHING_YET
 
     @property
@@ -128,10 +129,10 @@ class Problem:
         return min(1.0, max(by_count, by_time))
 
     @property
-    def best(self) -> Schedule | None:
-        """The best schedule evaluated or reported so far."""
+    def best(self) -> Any:
+        """The best schedule evaluated or reported so far: a `Schedule`, `Orders` or None."""
         self._spending.settle()
-        return None if self._best is None else Schedule.from_array(self._best)
+        return None if self._best is None else self._scorer.schedule(self._best)
 
     @property
     def improvements(self) -> tuple[Improvement, ...]:
@@ -145,13 +146,13 @@ class Problem:
         return self._archive.objectives
 
     @property
-    def archive(self) -> tuple[Schedule, ...]:
+    def archive(self) -> tuple[Any, ...]:
         """The undominated feasible schedules so far. A problem shares them with its parts."""
         self._spending.settle()
         with self._spending.lock:
-            return tuple(map(Schedule.from_array, self._archive.schedules))
+            return tuple(map(self._scorer.schedule, self._archive.schedules))
 
-    def evaluate(self, lots: Lots | Schedule) -> Scores:
+    def evaluate(self, lots: Lots | AnySchedule) -> Scores:
         """Score schedules, at one evaluation each.
 
         Args:
@@ -165,26 +166,26 @@ class Problem:
                 scored first, and may become the `best`.
             PluginError: If they are no schedules of this instance.
         """
-        if type(lots) is not np.ndarray or lots.ndim != 3:
-            lots = lots[None] if type(lots) is np.ndarray and lots.ndim == 2 else _population(lots)
         scorer = self._scorer
+        if type(lots) is not np.ndarray or lots.ndim != 3:
+            lots = scorer.population(lots)
         score = scorer.score_lone if lots.shape == scorer.lone_shape else scorer.score
         scores: Scores = self._spend(lots, score)
         return scores
 
-    def faults(self, lots: Lots | Schedule) -> Faults:
+    def faults(self, lots: Lots | AnySchedule) -> Faults:
         """Score schedules as `evaluate` does, at the same price, and say where each fails."""
-        found: Faults = self._spend(_population(lots), self._scorer.faults)
+        found: Faults = self._spend(self._scorer.population(lots), self._scorer.faults)
         return found
 
-    def recall(self, lots: Lots | Schedule) -> Scores:
+    def recall(self, lots: Lots | AnySchedule) -> Scores:
         """Score schedules as `evaluate` does, but one that was scored lately costs nothing."""
-        lots = _population(lots)
-        recalled = self._recall(lots)
+        population = self._scorer.population(lots)
+        recalled = self._recall(population)
         unknown = [index for index, figures in enumerate(recalled) if figures is None]
-        return filled(recalled, self.evaluate(lots[unknown]) if unknown else None)
+        return filled(recalled, self.evaluate(population[unknown]) if unknown else None)
 
-    def report(self, evaluations: int, lots: Lots | Schedule | None = None) -> None:
+    def report(self, evaluations: int, lots: Lots | AnySchedule | None = None) -> None:
         """Count the evaluations of a search that scores its own moves.
 
         Args:
@@ -201,7 +202,10 @@ class Problem:
             # The search cannot know what it has been charged for scoring on its own.
             if not 0 <= operator.index(evaluations) <= left + spending.chain[-1].charged:
                 raise PluginError(f"it reported {evaluations:,} evaluations with {left:,} left")
-            self._count(int(evaluations), None if lots is None else _population([lots]))
+            best = None if lots is None else self._scorer.population(lots)
+            if best is not None and len(best) != 1:
+                raise _no_schedule(InputError(f"it reported {len(best)} schedules, not one"))
+            self._count(int(evaluations), best)
         # Otherwise `best` would tell a search, for nothing, whether a move gains.
         if lots is not None and not evaluations:
             with suppress(BudgetExhausted):
@@ -311,13 +315,14 @@ class Problem:
             tally.count(evaluations)
 
     def _recall(self, lots: Lots) -> list[Figures | None]:
-        if lots.dtype != np.int8 or lots.shape[1:] != self.instance.shape:
+        are_plans = self.instance.by_volume and lots.dtype.kind in "VO"
+        if not are_plans and (lots.dtype != np.int8 or lots.shape[1:] != self.instance.shape):
             try:
                 check_lots(self.instance, lots)
             except InputError as error:
                 raise _no_schedule(error) from None
         with self._spending.lock:
-            return self._memory.recall(lots.astype(np.int8, copy=False))
+            return self._memory.recall(lots if are_plans else lots.astype(np.int8, copy=False))
 
     def _note(self, lots: Lots, scores: Scores) -> None:
         """Offer schedules that were just counted to the archive, the memory and the best."""
@@ -346,35 +351,5 @@ class Problem:
                 )
 
 
-class _PluginScorer:
-    """A simulator that can only `score`, with the rest that a problem asks of the compiled one."""
-
-    lone_shape = None
-
-    def __init__(self, instance: Instance, simulator: Simulator) -> None:
-        self._instance, self._simulator = instance, simulator
-        self._compiled: Any = None
-
-    def score(self, lots: Lots) -> Scores:
-        with tally.covered(len(lots)):
-            return self._simulator.score(lots)
-
-    def faults(self, lots: Lots) -> Faults:
-        from pipebench.simulation.compiled_simulator import CompiledSimulator
-
-        self._compiled = self._compiled or CompiledSimulator(self._instance).untallied()
-        faults: Faults = self._compiled.faults(lots)
-        return replace(faults, scores=self.score(lots))
-
-
 def _no_schedule(error: InputError) -> PluginError:
     return PluginError(f"it asked for the score of something that is no schedule: {error}")
-
-
-def _population(given: Lots | Schedule | Sequence[Lots | Schedule]) -> Lots:
-    if isinstance(given, Schedule):
-        return given.to_array()[None]
-    if isinstance(given, list | tuple):
-        given = [each.to_array() if isinstance(each, Schedule) else each for each in given]
-    lots = np.asarray(given)
-    return lots[None] if lots.ndim in (0, 2) else lots

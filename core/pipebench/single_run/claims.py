@@ -4,16 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from pipebench.errors import InputError, PluginError
+from pipebench.model.conversion import AnySchedule, over_horizon
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
 from pipebench.model.numbers import exact, readable
+from pipebench.model.orders import Orders
 from pipebench.model.schedule import Schedule
 from pipebench.search.archive import OBJECTIVES
+from pipebench.search.decoded import plain
 from pipebench.search.problem import Problem
 from pipebench.search.protocols import Outcome, Status
 from pipebench.search.result import Result, pareto_front, point_of
@@ -24,22 +27,36 @@ from pipebench.simulation.replay import score
 class ExactScores:
     """The exact scores of a run's schedules. Each is replayed once."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._solutions: dict[Schedule, Solution] = {}
+    def __init__(self, problem: Problem) -> None:
+        self._instance, self._scorer = problem.instance, problem._scorer
+        self._solutions: dict[AnySchedule, Solution] = {}
+        self._decoded: dict[AnySchedule, AnySchedule] = {}
 
     def scored(self, name: str, schedule: object) -> Solution:
-        if not isinstance(schedule, Schedule):
+        if not isinstance(schedule, AnySchedule):
             raise PluginError(f"{name} returned {type(schedule).__name__}, not a Schedule")
-        if schedule not in self._solutions:
-            try:
+        try:
+            own = self._in_model(schedule)
+            if own not in self._solutions:
                 with tally.covered(1):
-                    self._solutions[schedule] = Solution(schedule, score(self._instance, schedule))
-            except InputError as error:
-                raise PluginError(
-                    f"{name} returned a schedule that does not fit: {error}"
-                ) from None
-        return self._solutions[schedule]
+                    self._solutions[own] = Solution(own, score(self._instance, own))
+        except InputError as error:
+            raise PluginError(f"{name} returned a schedule that does not fit: {error}") from None
+        return self._solutions[own]
+
+    def for_a_pass(self, solution: Solution) -> Any:
+        """The schedule as a problem hands it out, so that a pass on lots finds its genes."""
+        return self._decoded.get(solution.schedule, solution.schedule)
+
+    def _in_model(self, schedule: AnySchedule) -> Any:
+        if not self._instance.by_volume:
+            return (
+                over_horizon(self._instance, schedule) if isinstance(schedule, Orders) else schedule
+            )
+        decoded = self._scorer.schedule(self._scorer.population(schedule)[0])
+        orders = plain(decoded)
+        self._decoded.setdefault(orders, decoded)
+        return orders
 
     def archive(self, problem: Problem) -> tuple[Solution, ...]:
         """The undominated ones of all that the problem saw and that was returned."""
@@ -53,7 +70,7 @@ def checked_result(
 ) -> Result:
     """An algorithm's result, before its passes. Raises `PluginError` for a false claim."""
     seconds = problem.seconds
-    if not isinstance(returned, Outcome | Schedule | None):
+    if not isinstance(returned, Outcome | AnySchedule | None):
         raise PluginError(
             f"{name} returned {type(returned).__name__}, not a Schedule, an Outcome or None"
         )
@@ -70,11 +87,8 @@ def checked_result(
     if not own and not points:
         if outcome.status not in ("infeasible", "unknown"):
             raise PluginError(f"{name} returned no schedule and evaluated none")
-        own = [
-            exact_scores.scored(
-                name, Schedule.from_array(np.zeros(problem.instance.shape, np.int8))
-            )
-        ]
+        idle = Schedule.from_array(np.zeros(problem.instance.shape, np.int8))
+        own = [exact_scores.scored(name, Orders() if problem.instance.by_volume else idle)]
     # On a tie, the algorithm's own choice comes first.
     best = min(own + points, key=lambda each: each.score.rank)
     found = {point_of(each, problem.objectives) for each in exact_scores.archive(problem)}

@@ -82,11 +82,12 @@ class _Run:
             warming_up.settle(all_threads=True)
         self._name = f"algorithm {recipe.algorithm.entry.name!r}"
         self._budget = budget.applied_to(self._algorithm)
-        self._watch, self._exact_scores = watch, ExactScores(instance)
+        self._watch = watch
         objectives, self._warnings = _declared(self._name, self._algorithm)
         limit = self._budget if budget.charge_all else Budget()
         self.whole = Problem(instance, scorer, limit, threads, objectives=objectives)
         self.whole._of_run, self.whole._spending.extra = True, warming_up.extra
+        self._exact_scores = ExactScores(self.whole)
 
     def result(self, rng: np.random.Generator) -> Result:
         algorithm_rng, *pass_rngs = rng.spawn(1 + len(self._passes))
@@ -131,7 +132,7 @@ class _Run:
                 return solution
             returned = []
             with self._turn(share) as problem:
-                returned.append(improve(solution.schedule, problem, rng))
+                returned.append(improve(self._exact_scores.for_a_pass(solution), problem, rng))
             schedule = returned[0] if returned else problem.best or solution.schedule
             return min(
                 self._exact_scores.scored(name, schedule),
@@ -168,7 +169,8 @@ class _Run:
 
     def _note(self, best: Solution) -> None:
         """Show the problem a schedule that may have been returned without being evaluated."""
-        self.whole._note(best.schedule.to_array()[None], Scores.of([best.score]))
+        population = self.whole._scorer.population(self._exact_scores.for_a_pass(best))
+        self.whole._note(population, Scores.of([best.score]))
 
 
 def _charge(problem: Problem, evaluations: int, scored: tally.Scored | None) -> None:
