@@ -7,7 +7,8 @@ from statistics import fmean
 
 from numpy.random import Generator
 
-from pipebench import Algorithm, Budget, CompiledSimulator, Instance, Problem, Weights
+import pipebench
+from pipebench import Algorithm, Budget, Instance, Problem, Weights
 from pipebench_portfolio.runner import run_while
 
 _CHEAPEST, _DEAREST = 0.02, 100  # an interface, in lots of the mean size
@@ -25,7 +26,8 @@ class Sweep:
         place, seconds = rng.random(), _FIRST_SECONDS
         while not problem.exhausted:
             instance = _priced(problem.instance, _CHEAPEST * (_DEAREST / _CHEAPEST) ** place)
-            priced = Problem(instance, CompiledSimulator(instance), Budget(seconds=seconds))
+            simulator = pipebench.CompiledSimulator(instance)  # only now, as it imports numba
+            priced = Problem(instance, simulator, Budget(seconds=seconds))
             for schedule in problem.archive:
                 priced.report(0, schedule)
             run_while(lambda: not problem.exhausted, self.search, priced, rng)

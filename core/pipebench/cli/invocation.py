@@ -1,5 +1,7 @@
 """What holds for the length of any command: it prints under any locale, shows warnings, and spares its inputs."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -12,6 +14,8 @@ from pipebench.formats.claims import one_command
 from pipebench.formats.mistakes import InputWarning
 
 _shown: dict[str, None] = {}
+
+atexit.register(gc.freeze)  # Python would end by searching all the libraries' objects for cycles
 
 
 @contextmanager
