@@ -6,8 +6,9 @@ Keys follow from the fields of the model's records, so a new rule or field needs
 import inspect
 import re
 from dataclasses import dataclass, replace
-from datetime import MAXYEAR, MINYEAR, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR
 from fractions import Fraction
+from itertools import chain
 from typing import Any, TypeAlias
 
 from pipebench.errors import InputError
@@ -18,11 +19,12 @@ from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.link import Link
+from pipebench.model.local_time import LocalTime
 from pipebench.model.network import Dimensions, Pipe, Tank, batches
 from pipebench.model.record import Column, Record, columns
 from pipebench.model.rule import Rule
 from pipebench.model.transmix import Transmix
-from pipebench.rules import RULES, PluginRule
+from pipebench.rules import RULES, Maintenance, PluginRule
 
 VERSION = 2
 SETTINGS_HEADER = ("setting", "value")
@@ -174,7 +176,10 @@ TABLES = {table.key: table for table in (TANKS, PIPES, *FIELD_TABLES, *RULE_TABL
 def version_of(instance: Instance) -> int:
     """The oldest version of the format that can hold the instance."""
     later = (table for key, table in TABLES.items() if key not in _TABLES_OF_VERSION_1)
-    return VERSION if instance.by_volume or any(rows_of(instance, t) for t in later) else 1
+    weekly = (row for row in (*instance.flows, *instance.rules) if getattr(row, "_weekly", False))
+    repeating = (row for row in instance.rules_of(Maintenance) if row.repeats)
+    news = chain([instance.by_volume, instance.time_zone], weekly, repeating)
+    return VERSION if any(news) or any(rows_of(instance, table) for table in later) else 1
 
 
 def tables_for(instance: Instance) -> list[Table]:
@@ -223,7 +228,8 @@ def rows_of(instance: Instance, table: Table) -> list[Row]:
         ]
     if table in FIELD_TABLES:
         return [
-            _with_dates(_stated(row, table), instance.start) for row in getattr(instance, table.key)
+            _with_dates(_stated(row, table), instance.local_time)
+            for row in getattr(instance, table.key)
         ]
     # A plugin's defaults are written out, since they may change.
     may_change = issubclass(table.record, PluginRule)
@@ -245,20 +251,14 @@ def _tank_row(tank: Tank, days: Fraction) -> Row:
     return row if tank.daily_flows else row | {"flow_per_day": tank.flow / days}
 
 
-def _with_dates(row: Row, start: datetime | None) -> Row:
+def _with_dates(row: Row, clock: LocalTime) -> Row:
     """A time is a date where that loses nothing, so that it stays when the start is edited."""
+    start = clock.start
     if start is None or start.microsecond or start.year in (MINYEAR, MAXYEAR):
         return row
-    seconds = {
-        key: row[key] * 3600
-        for key in ("from_hour", "to_hour")
-        if key in row and abs(row[key]) < _YEAR_HOURS
-    }
-    return row | {
-        key: start + timedelta(seconds=int(each))
-        for key, each in seconds.items()
-        if each.denominator == 1
-    }
+    near = (key for key in ("from_hour", "to_hour") if key in row and abs(row[key]) < _YEAR_HOURS)
+    exact = (key for key in near if (row[key] * 3600).denominator == 1)
+    return row | {k: clock.date_at(row[k]) for k in exact if clock.is_unique(clock.shown(row[k]))}
 
 
 def _pipe_row(pipe: Pipe) -> Row:
