@@ -8,6 +8,7 @@ import typer
 
 from pipebench.cli import (
     compare,
+    desk,
     evaluate,
     export,
     instance,
@@ -32,6 +33,7 @@ app = typer.Typer(
 app.command("run")(run.command)
 app.command("solve")(solve.command)
 app.command("evaluate")(evaluate.command)
+app.command("desk")(desk.command)
 app.command("compare")(compare.command)
 app.command("report")(report.command)
 app.command("export")(export.command)

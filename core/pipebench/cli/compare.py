@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipebench.cli.common import JsonOption, PluginOption, open_registry, print_json, tell
+from pipebench.cli.common import (
+    JsonOption,
+    ModelOption,
+    PluginOption,
+    open_registry,
+    print_json,
+    tell,
+)
+from pipebench.cli.plans import compare_plans, is_plan
+from pipebench.errors import InputError
 from pipebench.model.criterion import Criterion
 from pipebench.report.comparison.names import TableName
 
@@ -46,12 +55,16 @@ OnlyAlgorithmOption = Annotated[
 AllOption = Annotated[
     bool, typer.Option("--all", help="Take in runs of code that has been edited since.")
 ]
+_FOLDERS_HELP = "Folders that pipebench run wrote, CSV files of results from elsewhere, or plans."
+_INSTANCE_HELP = "Only runs on this instance. For plans, their instance: one, or one for each."
 
 
 def command(
-    folders: FoldersArgument,
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...|PLAN...", help=_FOLDERS_HELP)],
     algorithms: OnlyAlgorithmOption = None,
-    instances: OnlyInstanceOption = None,
+    instances: Annotated[
+        list[str] | None, typer.Option("--instance", metavar="NAME", help=_INSTANCE_HELP)
+    ] = None,
     by: ByOption = None,
     baseline: BaselineOption = None,
     negligible: NegligibleOption = None,
@@ -60,13 +73,27 @@ def command(
     prune: Annotated[
         bool, typer.Option("--prune", help="Delete the runs of code that has been edited since.")
     ] = False,
+    model: ModelOption = None,
     plugins: PluginOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare the runs stored in one folder or several."""
+    """Compare the runs stored in one folder or several, or plans side by side."""
+    if plans := [path for path in folders if is_plan(path, plugins or ())]:
+        if stores := [path for path in folders if path.is_dir()]:
+            raise InputError(f"{plans[0]} is a plan and {stores[0]} a folder; compare one kind")
+        if algorithms or by or baseline or negligible or tables or all_versions or prune:
+            raise InputError(
+                f"{plans[0]} is a plan; plans take only --instance, --model and --json"
+            )
+        compare_plans(folders, instances or (), model, plugins or (), as_json=as_json)
+        return
+    if model:
+        raise InputError(
+            "--model goes with plans; stored runs keep the model that they were run in"
+        )
+
     from pipebench.analysis.comparison import compare
     from pipebench.analysis.selection import Selection
-    from pipebench.errors import InputError
     from pipebench.experiment.storing.store import read_runs, remove_runs
     from pipebench.report.comparison.console import print_comparison
     from pipebench.report.documents import comparison_to_json

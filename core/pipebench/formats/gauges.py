@@ -39,7 +39,7 @@ def read_stocks(path: Path, planned: Instance) -> dict[tuple[str, str], Fraction
                     raise InputError(f"{tank.label} is given twice")
                 if stock and not tank.maximum:
                     raise InputError(f"{tank.area} has no tank for {tank.product}")
-                if doubt := _doubt(tank, stock):
+                if doubt := doubt_about(tank, stock):
                     message = f"{tank.label} is read as {readable(stock)} m³, {doubt}"
                     warn(str(path), table.grid.place(*at), message)
                 stocks[tank.area, tank.product] = stock
@@ -51,7 +51,8 @@ def read_stocks(path: Path, planned: Instance) -> dict[tuple[str, str], Fraction
     return stocks
 
 
-def _doubt(tank: Tank, stock: Fraction) -> str | None:
+def doubt_about(tank: Tank, stock: Fraction) -> str | None:
+    """Why a reading may be wrong, if it may. The opening stock is the level that was planned."""
     question = "is the unit m³, and is the decimal or thousands separator right?"
     if stock < 0:
         return "below 0"

@@ -13,7 +13,7 @@ from pipebench.simulation.compiling.local import SOURCE_SUFFIXES, built_in_plugi
 
 _CORE = Path(__file__).resolve().parents[2]
 _CHANGE_NO_RESULT = {
-    *("analysis", "cli", "experiment", "formats"),
+    *("analysis", "cli", "desk", "experiment", "formats"),
     *("instances", "plugin_check", "report", "solving", "studies"),
 }
 _IMPORT_BY_CALL = re.compile(rb"""\b(?:import_module|__import__)\(\s*["'](\w+)""")

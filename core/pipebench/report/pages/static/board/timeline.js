@@ -148,15 +148,19 @@ export class Timeline {
     const { view } = this;
     const section = this.sections[key.startsWith("pipe") ? 0 : 2];
     const find = () =>
-      [...section.list.children].find((row) => row.getAttribute("data-row") === key);
+      [...section.list.querySelectorAll("div")].find((row) => row.dataset.row === key);
     view.setCursor(hours);
     section.setOpen(true);
     if (!find()) {
       this.search.value = "";
       this.#find("");
     }
-    find()?.classList.add("found");
-    find()?.scrollIntoView({ block: section === this.gantt ? "nearest" : "center" });
+    const [row, gantt] = [find(), this.gantt.element];
+    if (!row) return;
+    const pinned = section !== this.gantt && gantt.matches(".pinned") ? gantt.offsetHeight : 0;
+    row.style.scrollMarginTop = `calc(var(--above, 0px) + ${this.top.offsetHeight + pinned}px)`;
+    row.classList.add("found");
+    row.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {string} text */

@@ -1,0 +1,60 @@
+/** The desk's page: opens the session, and puts the tabs together. */
+
+import { mountBoard } from "../board/board.js";
+import { button, byId, fill, html } from "../board/dom.js";
+import { Editor } from "./editor.js";
+import { watchConflicts } from "./files.js";
+import { mountHeader } from "./header.js";
+import { morningTab } from "./morning.js";
+import { orderPanel, orderTable } from "./orders.js";
+import { scenarioTab } from "./scenarios.js";
+import { Session } from "./session.js";
+import { solverPanel } from "./solver.js";
+import { titledTable } from "./widgets.js";
+
+const session = new Session();
+await session.open();
+
+const { view, timeline, side } = mountBoard(byId("board"), session.state.board, "worst first");
+const editor = new Editor(session, timeline);
+side.prepend(solverPanel(session, view), orderPanel(editor));
+mountHeader(session, view);
+watchConflicts(byId("conflict"), session);
+
+async function drawSheet() {
+  /** @type {{tables: Table[]}} */
+  const { tables } = await session.view("sheet");
+  const printer = button("Print", () => print(), { class: "primary" });
+  fill(byId("tab-sheet"), html("section", {}, printer, tables.flatMap(titledTable)));
+}
+
+/** @type {Record<string, () => unknown>} What draws each tab. */
+const tabs = {
+  chart: () => {},
+  orders: orderTable(byId("tab-orders"), editor),
+  morning: morningTab(byId("tab-morning"), session, show),
+  scenarios: scenarioTab(byId("tab-scenarios"), session, show),
+  sheet: drawSheet,
+  keys: () => {},
+};
+
+/** @param {string} tab */
+function show(tab) {
+  location.hash = tab;
+}
+
+function drawTab() {
+  const wanted = location.hash.slice(1);
+  const current = Object.hasOwn(tabs, wanted) ? wanted : "chart";
+  for (const name of Object.keys(tabs)) {
+    byId(`tab-${name}`).hidden = name !== current;
+    document
+      .querySelector(`nav [href="#${name}"]`)
+      ?.setAttribute("aria-current", String(name === current));
+  }
+  Promise.resolve(tabs[current]()).catch((error) => session.refuse(error));
+}
+
+addEventListener("hashchange", drawTab);
+session.on("state", drawTab);
+drawTab();
