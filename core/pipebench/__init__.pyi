@@ -14,6 +14,11 @@ from .files import read_plan as read_plan
 from .files import read_schedule as read_schedule
 from .files import write_instance as write_instance
 from .files import write_schedule as write_schedule
+from .flow_planning.bound import LowerBound as LowerBound
+from .flow_planning.bound import lower_bound as lower_bound
+from .flow_planning.plan import FlowPlan as FlowPlan
+from .flow_planning.plan import FlowTransfer as FlowTransfer
+from .flow_planning.planning import plan_flows as plan_flows
 from .history.history import HeldBatch as HeldBatch
 from .history.history import Pumping as Pumping
 from .history.history import Transfer as Transfer
