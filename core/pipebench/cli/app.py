@@ -11,6 +11,7 @@ from pipebench.cli import (
     desk,
     evaluate,
     export,
+    flows,
     instance,
     listing,
     plugin,
@@ -33,6 +34,7 @@ app = typer.Typer(
 app.command("run")(run.command)
 app.command("solve")(solve.command)
 app.command("evaluate")(evaluate.command)
+app.command("flows")(flows.command)
 app.command("desk")(desk.command)
 app.command("compare")(compare.command)
 app.command("report")(report.command)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from pipebench.flow_planning.plan import FlowPlan, FlowTransfer
 from pipebench.flow_planning.projection import Projection
 from pipebench.flow_planning.savings import savings_of
 from pipebench.flow_planning.steps import steady_edges, timeline
+from pipebench.flow_planning.transfer_table import read_transfers
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import Interval
 from pipebench.simulation.capacities import Floats
@@ -28,7 +30,7 @@ def plan_flows(
     step: str | None = None,
     days: Fraction | float | None = None,
     usable: float = 1,
-    transfers: Iterable[FlowTransfer] | None = None,
+    transfers: Iterable[FlowTransfer] | Path | str | None = None,
 ) -> FlowPlan:
     """Find what must move where, by totals and without the order of batches, or check such a plan.
 
@@ -38,7 +40,7 @@ def plan_flows(
         days: How far to plan. By default that is the horizon, or the last time that a flow or a
             movement states, up to a year ahead.
         usable: The share of each pipe's time that may be used, above 0 and at most 1.
-        transfers: A plan to check, in place of finding one.
+        transfers: A plan to check, in place of finding one, or the file of such a table.
 
     Returns:
         The plan. If demand cannot be met, it is the one that misses least, and is not `feasible`.
@@ -61,6 +63,8 @@ def plan_flows(
     if is_too_large(long):
         limits = f"{MAX_VOLUME:,} m³ in a tank and {MAX_RATE:,} m³/h in a pipe"
         raise InputError(f"{instance.name} is past a flow plan's limits of {limits}")
+    if isinstance(transfers, Path | str):
+        transfers = read_transfers(Path(transfers), long, long.boundaries[edges[-1]])
     if transfers is not None:
         return Projection(long, edges, usable, transfers).plan(instance, step, given=True)
     goals = _solved(long, edges, usable)

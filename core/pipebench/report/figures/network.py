@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import (
     CHARACTER,
     GROUND,
@@ -24,10 +26,10 @@ from pipebench.report.figures.chart import (
 from pipebench.report.figures.gantt import product_keys
 from pipebench.report.figures.layout import lay_out
 from pipebench.report.palette import INK, MUTED, colour
-from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
+from pipebench.report.schedule.pipe_use import pipe_uses
 from pipebench.simulation.replay import Replay
 
-_Spots = NDArray[Any]  # points in inches, as x + iy
+Spots = NDArray[Any]  # points in inches, as x + iy
 _BETWEEN_PARALLELS = 0.26
 _CLEAR_OF_AREAS = 0.11
 _EDGE = 0.2
@@ -36,12 +38,24 @@ _ARROWS = {"forward": (1,), "reversed": (-1,), "both": (1, -1)}
 
 
 def network_chart(replay: Replay) -> Chart:
-    instance = replay.instance
-    links = [
-        (instance.area_index(pipe.origin), instance.area_index(pipe.destination))
-        for pipe in instance.pipes
-    ]
-    points = lay_out(len(instance.areas), links)
+    def draw(axes: Axes, spots: Spots, curves: list[Spots]) -> None:
+        for index, curve in enumerate(curves):
+            _draw_linefill(axes, replay, index, curve)
+        draw_badges(axes, spots, curves, [_ARROWS[use.direction] for use in pipe_uses(replay)])
+
+    ends = [(pipe.origin, pipe.destination) for pipe in replay.instance.pipes]
+    return map_chart(replay.instance, ends, draw)
+
+
+def map_chart(
+    instance: Instance,
+    ends: Sequence[tuple[str, str]],
+    draw_routes: Callable[[Axes, Spots, list[Spots]], None],
+    scale: float = 1,
+) -> Chart:
+    """The areas with their names. `draw_routes` gets their places, and a curve for each route."""
+    links = [(instance.area_index(one), instance.area_index(other)) for one, other in ends]
+    points = scale * lay_out(len(instance.areas), links)
     spots = (points[:, 0] + 1j * points[:, 1]) * _pipe_inches(len(links), len(instance.areas))
     curves = _curves(spots, links)
     drawn, names = np.concatenate([spots, *curves]), []
@@ -54,7 +68,7 @@ def network_chart(replay: Replay) -> Chart:
 
     def draw(axes: Axes) -> None:
         axes.set(xlim=xs, ylim=ys)
-        _draw_pipes(axes, replay, spots, curves)
+        draw_routes(axes, spots, curves)
         add_marks(axes, list(zip(spots.real, spots.imag, strict=True)), Key("area", INK, "o"), 10)
         for name, centre in names:
             add_text(
@@ -84,7 +98,7 @@ def _pipe_inches(pipes: int, areas: int) -> float:
     return 1.15 if 3 < pipes <= 1.5 * areas else min(4, max(2, 0.42 * math.sqrt(pipes)))
 
 
-def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
+def _curves(spots: Spots, links: list[tuple[int, int]]) -> list[Spots]:
     """Each pipe's course. Parallel pipes bow apart, as does one that would cross an area."""
     bundles, curves, along = defaultdict(list), {}, np.linspace(0, 1, 41)
     for index, link in enumerate(links):
@@ -105,20 +119,22 @@ def _curves(spots: _Spots, links: list[tuple[int, int]]) -> list[_Spots]:
     return [curves[index] for index in range(len(links))]
 
 
-def _draw_pipes(axes: Axes, replay: Replay, spots: _Spots, curves: list[_Spots]) -> None:
+def draw_badges(
+    axes: Axes, spots: Spots, curves: list[Spots], arrows: Sequence[Sequence[int]]
+) -> None:
+    """Number each curve where that is least in the way. An arrow is 1 along it, or -1 against."""
     taken = list(spots)
-    for index, (use, curve) in enumerate(zip(pipe_uses(replay), curves, strict=True)):
-        _draw_linefill(axes, replay, index, curve)
+    for index, curve in enumerate(curves):
         crowd = np.concatenate([taken, *curves[:index], *curves[index + 1 :]])
         places = sorted(
             range(len(curve) // 4, 3 * len(curve) // 4), key=lambda at: abs(at - len(curve) // 2)
         )
         at = max(places, key=lambda at: min(0.2, abs(crowd - curve[at]).min()))
         taken.append(curve[at])
-        _draw_badge(axes, use, curve[at], curve[at + 1] - curve[at - 1])
+        _draw_badge(axes, index + 1, arrows[index], curve[at], curve[at + 1] - curve[at - 1])
 
 
-def _draw_linefill(axes: Axes, replay: Replay, index: int, curve: _Spots) -> None:
+def _draw_linefill(axes: Axes, replay: Replay, index: int, curve: Spots) -> None:
     instance, held = replay.instance, replay.contents(index, Fraction(0))
     places = np.cumsum([0, *(float(batch.volume) for batch in held)])
     axes.plot(
@@ -141,9 +157,11 @@ def _draw_linefill(axes: Axes, replay: Replay, index: int, curve: _Spots) -> Non
         add_line(axes, part.real, part.imag, gid="data-opening", **style)
 
 
-def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> None:
+def _draw_badge(
+    axes: Axes, number: int, arrows: Sequence[int], spot: complex, tangent: complex
+) -> None:
     """The pipe's number in a ring, with a point on the side towards which it runs."""
-    for sign in _ARROWS[use.direction]:
+    for sign in arrows:
         tip = spot + sign * tangent / abs(tangent) * np.array([0.06 + 0.085j, 0.2, 0.06 - 0.085j])
         axes.fill(tip.real, tip.imag, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=3)
     axes.plot(
@@ -153,7 +171,7 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
         axes,
         spot.real,
         spot.imag,
-        str(use.number),
+        str(number),
         size=7,
         ha="center",
         va="center_baseline",
@@ -161,12 +179,12 @@ def _draw_badge(axes: Axes, use: PipeUse, spot: complex, tangent: complex) -> No
     )
 
 
-def _clearest_side(spot: complex, inches: float, obstacles: _Spots) -> _Spots:
+def _clearest_side(spot: complex, inches: float, obstacles: Spots) -> Spots:
     """The points that a name of this length covers, where it is least in the way."""
     ways = [cmath.rect(1, math.radians(angle)) for angle in (90, 270, 0, 180, 45, 135, 315, 225)]
     centres = [
         spot + complex(round(way.real) * inches / 2 + 0.13 * way.real, 0.19 * way.imag)
         for way in ways
     ]
-    covers: list[_Spots] = [centre + np.linspace(-inches / 2, inches / 2, 9) for centre in centres]
+    covers: list[Spots] = [centre + np.linspace(-inches / 2, inches / 2, 9) for centre in centres]
     return max(covers, key=lambda points: min(0.17, abs(obstacles[:, None] - points).min()))

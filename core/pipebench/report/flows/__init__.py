@@ -1,0 +1,1 @@
+"""A flow plan in words and tables, for the terminal, files and the page."""

@@ -1,0 +1,35 @@
+"""A flow plan in the terminal."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from pipebench.flow_planning.plan import FlowPlan
+from pipebench.report.flows.tables import listings
+from pipebench.report.flows.words import bottlenecks, caveats, faults, span, verdict
+from pipebench.report.terminal import table
+
+_MOST_STEPS, _MOST_SENTENCES = 7, 12
+
+
+def print_flow_plan(console: Console, plan: FlowPlan) -> None:
+    console.print(f"{plan.instance.name}: {span(plan)}")
+    console.print(verdict(plan), style="bold")
+    for sentence in caveats(plan):
+        console.print(sentence)
+    _print_sentences(console, "What does not fit", faults(plan))
+    _print_sentences(console, "What holds the network back", list(bottlenecks(plan)))
+    by_step = len(plan.steps) <= _MOST_STEPS
+    for title, headings, rows in listings(plan, by_step=by_step):
+        console.line()
+        console.print(table(headings, rows, title))
+    if not by_step:
+        console.print("\nThese are totals. --to, --html and --json give every step.")
+
+
+def _print_sentences(console: Console, title: str, sentences: Sequence[str]) -> None:
+    if sentences:
+        console.print(f"\n{title}", style="bold")
+        console.print(*sentences[:_MOST_SENTENCES], sep="\n")
+    if len(sentences) > _MOST_SENTENCES:
+        console.print(f"… and {len(sentences) - _MOST_SENTENCES:,} more")
