@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from pipebench.history.pipes import Exact, Identity, Network, Push
+from pipebench.history.pipes import Exact, Identity, Network, Plug, Push
 from pipebench.history.runs import runs_of
 from pipebench.history.tanks import Inflow, NetFlow, Tanks
 from pipebench.model.conversion import AnySchedule, NotLotsError, orders_of
@@ -159,20 +159,22 @@ class History:
     def contents(self, pipe: int, hours: Fraction) -> tuple[HeldBatch, ...]:
         """The batches in a pipe at any time, from its origin end, each with its name."""
         line, now = self._network.lines[pipe], hours / self._runs.tick
-        plugs = deque([batch, volume] for batch, volume in line.linefill)
+        plugs = deque(Plug(*each) for each in line.linefill)
         for push in line.pushes:
             if push.start >= now:
                 break
             inlet, outlet = (-1, 0) if push.run.backward else (0, -1)
             volume = push.run.rate * (min(push.end, now) - push.start)
             if push.batch is not push.ahead:
-                plugs.insert(len(plugs) if inlet else 0, [push.batch, 0])
-            plugs[inlet][1] += volume
-            plugs[outlet][1] -= volume
-            if not plugs[outlet][1]:
+                plugs.insert(len(plugs) if inlet else 0, Plug(push.batch, 0))
+            plugs[inlet].volume += volume
+            plugs[outlet].volume -= volume
+            if not plugs[outlet].volume:
                 del plugs[outlet]
         unit = self._runs.unit
-        return tuple(HeldBatch(b.product, size * unit, self._names[b]) for b, size in plugs)
+        return tuple(
+            HeldBatch(p.batch.product, p.volume * unit, self._names[p.batch]) for p in plugs
+        )
 
     def products_held(self, pipe: int) -> list[frozenset[str]]:
         """The products in a pipe before each of its `pumpings`, and after the last."""
@@ -259,12 +261,16 @@ class History:
 
     def _transfers(self, index: int) -> Iterator[Transfer]:
         pipe, edges = self.instance.pipes[index], self._runs.edges
-        periods = {edge: period for period, edge in enumerate(edges)}
-        areas, lot = (pipe.origin, pipe.destination), pipe.lot / self._runs.unit
-        lot = int(lot) if lot.denominator == 1 else 0
+        periods: dict[Exact, int] = {edge: period for period, edge in enumerate(edges)}
+        areas, (lot, rest) = (pipe.origin, pipe.destination), divmod(pipe.lot, self._runs.unit)
         for start, end, run, batch, ahead, delivered in self._network.lines[index].pushes:
             first, last = periods.get(start), periods.get(end)
-            if first is None or last is None or run.rate * (end - start) != lot * (last - first):
+            if (
+                first is None
+                or last is None
+                or rest
+                or run.rate * (end - start) != lot * (last - first)
+            ):
                 when = self.instance.clock(start * self._runs.tick)
                 raise NotLotsError(f"{pipe.name} does not pump whole lots at {when}")
             ends = areas[run.backward], areas[not run.backward]

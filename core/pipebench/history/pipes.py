@@ -37,7 +37,9 @@ class Push(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Plug:
+class Plug:
+    """What a pipe holds of one batch, in one piece."""
+
     batch: Identity
     volume: Exact
 
@@ -50,7 +52,7 @@ class Line:
         self.pushes: list[Push] = []
         self.now: Exact = 0
         self.waiting = runs[::-1]
-        self._plugs = deque(_Plug(*each) for each in linefill)  # from the inlet
+        self._plugs = deque(Plug(*each) for each in linefill)  # from the inlet
         self._backward = False
         self._times: tuple[list[Exact], list[Exact]] = [0], [0]  # at the origin, the destination
         self._at_end = [linefill[0][0]], [linefill[-1][0]]
@@ -72,7 +74,7 @@ class Line:
             plugs.reverse()
         ahead = plugs[0].batch
         if ahead is not batch:
-            plugs.appendleft(_Plug(batch, 0))
+            plugs.appendleft(Plug(batch, 0))
             self._reach(run.backward, now, batch)
         while now < until:
             leaving, volume, end = plugs[-1], run.rate * (until - now), until

@@ -95,10 +95,10 @@ class Tanks:
             return at_ends
         outside = at_ends.copy()
         for tank in self._inflows:
-            least, most, opening = self._least[tank], self._most[tank], self._opening(tank)
-            at_starts = [opening - min(max(opening, least), most), *at_ends[tank]]
+            low, high, opening = int(self._least[tank]), int(self._most[tank]), self._opening(tank)
+            at_starts = [opening - min(max(opening, low), high), *at_ends[tank]]
             for period, _, level, length in self._within(tank):
-                excess = level - min(max(level, least * length), most * length)
+                excess = level - min(max(level, low * length), high * length)
                 if abs(excess) > length * max(abs(outside[tank, period]), abs(at_starts[period])):
                     outside[tank, period] = Fraction(excess, length)
         return outside

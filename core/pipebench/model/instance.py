@@ -3,29 +3,25 @@
 import dataclasses
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
-from pipebench.errors import unknown
 from pipebench.model.blender import Blender
+from pipebench.model.consistency import mistakes_of
 from pipebench.model.flows import Flow, Movement
-from pipebench.model.limits import size_excesses
 from pipebench.model.link import Link
-from pipebench.model.local_time import LocalTime, zone_mistake
+from pipebench.model.local_time import LocalTime
 from pipebench.model.network import Pipe, Tank
-from pipebench.model.record import Amount, Mistake, Name, Positive, Record, columns
+from pipebench.model.record import Amount, Mistake, Name, Positive, Record
 from pipebench.model.rule import Rule
 from pipebench.model.transmix import Transmix
 
 R = TypeVar("R", bound=Rule)
 Model = Literal["lots", "volumes"]
-
-_TABLES = ("pipes", "tanks", "rules", "flows", "movements", "blenders", "transmix", "links")
-_ONLY_BY_VOLUME = 'needs the setting model = "volumes"'
 
 
 @dataclass(frozen=True)
@@ -206,6 +202,11 @@ class Instance(Record):
             for product in self.products
         )
 
+    @property
+    def equipment(self) -> tuple[Pipe | Blender, ...]:
+        """All that takes orders: the pipes, and then the blenders."""
+        return *self.pipes, *self.blenders
+
     def area_index(self, area: str) -> int:
         return self._positions["area"][area]
 
@@ -235,161 +236,12 @@ class Instance(Record):
 
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
-        return {
-            role: {name: index for index, name in enumerate(names)}
-            for role, names in self._names().items()
-        }
-
-    def _names(self) -> dict[str, Sequence[str]]:
-        return {
-            "area": self.areas,
-            "product": self.products,
-            "pipe": [pipe.name for pipe in self.pipes],
-        }
+        pipes = [pipe.name for pipe in self.pipes]
+        names = {"area": self.areas, "product": self.products, "pipe": pipes}
+        return {role: {name: at for at, name in enumerate(each)} for role, each in names.items()}
 
     def _mistakes(self) -> Iterator[Mistake]:
-        sizes = {f"{role}s": len(names) for role, names in self._names().items()} | {
-            "periods": self.periods
-        }
-        if excesses := size_excesses(**sizes):
-            yield from (Mistake((field,), message) for field, message in excesses)
-            return
-        yield from (
-            Mistake((field,), "there must be at least one")
-            for field, size in sizes.items()
-            if not size
-        )
-        for role, names in self._names().items():
-            yield from _repeats(f"{role}s", names)
-        yield from _repeats("tanks", [tank.label for tank in self.tanks])
-        blenders = {blender.name: 0 for blender in self.blenders}
-        with_blenders = self._positions | {"pipe": blenders | self._positions["pipe"]}
-        for field in _TABLES:
-            for index, record in enumerate(getattr(self, field)):
-                is_rule = isinstance(record, Rule)
-                known = with_blenders if is_rule and record._may_name_a_blender else self._positions
-                found = list(unknown_names(record, known))
-                if is_rule and not found:
-                    found += record.mistakes_in(self)
-                yield from (Mistake((field, index, *each.path), each.message) for each in found)
-        yield from self._volume_mistakes() if self.by_volume else self._lot_mistakes()
-        yield from self._time_mistakes()
-        yield from self._link_mistakes()
-
-    def _link_mistakes(self) -> Iterator[Mistake]:
-        """A table of transfers names pipes, blenders and links in one column."""
-        yield from _repeats("links", [link.name for link in self.links])
-        taken = {pipe.name.casefold(): "pipe" for pipe in self.pipes}
-        taken |= {blender.name.casefold(): "blender" for blender in self.blenders}
-        for index, link in enumerate(self.links):
-            if other := taken.get(link.name.casefold()):
-                yield Mistake(("links", index, "name"), f"a {other} is called {link.name!r} too")
-
-    def _lot_mistakes(self) -> Iterator[Mistake]:
-        """Each thing that only the model by volume can hold."""
-        paths: list[tuple[str | int, ...]] = [("blenders", at) for at in range(len(self.blenders))]
-        paths += [("rules", at) for at, rule in enumerate(self.rules) if "lots" not in rule._models]
-        paths += [(key,) for key in ("hours_into_period", "last_batch") if getattr(self, key)]
-        yield from (Mistake(path, _ONLY_BY_VOLUME) for path in paths)
-        for index, pipe in enumerate(self.pipes):
-            real = pipe.dimensions
-            if real and real.minimum_rate is not None:
-                yield Mistake(("pipes", index, "minimum_rate"), _ONLY_BY_VOLUME)
-            if real and any(batch.name for batch in real.contents):
-                yield Mistake(("pipes", index, "contents"), f"a batch's name {_ONLY_BY_VOLUME}")
-
-    def _volume_mistakes(self) -> Iterator[Mistake]:
-        if self.hours_into_period >= self.period_hours:
-            yield Mistake(("hours_into_period",), "must be below period_hours")
-        for index, rule in enumerate(self.rules):
-            if "volumes" not in rule._models:
-                yield Mistake(("rules", index), f"{rule.key} is a rule for lots alone")
-        yield from _repeats("blenders", [blender.name for blender in self.blenders])
-        pipes = {pipe.name.casefold() for pipe in self.pipes}
-        for index, blender in enumerate(self.blenders):
-            if blender.name.casefold() in pipes:
-                yield Mistake(("blenders", index, "name"), f"a pipe is called {blender.name!r} too")
-        products: dict[str, str] = {}
-        for index, pipe in enumerate(self.pipes):
-            for batch in pipe.dimensions.contents if pipe.dimensions else ():
-                if batch.name and products.setdefault(batch.name, batch.product) != batch.product:
-                    other = f"the batch {batch.name!r} is {products[batch.name]} elsewhere"
-                    yield Mistake(("pipes", index, "contents"), other)
-
-    def _clock_mistake(self) -> Mistake | None:
-        if self.time_zone and (cause := zone_mistake(self.time_zone)):
-            return Mistake(("time_zone",), cause)
-        if self.start is None:
-            return (
-                Mistake(("time_zone",), "needs a date as the setting start")
-                if self.time_zone
-                else None
-            )
-        if self.start.tzinfo is not None:
-            return Mistake(("start",), "give the local time, and any zone as the setting time_zone")
-        if self.hours / 24 >= (datetime.max - self.start).days - 2 * bool(self.time_zone):
-            return Mistake(("start",), "the horizon ends after the year 9999")
-        return None
-
-    def _time_mistakes(self) -> Iterator[Mistake]:
-        if self.hours_into_day >= 24:
-            yield Mistake(("hours_into_day",), "must be below 24")
-        if mistake := self._clock_mistake():
-            yield mistake
-            return
-        for field in ("flows", "rules") if self.start is None else ():
-            for index, row in enumerate(getattr(self, field)):
-                if getattr(row, "_weekly", False):
-                    yield Mistake((field, index, "weekdays"), "needs a date as the setting start")
-        for index, tank in enumerate(self.tanks):
-            if tank.daily_flows and len(tank.daily_flows) != self.days:
-                count = f"{len(tank.daily_flows)} flows for {self.days} days"
-                hint = "; those past the horizon go in the table of flows" * (
-                    len(tank.daily_flows) > self.days
-                )
-                yield Mistake(("tanks", index, "daily_flows"), count + hint)
-        first: dict[tuple[object, ...], int] = {}
-        for index, flow in enumerate(self.flows):
-            keys = [(flow.area, flow.product, flow.from_hour, day) for day in flow.weekdays or [""]]
-            if {first.setdefault(key, index) for key in keys} != {index}:
-                rival = f"another flow of {flow.product} at {flow.area}"
-                yield Mistake(("flows", index), f"{rival} begins at the same time")
-        for index, pipe in enumerate(self.pipes):
-            if pipe.dimensions and pipe.dimensions.cut(self.period_hours) != (
-                pipe.lot,
-                pipe.linefill,
-            ):
-                yield Mistake(
-                    ("pipes", index, "lot"),
-                    "the lot and linefill do not follow from the pipe's dimensions",
-                )
-
-
-def unknown_names(
-    record: Record, known: Mapping[str, Mapping[str, int]], path: tuple[str | int, ...] = ()
-) -> Iterator[Mistake]:
-    """Each area, pipe or product that the record names, and that `known` does not hold."""
-    for column in columns(type(record)):
-        value = getattr(record, column.name)
-        for item in dict.fromkeys(value if column.many else [value]):
-            if isinstance(item, Record):
-                yield from unknown_names(item, known, (*path, column.name))
-            elif (
-                item is not None
-                and column.role
-                and column.role in known
-                and item not in known[column.role]
-            ):
-                yield Mistake((*path, column.name), unknown(column.role, item, known[column.role]))
-
-
-def _repeats(field: str, names: Sequence[str]) -> Iterator[Mistake]:
-    """Names that differ only in case count as one, since spreadsheets are read that way."""
-    seen = set()
-    for index, name in enumerate(names):
-        if name.casefold() in seen:
-            yield Mistake((field, index), f"{name!r} is given twice")
-        seen.add(name.casefold())
+        return mistakes_of(self)
 
 
 def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:

@@ -195,7 +195,7 @@ def _own_mistakes(
 def _blender_mistakes(instance: Instance, order: Order) -> Iterator[tuple[str, str]]:
     blender = next((each for each in instance.blenders if each.name == order.pipe), None)
     if blender is None:
-        names = [each.name for each in (*instance.pipes, *instance.blenders)]
+        names = [each.name for each in instance.equipment]
         yield "pipe", unknown("pipe", order.pipe, names)
         return
     if order.product not in (None, blender.product):

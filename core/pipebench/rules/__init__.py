@@ -44,7 +44,7 @@ RULES: tuple[type[ScoredRule], ...] = (
     RateChangeCost,
     ShortestOrder,
 )
-JUDGED = (*RULES, Feeding, *STEERING, HeldOrders, ChangedOrders)
+JUDGED: tuple[type[ScoredRule], ...] = (*RULES, Feeding, *STEERING, HeldOrders, ChangedOrders)
 """Every kind that the replay asks for findings, whether or not a file can state it."""
 COMPILED = tuple(kind for kind in JUDGED if "lots" in kind._models)
 """Those whose count is built into the lot kernels."""

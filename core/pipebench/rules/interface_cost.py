@@ -37,7 +37,7 @@ class InterfaceCost(ContactRule):
         surcharges = cls._surcharges(history.instance)
         for pipe, pumpings in zip(history.instance.pipes, history.pumpings, strict=True):
             pairs = (frozenset((each.product, each.ahead)) for each in pumpings if each.interface)
-            if amount := sum((surcharges.get(pair, 0) for pair in pairs), Fraction()):
+            if amount := sum((surcharges.get(pair, Fraction()) for pair in pairs), Fraction()):
                 yield Charge(cls.key, pipe.name, amount)
 
     @classmethod

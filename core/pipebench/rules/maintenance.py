@@ -56,7 +56,7 @@ class Maintenance(ScoredRule):
     @property
     def repeats(self) -> bool:
         """Whether it holds only on some days, or at some times of day."""
-        return bool(self.weekdays) or (self.from_time, self.to_time) != (0, 24)
+        return bool(self.weekdays) or self.from_time != 0 or self.to_time != 24
 
     def times(self, instance: Instance) -> list[Interval]:
         """Each stretch of time that it holds. Those of one that repeats are cut at the horizon."""
@@ -93,7 +93,7 @@ class Maintenance(ScoredRule):
     @classmethod
     def windows(cls, instance: Instance) -> dict[_Subject, list[Interval]]:
         """When each is out of use, by its `pipe`, `area` and `product`."""
-        closed = defaultdict(list)
+        closed = defaultdict[_Subject, list[Interval]](list)
         for rule in instance.rules_of(cls):
             subject = rule.pipe, rule.area, rule.product
             closed[subject] += [window(instance, *time) for time in rule.times(instance)]
@@ -102,15 +102,16 @@ class Maintenance(ScoredRule):
     @classmethod
     def findings(cls, history: History) -> Iterator[Breach]:
         instance = history.instance
-        for (name, area, product), closed in cls.windows(instance).items():
+        for (pipe, area, product), closed in cls.windows(instance).items():
+            name = str(pipe)
             if area and product:
                 uses = _uses_of_tank(history, area, product)
                 message = f"the {product} tank at {area} is out of use"
             elif name in (blender.name for blender in instance.blenders):
                 uses, message = {name: union(history.orders.of(name))}, "the blender is out of use"
             else:
-                pumpings = history.pumpings[instance.pipe_index(str(name))]
-                uses, message = {str(name): union(pumpings)}, "the pipe is out of use"
+                pumpings = history.pumpings[instance.pipe_index(name)]
+                uses, message = {name: union(pumpings)}, "the pipe is out of use"
             for user, times in uses.items():
                 faults = ((start, end, message) for start, end in intersection(times, closed))
                 yield from cls.breaches(instance, faults, user)

@@ -68,7 +68,7 @@ class _Reader:
         stated = (row.get(key) for row in table.rows.values() for key in ("start", "end"))
         self._times = Times(instance, stated, table.grid.epoch)
         self._names = {
-            "pipe": Names("pipe", [each.name for each in (*instance.pipes, *instance.blenders)]),
+            "pipe": Names("pipe", [each.name for each in instance.equipment]),
             "product": Names("product", instance.products),
         }
 

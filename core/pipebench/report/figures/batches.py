@@ -88,15 +88,10 @@ def _draw(
         ticks[last] = _station(area, volume)
     add_ticks(axes, "left", ticks, color=INK)
     for is_injection, fill in ((False, INK), (True, "white")):
-        boxes = [
-            (
-                float(each.start),
-                float(each.end),
-                *(heights[each.area] + _MARK * s for s in (-0.5, 0.5)),
-            )
-            for each in exchanges
-            if (each.volume < 0) == is_injection
-        ]
+        marks = (
+            (each, heights[each.area]) for each in exchanges if (each.volume < 0) == is_injection
+        )
+        boxes = [(float(e.start), float(e.end), y - _MARK / 2, y + _MARK / 2) for e, y in marks]
         hatch = _INJECTION.hatch if is_injection else None
         add_boxes(axes, boxes, facecolor=fill, edgecolor=INK, hatch=hatch, zorder=3, clip_on=False)
     for row, use in enumerate(uses, 1):

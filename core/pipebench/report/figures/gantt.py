@@ -189,14 +189,12 @@ def _draw_changes(axes: Axes, instance: Instance, changes: Changes) -> None:
         axes, frames, fill=False, edgecolor=_CHANGED.colour, linewidth=1.2, zorder=3, clip_on=False
     )
     if changes.end < instance.hours:
-        end = float(changes.end)
-        add_line(
-            axes, [end, end], axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3
-        )
+        ends = [float(changes.end)] * 2
+        add_line(axes, ends, axes.get_ylim(), color=MUTED, linewidth=1, linestyle=":", zorder=3)
 
 
 def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: float) -> None:
-    windows, points = [], defaultdict(list)
+    windows, points = [], defaultdict[str, list[tuple[float, float]]](list)
     for event in events:
         start, end, row = float(event.start), float(event.end), instance.pipe_index(str(event.pipe))
         if event.kind == "maintenance":

@@ -68,7 +68,7 @@ class PipeUse:
 
     def by_period(self, instance: Instance) -> list[int]:
         """The product number in each period, negative if backward; of several, the middle one."""
-        row, middles = [0] * instance.periods, {}
+        row, middles = [0] * instance.periods, dict[int, int]()
         for each in self.stretches:
             if each.product:
                 number = instance.product_number(each.product) * (-1 if each.backward else 1)
