@@ -23,7 +23,7 @@ def test_each_change_has_its_share_of_the_gain_in_the_median_and_a_corrected_tes
     assert shares == pytest.approx([750 / 800, -1 / 800, 51 / 800])
     assert tests[0].adjusted_p == pytest.approx(3 * 2 / 252)
     assert ablation_verdict(comparison).endswith(
-        "it has 94 % from b: 0 → 1 (p = 0.024) and 6 % from c: 0 → 1 (p = 0.024); "
+        "Of that gain, 94 % is due to b=1 (p = 0.024) and 6 % to c=1 (p = 0.024); "
         "no other change is shown to help."
     )
 
@@ -49,9 +49,9 @@ def test_an_operator_a_pass_and_an_algorithm_each_change_with_their_own_paramete
 
     assert set(keys) == {
         *("algorithm: ga → nsga", "mutation: swap → repair"),
-        *("with warm", "polish.steps: 1 → 2", "without tidy"),
+        *("adding warm", "polish.steps: 1 → 2", "dropping tidy"),
     }
-    assert mixed("algorithm: ga → nsga", "without tidy", "with warm") == [
+    assert mixed("algorithm: ga → nsga", "dropping tidy", "adding warm") == [
         ("nsga", {"mutation": "swap", "mutation.rate": "0.3", "niches": "2", "size": "9"}),
         ("warm", {}),
         ("polish", {"steps": "1"}),

@@ -96,3 +96,7 @@ def test_the_shell_completes_names(cli, monkeypatch, typed, offered):
     monkeypatch.setenv("COMP_WORDS", f"pipebench {typed}")
     monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
     assert cli().out.split() == offered
+
+
+def test_an_instance_is_shown_with_its_features(cli):
+    assert "\nFeatures: size 336, products 5, tightness 0." in cli("instance", "show", "P07-2").out

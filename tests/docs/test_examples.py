@@ -21,6 +21,7 @@ BLOCK = re.compile(r'^( *)```(\w*)(?: title="(.+)")?\n((?s:.*?))^\1```$', re.MUL
 # What a page promises that its commands print.
 PROMISES = {
     "README.md": ["nsga2 beats ag-transf1 on P07-2"],
+    "paper.md": ["ours beats ag-transf1", "% is due to elitism=true", "holds up in every check"],
     "tutorial.md": ["passed mutation slide", "ag-transf1:mutation=slide beats ag-transf1 on P07-2"],
 }
 

@@ -60,7 +60,10 @@ def test_without_records_gaps_are_to_the_best_run_and_a_missing_median_leaves_no
     table = results_section(compared(*GROUPS[:3], missing))
     assert table.notes[0] == "Gaps are to the best of these runs."
     new = table.groups.index("new")
-    assert [row[new : new + 3] for row in table.rows[1:3]] == [["1/3", "0", "–"], ["", "0", "–"]]
+    assert [row[new : new + 3] for row in table.rows[1:3]] == [
+        ["1/3", "0", "none"],
+        ["", "0", "none"],
+    ]
 
 
 def test_a_clean_sweep_by_too_few_runs_is_not_called_a_tie():

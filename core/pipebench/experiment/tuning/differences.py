@@ -57,7 +57,7 @@ class Differences:
     def _words(self, key: str) -> str:
         old, new = self._old.get(key), self._new.get(key)
         if key in self._slots:
-            return f"with {new}" if new else f"without {old}"
+            return f"adding {new}" if new else f"dropping {old}"
         slot, _, inner = key.partition(".")
         if slot in self._slots:
             key = f"{self._old[slot]}.{inner}"

@@ -1,5 +1,7 @@
 """An ablation as a sentence and a table."""
 
+import re
+
 from pipebench.analysis.ablation import Change, by_medians
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.grouping import listed
@@ -12,20 +14,23 @@ from pipebench.report.comparison.words import budget_text
 def ablation_verdict(comparison: Comparison) -> str:
     """The verdict on the two ends of the path, and then on its changes."""
     changes = comparison.ablation
-    ends = comparison.only(str(comparison.baseline), changes[-1].algorithm).verdict
+    both = comparison.only(str(comparison.baseline), changes[-1].algorithm)
+    ends = both.verdict
+    if not any(sample.feasible for sample in both.samples):
+        ends = f"Neither {' nor '.join(both.algorithms)} found a feasible schedule."
     helpful = sorted((each for each in changes if each.helps), key=lambda each: -(each.share or 0))
     if not helpful:
-        needed = max(each.test.runs_needed or 0 for each in changes)
-        if needed:
+        if needed := max(each.test.runs_needed or 0 for each in changes):
             return f"{ends} To tell which change helps, it takes at least {needed} runs of each."
         return f"{ends} No single change is shown to help."
     if helpful[0].share is None:
-        return f"{ends} What helps is {listed([each.change for each in helpful])}."
-    parts = [
-        f"{_share(each)} from {each.change} ({p_clause(each.test.adjusted_p)})" for each in helpful
-    ]
+        return f"{ends} On the way, what helps is {listed(list(map(_name, helpful)))}."
+    first, *others = (
+        f"{_share(each)} to {_name(each)} ({p_clause(each.test.adjusted_p)})" for each in helpful
+    )
+    parts = listed([first.replace(" to ", " is due to ", 1), *others], most=len(helpful))
     rest = "; no other change is shown to help" if len(helpful) < len(changes) else ""
-    return f"{ends} Of that gain, it has {listed(parts, most=len(parts))}{rest}."
+    return f"{ends} Of that gain, {parts}{rest}."
 
 
 def ablation_section(comparison: Comparison) -> Section:
@@ -60,3 +65,10 @@ def ablation_section(comparison: Comparison) -> Section:
 
 def _share(change: Change) -> str:
     return "" if change.share is None else f"{round(100 * change.share):,} %"
+
+
+def _name(change: Change) -> str:
+    """`mutation: swap → slide` as `mutation=slide`."""
+    if change.change.startswith("algorithm: "):
+        return "the algorithm itself"
+    return re.sub(": .*? → ", "=", change.change, count=1)

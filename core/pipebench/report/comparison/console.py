@@ -58,7 +58,7 @@ def print_comparison(
     if len(contests) > 1 and not whole:  # the table already shows who missed where
         hopeless = (each for each in contests if not any(s.feasible for s in each.samples))
         contests = tuple(islice(hopeless, 1))
-    for contest in contests:
+    for contest in () if ablating else contests:
         _print_near_miss(console, contest)
     _print_lines(console, failure_remarks(comparison), "red")
     if console.is_terminal and not tables:

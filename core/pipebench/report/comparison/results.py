@@ -98,7 +98,7 @@ def _cells(entries: dict[str, _Entry], by: Criterion) -> dict[str, dict[str, str
 
     def text(figure: Figure | None) -> str:
         if figure is None:
-            return NOTHING
+            return "none"
         if by is not Criterion.FITNESS:
             return figure_text(figure, by)
         return "∞" if figure == math.inf else percent_figure(float(figure))
@@ -175,7 +175,7 @@ def _notes(comparison: Comparison, against_baseline: Sequence[Pair]) -> Iterator
             others = f"; on {listed(unknown)}, to the best of these runs" if unknown else ""
             yield f"Gaps are to the best known{others}."
     if any(median is None for contest in contests for median in contest.medians.values()):
-        yield f"Feas. counts feasible runs. A median is {NOTHING} unless most runs are feasible."
+        yield "Feas. counts feasible runs. There is no median unless most runs are feasible."
     if comparison.baseline:
         yield from marks_note(comparison, against_baseline)
     elif len(comparison.complete) > 1:

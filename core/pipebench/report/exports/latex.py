@@ -8,7 +8,7 @@ from pipebench.report.comparison.tables import sections
 from pipebench.report.comparison.words import caption_notes, one_line, sentences, short_names
 
 _PAGE_WIDTH = 90  # characters of small type across A4 or letter paper with margins of an inch
-_COLUMN_WIDTH = 72  # characters, gutters included, of footnote type across a column of 8.5 cm
+_COLUMN_WIDTH = 86  # characters, gutters included, that stay legible across a column of 8.5 cm
 _FLOAT_LINES = 42  # that leave room for a caption on a page
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -48,7 +48,7 @@ def _floats(comparison: Comparison, section: Section, label: str) -> Iterator[st
         pages[-1].append(block)
     for number, blocks in enumerate(pages):
         lines = [r"\begin{table}[tbp]", r"\centering", _caption(section, notes, label, number)]
-        lines.append(r"\footnotesize\setlength{\tabcolsep}{3pt}")
+        lines.append(r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}")
         yield "\n".join([*lines, "\\par\\medskip\n".join(map(_tabular, blocks)), r"\end{table}"])
 
 

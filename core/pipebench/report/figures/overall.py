@@ -87,7 +87,7 @@ def _draw_critical_difference(comparison: Comparison, keys: Mapping[str, Key], a
     difference = critical_difference(count, len(comparison.complete))
     groups = indistinct_groups(ranks, difference)
     names_from = 1 + 0.45 * len(groups)
-    axes.set_xlim(1 - (count - 1) / 20, max(count, 1 + difference) + (count - 1) / 20)
+    axes.set_xlim(1 - (count - 1) / 20, max(1 + 1.6 * (count - 1), 1.05 + difference))
     axes.set_ylim(names_from + count - 0.4, -2.8)
     add_line(axes, [1, count], [0, 0], color=INK, linewidth=0.8)
     for tick in range(1, count + 1, math.ceil(count / 15)):
@@ -99,12 +99,11 @@ def _draw_critical_difference(comparison: Comparison, keys: Mapping[str, Key], a
         ends = [ranks[first], ranks[last]]
         add_line(axes, ends, [0.45 * level] * 2, color=INK, linewidth=2.6, zorder=3)
     for row, (name, rank, *_) in enumerate(reversed(comparison.standings)):
-        depth, leftwards = names_from + row, 2 * rank > count + 1
+        depth = names_from + row  # the worst is highest, so that no line crosses a name
         add_line(axes, [rank, rank], [0, depth], color=keys[name].colour, linewidth=0.9)
         add_marks(axes, [(rank, depth)], keys[name], 6)
-        label = f"  {shortened(name, 28)} ({rank:.2f})  "
-        side = "right" if leftwards else "left"
-        add_text(axes, rank, depth, label, size=8, va="center", ha=side, bbox=GROUND, zorder=3)
+        room = round(20 + 32 * (count - rank) / (count - 1))
+        add_text(axes, rank, depth, f"  {shortened(name, room)} ({rank:.2f})", size=8, va="center")
 
 
 def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, axes: Axes) -> None:
