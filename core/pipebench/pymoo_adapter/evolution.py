@@ -1,14 +1,15 @@
 """One run of a pymoo algorithm, which breeds and scores a whole population at a time."""
 
 from collections.abc import Callable
-from itertools import count, islice
+from itertools import compress, count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from pipebench.model.chromosome import Chromosome, Genes
-from pipebench.pymoo_adapter.internals import Member, column, started
+from pipebench.pymoo_adapter.internals import Member, columns, started, tabulate
 from pipebench.pymoo_adapter.ranking import Ranking
 from pipebench.search.problem import Problem
 from pipebench.search.protocols import Crossover, Initialisation, Mutation, Selection
@@ -39,24 +40,34 @@ class Evolution(NamedTuple):
 
     def breed(self, parents: list[Member], size: int) -> Genes:
         """Make children. The selection is given each parent's place in the algorithm's order."""
-        chromosome, rng, genes = self.chromosome, self.rng, column(parents, "X")
-        keys = [(parent.CV, parent.FEAS[0] and self.order(parent)) for parent in parents]
-        place_of = {key: float(place) for place, key in enumerate(sorted(set(keys)))}
-        places = np.array([place_of[key] for key in keys])
+        chromosome, rng = self.chromosome, self.rng
+        genes, constraint = columns(parents, "X", "CV")
+        places = self._places(parents, constraint[:, 0])
         by_name = hasattr(self.selection, "__wrapped__")  # a bare one takes no keyword
         named = {"schedules": lambda: chromosome.decode(genes)} if by_name else {}
-        pool = genes[self.selection(places, size, rng, **named)]
+        pool = genes.take(self.selection(places, size, rng, **named), axis=0)
         return self.mutation(self.crossover(pool, chromosome, rng), chromosome, rng)
 
     def evaluate(self, children: list[Member], parents: list[Member], generation: int) -> None:
         """Score the children and rank them with the parents, who lose a tie so that it drifts."""
-        lots = self.chromosome.decode(column(children, "X"))
+        (genes,) = columns(children, "X")
+        lots = self.chromosome.decode(genes)
         scores = self.problem.evaluate(lots)
         self.problem.record_population(lots, scores)
-        for child, figures in zip(children, self.ranking.figures(lots, scores), strict=True):
-            child.figures = figures
-        pool = children + parents
+        figures = self.ranking.figures(lots, scores)
+        if parents:
+            pairs = zip((genes, figures), columns(parents, "X", "figures"), strict=True)
+            genes, figures = map(np.concatenate, pairs)
         progress = max(self.problem.progress, generation / (self.generations or np.inf))
-        objectives, places = self.ranking.rank(column(pool, "figures"), progress)
-        for member, own, place in zip(pool, objectives, places.tolist(), strict=True):
-            member.F, member.CV, member.FEAS = own, (place,), (not place,)
+        objectives, constraint = self.ranking.rank(figures, progress)
+        tabulate(children + parents, genes, objectives, constraint, figures=figures)
+
+    def _places(self, parents: list[Member], constraint: NDArray[np.int64]) -> NDArray[np.float64]:
+        """From 0, and the same for equals. Those that break the constraint come last, by it."""
+        keeps = constraint == 0
+        keys = list(map(self.order, compress(parents, keeps.tolist())))
+        place_of = {key: place for place, key in enumerate(sorted(dict.fromkeys(keys)))}
+        places = np.empty(len(parents))
+        places[keeps] = [place_of[key] for key in keys]
+        places[~keeps] = len(place_of) + constraint[~keeps].argsort().argsort()
+        return places

@@ -1,13 +1,13 @@
 """All that the adapter relies on in pymoo beyond its documented interface.
 
 pymoo's own individuals and populations spend most of a run making and looking up small arrays, so
-lighter ones stand in for them. Its mating and evaluator are replaced by objects with the one method
-that it calls. `tests/pymoo_adapter/test_internals.py` fails if a new version moves any of this.
+rows of one table stand in for them. Its mating and evaluator are replaced by objects with the one
+method that it calls. `tests/pymoo_adapter/test_internals.py` fails if a new version moves this.
 """
 
 from collections.abc import Callable
 from copy import deepcopy
-from operator import attrgetter
+from itertools import repeat
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,6 +23,11 @@ from pymoo.core.termination import NoTermination
 
 from pipebench.errors import PluginError
 from pipebench.model.chromosome import Chromosome, Genes
+
+Table = dict[str, NDArray[Any]]
+"""Columns by name, with a row for each individual."""
+
+_COLUMNS = frozenset({"X", "F", "CV", "FEAS"})
 
 
 def started(
@@ -65,24 +70,31 @@ def started(
     return algorithm.setup(problem, termination=NoTermination(), seed=rng)
 
 
+def _entry(name: str) -> property:
+    """A member's entry in a column. Setting it gives the member a table of its own."""
+
+    def write(member: "Member", value: Any) -> None:
+        own = {key: column[[member.row]] for key, column in member.table.items()}
+        member.table, member.row = own | {name: np.array([value])}, 0
+
+    return property(lambda member: member.table[name][member.row], write)
+
+
 class Member(Individual):  # type: ignore[misc]
-    """An individual with plain attributes under pymoo's names.
+    """An individual that is a row of a table, under pymoo's names.
 
     `X` is its genes and `F` its objectives. `CV`, `G` and `FEAS` all state the constraint.
-    `figures` are the schedule's own, as `Ranking` lays them out.
     """
 
-    X: Genes = np.empty(0, np.int8)
-    F = figures = np.empty(0)
-    CV, FEAS = (0,), (True,)
-    G = property(attrgetter("CV"))
+    X, F, CV, FEAS = map(_entry, ("X", "F", "CV", "FEAS"))
+    G = CV
     evaluated = frozenset[str]()
     rank, crowding = 0, 0.0
 
     set = object.__setattr__
 
-    def __init__(self, genes: Genes) -> None:
-        self.X = genes.copy()  # a view would keep its whole generation in memory
+    def __init__(self, table: Table, row: int) -> None:
+        self.table, self.row = table, row
 
     def get(self, key: str, *others: str) -> Any:
         return tuple(map(self.get, (key, *others))) if others else getattr(self, key, None)
@@ -93,15 +105,18 @@ class Members(Population):  # type: ignore[misc]
 
     @classmethod
     def of(cls, genes: Genes) -> Population:
-        return np.fromiter(map(Member, genes), object, len(genes)).view(cls)
+        """Members that have yet to be scored."""
+        size = len(genes)
+        table = _table(genes, np.empty((size, 0)), np.zeros(size, np.int64))
+        return np.fromiter(map(Member, repeat(table), range(size)), object, size).view(cls)
 
     def get(self, *keys: str, **options: Any) -> Any:
-        if options or not len(self) or not {*keys} <= {"X", "F", "CV", "FEAS", "rank"}:
+        if keys == ("rank",) and not options:
+            return np.array([member.rank for member in self.tolist()])
+        if options or not len(self) or not _COLUMNS.issuperset(keys):
             return super().get(*keys, **options)
-        members = self.tolist()
-        return (
-            tuple(column(members, key) for key in keys) if len(keys) > 1 else column(members, *keys)
-        )
+        found = columns(self.tolist(), *keys)
+        return found if len(keys) > 1 else found[0]
 
     def set(self, *pair: Any, **named: Any) -> Any:
         if named or len(pair) != 2 or not isinstance(pair[1], int):
@@ -112,11 +127,33 @@ class Members(Population):  # type: ignore[misc]
         return self
 
 
-def column(members: list[Member], name: str) -> NDArray[Any]:
-    """One attribute of all the members, as an array."""
-    values = list(map(attrgetter(name), members))
-    if isinstance(first := values[0], np.ndarray):
-        return np.frombuffer(bytearray().join(values), first.dtype).reshape(len(values), -1)
-    if isinstance(first, tuple):  # of one entry
-        return np.array([entry for (entry,) in values], type(first[0]))[:, None]
-    return np.array(values)
+def columns(members: list[Member], *names: str) -> tuple[NDArray[Any], ...]:
+    """Copies of the members' entries in these columns."""
+    table = members[0].table
+    rows = [member.row for member in members if member.table is table]
+    if len(rows) < len(members):
+        return tuple(np.array([each.table[name][each.row] for each in members]) for name in names)
+    indices = np.fromiter(rows, np.intp, len(rows))
+    return tuple(table[name].take(indices, axis=0) for name in names)
+
+
+def tabulate(
+    members: list[Member],
+    genes: Genes,
+    objectives: NDArray[np.float64],
+    constraint: NDArray[np.int64],
+    **others: NDArray[Any],
+) -> None:
+    """Make the members the rows of a new table, in order."""
+    table = _table(genes, objectives, constraint) | others
+    for row, member in enumerate(members):
+        member.table, member.row = table, row
+
+
+def _table(genes: Genes, objectives: NDArray[np.float64], constraint: NDArray[np.int64]) -> Table:
+    return {
+        "X": genes,
+        "F": objectives,
+        "CV": constraint[:, None],
+        "FEAS": constraint[:, None] == 0,
+    }

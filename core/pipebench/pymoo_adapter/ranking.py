@@ -113,17 +113,28 @@ def _place_the_crowded(
     """
     count = 0
     for turn, own in enumerate(order):
-        for earlier in range(count - 1, -1, -1):
-            other, covered, equal, distance = clear[earlier], True, True, 0
-            for objective in range(objectives.shape[1]):
-                covered &= objectives[other, objective] <= objectives[own, objective]
-                equal &= objectives[other, objective] == objectives[own, objective]
-            alike = covered and make_up[other, 0] == make_up[own, 0]
-            for column in range(make_up.shape[1] if alike else 0):
-                distance += abs(make_up[other, column] - make_up[own, column])
-            if equal or (alike and distance <= spacing):
-                places[own] = turn
-                break
-        if not places[own]:
+        # Equals are neighbours in `order`, so only the last clear one can be repeated.
+        crowded = count > 0 and _covers(objectives, own, clear[count - 1])
+        earlier = count
+        while earlier and not crowded:
+            earlier -= 1
+            other = clear[earlier]
+            if make_up[other, 0] == make_up[own, 0] and _covers(objectives, other, own):
+                distance = 0
+                for column in range(make_up.shape[1]):
+                    distance += abs(make_up[other, column] - make_up[own, column])
+                crowded = distance <= spacing
+        if crowded:
+            places[own] = turn
+        else:
             clear[count] = own
             count += 1
+
+
+@compiled(allocates=False, inline=True)
+def _covers(objectives: NDArray[np.float64], one: int, other: int) -> bool:
+    """Whether one schedule is at least as good as the other in every objective."""
+    covers = True
+    for objective in range(objectives.shape[1]):
+        covers &= objectives[one, objective] <= objectives[other, objective]
+    return covers
