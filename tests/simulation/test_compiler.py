@@ -116,10 +116,10 @@ def warm_up():
 """
 HELPED = """
 from kernels import *
-from pipebench.simulation import clock
+from pipebench.simulation.compiling.under_way import being_compiled
 from pipebench.simulation.compiling.ahead import compiling_ahead
 seen = set()
-internals.on_compiling(lambda: seen.add(clock.being_compiled()), lambda: None)
+internals.on_compiling(lambda: seen.add(being_compiled()), lambda: None)
 with compiling_ahead(warm_up):
     internals.address_of(scoring, ())
     deadline = time.monotonic() + 120

@@ -16,7 +16,7 @@ from rich.progress import (
 from rich.text import Text
 
 from pipebench.report.terminal import make_console
-from pipebench.simulation.clock import being_compiled
+from pipebench.simulation.compiling.under_way import being_compiled
 
 
 def compiling_note() -> str:

@@ -5,9 +5,6 @@ import time
 from collections.abc import Callable
 from functools import cache, partial
 
-compiling: dict[object, str] = {}
-"""The name of what is being compiled now, by whoever does it: this process or one that it began."""
-
 
 class _Pauses:
     def __init__(self, timer: Callable[[], float]) -> None:
@@ -28,11 +25,6 @@ class _Pauses:
 
 _pauses = _Pauses(lambda: time.perf_counter())
 _cpu_pauses = _Pauses(time.process_time)
-
-
-def being_compiled() -> str:
-    """Those names, for a progress line; empty if there is none."""
-    return ", ".join(sorted(set(filter(None, list(compiling.values())))))
 
 
 def search_clock() -> float:

@@ -16,7 +16,7 @@ from typing import IO, cast
 
 from pipebench.experiment.executing.watchdog import Deadline
 from pipebench.experiment.job import Code, Ending, Job
-from pipebench.simulation import clock
+from pipebench.simulation.compiling import under_way
 
 _STARTING_SECONDS = 120.0
 _TICK_SECONDS = 0.5
@@ -61,7 +61,7 @@ class _Worker:
             self._orders.flush()
 
     def allow(self, deadline: Deadline) -> None:
-        self.seconds_left, self.overdue, clock.compiling[self] = deadline
+        self.seconds_left, self.overdue, under_way.names[self] = deadline
 
     def failure(self, reason: str) -> Ending:
         return Ending(error=reason, spent=True, unfit=not self.has_started)
@@ -77,7 +77,7 @@ class _Worker:
             self._orders.close()
         status = self._process.wait()
         self._folder.cleanup()
-        clock.compiling.pop(self, None)
+        under_way.names.pop(self, None)
         return status
 
     def _listen(self, inbox: _Inbox) -> None:
@@ -104,7 +104,7 @@ class Pool:
             while any(self._workers.values()):
                 worker, ending = self._next_ending()
                 job, self._workers[worker] = self._workers[worker], None
-                clock.compiling.pop(worker, None)
+                under_way.names.pop(worker, None)
                 if ending.spent:
                     self._dismiss(worker)
                 try:

@@ -17,8 +17,9 @@ from typing import NamedTuple
 
 from pipebench.errors import InputError, PluginError
 from pipebench.search.problem import Problem
-from pipebench.simulation.clock import being_compiled, search_clock
+from pipebench.simulation.clock import search_clock
 from pipebench.simulation.compiling.local import is_built_in
+from pipebench.simulation.compiling.under_way import being_compiled
 
 _BEAT_SECONDS = 0.25
 _DEFAULT_STALL_SECONDS = 120.0

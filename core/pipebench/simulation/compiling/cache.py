@@ -19,8 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from pipebench.simulation import clock
-from pipebench.simulation.compiling import ahead, internals
+from pipebench.simulation.compiling import ahead, internals, under_way
 from pipebench.simulation.compiling.fingerprint import Fingerprint, module_of
 from pipebench.simulation.compiling.local import is_built_in, local_file
 
@@ -65,8 +64,8 @@ class Cache:
         stem = self._stem = _stem_for(self._dispatcher, signature)
         if stem and (result := _load(stem)):
             return result
-        clock.compiling[self] = _short_name(self._dispatcher.py_func)
-        self._until_compiled.callback(clock.compiling.pop, self, None)
+        under_way.names[self] = _short_name(self._dispatcher.py_func)
+        self._until_compiled.callback(under_way.names.pop, self, None)
         if not stem:
             return None
         ahead.start_helper()
