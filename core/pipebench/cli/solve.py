@@ -22,8 +22,9 @@ from pipebench.cli.stopping import stop_on_signals
 from pipebench.errors import InputError, PipebenchError
 
 if TYPE_CHECKING:
-    from pipebench import Instance, Schedule
+    from pipebench import Instance
     from pipebench.formats.workbooks.carrying.carry import Origin
+    from pipebench.model.conversion import AnySchedule
     from pipebench.plugin_system.registry import Registry
     from pipebench.search.problem import Problem
     from pipebench.solving.answer import Answer
@@ -154,7 +155,7 @@ def command(
                 raise InputError("\n".join(filter(None, failures)))
 
 
-def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "Schedule"]:
+def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "AnySchedule"]:
     """A name with `_EACH_POINT` in it stands for a file for each point of the front."""
     if to is None:
         return {}
@@ -167,7 +168,7 @@ def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "Schedul
 
 
 def _write(
-    schedule: "Schedule",
+    schedule: "AnySchedule",
     instance: "Instance",
     path: Path,
     origin: "Origin | None",
@@ -193,7 +194,7 @@ def _write(
     return ""
 
 
-def _keep_elsewhere(schedule: "Schedule", instance: "Instance") -> str:
+def _keep_elsewhere(schedule: "AnySchedule", instance: "Instance") -> str:
     """Write a schedule as JSON in the first of some folders that takes it, and say where."""
     import secrets
     import tempfile

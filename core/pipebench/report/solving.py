@@ -9,6 +9,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.model.numbers import plain, readable
 from pipebench.model.plan import as_plan
+from pipebench.model.schedule import Schedule
 from pipebench.report.documents import Document, result_to_json, score_to_json
 from pipebench.report.front import front_sentences, front_to_json
 from pipebench.report.schedule.changes import change_sentences
@@ -17,6 +18,12 @@ from pipebench.report.terminal import counted
 from pipebench.search.result import Result
 from pipebench.simulation.replay import Replay
 from pipebench.solving.answer import Answer, Objective
+
+_LEAST_BAD = "The one shown is the least violated that was found, of those that can be carried out."
+_CUT_SHORT = (
+    "The search was cut short before it had a plan to offer. The one shown only stands still, "
+    "and is not the least bad plan: give it more --seconds."
+)
 
 
 def gap(result: Result) -> float | None:
@@ -49,7 +56,9 @@ def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownRe
 def answer_to_json(played: Replay, answer: Answer) -> Document:
     document: Document = replay_to_json(played, answer.changes) | result_to_json(answer)
     document |= {"gap": gap(answer), **front_to_json(answer)}
-    document["schedule"] |= plan_to_json(as_plan(played.schedule), played.instance)
+    if isinstance(played.schedule, Schedule):  # orders state their marks and outlook themselves
+        document["schedule"] |= plan_to_json(as_plan(answer.best.schedule), played.instance)
+    document["cut_short"] = answer.cut_short
     document["remedies"] = [list(remedy.changes) for remedy in answer.remedies]
     fitness = answer.best.score.fitness, answer.lower_bound, answer.bound_assumes
     objective = answer.objective or Objective("the fitness", *fitness)
@@ -74,20 +83,16 @@ def _assuming(assumes: Sequence[str]) -> str:
     return f", assuming {' and '.join(assumes)}" if assumes else ""
 
 
-def _status(result: Result) -> str:
+def _status(result: Answer) -> str:
     value, bound, assumes = result.best.score.fitness, result.lower_bound, result.bound_assumes
     fitness, after = readable(value), f"after {result.seconds:.1f} s"
     if result.status == "infeasible":
         no = f"Assuming {' and '.join(assumes)}, no" if assumes else "No"
-        return (
-            f"{no} schedule is feasible: that is proved. "
-            "The one shown is the least violated that was found."
-        )
+        shown = _CUT_SHORT if result.cut_short else _LEAST_BAD
+        return f"{no} schedule is feasible: that is proved. {shown}"
     if not result.best.score.feasible:
-        return (
-            f"Nothing feasible was found {after}, but it is not proved that nothing is. "
-            "More --seconds may tell."
-        )
+        advice = _CUT_SHORT if result.cut_short else "More --seconds may tell."
+        return f"Nothing feasible was found {after}, but it is not proved that nothing is. {advice}"
     if result.status == "optimal":
         return (
             f"Fitness {fitness} is proved optimal{_assuming(assumes)}: "
@@ -119,7 +124,7 @@ def _remedy_sentences(answer: Answer) -> Iterator[str]:
         subject = "Each of these" if len(answer.remedies) > 1 else "This"
         yield f"{subject} is checked to make a plan feasible:"
         yield from (f"• {', and '.join(remedy.changes)}" for remedy in answer.remedies)
-    elif not answer.best.score.feasible:
+    elif not answer.best.score.feasible and not answer.cut_short:
         yield "No small change to stocks, tanks, flows or outages was found that makes it feasible."
 
 
@@ -130,7 +135,7 @@ def _outlook_sentence(instance: Instance, outlook: Replay) -> str:
         return f"{looking}, the plan can go on with every tank within its limits."
     tanks = {found.tank for found in outlook.violations if found.periods.stop > instance.periods}
     others = f"; {counted(len(tanks), 'tank')} fail in all" if len(tanks) > 1 else ""
-    time = instance.clock((fault[0] + 1) * instance.period_hours)
+    time = instance.clock(outlook.instance.boundaries[fault[0] + 1])
     return f"{looking}, the best way on that was found has {fault[1]} by {time}{others}."
 
 

@@ -36,12 +36,15 @@ class Answer(Result):
         changes: How the schedule differs from the plan, if there was one.
         outlook: The replay over the horizon and the look-ahead, if there was one.
         remedies: What would make the instance feasible, if the schedule is not.
+        cut_short: Whether the search ended before it had a plan to offer. The schedule then only
+            stands still where it may, and is not the least bad.
     """
 
     objective: Objective | None = None
     changes: Changes | None = None
     outlook: Replay | None = None
     remedies: tuple[Remedy, ...] = ()
+    cut_short: bool = False
 
     @property
     def front_proved(self) -> bool:

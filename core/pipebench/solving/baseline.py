@@ -1,129 +1,196 @@
-"""Staying near a plan: which lots are held, and what a change to the others costs."""
+"""Staying near a plan: which of its hours are held, and what a change to the others costs."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import groupby, takewhile
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipebench.errors import InputError
+from pipebench.model.conversion import AnySchedule, in_model, orders_of, over_horizon, plan_end
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import Interval, intersection
 from pipebench.model.numbers import exact
-from pipebench.model.plan import Plan
-from pipebench.model.schedule import Lots, Schedule
-from pipebench.rules import ChangePrice, HeldLots, Maintenance
-from pipebench.simulation.compiled_simulator import CompiledSimulator
-from pipebench.simulation.replay import replay, score
-from pipebench.solving.session import badness
+from pipebench.model.orders import Orders
+from pipebench.model.plan import as_plan
+from pipebench.model.rule import Rule
+from pipebench.model.schedule import Schedule
+from pipebench.rules import ChangedOrders, ChangePrice, HeldLots, HeldOrders, Maintenance
+from pipebench.rules.base import window
+from pipebench.simulation.replay import replay
+from pipebench.solving.impossible import Fault, impossible_pumping, windows_of
+from pipebench.solving.splicing import (
+    Windows,
+    everywhere,
+    fitted,
+    line_of,
+    outside,
+    periods_in,
+    spliced,
+    stopped,
+    united,
+)
+
+HELD = (HeldLots, HeldOrders)
+PRICED = (ChangePrice, ChangedOrders)
 
 _CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a day's pumping
+_RELEASED_PRICE = 10  # times the usual, so that released orders change only as far as they must
+
+Prices = list[tuple[Windows, Fraction]]
 
 
 def default_price(instance: Instance) -> Fraction:
     """The price of a change: a tenth of an interface, and at least that of the largest lot."""
     weights = instance.weights
     largest_lot = max(pipe.lot for pipe in instance.pipes)
-    price = max(weights.interface / _CHANGES_AN_INTERFACE, weights.volume * largest_lot)
-    try:
-        return exact(price)
-    except InputError:  # it has more digits than a rule may state
-        return Fraction(f"{min(max(float(price), 1e-50), 1e59):.5e}")
+    return _stated(max(weights.interface / _CHANGES_AN_INTERFACE, weights.volume * largest_lot))
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """The plan that a new schedule should stay near, with the `price` of changing one lot.
+    """The plan that a new schedule should stay near.
 
-    `held` marks its frozen and fixed lots, by pipe and period. Those that maintenance makes
-    impossible are `released` instead.
+    Attributes:
+        plan: The plan, in the instance's model.
+        prices: What a change costs in each of some windows.
+        frozen_or_fixed: When each pipe is meant to do just what the plan says.
+        released: The parts of that which cannot be kept.
     """
 
-    plan: Plan
-    price: Fraction
-    held: NDArray[np.bool_]
-    released: NDArray[np.bool_]
+    plan: AnySchedule
+    prices: Prices
+    frozen_or_fixed: Windows
+    released: tuple[Fault, ...]
 
     @classmethod
     def of(
-        cls, instance: Instance, plan: Plan, keep_hours: Fraction, price: Fraction
+        cls, instance: Instance, plan: AnySchedule, keep_hours: Fraction, price: Fraction | None
     ) -> "Baseline":
-        lots, held = plan.over(instance).to_array(), np.zeros(instance.shape, np.bool_)
-        held[:, : min(math.ceil(keep_hours / instance.period_hours), plan.periods)] = True
-        for place in plan.fixed:
-            held[place] = True
-        released = np.zeros_like(held)
-        while held.any() and (places := _first_out_of_use(instance, lots, held)):
-            for place in places:
-                lots[place], held[place], released[place] = 0, False, True
-        return cls(plan, price, held, released)
+        """Without a `price`, changes have the default one."""
+        plan = in_model(instance, plan if isinstance(plan, Orders) else as_plan(plan))
+        over_horizon(instance, plan)  # refuses a plan that does not fit
+        end = plan_end(instance, plan)
+        frozen = min(window(instance, Fraction(0), Fraction(keep_hours)).end, end)
+        fixed = _fixed(instance, plan)
+        released = tuple(_releases(instance, plan, frozen, fixed))
+        price = default_price(instance) if price is None else price
+        prices = [(everywhere(instance, Fraction(0), end), price)]
+        if instance.by_volume:
+            prices.append(
+                (windows_of(released), _stated(_RELEASED_PRICE * default_price(instance)))
+            )
+        held = united(everywhere(instance, Fraction(0), frozen), fixed)
+        return cls(plan, [each for each in prices if all(each)], held, released)
 
-    def start(self, periods: int) -> Schedule:
-        """The schedule from which a search over so many periods begins."""
-        lots = self.plan.continued(periods)
-        lots[np.nonzero(self.released)] = 0
-        return Schedule.from_array(lots)
+    @property
+    def held(self) -> Windows:
+        """When each pipe must do just what the plan says."""
+        return outside(self.frozen_or_fixed, windows_of(self.released))
+
+    def start(self, instance: Instance) -> AnySchedule:
+        """The schedule from which a search begins, on an instance that may reach further."""
+        start = fitted(instance, self.plan)
+        if not isinstance(start, Orders):
+            return stopped(instance, start, windows_of(self.released))
+        with suppress(InputError):  # an outlook binds nobody, so one that does not fit is left out
+            start.check_fits(instance)
+            return start
+        return over_horizon(instance, self.plan)
 
     def constrain(self, instance: Instance) -> Instance:
-        """The instance with the held lots as a rule, and the price of changes in its fitness."""
-        rules = list(instance.rules)
-        for pipe, lots, held in zip(instance.pipes, self.plan.to_array(), self.held, strict=True):
-            if kept := np.flatnonzero(held).tolist():
-                rules.append(HeldLots(pipe.name, tuple(kept), tuple(lots[kept].tolist())))
-            if self.price:
-                periods = tuple(range(len(lots)))
-                rules.append(ChangePrice(pipe.name, periods, tuple(lots.tolist()), self.price))
+        """The instance with the held hours as a rule, and the price of changes in its fitness."""
+        plan = over_horizon(instance, self.plan)
+        rules = [*instance.rules, *steering_rules(instance, plan, self.held)]
+        for windows, price in self.prices:
+            rules += steering_rules(instance, plan, windows, price)
         return replace(instance, rules=tuple(rules))
 
-    def restore(
-        self, constrained: Instance, schedule: Schedule, in_time: Callable[[], bool]
-    ) -> Schedule:
-        """Put back the held lots, and undo each change that gains nothing but fewer stops."""
-        planned = self.plan.to_array()
-        lots = schedule.to_array()
-        simulator = CompiledSimulator(constrained)
-        held = np.nonzero(self.held)
-        lots[held] = planned[held]
-        before = Schedule.from_array(lots)
 
-        def rank(lots: Lots) -> tuple[float, ...]:
-            scores = simulator.score(lots[None])
-            return scores.breaches[0], not scores.feasible[0], scores.fitness[0]
-
-        best = rank(lots)
-        for place in takewhile(lambda _: in_time(), self._changes(lots)):
-            trial = lots.copy()
-            trial[place] = planned[place]
-            ranked = rank(trial)
-            if ranked <= best:
-                lots, best = trial, ranked
-        after = Schedule.from_array(lots)
-        if after == before:
-            return before
-        return min(after, before, key=lambda each: badness(score(constrained, each)))
-
-    def _changes(self, lots: Lots) -> Iterator[tuple[slice | int, slice]]:
-        """All changes at once, then each pipe's, then each stretch of them."""
-        everywhere, differs = slice(self.plan.periods), self.plan.differs_from(lots)
-        yield slice(None), everywhere
-        for pipe, row in enumerate(differs.tolist()):
-            yield pipe, everywhere
-            for changed, same in groupby(range(len(row)), row.__getitem__):
-                if changed:
-                    periods = list(same)
-                    yield pipe, slice(periods[0], periods[-1] + 1)
+def steering_rules(
+    instance: Instance, plan: AnySchedule, windows: Windows, price: Fraction | None = None
+) -> Iterator[Rule]:
+    """The rules that hold a schedule to a plan in these windows, or put a price on leaving it."""
+    if isinstance(plan, Orders):
+        for pipe, times in windows.items():
+            for time in times:
+                if price is None:
+                    kept = spliced(instance, Orders(), plan, {pipe: [time]})
+                    yield HeldOrders(pipe, *time, tuple(orders_of(instance, kept)))
+                else:
+                    yield ChangedOrders(pipe, *time, tuple(plan.of(pipe)), price)
+        return
+    touched = periods_in(instance, windows)
+    for each, lots, inside in zip(instance.pipes, plan.to_array(), touched, strict=True):
+        if periods := tuple(np.flatnonzero(inside).tolist()):
+            kept = each.name, periods, tuple(lots[inside].tolist())
+            yield HeldLots(*kept) if price is None else ChangePrice(*kept, price)
 
 
-def _first_out_of_use(
-    instance: Instance, lots: Lots, held: NDArray[np.bool_]
-) -> list[tuple[int, int]]:
-    """The first held lot of each pipe that meets maintenance. Dropping it shifts the later ones."""
-    first: dict[int, int] = {}
-    for breach in replay(instance, Schedule.from_array(lots)).breaches:
-        if breach.rule == Maintenance.key and breach.pipe is not None:
-            pipe = instance.pipe_index(breach.pipe)
-            if held[pipe, breach.period]:
-                first.setdefault(pipe, breach.period)
-    return list(first.items())
+def held_in(instance: Instance) -> tuple[AnySchedule, Windows]:
+    """What an instance's steering rules hold the pipes to, and when."""
+    if instance.by_volume:
+        rules = instance.rules_of(HeldOrders)
+        windows = united(*({each.pipe: [Interval(each.from_hour, each.to_hour)]} for each in rules))
+        return Orders(tuple({order: None for rule in rules for order in rule.orders})), windows
+    lots, edges, held = np.zeros(instance.shape, np.int8), instance.boundaries, []
+    for rule in instance.rules_of(HeldLots):
+        lots[instance.pipe_index(rule.pipe), list(rule.periods)] = list(map(int, rule.lots))
+        held.append({rule.pipe: [Interval(*edges[at : at + 2]) for at in rule.periods]})
+    return Schedule.from_array(lots), united(*held)
+
+
+def _fixed(instance: Instance, plan: AnySchedule) -> Windows:
+    if not isinstance(plan, Orders) and not as_plan(plan).fixed:
+        return {}
+    orders = (order for order in orders_of(instance, plan) if order.fixed)
+    return united(*({order.pipe: [Interval(order.start, order.end)]} for order in orders))
+
+
+def _releases(
+    instance: Instance, plan: AnySchedule, frozen: Fraction, fixed: Windows
+) -> Iterator[Fault]:
+    """What cannot be kept of the frozen hours and the fixed orders.
+
+    While every pipe is held, any impossible pumping is certain. After that only maintenance is,
+    since a search may yet make room for a fixed order. Leaving something out shifts what follows,
+    so the plan is played again until nothing more turns up.
+    """
+    held, certain = united(everywhere(instance, Fraction(0), frozen), fixed), frozen
+    schedule = over_horizon(instance, plan)
+    while held:
+        first: dict[str, Fault] = {}
+        for fault in impossible_pumping(replay(instance, schedule)):
+            if fault.start < certain or fault.rule == Maintenance.key:
+                for start, end in intersection([fault], held.get(fault.pipe, ()))[:1]:
+                    first.setdefault(fault.pipe, fault._replace(start=start, end=end))
+        if not first:
+            return
+        faults = list(first.values())
+        if not isinstance(schedule, Orders):
+            faults = [each._replace(end=each.start + instance.period_hours) for each in faults]
+        elif (earliest := faults[0]).start < certain:
+            certain = earliest.start
+            faults = [earliest, *_with_its_line(schedule, earliest, frozen, outside(held, fixed))]
+        yield from faults
+        freed = windows_of(faults)
+        held, schedule = outside(held, freed), stopped(instance, schedule, freed)
+
+
+def _with_its_line(
+    orders: Orders, fault: Fault, frozen: Fraction, held: Windows
+) -> Iterator[Fault]:
+    """A stream cannot change in one pipe alone, so the whole line is free from the fault on."""
+    rest = Interval(fault.start, frozen)
+    for pipe in sorted(line_of(orders, fault.pipe, rest)):
+        cause = fault.cause if pipe == fault.pipe else f"it runs in line with {fault.pipe}"
+        for start, end in intersection([rest], held.get(pipe, ())):
+            yield Fault(pipe, start, end, cause, fault.rule if pipe == fault.pipe else None)
+
+
+def _stated(price: Fraction) -> Fraction:
+    try:
+        return exact(price)
+    except InputError:  # it has more digits than a rule may state
+        return Fraction(f"{min(max(float(price), 1e-50), 1e59):.5e}")

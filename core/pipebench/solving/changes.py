@@ -10,6 +10,7 @@ from pipebench.model.conversion import AnySchedule, orders_of, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import overlay
 from pipebench.model.orders import Order, Orders
+from pipebench.solving.impossible import Fault
 
 KINDS = ("added", "dropped", "moved", "resized")
 
@@ -53,7 +54,8 @@ class Changes:
         differences: The stretches of time that differ, pipe by pipe.
         lots: The (pipe, period) that those touch, from 0.
         price: What a search paid for the changes.
-        released: The (pipe, period) that were frozen or fixed, but that maintenance rules out.
+        released: The (pipe, period) that were frozen or fixed, but that could not be kept.
+        releases: The same in hours, each with its `pipe`, `start`, `end` and `cause`.
     """
 
     plan: AnySchedule
@@ -63,6 +65,7 @@ class Changes:
     lots: tuple[tuple[int, int], ...]
     price: Fraction | None = None
     released: tuple[tuple[int, int], ...] = ()
+    releases: tuple[Fault, ...] = ()
 
 
 def changes(instance: Instance, plan: AnySchedule, schedule: AnySchedule) -> Changes:

@@ -1,55 +1,101 @@
-"""The plan to carry out when none is feasible: it keeps the rules, and lets tanks run short."""
+"""The plan to carry out when none is feasible.
+
+It is physically possible. Within that it keeps the rules, and lets tanks leave their limits.
+"""
 
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import starmap
+from functools import partial
 
-import numpy as np
-
-from pipebench.errors import InputError
-from pipebench.model.flows import Movement
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
-from pipebench.model.known import Solution
-from pipebench.model.schedule import Schedule
-from pipebench.rules.steering import HeldLots
-from pipebench.simulation.replay import Replay, replay
-from pipebench.solving.session import Session, least_bad_of
+from pipebench.solving.baseline import held_in, steering_rules
+from pipebench.solving.impossible import (
+    breaching_pumping,
+    impossible_pumping,
+    windows_to_stop,
+)
+from pipebench.solving.relaxing import forgiven, with_physical_limits
+from pipebench.solving.session import Session, badness
+from pipebench.solving.splicing import (
+    everywhere,
+    idle,
+    outside,
+    spliced,
+    stopped,
+    united,
+)
 
 _MENDING_ROUNDS = 10
-_MOST_FORGIVEN = 20_000  # periods of tanks outside their limits: a second's work
+_PHYSICAL_ROUNDS = 3
 _MOST_WEIGHT = 10**50  # within the digits that a weight may have
 
+# Shares of the time that is left
+_LEAST_VIOLATION = 0.3
+_WITHIN_PHYSICAL_LIMITS = 0.3
+_LOWERING_COSTS = 0.35  # remedies have the rest
 
-def least_bad(session: Session, instance: Instance, start: Solution, share: float) -> Schedule:
+
+def least_bad(session: Session, instance: Instance, start: AnySchedule) -> AnySchedule:
     """Search for the fewest breaches and the least violation, and then for the least cost."""
-    found = mended(session, instance, start.schedule) if start.score.breaches else start.schedule
-    found = session.improve(rules_first(instance), found, share * 0.6)
-    return with_lower_costs(session, instance, found, share * 0.4 / (1 - share * 0.6))
+    if session.replay(instance, start).score.breaches:
+        start = session.best_of(instance, start, mended(session, instance, start))
+    found = session.improve(rules_first(instance), start, _LEAST_VIOLATION)
+    found = made_possible(session, instance, found)
+    return with_lower_costs(session, instance, found, _LOWERING_COSTS)
+
+
+def rank(session: Session, instance: Instance, schedule: AnySchedule) -> tuple[object, ...]:
+    """A sort key, best first. Nothing makes up for pumping that cannot be carried out."""
+    played = session.replay(instance, schedule)
+    return bool(impossible_pumping(played)), badness(played), played.score.stops
+
+
+def made_possible(session: Session, instance: Instance, schedule: AnySchedule) -> AnySchedule:
+    """The schedule, or if it cannot be carried out the least bad one that is found and can.
+
+    The search for that has only the tanks' physical limits as hard ones. Where its result is still
+    impossible, the next search must stand still there.
+    """
+    best = mended(session, instance, schedule)
+    if not impossible_pumping(session.replay(instance, schedule)):
+        return min(best, schedule, key=partial(rank, session, instance))
+    session.ran_out = True
+    physical, barred = session.left and with_physical_limits(instance), united()
+    if not physical:
+        return best
+    for _ in range(_PHYSICAL_ROUNDS):
+        standing = steering_rules(instance, idle(instance), barred)
+        relaxed = replace(physical, rules=(*physical.rules, *standing))
+        found = session.improve(relaxed, stopped(instance, best, barred), _WITHIN_PHYSICAL_LIMITS)
+        best = min(best, mended(session, instance, found), key=partial(rank, session, instance))
+        played = session.replay(instance, found)
+        faults = outside(windows_to_stop(played, impossible_pumping(played)), held_in(instance)[1])
+        if not faults or not session.left:
+            break
+        barred = united(barred, faults)
+    return best
 
 
 def with_lower_costs(
-    session: Session, instance: Instance, schedule: Schedule, share: float
-) -> Schedule:
+    session: Session, instance: Instance, schedule: AnySchedule, share: float
+) -> AnySchedule:
     """Lower the costs of an infeasible schedule, without making its violations worse.
 
     A search that is never feasible hardly heeds interfaces and stops, so this one runs on an
     instance that forgives the violations.
     """
-    if not session.left:
+    forgiving = session.left and forgiven(session.replay(instance, schedule), instance.periods)
+    if not forgiving:
         return schedule
-    forgiving = forgiven(replay(instance, schedule), instance.periods)
-    if forgiving is None:
-        return schedule
-    return least_bad_of(
-        instance, schedule, session.improve(rules_first(forgiving), schedule, share)
-    )
+    ran_out, found = session.ran_out, session.improve(rules_first(forgiving), schedule, share)
+    session.ran_out = ran_out  # which is about the search for a plan, and not for its costs
+    return min(schedule, found, key=partial(rank, session, instance))
 
 
 def rules_first(instance: Instance) -> Instance:
-    """The instance with a breach dearer than all that pumping could do to the tanks and the
-    interfaces.
-    """
+    """The instance with a breach dearer than all that pumping could do to tanks and interfaces."""
     weights = instance.weights
     periods = instance.periods
     lots = sum(pipe.lot for pipe in instance.pipes)
@@ -59,48 +105,31 @@ def rules_first(instance: Instance) -> Instance:
     return replace(instance, weights=replace(weights, breach=breach))
 
 
-def forgiven(played: Replay, periods: int) -> Instance | None:
-    """The instance with movements that cancel a schedule's violations in the first `periods`.
+def mended(session: Session, instance: Instance, schedule: AnySchedule) -> AnySchedule:
+    """Take out faults without a search, so that even Ctrl-C leaves a plan that can be carried out.
 
-    A schedule that is feasible on it is nowhere more outside a limit than this one. None if
-    that would take too many movements, or too many digits.
+    Round by round, the pipes at fault stand still. If faults remain, all stand from the first on.
+    What is held goes last, and only if it cannot be carried out.
     """
-    instance, movements = played.instance, []
-    if sum(len(violation.periods) for violation in played.violations) > _MOST_FORGIVEN:
-        return None
-    for tank in dict.fromkeys(violation.tank for violation in played.violations):
-        levels, lent = played.levels(tank.area, tank.product)[1:], Fraction(0)
-        for period, level in enumerate(levels):
-            within_limits = min(max(level, tank.minimum), tank.maximum)
-            needed = within_limits - level if period < periods else Fraction(0)
-            if needed != lent:
-                hours = period * instance.period_hours, (period + 1) * instance.period_hours
-                movements.append((tank.area, tank.product, *hours, needed - lent))
-            lent = needed
-    try:
-        return replace(instance, movements=(*instance.movements, *starmap(Movement, movements)))
-    except InputError:
-        return None
-
-
-def mended(session: Session, instance: Instance, schedule: Schedule) -> Schedule:
-    """Remove breaches without a search, so that even Ctrl-C leaves no avoidable one.
-
-    It gives the best of the schedule, the schedule without its breaching lots, and the schedule
-    that pumps only the held lots.
-    """
-    held, bare = np.zeros(instance.shape, np.bool_), np.zeros(instance.shape, np.int8)
-    for rule in instance.rules_of(HeldLots):
-        places = instance.pipe_index(rule.pipe), list(rule.periods)
-        held[places], bare[places] = True, list(map(int, rule.lots))
-    lots, tried = np.where(held, bare, schedule.to_array()), list[Schedule]()
-    in_time = session.allowance()
-    while Schedule.from_array(lots) not in tried:
-        tried.append(Schedule.from_array(lots))
-        if len(tried) == _MENDING_ROUNDS or not in_time():
+    plan, held = held_in(instance)
+    in_time, ranks = session.allowance(), dict[AnySchedule, tuple[object, ...]]()
+    schedule = spliced(instance, schedule, plan, held)
+    while schedule not in ranks:
+        ranks[schedule] = rank(session, instance, schedule)
+        if len(ranks) == _MENDING_ROUNDS or not in_time():
             break
-        for breach in replay(instance, tried[-1]).breaches:
-            if breach.pipe is not None:
-                lots[instance.pipe_index(breach.pipe), breach.period] = 0
-        lots[held] = bare[held]
-    return least_bad_of(instance, *tried, Schedule.from_array(bare))
+        played = session.replay(instance, schedule)
+        breaching = windows_to_stop(played, breaching_pumping(played, played.breaches))
+        impossible = windows_to_stop(played, impossible_pumping(played))
+        windows = outside(united(breaching, impossible), held) or impossible
+        schedule = stopped(instance, schedule, windows)
+    best = min(ranks, key=ranks.__getitem__)
+    played = session.replay(instance, best)
+    if faults := impossible_pumping(played):
+        rest = everywhere(instance, faults[0].start, instance.hours)
+        fallbacks = [stopped(instance, best, each) for each in (outside(rest, held), rest)]
+    else:
+        fallbacks = [best]
+    if played.breaches:
+        fallbacks.append(spliced(instance, idle(instance), plan, held))
+    return min(dict.fromkeys(fallbacks), key=partial(rank, session, instance))

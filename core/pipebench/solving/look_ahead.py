@@ -4,18 +4,17 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
-import numpy as np
-
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
-from pipebench.model.plan import as_plan
-from pipebench.model.schedule import Schedule
 from pipebench.rules import ClosingStock, StockTarget
 from pipebench.search.result import Result
 from pipebench.simulation.advance import lengthened
-from pipebench.simulation.replay import replay, score
-from pipebench.solving.baseline import Baseline, default_price
-from pipebench.solving.least_bad import forgiven, mended, rules_first, with_lower_costs
+from pipebench.solving.baseline import default_price, steering_rules
+from pipebench.solving.impossible import impossible_pumping
+from pipebench.solving.least_bad import made_possible, mended, rules_first, with_lower_costs
+from pipebench.solving.relaxing import forgiven
 from pipebench.solving.session import Session, badness
+from pipebench.solving.splicing import everywhere, fitted, spliced
 
 # Shares of the time that is left
 _FIRST_SEARCH = 0.6
@@ -35,33 +34,32 @@ def extended(instance: Instance, periods: int) -> Instance:
     return replace(lengthened(instance, instance.periods + periods), rules=tuple(rules))
 
 
-def first_periods(schedule: Schedule, periods: int) -> Schedule:
-    return Schedule.from_array(schedule.to_array()[:, :periods])
-
-
-def horizon_first(near: Instance, far: Instance, schedule: Schedule) -> tuple[object, ...]:
+def horizon_first(
+    session: Session, near: Instance, far: Instance, schedule: AnySchedule
+) -> tuple[object, ...]:
     """A sort key, best first: no gain in the tail makes up for a fault within the horizon."""
-    own = score(near, first_periods(schedule, near.periods))
-    return own.breaches, own.violation, badness(score(far, schedule))
+    own = session.replay(near, fitted(near, schedule))
+    faults = bool(impossible_pumping(own)), own.score.breaches, own.score.violation
+    return faults, badness(session.replay(far, schedule))
 
 
 def look_ahead(
-    session: Session, near: Instance, far: Instance, start: Schedule
-) -> tuple[Schedule, Result | None]:
+    session: Session, near: Instance, far: Instance, start: AnySchedule
+) -> tuple[AnySchedule, Result | None]:
     """Search on `far`, which is `near` with more periods.
 
     It gives a schedule for `far`, and any search that has a claim about it: a bound for `far` if
     the schedule is feasible there, and otherwise a proof that none is feasible even for `near`.
     """
-    rank = cache(partial(horizon_first, near, far))
+    rank = cache(partial(horizon_first, session, near, far))
     best = session.improve(rules_first(far), start, _FIRST_SEARCH)
-    if score(far, best).feasible:
+    if session.replay(far, best).score.feasible:
         if not session.left:
             return best, None
         bounded = session.solve(far, best)
         return bounded.best.schedule, bounded
     best, proof = min(best, mended(session, far, best), key=rank), None
-    if session.left and not score(near, first_periods(best, near.periods)).feasible:
+    if session.left and not session.replay(near, fitted(near, best)).score.feasible:
         saved, proof = _with_the_horizon_saved(session, near, far, best)
         best = min(best, saved, key=rank)
     best = min(best, mended(session, far, start), key=rank)
@@ -69,20 +67,21 @@ def look_ahead(
 
 
 def _with_the_horizon_saved(
-    session: Session, near: Instance, far: Instance, schedule: Schedule
-) -> tuple[Schedule, Result | None]:
-    """Make the horizon feasible, and then search the tail alone.
+    session: Session, near: Instance, far: Instance, schedule: AnySchedule
+) -> tuple[AnySchedule, Result | None]:
+    """Make the horizon feasible, or else as little bad as it can be, and then search the tail.
 
     Changes to the horizon have a price, so that what it provides for the tail survives.
     """
-    head = first_periods(schedule, near.periods)
-    close_to_it = Baseline.of(near, as_plan(head), Fraction(0), default_price(near)).constrain(near)
+    head, horizon = fitted(near, schedule), everywhere(near, Fraction(0), near.hours)
+    priced = steering_rules(near, head, horizon, default_price(near))
+    close_to_it = replace(near, rules=(*near.rules, *priced))
     alone = session.solve(close_to_it, head, _SAVING_THE_HORIZON)
-    head = mended(session, close_to_it, alone.best.schedule)
-    tail = schedule.to_array()[:, near.periods :]
-    saved = Schedule.from_array(np.hstack([head.to_array(), tail]))
-    forgiving = forgiven(replay(far, saved), near.periods)
-    if forgiving and session.left:
-        frozen = Baseline.of(far, as_plan(head), near.hours, Fraction(0)).constrain(forgiving)
-        saved = session.improve(rules_first(frozen), saved, _MENDING_THE_TAIL)
+    head = made_possible(session, close_to_it, alone.best.schedule)
+    saved = spliced(far, schedule, fitted(far, head), horizon)
+    forgiving = session.left and forgiven(session.replay(far, saved), near.periods)
+    if forgiving:
+        frozen = replace(forgiving, rules=(*forgiving.rules, *steering_rules(far, saved, horizon)))
+        found = session.improve(rules_first(frozen), saved, _MENDING_THE_TAIL)
+        saved = spliced(far, found, saved, horizon)
     return saved, alone if alone.status == "infeasible" else None

@@ -6,19 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from typing import cast
 
 from pipebench.errors import InputError
 from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
-from pipebench.model.schedule import Schedule
 from pipebench.rules import Maintenance
-from pipebench.rules.steering import STEERING, HeldLots
-from pipebench.simulation.replay import Replay, replay, score
+from pipebench.simulation.replay import Replay, replay
+from pipebench.solving.baseline import HELD, PRICED
 from pipebench.solving.session import Session
 from pipebench.solving.tank_remedies import TANK_REMEDIES, more_stock_or_room
 
+_STEERING = (*HELD, *PRICED)
 _MOST_TANKS = 6  # a longer list is no small change
 _MOST_OUTAGES = 4
 _TRIAL = 0.25  # of the time that is left, for each search
@@ -43,7 +42,7 @@ def remedies(session: Session, played: Replay) -> tuple[Remedy, ...]:
     """Find remedies from the least bad schedule. Those that need a search need time left too."""
     kinds = _in_the_tanks, _unfreezing, _shorter_outages
     distinct = {each.changes: each for find in kinds for each in find(session, played)}.values()
-    return tuple(replace(each, instance=_without(each.instance, STEERING)) for each in distinct)
+    return tuple(replace(each, instance=_without(each.instance, _STEERING)) for each in distinct)
 
 
 def _in_the_tanks(session: Session, played: Replay) -> Iterator[Remedy]:
@@ -66,8 +65,8 @@ def _in_the_tanks(session: Session, played: Replay) -> Iterator[Remedy]:
 
 
 def _unfreezing(session: Session, played: Replay) -> Iterator[Remedy]:
-    if played.instance.rules_of(HeldLots):
-        free = _without(played.instance, (HeldLots,))
+    if any(map(played.instance.rules_of, HELD)):
+        free = _without(played.instance, HELD)
         if schedule := _feasible(session, free, played.schedule):
             yield Remedy(("no frozen hours and no fixed orders",), free, schedule)
 
@@ -75,44 +74,64 @@ def _unfreezing(session: Session, played: Replay) -> Iterator[Remedy]:
 def _shorter_outages(session: Session, played: Replay) -> Iterator[Remedy]:
     """For each outage, the latest end that a short search can cope with, found by halving."""
     instance = played.instance
-    outages = [
-        rule
-        for rule in instance.rules_of(Maintenance)
-        if rule.periods(instance) and not rule.repeats
-    ]
+    outages = [rule for rule in instance.rules_of(Maintenance) if rule.periods(instance)]
     troubled = {violation.tank.area for violation in played.violations}
     near = {pipe.name for pipe in instance.pipes if troubled & {pipe.origin, pipe.destination}}
     outages.sort(key=lambda rule: rule.pipe not in near and rule.area not in troubled)
     for outage in outages[:_MOST_OUTAGES]:
-        window, best = instance.periods_between(outage.from_hour, outage.to_hour), None
-        works, fails, end = window.start, window.stop, window.start
-        while works < fails and (best is None or works < end):
-            shorter, words = _ending(instance, outage, end * instance.period_hours)
+        lengths, best = _lengths(instance, outage), None
+        works, fails, tried = 0, len(lengths), 0
+        while best is None or works < tried:
+            shorter, words = _lasting(instance, outage, lengths[tried])
             if schedule := _feasible(session, shorter, best.schedule if best else played.schedule):
-                best, works = Remedy((words,), shorter, schedule), end
+                best, works = Remedy((words,), shorter, schedule), tried
+            elif best is None:
+                break
             else:
-                fails = end
-            end = (works + fails) // 2
+                fails = tried
+            tried = (works + fails) // 2
         if best:
             yield best
 
 
-def _ending(instance: Instance, outage: Maintenance, hour: Fraction) -> tuple[Instance, str]:
+def _lengths(instance: Instance, outage: Maintenance) -> list[Fraction]:
+    """The hours to try in place of an outage's own, or of each time that it repeats, from 0 up."""
+    if outage.repeats:
+        count = math.ceil(_hours_each_time(outage) / instance.period_hours)
+        return [periods * instance.period_hours for periods in range(count)]
+    periods = instance.periods_between(outage.from_hour, outage.to_hour)
+    return [Fraction(0), *(instance.boundaries[end] - outage.from_hour for end in periods[1:])]
+
+
+def _hours_each_time(outage: Maintenance) -> Fraction:
+    return (outage.to_time - outage.from_time) % 24 or Fraction(24)
+
+
+def _lasting(instance: Instance, outage: Maintenance, hours: Fraction) -> tuple[Instance, str]:
+    """The instance with the outage cut to so many hours, and that change in words."""
     others = tuple(rule for rule in instance.rules if rule is not outage)
     subject = outage.pipe or f"the {outage.product} tank at {outage.area}"
-    if hour <= outage.from_hour:
-        words = f"no outage of {subject} from {instance.clock(outage.from_hour)}"
-        return replace(instance, rules=others), words
-    saved = readable(Fraction(math.ceil(100 * (outage.to_hour - hour)), 100))
-    words = f"the outage of {subject} {saved} h shorter, to end by {instance.clock(hour)}"
-    return replace(instance, rules=(*others, replace(outage, to_hour=hour))), words
+    days = f"on {', '.join(outage.weekdays)}" if outage.weekdays else "each day"
+    if not hours:
+        when = days if outage.repeats else f"from {instance.clock(outage.from_hour)}"
+        return replace(instance, rules=others), f"no outage of {subject} {when}"
+    if outage.repeats:
+        shorter = replace(outage, to_time=(outage.from_time + hours) % 24 or Fraction(24))
+        saved, subject = _hours_each_time(outage) - hours, f"{subject} {days}"
+        end = "{:02}:{:02}".format(*divmod(math.floor(60 * shorter.to_time), 60))
+    else:
+        shorter = replace(outage, to_hour=outage.from_hour + hours)
+        saved, end = outage.to_hour - shorter.to_hour, instance.clock(shorter.to_hour)
+    by = readable(Fraction(math.ceil(100 * saved), 100))
+    words = f"the outage of {subject} {by} h shorter, to end by {end}"
+    return replace(instance, rules=(*others, shorter)), words
 
 
-def _feasible(session: Session, instance: Instance, start: AnySchedule) -> Schedule | None:
+def _feasible(session: Session, instance: Instance, start: AnySchedule) -> AnySchedule | None:
     if not session.left:
         return None
-    found = session.improve(instance, cast(Schedule, start), _TRIAL, until_feasible=True)
-    return found if score(instance, found).feasible else None
+    found = session.improve(instance, start, _TRIAL, until_feasible=True)
+    return found if session.replay(instance, found).score.feasible else None
 
 
 def _without(instance: Instance, kinds: tuple[type, ...]) -> Instance:

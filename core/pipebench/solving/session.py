@@ -8,15 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
-from pipebench.model.schedule import Schedule
-from pipebench.model.score import Score
 from pipebench.plugin_system.setting import Recipe, Setting
+from pipebench.rules import ShortestOrder
 from pipebench.search.budget import Budget, BudgetExhausted
 from pipebench.search.problem import Problem
 from pipebench.search.result import Result
 from pipebench.simulation.clock import search_clock
-from pipebench.simulation.replay import score
+from pipebench.simulation.replay import Replay, replay
 from pipebench.single_run.search import search
 from pipebench.solving.solver import Solver
 
@@ -25,22 +25,15 @@ _PATIENCE = 0.85
 _GRACE_SECONDS = 1.0  # for each step that finishes an answer, even when the time is up
 _POLL_SECONDS = 0.02
 _LEAST_SECONDS = 1e-3  # for a search that has no time left, and only has to hand back its start
+_SHORTEST_ORDER_HOURS = 1
+_REPLAYS_KEPT = 6
 
 
-def badness(figures: Score) -> tuple[int, bool, Fraction]:
-    """A sort key, best first. Breaches lead, since a plan that has one cannot be carried out."""
-    return figures.breaches, not figures.feasible, figures.fitness
-
-
-def least_bad_of(instance: Instance, *schedules: Schedule) -> Schedule:
-    """The schedule of least `badness`; on a tie, the one with fewest stops, and then the first."""
-    first, *others = dict.fromkeys(schedules)
-
-    def rank(schedule: Schedule) -> tuple[object, int]:
-        figures = score(instance, schedule)
-        return badness(figures), figures.stops
-
-    return min(first, *others, key=rank) if others else first
+def badness(played: Replay) -> tuple[int, bool, int, Fraction]:
+    """A sort key, best first: breaches, feasibility, orders too short to give, and fitness."""
+    figures = played.score
+    short = _short_orders(played) if figures.feasible and played.instance.by_volume else 0
+    return figures.breaches, not figures.feasible, short, figures.fitness
 
 
 @dataclass
@@ -57,7 +50,10 @@ class Session:
     threads: int
     watch: Callable[[Problem], None]
     stop: threading.Event
+    ran_out: bool = False
+    """Whether the last local search was ended by the time or by `stop`, and not by itself."""
     _starts: list[float] = field(default_factory=list)
+    _replays: dict[tuple[int, AnySchedule], Replay] = field(default_factory=dict)
 
     @property
     def spent(self) -> float:
@@ -72,7 +68,27 @@ class Session:
         end = search_clock() + _GRACE_SECONDS
         return lambda: self.left > 0 or search_clock() < end
 
-    def solve(self, instance: Instance, start: Schedule | None = None, share: float = 1) -> Result:
+    def replay(self, instance: Instance, schedule: AnySchedule) -> Replay:
+        """Play a schedule exactly. That takes seconds on a large instance, so a few are kept."""
+        key = id(instance), schedule  # the replay keeps the instance, and so its id, alive
+        played = self._replays[key] = self._replays.pop(key, None) or replay(instance, schedule)
+        if len(self._replays) > _REPLAYS_KEPT:
+            del self._replays[next(iter(self._replays))]
+        return played
+
+    def best_of(self, instance: Instance, *schedules: AnySchedule) -> AnySchedule:
+        """The schedule of least `badness`; on a tie, that with fewest stops, and then the first."""
+        first, *others = dict.fromkeys(schedules)
+
+        def rank(schedule: AnySchedule) -> tuple[object, int]:
+            played = self.replay(instance, schedule)
+            return badness(played), played.score.stops
+
+        return min(first, *others, key=rank) if others else first
+
+    def solve(
+        self, instance: Instance, start: AnySchedule | None = None, share: float = 1
+    ) -> Result:
         """Search for the best schedule, and bound it."""
 
         def is_hopeless(problem: Problem) -> bool:
@@ -83,9 +99,10 @@ class Session:
             return search(*run, threads=self.threads, watch=begin)
 
     def improve(
-        self, instance: Instance, start: Schedule, share: float, *, until_feasible: bool = False
-    ) -> Schedule:
+        self, instance: Instance, start: AnySchedule, share: float, *, until_feasible: bool = False
+    ) -> AnySchedule:
         """Run the solver's local search. The result is never worse than `start`."""
+        self.ran_out = True
         if not self.left:
             return start
         solver: Solver = self.solver.algorithm.build(None if self._starts else instance)
@@ -97,14 +114,15 @@ class Session:
             begin(problem)
             with suppress(BudgetExhausted):
                 found += solver.improve(start, problem, rng)
-        return least_bad_of(instance, *found, problem.best or start)
+        self.ran_out = problem.exhausted
+        return self.best_of(instance, *found, problem.best or start)
 
     def _budget(self, share: float) -> Budget:
         return Budget(seconds=max(_LEAST_SECONDS, share * self.left))
 
     @contextmanager
     def _supervising(
-        self, start: Schedule | None, ends: Callable[[Problem], bool] | None, *, shown: bool
+        self, start: AnySchedule | None, ends: Callable[[Problem], bool] | None, *, shown: bool
     ) -> Iterator[Callable[[Problem], None]]:
         """Give a function that begins a search, which a thread stops on `stop` or if `ends`."""
         done = threading.Event()
@@ -130,3 +148,14 @@ class Session:
 
 def _has_feasible(problem: Problem) -> bool:
     return any(step.feasible for step in problem.improvements[-1:])
+
+
+def _short_orders(played: Replay) -> int:
+    """Where a pipe has a rule on the shortest order, that rule is all that counts."""
+    instance = played.instance
+    ruled = {p.name for p in instance.pipes if ShortestOrder.least_hours(instance, p) is not None}
+    return sum(
+        order.end - order.start < _SHORTEST_ORDER_HOURS
+        for order in played.orders
+        if order.pipe not in ruled and order.start > 0 and order.end < instance.hours
+    )

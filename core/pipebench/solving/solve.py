@@ -12,16 +12,15 @@ from pathlib import Path
 from pipebench.errors import InputError
 from pipebench.experiment.executing.execution import usable_cores
 from pipebench.instances.catalog import load_instance
+from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import exact, readable
-from pipebench.model.plan import as_plan
-from pipebench.model.schedule import Schedule
 from pipebench.plugin_system.registry import PluginSources, listed_plugins, load_plugins
 from pipebench.search.budget import DEFAULT_SECONDS, Budget
 from pipebench.search.problem import Problem
 from pipebench.search.result import pareto_front
 from pipebench.solving.answer import Answer
-from pipebench.solving.baseline import Baseline, default_price
+from pipebench.solving.baseline import Baseline
 from pipebench.solving.planning import Planning
 from pipebench.solving.session import Session
 from pipebench.solving.solver import solver_for
@@ -37,7 +36,7 @@ def solve(
     plugins: PluginSources = (),
     watch: Callable[[Problem], None] = lambda _: None,
     front: bool = False,
-    plan: Schedule | None = None,
+    plan: AnySchedule | None = None,
     keep_hours: Fraction | float = 0,
     change_price: Fraction | float | None = None,
     look_ahead_days: Fraction | float = 0,
@@ -54,7 +53,7 @@ def solve(
         plugins: Plugin files or classes, beside the installed ones.
         watch: Called with the problem when a search begins, to follow its progress.
         front: Whether to find the least volume for each number of interfaces.
-        plan: A schedule to start from and stay near. Its fixed lots are kept.
+        plan: A schedule or `Orders` to start from and stay near. Its fixed orders are kept.
         keep_hours: How many of the plan's first hours are frozen.
         change_price: The price of each pipe and period that differs from the plan; by default,
             a tenth of an interface.
@@ -111,7 +110,7 @@ def solve(
 
 def _baseline(
     instance: Instance,
-    plan: Schedule | None,
+    plan: AnySchedule | None,
     keep_hours: Fraction | float,
     price: Fraction | float | None,
 ) -> Baseline | None:
@@ -119,8 +118,8 @@ def _baseline(
         if keep_hours or price is not None:
             raise InputError("hours to keep and a price on changes need a plan to start from")
         return None
-    price = default_price(instance) if price is None else _amount("the price of a change", price)
-    return Baseline.of(instance, as_plan(plan), _amount("the hours to keep", keep_hours), price)
+    price = None if price is None else _amount("the price of a change", price)
+    return Baseline.of(instance, plan, _amount("the hours to keep", keep_hours), price)
 
 
 def _amount(name: str, value: Fraction | float) -> Fraction:

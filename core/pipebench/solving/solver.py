@@ -1,12 +1,12 @@
 """What `solve` needs of the algorithm behind it, and how it finds that algorithm."""
 
 from collections.abc import Iterable
-from typing import ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 from numpy.random import Generator
 
 from pipebench.errors import InputError
-from pipebench.model.schedule import Schedule
+from pipebench.model.conversion import AnySchedule
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Recipe
 from pipebench.search.problem import Problem
@@ -29,11 +29,11 @@ class Solver(Algorithm, Protocol):
     solves: ClassVar[str]
     simulator: ClassVar[str]
 
-    def improve(self, start: Schedule, problem: Problem, rng: Generator) -> Iterable[Schedule]:
+    def improve(self, start: Any, problem: Problem, rng: Generator) -> Iterable[AnySchedule]:
         """Run a short local search, without proofs. It may end before the problem's seconds do.
 
         Args:
-            start: The schedule to search from, which may be infeasible.
+            start: The `Schedule`, or by volume the `Orders`, to search from. It may be infeasible.
             problem: An instance that `solve` has derived from the user's, with a time limit.
             rng: The source of all random choices.
 

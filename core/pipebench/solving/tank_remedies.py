@@ -21,7 +21,7 @@ class Adjustment(NamedTuple):
 
 def more_stock_or_room(played: Replay, index: int) -> Adjustment | None:
     tank, lacking = played.instance.all_tanks[index], _lacking(played, index)
-    highest = max(played.levels(tank.area, tank.product)[1:])
+    highest = max(_levels(played, index))
     room = _rounded_up(highest + lacking - tank.maximum)
     words = [f"{readable(lacking)} m³ more {tank.label} at the start"] if lacking else []
     if room:
@@ -36,9 +36,9 @@ def smaller_flow(played: Replay, index: int) -> Adjustment | None:
     """Cut the demand on a tank that runs short, or else its production, by whole per cent."""
     instance, tank = played.instance, played.instance.all_tanks[index]
     sign, name = (-1, "demand for") if _lacking(played, index) else (1, "production of")
-    levels = played.levels(tank.area, tank.product)[1:]
+    levels = _levels(played, index)
     no_flow = replay(_scaled(instance, index, sign, Fraction(0)), played.schedule)
-    without = no_flow.levels(tank.area, tank.product)[1:]
+    without = _levels(no_flow, index)
     share = Fraction(0)
     for level, other in zip(levels, without, strict=True):
         beyond = level - tank.maximum if sign > 0 else tank.minimum - level
@@ -65,9 +65,15 @@ def lower_minimum(played: Replay, index: int) -> Adjustment | None:
 TANK_REMEDIES = (more_stock_or_room, smaller_flow, lower_minimum)
 
 
+def _levels(played: Replay, index: int) -> list[Fraction]:
+    """The tank's level wherever it may be at its lowest or highest, but for the start."""
+    tank = played.instance.all_tanks[index]
+    return [level for _, level in played.level_curve(tank.area, tank.product)[1:]]
+
+
 def _lacking(played: Replay, index: int) -> Fraction:
     tank = played.instance.all_tanks[index]
-    return _rounded_up(tank.minimum - min(played.levels(tank.area, tank.product)[1:]))
+    return _rounded_up(tank.minimum - min(_levels(played, index)))
 
 
 def _rounded_up(volume: Fraction) -> Fraction:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import union
 from pipebench.model.numbers import plain, readable
 from pipebench.model.orders import Order
 from pipebench.report.documents import Document
@@ -12,6 +13,7 @@ from pipebench.report.schedule.pipe_use import pipe_label
 from pipebench.report.schedule.tables import Listing, supply
 from pipebench.report.schedule.times import span_to_json
 from pipebench.report.terminal import counted
+from pipebench.rules import Maintenance
 from pipebench.solving.changes import KINDS, Changes
 
 
@@ -32,12 +34,23 @@ def change_sentences(instance: Instance, changes: Changes) -> Iterator[str]:
     if changes.price is not None:
         sentence += f" Their price, {readable(changes.price)}, is no part of the fitness."
     yield sentence
-    for pipe, lots in Counter(pipe for pipe, _ in changes.released).items():
-        first = min(period for each, period in changes.released if each == pipe)
-        what = "frozen or fixed period" if instance.by_volume else "frozen or fixed lot"
-        held = f"{counted(lots, what)} of {instance.pipes[pipe].name}"
-        since = instance.clock(instance.boundaries[first])
-        yield f"Maintenance rules out {held}, from {since}: that could not be kept."
+    yield from _release_sentences(instance, changes)
+
+
+def _release_sentences(instance: Instance, changes: Changes) -> Iterator[str]:
+    for pipe in dict.fromkeys(each.pipe for each in changes.releases):
+        releases = [each for each in changes.releases if each.pipe == pipe]
+        first, hours = releases[0], sum(each.end - each.start for each in union(releases))
+        held = (
+            f"{readable(hours)} frozen or fixed hours" if hours != 1 else "1 frozen or fixed hour"
+        )
+        if not instance.by_volume:
+            held = counted(int(hours / instance.period_hours), "frozen or fixed lot")
+        what = f"{held} of {pipe}, from {instance.clock(first.start)}"
+        if first.rule == Maintenance.key:
+            yield f"Maintenance rules out {what}: that could not be kept."
+        else:
+            yield f"{what}, could not be kept: {first.cause}."
 
 
 def change_listing(instance: Instance, changes: Changes) -> Listing:
@@ -81,5 +94,9 @@ def changes_to_json(instance: Instance, changes: Changes) -> Document:
         "released": [
             {"pipe": instance.pipes[pipe].name, "period": period + 1}
             for pipe, period in changes.released
+        ],
+        "releases": [
+            {"pipe": each.pipe, "cause": each.cause, **span_to_json(instance, each)}
+            for each in changes.releases
         ],
     }
