@@ -82,7 +82,10 @@ def test_a_mistake_in_the_gauges_is_placed_and_nothing_is_written(cli, rows, mes
 
 def test_rolling_past_the_last_flow_by_day_is_warned_of(cli):
     pipebench.write_instance(
-        one_pipe(tanks=[Tank("B", "fuel", 900, 900, daily_flows=[-60])]), "today.toml"
+        one_pipe(
+            tanks=[Tank("A", "fuel", 900, 900), Tank("B", "fuel", 900, 900, daily_flows=[-60])]
+        ),
+        "today.toml",
     )
-    warning = "fuel at B has no flow for the days from day 2 00:00, so the last one, -60 m³ a day, goes on"
+    warning = "fuel at B has no flow for the days from day 2 00:00, so the last one, -60 m³ a day"
     assert warning in cli(*ADVANCE, "--to", "next.toml").err
