@@ -19,7 +19,7 @@ from pipebench.formats.workbooks.noise import EXCEL_DIGITS
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _SPARE_ROWS = 1000
-_UPRIGHT_WIDTH, _SIDEWAYS_WIDTH = 140, 230  # characters that fit across a page
+_UPRIGHT_WIDTH, _SIDEWAYS_WIDTH = 110, 230  # characters that fit across a page
 _TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\xa0\u0300-\u036f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
