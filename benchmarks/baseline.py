@@ -1,4 +1,4 @@
-"""What a researcher would write without pipebench: a NumPy simulator, and pymoo with its stock operators.
+"""What a researcher would write without pipebench: a NumPy simulator, and stock pymoo.
 
 It knows the thesis's model only: fixed directions, and no operating rule.
 """
@@ -19,7 +19,7 @@ POPULATION = 150
 
 
 class NumpySimulator:
-    """Scores a population pipe by pipe, with array operations over all schedules and periods, in 32-bit integers."""
+    """Scores a population pipe by pipe, with array operations in 32-bit integers."""
 
     def __init__(self, instance):
         self.tables = tables = pipebench.tables_of(instance)
@@ -30,7 +30,7 @@ class NumpySimulator:
         self.products = np.arange(1, len(instance.products) + 1, dtype=np.int8)[:, None]
 
     def score(self, lots):
-        """The volumes, interfaces and violations of schedules given by schedule, pipe and period."""
+        """The volumes, interfaces and violations of an array by schedule, pipe and period."""
         tables, (size, pipes, periods) = self.tables, lots.shape
         brought = np.zeros((size, *self.least.shape), np.int32)
         interfaces = np.zeros(size, np.int64)
@@ -38,7 +38,7 @@ class NumpySimulator:
             pumped, segments, lot = lots[:, pipe], tables.segments[pipe], np.int32(tables.lot[pipe])
             pumping = pumped != 0
             turn = pumping.cumsum(axis=1) * pumping
-            # Column 0 stands for idling; the rest is all that passes through the pipe, in the order that it leaves.
+            # Column 0 stands for idling; the rest is all that leaves the pipe, in order.
             queue = np.zeros((size, 1 + segments + periods), np.int8)
             np.put_along_axis(queue, turn + segments, pumped, axis=1)
             queue[:, segments:0:-1] = tables.linefill[pipe, :segments]
@@ -75,7 +75,7 @@ class _Scheduling(Problem):
 
 
 def stock_search(instance, objectives, evaluations):
-    """Run pymoo's GA for one objective or its NSGA-II for two, and return the evaluations that it spent."""
+    """Run pymoo's GA for one objective or its NSGA-II for two, and give the evaluations."""
     algorithm = (GA if objectives == 1 else NSGA2)(
         POPULATION,
         sampling=IntegerRandomSampling(),

@@ -1,6 +1,7 @@
-"""What the genetic algorithms find with their defaults, over 10 seeds at the thesis's budget of 375,000 evaluations.
+"""What the genetic algorithms find with their defaults, over 10 seeds of 375,000 evaluations.
 
-Every figure but the best is a median, in which infeasible runs rank last. None depends on the machine.
+Every figure but the best is a median, in which infeasible runs rank last. None depends on the
+machine.
 """
 
 import numpy as np

@@ -1,6 +1,7 @@
 """Moves a second of the compiled search in `docs/local-search.md`, and of `tabu`, beside `anneal`.
 
-A move is an attempt that the core counted. The algorithms take turns on one core, and a cell is the median over seeds.
+A move is an attempt that the core counted. The algorithms take turns on one core, and a cell is the
+median over seeds.
 """
 
 import argparse

@@ -1,9 +1,10 @@
 """How large the pages are, and how long their commands take.
 
-Each figure is of one whole command in a fresh process, start-up included. The comparison pages are written from
-stores of made-up runs, since only their number and shape matter: four algorithms, on generated instances of 4 to 30
-pipes and 42 to 360 periods, each run with the instance's own schedule as its best, a front of five points, and a trace
-of 300 improvements. The schedule pages are of generated instances and their schedules.
+Each figure is of one whole command in a fresh process, start-up included. The comparison pages are
+written from stores of made-up runs, since only their number and shape matter: four algorithms, on
+generated instances of 4 to 30 pipes and 42 to 360 periods, each run with the instance's own
+schedule as its best, a front of five points, and a trace of 300 improvements. The schedule pages
+are of generated instances and their schedules.
 """
 
 import argparse

@@ -1,8 +1,9 @@
 """`solve` on a folder of Pipesworld problems without tankage, beside Fast Downward's `lama-first`.
 
-The folder holds the problems and their `domain.pddl`. The two planners take turns, each as a whole command, and
-unified-planning's validator judges every plan. It needs: pip install unified-planning up-fast-downward
-A `reference.csv` in the folder may give known optima, in the columns `problem` (such as p01) and `optimum`.
+The folder holds the problems and their `domain.pddl`. The two planners take turns, each as a whole
+command, and unified-planning's validator judges every plan. It needs: pip install unified-planning
+up-fast-downward A `reference.csv` in the folder may give known optima, in the columns `problem`
+(such as p01) and `optimum`.
 """
 
 import argparse

@@ -1,14 +1,16 @@
-"""What the platform itself costs: throughput on two cores, time for each run, and a worker's memory.
+"""What the platform costs: throughput on two cores, time for each run, and a worker's memory.
 
-Throughput: `pipebench run --jobs 2` on an experiment of about `--seconds`, against two `--jobs 1` commands side by side
-that each do half as many runs, and against one of those alone. Each figure is a whole command's wall time, start-up
-and verdict included. Every command has an empty store. The three take turns, since a shared machine's speed drifts.
+Throughput: `pipebench run --jobs 2` on an experiment of about `--seconds`, against two `--jobs 1`
+commands side by side that each do half as many runs, and against one of those alone. Each figure is
+a whole command's wall time, start-up and verdict included. Every command has an empty store. The
+three take turns, since a shared machine's speed drifts.
 
-Cost of a run: the wall time of a command of many one-evaluation runs, less that of a command of one run, for each
-further run. It holds everything but the search: handing out, building the simulator, checking the result, storing it
-and printing it.
+Cost of a run: the wall time of a command of many one-evaluation runs, less that of a command of one
+run, for each further run. It holds everything but the search: handing out, building the simulator,
+checking the result, storing it and printing it.
 
-Memory: the largest resident set of any process of a command that gives one worker every algorithm in turn (Linux).
+Memory: the largest resident set of any process of a command that gives one worker every algorithm
+in turn (Linux).
 """
 
 import argparse

@@ -1,7 +1,8 @@
-"""Every algorithm with its defaults on the five thesis instances with fixed directions, over 10 seeds.
+"""Every algorithm with its defaults on the thesis's instances with fixed directions, on 10 seeds.
 
-They are ranked at the thesis's budget of evaluations, and at equal time on one core. A gap is that of the median
-fitness to the best known, averaged over the instances; there is none unless most runs are feasible on each.
+They are ranked at the thesis's budget of evaluations, and at equal time on one core. A gap is that
+of the median fitness to the best known, averaged over the instances; there is none unless most runs
+are feasible on each.
 """
 
 from statistics import fmean

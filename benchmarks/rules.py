@@ -1,4 +1,4 @@
-"""What rules cost the kernel: the time to score one population of 150, as a ratio to the same instance without any.
+"""What rules cost the kernel: the time to score a population of 150, against that without any.
 
 The cases take turns, and each keeps its best of several timings.
 """

@@ -1,4 +1,4 @@
-"""What the benchmarks of the genetic algorithms share: their flags, and runs turned into samples."""
+"""What the benchmarks of the genetic algorithms share: their flags, and runs as samples."""
 
 import argparse
 from collections import defaultdict
@@ -34,7 +34,7 @@ def grouped(runs, key):
 
 
 def postprocessed(run):
-    """The score after `+postprocess`, which draws no random number; so the search need not be run a second time."""
+    """The score after `+postprocess`, which is not random, so the search need not be repeated."""
     problem = pipebench.Problem(
         run.instance, pipebench.CompiledSimulator(run.instance), pipebench.Budget()
     )

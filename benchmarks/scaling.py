@@ -1,9 +1,10 @@
-"""How time and memory grow with the size of an instance, and how quickly one past the limits is refused.
+"""How time and memory grow with an instance's size, and how soon one past the limits is refused.
 
-The instances are generated, with 5 products and as many areas as pipes. The first is of the thesis's size; the others
-have more pipes, more periods, and more of both. The sizes take turns in one process, and a time is the least CPU time
-of several repeats. Memory is the peak that `tracemalloc` sees in one more repeat. A file's row covers writing it and
-reading it back. Growth is in proportion when a cell's ratio is no more than its column's.
+The instances are generated, with 5 products and as many areas as pipes. The first is of the
+thesis's size; the others have more pipes, more periods, and more of both. The sizes take turns in
+one process, and a time is the least CPU time of several repeats. Memory is the peak that
+`tracemalloc` sees in one more repeat. A file's row covers writing it and reading it back. Growth is
+in proportion when a cell's ratio is no more than its column's.
 """
 
 import argparse

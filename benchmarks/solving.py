@@ -1,8 +1,8 @@
 """What `anneal` and `solve` reach on the thesis's instances, and `solve` on generated networks.
 
-`anneal` has one core a run, and `solve` all cores. Directions are fixed, except on P07-3, which needs them chosen, and
-where pipes may turn. `fronts` gives each instance 60 s for seven days, and four times that for fourteen.
-Times leave compilation out.
+`anneal` has one core a run, and `solve` all cores. Directions are fixed, except on P07-3, which
+needs them chosen, and where pipes may turn. `fronts` gives each instance 60 s for seven days, and
+four times that for fourteen. Times leave compilation out.
 """
 
 import argparse

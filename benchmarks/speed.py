@@ -1,11 +1,12 @@
 """Speed on one core, as a ratio to what a researcher would write without pipebench (`baseline.py`).
 
-Everything has a population of 150, runs in this process after a warm-up, and is timed by processor time. Ours and its
-baseline take turns, and a row shows the turn with the median ratio: a shared machine's speed drifts. Our searches are
-whole runs, with the core's bookkeeping and checks. The baseline's are shorter, since their generations all cost about
-the same.
+Everything has a population of 150, runs in this process after a warm-up, and is timed by processor
+time. Ours and its baseline take turns, and a row shows the turn with the median ratio: a shared
+machine's speed drifts. Our searches are whole runs, with the core's bookkeeping and checks. The
+baseline's are shorter, since their generations all cost about the same.
 
-Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2 (Linux).
+Memory is the largest resident set of any process of `pipebench run` with both algorithms on P14-2
+(Linux).
 """
 
 import argparse

@@ -1,6 +1,7 @@
-"""The generated suite: `--write` makes its files, and otherwise the algorithms are ranked on it at equal time.
+"""The generated suite: `--write` makes its files, and otherwise algorithms are ranked on it.
 
-A name gives the network (T for the thesis's, G for a random one), its pipes, the periods and the tightness.
+A name gives the network (T for the thesis's, G for a random one), its pipes, the periods and the
+tightness.
 """
 
 import argparse

@@ -1,9 +1,10 @@
 """The thesis's experiments, from the experiment files here, beside its published figures.
 
-A cell with two figures reads "ours (published)". Means are over all runs, feasible or not, as in the thesis. The two
-questions are judged after post-processing, with infeasible runs last, by a two-sided Mann-Whitney test for each
-instance and Holm's correction within a table. A12 is the chance that a run of the second kind beats one of the first.
-Only the correlations with seconds depend on the machine.
+A cell with two figures reads "ours (published)". Means are over all runs, feasible or not, as in
+the thesis. The two questions are judged after post-processing, with infeasible runs last, by a
+two-sided Mann-Whitney test for each instance and Holm's correction within a table. A12 is the
+chance that a run of the second kind beats one of the first. Only the correlations with seconds
+depend on the machine.
 """
 
 import csv
@@ -111,7 +112,8 @@ def mean_row(row, before, after):
     cell = row["instance"], row["algorithm"], row["elitism"]
     return (
         *cell,
-        f"{figures(before[cell], 'feasible').sum():.0f}/{len(before[cell])} ({row['feasible_of_3']}/3)",
+        f"{figures(before[cell], 'feasible').sum():.0f}/{len(before[cell])} "
+        f"({row['feasible_of_3']}/3)",
         *(beside(figures(before[cell], name).mean(), row[name], 0) for name in MEANS[:2]),
         *(beside(figures(before[cell], name).mean(), row[name]) for name in MEANS[2:]),
         *(

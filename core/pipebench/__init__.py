@@ -1,7 +1,7 @@
 """Compare search algorithms for scheduling a multi-product oil pipeline network.
 
-These names, with `pipebench.rules` and `pipebench.kernels`, are the public API. Each is imported when it is first
-used, so that the command line starts quickly.
+These names, with `pipebench.rules` and `pipebench.kernels`, are the public API. Each is imported
+when it is first used, so that the command line starts quickly.
 """
 
 import lazy_loader

@@ -31,7 +31,8 @@ def test_a_pass_that_helps_a_little_in_nine_runs_and_never_harms_wins():
         (
             5,
             5,
-            "a+pass beats a on small: median fitness 299 against 300, a gain of 0.3 %; paired by seed, it "
+            "a+pass beats a on small: median fitness 299 against 300, a gain of 0.3 %; "
+            "paired by seed, it "
             "does better in 5 of 5",
         ),
         (

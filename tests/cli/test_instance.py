@@ -18,8 +18,8 @@ def words(text):
 def test_show_prints_pipes_tanks_and_known_results(cli):
     shown = words(cli("instance", "show", "P07-2").out)
     assert (
-        "3 OSVAT-OC 24 REVAP São Caetano 2,080 yes 8 x export fuel oil; 7 x bunker; 1 x export fuel oil"
-        in shown
+        "3 OSVAT-OC 24 REVAP São Caetano 2,080 yes "
+        "8 x export fuel oil; 7 x bunker; 1 x export fuel oil" in shown
     )
     assert "Santos bunker 0 29,000 9,000 -24,000" in shown
     assert "published 901,680 201,680 7 9" in shown

@@ -23,9 +23,10 @@ SCALES = (Fraction(1), Fraction(1, 1000), Fraction(1000))
 
 
 def tiny_instance(rng, *, with_rules, scales=SCALES, sizes=SIZES, turning=False, joined=False):
-    """Its tanks are fitted round a random schedule, so that most such instances are feasible and few are idle.
+    """Its tanks are fitted round a random schedule, so that most are feasible and few are idle.
 
-    That schedule may be `turning`, which the instance then allows. `joined` puts the first two pipes in line.
+    That schedule may be `turning`, which the instance then allows. `joined` puts the first two
+    pipes in line.
     """
 
     def pick(options):
@@ -115,7 +116,7 @@ def _joint(rng, pipes, periods):
 
 
 def every_schedule(instance, directions):
-    """Those in which each pipe keeps to one of its `directions`, of which 0 is either way at any time."""
+    """Those in which each pipe keeps to one of its `directions`; 0 is either way at any time."""
     highest = len(instance.products)
     numbers = {1: range(highest + 1), -1: range(-highest, 1), 0: range(-highest, highest + 1)}
     rows = [

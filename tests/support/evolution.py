@@ -36,7 +36,7 @@ def roomy(pipes, periods, products=3):
 
 
 def trade_off(*rows):
-    """A must be rid of 100 m³ of LCO: by a small lot against fuel, or by a large one through a pipe full of LCO."""
+    """A must lose 100 m³ of LCO: a small lot against fuel, or a large one through a pipe of LCO."""
     pipes = [
         pipebench.Pipe("small", "A", "B", 100, ["fuel"]),
         pipebench.Pipe("large", "A", "B", 300, ["LCO"]),

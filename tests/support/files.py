@@ -23,8 +23,10 @@ areas = ["Cubatão", "São Caetano"]
 products = ["óleo", "LCO"]
 interface_weight = 5e4
 tanks = [
-  { area = "Cubatão", product = "óleo", minimum = 1000, maximum = 50000, opening = 12000.1, flow = "250/21" },
-  { area = "São Caetano", product = "óleo", maximum = 23000, opening = 4000, daily_flows = [-500, -0.25] },
+  { area = "Cubatão", product = "óleo", minimum = 1000, maximum = 50000, \
+opening = 12000.1, flow = "250/21" },
+  { area = "São Caetano", product = "óleo", maximum = 23000, \
+opening = 4000, daily_flows = [-500, -0.25] },
 ]
 
 [[pipes]]
@@ -130,7 +132,7 @@ def renamed(value, names):
 
 @st.composite
 def rich_instances(draw):
-    """Random networks with rules, awkward names, a start, odd periods and a pipe by its real volume."""
+    """Random networks with rules, awkward names, a start, odd periods and a real pipe volume."""
     rng = draw(generators)
     instance = random_instance(rng, with_rules=True)
     if draw(st.booleans()):

@@ -25,14 +25,16 @@ def published(name="P07-2"):
 
 
 def overdrawn():
-    """A holds 150 m³ of fuel and sends 300: 50 short after period 2, then 150. B's tank, full at 250, gets 300."""
+    """A holds 150 m³ of fuel and sends 300, so it is 50 and then 150 short. B overflows 250."""
     tanks = [Tank("A", "fuel", 1000, 150), Tank("B", "fuel", 250)]
     return replay(one_pipe(tanks=tanks, periods=4), Schedule([[1, 1, 1, 0]]))
 
 
 def eventful():
-    """LCO seals bunker from fuel in period 1. Periods 2 and 3 pump during maintenance. Period 5 turns the pipe round
-    while it holds bunker. 400 m³ at 3 a m³ cost 800 more than the volume weight.
+    """LCO seals bunker from fuel in period 1. Periods 2 and 3 pump during maintenance.
+
+    Period 5 turns the pipe round while it holds bunker. 400 m³ at 3 a m³ cost 800 more than the
+    volume weight.
     """
     rows = (
         rules.Incompatible("fuel", "bunker"),
@@ -45,7 +47,7 @@ def eventful():
 
 
 def awkward():
-    """Every area, product and pipe has a name that something could take for code, and tanks are violated."""
+    """Every name is one that something could take for code, and tanks are violated."""
     pipes = [
         Pipe(name, name, after, 100, [name])
         for name, after in zip(AWKWARD, AWKWARD[1:] + AWKWARD[:1], strict=True)

@@ -1,4 +1,4 @@
-"""Small Pipesworld problems, and a validator of plans that knows only the facts that actions need and change."""
+"""Small Pipesworld problems, and a validator that knows only what actions need and change."""
 
 import re
 from itertools import pairwise
@@ -7,7 +7,7 @@ KINDS = ("lco", "gasoleo", "rat-a")
 
 
 def problem_text(pipes, stored, kinds, goal, apart=(), more=""):
-    """`pipes` maps a name to its origin, its destination and its batches. Kinds that are `apart` may not touch."""
+    """`pipes` maps a name to its two ends and its batches. Kinds that are `apart` may not touch."""
     areas = sorted(
         {area for origin, destination, _ in pipes.values() for area in (origin, destination)}
     )
@@ -22,7 +22,8 @@ def problem_text(pipes, stored, kinds, goal, apart=(), more=""):
     return "\n".join(
         [
             "(define (problem small) (:domain pipesworld_strips) ; a remark (",
-            f"(:objects {' '.join(kinds)} - batch-atom {' '.join(areas)} - area {' '.join(pipes)} - pipe)",
+            f"(:objects {' '.join(kinds)} - batch-atom {' '.join(areas)} - area "
+            f"{' '.join(pipes)} - pipe)",
             "(:init",
             *facts,
             f"{more})",
@@ -31,7 +32,7 @@ def problem_text(pipes, stored, kinds, goal, apart=(), more=""):
     )
 
 
-# The batch in the long pipe reaches C by two moves of two actions, and then two of one: six actions.
+# The batch in the long pipe reaches C by two moves of two actions and two of one: six actions.
 LINE = {
     "pipes": {"AB": ("A", "B", ["x", "y"]), "BC": ("B", "C", ["z"])},
     "stored": {"u": "A", "v": "A"},

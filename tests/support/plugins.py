@@ -34,7 +34,8 @@ def source(kind, body="return genes", *, name="mine", fields="", before="", more
     )
     return (
         f"{_IMPORTS}{textwrap.dedent(before)}\n"
-        f'@dataclass(frozen=True)\nclass Mine:\n    """A test\'s own."""\n{_indented(fields)}\n{_indented(method)}\n'
+        f'@dataclass(frozen=True)\nclass Mine:\n    """A test\'s own."""\n'
+        f"{_indented(fields)}\n{_indented(method)}\n"
         f"@pipebench.hookimpl\ndef {HOOKS[kind]}():\n    return {{{name!r}: Mine}}\n"
     )
 

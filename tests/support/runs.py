@@ -38,7 +38,7 @@ def infeasible(fitness, **options):
 
 
 def result(best, *, trace=None, front=None, **fields):
-    """`trace` holds (evaluations, seconds, fitness, feasible); by default the best is found half-way."""
+    """`trace` has (evaluations, seconds, fitness, feasible); by default the best is half-way."""
     best = best if isinstance(best, Solution) else solution(best)
     trace = trace or [(500, 0.5, float(best.score.fitness), best.score.feasible)]
     fields = {"evaluations": 1000, "seconds": 1.0, **fields}

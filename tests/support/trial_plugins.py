@@ -72,7 +72,7 @@ class Faulty:
 
 @dataclass(frozen=True)
 class Gated:
-    """Leaves its process id in `folder`. From the `after`th start on, it waits there for a file named `open`."""
+    """Leaves its process id in `folder`. From start `after` on, it waits for a file `open`."""
 
     folder: str = "."
     after: int = 1

@@ -67,7 +67,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """A user's mistake ends with status 2, and a plugin's with status 1; neither with a traceback."""
+    """A user's mistake ends with status 2, and a plugin's with 1; neither with a traceback."""
     gc.set_threshold(
         100_000
     )  # at the default, a sixth of comparing many runs goes on looking for cycles in them

@@ -1,4 +1,4 @@
-"""What holds for the length of any command: it prints under any locale, shows warnings, and spares its inputs."""
+"""What every command does: print under any locale, show warnings, and spare its inputs."""
 
 import atexit
 import gc

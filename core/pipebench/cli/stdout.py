@@ -1,4 +1,4 @@
-"""Keeping standard output for one JSON document, whatever a plugin, a C library or a child process writes there."""
+"""Keeping standard output for one JSON document, whatever else tries to write there."""
 
 import json
 import os
@@ -12,7 +12,7 @@ _reserved: list[TextIO] = []
 
 @contextmanager
 def reserved_for_json(*, for_good: bool) -> Iterator[None]:
-    """Send all other output to standard error. `for_good` leaves it so, for what is written as the process exits."""
+    """Send all other output to standard error; `for_good` is until the process has exited."""
     _flush()
     stream, descriptor = sys.stdout, os.dup(1)
     with os.fdopen(descriptor, "w") as document:

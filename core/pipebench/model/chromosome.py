@@ -13,9 +13,13 @@ Genes: TypeAlias = NDArray[np.int8]
 
 
 class Chromosome:
-    """One gene for each pipe and period, pipe after pipe: 0 for idle, else the product. Pipes keep their heading.
+    """The usual encoding: one gene for each pipe and period, pipe after pipe.
 
-    Other encodings subclass this one. They may widen `low` and `high`, each gene's inclusive range, and append genes.
+    A gene is 0 for idle, and else the product. Pipes keep their heading. Other encodings subclass
+    this one: they may widen `low` and `high`, each gene's inclusive range, and append genes.
+
+    Args:
+        instance: The instance whose schedules the genes stand for.
     """
 
     def __init__(self, instance: Instance) -> None:

@@ -4,8 +4,10 @@ from pkgutil import resolve_name
 
 
 class Displayed:
-    """A notebook asks the value itself, but drawing is the job of `report`, which imports the value's module. So the
-    painter is found by name when it is asked for: the one place where an earlier layer reaches a later one.
+    """A value that a notebook can show.
+
+    Drawing is the job of `report`, which imports the value's module, so it is found by name when it
+    is asked for. That is the one place where an earlier layer reaches a later one.
     """
 
     def _repr_html_(self) -> str:

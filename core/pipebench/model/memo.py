@@ -25,7 +25,7 @@ forget = _derived.cache_clear
 
 
 def per_problem(derive: Callable[[Instance], T]) -> Callable[[Instance], T]:
-    """Cache the last few results by digest: comparing two equal instances takes longer than a replay."""
+    """Cache the last few results by digest, since comparing instances is slower than a replay."""
 
     @wraps(derive)
     def look_up(instance: Instance) -> T:

@@ -12,10 +12,13 @@ from pipebench.model.schedule import Lots, Schedule
 
 @dataclass(frozen=True, eq=False)
 class Plan(Schedule):
-    """A schedule that may end before the horizon does. Its `fixed` lots, as (pipe, period) from 0, must not change.
+    """A schedule of lots that people are following, which may end before the horizon does.
 
-    `outlook` is what a search that looked ahead would pump after the plan's end. It binds nobody: the next search
-    only starts from it.
+    Args:
+        lots: As in `Schedule`.
+        reversed_pipes: As in `Schedule`.
+        fixed: The (pipe, period), both from 0, that planning again must not change.
+        outlook: What a search that looked ahead would pump after the plan's end. It binds nobody.
     """
 
     fixed: frozenset[tuple[int, int]] = frozenset()
@@ -47,7 +50,7 @@ class Plan(Schedule):
         return len(self.lots[0])
 
     def over(self, instance: Instance) -> Schedule:
-        """The schedule for the whole horizon, idle after the plan's end. Raises `InputError` if it does not fit."""
+        """The schedule for the whole horizon, idle after the plan's end. It must fit."""
         idle = (0,) * (instance.periods - self.periods)
         schedule = Schedule(tuple(row + idle for row in self.lots), self.reversed_pipes)
         schedule.check_fits(instance)
@@ -75,7 +78,7 @@ def as_plan(schedule: Schedule) -> Plan:
 
 
 def whole(schedule: Schedule, instance: Instance) -> Schedule:
-    """The schedule for the instance's horizon. Raises `InputError` if it does not fit: only a plan may be shorter."""
+    """The schedule for the instance's horizon, which it must fit. Only a plan may be shorter."""
     if isinstance(schedule, Plan):
         return schedule.over(instance)
     schedule.check_fits(instance)

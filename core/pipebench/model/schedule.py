@@ -13,15 +13,23 @@ from pipebench.model.instance import Instance
 from pipebench.model.limits import MAX_PRODUCTS
 
 Lots: TypeAlias = NDArray[np.int8]
-"""Product numbers by (schedule,) pipe and period: 0 is idle, and a negative one is pumped towards the pipe's origin."""
+"""Product numbers by (schedule,) pipe and period: 0 is idle, and a negative one goes backward."""
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """One row of product numbers for each pipe, with 0 for idle.
+    """What each pipe pumps in each period, in whole lots.
 
-    `reversed_pipes`, numbered from 1, run from destination to origin. A negative product number pumps against the
-    direction that its pipe otherwise has.
+    Args:
+        lots: A row of product numbers for each pipe, with 0 for idle. A negative one pumps against
+            the direction that its pipe otherwise has.
+        reversed_pipes: The pipes, numbered from 1, that run from destination to origin.
+
+    Raises:
+        InputError: If the rows differ in length, or hold anything but product numbers.
+
+    Example:
+        `Schedule([[1, 1, 0], [0, 2, 2]], reversed_pipes=[2])`
     """
 
     lots: tuple[tuple[int, ...], ...]
@@ -55,7 +63,7 @@ class Schedule:
 
     @classmethod
     def from_array(cls, lots: ArrayLike) -> Self:
-        """The schedule of signed `Lots`. A pipe counts as reversed when its first lot goes towards its origin."""
+        """The schedule of signed `Lots`. A pipe is reversed if its first lot goes backward."""
         lots = np.asarray(lots)
         is_table = lots.ndim == 2 and lots.size and lots.dtype.kind in "iu"
         if not (is_table and -MAX_PRODUCTS <= lots.min() <= lots.max() <= MAX_PRODUCTS):
@@ -99,7 +107,8 @@ def check_lots(instance: Instance, lots: NDArray[np.integer]) -> None:
     pipes, periods = instance.shape
     if lots.ndim != 3 or lots.dtype.kind not in "iu":
         raise InputError(
-            f"expected whole numbers by schedule, pipe and period, not {lots.dtype} of shape {lots.shape}"
+            f"expected whole numbers by schedule, pipe and period, "
+            f"not {lots.dtype} of shape {lots.shape}"
         )
     if lots.shape[1:] != instance.shape:
         given = f"the schedule has {lots.shape[1]} pipes of {lots.shape[2]} periods"

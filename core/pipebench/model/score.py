@@ -14,7 +14,17 @@ Figures = tuple[float, float, int, float, int, int]
 
 @dataclass(frozen=True)
 class Score:
-    """The exact figures of a schedule. `surcharge` is what goals and costs add to the thesis's fitness."""
+    """The exact figures of a schedule.
+
+    Attributes:
+        fitness: The weighted sum of the others, but for the stops. Lower is better.
+        volume: The m³ pumped by all pipes.
+        interfaces: How often a product is pumped in against another.
+        violation: The m³ by which tanks are outside their limits, added over the periods.
+        stops: How often a pipe stops before the horizon ends.
+        breaches: The breaches of hard rules.
+        surcharge: What goals and costs add to the thesis's fitness.
+    """
 
     fitness: Fraction
     volume: Fraction
@@ -36,7 +46,10 @@ class Score:
 
 @dataclass(frozen=True)
 class Scores:
-    """The figures of a population, one entry for each schedule. A violation is 0 only where it is exactly 0."""
+    """The figures of a population: an array for each of `Score`'s, with an entry a schedule.
+
+    A violation is 0 only where it is exactly 0.
+    """
 
     fitness: NDArray[np.float64]
     volume: NDArray[np.float64]
@@ -83,7 +96,7 @@ class _Column:
 
 
 class LoneScores(Scores):
-    """The scores of one schedule, from its `figures`. Making all six arrays would take longer than scoring it.
+    """The scores of one schedule, from its `figures`. Making six arrays is slower than scoring.
 
     To `vars`, `copy` and `pickle` it is a plain `Scores`.
     """

@@ -1,4 +1,4 @@
-"""Flows per day and by date, the rules of plugins, batches that vanish, and the template's guides."""
+"""Flows per day and by date, plugins' rules, batches that vanish, and the template's guides."""
 
 import re
 from dataclasses import dataclass

@@ -9,7 +9,10 @@ from tests.support.files import BAIXADA, SAVINGS, renamed
 from tests.support.networks import instances
 
 NETWORK = "3\n2\n\n1 0\n-1 -1\n0 1\n\n2\n\n2 1\n1400 600\n"
-DATA = "1\n8\n\n90 0\n-70 5\n0 0\n\n1 0\n2 0\n0 0\n\n500 0\n600 70\n0 0\n\n100 0\n200 30\n0 0\n\n1 2\n2\n"
+DATA = (
+    "1\n8\n\n90 0\n-70 5\n0 0\n\n1 0\n2 0\n0 0\n\n"
+    "500 0\n600 70\n0 0\n\n100 0\n200 30\n0 0\n\n1 2\n2\n"
+)
 EXPECTED = Instance(
     "x",
     ("area 1", "area 2", "area 3"),

@@ -145,7 +145,10 @@ def test_an_error_for_a_command_is_two_lines_at_most():
 
 
 def test_lines_are_found_past_strings_comments_and_nesting():
-    text = 'a = """\n[[t]] \\"""\n""" # [[t]]\n"b.c" = [\n  { d = \'#]\' }, # ,\n  [1,\n2],\n]\n[[t]]\n[[ t ]]\ne.f = 1.5'
+    text = (
+        'a = """\n[[t]] \\"""\n""" # [[t]]\n"b.c" = [\n  { d = \'#]\' }, # ,\n'
+        "  [1,\n2],\n]\n[[t]]\n[[ t ]]\ne.f = 1.5"
+    )
     assert tomllib.loads(text)["t"] == [{}, {"e": {"f": 1.5}}]
     lines = lines_of(text)
     assert [

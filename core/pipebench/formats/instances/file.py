@@ -21,7 +21,7 @@ WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
 def read_instance(
     path: Path | str, network: Path | str | None = None, rules: InstalledRules = dict
 ) -> Instance:
-    """Read a `.toml` file, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
+    """Read TOML, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
     reads(path := Path(path), INSTANCE)
     suffix = path.suffix.lower()
     if network is not None and suffix in (".toml", *WORKBOOK_SUFFIXES):

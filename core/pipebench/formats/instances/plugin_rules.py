@@ -1,4 +1,4 @@
-"""The tables of the rules that come from plugins. An instance lists those that it uses, so that none is dropped."""
+"""The tables of plugins' rules. An instance lists those that it uses, so that none is dropped."""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -12,7 +12,7 @@ from pipebench.formats.text import fold_key
 from pipebench.rules import PluginRule
 
 InstalledRules: TypeAlias = Callable[[], Mapping[str, type[PluginRule]]]
-"""Gives the classes by key. That loads the plugins, so it is called only for a file that may use one."""
+"""Gives the classes by key. That loads the plugins, so it is called only where one may be used."""
 
 
 class PluginTables:

@@ -49,7 +49,7 @@ class _Number(NamedTuple):
 
 
 class _Numbers:
-    """The numbers of one file, in order. A mistake that leaves the rest in doubt ends the reading."""
+    """The numbers of one file, in order. A mistake that puts the rest in doubt ends reading."""
 
     def __init__(self, path: Path, text: str, mark: str | None) -> None:
         self.found: Findings[str] = Findings()
@@ -61,7 +61,7 @@ class _Numbers:
         )
 
     def take(self, count: int, what: str, *, needed: bool = True) -> list[_Number]:
-        """Unless they are `needed` to go on, words that are no numbers count as 1, and their lines as `unread`."""
+        """Unless they are `needed`, words count as the number 1, and their lines as `unread`."""
         numbers = []
         for word, place in islice(self._words, count):
             try:
@@ -75,7 +75,8 @@ class _Numbers:
         if len(numbers) < count:
             raise self.error(
                 "",
-                f"a number is missing: the file ends in the {what}, after {len(numbers)} of {count}",
+                f"a number is missing: the file ends in the {what}, "
+                f"after {len(numbers)} of {count}",
             )
         return numbers
 
@@ -89,7 +90,7 @@ class _Numbers:
         return [int(number.value) for number in numbers]
 
     def rows(self, widths: list[int], what: str, *, needed: bool = False) -> list[list[_Number]]:
-        """Where most rows have a line each, a line of another length has a number too many or too few."""
+        """Where most rows have a line each, one of another length has a number more or less."""
         numbers = self.take(sum(widths), what, needed=needed)
         lengths = Counter(number.place for number in numbers)
         lines = list(zip(lengths.items(), widths, strict=False))
@@ -130,7 +131,7 @@ class _Network(NamedTuple):
 
 
 def read_thesis_files(path: Path, network_path: Path) -> Instance:
-    """Read the two files. They hold no names, so areas, products and pipes are named by their numbers."""
+    """Read the two files. They hold no names, so areas, products and pipes go by number."""
     reads(network_path, NETWORK)
     texts = [_without_remarks(read_text(each)) for each in (network_path, path)]
     mark = decimal_mark(

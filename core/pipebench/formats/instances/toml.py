@@ -14,7 +14,6 @@ from pipebench.formats.instances.assembly import Path, Place, assemble
 from pipebench.formats.instances.layout import (
     TABLES,
     TANKS,
-    WEIGHTS,
     Row,
     Table,
     plugin_tables_of,
@@ -32,9 +31,8 @@ _WIDTH = 120
 _COMMENTS = {
     "version": "# A pipebench instance. `pipebench instance check FILE` finds any mistakes in it.",
     "areas": "\n# Schedules number the products from 1, in the order that they have here.",
-    next(
-        iter(WEIGHTS)
-    ): "\n# What the fitness charges for a m³ pumped, an interface, a m³ of violation and a breach.",
+    "volume_weight": "\n# What the fitness charges for a m³ pumped, an interface, a m³ of "
+    "violation and a breach.",
 }
 _HINTS = {
     r"[\u201c\u201d\u2018\u2019]": "TOML needs straight quotes",
@@ -44,7 +42,7 @@ _HINTS = {
 
 
 def instance_from_toml(text: str, source: str, rules: InstalledRules = dict) -> Instance:
-    """Read an instance. `source` names the text in messages, and an instance that states no name."""
+    """Read an instance. `source` names the text in messages, and an instance without a name."""
     lines = cache(lambda: lines_of(text))
 
     def locate(path: Path) -> Place | None:

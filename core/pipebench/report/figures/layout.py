@@ -12,7 +12,7 @@ _STEPS = 120
 
 
 def lay_out(areas: int, links: Sequence[tuple[int, int]]) -> Points:
-    """The clearest of several stress-majorised layouts, turned to lie wide. The same network gives the same one."""
+    """The clearest of several stress-majorised layouts, turned to lie wide. It is not random."""
     pairs = np.array(sorted({(min(link), max(link)) for link in links}))
     distances, rng = _distances(areas, pairs), np.random.default_rng(0)
     attempts = max(1, min(24, 20_000 // areas**2))
@@ -49,7 +49,7 @@ def _relax(points: Points, distances: Points) -> Points:
 
 
 def _clutter(points: Points, pairs: NDArray[np.int64], distances: Points) -> float:
-    """Crossings, areas that a pipe all but runs through, and then how far lengths are from the ideal."""
+    """Crossings, areas that a pipe all but runs through, and then the strain of the lengths."""
     spots = points[:, 0] + 1j * points[:, 1]
     start, way = spots[pairs[:, 0]], spots[pairs[:, 1]] - spots[pairs[:, 0]]
     seen = (spots - start[:, None]) / way[
