@@ -29,7 +29,8 @@ lint: .venv/.test
 docs: .venv/.test
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
 
-# On the newest Python that the dependencies allow.
+# On the newest Python that the dependencies allow. Its many processes need to share their bytecode.
+test-newest: export PYTHONDONTWRITEBYTECODE :=
 test-newest:
 	$(NEWEST) -m venv --clear .venv/newest
 	.venv/newest/$(INSTALL:.venv/%=%) . hypothesis ipykernel nbclient psutil pytest

@@ -93,7 +93,8 @@ def cache_folder() -> Path | None:
     for place in (numba.config.CACHE_DIR, home, Path(__file__).with_name("__pycache__")):
         with suppress(OSError):
             if place:
-                (folder := Path(place, "pipebench", "compiled").absolute()).mkdir(0o777, True, True)
+                folder = Path(place, "pipebench", "compiled").absolute()
+                folder.mkdir(parents=True, exist_ok=True)
                 if os.access(folder, os.W_OK):
                     return folder
     return None
@@ -122,7 +123,7 @@ def _stem_for(dispatcher: Any, signature: Any) -> Path | None:
         used += (each for each in _extensions() if not is_built_in(module_of(each)))
     reached = Fingerprint(used, _is_opened)
     own = [each for each in reached.functions if not is_built_in(module_of(each))]
-    if any(map(_has_changed, own)) or any(map(_is_the_users, reached.imports)):
+    if any(map(_is_the_users, reached.imports)) or any(map(_has_changed, own)):
         return None
     texts = [_text_of(name) for name in sorted(reached.modules) if _is_the_users(name)]
     digest = _digest((_TOOLS, internals.processor(), signature, reached.digest, texts))
