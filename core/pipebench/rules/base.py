@@ -146,6 +146,16 @@ def window(instance: Instance, from_hour: Fraction, to_hour: Fraction | None) ->
     return Interval(instance.boundaries[periods.start], instance.boundaries[periods.stop])
 
 
+def tank_pipes(instance: Instance, area: str, product: str) -> list[tuple[int, int, float]]:
+    """Each pipe at a tank: its index, the signed lot that draws from the tank, and a lot's m³."""
+    number = instance.product_number(product)
+    return [
+        (index, number if area == pipe.origin else -number, float(pipe.lot))
+        for index, pipe in enumerate(instance.pipes)
+        if area in (pipe.origin, pipe.destination)
+    ]
+
+
 def outside_range(value: Fraction, least: Fraction, most: Fraction, unit: str) -> str:
     """How a value misses its range, as in `700 m³/h, above 600`; empty if it does not."""
     if least <= value <= most:

@@ -11,7 +11,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.intervals import Interval, difference, intersection, union
 from pipebench.model.local_time import Weekday
 from pipebench.model.record import AreaName, Mistake, Moment, PipeName, ProductName, TimeOfDay
-from pipebench.rules.base import Breach, Check, ScoredRule, window
+from pipebench.rules.base import Breach, Check, ScoredRule, tank_pipes, window
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load
 from pipebench.rules.pass_through import PassThrough
 
@@ -120,13 +120,13 @@ class Maintenance(ScoredRule):
     def checks(cls, instance: Instance) -> Iterator[Check]:
         for (name, area, product), closed in cls.windows(instance).items():
             periods = {period for each in closed for period in instance.periods_between(*each)}
-            for index, pipe in enumerate(instance.pipes):
-                if pipe.name == name:
-                    yield Check([index, 0, *sorted(periods)], pipes=[index])
-                elif area and product and area in (pipe.origin, pipe.destination):
-                    drawn = instance.product_number(product) * (1 if area == pipe.origin else -1)
+            if area and product:
+                for index, drawn, _ in tank_pipes(instance, area, product):
                     using = periods - PassThrough.bypassing(instance, area, index)
                     yield Check([index, drawn, *sorted(using)], pipes=[index])
+            elif any(name == pipe.name for pipe in instance.pipes):
+                index = instance.pipe_index(str(name))
+                yield Check([index, 0, *sorted(periods)], pipes=[index])
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

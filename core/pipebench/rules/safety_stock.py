@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from pipebench.history.history import History
@@ -11,7 +11,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.network import Tank
 from pipebench.model.record import Amount, AreaName, Mistake, ProductName, range_mistakes
 from pipebench.model.stocks import mean_flows, stocks_of
-from pipebench.rules.base import Charge, Check, ScoredRule, covering
+from pipebench.rules.base import Charge, Check, ScoredRule, covering, tank_pipes
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 _OF_AN_INTERFACE, _OF_PUMPING = Fraction(1, 1000), 10
@@ -89,19 +89,11 @@ class SafetyStock(ScoredRule):
     def checks(cls, instance: Instance) -> Iterator[Check]:
         stocks = stocks_of(instance)
         for tank, low, high, cost in cls.bands(instance):
-            index, product = (
-                instance.tank_index(tank.area, tank.product),
-                instance.product_number(tank.product),
-            )
-            pipes = [
-                (at, product if tank.area == pipe.origin else -product, float(pipe.lot))
-                for at, pipe in enumerate(instance.pipes)
-                if tank.area in (pipe.origin, pipe.destination)
-            ]
+            index = instance.tank_index(tank.area, tank.product)
+            pipes = tank_pipes(instance, tank.area, tank.product)
             lacking = [float(low - level * stocks.unit) for level in stocks.idle[index].tolist()]
             head = float(cost * instance.period_hours / 24), float(high - low), len(pipes)
-            numbers = [*head, *(number for pipe in pipes for number in pipe), *lacking]
-            yield Check(numbers, tanks=[index])
+            yield Check([*head, *chain(*pipes), *lacking], tanks=[index])
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 
 from pipebench.history.history import History
 from pipebench.model.instance import Instance
 from pipebench.model.record import Amount, AreaName, PipeName, ProductName
 from pipebench.model.stocks import stocks_of
-from pipebench.rules.base import Breach, Charge, Check, ScoredRule
+from pipebench.rules.base import Breach, Charge, Check, ScoredRule, tank_pipes
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 _BREACHES_A_LOT = 50  # so that no search trades a held lot for a few breaches of other rules
@@ -113,19 +114,10 @@ class StockTarget(ScoredRule):
     def checks(cls, instance: Instance) -> Iterator[Check]:
         stocks = stocks_of(instance)
         for rule in instance.rules_of(cls):
-            idle = (
-                int(stocks.idle[instance.tank_index(rule.area, rule.product), rule.periods - 1])
-                * stocks.unit
-            )
-            numbers, pipes = [rule.periods, float(rule.weight), float(idle - rule.target)], []
-            for index, pipe in enumerate(instance.pipes):
-                if rule.area in (pipe.origin, pipe.destination):
-                    drawn = instance.product_number(rule.product) * (
-                        1 if rule.area == pipe.origin else -1
-                    )
-                    numbers += [index, drawn, float(pipe.lot)]
-                    pipes.append(index)
-            yield Check(numbers, pipes=pipes)
+            idle = int(stocks.idle[instance.tank_index(rule.area, rule.product), rule.periods - 1])
+            head = rule.periods, float(rule.weight), float(idle * stocks.unit - rule.target)
+            pipes = tank_pipes(instance, rule.area, rule.product)
+            yield Check([*head, *chain(*pipes)], pipes=[index for index, *_ in pipes])
 
     @staticmethod
     def count(numbers: Numbers, trace: Trace) -> Lanes:

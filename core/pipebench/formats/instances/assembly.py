@@ -72,7 +72,7 @@ def assemble(
             warn(source, nearest(path)[1], message)
         return instance
     placed = [
-        (nearest(path), f"{path[-1]}: " * isinstance(path[-1], str) + message)
+        (nearest(path), f"{path[-1]}: {message}" if isinstance(path[-1], str) else message)
         for path, message in found
     ]
     raise FileError(
@@ -87,16 +87,14 @@ class _Assembly:
         self._names: dict[str, Names] = {}
 
     def instance(self, document: Row, default_name: str) -> Instance | None:
-        if not self._is_readable(
-            next((value for key, value in document.items() if fold_key(key) == "version"), None)
-        ):
+        versions = (value for key, value in document.items() if fold_key(key) == "version")
+        if not self._is_readable(next(versions, None)):
             return None
         try:
             listed = self._plugins.listed_in(document)
         except InputError as error:
-            self._found[:] = [
-                (("plugin_rules",), str(error))
-            ]  # the rule's own table is no further mistake
+            # The rule's own table is no further mistake.
+            self._found[:] = [(("plugin_rules",), str(error))]
             return None
         stated = self._keys(document, ["version", *SETTINGS, *TABLES, *listed], ())
         settings = self._cells(stated, SETTINGS, ())

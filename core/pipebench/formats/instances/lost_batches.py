@@ -31,7 +31,8 @@ def lost_batches(instance: Instance) -> Iterator[tuple[int, str]]:
         named = " and ".join(
             f"{readable(batch.volume)} m³ of {batch.product}" for batch in lost[:_MOST_NAMED]
         )
-        named += f" and {len(lost) - _MOST_NAMED:,} more batches" * (len(lost) > _MOST_NAMED)
+        if len(lost) > _MOST_NAMED:
+            named += f" and {len(lost) - _MOST_NAMED:,} more batches"
         remedy = (
             f"period_hours = {number_text(hours)} keeps"
             if hours

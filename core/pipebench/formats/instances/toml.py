@@ -81,7 +81,7 @@ def _syntax_error(text: str, source: str, message: str) -> FileError:
 
 def _headed(table: Table, rows: list[Row]) -> Iterator[str]:
     for index, row in enumerate(rows):
-        yield "\n" * bool(index) + f"[[{table.key}]]"
+        yield f"\n[[{table.key}]]" if index else f"[[{table.key}]]"
         yield from (_assignment(key, value) for key, value in row.items())
 
 

@@ -100,7 +100,7 @@ def _section(style: Element) -> str:
     code = "".join(map(_token, style))
     if style.get(f"{NUMBER}truncate-on-overflow") == "false":
         return re.sub(r'^((?:"[^"]*"|\[Red\])*)(h|mm|ss)', r"\1[\2]", code)
-    return code + "%" * (local(style) == "percentage-style") or '""'
+    return f"{code}%" if local(style) == "percentage-style" else code or '""'
 
 
 def _token(part: Element) -> str:
@@ -109,9 +109,11 @@ def _token(part: Element) -> str:
         return _quoted(part)
     if name == "number":
         is_scaled = not re.fullmatch(r"1(\.0*)?", part.get(f"{NUMBER}display-factor", "1"))
-        return "0" + "".join(f"{_quoted(embedded)}0" for embedded in part) + "," * is_scaled
+        return (
+            "0" + "".join(f"{_quoted(embedded)}0" for embedded in part) + ("," if is_scaled else "")
+        )
     if name == "text-properties":
-        return "[Red]" * any(key.endswith("}color") for key in part.attrib)
+        return "[Red]" if any(key.endswith("}color") for key in part.attrib) else ""
     return _CODES.get(name, "")
 
 

@@ -145,7 +145,8 @@ def fill_cell(cell: Any, value: object) -> None:
     elif isinstance(value, Formula):
         cell.value = f"={value.text}"
     elif isinstance(value, datetime) and value.year > 1901 and not value.microsecond:
-        cell.value, cell.number_format = value, "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        cell.value = value
+        cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
     elif isinstance(value, int | Fraction) and (digits := _short_decimal(Fraction(value))):
         cell.value, cell.data_type = digits, "n"  # openpyxl would print a float with noise
     else:

@@ -64,4 +64,5 @@ def draw_reference(axes: Axes, key: Key, xs: Sequence[float], ys: Sequence[float
         linestyle=":" if key is THESIS else "-",
         zorder=1,
     )
-    add_marks(axes, [(xs[-1], ys[-1])] * (key is THESIS), key, 11)
+    if key is THESIS:
+        add_marks(axes, [(xs[-1], ys[-1])], key, 11)

@@ -31,7 +31,7 @@ def convergence_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Ch
     for axis in ("evaluations", "seconds"):
         curves = contest.convergence(axis)
         if any(np.isfinite(curve.median[-1]) for curve in curves.values()):
-            band = ", and quartiles once three quarters are" * (len(curves) <= _MOST_BANDS)
+            band = ", and quartiles once three quarters are" if len(curves) <= _MOST_BANDS else ""
             title = f"Convergence by {axis}: the median once most runs are feasible{band}"
             across = Scale.spanning(next(iter(curves.values())).effort)
             draw = partial(
@@ -50,9 +50,8 @@ def series_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
             for each in contest.samples
             if (curve := series_curve(each.results, name))
         }
-        title = f"{name}, as plugins recorded it: median" + " and quartiles" * (
-            len(curves) <= _MOST_BANDS
-        )
+        band = " and quartiles" if len(curves) <= _MOST_BANDS else ""
+        title = f"{name}, as plugins recorded it: median{band}"
         across = Scale(0, max([1, *(curve.effort[-1] for curve in curves.values())]))
         draw = partial(_draw, curves, keys, across, ("evaluations", shortened(name, 24)), {})
         yield Chart(f"series-{file_name(number, name)}", title, draw, PLOT, MARGINS)

@@ -59,9 +59,12 @@ def gantt_chart(replay: Replay, changes: Changes | None = None) -> Chart:
     events = [event for event in (*operations(replay), *breaches(replay)) if event.pipe in pipes]
     kinds = {event.kind for event in events}
     keys = [_INTERFACE, _STOP, *(key for kind, key in _EVENTS.items() if kind in kinds)]
-    keys += [_BACKWARD] * any(each.backward for use in uses for each in use.stretches)
-    keys += [MAINTENANCE] * ("maintenance" in kinds)
-    keys += [_CHANGED] * bool(changes and changes.lots)
+    is_shown = {
+        _BACKWARD: any(each.backward for use in uses for each in use.stretches),
+        MAINTENANCE: "maintenance" in kinds,
+        _CHANGED: changes and changes.lots,
+    }
+    keys += (key for key in is_shown if is_shown[key])
 
     def draw(axes: Axes) -> None:
         _draw_in_detail(replay.instance, uses, events, axes)

@@ -48,8 +48,12 @@ def shown_tanks(replay: Replay) -> list[Tank]:
 def tank_charts(replay: Replay) -> list[Chart]:
     instance, shown, charts = replay.instance, shown_tanks(replay), []
     windows = [event for event in operations(replay) if event.kind == "maintenance" and event.area]
-    keys = [_ALLOWED, *[_VIOLATION] * bool(replay.violations), *[MAINTENANCE] * bool(windows)]
-    keys += [_TARGET] * bool(instance.rules_of(ClosingStock))
+    used = {
+        _VIOLATION: replay.violations,
+        MAINTENANCE: windows,
+        _TARGET: instance.rules_of(ClosingStock),
+    }
+    keys = [_ALLOWED, *(key for key, things in used.items() if things)]
     left = 0.12 + CHARACTER * max((len(readable(tank.maximum)) for tank in shown), default=0)
     for number, area in enumerate(instance.areas, 1):
         if tanks := [tank for tank in shown if tank.area == area]:
@@ -133,7 +137,7 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
         _TARGET,
         6,
     )
-    name = shortened(tank.product, 24) + " (no tank)" * (not tank.maximum)
+    name = shortened(tank.product, 24) + ("" if tank.maximum else " (no tank)")
     heading = {
         "size": 8,
         "color": FAULT if violations else INK,
