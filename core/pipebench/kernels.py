@@ -20,6 +20,7 @@ from pipebench.rules.lanes import Trace
 from pipebench.simulation.by_volume.draft import edit_runs, keep, rescore, undo, volume_draft
 from pipebench.simulation.by_volume.layout import RUN, Mode, Network, VolumeDraft
 from pipebench.simulation.by_volume.plans import as_orders, runs_of
+from pipebench.simulation.by_volume.stations import inlets_of
 from pipebench.simulation.checks import Checks, checks_of, run_check
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "draft_of",
     "edit_runs",
     "gather_lots",
+    "inlets_of",
     "keep",
     "lots_before",
     "move_stretch",

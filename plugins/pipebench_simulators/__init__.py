@@ -32,6 +32,8 @@ class Volumes:
 class Reference:
     """Replays each schedule step by step: slow, plain, and what other simulators are held to."""
 
+    models: ClassVar[tuple[str, ...]] = ("lots", "volumes")
+
     def __call__(self, instance: pipebench.Instance) -> pipebench.Simulator:
         return pipebench.ReferenceSimulator(instance)
 

@@ -44,7 +44,8 @@ def test_random_plans_score_as_the_replay_scores_their_orders():
         instance = random_instance(rng, roomy=seed % 2 == 0)
         simulator = VolumeSimulator(instance)
         plans = np.stack([random_runs(instance, rng, 3 + seed % 9) for _ in range(6)])
-        scores, worst, when, _ = simulator.score_with_misses(plans)
+        faults = simulator.faults(plans)
+        scores, worst, when = faults.scores, faults.worst, faults.when
         for index, plan in enumerate(plans):
             orders = simulator.orders(plan)
             try:

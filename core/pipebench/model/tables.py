@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipebench.errors import InputError
 from pipebench.model.instance import Instance
 from pipebench.model.memo import per_problem
 from pipebench.model.numbers import common_unit
@@ -80,6 +81,15 @@ def tables_of(instance: Instance) -> Tables:
         least=_in_steps(stocks.minimum[:, None] - stocks.idle, step),
         most=_in_steps(stocks.maximum[:, None] - stocks.idle, step),
     )
+
+
+def require_lots(instance: Instance, kernel: str) -> None:
+    """Keep what scores from the tables away from an instance by volume, which they only round."""
+    if instance.by_volume:
+        raise InputError(
+            f"{kernel} scores whole lots, but {instance.name} is by volume; "
+            "score through the problem, or with VolumeSimulator"
+        )
 
 
 def _in_steps(volumes: NDArray[Any], step: int) -> NDArray[np.float64]:

@@ -24,6 +24,7 @@ from pipebench.search.budget import Budget
 from pipebench.search.context import Context
 from pipebench.search.current import context_wanted, current_problem, working_on
 from pipebench.search.problem import Problem
+from pipebench.search.scorers import compiled_simulator
 
 
 class _Guard:
@@ -52,14 +53,12 @@ class _Guard:
 
     def _problem_apart(self, instance: Instance | None) -> Problem:
         """A problem without a limit, for a call outside a run or about another instance."""
-        from pipebench.simulation.compiled_simulator import CompiledSimulator
-
         if instance is None:
             raise PluginError(
                 f"{self._label} takes a context, so it needs a run or a `Problem` to work for"
             )
         if self._own_problem is None or self._own_problem.instance.digest != instance.digest:
-            self._own_problem = Problem(instance, CompiledSimulator(instance), Budget())
+            self._own_problem = Problem(instance, compiled_simulator(instance), Budget())
         return self._own_problem
 
     def _whole_numbers(self, result: object, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -25,6 +25,17 @@ Population: TypeAlias = NDArray[Any]
 """Lots by schedule, pipe and period. By volume also runs by plan and row, or orders in a column."""
 
 
+def compiled_simulator(instance: Instance) -> Simulator:
+    """The compiled simulator of the instance's model."""
+    if instance.by_volume:
+        from pipebench.simulation.by_volume.simulator import VolumeSimulator
+
+        return VolumeSimulator(instance)
+    from pipebench.simulation.compiled_simulator import CompiledSimulator
+
+    return CompiledSimulator(instance)
+
+
 def scorer_for(instance: Instance, simulator: Simulator) -> Any:
     if instance.by_volume:
         return VolumeScorer(instance, simulator)
@@ -100,6 +111,7 @@ class VolumeScorer:
 
     def faults(self, population: Population) -> Faults:
         plans = self._plans(population)
+        plans = plans.copy() if plans is population else plans  # breaches are looked for later
         with tally.covered(len(plans)):
             faults: Faults = self._compiled.faults(plans)
         if self._simulator is self._compiled:

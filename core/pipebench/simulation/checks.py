@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pipebench.model.instance import Instance
+from pipebench.model.tables import require_lots
 from pipebench.rules import COMPILED, Reversal
 from pipebench.rules.lanes import Lanes, Trace
 from pipebench.simulation import plugin_counts
@@ -36,6 +37,7 @@ class Checks(NamedTuple):
 
 def checks_of(instance: Instance) -> Checks:
     """The checks of an instance's rules, and those that catch a pipe which may not turn."""
+    require_lots(instance, "checks_of")
     stated = {Reversal, *map(type, instance.rules)}
     found = [
         (kind, rule.hard, check)

@@ -11,7 +11,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, check_lots
 from pipebench.model.score import LoneScores, Scores
 from pipebench.model.stocks import stocks_of
-from pipebench.model.tables import tables_of
+from pipebench.model.tables import require_lots, tables_of
 from pipebench.rules.lanes import Trace
 from pipebench.simulation import kernel, lone, tally
 from pipebench.simulation.breaches import breaches_in
@@ -36,12 +36,16 @@ class CompiledSimulator:
     Args:
         instance: The instance whose schedules it scores.
 
+    Raises:
+        InputError: If the instance is by volume.
+
     Example:
         >>> simulator = pipebench.CompiledSimulator(instance)
         >>> simulator.score(schedule.to_array()[None]).fitness
     """
 
     def __init__(self, instance: Instance) -> None:
+        require_lots(instance, "CompiledSimulator")
         self.instance = instance
         self._shape, self._exact = instance.shape, tables_of(instance).exact
         self.lone_shape = (1, *instance.shape) if self._exact else None

@@ -29,8 +29,12 @@ def score_plans(
     plans: Rows,
     figures: NDArray[np.float64],
     misses: NDArray[np.float64],
+    breaching: NDArray[np.bool_],
 ) -> None:
-    """Fill `figures` by figure and plan, and `misses` likewise by tank unless it has no plans."""
+    """Fill `figures` by figure and plan, and `misses` likewise by tank unless it has no plans.
+
+    With those goes `breaching`, by plan and pipe: whether it or one of its areas has a breach.
+    """
     for index in range(len(plans)):
         clear(network, draft)
         verdict = _load(network, draft, plans[index])
@@ -54,6 +58,10 @@ def score_plans(
             if misses.shape[1]:
                 misses[0, index, tank], misses[1, index, tank] = state.worst, state.when
                 misses[2, index, tank] = state.since
+        for pipe in range(breaching.shape[1] if len(breaching) else 0):
+            ends, state = network.pipes[pipe].ends, draft.pipes[pipe]
+            at_ends = draft.areas[ends[0]].breaches + draft.areas[ends[1]].breaches
+            breaching[index, pipe] = state.breaches + state.circles + at_ends > 0
         if doubtful and not breaches and not violation:
             verdict = max(verdict, SURE_ON_A_GRID if _on_a_grid(draft) else DOUBTFUL)
         figures[VOLUME, index], figures[INTERFACES, index] = volume, interfaces

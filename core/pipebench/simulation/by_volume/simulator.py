@@ -20,9 +20,11 @@ from pipebench.rules import BatchPlan, BatchSize
 from pipebench.simulation import tally
 from pipebench.simulation.by_volume import population
 from pipebench.simulation.by_volume.draft import blank_draft
+from pipebench.simulation.by_volume.faults import VolumeFaults, replayed_breaches
 from pipebench.simulation.by_volume.layout import RUN, TRACE, Rows, VolumeDraft
 from pipebench.simulation.by_volume.plans import as_orders, runs_of
 from pipebench.simulation.by_volume.tables import network_of, uncompiled_rules
+from pipebench.simulation.faults import Faults
 from pipebench.simulation.replay import score
 
 _LARGEST_SURE_LEVEL = 1e8  # m³: up to here, a float's rounding stays well below TRACE
@@ -118,25 +120,34 @@ class VolumeSimulator:
         tally.count(len(plans))
         return self._scores(plans, self._played(plans, with_misses=False)[0])
 
-    def score_with_misses(
-        self, plans: Rows
-    ) -> tuple[Scores, NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]:
-        """Like `score`, and where each tank leaves its limits.
+    def faults(self, plans: Rows) -> Faults:
+        """Like `score`, and where each plan fails.
 
         Args:
             plans: An array of runs, by plan and row.
 
         Returns:
-            The scores, and `worst`, `when` and `since` by plan and tank, as in `Faults`.
+            The scores, the tanks' misses and the pipes' breaches.
 
         Raises:
             InputError: If a run is malformed.
         """
         tally.count(len(plans))
-        figures, (worst, when, since), _ = self._played(plans, with_misses=True)
-        return self._scores(plans, figures), worst, when.astype(np.int64), since.astype(np.int64)
+        figures, (misses, pipes), _ = self._played(plans, with_misses=True)
+        scores, (when, since) = self._scores(plans, figures), misses[1:].astype(np.int64)
 
-    def _played(self, plans: Rows, *, with_misses: bool) -> tuple[Rows, Rows, VolumeDraft]:
+        def timed(kept: Rows) -> NDArray[np.bool_]:
+            marks = np.zeros((len(kept), *self.instance.shape), np.bool_)
+            for index in np.flatnonzero(scores.breaches):
+                marks[index] = replayed_breaches(self.instance, self.orders(kept[index]))
+            return marks
+
+        untimed = None if self._replays_all else lambda _: pipes
+        return VolumeFaults(scores, misses[0], when, since, plans, timed, untimed)
+
+    def _played(
+        self, plans: Rows, *, with_misses: bool
+    ) -> tuple[Rows, tuple[Rows, Rows], VolumeDraft]:
         if getattr(plans, "dtype", None) != RUN or plans.ndim != 2:
             raise InputError(
                 "plans by volume are an array of pipebench.kernels.RUN, by plan and row"
@@ -144,9 +155,10 @@ class VolumeSimulator:
         plans = np.require(plans, RUN, ["C", "W", "A"])
         figures = np.empty((population.VERDICT + 1, len(plans)))
         misses = np.empty((3, len(plans) * with_misses, len(self.network.tanks)))
+        breaching = np.empty((misses.shape[1], len(self.instance.pipes)), np.bool_)
         draft = self._draft(plans.shape[1], 0)
         while True:
-            population.score_plans(self.network, draft, plans, figures, misses)
+            population.score_plans(self.network, draft, plans, figures, misses, breaching)
             verdict = figures[population.VERDICT].max(initial=0)
             if verdict == population.MALFORMED:
                 raise InputError(
@@ -154,7 +166,7 @@ class VolumeSimulator:
                     " pipe, product or mode, or a feeder that does not meet its inlet"
                 )
             if verdict < population.OVERFLOWS:
-                return figures, misses, draft
+                return figures, (misses, breaching), draft
             if len(draft.played) > MAX_PUMPINGS:
                 raise InputError(f"a plan hands on more batches than the limit of {MAX_PUMPINGS:,}")
             draft = self._draft(plans.shape[1], 4 * len(draft.played))
