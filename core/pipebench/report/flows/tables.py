@@ -43,9 +43,9 @@ def stock_listing(plan: FlowPlan, *, by_step: bool) -> Listing:
         limits = map(float, (tank.minimum, tank.maximum, tank.opening))
         figures = *limits, *(levels if by_step else (min(levels), max(levels), levels[-1]))
         rows.append([tank.label, *map(_rounded, figures)])
-    later = _steps(plan, by_step) or ["lowest", "highest", "closing"]
-    title = "Stocks at the end of each step, m³" if by_step else "Stocks, m³"
-    return Listing(title, ["tank", "minimum", "maximum", "opening", *later], rows)
+    ends = [instance.clock(step.end) for step in plan.steps]
+    later = ends if by_step else ["lowest", "highest", "closing"]
+    return Listing("Stocks, m³", ["tank", "minimum", "maximum", "opening", *later], rows)
 
 
 def listings(plan: FlowPlan, *, by_step: bool) -> list[Listing]:
@@ -57,7 +57,8 @@ def listings(plan: FlowPlan, *, by_step: bool) -> list[Listing]:
 
 
 def _steps(plan: FlowPlan, by_step: bool) -> list[str]:
-    return [step_name(plan, step.start) for step in plan.steps if by_step]
+    prefix = "" if plan.step == "day" else "from "
+    return [prefix + step_name(plan, step.start) for step in plan.steps if by_step]
 
 
 def _listing(title: str, headings: list[str], rows: list[list[object]]) -> Listing:

@@ -60,12 +60,11 @@ def faults(plan: FlowPlan) -> list[str]:
 
 def bottlenecks(plan: FlowPlan) -> Iterator[str]:
     """What is full, and what more of it would save."""
-    for use in plan.uses:
-        if use.share >= _FULL:
-            yield f"{use.name} is used to {percent(use.share)} of its capacity."
+    if full := [f"{use.name} ({percent(use.share)})" for use in plan.uses if use.share >= _FULL]:
+        yield f"With no capacity to spare: {', '.join(full)}."
     yield from map(_saving, plan.savings)
     if plan.untried:
-        yield f"{counted(plan.untried, 'other change')} may save something, and were not tried."
+        yield f"Not tried: {counted(plan.untried, 'other change')} that may save something."
     elif not plan.given and not any(saving.kind != "tank" for saving in plan.savings):
         tanks = "" if plan.savings else ", nor would one more m³ of any tank"
         yield f"One more m³/h in any one pipe would save nothing{tanks}."
