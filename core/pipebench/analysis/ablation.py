@@ -34,9 +34,9 @@ class Change(NamedTuple):
 
 def ablation_of(contests: Sequence[Contest], baseline: str | None) -> tuple[Change, ...]:
     """The longest such path among the algorithms of these contests, which all of them ran on."""
-    if not contests or baseline is None:
+    runs = {sample.label: sample.runs[0] for each in contests[:1] for sample in each.samples}
+    if baseline is None or baseline not in runs:
         return ()
-    runs = {sample.label: sample.runs[0] for sample in contests[0].samples}
     path = _longest_path(runs, baseline)
     if len(path) < 2:
         return ()

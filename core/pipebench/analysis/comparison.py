@@ -1,7 +1,7 @@
 """A comparison of algorithms over instances. Each figure is computed on first use."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from statistics import fmean
@@ -10,9 +10,9 @@ from typing import ClassVar, NamedTuple
 from pipebench.analysis import grouping
 from pipebench.analysis.ablation import Change, ablation_of
 from pipebench.analysis.anytime import Axis, Ecdf
+from pipebench.analysis.caveats import caveats
 from pipebench.analysis.commands import commands_for
 from pipebench.analysis.contest import Contest, pooled_ecdf
-from pipebench.analysis.fairness import effort_warnings, wider_problem
 from pipebench.analysis.features import Relation, relations
 from pipebench.analysis.grouping import listed
 from pipebench.analysis.pairs import Outcome, Pair, Stratum, pairwise_tests, tests_against
@@ -27,9 +27,6 @@ from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
 from pipebench.plugin_system.registry import PluginSources
 from pipebench.plugin_system.spec import with_label
-from pipebench.search.archive import DEFAULT_OBJECTIVES
-
-_MOST_WARNINGS = 3  # that one algorithm's runs bring with them
 
 
 class Standing(NamedTuple):
@@ -271,20 +268,7 @@ def compare_against(
         Contest(instances[digest], instance, each, known, by, share, reversing)
         for digest, (instance, each) in samples.items()
     ]
-    warnings = [
-        *about_instances,
-        *about_algorithms,
-        *about_copies,
-        *effort_warnings(every),
-        *_own_warnings(every),
-    ]
-    if wider := wider_problem(every, reversing):
-        warnings.append(f"As {wider}, each gap is to the best of the algorithm's own kind.")
-    if by is Criterion.HYPERVOLUME:
-        warnings += _about_archives(every)
-    partly = [contest.label for contest in contests if len(contest.samples) < len(algorithms)]
-    if partly:
-        warnings.append(f"Not every algorithm ran on {listed(partly)}, which mean ranks leave out.")
+    warnings = [*about_instances, *about_algorithms, *about_copies, *caveats(contests)]
     labels, unique = tuple(algorithms.values()), tuple(dict.fromkeys(warnings))
     chosen = None if baseline is None else _label_of(baseline, every)
     return Comparison(tuple(contests), labels, unique, by, chosen, float(negligible))
@@ -304,28 +288,3 @@ def _label_of(baseline: str, samples: Sequence[Sample]) -> str:
         choices = listed([repr(label) for label in labels], joiner="or")
         raise InputError(f"the baseline {baseline!r} has several variants; choose {choices}")
     return labels[0]
-
-
-def _own_warnings(samples: Sequence[Sample]) -> Iterator[str]:
-    said: dict[str, dict[str, None]] = defaultdict(dict)
-    for sample in samples:
-        said[sample.label] |= {
-            warning: None for result in sample.results for warning in result.warnings
-        }
-    for label, warnings in said.items():
-        yield from list(warnings)[:_MOST_WARNINGS]
-        if more := list(warnings)[_MOST_WARNINGS:]:
-            yield f"{label} has {len(more):,} more warnings; export --runs lists each."
-
-
-def _about_archives(samples: Sequence[Sample]) -> Iterator[str]:
-    """Whose hypervolume may be understated beside the others'."""
-    results = [(sample.label, result) for sample in samples for result in sample.results]
-    without = list(dict.fromkeys(label for label, result in results if result.archive is None))
-    if without and any(result.archive is not None for _, result in results):
-        names = listed(without)
-        yield f"Runs of {names} were stored without an archive, so only their fronts count."
-    for label, objectives in {sample.label: sample.objectives for sample in samples}.items():
-        if not set(DEFAULT_OBJECTIVES) <= set(objectives):
-            kept = f"{label} keeps points by {listed(objectives)}"
-            yield f"Hypervolume is in interfaces and volume, but {kept}."

@@ -40,11 +40,11 @@ class Relation(NamedTuple):
 
 def relations(contests: Sequence[Contest], algorithm: str, rival: str) -> list[Relation]:
     """One for each feature that varies. Instances on which nothing is feasible are left out."""
-    from scipy.stats import kendalltau
-
     contests = [each for each in contests if any(sample.feasible for sample in each.samples)]
     if len(contests) < FEWEST_INSTANCES:
         return []
+    from scipy.stats import kendalltau  # it takes half a second to import
+
     leads = [_effect(contest, algorithm, rival) for contest in contests]
     found = []
     for feature in Features._fields:

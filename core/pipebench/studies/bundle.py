@@ -24,6 +24,7 @@ from pipebench.experiment.code.modules import (
 )
 from pipebench.experiment.job import Code
 from pipebench.experiment.run import Run
+from pipebench.experiment.storing.instances import without_absent_rules
 from pipebench.experiment.storing.store import Store, read_runs
 from pipebench.formats.instances.toml import instance_to_toml
 from pipebench.plugin_system.registry import load_plugins
@@ -117,6 +118,9 @@ def sha256(content: bytes) -> str:
 
 def _codes(comparison: Comparison, plugins: Sequence[Path]) -> dict[str, Code]:
     """The code of each run, by its digest, found by planning the runs again."""
+    for instance in (contest.instance for contest in comparison.contests):
+        if without_absent_rules(instance) is not instance:
+            raise InputError(f"a bundle of {instance.name} needs its rules' files: give --plugin")
     planner = Planner(load_plugins(plugins))
     codes: dict[str, Code] = {}
     instances = {run.instance_file or run.instance.name: run.instance for run in comparison.runs}

@@ -66,10 +66,10 @@ class _PackedRows(Sequence[T]):
     _layouts: ClassVar[tuple[np.dtype[Any], np.dtype[Any]]]
 
     def __init__(self, packed: bytes) -> None:
-        rows = np.frombuffer(packed, "<f8").reshape(-1, len(self._layouts[0]))
         narrow, wide = self._layouts
-        self._layout = narrow if rows[:, 0].max(initial=0) < 2**32 else wide
-        self._packed = np.frombuffer(packed, wide).astype(self._layout).tobytes()
+        rows = np.frombuffer(packed, wide)
+        self._layout = narrow if rows["f0"].max(initial=0) < 2**32 else wide
+        self._packed = rows.astype(self._layout).tobytes()
 
     @staticmethod
     def pack(rows: Sequence[Sequence[float]]) -> bytes:
@@ -81,7 +81,7 @@ class _PackedRows(Sequence[T]):
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         wide = self._layouts[1]
         rows = np.frombuffer(self._packed, self._layout).astype(wide).view("<f8")
-        return np.asarray(rows.reshape(-1, len(wide)), dtype)
+        return np.asarray(rows.reshape(-1, wide.itemsize // rows.itemsize), dtype)
 
     def __len__(self) -> int:
         return len(self._packed) // self._layout.itemsize
