@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 import pipebench
+from pipebench.analysis.directions import keeps_directions
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.search.result import pareto_front
 from pipebench.single_run.search import search
@@ -29,12 +28,6 @@ def prove(instance, known, seconds):
         pipebench.Budget(seconds=seconds),
         0,
         watch=lambda problem: problem.report(0, known.best.schedule),
-    )
-
-
-def keeps_directions(instance, schedule):
-    return bool(
-        (schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes]) >= 0).all()
     )
 
 
@@ -79,7 +72,7 @@ def _merged(old, new):
         new,
         key=lambda each: (
             each.best.score.fitness,
-            len(each.best.schedule.reversed_pipes),
+            len(getattr(each.best.schedule, "reversed_pipes", ())),
             each.best.score.stops,
         ),
     )
@@ -104,6 +97,8 @@ def holds_for(claim, kept):
     """Whether one result's bound holds for another's schedule."""
     if claim is kept or not claim.bound_assumes:
         return True
+    if isinstance(kept.best.schedule, pipebench.Orders):
+        return False
     turns = any(
         lot < 0 for result in (claim, kept) for row in result.best.schedule.lots for lot in row
     )

@@ -2,7 +2,8 @@
 
 `GROUP/published/` holds plain schedule files, and `GROUP/best/` what pipebench found. Each file
 begins with its instance's digest, so an edited instance has no results. Every schedule is scored
-again when it is read.
+again when it is read. Version 2 is by volume: an order is a list of its pipe, its start and end in
+minutes, its rate, its product, its feeder and its direction, without the last that are defaults.
 """
 
 import json
@@ -13,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import pipebench
-from pipebench import Instance, KnownResult, Schedule, Solution
+from pipebench import Instance, KnownResult, Order, Orders, Schedule, Solution
 
-VERSION = 1
+VERSION = 2
 
 _HEAD_BYTES = 200
 
@@ -35,7 +36,7 @@ def write_known_results(file: Path, instance: Instance, results: Sequence[KnownR
         raise pipebench.InputError(f"a bound for {instance.name} is above a feasible schedule")
     documents = [_result_document(instance, result) for result in results]
     document = {
-        "version": VERSION,
+        "version": VERSION if instance.by_volume else 1,
         "digest": instance.digest,
         "instance": instance.name,
         "results": documents,
@@ -43,10 +44,16 @@ def write_known_results(file: Path, instance: Instance, results: Sequence[KnownR
     text = json.dumps(document, indent=1, ensure_ascii=False)
     # A pipe to a line.
     text = re.sub(r"\[\n(?:[-\d,\s]|null)+\]", lambda numbers: "".join(numbers[0].split()), text)
+    # An order to a line. JSON escapes a line break within a name.
+    text = re.sub(r'\[\n +".*(?:\n +[^ \]].*){4,6}\n +\]', _on_one_line, text)
     file.parent.mkdir(exist_ok=True)
     draft = file.with_suffix(".draft")
     draft.write_text(text + "\n", encoding="utf-8")
     draft.replace(file)
+
+
+def _on_one_line(found: re.Match[str]) -> str:
+    return re.sub(r"\n +", "", found[0])
 
 
 def _documents(folder: Path, kind: str, instance: Instance) -> list[Any]:
@@ -80,8 +87,22 @@ def _bound(value: int | str | None) -> Fraction | None:
 
 
 def _solution(instance: Instance, document: Any) -> Solution:
-    schedule = Schedule(document["lots"], document["reversed_pipes"])
+    schedule: Schedule | Orders
+    if "orders" in document:
+        schedule = Orders(tuple(_order(*row) for row in document["orders"]))
+    else:
+        schedule = Schedule(document["lots"], document["reversed_pipes"])
     return Solution(schedule, pipebench.score(instance, schedule))
+
+
+def _order(pipe: str, start: int | str, end: int | str, rate: int | str, *rest: Any) -> Order:
+    return Order(pipe, Fraction(start) / 60, Fraction(end) / 60, Fraction(rate), *rest)
+
+
+def _order_row(order: Order) -> list[object]:
+    numbers = map(_number, (60 * order.start, 60 * order.end, order.rate))
+    rest = [order.product, order.fed_by, order.direction]
+    return [order.pipe, *numbers, *rest[: 3 if order.backward else 2 if order.fed_by else 1]]
 
 
 def _result_document(instance: Instance, result: KnownResult) -> dict[str, object]:
@@ -103,7 +124,7 @@ def _result_document(instance: Instance, result: KnownResult) -> dict[str, objec
     }
 
 
-def _solution_document(instance: Instance, schedule: Schedule) -> dict[str, object]:
+def _solution_document(instance: Instance, schedule: Schedule | Orders) -> dict[str, object]:
     score = pipebench.score(instance, schedule)
     if not score.feasible:
         raise pipebench.InputError(
@@ -112,6 +133,8 @@ def _solution_document(instance: Instance, schedule: Schedule) -> dict[str, obje
     figures = {
         key: _number(getattr(score, key)) for key in ("fitness", "volume", "interfaces", "stops")
     }
+    if isinstance(schedule, Orders):
+        return {**figures, "orders": list(map(_order_row, schedule))}
     return {**figures, "reversed_pipes": schedule.reversed_pipes, "lots": schedule.lots}
 
 
