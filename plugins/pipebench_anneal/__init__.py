@@ -1,10 +1,17 @@
 """Simulated annealing with batch moves, as an algorithm and as a pass."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from numpy.random import Generator, default_rng
 
 import pipebench
+from pipebench_anneal.by_volume.solver import AnnealVolumes
+from pipebench_anneal.directions import allowed_directions
+
+_EFFORT = 3_000
 
 
 @dataclass(frozen=True)
@@ -13,14 +20,17 @@ class _Annealing:
         "chromosome", "fixed", "Decides which directions may be chosen.", tune=False
     )
     effort: int = pipebench.parameter(
-        3_000,
-        "Moves in the first round of cooling, for each pipe and period.",
+        _EFFORT,
+        "Moves in the first round of cooling, for each pipe and period; by volume, in proportion.",
         minimum=1,
         tune=(100, 30_000),
     )
 
     def warm_up(self, instance: pipebench.Instance) -> None:
         """Compile now, so that threads never wait for it and Ctrl-C always finds a search."""
+        if instance.by_volume:
+            AnnealVolumes().warm_up(instance)
+            return
         from pipebench_anneal.chain import Chain
 
         unspent = pipebench.Problem(
@@ -28,9 +38,13 @@ class _Annealing:
         )
         Chain(unspent, self.chromosome(instance), default_rng(0)).warm_up()
 
-    def _search(
-        self, problem: pipebench.Problem, rng: Generator, start: pipebench.Schedule | None
-    ) -> pipebench.Schedule:
+    def _search(self, problem: pipebench.Problem, rng: Generator, start: Any) -> Any:
+        if problem.instance.by_volume:
+            idle = np.zeros(problem.instance.shape, np.int8)
+            _, may_flip, may_turn = allowed_directions(self.chromosome(problem.instance), idle)
+            turns = may_flip.any() or may_turn.any()
+            by_volume = AnnealVolumes("free" if turns else "fixed", effort=self.effort / _EFFORT)
+            return by_volume.search(problem, rng, start, math.inf).schedule
         from pipebench_anneal.chain import Chain
 
         return Chain(problem, self.chromosome(problem.instance), rng, start).search(self.effort)
@@ -71,7 +85,7 @@ class AnnealPass(_Annealing):
 
 @pipebench.hookimpl
 def pipebench_algorithms() -> dict[str, type[pipebench.Algorithm]]:
-    return {"anneal": Anneal}
+    return {"anneal": Anneal, "anneal-volumes": AnnealVolumes}
 
 
 @pipebench.hookimpl

@@ -86,6 +86,10 @@ def _rules(rng):
         [rules.PumpingTariff(22, Fraction(13, 2), 2), rules.PumpingTariff(5, 9, 7, pipe(), "red")],
         [rules.RateChangeCost(2), rules.RateChangeCost(5, pipe())],
         [rules.Reversal(1), rules.Reversal(2, "red", pipe())],
+        [
+            rules.SafetyStock(days=3, cost=2),
+            rules.SafetyStock(area="C", minimum=1400, maximum=1900),
+        ],
         [rules.ShortestOrder(int(rng.integers(1, 4)))],
         [rules.StorageCost(Fraction(1, 10), "B")],
         [rules.TankRate("B", "in", 250, minimum=60), rules.TankRate("C", "out", 200, "red")],

@@ -4,63 +4,97 @@ from pipebench.simulation.by_volume.layout import INSTANT, TRACE, Network, Row, 
 from pipebench.simulation.by_volume.pipes import breach, delivery, overlap, product_at, step
 from pipebench.simulation.by_volume.tanks import judge_tank
 
-_ROUNDING = 1e-11  # m³/h: what adding up a few rates can leave of nothing
+_ROUNDING = 1e-10  # m³/h: what adding up a few rates can leave of nothing
 
 
 @step
 def judge_area(network: Network, draft: VolumeDraft, area: int) -> None:
-    """Go through the stretches in which nothing changes at the area, and then judge its tanks."""
+    """Go through the times at which something changes at the area, and then judge its tanks.
+
+    A tank whose flows are as they were keeps its figures.
+    """
     this, state, products = network.areas[area], draft.areas[area], draft.products
     state.breaches, state.excess, state.doubtful = 0, 0.0, False
     for product in range(len(products)):
         each = products[product]
-        each.piped, each.blended, each.rate, each.changes = 0.0, 0.0, 0.0, 0
-    for index in range(this.links[0], this.links[1]):
-        draft.cursors[network.links[index].pipe] = 0
-    before = area * (len(products) - 1) - 1  # plus a product, this is a tank
-    now = 0.0
+        each.piped, each.blended, each.rate, each.since = 0.0, 0.0, 0.0, 0.0
+        each.changes, each.signature = 0, 1
+    links = draft.links[: this.links[1] - this.links[0]]
+    for index in range(len(links)):
+        link, stated = links[index], network.links[this.links[0] + index]
+        link.pipe, link.end, link.stretch = stated.pipe, stated.end, -1
+        link.until, link.rate, link.product = 0.0, 0.0, 0
+    now, feeds, receives = 0.0, 0, 0
     while now < network.horizon:
-        until, feeds, receives, moving = network.horizon, 0, 0, 0.0
-        for index in range(this.links[0], this.links[1]):
-            pipe, end = network.links[index].pipe, network.links[index].end
-            while draft.stretches[pipe, draft.cursors[pipe]].end <= now:
-                draft.cursors[pipe] += 1
-            stretch = draft.stretches[pipe, draft.cursors[pipe]]
-            until = min(until, stretch.end)
-            if stretch.rate and network.pipes[pipe].is_blender:
-                for product in range(1, len(products)):
-                    products[product].blended += (
-                        stretch.rate * network.pumping[pipe, product].blended
-                    )
-            elif stretch.rate:
-                rate = delivery(stretch, end)
-                products[product_at(stretch, end)].piped += rate
-                feeds, receives, moving = feeds + (rate < 0), receives + (rate > 0), abs(rate)
-        hours = (until - now) / 60
-        lasts = until - now > INSTANT
-        state.doubtful |= not lasts
-        if lasts and (feeds > this.feeds or receives > this.receives):
-            breach(state, hours * moving)
-        if lasts and this.joints[0] < this.joints[1]:
+        until = network.horizon
+        for index in range(len(links)):
+            link = links[index]
+            if link.until <= now:
+                while link.until <= now:
+                    link.stretch += 1
+                    link.until = draft.stretches[link.pipe, link.stretch].end
+                stretch = draft.stretches[link.pipe, link.stretch]
+                rate, product = delivery(stretch, link.end), product_at(stretch, link.end)
+                is_blender = network.pipes[link.pipe].is_blender
+                first, last = (1, len(products)) if is_blender else (0, 2)
+                if rate == link.rate and product == link.product:
+                    last = 0
+                for at in range(first, last):
+                    changed = at if is_blender else product if at else link.product
+                    piped = 0.0 if is_blender else rate if at else -link.rate
+                    blended = (link.rate - rate) * network.pumping[link.pipe, changed].blended
+                    if piped or blended:
+                        _catch_up(network, draft, area, changed, now)
+                        products[changed].piped += piped
+                        products[changed].blended += blended
+                if not is_blender:
+                    feeds += int(rate < 0) - int(link.rate < 0)
+                    receives += int(rate > 0) - int(link.rate > 0)
+                link.rate, link.product = rate, product
+            until = min(until, link.until)
+        if until - now <= INSTANT:
+            state.doubtful = True
+        elif feeds > this.feeds or receives > this.receives:
+            breach(state, (until - now) * network.pipes[links[0].pipe].flow_rate / 60)
+        if this.joints[0] < this.joints[1] and until - now > INSTANT:
+            for index in range(len(links)):
+                draft.cursors[links[index].pipe] = links[index].stretch
             _judge_joints(network, draft, area, now, until)
-        for product in range(1, len(products)):
-            each = products[product]
-            if each.piped or each.blended or each.rate:
-                tank = network.tanks[before + product]
-                if lasts:
-                    _judge_flow(network, state, tank, each, now, until)
-                rate = each.piped + each.blended
-                if abs(rate) < _ROUNDING:
-                    rate = 0.0
-                if rate != each.rate:
-                    change = draft.changes[product, each.changes]
-                    change.time, change.rate = now, rate
-                    each.changes += 1
-                each.piped, each.blended, each.rate = 0.0, 0.0, rate
         now = until
     for product in range(1, len(products)):
-        draft.changes[product, products[product].changes].time = 2 * network.horizon
-        judge_tank(network, before + product, draft.changes[product], draft.tanks[before + product])
+        _catch_up(network, draft, area, product, now)
+        tank, each = area * (len(products) - 1) + product - 1, products[product]
+        if each.signature != draft.tanks[tank].signature:
+            draft.tanks[tank].signature = each.signature
+            draft.changes[product, each.changes].time = 2 * network.horizon
+            judge_tank(network, tank, draft.changes[product], draft.tanks[tank])
+
+
+@step
+def _catch_up(network: Network, draft: VolumeDraft, area: int, product: int, now: float) -> None:
+    """Judge and note a product's flow since it last changed, before it changes again."""
+    each = draft.products[product]
+    if each.since == now:
+        return
+    if now - each.since > INSTANT:
+        tank = network.tanks[area * (len(draft.products) - 1) + product - 1]
+        _judge_flow(network, draft.areas[area], tank, each, each.since, now)
+    rate = each.piped + each.blended
+    if abs(rate) < _ROUNDING:
+        rate = 0.0
+    if rate != each.rate:
+        change = draft.changes[product, each.changes]
+        change.time, change.rate = each.since, rate
+        each.changes, each.rate = each.changes + 1, rate
+        each.signature = _mixed(_mixed(each.signature, each.since), rate)
+    each.since = now
+
+
+@step
+def _mixed(signature: int, number: float) -> int:
+    """A step of a 64-bit hash, as in FNV, with a shift that brings the high bits down."""
+    mixed = (signature ^ int(number * 2**30)) * 0x100000001B3
+    return mixed ^ (mixed >> 29)
 
 
 @step

@@ -2,6 +2,7 @@
 
 import math
 
+from pipebench.simulation.by_volume.fitting import add_to_batch, first_batch, fit
 from pipebench.simulation.by_volume.following import add_order, count_taken, follow
 from pipebench.simulation.by_volume.layout import (
     DRAWN,
@@ -9,7 +10,6 @@ from pipebench.simulation.by_volume.layout import (
     FITTED,
     FOLLOWING,
     TAKING,
-    TRACE,
     Network,
     Row,
     VolumeDraft,
@@ -35,7 +35,7 @@ def decode(network: Network, draft: VolumeDraft, pipe: int) -> None:
         for index in range(links[0], links[1]):
             draft.cursors[network.links[index].pipe] = 0
     now, at, held, closed = 0.0, 0, this.held[0], this.closed[0]
-    row, size = this.batch_plan[0], 0.0
+    batch = first_batch(network, draft, pipe)
     while now < network.horizon:
         while at < state.runs and runs[at].end <= now:
             at += 1
@@ -47,10 +47,9 @@ def decode(network: Network, draft: VolumeDraft, pipe: int) -> None:
         if at < state.runs:
             mode, until = (run.mode, run.end) if run.start <= now else (_STANDING, run.start)
         if closed < this.closed[1] and mode != DRAWN and mode != FED:
-            window = network.windows[closed]
-            opens = math.floor(window.start)
+            opens, ends = math.floor(network.windows[closed].start), network.windows[closed].end
             mode = _STANDING if opens <= now else mode
-            until = min(until, window.end if opens <= now else opens)
+            until = min(until, math.ceil(ends) if opens <= now else opens)
         if held < this.held[1]:
             if network.held[held].start <= now:
                 run = network.held[held]
@@ -62,60 +61,20 @@ def decode(network: Network, draft: VolumeDraft, pipe: int) -> None:
             _blend_into_pipe(network, draft, pipe, run, now, until)
         elif mode >= FOLLOWING:
             follow(network, draft, pipe, run, now, until)
+            batch.product = 0
         else:
-            if mode == FITTED and row < this.batch_plan[1]:
-                until = _draw_as_planned(network, draft, pipe, run, row, size, now, until)
-            elif mode != _STANDING:
-                rate = _fitted(network, pipe, run, run.product) if mode == FITTED else run.rate
+            product, rate = 0 if this.is_blender else run.product, run.rate
+            if mode == FITTED:
+                product, rate, minutes = fit(network, pipe, run, product, batch)
+                until = min(until, now + minutes)
+            if mode != _STANDING and rate > 0:
                 feeder = run.feeder if mode == FED else -1
-                product = 0 if this.is_blender else run.product
                 add_order(draft, pipe, now, until, rate, product, feeder, run.backward)
-            if mode != _STANDING and mode != FED and row < this.batch_plan[1] and state.orders:
-                last = draft.orders[pipe, state.orders - 1]
-                if last.product != network.batch_plans[row].product:
-                    row, size = min(row + 1, this.batch_plan[1] - 1), 0.0
-                size += last.rate * max(0.0, last.end - now) / 60
+                volume = rate * (until - now) / 60
+                add_to_batch(network, pipe, batch, product * (mode != FED), run.backward, volume)
             if watched >= 0:
                 count_taken(network, draft, pipe, watched, now, until)
         now = until
-
-
-@step
-def _fitted(network: Network, pipe: int, run: Row, product: int) -> float:
-    limits = network.pumping[pipe, product]
-    return float(
-        min(max(run.rate, limits.whole_least[run.backward]), limits.whole_most[run.backward])
-    )
-
-
-@step
-def _draw_as_planned(
-    network: Network,
-    draft: VolumeDraft,
-    pipe: int,
-    run: Row,
-    row: int,
-    size: float,
-    now: float,
-    until: float,
-) -> float:
-    """Go on with the batch of this row, or begin the next, and return the time reached.
-
-    A batch grows to its maximum, or only to its minimum if the run names the next one's product.
-    """
-    rows = network.pipes[pipe].batch_plan[1]
-    for index in range(row, min(row + 2, rows)):
-        batch = network.batch_plans[index]
-        rate = _fitted(network, pipe, run, batch.product)
-        minutes = math.floor(60 * (batch.maximum - size) / rate)
-        if index + 1 < rows and run.product == network.batch_plans[index + 1].product:
-            minutes = min(minutes, math.ceil(60 * (batch.minimum - size) / rate - TRACE))
-        if minutes > 0:
-            until = min(until, now + minutes)
-            add_order(draft, pipe, now, until, rate, batch.product, -1, run.backward)
-            break
-        size = 0.0
-    return until
 
 
 @step

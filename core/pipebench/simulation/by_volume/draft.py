@@ -19,6 +19,8 @@ from pipebench.simulation.by_volume.layout import (
     CHANGE,
     FED,
     FOLLOWING,
+    LINK_STATE,
+    OPEN_BATCH,
     PIPE_STATE,
     PRODUCT_STATE,
     RUN,
@@ -71,6 +73,8 @@ def blank_draft(network: Network, runs: int, stretches: int) -> VolumeDraft:
         tanks=np.zeros(2 * len(network.tanks), TANK_STATE),
         played=np.zeros(stretches, STRETCH),
         line=np.zeros(2 * stretches + len(network.contents) + 1, BATCH),
+        batch=np.zeros(1, OPEN_BATCH),
+        links=np.zeros(most_links, LINK_STATE),
         changes=np.zeros((products, most_links * stretches + 1), CHANGE),
         products=np.zeros(products, PRODUCT_STATE),
         cursors=np.zeros(pipes, np.int64),
@@ -91,6 +95,8 @@ def clear(network: Network, draft: VolumeDraft) -> None:
         stretch["at_origin"] = stretch["at_destination"] = 1
     for area in range(len(network.areas)):
         draft.areas[area]["saved"] = draft.areas[area]["stale"] = True
+    for tank in range(len(network.tanks)):
+        draft.tanks[tank]["signature"] = 0
 
 
 @step

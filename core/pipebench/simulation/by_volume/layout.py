@@ -26,7 +26,8 @@ class Mode(IntEnum):
     A run that is `DRAWN` from a tank or `FED` by another pipe is an order as it stands. The others
     give way to the pipe's range of rates, to its maintenance and to the station's limits:
 
-    - `FITTED` draws from a tank. Where the pipe has a batch plan, that decides the product.
+    - `FITTED` draws from a tank. It first completes a batch that is too small, and pumps a seal
+      between incompatible products. Where the pipe has a batch plan, that decides the product.
     - `FOLLOWING` pumps on its feeder's stream. If it names a product, it stands while any other
       passes. A blender follows a pipe by making what that pipe draws.
     - `TAKING` passes the whole stream on, but slows to its rate while the station takes what it
@@ -87,25 +88,28 @@ TANK = _record(
     "is_clear",
     pairs="least most",  # in, out
 )
-STOCK = _record("idle slope room low high", "bend")
+STOCK = _record("idle slope room", "bend")
 TARGET = _record("time idle level weight")
 
 STRETCH = _record("end rate", "at_origin at_destination ahead feeder")
+OPEN_BATCH = _record("size least", "product backward row")
 CHANGE = _record("time rate")
-PRODUCT_STATE = _record("piped blended rate taken", "changes")
+PRODUCT_STATE = _record("piped blended rate since taken", "changes signature")
+LINK_STATE = _record("until rate", "pipe end stretch product")
 PIPE_STATE = _record(
     "volume surcharge excess shortness",
     "runs orders stretches interfaces stops breaches short_orders",
     "doubtful ties overflows looks_back circles saved stale",
 )
 AREA_STATE = _record("excess", "breaches", "doubtful saved stale")
-TANK_STATE = _record("violation surcharge worst", "when since", "doubtful")
+TANK_STATE = _record("violation surcharge worst", "when since signature", "doubtful")
 
 
 class Network(NamedTuple):
     """An instance by volume as arrays of records.
 
-    `pumping` is by pipe and product, and `contacts` by two products. `stocks` is by tank and edge
+    `pumping` is by pipe and product, and `contacts` by two products. `seals` is by pipe,
+    direction, the product in it and the one wanted: what to pump next. `stocks` is by tank and edge
     of a period: the level if nothing pumps, its slope from there, the next edge at which that
     slope `bend`s, and the most that pipes may have brought by then if no more is drawn. `ranked`
     lists the pipes from upstream, with a fork's smaller branch first.
@@ -117,6 +121,7 @@ class Network(NamedTuple):
     pipes: Rows
     pumping: Rows
     contacts: Rows
+    seals: NDArray[np.int8]
     contents: Rows
     batch_plans: Rows
     windows: Rows
@@ -148,6 +153,8 @@ class VolumeDraft(NamedTuple):
     tanks: Rows
     played: Rows
     line: Rows
+    batch: Rows
+    links: Rows
     changes: Rows
     products: Rows
     cursors: NDArray[np.int64]

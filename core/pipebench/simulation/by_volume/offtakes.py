@@ -62,9 +62,10 @@ def end_of_take(
     wanted = math.inf if fills else 60 * (network.tanks[tank].need + _SPARE - taken) / rate
     if wanted <= 60 * _SPARE / rate and (earliest <= now or earliest == now + shortest):
         return now
-    latest = now
+    latest, this = now, network.tanks[tank]
+    spare = _SPARE + (0.0 if fills else this.maximum - this.band_high)
     for _ in range(3):  # demand makes more room meanwhile
-        latest = min(batch_ends, now + 60 * (_room(network, tank, latest) - _SPARE - taken) / rate)
+        latest = min(batch_ends, now + 60 * (_room(network, tank, latest) - spare - taken) / rate)
         if latest == batch_ends or latest <= now:
             break
     latest = latest if latest == batch_ends else math.floor(latest)

@@ -22,7 +22,7 @@ def runs_of(instance: Instance, orders: Iterable[Order]) -> Rows:
     Returns:
         An array of `RUN`, with a row for each order.
     """
-    index = {each.name: at for at, each in enumerate((*instance.pipes, *instance.blenders))}
+    index = {each.name: at for at, each in enumerate(instance.equipment)}
     rows = [
         (
             60 * order.start,
@@ -51,7 +51,7 @@ def as_orders(instance: Instance, decoded: Rows) -> Orders:
     Returns:
         The exact orders.
     """
-    names = [each.name for each in (*instance.pipes, *instance.blenders)]
+    names = [each.name for each in instance.equipment]
     products = [None, *instance.products]
     built = (pipe.dimensions for pipe in instance.pipes if pipe.dimensions)
     rates = {float(rate): rate for each in built for rate in (each.least_rate, each.flow_rate)}

@@ -17,7 +17,7 @@ _SAME_TIME = 60.0 * SAME_TIME_HOURS + INSTANT
 def steered(network: Network, instance: Instance) -> Network:
     """A copy of the network, in which held orders take the place of any run at their times."""
     pipes, runs, planned = network.pipes.copy(), [], []
-    for pipe, each in zip(pipes, (*instance.pipes, *instance.blenders), strict=True):
+    for pipe, each in zip(pipes, instance.equipment, strict=True):
         first, reached = len(runs), Fraction(0)
         held = (rule for rule in instance.rules_of(HeldOrders) if rule.pipe == each.name)
         for rule in sorted(held, key=lambda rule: rule.from_hour):

@@ -17,6 +17,7 @@ from pipebench.model.network import Pipe
 from pipebench.model.rule import Rule
 from pipebench.model.stocks import stocks_of
 from pipebench.simulation.by_volume import layout
+from pipebench.simulation.by_volume.fitting import seals_of
 from pipebench.simulation.by_volume.layout import TRACE, Network, Row, Rows
 
 _KNOWN = (
@@ -34,6 +35,7 @@ _KNOWN = (
     rules.PumpingTariff,
     rules.RateChangeCost,
     rules.Reversal,
+    rules.SafetyStock,
     rules.ShortestOrder,
     rules.StockTarget,
     rules.StorageCost,
@@ -111,13 +113,16 @@ class _Builder:
         ranked = np.array([*_from_upstream(instance), *range(len(instance.pipes), count)], np.int64)
         pipes["rank"][ranked] = np.arange(count)
         areas, (tanks, stocks) = self._areas(pipes), self._tanks()
+        contacts = self._contacts()
+        stocked = (tanks["maximum"] > tanks["minimum"]).reshape(len(areas), -1)
         return Network(
             horizon=float(self._edges[-1]),
             edges=self._edges,
             ranked=ranked,
             pipes=pipes,
             pumping=pumping,
-            contacts=self._contacts(),
+            contacts=contacts,
+            seals=seals_of(contacts["forbidden"], stocked)[pipes["ends"]],
             contents=self._contents.array(),
             batch_plans=self._batch_plans.array(),
             windows=self._windows.array(),
@@ -231,7 +236,7 @@ class _Builder:
         bends[:, 2:-1] = np.diff(whole[:, 1:], 2) != 0
         edges = np.where(bends, np.arange(instance.periods + 1), instance.periods)
         stocks["bend"][:, :-1] = np.minimum.accumulate(edges[:, :0:-1], axis=1)[:, ::-1]
-        stocks["low"], stocks["high"] = -math.inf, math.inf
+        bands = {band[0]: band[1:] for band in rules.SafetyStock.bands(instance)}
         for index, (tank, row) in enumerate(zip(instance.all_tanks, tanks, strict=True)):
             row["minimum"], row["maximum"] = tank.minimum, tank.maximum
             ranges = [rules.TankRate.rates(instance, tank.area, tank.product, way) for way in _WAYS]
@@ -246,14 +251,14 @@ class _Builder:
             ]
             row["targets"] = self._targets.span(targets)
             wanted = [float(level) - when_idle for _, when_idle, level, weight in targets if weight]
-            floor = np.maximum(row["minimum"], stocks["low"][index])
-            row["need"] = max([(floor - idle[index]).max(), *wanted])
+            low, high, cost = bands.get(tank, (tank.minimum, tank.maximum, 0))
+            row["band_low"], row["band_high"], row["band_price"] = low, high, cost / (24 * 60)
+            row["need"] = max([row["band_low"] - idle[index].min(), *wanted])
         for tank, price in rules.StorageCost.per_period(instance):
             row = tanks[instance.tank_index(tank.area, tank.product)]
             row["storage_price"] = price / (60 * instance.period_hours)
         room = tanks["maximum"][:, None] - idle
         stocks["room"] = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
-        tanks["band_low"], tanks["band_high"] = stocks["low"].max(1), stocks["high"].min(1)
         return tanks, stocks
 
 

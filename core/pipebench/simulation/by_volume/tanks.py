@@ -35,7 +35,8 @@ def judge_tank(network: Network, tank: int, changes: Rows, state: Row) -> None:
         level = target.idle + _brought_by(changes, target.time)
         state.surcharge += target.weight * abs(level - target.level)
     outside = lowest < this.minimum - TRACE or highest > this.maximum + TRACE
-    if outside or this.storage_price or lowest < this.band_low or highest > this.band_high:
+    unsafe = this.band_price and (lowest < this.band_low or highest > this.band_high)
+    if outside or unsafe or this.storage_price:
         _judge_periods(network, tank, changes, state)
 
 
@@ -64,7 +65,7 @@ def _judge_periods(network: Network, tank: int, changes: Rows, state: Row) -> No
             at += 1
         level = stock.idle + brought + rate * (end - now)
         held += level * (end - edges[period])
-        unsafe += max(0.0, stock.low - level, level - stock.high) * (end - edges[period])
+        unsafe += max(0.0, this.band_low - level, level - this.band_high) * (end - edges[period])
         last = _miss(this, level)
         miss = furthest if abs(furthest) > max(abs(last), abs(before) + TRACE) else last
         before = last
