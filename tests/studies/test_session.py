@@ -76,6 +76,14 @@ def test_with_other_libraries_they_hold_only_if_a_run_comes_out_the_same(rivals)
     assert sources(perform()) == ["measured"] * 2
 
 
+def test_built_in_stands_for_the_algorithms_that_were_shipped_on_every_instance(rivals):
+    other = replace(roomy_line(), periods=31)
+    elsewhere = perform(instances=[other], algorithms=["FourParts"], baselines=[])
+    shipped.write_shipped([*rivals, *elsewhere])
+    assert shipped.shipped_specs([other]) == ["FourParts"]
+    assert shipped.shipped_specs([other, roomy_line()]) == [RIVAL, "FourParts"]
+
+
 def test_the_shipped_file_names_algorithms_that_exist():
     registry = load_plugins()
     assert [registry.recipe(spec) for spec in shipped.shipped_specs()]

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TypeAlias
 
@@ -138,11 +139,10 @@ def plan(planner: Planner, experiment: Experiment, ablate: bool = False) -> list
         differences_between(planner.registry, *experiment.baselines, *experiment.algorithms)
     labelled = list(map(split_label, experiment.algorithms))
     named = {name for label, spec in labelled for name in (label, spec, with_label(label, spec))}
-    baselines = (
-        spec
-        for each in experiment.baselines
-        for spec in (shipped.shipped_specs() if each == BUILT_IN else [each])
-    )
+    built_in = []
+    if BUILT_IN in experiment.baselines:
+        built_in = shipped.shipped_specs(planner.instances(experiment))
+    baselines = chain(*(built_in if each == BUILT_IN else [each] for each in experiment.baselines))
     specs = [*experiment.algorithms, *(spec for spec in baselines if spec not in named)]
     return planner.plan(replace(experiment, algorithms=specs))
 

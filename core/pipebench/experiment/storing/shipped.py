@@ -1,7 +1,9 @@
 """The runs that come with pipebench: a store, compressed, whose runs have no times."""
 
+import json
 import lzma
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,15 +13,22 @@ from pipebench.experiment.run import Run
 from pipebench.experiment.storing import database
 from pipebench.experiment.storing.store import Store, from_row
 from pipebench.formats.output import write_atomically
+from pipebench.model.instance import Instance
 
 FILE = Path(__file__).with_name("shipped.sqlite.xz")
 RANDOM_LIBRARIES = ("numpy", "numba", "pymoo")  # another version may draw other numbers
 
 
-def shipped_specs() -> list[str]:
-    """The algorithms that have shipped runs."""
+def shipped_specs(instances: Iterable[Instance] = ()) -> list[str]:
+    """The algorithms that have shipped runs on all these instances; or else, on any instance."""
+    covered: dict[str, set[str]] = defaultdict(set)
     with _unpacked() as path:
-        return [typed for _, typed in database.read_tables(path)["specs"]]
+        tables = database.read_tables(path)
+    for record in (json.loads(row[1]) for row in tables["runs"]):
+        covered[record["resolved"]].add(record["instance"])
+    wanted = {instance.digest for instance in instances}
+    specs = dict(tables["specs"])
+    return [specs[each] for each in specs if wanted <= covered[each]] or list(specs.values())
 
 
 def shipped_runs(planned: Sequence[Run]) -> list[Run]:
