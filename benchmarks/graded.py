@@ -51,9 +51,11 @@ def generated():
 
 def write() -> None:
     for group, instance, planted in generated():
-        assert pipebench.score(instance, planted).feasible, instance.name
+        best = pipebench.Solution(planted, pipebench.score(instance, planted))
+        assert best.score.feasible, instance.name
         (data_folder() / group).mkdir(exist_ok=True)
         pipebench.write_instance(instance, data_folder() / group / f"{instance.name}.toml")
+        record(instance, best, "python -m benchmarks.graded --write")
 
 
 def separation(comparison: pipebench.Comparison) -> list[tuple[object, ...]]:
