@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from pipebench.experiment.storing.instances import AbsentRule
 from pipebench.report.figures.overall import comparison_charts
+from pipebench.report.figures.scale import Scale, StretchedScale
 from tests.support.pictured import AWKWARD, awkward, published
 from tests.support.runs import SMALL, archived, compared, infeasible, known_front, result, runs_of
 
@@ -80,3 +81,12 @@ def test_a_schedule_that_is_drawn_without_one_of_its_rules_is_not_judged_again()
     )
     assert ["; interfaces " in html for html in (whole, partial)] == [True, False]
     assert "drawn without a rule whose plugin is missing" in partial
+
+
+def test_leaders_that_a_plain_scale_would_squash_are_drawn_apart():
+    plain = Scale(900_000, 9_000_000)
+    parted = StretchedScale.parting(plain, [901_000, 903_000, 5_000_000])
+    first, second = parted([901_000, 903_000])
+    low, high = parted.limits()
+    assert (second - first) / (high - low) > 0.05
+    assert StretchedScale.parting(plain, [901_000, 2_000_000]) is plain

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from pipebench.desk import editing, morning
@@ -13,6 +14,7 @@ from pipebench.desk.state import PLAN, File, Scenario, State, Work, played
 from pipebench.desk.typed import Typed
 from pipebench.errors import InputError, unknown
 from pipebench.model.orders import Orders
+from pipebench.report.schedule.tables import Listing
 
 MAX_SCENARIOS = 12
 MAX_NAME = 40
@@ -32,6 +34,7 @@ class Desk:
         revision: Counts the changes, so that a tab that has missed one can be told.
         message: What happened last.
         search: The solver's search or its proposal, until that is accepted or dropped.
+        past: The hours elapsed at the last advance, and its tables of actual against planned.
     """
 
     def __init__(
@@ -44,6 +47,7 @@ class Desk:
         self.folder, self._source = folder, source
         self.revision, self.message = 0, ""
         self.search: Search | None = None
+        self.past: tuple[Fraction, list[Listing]] | None = None
         known = {role: folder.file(path.absolute()) for role, path in files.items()}
         names = {role: file.name for role, file in known.items()}
         opened = [names.get("instance", source.instance), names.get("plan")]
@@ -90,7 +94,9 @@ class Desk:
         gauges: tuple[morning.Gauge, ...] = (),
         keep_horizon: bool = True,
     ) -> None:
-        self._step(morning.advance(self.work.state, now, metered, gauges, keep_horizon))
+        state, listings = morning.advance(self.work.state, now, metered, gauges, keep_horizon)
+        self._step(state)
+        self.past = state.elapsed, listings
 
     def by_volume(self) -> None:
         self._step(morning.by_volume(self.work.state))

@@ -13,6 +13,7 @@ from pipebench.report.documents import Document
 from pipebench.report.pages.board import board_of
 from pipebench.report.schedule import tables
 from pipebench.report.schedule.changes import change_listing
+from pipebench.report.schedule.day_sheet import sheet_remark, sheet_title, station_listings
 from pipebench.report.schedule.plans import plan_listings
 from pipebench.report.schedule.tables import Listing
 from pipebench.report.terminal import cell_text, figure_columns
@@ -40,6 +41,7 @@ def desk_document(desk: Desk) -> Document:
         "names": names,
         "names_settled": work.current == PLAN and is_same_day and names.items() <= files.items(),
         "news": [_news(state.instance, row) for row in morning.news_of(state.instance)],
+        "past": _tables(desk.past[1]) if desk.past and desk.past[0] == state.elapsed else [],
         "search": search_document(desk),
         "proposal": _proposal(desk),
     }
@@ -49,7 +51,8 @@ def search_document(desk: Desk) -> Document | None:
     search = desk.search
     if search is None:
         return None
-    return {"running": search.is_running, "sentences": search.sentences, **search.progress()}
+    outcome = {"running": search.is_running, "found": search.found is not None}
+    return {**outcome, "sentences": search.sentences, **search.progress()}
 
 
 def morning_document(desk: Desk, now: str) -> Document:
@@ -78,7 +81,9 @@ def comparison_document(desk: Desk) -> Document:
 
 
 def sheet_document(desk: Desk) -> Document:
-    return {"tables": _tables([tables.order_listing(played(desk.work.state))])}
+    replay = played(desk.work.state)
+    stations = _tables(station_listings(replay))
+    return {"title": sheet_title(replay), "remark": sheet_remark(replay), "tables": stations}
 
 
 def _proposal(desk: Desk) -> Document | None:
@@ -111,6 +116,11 @@ def _news(instance: Instance, row: Maintenance | Movement | Flow) -> list[str]:
     else:
         kind = "demand" if row.flow_per_day <= 0 else "production"
         what = f"{kind} of {readable(abs(row.flow_per_day))} m³ a day"
+
+    if weekdays := getattr(row, "weekdays", ()):
+        what += f", on {', '.join(weekdays)}"
+    elif getattr(row, "repeats", False):
+        what += ", for a part of each day"
 
     def when(hours: Fraction | None) -> str:
         return "" if hours is None else "earlier" if hours < 0 else instance.clock(hours)

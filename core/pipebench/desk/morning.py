@@ -8,20 +8,28 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from pipebench.desk import editing, typed
-from pipebench.desk.state import State
+from pipebench.desk.state import State, played
 from pipebench.desk.typed import Typed
 from pipebench.errors import InputError
 from pipebench.formats.gauges import doubt_about
 from pipebench.formats.mistakes import warn
+from pipebench.formats.schedules.order_times import read_time
 from pipebench.instances.models import switch_model
 from pipebench.model.conversion import orders_of
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.orders import Order, Orders
-from pipebench.report.advancing import continued_flows
+from pipebench.report.advancing import continued_flows, gauge_listing, pumping_listing
+from pipebench.report.schedule.stocks import shortfall_listing
+from pipebench.report.schedule.tables import Listing
+from pipebench.report.terminal import counted
 from pipebench.rules import Maintenance
 from pipebench.simulation.advance import advance as advance_instance
+from pipebench.simulation.advance import impossible_order
+from pipebench.simulation.replay import replay
+from pipebench.simulation.shortfalls import shortfalls
+from pipebench.simulation.state import state_at
 
 
 class Metered(BaseModel):
@@ -60,33 +68,45 @@ class News(BaseModel):
 
 def advance(
     state: State, now: Typed, metered: Sequence[Metered] | None, gauges: Sequence[Gauge], roll: bool
-) -> State:
-    """Move on to a time. `metered` is all that was pumped until then, if that was not the plan."""
-    instance, plan = state.instance, state.orders
-    hours = typed.time(instance, "the time", now)
+) -> tuple[State, list[Listing]]:
+    """The state at a later time, and tables of actual against planned.
+
+    `metered` is all that was pumped until then, if that was not the plan.
+    """
+    instance, hours = state.instance, typed.time(state.instance, "the time", now)
     if not hours and not gauges:
         raise InputError("choose a time after the start, or give a gauge")
-    if metered is not None:
-        done = [_carried_out(state, hours, row) for row in metered]
-        rest = (replace(o, start=max(o.start, hours)) for o in plan if o.end > hours)
-        plan = replace(plan, orders=(*done, *rest))
     stocks = {
         (gauge.area, gauge.product): typed.number(f"{gauge.product} at {gauge.area}", gauge.stock)
         for gauge in gauges
     }
-    later, remaining = advance_instance(
-        instance, plan, hours=hours, keep_horizon=roll, stocks=stocks
+    planned = actual = played(state)
+    pumped = None
+    if metered is not None:
+        pumped = Orders(tuple(_carried_out(state, hours, row) for row in metered))
+        actual = replay(instance, pumped)
+    elif fault := impossible_order(planned, hours, stocks):
+        raise InputError(fault)
+    later, rest = advance_instance(
+        instance, state.orders, hours=hours, keep_horizon=roll, stocks=stocks, metered=pumped
     )
-    planned, _ = advance_instance(instance, plan, hours=hours)
-    _doubt_gauges(planned, stocks)
-    for sentence in continued_flows(later, planned):
-        warn(later.name, "", sentence)
-    return state.then(
-        f"Advanced to {instance.clock(hours)}",
-        instance=later,
-        orders=orders_of(later, remaining),
-        elapsed=state.elapsed + hours,
-    )
+    expected = state_at(actual, hours)
+    _doubt_gauges(expected, stocks)
+    if continued := list(continued_flows(later, expected)):
+        more = f"; so it is for {counted(len(continued) - 1, 'more tank')}" if continued[1:] else ""
+        warn(later.name, "", continued[0] + more)
+    listings = [] if metered is None else [pumping_listing(planned, actual, hours)]
+    listings += [
+        gauge_listing(planned, actual, hours, stocks),
+        shortfall_listing(instance, shortfalls(actual, hours)),
+    ]
+    changed = {
+        "instance": later,
+        "orders": orders_of(later, rest),
+        "elapsed": state.elapsed + hours,
+    }
+    advanced = state.then(f"Advanced to {instance.clock(hours)}", **changed)
+    return advanced, [listing for listing in listings if listing.rows]
 
 
 def pumped_until(orders: Orders, hours: Fraction) -> dict[int, Order]:
@@ -104,8 +124,8 @@ def by_volume(state: State) -> State:
 def add_news(state: State, news: News) -> State:
     instance = state.instance
     row: dict[str, Any] = {"area": news.area, "product": news.product}
-    row["from_hour"] = typed.moment(instance, "from", news.start)
-    row["to_hour"] = None if news.end is None else typed.moment(instance, "until", news.end)
+    row["from_hour"] = read_time(instance, news.start, "from")
+    row["to_hour"] = None if news.end is None else read_time(instance, news.end, "until")
     if news.kind != "flow" and news.end is None:
         raise InputError(f"until: say when the {news.kind} is over")
     if news.kind == "outage":
@@ -155,6 +175,10 @@ def _carried_out(state: State, now: Fraction, row: Metered) -> Order:
     if row.fields.volume is None:
         return order
     volume = typed.number(f"the volume of {order.pipe}", row.fields.volume)
+    if volume <= 0:
+        raise InputError(
+            f"the volume of {order.pipe} must be above 0; else say that it was not pumped"
+        )
     return replace(order, rate=volume / (order.end - order.start))
 
 

@@ -102,6 +102,9 @@ class Search:
             look_ahead_days=request.look_ahead_days,
             stop=self._stop,
         )
+        if answer.cut_short:
+            self.sentences = ["The solver had too little time to find any plan."]
+            return
         self.sentences = answer_sentences(instance, answer, ())
         best = orders_of(instance, answer.best.schedule)
         self.found = self.start.then("Accepted the solver's proposal", orders=best)

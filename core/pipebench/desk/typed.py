@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
 from pipebench.formats.cells.values import as_number
 from pipebench.formats.schedules.order_times import Times
 from pipebench.model.instance import Instance
@@ -27,18 +26,6 @@ def time(instance: Instance, field: str, value: Typed) -> Fraction:
         if isinstance(value, str):
             return Times(instance, [value], datetime.min).hours(value.strip())
         return min(max(rounded(instance, exact(value)), Fraction(0)), instance.hours)
-
-
-def moment(instance: Instance, field: str, value: str) -> Fraction:
-    """A time as an instance's tables have it, which may lie outside the horizon."""
-    with _naming(field):
-        calendar = Calendar(
-            instance.start, instance.hours_into_day, example=instance.clock(Fraction(0))
-        )
-        readings = set(calendar.readings(value.strip()).values())
-        if len(readings) != 1:
-            raise InputError(f"must be a time such as {calendar.example!r}, not {value[:40]!r}")
-        return readings.pop()
 
 
 def rounded(instance: Instance, hours: Fraction) -> Fraction:

@@ -1,7 +1,7 @@
 """Median curves against effort, with quartiles: convergence, and the plugins' own series."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import chain
 
@@ -21,7 +21,7 @@ from pipebench.report.figures.algorithms import (
     known_fitness,
 )
 from pipebench.report.figures.chart import Chart, Key, file_name, shortened
-from pipebench.report.figures.scale import Scale
+from pipebench.report.figures.scale import Scale, StretchedScale
 
 _MOST_BANDS = 5
 
@@ -34,9 +34,11 @@ def convergence_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Ch
             band = ", and quartiles once three quarters are" if len(curves) <= _MOST_BANDS else ""
             title = f"Convergence by {axis}: the median once most runs are feasible{band}"
             across = Scale.spanning(next(iter(curves.values())).effort)
-            draw = partial(
-                _draw, curves, keys, across, (axis, "best feasible fitness"), known_fitness(contest)
-            )
+            known, results = known_fitness(contest), (each.median[-1] for each in curves.values())
+            up = StretchedScale.parting(_spanning(curves, known.values()), results)
+            if isinstance(up, StretchedScale):
+                title += ". The scale is stretched near the best, to part the leaders"
+            draw = partial(_draw, curves, keys, across, up, (axis, "best feasible fitness"), known)
             yield Chart(f"convergence-{axis}", title, draw, PLOT, MARGINS)
 
 
@@ -53,27 +55,27 @@ def series_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Chart]:
         band = " and quartiles" if len(curves) <= _MOST_BANDS else ""
         title = f"{name}, as plugins recorded it: median{band}"
         across = Scale(0, max([1, *(curve.effort[-1] for curve in curves.values())]))
-        draw = partial(_draw, curves, keys, across, ("evaluations", shortened(name, 24)), {})
+        labels = "evaluations", shortened(name, 24)
+        draw = partial(_draw, curves, keys, across, _spanning(curves), labels, {})
         yield Chart(f"series-{file_name(number, name)}", title, draw, PLOT, MARGINS)
+
+
+def _spanning(curves: Mapping[str, Convergence], references: Iterable[float] = ()) -> Scale:
+    banded = curves.values() if len(curves) <= _MOST_BANDS else ()
+    bands = [np.array([each.low, each.high])[:, np.isfinite(each.high)].flat for each in banded]
+    return Scale.spanning(chain(references, *(each.median for each in curves.values()), *bands))
 
 
 def _draw(
     curves: Mapping[str, Convergence],
     keys: Mapping[str, Key],
     across: Scale,
+    up: Scale,
     labels: tuple[str, str],
     references: Mapping[Key, float],
     axes: Axes,
 ) -> None:
     stride = math.ceil(len(curves) / _MOST_BANDS)  # many curves get fewer points, and no bands
-    bands = [
-        np.array([each.low, each.high])[:, np.isfinite(each.high)].flat
-        for each in curves.values()
-        if stride == 1
-    ]
-    up = Scale.spanning(
-        chain(references.values(), *(curve.median for curve in curves.values()), *bands)
-    )
     across.draw(axes, "x", labels[0])
     up.draw(axes, "y", labels[1])
     for key, value in references.items():

@@ -19,6 +19,7 @@ _MULTIPLES = (
     (3, (1, 3)),
     (math.inf, (1,)),
 )  # by the decades spanned
+_LEAST_APART = 0.04  # of the axis, about the size of a marker
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
 
@@ -53,12 +54,7 @@ class Scale:
 
     def draw(self, axes: Axes, side: Literal["x", "y"], label: str, whole: bool = False) -> None:
         low, high = self.limits()
-        candidates = (
-            self._powers()
-            if self.logarithmic
-            else MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
-        )
-        ticks = [float(tick) for tick in candidates if low <= self(tick) <= high]
+        ticks = [float(tick) for tick in self._ticks(whole) if low <= self(tick) <= high]
         places, (width, height) = self(ticks).tolist(), inches_of(axes)
         add_grid(axes, side, places)
         add_ticks(
@@ -78,7 +74,10 @@ class Scale:
                 -0.72 / width, 0.5, label, ha="center", rotation=90, rotation_mode="anchor", **style
             )
 
-    def _powers(self) -> list[float]:
+    def _ticks(self, whole: bool) -> Iterable[float]:
+        if not self.logarithmic:
+            locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
+            return locator.tick_values(*self.limits())
         decades = math.log10(self.high / self.low)
         multiples = next(multiples for most, multiples in _MULTIPLES if decades < most)
         exponents = range(
@@ -87,6 +86,33 @@ class Scale:
             math.ceil(decades / 6),
         )
         return [multiple * 10.0**exponent for exponent in exponents for multiple in multiples]
+
+
+@dataclass(frozen=True)
+class StretchedScale(Scale):
+    """Linear within a `gap` of the `best` value, and logarithmic in the distance further off."""
+
+    best: float = 0
+    gap: float = 1
+
+    @classmethod
+    def parting(cls, scale: Scale, results: Iterable[float]) -> Scale:
+        """The scale itself, unless it would draw the two best results as one line."""
+        leaders = sorted({float(each) for each in results if math.isfinite(each)})[:2]
+        if len(leaders) < 2 or np.ptp(scale(leaders)) >= np.ptp(scale.limits()) * _LEAST_APART:
+            return scale
+        gap = max(leaders[1] - leaders[0], abs(leaders[0]) / 10**5)
+        return cls(scale.low, scale.high, True, leaders[0], gap)
+
+    def __call__(self, values: ArrayLike) -> NDArray[np.float64]:
+        return np.arcsinh((np.asarray(values, float) - self.best) / self.gap)
+
+    def _ticks(self, whole: bool) -> Iterable[float]:
+        distances = self.gap * np.sinh(np.linspace(*self([self.low, self.high]), 6))
+        digits = -np.floor(np.log10(np.maximum(abs(distances), self.gap) / 2)).astype(int)
+        return {
+            round(self.best + float(far), int(n)) for far, n in zip(distances, digits, strict=True)
+        }
 
 
 def compact(number: float) -> str:

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import lru_cache
+from typing import Literal
 
 from pipebench.model.dimensions import dimensions_of
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import Timed
-from pipebench.model.network import Tank
 from pipebench.model.numbers import readable
 from pipebench.model.orders import Order
 from pipebench.report.documents import Document
@@ -16,10 +15,14 @@ from pipebench.report.figures.layout import lay_out
 from pipebench.report.palette import colour, ink_on
 from pipebench.report.schedule import tables
 from pipebench.report.schedule.events import Event, breaches, operations, violation_time
+from pipebench.rules import SafetyStock
 from pipebench.simulation.batches import Line, bands, lines
 from pipebench.simulation.deliveries import Delivery, deliveries, injections
+from pipebench.simulation.margins import Margin, margins
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
+
+_LIMITS: dict[str, Literal["minimum", "maximum"]] = {"below": "minimum", "above": "maximum"}
 
 
 def board_of(
@@ -28,8 +31,6 @@ def board_of(
     """Everything that the charts show. `orders` are the plan's own, with their marks and cuts."""
     instance, events = replay.instance, operations(replay)
     exchanges = [*deliveries(replay), *injections(replay)]
-    violated = {violation.tank for violation in replay.violations}
-    tanks = [tank for tank in instance.all_tanks if tank.maximum or tank in violated]
     codes = product_codes(instance.products)
     return {
         "name": instance.name,
@@ -48,7 +49,7 @@ def board_of(
         ],
         "areas": _areas(instance.areas, tuple((p.origin, p.destination) for p in instance.pipes)),
         "pipes": _pipes(replay, replay.orders.orders if orders is None else orders, events),
-        "tanks": [_tank(replay, tank, events) for tank in tanks],
+        "tanks": list(_tanks(replay, events)),
         "lines": [_line(replay, line, exchanges) for line in lines(instance)],
         "faults": list(_faults(replay)),
         "changes": [
@@ -133,32 +134,52 @@ def _pipes(replay: Replay, orders: Sequence[Order], events: list[Event]) -> list
     return list(found.values())
 
 
-def _tank(replay: Replay, tank: Tank, events: list[Event]) -> Document:
-    curve = [(float(t), float(level)) for t, level in replay.level_curve(tank.area, tank.product)]
-    least, most = float(tank.minimum), float(tank.maximum)
-    margin, at, level = min((min(v - least, most - v), t, v) for t, v in curve[1:])
-    limit = "minimum" if level - least <= most - level else "maximum"
-    side = "above" if (limit == "minimum") == (margin >= 0) else "below"
-    return {
-        "area": tank.area,
-        "product": tank.product,
-        "label": tank.label,
-        "minimum": least,
-        "maximum": most,
-        "times": [round(time, 4) for time, _ in curve],
-        "levels": [round(level, 2) for _, level in curve],
-        "safety": [],
-        "closed": [
-            _span(event)
-            for event in events
-            if event.area == tank.area and event.product in (None, tank.product)
-        ],
-        "margin": {
-            "volume": margin,
-            "at": at,
-            "text": f"{readable(Fraction(abs(margin)))} m³ {side} its {limit}",
-        },
+def _tanks(replay: Replay, events: list[Event]) -> Iterator[Document]:
+    """The real tanks, and any product that is delivered or drawn where it has none."""
+    instance = replay.instance
+    safety = {
+        band.tank: [float(band.low), float(band.high)] for band in SafetyStock.bands(instance)
     }
+    tightest = {each.tank: each for each in margins(replay)}
+    for violation in sorted(replay.violations, key=lambda each: -each.worst):
+        if violation.tank not in tightest:
+            at = violation_time(replay, violation).start
+            limit = _LIMITS[violation.side]
+            tightest[violation.tank] = Margin(violation.tank, limit, -violation.worst, at, None)
+    outside = sorted(tightest, key=lambda tank: tightest[tank].volume >= 0)
+    ranks = {tank: rank for rank, tank in enumerate(outside)}
+    for tank in filter(tightest.__contains__, instance.all_tanks):
+        curve, margin = replay.level_curve(tank.area, tank.product), tightest[tank]
+        yield {
+            "area": tank.area,
+            "product": tank.product,
+            "label": tank.label,
+            "minimum": float(tank.minimum),
+            "maximum": float(tank.maximum),
+            "times": [round(float(time), 4) for time, _ in curve],
+            "levels": [round(float(level), 2) for _, level in curve],
+            "safety": safety.get(tank),
+            "closed": [
+                _span(event)
+                for event in events
+                if event.area == tank.area and event.product in (None, tank.product)
+            ],
+            "margin": {
+                "rank": ranks[tank],
+                "volume": float(margin.volume),
+                "at": float(margin.at),
+                "text": _margin_text(margin),
+            },
+        }
+
+
+def _margin_text(margin: Margin) -> str:
+    is_low, size = margin.limit == "minimum", abs(margin.volume)
+    side = "above" if is_low == (margin.volume >= 0) else "below"
+    text = f"{readable(round(size) or size)} m³ {side} its {margin.limit}"
+    if margin.cover is None or margin.cover < 0:
+        return text
+    return f"{text}: {readable(round(margin.cover, 1))} h of {'demand' if is_low else 'production'}"
 
 
 def _line(replay: Replay, line: Line, exchanges: list[Delivery]) -> Document:
@@ -199,9 +220,8 @@ def _corners(edge: list[tuple[float, float]]) -> list[tuple[float, float]]:
 def _faults(replay: Replay) -> Iterator[Document]:
     instance = replay.instance
     for violation in replay.violations:
-        tank, by = violation.tank, f"up to {readable(violation.worst)} m³"
-        limit = "minimum" if violation.side == "below" else "maximum"
-        message = f"{by} {violation.side} its {limit}"
+        tank, by = violation.tank, f"up to {readable(round(violation.worst) or violation.worst)} m³"
+        message = f"{by} {violation.side} its {_LIMITS[violation.side]}"
         if violation.side == "above" and not tank.maximum:
             message = f"{by} arrive, and there is no tank"
         yield _span(violation_time(replay, violation)) | {

@@ -8,6 +8,7 @@ from pipebench.model.numbers import plain
 from pipebench.report.documents import Document
 from pipebench.report.schedule.changes import change_listing, changes_to_json
 from pipebench.report.schedule.tables import Listing
+from pipebench.simulation.margins import margins
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes, changes
 
@@ -34,12 +35,12 @@ def plan_listings(plans: Mapping[str, Replay]) -> list[Listing]:
         )
         for name, replay in plans.items()
     ]
-    margins = [_margins(replay) for replay in plans.values()]
+    by_plan = [_margins(replay) for replay in plans.values()]
     least = {
-        tank: min(each[tank] for each in margins if tank in each) for m in margins for tank in m
+        tank: min(each[tank] for each in by_plan if tank in each) for m in by_plan for tank in m
     }
     by_tank = [
-        (tank, *(each.get(tank) for each in margins))
+        (tank, *(each.get(tank) for each in by_plan))
         for tank in sorted(least, key=least.__getitem__)
     ]
     listings = [
@@ -86,16 +87,10 @@ def _changes(plans: Mapping[str, Replay]) -> dict[str, Changes | None]:
 
 def _frame(instance: Instance) -> tuple[object, ...]:
     """What gives orders their meaning. The name is in it, since it counts an undated advance."""
-    names = [each.name for each in (*instance.pipes, *instance.blenders)]
+    names = [each.name for each in instance.equipment]
     advanced = None if instance.start else instance.name.partition("+")[2]
     return instance.clock(Fraction(0)), instance.hours, names, advanced
 
 
 def _margins(replay: Replay) -> dict[str, Fraction]:
-    return {
-        tank.label: min(
-            min(level - tank.minimum, tank.maximum - level)
-            for _, level in replay.level_curve(tank.area, tank.product)[1:]
-        )
-        for tank in replay.instance.tanks
-    }
+    return {margin.tank.label: margin.volume for margin in margins(replay)}

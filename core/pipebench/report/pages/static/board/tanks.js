@@ -55,13 +55,11 @@ function marks(view, tank) {
       { y: from, width, height: to - from, viewBox: `0 ${from} ${width} ${to - from}` },
       svg("path", { class: "outside", d: `M${points}V${limit}H0z` }),
     );
-  const safety = view
-    .visible(tank.safety)
-    .flatMap((band) => [
-      { ...view.box(band), y: top, height: y(band.high) - top },
-      { ...view.box(band), y: y(band.low), height: bottom - y(band.low) },
-    ])
-    .filter((box) => box.height > 0);
+  const [lowest, highest] = (tank.safety ?? [tank.minimum, tank.maximum]).map(y);
+  const safety = [
+    { width, y: top, height: highest - top },
+    { width, y: lowest, height: bottom - lowest },
+  ].filter((box) => box.height > 0);
   const before = view.before?.tanks.find((each) => each.label === tank.label);
   const { colour } = product(view.board, tank.product);
   const least = { cx: view.x(tank.margin.at), cy: y(levelAt(tank, tank.margin.at)), r: 3 };
@@ -87,23 +85,22 @@ function marks(view, tank) {
  */
 function describe(board, tank, hours) {
   const level = levelAt(tank, hours);
-  const band = spanAt(tank.safety, hours);
   return [
     tank.label,
     `${volume(level)} at ${clock(board, hours)}`,
     tank.maximum ? `limits ${number(tank.minimum)} to ${volume(tank.maximum)}` : "there is no tank",
-    band && `safety band ${number(band.low)} to ${volume(band.high)}`,
+    tank.safety && `safe from ${number(tank.safety[0])} to ${volume(tank.safety[1])}`,
     spanAt(tank.closed, hours) && "out of use",
     `least margin: ${tank.margin.text}, at ${clock(board, tank.margin.at)}`,
   ];
 }
 
 /**
- * The tanks, from the least margin to the greatest.
+ * The tanks, from the tightest on.
  * @param {Board} board
  */
 export const tightestFirst = (board) =>
-  board.tanks.toSorted((a, b) => a.margin.volume - b.margin.volume);
+  board.tanks.toSorted((a, b) => a.margin.rank - b.margin.rank);
 
 /**
  * @param {View} view

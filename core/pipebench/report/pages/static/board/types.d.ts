@@ -56,11 +56,10 @@ interface Tank {
   /** The level runs straight from each of these times to the next. */
   times: number[];
   levels: number[];
-  /** The safety band: its lower and upper edge from each time on. */
-  safety: (Span & { low: number; high: number })[];
+  safety: [low: number, high: number] | null;
   closed: Span[];
-  /** The least distance from a limit; negative outside it. */
-  margin: { volume: number; at: number; text: string };
+  /** The least distance from a limit; negative outside it. The tightest tank has the rank 0. */
+  margin: { rank: number; volume: number; at: number; text: string };
 }
 
 /** A batch on its way through one pipe: an outline of times and m³ from the line's origin. */

@@ -10,7 +10,7 @@ import { orderPanel, orderTable } from "./orders.js";
 import { scenarioTab } from "./scenarios.js";
 import { Session } from "./session.js";
 import { solverPanel } from "./solver.js";
-import { titledTable } from "./widgets.js";
+import { table } from "./widgets.js";
 
 const session = new Session();
 await session.open();
@@ -22,10 +22,19 @@ mountHeader(session, view);
 watchConflicts(byId("conflict"), session);
 
 async function drawSheet() {
-  /** @type {{tables: Table[]}} */
-  const { tables } = await session.view("sheet");
+  /** @type {{title: string, remark: string, tables: Table[]}} */
+  const { title, remark, tables } = await session.view("sheet");
   const printer = button("Print", () => print(), { class: "primary" });
-  fill(byId("tab-sheet"), html("section", {}, printer, tables.flatMap(titledTable)));
+  const about = html(
+    "p",
+    { class: "quiet" },
+    tables.length ? remark : "No station has anything to do.",
+  );
+  const stations = tables.flatMap((each) => [html("h3", {}, each.title), table(each)]);
+  fill(
+    byId("tab-sheet"),
+    html("section", { class: "sheet" }, printer, html("h2", {}, title), about, stations),
+  );
 }
 
 /** @type {Record<string, () => unknown>} What draws each tab. */

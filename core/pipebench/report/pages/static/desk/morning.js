@@ -64,6 +64,7 @@ function advanceStep(session) {
   const now = input("", { change: () => load() });
   const keep = html("input", { type: "checkbox", checked: true });
   const [meters, gauges] = [html("div"), html("div")];
+  const past = html("div", { class: "beside past" });
   const switcher = button("Plan by volume from now on", () => session.act("by_volume"));
   const lots = html(
     "p",
@@ -131,6 +132,11 @@ function advanceStep(session) {
   function draw() {
     const { board } = session.state;
     lots.hidden = board.by_volume;
+    const compared = session.state.past.map((each) =>
+      html("div", {}, html("h3", {}, each.title), table(each)),
+    );
+    fill(past, compared);
+    past.hidden = !compared.length;
     if (loaded.of === basis()) return;
     const day = board.by_volume ? 24 : Math.ceil(24 / board.period_hours) * board.period_hours;
     now.value = clock(board, day < board.hours ? day : 0);
@@ -143,6 +149,7 @@ function advanceStep(session) {
     "div",
     {},
     html("h2", {}, "1. What really happened"),
+    past,
     html(
       "p",
       { class: "quiet" },

@@ -18,10 +18,12 @@ export function solverForm() {
   const aim = select(["stay near the plan", "change it freely"], "stay near the plan");
   const [keep, ahead, seconds] = [amount(0), amount(0), amount(20, { max: 3600 })];
   const request = () => ({
-    seconds: seconds.valueAsNumber,
-    keep_hours: keep.valueAsNumber,
-    look_ahead_days: ahead.valueAsNumber,
-    stay_near: aim.selectedIndex === 0,
+    request: {
+      seconds: seconds.valueAsNumber,
+      keep_hours: keep.valueAsNumber,
+      look_ahead_days: ahead.valueAsNumber,
+      stay_near: aim.selectedIndex === 0,
+    },
   });
   const fields = [
     field("aim", aim),
@@ -109,9 +111,8 @@ export function solverPanel(session, view) {
       follow(search);
       redraw(panel, heading(button("Stop", () => session.act("stop"))), progress, words);
     } else {
-      const why = search?.sentences[0]?.startsWith("The solver failed")
-        ? search.sentences[0]
-        : search && "The last proposal is for an instance that is no longer in view.";
+      const elsewhere = "The last proposal is for an instance that is no longer in view.";
+      const why = search && (search.found ? elsewhere : search.sentences[0]);
       const start = submitButton(board.feasible ? "Improve" : "Repair");
       const note = why && html("p", { class: "warning" }, why);
       redraw(

@@ -10,6 +10,7 @@ interface Table {
 
 interface Search {
   running: boolean;
+  found: boolean;
   share: number;
   text: string;
   sentences: string[];
@@ -32,6 +33,8 @@ interface DeskState {
   names: { instance?: string; plan: string };
   names_settled: boolean;
   news: string[][];
+  /** Actual against planned, once the desk has advanced. */
+  past: Table[];
   search: Search | null;
   /** It is `outdated` if the plan was edited after the search began. */
   proposal: { board: Board; changes: Table[]; outdated: boolean } | null;
