@@ -87,7 +87,7 @@ def _bound(value: int | str | None) -> Fraction | None:
 
 
 def _solution(instance: Instance, document: Any) -> Solution:
-    schedule: Schedule | Orders
+    schedule: Any
     if "orders" in document:
         schedule = Orders(tuple(_order(*row) for row in document["orders"]))
     else:

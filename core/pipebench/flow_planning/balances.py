@@ -104,7 +104,7 @@ class Balances(Programme):
         np.logical_or.at(there, self.target_of, self.held[self.pipe_of] > 0)
         for _ in instance.areas:
             np.logical_or.at(there, self.target_of, there[self.source_of])
-        return there
+        return np.asarray(there)
 
     def _add_linefills(self) -> None:
         shape = *self.held.shape, self.steps

@@ -102,7 +102,9 @@ class Goals(Balances):
         unit = float(prices[prices > 0].min()) if prices.any() else 1
         ties = _TIE_WEIGHT * objectives[_TIES] if goal == COST else 0
         optimum = minimise(limited, prices / unit + ties, near)
-        return optimum and Stage(goal, limits, optimum, float(prices @ optimum.values), unit)
+        if optimum is None:
+            return None
+        return Stage(goal, limits, optimum, float(prices @ optimum.values), unit)
 
     def _add_links(self) -> None:
         """A link loads evenly in each step, but only what will arrive before the plan ends."""

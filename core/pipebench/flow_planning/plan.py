@@ -175,7 +175,7 @@ class FlowPlan:
                 ]
         # Missing a target must cost more than pumping that m³ across the whole network.
         prices = [instance.weights.volume, *(row.cost for row in instance.rules_of(PumpingCost))]
-        weight = max(1, *prices) * Fraction(len(instance.areas))
+        weight = max([Fraction(1), *prices]) * len(instance.areas)
         stated = {(row.area, row.product) for row in instance.rules_of(ClosingStock)}
         targets = []
         for tank in instance.tanks:

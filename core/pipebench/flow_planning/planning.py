@@ -103,15 +103,16 @@ def _transfers(goals: Goals, times: Sequence[Fraction]) -> Iterator[FlowTransfer
         yield FlowTransfer(
             instance.pipes[way.pipe].name,
             instance.products[product],
-            *steps[at],
+            steps[at].start,
+            steps[at].end,
             float(volume),
             "backward" if way.backward else "forward",
             None if abs(out - volume) < 2e-6 else float(out),
         )
     blended = by_step(values[goals.blended])
     for index, at in np.argwhere(blended):
-        blender = instance.blenders[index]
-        yield FlowTransfer(blender.name, blender.product, *steps[at], float(blended[index, at]))
+        blender, (start, end) = instance.blenders[index], steps[at]
+        yield FlowTransfer(blender.name, blender.product, start, end, float(blended[index, at]))
     carried = by_step(values[goals.carried])
     for index, product, at in np.argwhere(carried):
         link, (start, end) = instance.links[index], steps[at]

@@ -72,10 +72,11 @@ class Programme:
         rows, columns, factors = np.hstack(self._terms)
         places = rows.astype(np.int64), columns.astype(np.int64)
         matrix = coo_array((factors, places), (len(least), len(lower))).tocsr()
-        objectives = {}
+        objectives: dict[str, Floats] = {}
         for name, charges in self._charges.items():
             variables, prices = np.hstack(charges)
-            objectives[name] = np.bincount(variables.astype(np.int64), prices, len(lower))
+            objectives[name] = np.zeros(len(lower))
+            np.add.at(objectives[name], variables.astype(np.int64), prices)
         return Matrices(matrix, least, most, lower, upper, whole > 0, objectives)
 
 

@@ -10,6 +10,7 @@ from itertools import product, takewhile
 import numpy as np
 
 from pipebench.errors import InputError, unknown
+from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import exact
 from pipebench.simulation.advance import lengthened
@@ -66,14 +67,14 @@ def steady_edges(instance: Instance, edges: Sequence[int]) -> list[int]:
         *(total for total in through_tanks if total is not None),
     ]
     rates = np.diff(totals) / np.diff(times)
-    steady = np.isclose(rates[:, 1:], rates[:, :-1], rtol=1e-9, atol=1e-9).all(axis=0)
-    changes = (edge for edge, same in zip(edges[1:-1], steady, strict=True) if not same)
+    steady = np.isclose(rates[:, 1:], rates[:, :-1], rtol=1e-9, atol=1e-9).T
+    changes = (edge for edge, same in zip(edges[1:-1], steady, strict=True) if not same.all())
     return sorted({*edges[:2], *changes, edges[-1]})  # an opening stock may be outside its limits
 
 
 def _known_hours(instance: Instance) -> Fraction:
     """The horizon, or the last time that a flow or a movement states, if that is later."""
-    rows = (*instance.flows, *instance.movements)
+    rows: list[Flow | Movement] = [*instance.flows, *instance.movements]
     last = max((row.to_hour or row.from_hour for row in rows), default=Fraction(0))
     return max(instance.hours, min(last, Fraction(24 * _MOST_DAYS_BY_DEFAULT)))
 

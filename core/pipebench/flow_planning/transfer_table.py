@@ -76,9 +76,9 @@ def _readers(instance: Instance, times: Times) -> dict[str, Callable[[object], o
     def volume(cell: object) -> float:
         return float(as_number(cell))
 
-    carriers = (*instance.pipes, *instance.links, *instance.blenders)
+    carriers = [each.name for each in instance.equipment] + [link.name for link in instance.links]
     return {
-        "by": finder("pipe, link or blender", [each.name for each in carriers]),
+        "by": finder("pipe, link or blender", carriers),
         "direction": finder("direction", ("forward", "backward")),
         "product": finder("product", instance.products),
         "start": times.any_time,

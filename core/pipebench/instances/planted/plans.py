@@ -6,6 +6,7 @@ A route changes its rates only between shifts of some hours, so its orders are f
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle, pairwise
 from random import Random
@@ -97,8 +98,8 @@ def _head_orders(
         if product is None:
             yield None
         else:
-            direction = "backward" if backward else "forward"
-            yield Order(pipe.name, start, end, rates[product], product, direction=direction)
+            order = Order(pipe.name, start, end, rates[product], product)
+            yield replace(order, direction="backward") if backward else order
 
 
 def _fed_orders(

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipebench.flow_planning.plan import FlowPlan
+from pipebench.model.link import Link
+from pipebench.model.network import Pipe
 from pipebench.report.figures.chart import Chart, add_line
 from pipebench.report.figures.network import Spots, draw_badges, map_chart
 from pipebench.report.palette import MUTED, colour
@@ -16,7 +18,7 @@ _SCALE = 1.35  # of the schedule's network, to make room for such widths
 
 def flow_chart(plan: FlowPlan) -> Chart:
     instance = plan.instance
-    routes = (*instance.pipes, *instance.links)
+    routes: list[Pipe | Link] = [*instance.pipes, *instance.links]
     volumes = np.zeros((len(routes), len(instance.products)))
     rows, directions = {route.name: at for at, route in enumerate(routes)}, defaultdict(set)
     for each in plan.transfers:
@@ -49,5 +51,5 @@ def _draw_stripes(axes: Axes, curve: Spots, widths: Spots, route: int, dashed: b
         one, other = (curve + across * edge for edge in edges[product : product + 2])
         for part in parts:
             outline = np.concatenate([one[part], other[part][::-1]])
-            style = {"facecolor": colour(int(product)), "linewidth": 0, "gid": f"data-flow-{route}"}
-            axes.fill(outline.real, outline.imag, **style)
+            paint, name = colour(int(product)), f"data-flow-{route}"
+            axes.fill(outline.real, outline.imag, facecolor=paint, linewidth=0, gid=name)

@@ -1,6 +1,7 @@
 """A flow plan's tables. Those by step have a column for each, after their totals."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def _steps(plan: FlowPlan, by_step: bool) -> list[str]:
     return [prefix + step_name(plan, step.start) for step in plan.steps if by_step]
 
 
-def _listing(title: str, headings: list[str], rows: list[list[object]]) -> Listing:
+def _listing(title: str, headings: list[str], rows: Sequence[Sequence[object]]) -> Listing:
     return Listing(title, headings, [row[: len(headings)] for row in rows])
 
 
