@@ -31,16 +31,11 @@ def test_a_fault_has_its_tank_its_side_and_its_periods():
 def test_tanks_miss_where_the_replay_says(rng):
     instance = random_instance(rng, scales=(1,))
     lots = random_lots(rng, instance, rng.choice([1, 3, 34]))
-    faults, (worst, when, since) = (
-        CompiledSimulator(instance).faults(lots),
-        replayed_misses(instance, lots),
-    )
+    faults = CompiledSimulator(instance).faults(lots)
+    worst, when, since = replayed_misses(instance, lots)
     assert tables_of(instance).exact
-    assert faults.worst == pytest.approx(worst.T, rel=1e-12)
-    assert (faults.when.tolist(), faults.since.tolist()) == (
-        (when.T - 1).tolist(),
-        (since.T - 1).tolist(),
-    )
+    assert faults.worst == pytest.approx(worst, rel=1e-12)
+    assert (faults.when.tolist(), faults.since.tolist()) == (when.tolist(), since.tolist())
 
 
 @given(generators)

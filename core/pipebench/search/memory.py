@@ -20,6 +20,7 @@ class Memory:
 
     Schedules are known by a 64-bit hash, so that a large network takes no more room. Populations
     wait unhashed until somebody asks, which most operators never do. One that is asked for stays.
+    Until somebody asks, a look at faults replaces the look before it: a repair makes very many.
     """
 
     def __init__(self) -> None:
@@ -27,9 +28,12 @@ class Memory:
         self._old: dict[int, Figures] = {}
         self._waiting: deque[tuple[Lots, NDArray[np.float64]]] = deque(maxlen=_MOST_WAITING)
         self._latest: tuple[Lots, NDArray[np.float64]] | None = None
-        self.active = self._asked = False
+        self.active = self._asked = self._looked = False
 
-    def remember(self, lots: Lots, scores: Scores) -> None:
+    def remember(self, lots: Lots, scores: Scores, is_look: bool = False) -> None:
+        if self._looked and is_look and self._waiting and not self._asked:
+            self._waiting.pop()
+        self._looked = is_look
         if self._asked and len(self._waiting) == _MOST_WAITING:
             self._catch_up()
         are_lots = lots.dtype.kind in "iu"

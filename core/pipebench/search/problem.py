@@ -278,8 +278,10 @@ class Problem:
                 except InputError as error:
                     spending.count(-taken)
                     raise _no_schedule(error) from None
-                if type(found) is not LoneScores or self._is_worth_noting(found):
-                    self._note(lots, found.scores if isinstance(found, Faults) else found)
+                if isinstance(found, Faults):
+                    self._note(lots, found.scores, is_look=True)
+                elif type(found) is not LoneScores or self._is_worth_noting(found):
+                    self._note(lots, found)
             if not self._of_run:
                 tally.count(taken, (self.instance, lots))
             if taken < wanted:
@@ -324,7 +326,7 @@ class Problem:
         with self._spending.lock:
             return self._memory.recall(lots if are_plans else lots.astype(np.int8, copy=False))
 
-    def _note(self, lots: Lots, scores: Scores) -> None:
+    def _note(self, lots: Lots, scores: Scores, is_look: bool = False) -> None:
         """Offer schedules that were just counted to the archive, the memory and the best."""
         if not len(lots):
             return
@@ -333,7 +335,7 @@ class Problem:
         if not infeasible:
             self._archive.offer(lots, scores)
         if self._memory.active:
-            self._memory.remember(lots, scores)
+            self._memory.remember(lots, scores, is_look)
         # A whole has seen all that its part has, so only the part's new best can be the whole's.
         if (infeasible, scores.fitness.item(best)) < self._rank:
             for each in (self, *self._wholes):

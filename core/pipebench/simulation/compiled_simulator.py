@@ -16,15 +16,14 @@ from pipebench.rules.lanes import Trace
 from pipebench.simulation import kernel, lone, tally
 from pipebench.simulation.breaches import breaches_in
 from pipebench.simulation.checks import Checks, checks_of
-from pipebench.simulation.compiler import compiled
-from pipebench.simulation.faults import SINCE, WHEN, WORST, Faults, replayed_misses
+from pipebench.simulation.faults import Faults, replayed_misses
 from pipebench.simulation.simulator import ReferenceSimulator
 from pipebench.simulation.vector import WIDTH
 
 _CACHE_LINE = 64
 _INT8 = np.dtype(np.int8)
 _new, _empty = object.__new__, np.empty
-_NO_MISSES = np.zeros((0, 0, 0, WIDTH))
+_NO_MISSES = kernel.Misses(np.zeros((0, 0)), *np.zeros((2, 0, 0), np.int64))
 
 
 class CompiledSimulator:
@@ -82,20 +81,17 @@ class CompiledSimulator:
     def faults(self, lots: Lots) -> Faults:
         """Score a population as `score` does, and also find where each schedule fails."""
         if self._exact:
-            room = np.zeros((3, len(self._network.least), -(-len(lots) // WIDTH), WIDTH))
-            scores = self._score_population(lots, room)
-            worst = np.empty((len(lots), room.shape[1]))
-            periods = np.empty((2, *worst.shape), np.int64)
-            _by_schedule(room, self._network.numerator, self._network.denominator, worst, periods)
+            shape = len(lots), len(self._network.least)
+            worst, periods = np.zeros(shape), np.empty((2, *shape), np.int64)
+            periods.fill(-1)
+            misses = kernel.Misses(worst, periods[0], periods[1])
+            scores = self._score_population(lots, misses)
             if self._tallied:
                 tally.count(len(lots), (self.instance, lots))
         else:
-            scores, misses = self.score(lots), replayed_misses(self.instance, lots)
-            worst = misses[WORST].T.copy()
-            periods = misses[WHEN:].transpose(0, 2, 1).astype(np.int64, order="C") - 1
+            scores, misses = self.score(lots), kernel.Misses(*replayed_misses(self.instance, lots))
         untimed = partial(self._breaches_in, timed=False)
-        lots = lots.astype(np.int8)
-        return Faults(scores, worst, periods[0], periods[1], lots, self._breaches_in, untimed)
+        return Faults(scores, *misses, lots.astype(np.int8), self._breaches_in, untimed)
 
     def untallied(self) -> "CompiledSimulator":
         """A twin for a problem, which does its own counting."""
@@ -115,7 +111,7 @@ class CompiledSimulator:
         vars(self).update(state)
         CompiledSimulator.__init__(self, self.instance)
 
-    def _score_population(self, lots: Lots, misses: NDArray[np.float64]) -> Scores:
+    def _score_population(self, lots: Lots, misses: kernel.Misses) -> Scores:
         if lots.dtype is not _INT8 or lots.shape[1:] != self._shape:
             check_lots(self.instance, lots)
         genes = np.ascontiguousarray(lots, _INT8).reshape(len(lots), len(self._scratch.genes))
@@ -162,24 +158,6 @@ class CompiledSimulator:
     @cached_property
     def _checks(self) -> Checks:
         return checks_of(self.instance)
-
-
-@compiled(allocates=False)
-def _by_schedule(
-    misses: NDArray[np.float64],
-    numerator: float,
-    denominator: float,
-    worst: NDArray[np.float64],
-    periods: NDArray[np.int64],
-) -> None:
-    """Lay the kernel's misses out as `Faults` has them. NumPy would take far longer."""
-    for schedule in range(len(worst)):
-        block, lane = schedule // WIDTH, schedule % WIDTH
-        for tank in range(worst.shape[1]):
-            miss = misses[WORST, tank, block, lane]
-            worst[schedule, tank] = miss * numerator / denominator
-            periods[0, schedule, tank] = misses[WHEN, tank, block, lane] - 1
-            periods[1, schedule, tank] = misses[SINCE, tank, block, lane] - 1
 
 
 def _scores(
@@ -240,6 +218,7 @@ def _scratch(network: kernel.Network, instance: Instance) -> kernel.Scratch:
         flows=_lanes(network.lot.dtype, flows, periods),
         flow_volumes=np.zeros(flows, network.lot.dtype),
         brought=_lanes(network.lot.dtype, periods),
+        located=_lanes(network.lot.dtype, 3),
         carries=np.zeros((2 * pipes, network.products + 1), np.bool_),
         flow_rows=np.zeros(flows, np.int64),
         live=np.zeros(flows, np.uint64),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,6 @@ from pipebench.model.schedule import Lots, Schedule
 from pipebench.model.score import Scores
 from pipebench.simulation import tally
 from pipebench.simulation.replay import replay
-
-WORST, WHEN, SINCE = range(3)
 
 
 @dataclass(frozen=True)
@@ -61,20 +60,17 @@ class Faults:
         return breaches
 
 
-def replayed_misses(instance: Instance, lots: Lots) -> NDArray[np.float64]:
-    """What the kernel finds, slowly: by figure, tank and schedule, with periods from 1."""
-    misses = np.zeros((3, len(instance.all_tanks), len(lots)))
+def replayed_misses(instance: Instance, lots: Lots) -> tuple[NDArray[Any], ...]:
+    """What the kernel finds, slowly: `worst`, `when` and `since`."""
+    worst = np.zeros((len(lots), len(instance.all_tanks)))
+    when, since = np.full((2, *worst.shape), -1, np.int64)
     for index, schedule in enumerate(lots):
         with tally.covered(1):
             played = replay(instance, Schedule.from_array(schedule))
         for tank in {violation.tank for violation in played.violations}:
             levels = played.levels(tank.area, tank.product)[1:]
             outside = [level - min(max(level, tank.minimum), tank.maximum) for level in levels]
-            worst = max(outside, key=abs)
-            when, since = outside.index(worst), [each * worst > 0 for each in outside].index(True)
-            misses[:, instance.tank_index(tank.area, tank.product), index] = (
-                float(worst),
-                when + 1,
-                since + 1,
-            )
-    return misses
+            miss, at = max(outside, key=abs), (index, instance.tank_index(tank.area, tank.product))
+            worst[at], when[at] = float(miss), outside.index(miss)
+            since[at] = [each * miss > 0 for each in outside].index(True)
+    return worst, when, since

@@ -9,11 +9,11 @@ from pipebench.model.instance import weighted_sum
 from pipebench.rules.lanes import Lanes, Trace, counter, load, real, where
 from pipebench.simulation.checks import Checks, run_check
 from pipebench.simulation.compiler import compiled
-from pipebench.simulation.faults import SINCE, WHEN, WORST
 from pipebench.simulation.vector import TILE, WIDTH, any_lane, spread, store, transpose_tile
 
 SCORED, NO_SCHEDULE, NEEDS_CHECKS = range(3)
 FITNESS, VOLUME, VIOLATION, INTERFACES, STOPS, BREACHES = range(6)
+WORST, WHEN, SINCE = range(3)
 
 fitness_of = compiled(allocates=False, inline=True)(weighted_sum)
 
@@ -55,9 +55,18 @@ class Scratch(NamedTuple):
     flows: NDArray[Any]
     flow_volumes: NDArray[Any]
     brought: NDArray[Any]
+    located: NDArray[Any]
     carries: NDArray[np.bool_]
     flow_rows: NDArray[np.int64]
     live: NDArray[np.uint64]
+
+
+class Misses(NamedTuple):
+    """The arrays of `Faults`, as they are for schedules that miss no limit."""
+
+    worst: NDArray[np.float64]
+    when: NDArray[np.int64]
+    since: NDArray[np.int64]
 
 
 @compiled(allocates=False)
@@ -67,12 +76,11 @@ def score_population(
     scratch: Scratch,
     checks: Checks | None,
     figures: NDArray[np.float64],
-    misses: NDArray[np.float64],
+    misses: Misses,
 ) -> int:
     """Fill `figures`, by figure, block and lane, from `lots`, by schedule and gene.
 
-    Unless `misses` is empty, it is zeros by figure, tank, block and lane, and is filled where tanks
-    miss their limits.
+    Unless `misses` has no rows, it is filled in where tanks miss their limits.
     """
     trace = scratch.trace
     for block in range(figures.shape[1]):
@@ -215,7 +223,7 @@ def _follow_level(
     flows: int,
     tank: int,
     for_rules: bool,
-    misses: NDArray[np.float64],
+    misses: Misses,
     block: int,
 ) -> Lanes:
     """Follow a tank's level, and sum how far it is outside its limits."""
@@ -225,7 +233,7 @@ def _follow_level(
         live += scratch.carries[scratch.flow_rows[each], number]
     product = spread(network.lot, number)
     brought = held = outside = spread(network.lot, 0)
-    locating = len(misses) > 0
+    locating = len(misses.worst) > 0
     for period in range(network.least.shape[1] if live or not network.safe_untouched[tank] else 0):
         for index in range(live):
             flow = scratch.live[index]
@@ -245,21 +253,33 @@ def _follow_level(
 
 
 @compiled(allocates=False, inline=True)
-def _locate(
-    network: Network, scratch: Scratch, tank: int, misses: NDArray[np.float64], block: int
-) -> None:
-    """Find a tank's worst miss and its periods, from 1. Going backwards keeps the earliest."""
-    worst = when = above = below = spread(network.lot, 0)
-    for period in range(network.least.shape[1], 0, -1):
-        brought = load(scratch.brought, period - 1)
-        least, most = network.least[tank, period - 1], network.most[tank, period - 1]
-        outside = brought - min(max(brought, least), most)
-        above, below = where(outside > 0, period, above), where(outside < 0, period, below)
-        worse = abs(outside) >= abs(worst)
-        worst, when = where(worse, outside, worst), where(worse, period, when)
-    store(misses, (WORST, tank, block), worst)
-    store(misses, (WHEN, tank, block), where(worst != 0, when, 0))
-    store(misses, (SINCE, tank, block), where(worst > 0, above, below))
+def _locate(network: Network, scratch: Scratch, tank: int, misses: Misses, block: int) -> None:
+    """Find a tank's worst miss and its periods. One loop for both would run out of registers."""
+    periods, located = network.least.shape[1], scratch.located
+    worst = when = since = spread(network.lot, 0)
+    for period in range(periods):
+        miss = _miss(network, scratch, tank, period)
+        worse = abs(miss) > abs(worst)
+        worst, when = where(worse, miss, worst), where(worse, period, when)
+    store(located, WORST, worst)
+    store(located, WHEN, when)
+    for period in range(periods - 1, -1, -1):
+        miss = _miss(network, scratch, tank, period)
+        since = where(where(worst > 0, miss, 0 - miss) > 0, period, since)
+    store(located, SINCE, since)
+    for lane in range(min(WIDTH, len(misses.worst) - block * WIDTH)):
+        if located[WORST, lane]:
+            at = block * WIDTH + lane, tank
+            misses.worst[at] = located[WORST, lane] * network.numerator / network.denominator
+            misses.when[at], misses.since[at] = located[WHEN, lane], located[SINCE, lane]
+
+
+@compiled(allocates=False, inline=True)
+def _miss(network: Network, scratch: Scratch, tank: int, period: int) -> Lanes:
+    """How far a tank is above its maximum, or as a negative number below its minimum."""
+    brought = load(scratch.brought, period)
+    least, most = load(network.least, (tank, period)), load(network.most, (tank, period))
+    return brought - min(max(brought, least), most)
 
 
 @compiled(allocates=False, inline=True)

@@ -52,11 +52,13 @@ def read(line: Line, genes: Genes, linefill: Genes, inlet: int) -> int:
     """Take up a pipe's genes, and return `end`."""
     for position in range(inlet):
         line.lots[position] = linefill[position]
-    end = inlet
     for period in range(len(genes)):
-        line.lots[end], line.busy[period] = genes[period], genes[period] != 0
-        end += genes[period] != 0
-    return end
+        line.busy[period] = genes[period] != 0
+    end = np.uint64(inlet)  # spares the test for a negative index, which would double the time
+    for gene in genes:
+        line.lots[end] = gene
+        end += np.uint64(gene != 0)
+    return int(np.int64(end))
 
 
 @helper
@@ -121,7 +123,7 @@ def write(line: Line, edit: Edit, inlet: int, end: int, genes: Genes) -> bool:
             if pasted and position >= paste_at:
                 lot, pasted = product, pasted - 1
             elif position < end:
-                lot, position = line.lots[position], position + 1
+                lot, position = line.lots[np.uint64(position)], position + 1
             gene = lot
         changed |= gene != genes[period]
         genes[period] = gene
