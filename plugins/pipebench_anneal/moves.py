@@ -71,9 +71,12 @@ def propose(
         target = work.edited
         at = min(lots_before(old, period), lots - 1)
     inlet = sign * neighbourhood.inlets[pipe, int(sign < 0)]
-    first, last, to, value = _choose(
-        source, at, stream, product, inlet, neighbourhood.segments[pipe]
-    )
+    start, end = previous_other(source, at, source[at]) + 1, next_other(source, at, source[at])
+    segments = neighbourhood.segments[pipe]
+    first, last, to, value = _choose(source, at, start, end, stream, product, inlet, segments)
+    # Nearly half of all draws only give a part of the run the value that it has.
+    if (value == source[at]) & (min(first, to) >= start) & (max(last, to + last - first) <= end):
+        return False
     changed = move_stretch(target, source, first, last, to, value)
     if lots and changed:
         scatter_lots(work.row, work.edited, old)
@@ -82,16 +85,21 @@ def propose(
 
 @compiled(allocates=False, inline=True)
 def _choose(
-    row: Row, at: int, stream: Stream, product: int, inlet: int, segments: int
+    row: Row,
+    at: int,
+    first: int,
+    last: int,
+    stream: Stream,
+    product: int,
+    inlet: int,
+    segments: int,
 ) -> tuple[int, int, int, int]:
-    """A stretch to take out, where it starts when it is put back, and what it then holds."""
-    size, value, kind, forward = (
-        len(row),
-        row[at],
-        random_below(stream, 100),
-        happens(stream, _EITHER),
-    )
-    first, last = previous_other(row, at, value) + 1, next_other(row, at, value)
+    """A stretch to take out, where it starts when it is put back, and what it then holds.
+
+    The run round `at` is from `first` to before `last`.
+    """
+    size, value = len(row), row[at]
+    kind, forward = random_below(stream, 100), happens(stream, _EITHER)
     if kind < _GROW:
         length = span(stream, _LONGEST_GROWTH)
         if happens(stream, _EITHER):  # the run grows over its neighbour

@@ -21,7 +21,7 @@ from pipebench.incremental.state import (
 )
 from pipebench.model.schedule import Lots
 from pipebench.search.problem import Problem
-from pipebench.simulation.binding import Bound, bind, bind_python, by_address, call
+from pipebench.simulation.binding import Bound, bind_python, binder, by_address, call
 from pipebench.simulation.checks import checks_of
 from pipebench.simulation.compiler import compiled
 
@@ -50,9 +50,9 @@ def bind_kernels(problem: Problem) -> tuple[BoundKernels, State, Lots]:
     network = network_of(instance, checks)
     state, trial, renew = idle_state(network), empty_trial(network), bind_python(allow_more)
     checker = checker_of(checks, state, instance.periods) if network.rules else renew[:0]
-    parts = network, checker, state, trial, attempts, renew
-    score = bind(_score, parts, types.int64, types.float64, types.float64, types.boolean)
-    others = (bind(function, parts) for function in (_keep, _score_all, _afford))
+    bind = binder((network, checker, state, trial, attempts, renew))
+    score = bind(_score, types.int64, types.float64, types.float64, types.boolean)
+    others = map(bind, (_keep, _score_all, _afford))
     row, marked = trial.pumped[: instance.periods], np.zeros(instance.shape, np.int8)
     kernels = BoundKernels(row, state.totals, trial.totals, marked, network.unit, score, *others)
     return kernels, state, attempts.best

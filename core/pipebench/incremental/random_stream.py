@@ -24,7 +24,9 @@ def random_stream(rng: np.random.Generator) -> Stream:
     Returns:
         The stream's state, which each draw changes.
     """
-    return rng.integers(1, 2**64, 1, np.uint64)
+    stream = rng.integers(1, 2**64, 1, np.uint64)
+    _advance(stream)
+    return stream
 
 
 @compiled(allocates=False, inline=True)
@@ -56,10 +58,16 @@ def random_fraction(stream: Stream) -> float:
 
 @compiled(allocates=False, inline=True)
 def _bits(stream: Stream) -> int:
-    """32 random bits."""
+    """32 random bits. The state is a step ahead, so that a branch on them need not wait for it."""
+    bits = (stream[0] * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(32)
+    _advance(stream)
+    return int(np.int64(bits))
+
+
+@compiled(allocates=False, inline=True)
+def _advance(stream: Stream) -> None:
     x = stream[0]
     x ^= x >> np.uint64(12)
     x ^= x << np.uint64(25)
     x ^= x >> np.uint64(27)
     stream[0] = x
-    return int(np.int64((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(32)))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from pipebench.simulation.compiler import compiled
 from pipebench.simulation.compiling import internals
-from pipebench.simulation.compiling.addresses import pinned
+from pipebench.simulation.compiling.addresses import copy_of, pinned
 
 Bound = NDArray[np.intp]
 """A function as an array, which compiled code can be given. It keeps the function's data alive."""
@@ -29,9 +29,19 @@ def bind(function: Any, value: object, *others: Any) -> Bound:
 
     `others` are the types of the rest, and it gives a float.
     """
-    bound = pinned(value, spare=1)
-    bound[0] = internals.address_of(function, (types.CPointer(numba.typeof(value)), *others))
-    return bound
+    return binder(value)(function, *others)
+
+
+def binder(value: object) -> Callable[..., Bound]:
+    """`bind` for several functions and one value, which takes milliseconds to lay out."""
+    words, pointer = pinned(value, spare=1), types.CPointer(numba.typeof(value))
+
+    def bind_to_value(function: Any, *others: Any) -> Bound:
+        bound = copy_of(words)
+        bound[0] = internals.address_of(function, (pointer, *others))
+        return bound
+
+    return bind_to_value
 
 
 def bind_python(function: Callable[[], None]) -> Bound:

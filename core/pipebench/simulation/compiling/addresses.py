@@ -41,3 +41,10 @@ def pinned(value: object, spare: int = 0) -> NDArray[np.intp]:
     owner.value, words = value, owner.view(np.ndarray)
     words[spare:].view(np.uint8)[: len(struct)] = np.frombuffer(struct, np.uint8)
     return words
+
+
+def copy_of(words: NDArray[np.intp]) -> NDArray[np.intp]:
+    """A copy of what `pinned` gave, which also keeps the value alive."""
+    owner = _Owner(len(words), np.intp)
+    owner.value, owner[:] = words, words
+    return owner.view(np.ndarray)
