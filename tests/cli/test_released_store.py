@@ -1,6 +1,4 @@
-"""A store of the first release, beside what that release's `compare --json` made of it. Neither is
-ever made again.
-"""
+"""Stores of the releases, beside what their `compare --json` made of them. None is made again."""
 
 import json
 import sqlite3
@@ -38,6 +36,15 @@ def test_every_released_key_has_its_released_value(cli, old):
     figures = [where for where in then if where[-1] != "verdict" and where[0] != "warnings"]
     assert {where: today[where] for where in figures} == {where: then[where] for where in figures}
     assert today["verdict",].startswith(RELEASED["verdict"].partition(";")[0])
+
+
+def test_so_does_a_store_of_version_2(cli, tmp_path):
+    with closing(sqlite3.connect(path := tmp_path / "two.sqlite")) as connection:
+        connection.executescript(DUMP.with_name("store-version-2.sql").read_text(encoding="utf-8"))
+    released = json.loads(Path(__file__).with_name("comparison-version-2.json").read_bytes())
+    then, today = leaves(released), leaves(cli("compare", path, "--json").json)
+    figures = [where for where in then if where[-1] != "verdict"]
+    assert {where: today[where] for where in figures} == {where: then[where] for where in figures}
 
 
 @pytest.mark.parametrize("by", list(Criterion))

@@ -5,6 +5,7 @@ import re
 from pipebench.analysis.ablation import Change, by_medians
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.grouping import listed
+from pipebench.analysis.leads import percent_figure
 from pipebench.analysis.order import figure_text
 from pipebench.analysis.verdict import p_clause, p_text
 from pipebench.report.comparison.section import NOTHING, Row, Section, section
@@ -64,7 +65,10 @@ def ablation_section(comparison: Comparison) -> Section:
 
 
 def _share(change: Change) -> str:
-    return "" if change.share is None else f"{round(100 * change.share):,} %"
+    if change.share is None:
+        return ""
+    small = abs(change.share) < 0.01
+    return f"{percent_figure(change.share) if small else f'{100 * change.share:,.0f}'} %"
 
 
 def _name(change: Change) -> str:
