@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -123,14 +122,15 @@ def _open_hours(closed: Iterable[Interval], times: Floats) -> Floats:
 
 
 def _ways(instance: Instance) -> Iterator[Way]:
+    limited = {row.pipe for row in instance.rules_of(FlowLimit)}
     for index, pipe in enumerate(instance.pipes):
         size = dimensions_of(instance, pipe)
         ends = instance.area_index(pipe.origin), instance.area_index(pipe.destination)
         either_way = pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] > 0
         for backward in (False, True) if either_way else (pipe.heading < 0,):
-            ranges: list[tuple[Fraction, Fraction]] = [
-                FlowLimit.rates(instance, pipe, backward, product) for product in instance.products
-            ]
-            rates = tuple(float(most) if least <= most else 0.0 for least, most in ranges)
+            rates = (float(size.flow_rate),) * len(instance.products)
+            if pipe.name in limited:
+                ranges = (FlowLimit.rates(instance, pipe, backward, p) for p in instance.products)
+                rates = tuple(float(most) if least <= most else 0.0 for least, most in ranges)
             linefill = size.contents if backward else size.contents[::-1]
             yield Way(index, backward, ends[backward], ends[not backward], linefill, rates)
