@@ -168,6 +168,15 @@ def test_the_next_instance_has_the_links_as_movements_and_the_stocks_as_targets(
         plan_flows(instance, days=2).next_instance()
 
 
+def test_tanks_are_half_full_at_the_horizon_where_that_costs_nothing():
+    tanks = [
+        Tank("A", "fuel", 10_000, 5000, flow=20_000),
+        Tank("B", "fuel", 5000, 2500, flow=-20_000),
+    ]
+    steered = plan_flows(network(tanks=tanks), days=20).next_instance()
+    assert [row.target for row in steered.rules_of(rules.ClosingStock)] == [5000, 2500]
+
+
 def test_months_are_the_calendars_and_days_end_at_midnight():
     instance = network(start=datetime(2026, 1, 25, 8))
     ends = [instance.clock(step.end) for step in plan_flows(instance, step="month", days=40).steps]

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from pipebench.flow_planning.balances import COST, Balances
-from pipebench.flow_planning.programme import Matrices
+from pipebench.flow_planning.balances import COST, MAX_VOLUME, Balances
+from pipebench.flow_planning.programme import Indices, Matrices
 from pipebench.flow_planning.solver import Optimum, UnsolvedError, minimise
 from pipebench.flow_planning.steps import overlaps
 from pipebench.model.instance import Instance
@@ -37,14 +37,17 @@ class Goals(Balances):
     """Balances that always have a solution, since demand may go unmet and production be cut.
 
     Attributes:
+        horizon: The period boundary at which the schedule's own horizon ends.
         carried: By link, product and step, the variable for the m³ loaded.
         band_rows: By tank and step, the row that holds a stock within its safety band.
         stages: Each goal that had to be minimised, once it is solved.
     """
 
-    def __init__(self, instance: Instance, edges: Sequence[int], usable: float) -> None:
+    def __init__(
+        self, instance: Instance, edges: Sequence[int], usable: float, horizon: int
+    ) -> None:
         super().__init__(instance, edges, usable)
-        self.usable, self.stages = usable, list[Stage]()
+        self.usable, self.horizon, self.stages = usable, horizon, list[Stage]()
         self._add_links()
         self._add_shortfalls()
         self._add_safety_stock()
@@ -52,6 +55,8 @@ class Goals(Balances):
         for moved in (self.sent, self.carried, self.blended):
             self.charge(_TIES, moved)
         self.charge(_TIES, self.displaced, np.diff(self.times) / self.times[-1] / 10)
+        if horizon in self.edges[:-1]:
+            self._prefer_half_full(self.stocks[..., self.edges.index(horizon) - 1])
 
     @cached_property
     def built(self) -> Matrices:
@@ -105,6 +110,14 @@ class Goals(Balances):
         if optimum is None:
             return None
         return Stage(goal, limits, optimum, float(prices @ optimum.values), unit)
+
+    def _prefer_half_full(self, stocks: Indices) -> None:
+        """These become closing targets, which should not lie at a limit without need."""
+        half = np.minimum(self.minimum + self.maximum, MAX_VOLUME)[..., 0] / 2
+        rows, off = self.rows(stocks.shape, half, half), self.variables((2, *stocks.shape))
+        self.add(rows, stocks)
+        self.add(rows, off, [[[1]], [[-1]]])
+        self.charge(_TIES, off, 1 / 50)
 
     def _add_links(self) -> None:
         """A link loads evenly in each step, but only what will arrive before the plan ends."""

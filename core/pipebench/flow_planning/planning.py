@@ -67,19 +67,20 @@ def plan_flows(
         transfers = read_transfers(Path(transfers), long, long.boundaries[edges[-1]])
     if transfers is not None:
         return Projection(long, edges, usable, transfers).plan(instance, step, given=True)
-    goals = _solved(long, edges, usable)
+    goals = _solved(long, edges, usable, min(instance.periods, edges[-1]))
     found = _transfers(goals, [long.boundaries[edge] for edge in edges])
     plan = Projection(long, edges, usable, found).plan(instance, step, given=False)
     savings, untried = savings_of(goals)
     return replace(plan, savings=savings, untried=untried)
 
 
-def _solved(instance: Instance, edges: Sequence[int], usable: float) -> Goals:
+def _solved(instance: Instance, edges: Sequence[int], usable: float, horizon: int) -> Goals:
     """Steps in which nothing changes are joined where that is exact, which is far quicker."""
     delayed = any(link.transit_days for link in instance.links)
-    goals = Goals(instance, edges if delayed else steady_edges(instance, edges), usable)
+    joined = edges if delayed else sorted({*steady_edges(instance, edges), horizon})
+    goals = Goals(instance, joined, usable, horizon)
     if not goals.solve_without_misses() and goals.has(SAFETY):
-        goals = Goals(instance, edges, usable)  # every day outside the band counts
+        goals = Goals(instance, edges, usable, horizon)  # every day outside the band counts
     return goals.solved()
 
 

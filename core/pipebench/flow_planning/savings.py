@@ -66,7 +66,7 @@ def _promises(goals: Goals, stage: Stage) -> Iterator[tuple[_Change, float]]:
 
 def _saving(goals: Goals, stages: list[Stage], change: _Change) -> Saving | None:
     """The first goal that the change improves, if any."""
-    changed = Goals(_changed(goals.instance, change), goals.edges, goals.usable)
+    changed = Goals(_changed(goals.instance, change), goals.edges, goals.usable, goals.horizon)
     for stage in stages:
         again = changed.stage(stage.goal, stage.limits, stage.optimum)
         if again is None or again.value > stage.value + _LEAST_SAVING:
