@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
+from pydantic import NonNegativeInt
+
 from pipebench.desk import morning, typed
 from pipebench.desk.desk import Desk
 from pipebench.desk.state import PLAN, played
@@ -10,7 +12,7 @@ from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.report.documents import Document
-from pipebench.report.pages.board import board_of
+from pipebench.report.pages.board import board_of, exchanges_along
 from pipebench.report.schedule import tables
 from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.day_sheet import sheet_remark, sheet_title, station_listings
@@ -18,6 +20,7 @@ from pipebench.report.schedule.plans import plan_listings
 from pipebench.report.schedule.tables import Listing
 from pipebench.report.terminal import cell_text, figure_columns
 from pipebench.rules import Maintenance
+from pipebench.simulation.batches import lines
 from pipebench.solving.changes import changes
 
 
@@ -30,7 +33,7 @@ def desk_document(desk: Desk) -> Document:
     return {
         "revision": desk.revision,
         "message": desk.message,
-        "board": board_of(played(state), orders=state.orders.orders),
+        "board": board_of(played(state), orders=state.orders.orders, brief=True),
         "scenarios": list(work.scenarios),
         "scenario": work.current,
         "undo": state.action if state.before else None,
@@ -53,6 +56,12 @@ def search_document(desk: Desk) -> Document | None:
         return None
     outcome = {"running": search.is_running, "found": search.found is not None}
     return {**outcome, "sentences": search.sentences, **search.progress()}
+
+
+def exchanges_document(desk: Desk, line: NonNegativeInt) -> Document:
+    state = desk.work.state
+    chosen = lines(state.instance)[line : line + 1]
+    return {"exchanges": [each for one in chosen for each in exchanges_along(played(state), one)]}
 
 
 def morning_document(desk: Desk, now: str) -> Document:

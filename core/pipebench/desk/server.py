@@ -37,6 +37,7 @@ ACTIONS = (
 
 _VIEWS: dict[str, Callable[..., Document]] = {
     "desk": documents.desk_document,
+    "exchanges": documents.exchanges_document,
     "morning": documents.morning_document,
     "comparison": documents.comparison_document,
     "sheet": documents.sheet_document,
@@ -68,8 +69,8 @@ class Api:
     async def view(self, request: Request) -> Response:
         if (view := _VIEWS.get(request.path_params["name"])) is None:
             return _refusal("there is no such view", 404)
-        arguments = [request.query_params.get("now", "")] if view is _VIEWS["morning"] else []
-        return _answer(lambda: view(self._desk, *arguments))
+        checked = validate_call(view, config={"arbitrary_types_allowed": True})
+        return _answer(lambda: checked(self._desk, **request.query_params))
 
     async def act(self, request: Request) -> Response:
         name, desk = request.path_params["name"], self._desk

@@ -1,6 +1,6 @@
 """What goes into tanks at the stations, as against what only passes by."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -29,12 +29,12 @@ class Delivery:
 
 def deliveries(history: History) -> list[Delivery]:
     """What pipes put into tanks: area by area, in order of time."""
-    return [each for each in _exchanges(history) if each.volume > 0]
+    return [each for each in exchanges(history) if each.volume > 0]
 
 
 def injections(history: History) -> list[Delivery]:
     """What tanks add to passing streams, each under the pipe that brings the stream."""
-    return [each for each in _exchanges(history) if each.volume < 0]
+    return [each for each in exchanges(history) if each.volume < 0]
 
 
 def balances(history: History, pipe: int) -> Iterator[Delivery]:
@@ -43,9 +43,10 @@ def balances(history: History, pipe: int) -> Iterator[Delivery]:
     return (each for area in ends for each in _balances_at(history, pipe, area))
 
 
-def _exchanges(history: History) -> list[Delivery]:
+def exchanges(history: History, pipes: Iterable[int] | None = None) -> list[Delivery]:
+    """The deliveries and the injections together, of the pipes with these indices or of all."""
     instance, found = history.instance, list[Delivery]()
-    for pipe in range(len(instance.pipes)):
+    for pipe in range(len(instance.pipes)) if pipes is None else pipes:
         for each in balances(history, pipe):
             if found and _continues(each, last := found[-1]):
                 volume, off_take = last.volume + each.volume, last.off_take or each.off_take

@@ -17,20 +17,29 @@ from pipebench.report.schedule import tables
 from pipebench.report.schedule.events import Event, breaches, operations, violation_time
 from pipebench.rules import SafetyStock
 from pipebench.simulation.batches import Line, bands, lines
-from pipebench.simulation.deliveries import Delivery, deliveries, injections
+from pipebench.simulation.deliveries import exchanges
 from pipebench.simulation.margins import Margin, margins
 from pipebench.simulation.replay import Replay
 from pipebench.solving.changes import Changes
 
+_LINES_IN_VIEW = 2
 _LIMITS: dict[str, Literal["minimum", "maximum"]] = {"below": "minimum", "above": "maximum"}
 
 
 def board_of(
-    replay: Replay, changes: Changes | None = None, orders: Sequence[Order] | None = None
+    replay: Replay,
+    changes: Changes | None = None,
+    orders: Sequence[Order] | None = None,
+    *,
+    brief: bool = False,
 ) -> Document:
-    """Everything that the charts show. `orders` are the plan's own, with their marks and cuts."""
+    """All that the charts show. `orders` are the plan's own, with their marks and cuts.
+
+    A `brief` document of many lines leaves out their exchanges, which would take half its time.
+    """
     instance, events = replay.instance, operations(replay)
-    exchanges = [*deliveries(replay), *injections(replay)]
+    all_lines = lines(instance)
+    is_whole = not brief or len(all_lines) <= _LINES_IN_VIEW
     codes = product_codes(instance.products)
     return {
         "name": instance.name,
@@ -50,7 +59,10 @@ def board_of(
         "areas": _areas(instance.areas, tuple((p.origin, p.destination) for p in instance.pipes)),
         "pipes": _pipes(replay, replay.orders.orders if orders is None else orders, events),
         "tanks": list(_tanks(replay, events)),
-        "lines": [_line(replay, line, exchanges) for line in lines(instance)],
+        "lines": [
+            _line(replay, line) | {"exchanges": exchanges_along(replay, line) if is_whole else None}
+            for line in all_lines
+        ],
         "faults": list(_faults(replay)),
         "changes": [
             {
@@ -62,6 +74,16 @@ def board_of(
             for change in (changes.orders if changes else ())
         ],
     }
+
+
+def exchanges_along(replay: Replay, line: Line) -> list[Document]:
+    """What the stations of a line take out of it, and put in."""
+    return [
+        _span(each)
+        | {"area": each.area, "batch": each.batch, "product": each.product}
+        | {"volume": float(each.volume)}
+        for each in exchanges(replay, line.pipes)
+    ]
 
 
 def product_codes(products: Sequence[str]) -> list[str]:
@@ -149,7 +171,8 @@ def _tanks(replay: Replay, events: list[Event]) -> Iterator[Document]:
     outside = sorted(tightest, key=lambda tank: tightest[tank].volume >= 0)
     ranks = {tank: rank for rank, tank in enumerate(outside)}
     for tank in filter(tightest.__contains__, instance.all_tanks):
-        curve, margin = replay.level_curve(tank.area, tank.product), tightest[tank]
+        curve = replay.level_curve(tank.area, tank.product, corners_only=True)
+        margin = tightest[tank]
         yield {
             "area": tank.area,
             "product": tank.product,
@@ -182,7 +205,7 @@ def _margin_text(margin: Margin) -> str:
     return f"{text}: {readable(round(margin.cover, 1))} h of {'demand' if is_low else 'production'}"
 
 
-def _line(replay: Replay, line: Line, exchanges: list[Delivery]) -> Document:
+def _line(replay: Replay, line: Line) -> Document:
     names = [replay.instance.pipes[index].name for index in line.pipes]
     outlines = []
     for index, (_, origin) in zip(line.pipes, line.stations, strict=False):
@@ -197,13 +220,6 @@ def _line(replay: Replay, line: Line, exchanges: list[Delivery]) -> Document:
         "pipes": names,
         "stations": [{"area": area, "position": float(at)} for area, at in line.stations],
         "bands": outlines,
-        "exchanges": [
-            _span(each)
-            | {"area": each.area, "batch": each.batch, "product": each.product}
-            | {"volume": float(each.volume)}
-            for each in exchanges
-            if each.pipe in names
-        ],
     }
 
 

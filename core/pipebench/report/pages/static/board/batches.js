@@ -94,7 +94,7 @@ function exchangeMark(view, exchange, y) {
  * @returns {Child[]}
  */
 function describe(board, line, hours, position, area) {
-  const there = line.exchanges.filter((each) => each.area === area);
+  const there = (line.exchanges ?? []).filter((each) => each.area === area);
   const exchange = spanAt(there, hours);
   if (exchange) {
     const { batch, product } = exchange;
@@ -112,7 +112,7 @@ function describe(board, line, hours, position, area) {
   const ends = `${number(parts[0].from)} to ${volume(parts[parts.length - 1].to)}`;
   /** @type {Map<string, number>} */
   const taken = new Map();
-  for (const { batch, area, volume } of line.exchanges) {
+  for (const { batch, area, volume } of line.exchanges ?? []) {
     if (batch === under.batch && volume > 0) taken.set(area, (taken.get(area) ?? 0) + volume);
   }
   return [
@@ -162,7 +162,7 @@ function diagram(view, line) {
       ...shapes,
       svg("path", { class: "stations", d: rules }),
       ...view
-        .visible(line.exchanges)
+        .visible(line.exchanges ?? [])
         .map((each) => exchangeMark(view, each, levels.get(each.area) ?? 0)),
       ...[...Map.groupBy(bands, (band) => band.batch).values()].map((each) =>
         batchLabel(view, each, y),

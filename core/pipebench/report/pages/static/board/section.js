@@ -43,9 +43,11 @@ export class Section {
     this.body.addEventListener("pointerleave", hideTooltip);
     this.body.addEventListener("pointerdown", (event) => this.#press(event));
     view.on("draw", () => this.draw());
-    view.on("cursor", () => {
-      for (const [output, reading] of this.#readings) output.textContent = reading(view.cursor);
-    });
+    view.on("cursor", () => this.#read());
+  }
+
+  #read() {
+    for (const [output, reading] of this.#readings) output.textContent = reading(this.view.cursor);
   }
 
   /** @param {boolean} open */
@@ -62,6 +64,7 @@ export class Section {
     const none = html("p", { class: "quiet" }, this.view.search ? "Nothing matches." : "None.");
     fill(this.#grid, gridMarks(this.view));
     fill(this.list, rows.length ? rows.map((row) => this.#element(row)) : none);
+    this.#read();
   }
 
   /** @param {Row} row */

@@ -71,6 +71,7 @@ function batchSection(view) {
         ? view.matches(...line.pipes, ...line.stations.map((each) => each.area))
         : chosen === "all" || chosen === String(index),
     );
+    for (const line of lines) if (!line.exchanges) view.complete(line);
     return batchRows(view, lines);
   };
   const meanings = key([
@@ -124,7 +125,8 @@ export class Timeline {
     ]);
     const rows = () => ganttRows(view);
     this.gantt = new Section(view, { id: "gantt", title: "Pumping", tools: [meanings], rows });
-    this.sections = [this.gantt, batchSection(view), tankSection(view)];
+    this.batches = batchSection(view);
+    this.sections = [this.gantt, this.batches, tankSection(view)];
     const { slider, element } = axis(view);
     this.slider = slider;
     this.top = html("div", { class: "top" }, tools, element);

@@ -83,7 +83,8 @@ interface Line {
   pipes: string[];
   stations: { area: string; position: number }[];
   bands: Band[];
-  exchanges: Exchange[];
+  /** The desk asks for those of a large network only when it draws the line. */
+  exchanges: Exchange[] | null;
 }
 
 interface Fault extends Span {

@@ -25,6 +25,8 @@ export class View extends EventTarget {
   cursor = 0;
   width = 0;
   search = "";
+  /** @type {(line: Line) => void} Called when a line is drawn that lacks its exchanges. */
+  complete = () => {};
   #frame = 0;
 
   /** @param {Board} board */

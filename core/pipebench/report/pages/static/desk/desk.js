@@ -12,10 +12,21 @@ import { Session } from "./session.js";
 import { solverPanel } from "./solver.js";
 import { table } from "./widgets.js";
 
+const SETTLE_MS = 150;
+
 const session = new Session();
 await session.open();
 
 const { view, timeline, side } = mountBoard(byId("board"), session.state.board, "worst first");
+view.complete = async (line) => {
+  line.exchanges = [];
+  await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+  const position = session.state.board.lines.indexOf(line);
+  if (position < 0) return; // another edit has come
+  const answer = await session.view(`exchanges?line=${position}`).catch(() => null);
+  line.exchanges = answer?.exchanges ?? [];
+  timeline.batches.draw();
+};
 const editor = new Editor(session, timeline);
 side.prepend(solverPanel(session, view), orderPanel(editor));
 mountHeader(session, view);
