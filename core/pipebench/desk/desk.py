@@ -50,7 +50,7 @@ class Desk:
         self.past: tuple[Fraction, list[Listing]] | None = None
         known = {role: folder.file(path.absolute()) for role, path in files.items()}
         names = {role: file.name for role, file in known.items()}
-        opened = [names.get("instance", source.instance), names.get("plan")]
+        opened = [names.get("instance", source.instance), names.get("plan"), source.model]
         self._journal = Journal(folder, opened, source.plugins)
         left = self._journal.restore()
         if left and left.is_unsaved:
@@ -58,6 +58,7 @@ class Desk:
             return
         state = read_state(folder, source, known)
         state = replace(state, orders=orders) if orders else state
+        _ = played(state).score  # so that the command itself reports a plan that cannot be played
         scenarios = (left.scenarios if left else {}) | {PLAN: Scenario(state)}
         self.work = Work(scenarios, PLAN, state, known)
 

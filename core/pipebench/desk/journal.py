@@ -33,7 +33,7 @@ class Journal:
 
     Args:
         folder: The desk's folder.
-        opened: The name or file of the instance, and the file of any plan.
+        opened: The name or file of the instance, the file of any plan, and any model switched to.
         plugins: Where the instance's rules come from.
     """
 
@@ -112,11 +112,10 @@ class Journal:
         check_version(lines[0]["version"], VERSION)
         last = lines[-1]
         files = {role: File(**file) for role, file in last["files"].items()}
-        saved_as = [
-            files[role].name if role in files else opened
-            for role, opened in zip(("instance", "plan"), lines[0]["opened"], strict=True)
-        ]
-        if self._opened not in (lines[0]["opened"], saved_as):
+        instance, plan, model = opened = lines[0]["opened"]
+        names = {role: file.name for role, file in files.items()}
+        saved_as = [names.get("instance", instance), names.get("plan", plan), model]
+        if self._opened not in (opened, saved_as):
             return None
         states: list[State] = []
         for line in lines[1:]:
