@@ -1,6 +1,8 @@
 """The pages, in a real Chromium with the network off."""
 
+import re
 import statistics
+import subprocess
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -127,7 +129,7 @@ def test_the_first_fault_comes_first_and_leads_to_its_place(visit):
 
 
 def test_the_tightest_tank_is_named(visit):
-    tanks = [pipebench.Tank("A", "fuel", 1000, 450, 100), pipebench.Tank("B", "fuel", 320)]
+    tanks = [pipebench.Tank("A", "fuel", 1000, 450, 100), pipebench.Tank("B", "fuel", 420, 100)]
     instance = replace(overdrawn().instance, tanks=tanks)
     page = visit(write_schedule_page, pipebench.replay(instance, overdrawn().schedule))
     assert page.locator("#margins b").all_inner_texts() == ["fuel at B", "fuel at A"]
@@ -147,6 +149,27 @@ def test_a_page_by_volume_follows_each_batch(visit):
     fills = "all => all.map(each => each.querySelector('path')?.getAttribute('d'))"
     patterns = page.locator("pattern[id^=product]").evaluate_all(fills)
     assert len(set(patterns)) == len(played.instance.products)  # none is told by colour alone
+
+
+def test_paper_loses_no_day_column_or_volume(visit, tmp_path):
+    def printed():
+        page.pdf(path=tmp_path / "page.pdf", prefer_css_page_size=True)
+        command = ["pdftotext", "-layout", tmp_path / "page.pdf", "-"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    page = visit(write_schedule_page, published("P14-2"))
+    text = printed()
+    assert "day 13" in text[: text.index("Pumping")]  # the axis
+    levels = text[text.index("Tank levels by day") : text.index("Idle capacity")]
+    assert {cell for each in rows(page, "#levels .screen") for cell in each[2:]} <= {
+        *levels.split()
+    }
+    page = visit(write_schedule_page, small())
+    page.evaluate("window.print = () => {}")
+    page.click("#print-sheet")
+    text = printed()
+    assert (text.count("\f"), "Tanks" in text) == (1, False)
+    assert re.search(r"day 1 03:00 +switch +upper +diesel +B\d +500 +5,750", text)
 
 
 def test_one_pipe_is_found_among_thirty_and_long_names_do_not_collide(visit):

@@ -39,6 +39,7 @@ def desk_document(desk: Desk) -> Document:
         "undo": state.action if state.before else None,
         "redo": undone[-1].action if undone else None,
         "unsaved": work.is_unsaved,
+        "elapsed": float(state.elapsed),
         "folder": str(desk.folder.root),
         "files": files,
         "names": names,

@@ -105,7 +105,9 @@ def advance(
         "orders": orders_of(later, rest),
         "elapsed": state.elapsed + hours,
     }
-    advanced = state.then(f"Advanced to {instance.clock(hours)}", **changed)
+    was, is_now = instance.clock(hours), later.clock(Fraction(0))
+    renamed = "" if was == is_now else f", which is called {is_now} from now on"
+    advanced = state.then(f"Advanced to {was}{renamed}", **changed)
     return advanced, [listing for listing in listings if listing.rows]
 
 

@@ -1,6 +1,7 @@
 """Fills a template. Everything is escaped but the charts, whose text matplotlib has escaped."""
 
 import re
+from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cache
 from importlib.metadata import version
@@ -43,7 +44,7 @@ def render(template: str, **content: object) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(cell=cell_text, counted=counted, themed=themed)
-    environment.globals.update(figure_columns=figure_columns, version=version("pipebench"))
+    environment.globals.update(figure_columns=_figure_columns, version=version("pipebench"))
     with ExitStack() as stack:
 
         @cache
@@ -64,6 +65,11 @@ def themed(code: str) -> str:
     if code.startswith("#") and code != "#000000" and palette.lightness(code) < _TOO_DARK:
         return f"light-dark({code}, color-mix(in oklab, {code} 60%, white))"
     return code
+
+
+def _figure_columns(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> list[bool]:
+    """A blank does not keep a column from being one of figures."""
+    return figure_columns(headings, [[0 if cell is None else cell for cell in row] for row in rows])
 
 
 def _themed_svg(svg: str) -> str:

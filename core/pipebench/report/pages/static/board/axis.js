@@ -61,7 +61,7 @@ export function gridMarks(view) {
   const { midnights, hours } = ticks(view);
   /** @param {string} kind */
   const line = (kind) => (/** @type {{hours: number}} */ tick) => {
-    const x = view.x(tick.hours);
+    const x = `${(100 * view.x(tick.hours)) / (view.width || 1)}%`;
     return svg("line", { class: kind, x1: x, x2: x, y2: "100%" });
   };
   return [...hours.map(line("hour")), ...midnights.map(line("midnight"))];

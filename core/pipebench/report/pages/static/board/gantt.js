@@ -67,7 +67,7 @@ function bar(view, pipe, order) {
   const pin = `M${box.x} ${BAR.y + 2}v-5h${box.width}v5`;
   return svg(
     "g",
-    { class: "order", "data-order": order.id },
+    { class: order.fed_by ? "order fed" : "order", "data-order": order.id },
     marks,
     svg("rect", { class: box.width < 3 ? "outline thin" : "outline", ...box, ...BAR, rx: 2 }),
     order.fixed && svg("path", { class: "fixed", d: pin }),

@@ -70,7 +70,17 @@ export class Section {
   /** @param {Row} row */
   #element(row) {
     const { height, label } = row;
-    const plot = svg("svg", { class: "plot", height, role: "img", "aria-label": label }, row.marks);
+    // If the chart gets another width than it was drawn for, as on paper, it stretches.
+    const size = {
+      height,
+      viewBox: `0 0 ${this.view.width} ${height}`,
+      preserveAspectRatio: "none",
+    };
+    const plot = svg(
+      "svg",
+      { class: "plot", ...size, role: "img", "aria-label": label },
+      row.marks,
+    );
     const output = row.reading && html("span", { class: "reading" });
     if (output && row.reading) this.#readings.push([output, row.reading]);
     this.#rows.set(plot, row);

@@ -12,6 +12,7 @@ import { clock } from "./text.js";
 /** @import { View } from "./view.js" */
 
 const MOST_PINNED_SHARE = 0.42;
+const PAPER_PIXELS = 500; // what A4 leaves beside the names
 
 /** @param {[kind: string, meaning: string][]} entries */
 function key(entries) {
@@ -26,7 +27,7 @@ function key(entries) {
  * @param {View} view
  */
 function axis(view) {
-  const marks = svg("svg", { height: 34, "aria-hidden": "true" });
+  const marks = svg("svg", { height: 34, preserveAspectRatio: "none", "aria-hidden": "true" });
   const role = { role: "slider", tabindex: 0, "aria-label": "Time", "aria-valuemin": 0 };
   const slider = html("div", { id: "time", ...role }, marks);
   const now = html("div", { id: "clock", class: "name" });
@@ -39,7 +40,10 @@ function axis(view) {
     follow(event);
     drag(event, follow);
   });
-  view.on("draw", () => fill(marks, axisMarks(view)));
+  view.on("draw", () => {
+    marks.setAttribute("viewBox", `0 0 ${view.width} 34`);
+    fill(marks, axisMarks(view));
+  });
   view.on("cursor", () => {
     now.textContent = clock(view.board, view.cursor);
     slider.setAttribute("aria-valuemax", String(view.board.hours));
@@ -122,6 +126,8 @@ export class Timeline {
       ["fixed", "fixed"],
       ["closed", "maintenance"],
       ["breach", "breach"],
+      ["now", "changed"],
+      ["was", "where it was"],
     ]);
     const rows = () => ganttRows(view);
     this.gantt = new Section(view, { id: "gantt", title: "Pumping", tools: [meanings], rows });
@@ -136,7 +142,11 @@ export class Timeline {
     view.on("board", () => fill(products, legend(view.board)));
     const sizes = new ResizeObserver(() => this.#fit());
     for (const part of [slider, this.top, this.gantt.element]) sizes.observe(part);
-    matchMedia("print").addEventListener("change", () => this.#fit());
+    addEventListener("beforeprint", () => {
+      view.width = PAPER_PIXELS;
+      view.draw();
+    });
+    addEventListener("afterprint", () => this.#fit());
     this.element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     addEventListener("keydown", (event) => this.#key(event));
   }

@@ -75,6 +75,9 @@ function drawTab() {
   Promise.resolve(tabs[current]()).catch((error) => session.refuse(error));
 }
 
-addEventListener("hashchange", drawTab);
+addEventListener("hashchange", () => {
+  drawTab();
+  scrollTo(0, 0);
+});
 session.on("state", drawTab);
 drawTab();

@@ -77,6 +77,7 @@ function advanceStep(session) {
   /** @type {ReturnType<typeof gaugeRow>[]} */
   let gauged = [];
   let loaded = { now: "", of: "" };
+  let day = -1;
   /** What the tables are made from. News does not change it, so what is typed stays. */
   const basis = () => {
     const { name, horizon, pipes } = session.state.board;
@@ -121,12 +122,13 @@ function advanceStep(session) {
   async function advance() {
     if (loaded.now !== now.value) return load();
     const rows = metered.map((row) => row.read());
-    await session.act("advance", {
+    const done = await session.act("advance", {
       now: now.value,
       metered: rows.every((row) => row.asPlanned) ? null : rows.flatMap(({ row }) => row || []),
       gauges: gauged.flatMap((row) => row.read()),
       keep_horizon: keep.checked,
     });
+    if (done) entry.open = false;
   }
 
   function draw() {
@@ -137,24 +139,21 @@ function advanceStep(session) {
     );
     fill(past, compared);
     past.hidden = !compared.length;
-    if (loaded.of === basis()) return;
-    const day = board.by_volume ? 24 : Math.ceil(24 / board.period_hours) * board.period_hours;
-    now.value = clock(board, day < board.hours ? day : 0);
-    gauged = [];
-    load();
+    if (day !== session.state.elapsed) {
+      day = session.state.elapsed;
+      const hours = board.by_volume ? 24 : Math.ceil(24 / board.period_hours) * board.period_hours;
+      now.value = clock(board, hours < board.hours ? hours : 0);
+      gauged = [];
+      loaded.of = "";
+    }
+    if (loaded.of !== basis()) load();
   }
 
   // This is no form, since Enter after one gauge must not advance.
-  const element = html(
-    "div",
-    {},
-    html("h2", {}, "1. What really happened"),
-    past,
-    html(
-      "p",
-      { class: "quiet" },
-      "Correct what differs. Whatever you leave is taken to be as planned.",
-    ),
+  const entry = html(
+    "details",
+    { open: true },
+    html("summary", {}, "Meters and gauges: whatever you leave is taken to be as planned"),
     html("div", { class: "buttons" }, field("It is now", now)),
     html("div", { class: "beside" }, meters, gauges),
     lots,
@@ -165,6 +164,7 @@ function advanceStep(session) {
       checkbox("keep the horizon's length", keep),
     ),
   );
+  const element = html("div", {}, html("h2", {}, "1. What really happened"), past, entry);
   return { element, draw };
 }
 

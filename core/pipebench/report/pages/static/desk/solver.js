@@ -114,7 +114,9 @@ export function solverPanel(session, view) {
       const elsewhere = "The last proposal is for an instance that is no longer in view.";
       const why = search && (search.found ? elsewhere : search.sentences[0]);
       const aim = board.feasible ? "Improve" : "Repair";
-const start = submitButton(board.pipes.some((pipe) => pipe.orders.length) ? aim : "Make a plan");
+      const start = submitButton(
+        board.pipes.some((pipe) => pipe.orders.length) ? aim : "Make a plan",
+      );
       const note = why && html("p", { class: "warning" }, why);
       redraw(
         panel,

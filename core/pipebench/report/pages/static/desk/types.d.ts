@@ -27,6 +27,8 @@ interface DeskState {
   undo: string | null;
   redo: string | null;
   unsaved: boolean;
+  /** The hours by which the desk has advanced. */
+  elapsed: number;
   folder: string;
   files: { instance?: string; plan?: string };
   /** The files that saving must write, and whether it need not ask for their names. */

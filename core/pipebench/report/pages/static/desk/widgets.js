@@ -50,7 +50,7 @@ export function table({ title, headings, figures = [], rows }) {
     html(
       "tr",
       {},
-      cells.map((cell, at) => html(tag, { class: figures[at] && "n" }, cell)),
+      cells.map((cell, at) => html(cell === "" ? "td" : tag, { class: figures[at] && "n" }, cell)),
     );
   const head = html("thead", {}, line("th", headings));
   const body = html(
