@@ -44,7 +44,7 @@ class Chain:
         pipes = self.network.pipes
         pipes["preferred_order"] = starts.preferred_minutes(instance, PREFERRED_MINUTES)
         ways = starts.ways(self.network, start, turns=turns)
-        odds = np.array([ODDS[kind] for kind in sorted(ODDS)], np.float64)
+        odds = np.array(ODDS, np.float64)
         drawable = starts.drawable(self.network)
         self._picks = starts.picks(self.network, drawable)
         self.walk = Walk(
@@ -72,6 +72,9 @@ class Chain:
         control["least_miss"] = 0.25 * np.median(pipes["flow_rate"])
         control["lasting"] = instance.period_hours / 48
         control["adjust_every"] = math.inf
+
+    def first_plan(self) -> Rows:
+        return starts.first_plan(self.network, self.walk.drawable, self.rng)
 
     def begin(self, runs: Rows) -> Found:
         """Go on from this plan, and forget the best so far."""

@@ -1,6 +1,6 @@
 """The moves of annealing by volume. Each edits the runs of one pipe, or shifts those of a few."""
 
-import math
+import numpy as np
 
 from pipebench import compiled
 from pipebench.kernels import Network, VolumeDraft, random_below, random_fraction
@@ -20,128 +20,127 @@ from pipebench_anneal.by_volume.picking import (
 )
 from pipebench_anneal.by_volume.state import ERASED, FED, FITTED, FOLLOWING, Row, Walk, step
 
-(EDGE, SHIFT, RESIZE, TRADE, RATE, PACE, SUPPLY, OVERLAY, INSERT, REMOVE, RELOCATE, REVERSE) = (
-    range(12)
-)
-ODDS = {
-    EDGE: 18,
-    SHIFT: 6,
-    RESIZE: 12,
-    TRADE: 6,
-    RATE: 14,
-    PACE: 8,
-    SUPPLY: 6,
-    OVERLAY: 12,
-    INSERT: 5,
-    REMOVE: 8,
-    RELOCATE: 5,
-    REVERSE: 0.2,
-}
+EDGE, SHIFT, RESIZE, TRADE, RATE, PACE = range(6)
+SUPPLY, OVERLAY, INSERT, REMOVE, RELOCATE, REVERSE = range(6, 12)
+ODDS = 18, 6, 12, 6, 14, 8, 6, 12, 5, 8, 5, 0.2
+"""How often each kind of move is tried."""
+
+Shift = tuple[float, float, float, float]
+"""The last four arguments of `retime`."""
+Edit = tuple[Shift, float, float]
+"""A shift of times, and then the start and the end of what to paint with the brush."""
+
+_STAY = 0.0, 0.0, 0.0, 0.0
 
 
 @compiled(allocates=False)
-def move(network: Network, draft: VolumeDraft, walk: Walk) -> int:
-    """Edit the draft by one random move, and return its kind.
-
-    A move is planned as at most two rounds of shifting times and then painting, so that the two
-    edits are each compiled once.
-    """
+def move(network: Network, draft: VolumeDraft, walk: Walk) -> None:
+    """Edit the draft by one random move. The brush begins as a copy of the run that is picked."""
     pipe, time, product = place(network, draft, walk)
-    count, runs, brush = draft.pipes[pipe].runs, draft.runs[pipe], walk.brush[0]
-    horizon, kind, draw = network.horizon, 0, random_fraction(walk.stream)
+    kind, draw, brush = 0, random_fraction(walk.stream), walk.brush[0]
     while draw > walk.odds[kind]:
         kind += 1
-    index = run_near(draft, walk, pipe, time) if count else 0
-    walk.brush[0] = runs[index]
-    if not count:
+    index = run_near(draft, walk, pipe, time) if draft.pipes[pipe].runs else 0
+    walk.brush[0] = draft.runs[pipe, index]
+    if not draft.pipes[pipe].runs:
         kind, brush.mode = OVERLAY, ERASED
-    start, end, is_fed = brush.start, brush.end, brush.mode >= FED
-    if is_fed and (kind in (INSERT, RELOCATE, PACE)):
+    elif brush.mode >= FED and kind in (INSERT, RELOCATE, PACE):  # its feeder decides its volume
         kind = RATE if kind == PACE else OVERLAY
-    edge, shift = start if happens(walk, 0.5) else end, nudge(network, walk, pipe)
-    event = event_near(network, draft, walk, pipe, edge if kind == EDGE else time)
+    if kind == REVERSE:
+        brush.backward = 1 - brush.backward
+    if kind == OVERLAY and brush.mode != ERASED and happens(walk, 0.3):
+        brush.rate = any_rate(network, walk, pipe, brush) if happens(walk, 0.7) else brush.rate
+        brush.mode = ERASED if happens(walk, 0.4) else brush.mode
+    elif kind in (SUPPLY, OVERLAY, INSERT, REVERSE):
+        if not load_brush(network, draft, walk, pipe, product):
+            return
+    elif kind in (RATE, PACE):
+        _change_rate(network, draft, walk, pipe, index)
     choose_moving(network, draft, walk, pipe, 0.7 if kind in (SHIFT, PACE) else 0.3)
-    forwards, reach = happens(walk, 0.7), _reach(network, draft, walk, pipe, index)
-    since = first = last = 0.0
-    if kind in (SUPPLY, OVERLAY, INSERT, REVERSE):
-        copies = kind == OVERLAY and count > 0 and happens(walk, 0.3)
-        if kind == REVERSE:
-            brush.backward = 1 - brush.backward
-        if copies:
-            brush.mode = ERASED if happens(walk, 0.4) else brush.mode
-            brush.rate = any_rate(network, walk, pipe, brush) if happens(walk, 0.7) else brush.rate
-        elif not load_brush(network, draft, walk, pipe, product):
-            return kind
+    shift, start, end = _edit(network, draft, walk, kind, pipe, index, time)
+    for is_second in range(1 + (kind == RELOCATE)):
+        if is_second:  # put what was taken out back in, at the edge of another run
+            other = draft.runs[pipe, _partner(draft, walk, pipe, index)]
+            start, minutes = other.start if happens(walk, 0.5) else other.end, -shift[3]
+            shift, end = (start, start, max(start, shift[2] - minutes), minutes), start + minutes
+        if shift[3]:
+            retime(network, draft, walk, *shift)
+    paint(draft, walk, pipe, max(start, 0.0), min(end, network.horizon))
+
+
+@step
+def _edit(
+    network: Network, draft: VolumeDraft, walk: Walk, kind: int, pipe: int, index: int, time: float
+) -> Edit:
+    """What a kind of move does to the run with this index."""
+    brush, run = walk.brush[0], draft.runs[pipe, index]
+    start, end, minutes = brush.start, brush.end, nudge(network, walk, pipe)
+    edge, forwards = start if happens(walk, 0.5) else end, happens(walk, 0.7)
+    event = event_near(network, draft, walk, pipe, edge if kind == EDGE else time)
+    back, ahead = _reach(network, draft, walk, pipe, index)
     if kind == EDGE:
-        shift = event - edge if happens(walk, 0.3) else shift
-        since = first = last = edge
-        if happens(walk, 0.2) or edge == 0 or edge == horizon:  # this run alone gives way
-            brush.mode = brush.mode if (shift > 0) == (edge == end) else ERASED
-            start, end, shift = min(edge, edge + shift), max(edge, edge + shift), 0.0
-        else:
-            start = end
-    elif kind == SHIFT:
-        since, first, last = (start, start, reach[1]) if forwards else (reach[0], reach[0], end)
-        start = end
-    elif kind == RESIZE:
-        since, first, last = (end, end, reach[1]) if forwards else (reach[0], reach[0], start)
-        start = end
-    elif kind == TRADE:
-        other = runs[_partner(draft, walk, pipe, index)]
-        since = first = min(end, other.end)
-        last, start = max(first, start, other.start), end
-    elif kind == RATE:
-        _change_rate(network, draft, walk, pipe, index)
-        shift = 0.0
-        if happens(walk, 0.15):
-            start, end = (start, min(event, end)) if forwards else (max(event, start), end)
-    elif kind == PACE:
-        # The run keeps its volume, at another rate.
-        _change_rate(network, draft, walk, pipe, index)
-        shift = math.floor((end - start) * (runs[index].rate / brush.rate - 1) + 0.5)
-        since, first, last, end = start, end, reach[1], end + shift
-    elif kind == SUPPLY:
-        shift = 0.0
-    elif kind in (OVERLAY, REVERSE):
-        minutes, draw = duration(network, walk), random_fraction(walk.stream)
-        time = edge if draw < 0.25 and count else event if draw < 0.6 else time
-        start, end = (time, time + minutes) if forwards else (time - minutes, time)
-        if happens(walk, 0.25):
-            other_event = event_near(network, draft, walk, pipe, end if forwards else start)
-            start, end = (start, other_event) if forwards else (other_event, end)
-        elif happens(walk, 0.1 if brush.mode >= FED else 0.01) or kind == REVERSE:
-            start, end = start if happens(walk, 0.5) and kind != REVERSE else 0.0, horizon
-        shift = 0.0
-    elif kind == INSERT:
-        shift, start = duration(network, walk), edge if happens(walk, 0.7) else time
-        brush.mode = ERASED if happens(walk, 0.15) else brush.mode
-        if start != edge:
-            start = min(max(start, runs[index].start), end)
-        since, first, last, end = start, start, max(start, reach[1]), start + shift
-    elif kind in (REMOVE, RELOCATE):
+        return _move_edge(network, walk, edge, event - edge if happens(walk, 0.3) else minutes)
+    if kind == SHIFT:
+        return (start, start, ahead, minutes) if forwards else (back, back, end, minutes), end, end
+    if kind == RESIZE:
+        return (end, end, ahead, minutes) if forwards else (back, back, start, minutes), end, end
+    if kind == TRADE:  # one run grows by what another loses
+        other = draft.runs[pipe, _partner(draft, walk, pipe, index)]
+        first = min(end, other.end)
+        return (first, first, max(first, start, other.start), minutes), end, end
+    if kind == RATE and happens(walk, 0.15):
+        return (_STAY, start, min(event, end)) if forwards else (_STAY, max(event, start), end)
+    if kind == PACE and brush.rate > 0:  # the run keeps its volume at its new rate
+        minutes = np.floor((end - start) * (run.rate / brush.rate - 1) + 0.5)
+        return (start, end, ahead, minutes), start, end + minutes
+    if kind == OVERLAY:
         draw = random_fraction(walk.stream)
-        if kind == REMOVE and draw < 0.6:  # a neighbour takes its time, or nothing does
-            neighbour = index + 1 if draw < 0.22 else index - 1
-            if draw < 0.44 and 0 <= neighbour < count:
-                walk.brush[0] = runs[neighbour]
-                start, end = min(start, brush.end), max(end, brush.start)
-            else:
-                brush.mode = ERASED
-            shift = 0.0
-        else:
-            since, first, last, shift = end, end, reach[1], start - end
-    for _ in range(2):
-        if shift:
-            retime(network, draft, walk, since, first, last, shift)
-        if kind != RELOCATE or shift > 0:
-            if kind != REMOVE or not shift:
-                paint(draft, walk, pipe, max(start, 0.0), min(end, horizon))
-            break
-        # Put what was taken out back in, at the edge of another run.
-        other = runs[_partner(draft, walk, pipe, min(index, draft.pipes[pipe].runs - 1))]
-        start, shift = other.start if happens(walk, 0.5) else other.end, -shift
-        since, first, last, end = start, start, max(start, last - shift), start + shift
-    return kind
+        time = edge if draw < 0.25 and draft.pipes[pipe].runs else event if draw < 0.6 else time
+        return _overlay(network, draft, walk, pipe, time, forwards)
+    if kind == INSERT:
+        time = edge if happens(walk, 0.7) else min(max(time, start), end)
+        brush.mode, minutes = ERASED if happens(walk, 0.15) else brush.mode, duration(network, walk)
+        return (time, time, max(time, ahead), minutes), time, time + minutes
+    if kind == REMOVE and happens(walk, 0.6):
+        return _give_up(draft, walk, pipe, index)
+    if kind in (REMOVE, RELOCATE):  # what follows moves up
+        return (end, end, ahead, start - end), end, end
+    return (_STAY, 0.0, network.horizon) if kind == REVERSE else (_STAY, start, end)
+
+
+@step
+def _move_edge(network: Network, walk: Walk, edge: float, minutes: float) -> Edit:
+    """Mostly all that happens at that time moves, and else only this run's edge."""
+    brush = walk.brush[0]
+    if 0 < edge < network.horizon and happens(walk, 0.8):
+        return (edge, edge, edge, minutes), edge, edge
+    brush.mode = brush.mode if (minutes > 0) == (edge == brush.end) else ERASED
+    return _STAY, min(edge, edge + minutes), max(edge, edge + minutes)
+
+
+@step
+def _overlay(
+    network: Network, draft: VolumeDraft, walk: Walk, pipe: int, time: float, forwards: bool
+) -> Edit:
+    """Paint from a time or up to it: for any length, to an event, or now and then to the end."""
+    other = time + duration(network, walk) * (1 if forwards else -1)
+    if happens(walk, 0.25):
+        other = event_near(network, draft, walk, pipe, other)
+    elif happens(walk, 0.1 if walk.brush[0].mode >= FED else 0.01):
+        return _STAY, time if happens(walk, 0.5) else 0.0, network.horizon
+    return _STAY, min(time, other), max(time, other)
+
+
+@step
+def _give_up(draft: VolumeDraft, walk: Walk, pipe: int, index: int) -> Edit:
+    """A neighbour takes the run's time, or else the pipe stands."""
+    run, brush = draft.runs[pipe, index], walk.brush[0]
+    neighbour = index + 1 if happens(walk, 0.5) else index - 1
+    if 0 <= neighbour < draft.pipes[pipe].runs and happens(walk, 0.75):
+        walk.brush[0] = draft.runs[pipe, neighbour]
+    else:
+        brush.mode = ERASED
+    return _STAY, min(run.start, brush.end), max(run.end, brush.start)
 
 
 @step

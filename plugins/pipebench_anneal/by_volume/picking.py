@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from pipebench.kernels import Network, VolumeDraft, random_below, random_fraction
 from pipebench_anneal.by_volume.state import (
     FED,
@@ -26,7 +28,7 @@ def happens(walk: Walk, chance: float) -> bool:
 @step
 def between(walk: Walk, least: float, most: float) -> float:
     """A whole number, of any order of magnitude in this range alike."""
-    return math.floor(least * (most / least) ** random_fraction(walk.stream) + 0.5)
+    return float(np.floor(least * (most / least) ** random_fraction(walk.stream) + 0.5))
 
 
 @step
@@ -67,7 +69,7 @@ def place(network: Network, draft: VolumeDraft, walk: Walk) -> tuple[int, float,
                 break
             tank = tank + 1 if tank + 1 < tanks else 0
     latest = latest if latest > earliest else network.horizon
-    return pipe, math.floor(earliest + random_fraction(walk.stream) * (latest - earliest)), product
+    return pipe, np.floor(earliest + random_fraction(walk.stream) * (latest - earliest)), product
 
 
 @step
@@ -100,9 +102,9 @@ def event_near(network: Network, draft: VolumeDraft, walk: Walk, pipe: int, time
     while stretches[index].end <= time and index + 1 < draft.pipes[pipe].stretches:
         index += 1
     if happens(walk, 0.5):
-        return math.floor(stretches[index].end)
+        return float(np.floor(stretches[index].end))
     index -= index > 0 and stretches[index - 1].end == time
-    return math.ceil(stretches[index - 1].end) if index else 0.0
+    return np.ceil(stretches[index - 1].end) if index else 0.0
 
 
 @step

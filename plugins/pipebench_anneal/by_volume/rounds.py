@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pipebench import Problem
-from pipebench_anneal.by_volume import starts
 from pipebench_anneal.by_volume.chain import Chain, Found
 from pipebench_anneal.by_volume.state import Rows
 
@@ -87,8 +86,7 @@ class Rounds:
 
     def afresh(self, style: Style, effort: float, share: float) -> Found:
         """A round from the first plan, on the whole network."""
-        first = starts.first_plan(self.chain.network, self.chain.walk.drawable, self.chain.rng)
-        return self._round(first, self._everything, style, effort, share)
+        return self._round(self.chain.first_plan(), self._everything, style, effort, share)
 
     def again(self, found: Found, style: Style, effort: float, share: float) -> Found:
         """A round from a plan. In a large network it is on a few pipes, near any fault."""

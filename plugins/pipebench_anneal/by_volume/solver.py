@@ -13,7 +13,7 @@ import pipebench
 from pipebench import Orders, Outcome, Problem
 from pipebench.rules import ChangedOrders
 
-_LOTS_SHARE = 0.4  # of the time, at most, for the best schedule of lots
+_LOTS_SHARE = 0.33  # of the time, at most, for the best schedule of lots
 _BOUND_SHARE, _MOST_BOUND_SECONDS = 0.1, 5.0  # on one core
 _POLL_SECONDS = 0.02
 _SHORT_SEARCH = 6  # rounds on each core

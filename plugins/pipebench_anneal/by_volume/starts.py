@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from pipebench import Instance
 from pipebench.kernels import RUN, Network
 from pipebench.rules import ShortestOrder
-from pipebench_anneal.by_volume.state import FITTED, FOLLOWING, TAKING, Rows
+from pipebench_anneal.by_volume.state import FED, FITTED, FOLLOWING, TAKING, Rows
 
 
 def preferred_minutes(instance: Instance, default: float) -> list[float]:
@@ -25,9 +25,9 @@ def ways(network: Network, start: Rows, *, turns: bool) -> NDArray[np.bool_]:
     pipes = network.pipes
     backward = pipes["heading"] < 0
     either = turns & pipes["reversible"] & ((pipes["heading"] == 0) | (pipes["turns"] > 0))
-    given = np.zeros((len(pipes), 2), np.bool_)
+    given: Rows = np.zeros((len(pipes), 2), np.bool_)
     given[start["pipe"], start["backward"]] = True
-    own = np.where(given.any(axis=1)[:, None], given, np.stack([~backward, backward], axis=1))
+    own = np.where(given.any(axis=1, keepdims=True), given, np.stack([~backward, backward], axis=1))
     return np.asarray(own | either[:, None])
 
 
@@ -59,11 +59,19 @@ def frozen_until(network: Network) -> float:
 
 
 def first_plan(network: Network, can_draw: NDArray[np.bool_], rng: Generator) -> Rows:
-    """Each depot on a line passes the stream on and takes what it needs. Nothing else pumps,
-    unless it has a batch plan."""
+    """Each depot on a line passes the stream on and takes what it needs.
+
+    A blender without a tank follows a pipe. Nothing else pumps, unless it has a batch plan.
+    """
     pipes, runs = network.pipes, []
     lines = [index for index, pipe in enumerate(pipes) if not pipe["is_blender"]]
-    produces = (np.diff(network.stocks["idle"]) > 0).reshape(len(network.areas), -1).any(axis=1)
+    rises = (np.diff(network.stocks["idle"]) > 0).reshape(len(network.areas), -1)
+    whole = 0.0, network.horizon
+    for index in range(len(lines), len(pipes)):
+        area, product = pipes[index]["ends"][0], network.pumping[index]["blended"].argmax()
+        leaving = [other for other in lines if pipes[other]["ends"][0] == area]
+        if leaving and not network.tanks.reshape(len(rises), -1)[area, product - 1]["maximum"]:
+            runs.append((*whole, 0.0, index, 0, rng.choice(leaving), FOLLOWING, 0))
     for index in lines:
         pipe, inlet = pipes[index], pipes[index]["ends"][0]
         feeders = [other for other in lines if pipes[other]["ends"][1] == inlet]
@@ -72,8 +80,7 @@ def first_plan(network: Network, can_draw: NDArray[np.bool_], rng: Generator) ->
         joined = [
             one + other - index for *_, one, other in joints.tolist() if index in (one, other)
         ]
-        is_depot = len(feeders) == 1 and not produces[inlet]
-        whole = 0.0, network.horizon
+        is_depot = len(feeders) == 1 and not rises[inlet].any()
         if joined and joined[0] in feeders:
             runs.append((*whole, 0.0, index, 0, joined[0], FOLLOWING, 0))
         elif feeders and (not can_draw[index, 0].any() or (is_depot and rng.random() < 0.5)):
@@ -87,3 +94,20 @@ def first_plan(network: Network, can_draw: NDArray[np.bool_], rng: Generator) ->
                 (*whole, rate, index, batches["product"][0], -1, FITTED, pipe["heading"] < 0)
             )
     return np.array(runs, RUN)
+
+
+def adapting(given: Rows, first: Rows) -> Rows:
+    """Orders as runs that give way to changes upstream.
+
+    Where a depot's pipe and its feeder both stand, it does as in the `first` plan. That changes
+    nothing yet, but lets a single move start the whole line.
+    """
+    runs = given.copy()
+    runs["mode"] = np.where(runs["mode"] == FED, FOLLOWING, FITTED)
+    parts = [runs]
+    for usual in first[first["mode"] >= FED]:
+        busy = np.sort(runs[np.isin(runs["pipe"], [usual["pipe"], usual["feeder"]])], order="start")
+        gaps = np.full(len(busy) + 1, usual)
+        gaps["start"][1:], gaps["end"][:-1] = np.maximum.accumulate(busy["end"]), busy["start"]
+        parts.append(gaps[gaps["start"] < gaps["end"]])
+    return np.concatenate(parts)

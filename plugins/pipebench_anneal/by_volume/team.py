@@ -13,9 +13,9 @@ from numpy.random import Generator
 import pipebench
 from pipebench import Orders, Problem
 from pipebench.kernels import runs_of
+from pipebench_anneal.by_volume import starts
 from pipebench_anneal.by_volume.chain import Chain, Found
 from pipebench_anneal.by_volume.rounds import BOLD, CAUTIOUS, REHEAT, Rounds
-from pipebench_anneal.by_volume.state import FED, FITTED, FOLLOWING
 
 _FIRST_EFFORT = 0.5  # of a round while nothing is feasible
 _GROWTH, _LONGEST = 1.1, 4  # rounds grow, so that a budget of any size ends with some that suit it
@@ -60,8 +60,7 @@ class Team:
         self.front: dict[int, Entry] = {}
         self._elite: Found | None = None  # the best before polishing, whose runs still adapt
         if start is not None:
-            adapting = self._runs.copy()
-            adapting["mode"] = np.where(adapting["mode"] == FED, FOLLOWING, FITTED)
+            adapting = starts.adapting(self._runs, self._decoder.first_plan())
             found = [self._decoder.begin(runs) for runs in (adapting, self._runs)]
             self._elite = min(found, key=lambda each: each.rank)
             self._offer(self._elite)

@@ -105,3 +105,12 @@ def test_the_programme_trims_a_plan_to_what_the_depot_needs():
     assert played.score.feasible
     assert 700 <= played.score.volume < 720
     assert played.orders.orders[0].rate < 400
+
+
+@pytest.mark.parametrize("name", ["small", "trunk", "fork", "dark", "shao"])
+def test_each_case_has_a_record_that_a_control_room_would_take(name):
+    instance = load_instance(name)
+    hourly = replace(instance, rules=(*instance.rules, ShortestOrder(1)))
+    (known, *_) = pipebench.known_results(instance)
+    assert score(hourly, known.best.schedule) == known.best.score
+    assert known.best.score.feasible

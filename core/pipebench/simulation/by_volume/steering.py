@@ -1,6 +1,7 @@
 """What holds a draft to a plan: frozen and fixed orders, and the price of changing the others."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _SAME_TIME = 60.0 * SAME_TIME_HOURS + INSTANT
 
 def steered(network: Network, instance: Instance) -> Network:
     """A copy of the network, in which held orders take the place of any run at their times."""
-    pipes, runs, planned = network.pipes.copy(), [], []
+    pipes, runs, planned = network.pipes.copy(), list[tuple[Any, ...]](), list[tuple[Any, ...]]()
     for pipe, each in zip(pipes, instance.equipment, strict=True):
         first, reached = len(runs), Fraction(0)
         held = (rule for rule in instance.rules_of(HeldOrders) if rule.pipe == each.name)
