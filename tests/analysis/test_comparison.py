@@ -202,3 +202,12 @@ def test_one_command_makes_a_full_experiment_again():
 def test_no_runs_is_an_error():
     with pytest.raises(InputError, match="no runs"):
         pipebench.compare([])
+
+
+def test_a_baseline_goes_by_any_of_its_names_and_must_be_one_algorithm():
+    spelt = runs_of("a:x=1", [1, 2], resolved="a", label="ours"), runs_of("a", [1, 2])
+    assert {compared(*spelt, baseline=name).baseline for name in ("a", "ours", "a:x=1")} == {"ours"}
+    with pytest.raises(InputError, match="unknown baseline 'b'"):
+        compared(*spelt, baseline="b")
+    with pytest.raises(InputError, match="several variants"):
+        compared(runs_of("a", [1]), runs_of("a", [1], code="other"), baseline="a")

@@ -1,7 +1,7 @@
 """A comparison of algorithms over instances. Each figure is computed on first use."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from statistics import fmean
@@ -270,18 +270,17 @@ def compare_against(
     ]
     warnings = [*about_instances, *about_algorithms, *about_copies, *caveats(contests)]
     labels, unique = tuple(algorithms.values()), tuple(dict.fromkeys(warnings))
-    chosen = None if baseline is None else _label_of(baseline, every)
+    chosen = None if baseline is None else _label_of(baseline, given, algorithms)
     return Comparison(tuple(contests), labels, unique, by, chosen, float(negligible))
 
 
-def _label_of(baseline: str, samples: Sequence[Sample]) -> str:
-    """The label of the one algorithm that goes by this label or SPEC."""
+def _label_of(baseline: str, runs: Sequence[Run], variants: Mapping[Hashable, str]) -> str:
+    """The label of the one algorithm that goes by this label or SPEC, however it was spelt."""
     names = defaultdict(set)
-    for sample in samples:
-        for run in sample.runs:
-            for name in (run.name, run.algorithm, with_label(run.label, run.algorithm)):
-                names[name].add(sample.label)
-    names.update({sample.label: {sample.label} for sample in samples})
+    for run in runs:
+        for name in (run.name, run.algorithm, with_label(run.label, run.algorithm)):
+            names[name].add(variants[grouping.variant(run)])
+    names.update({label: {label} for label in variants.values()})
     if baseline not in names:
         raise InputError(f"among these runs: {unknown('baseline', baseline, list(names))}")
     if len(labels := sorted(names[baseline])) > 1:
