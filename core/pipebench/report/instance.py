@@ -58,10 +58,6 @@ def print_instance(console: Console, instance: Instance, known: Sequence[KnownRe
     console.print(
         "Features: " + ", ".join(f"{name} {feature_text(each)}" for name, each in features)
     )
-    features = features_of(instance)._asdict().items()
-    console.print(
-        "Features: " + ", ".join(f"{name} {feature_text(each)}" for name, each in features)
-    )
     for title, rows in _listings(instance, known):
         if rows:
             _print_rows(console, title, rows)
