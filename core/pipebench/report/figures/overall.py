@@ -1,14 +1,24 @@
-"""The algorithms over all instances: their ranks and profiles, and how soon they reach targets."""
+"""Charts over all instances: ranks, profiles, leads by feature, and targets reached."""
 
 import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from pipebench.analysis.anytime import Axis, Ecdf
 from pipebench.analysis.comparison import Comparison
-from pipebench.analysis.ranking import critical_difference, indistinct_groups
+from pipebench.analysis.contest import Contest
+from pipebench.analysis.features import Relation
+from pipebench.analysis.ranking import (
+    Profile,
+    critical_difference,
+    indistinct_groups,
+    performance_profiles,
+)
+from pipebench.analysis.sample import Sample
+from pipebench.model.criterion import Criterion
 from pipebench.report.figures.algorithms import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.chart import (
     GROUND,
@@ -21,10 +31,8 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.contest import best_schedule_chart, contest_charts
-from pipebench.report.figures.features import feature_charts
-from pipebench.report.figures.profiles import profile_charts
 from pipebench.report.figures.scale import Scale
-from pipebench.report.palette import INK, RULE
+from pipebench.report.palette import INK, MUTED, RULE
 
 
 def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -50,8 +58,8 @@ def rank_charts(comparison: Comparison, keys: Mapping[str, Key]) -> list[Chart]:
     return [
         Chart("ranks", "Mean rank", ranks, (width, 0.4 * rows), margins),
         Chart("critical-difference", title, diagram, (width, 0.5 + 0.3 * rows), (0.2, 0.1) * 2),
-        *profile_charts(comparison, keys),
-        *feature_charts(comparison, keys),
+        *_profile_charts(comparison, keys),
+        *_feature_charts(comparison, keys),
     ]
 
 
@@ -112,3 +120,61 @@ def _draw_ecdf(curves: Mapping[str, Ecdf], keys: Mapping[str, Key], axis: Axis, 
     Scale(0, 100).draw(axes, "y", "% of runs × targets")
     for label, curve in curves.items():
         draw_steps(axes, keys, label, across(curve.effort), 100 * curve.share, LAST)
+
+
+def _profile_charts(comparison: Comparison, keys: Mapping[str, Key]) -> Iterator[Chart]:
+    """The profile of the medians, and that of the evaluations to reach a common target."""
+    costs = {"quality": (f"median {comparison.by}", _median)}
+    if all(sample.traces.measured_in("evaluations") for sample in comparison.samples):
+        costs["evaluations"] = "expected evaluations to a common target", _evaluations
+    for name, (what, cost) in costs.items():
+        table: dict[str, list[float]] = {label: [] for label in comparison.algorithms}
+        for contest in comparison.complete:
+            for sample in contest.samples:
+                table[sample.label].append(cost(contest, sample))
+        draw = partial(_draw_profiles, performance_profiles(table), keys)
+        title = f"Performance profile of the {what}"
+        yield Chart(f"profile-{name}", title, draw, PLOT, MARGINS, list(keys.values()))
+
+
+def _median(contest: Contest, sample: Sample) -> float:
+    median = contest.medians[sample.label]
+    if contest.by is Criterion.HYPERVOLUME:
+        return 1 / float(median) if median else math.inf
+    return math.inf if median is None else float(median)
+
+
+def _evaluations(contest: Contest, sample: Sample) -> float:
+    evaluations = sample.traces.effort(contest.common_target).evaluations
+    return math.inf if evaluations is None else evaluations
+
+
+def _draw_profiles(profiles: Mapping[str, Profile], keys: Mapping[str, Key], axes: Axes) -> None:
+    worst = float(next(iter(profiles.values())).ratio[-1])
+    across = Scale(1, max(1.01, worst**1.08))
+    across.draw(axes, "x", "ratio to the best algorithm")
+    Scale(0, 100).draw(axes, "y", "% of instances")
+    for label, (ratio, share) in profiles.items():
+        xs, ys = across(np.r_[1, ratio, across.high]), 100 * np.r_[0, share, share[-1]]
+        draw_steps(axes, keys, label, xs, ys, LAST)
+
+
+def _feature_charts(comparison: Comparison, keys: Mapping[str, Key]) -> Iterator[Chart]:
+    for relation in comparison.relations:
+        first, second = (keys[label] for label in comparison.contenders)
+        title = f"{first.label} against {second.label} on each instance, by its {relation.feature}"
+        draw = partial(_draw_lead, relation, first, second)
+        yield Chart(f"feature-{relation.feature}", title, draw, PLOT, MARGINS, [first, second])
+
+
+def _draw_lead(relation: Relation, first: Key, second: Key, axes: Axes) -> None:
+    """Each instance has the mark of the algorithm that does better on it."""
+    across = Scale.spanning(relation.values)
+    across.draw(axes, "x", relation.feature, whole=isinstance(relation.values[0], int))
+    Scale(0, 100).draw(axes, "y", "% of pairs of runs won")
+    add_line(axes, across.limits(), [50, 50], color=MUTED, linewidth=0.8)
+    places = across(relation.values).tolist()
+    points = [(x, 100 * lead) for x, lead in zip(places, relation.leads, strict=True)]
+    add_marks(axes, [point for point in points if point[1] > 50], first, 6, alpha=0.8)
+    add_marks(axes, [point for point in points if point[1] < 50], second, 6, alpha=0.8)
+    add_marks(axes, [point for point in points if point[1] == 50], Key("", MUTED, "o"), 5)
