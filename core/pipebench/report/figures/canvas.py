@@ -129,7 +129,7 @@ class Canvas:
                 color=key.colour,
                 marker=key.marker,
                 linestyle="",
-                markeredgewidth=1.2 * (key.marker in "|_"),
+                markeredgewidth=1.2 if key.marker in "|_" else 0,
             )
             if key.marker
             else Patch(

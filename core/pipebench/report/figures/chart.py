@@ -23,12 +23,8 @@ from pipebench.report.terminal import visible
 
 FONT_SIZE = 8.5
 CHARACTER = FONT_SIZE * 0.6 / 72  # inches that a character takes, on a generous average
-GROUND = {
-    "facecolor": "white",
-    "alpha": 0.8,
-    "linewidth": 0,
-    "pad": 0.5,
-}  # keeps a label clear of lines
+# Behind a label, to keep it clear of lines.
+LABEL_BOX = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
 
 
 class Key(NamedTuple):

@@ -14,7 +14,7 @@ from pipebench.experiment.storing.instances import without_absent_rules
 from pipebench.model.criterion import Criterion
 from pipebench.report.figures.algorithms import MARGINS, PLOT, draw_reference, known_fitness
 from pipebench.report.figures.chart import (
-    GROUND,
+    LABEL_BOX,
     Chart,
     Key,
     add_boxes,
@@ -97,7 +97,7 @@ def _draw_results(contest: Contest, keys: Mapping[str, Key], axes: Axes) -> None
         half = min(0.2, 0.045 * (rows + 0.1))
         values = list(map(float, spread.figures[: len(sample.feasible)]))
         label = f"{shortened(sample.label, 44)} ({len(values)} of {len(sample.runs)} feasible)"
-        add_text(axes, left, row - half - 0.09, label, size=8, bbox=GROUND)
+        add_text(axes, left, row - half - 0.09, label, size=8, bbox=LABEL_BOX)
         scatter = half * 1.4 * ((0.5 + 0.618 * np.arange(len(values))) % 1 - 0.5)
         add_marks(axes, list(zip(scale(values), row + scatter, strict=True)), key, 4.5, alpha=0.8)
         if (interval := spread.interval) and interval.low is not None:

@@ -155,11 +155,11 @@ def _draw_batches(axes: Axes, instance: Instance, uses: Sequence[PipeUse]) -> No
             bars[fill, backward].append((start, stop, row - _HALF, row + _HALF))
             room = (stop - start) * hour_inches / CHARACTER - 1
             if label := next((text for text in (product, str(number)) if len(text) <= room), None):
-                ground = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if backward else None
+                box = {"facecolor": fill, "linewidth": 0, "pad": 0.8} if backward else None
                 style = {
                     "color": ink_on(fill),
                     "size": 7.5,
-                    "bbox": ground,
+                    "bbox": box,
                     "ha": "center",
                     "va": "center_baseline",
                 }
@@ -222,5 +222,5 @@ def _draw_events(axes: Axes, instance: Instance, events: Sequence[Event], size: 
             axes,
             [(at, row + _HALF + 0.04) for at, row in points[kind]],
             key,
-            size + 1.5 * (kind == "breach"),
+            size + 1.5 if kind == "breach" else size,
         )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pipebench.model.instance import Instance
 from pipebench.report.figures.chart import (
     CHARACTER,
-    GROUND,
+    LABEL_BOX,
     Chart,
     Key,
     add_line,
@@ -78,7 +78,7 @@ def map_chart(
                 name,
                 ha="center",
                 va="center_baseline",
-                bbox=GROUND,
+                bbox=LABEL_BOX,
                 zorder=6,
             )
 

@@ -21,7 +21,7 @@ from pipebench.analysis.sample import Sample
 from pipebench.model.criterion import Criterion
 from pipebench.report.figures.algorithms import LAST, MARGINS, PLOT, algorithm_keys, draw_steps
 from pipebench.report.figures.chart import (
-    GROUND,
+    LABEL_BOX,
     Chart,
     Key,
     add_line,
@@ -85,7 +85,7 @@ def _draw_ranks(comparison: Comparison, keys: Mapping[str, Key], axes: Axes) -> 
         add_line(axes, [1, standing.mean_rank], [row, row], color=RULE, linewidth=3)
         add_marks(axes, [(standing.mean_rank, row)], keys[standing.algorithm], 8)
         label = f"{shortened(standing.algorithm, 52)} ({standing.mean_rank:.2f})"
-        add_text(axes, scale.limits()[0], row - 0.27, label, size=8, bbox=GROUND)
+        add_text(axes, scale.limits()[0], row - 0.27, label, size=8, bbox=LABEL_BOX)
 
 
 def _draw_critical_difference(comparison: Comparison, keys: Mapping[str, Key], axes: Axes) -> None:

@@ -62,7 +62,7 @@ class Scale:
             "below" if side == "x" else "left",
             dict(zip(places, map(compact, ticks), strict=True)),
         )
-        label += " (log scale)" * self.logarithmic
+        label += " (log scale)" if self.logarithmic else ""
         style: dict[str, Any] = {"transform": axes.transAxes, "color": MUTED, "clip_on": False}
         if side == "x":
             axes.set_xlim(low, high)

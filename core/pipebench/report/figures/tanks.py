@@ -12,7 +12,7 @@ from pipebench.model.network import Tank
 from pipebench.model.numbers import readable
 from pipebench.report.figures.chart import (
     CHARACTER,
-    GROUND,
+    LABEL_BOX,
     Chart,
     Key,
     add_boxes,
@@ -143,7 +143,7 @@ def _draw_tank(axes: Axes, replay: Replay, tank: Tank, floor: int) -> None:
         "color": FAULT if violations else INK,
         "weight": "bold" if violations else "normal",
     }
-    add_text(axes, 0, floor + _CURVE + 0.08, name, bbox=GROUND, **heading)
+    add_text(axes, 0, floor + _CURVE + 0.08, name, bbox=LABEL_BOX, **heading)
     reading = f"data-level-{instance.tank_index(tank.area, tank.product)}"
     closing = f"ends at {readable(levels[-1])}"
     add_text(
