@@ -4,7 +4,7 @@ import pytest
 
 from pipebench import Tank, generate_instance
 from pipebench.instances.features import features_of
-from pipebench.report.comparison.features import features_section
+from pipebench.report.comparison.significance import features_section
 from tests.support.networks import one_pipe
 from tests.support.runs import compared, runs_of
 

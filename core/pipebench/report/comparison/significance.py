@@ -1,11 +1,15 @@
-"""The tables of tests and ranks. Each names its tests, so that it can be quoted alone."""
+"""The tables of ranks, tests and features. Each names its tests, to be quoted alone."""
 
 from collections.abc import Iterator, Sequence
 
 from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.features import Half
+from pipebench.analysis.grouping import listed
 from pipebench.analysis.pairs import ONE_SIDED_SIGN, RANK_SUM, SIGN, VAN_ELTEREN, Pair
+from pipebench.analysis.statistics import LEVEL
 from pipebench.analysis.verdict import p_clause, p_text
-from pipebench.report.comparison.section import Row, Section, section
+from pipebench.instances.features import feature_text
+from pipebench.report.comparison.section import NOTHING, Row, Section, section
 from pipebench.report.comparison.words import countable, percent_text, too_few_note
 
 _MOST_PAIRS = 15
@@ -56,6 +60,43 @@ def pair_section(comparison: Comparison) -> Section:
     if comparison.negligible:
         notes.append(f"Each p is for a lead of over {comparison.negligible:g} %.")
     return section(title, map(_row, pairs), [*_explained(pairs), *notes])
+
+
+def features_section(comparison: Comparison) -> Section:
+    if not (relations := comparison.relations):
+        return section("", [])
+    rows = [
+        {
+            "feature": each.feature,
+            "below": _range(each.below),
+            "best below": listed(each.below.best),
+            "above": _range(each.above),
+            "best above": listed(each.above.best),
+            "τ": NOTHING if each.tau is None else f"{each.tau:+.2f}",
+            "p (Holm)": NOTHING if each.tau is None else p_text(each.p),
+        }
+        for each in relations
+    ]
+    first, second = comparison.contenders
+    shown = [
+        f"{'better' if each.tau > 0 else 'worse'} with more {each.feature}"
+        for each in relations
+        if each.tau and each.p <= LEVEL
+    ]
+    finding = listed(shown) if shown else "no better or worse with any feature, as far as is shown"
+    notes = [
+        f"Against {second}, {first} does {finding}.",
+        "Instances are split at each feature's median; the best has the lowest mean rank there.",
+        f"τ is Kendall's correlation of the feature with the chance that a run of {first} beats "
+        f"one of {second}. Its test takes instances as independent.",
+    ]
+    return section(
+        f"Where each algorithm wins, over {len(relations[0].values)} instances", rows, notes
+    )
+
+
+def _range(half: Half) -> str:
+    return "–".join(dict.fromkeys(map(feature_text, (half.least, half.most))))
 
 
 def _row(pair: Pair) -> Row:

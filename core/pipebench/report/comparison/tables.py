@@ -15,12 +15,15 @@ from pipebench.model.criterion import Criterion
 from pipebench.model.known import Solution
 from pipebench.model.numbers import readable
 from pipebench.report.comparison.ablation import ablation_section
-from pipebench.report.comparison.features import features_section
 from pipebench.report.comparison.fronts import front_section
 from pipebench.report.comparison.names import TableName
 from pipebench.report.comparison.results import results_section
 from pipebench.report.comparison.section import Row, Section, by_instance, heading_of
-from pipebench.report.comparison.significance import pair_section, standing_section
+from pipebench.report.comparison.significance import (
+    features_section,
+    pair_section,
+    standing_section,
+)
 from pipebench.report.comparison.words import (
     MARKS,
     budget_text,
