@@ -1,4 +1,4 @@
-"""Checking where an export goes, and writing it there whole or not at all."""
+"""What an export holds and where it goes. It is written whole or not at all."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -7,7 +7,11 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from pipebench.analysis.comparison import Comparison
+from pipebench.analysis.fronts import archive_of, front_of
+from pipebench.analysis.grouping import listed
+from pipebench.analysis.sample import Sample
 from pipebench.errors import InputError
+from pipebench.experiment.run import Run
 from pipebench.files import Plugins, check_schedule_path, write_schedule
 from pipebench.formats.output import check_writable, csv_text, write_atomically
 from pipebench.model.known import Solution
@@ -15,7 +19,6 @@ from pipebench.model.numbers import readable
 from pipebench.report.exports.iohprofiler import ioh_files
 from pipebench.report.exports.latex import latex
 from pipebench.report.exports.markdown import markdown
-from pipebench.report.exports.selection import Entry, best_schedule
 from pipebench.report.exports.spreadsheets import TABLES
 
 _PAPERS = {"markdown": markdown, "latex": latex}
@@ -40,6 +43,47 @@ def check_paths(paths: Mapping[str, Path], plugins: Plugins) -> None:
                 raise InputError(
                     f"--{kind} writes a {_SUFFIXES[kind]} file, so {path} needs that ending"
                 )
+
+
+class Entry(NamedTuple):
+    """A run under the labels that tables give its instance and algorithm."""
+
+    instance: str
+    algorithm: str
+    run: Run
+
+
+def best_schedule(comparison: Comparison, interfaces: int | None) -> tuple[Entry, Solution]:
+    """The best run's schedule; given `interfaces`, the point with so many and the least volume."""
+    entries = [
+        Entry(contest.label, sample.label, run)
+        for contest in comparison.contests
+        for sample in contest.samples
+        for run in sample.runs
+    ]
+    if len(instances := list(dict.fromkeys(entry.instance for entry in entries))) > 1:
+        raise InputError(
+            f"a schedule is for one instance; choose {listed(instances, 12, 'or')} with --instance"
+        )
+    ranked = Sample.of("", (entry.run for entry in entries))
+    if ranked.best is None:
+        raise InputError(f"there is no schedule, because the run failed: {ranked.runs[0].error}")
+    if interfaces is None:
+        return next(entry for entry in entries if entry.run is ranked.runs[0]), ranked.best
+    points = [
+        (each, point)
+        for each in entries
+        for kept in (front_of, archive_of)
+        for point in kept(each.run.result)
+    ]
+    if matching := [each for each in points if each[1].score.interfaces == interfaces]:
+        return min(
+            matching,
+            key=lambda each: (each[1].score.volume, each[1].score.fitness, each[1].score.stops),
+        )
+    counts = [str(count) for count in sorted({point.score.interfaces for _, point in points})]
+    instead = f"choose {listed(counts, 20, 'or')}" if counts else "nothing is feasible"
+    raise InputError(f"no point of a front has {interfaces} interfaces; {instead}")
 
 
 class Export(NamedTuple):
