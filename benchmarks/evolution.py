@@ -18,7 +18,7 @@ from benchmarks.samples import (
     ranked_fitness,
     spelt,
 )
-from pipebench.analysis.shares import share_on_known_front
+from pipebench.analysis.reference import share_on_known_front
 
 CASES = {
     "ag-transf1": ["P07-2"],

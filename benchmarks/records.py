@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pipebench
-from pipebench.analysis.directions import keeps_directions
+from pipebench.analysis.sample import keeps_directions
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.search.result import pareto_front
 from pipebench.single_run.search import search

@@ -1,7 +1,7 @@
 import pytest
 
 from pipebench import Order, Orders, Schedule
-from pipebench.analysis.directions import keeps_directions
+from pipebench.analysis.sample import keeps_directions
 from tests.support.networks import one_pipe
 from tests.support.runs import REVERSED, compared, infeasible, known, named, runs_of, solution
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from pipebench.analysis import anytime
 from pipebench.analysis.anytime import Axis, Convergence, Ecdf, Target
-from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.fronts import (
     FrontScale,
     Indicators,
@@ -37,7 +36,7 @@ from pipebench.analysis.reference import (
     known_front,
     new_records,
 )
-from pipebench.analysis.sample import Sample
+from pipebench.analysis.sample import Sample, keeps_directions
 from pipebench.analysis.statistics import midranks, rank_sum, signs_of
 from pipebench.analysis.verdict import Terms, verdict_on_one
 from pipebench.experiment.run import Run

@@ -1,14 +1,18 @@
 """Which known result a run is measured against, and whether it beats it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipebench.analysis.directions import keeps_directions
-from pipebench.analysis.sample import Sample
+from pipebench.analysis.fronts import KnownFrontScale, points_of, trade_off_of
+from pipebench.analysis.sample import Sample, keeps_directions
+from pipebench.errors import InputError
 from pipebench.experiment.run import Run
+from pipebench.instances.catalog import known_results
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult
+from pipebench.plugin_system.registry import PluginSources
+from pipebench.search.result import Result
 
 
 class NewRecord(NamedTuple):
@@ -65,3 +69,13 @@ def new_records(
                     record = NewRecord(sample.label, run, to_beat, previous, fixed)
         if record:
             yield record
+
+
+def share_on_known_front(instance: Instance, plugins: PluginSources) -> Callable[[Result], float]:
+    """Gives a result's share of the hypervolume of the instance's known front."""
+    if (known := known_front(instance, known_results(instance, plugins))) is None:
+        raise InputError(
+            f"tuning by hypervolume needs a known front for its scale, and {instance.name} has none"
+        )
+    frame = KnownFrontScale(points_of(known.front))
+    return lambda result: frame.measure(points_of(trade_off_of(result))).hypervolume

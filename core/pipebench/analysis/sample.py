@@ -7,13 +7,17 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
+import numpy as np
+
 from pipebench.analysis.anytime import Axis, Traces, spent
-from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.fronts import archive_of, front_of
 from pipebench.analysis.order import Figure, Interval, Spread, sort_key
 from pipebench.experiment.run import Run, Source
 from pipebench.model.criterion import Criterion
+from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
+from pipebench.model.orders import Orders
+from pipebench.model.schedule import Schedule
 from pipebench.search.archive import DEFAULT_OBJECTIVES
 from pipebench.search.result import Result, pareto_front
 
@@ -131,6 +135,15 @@ class Sample:
         if self.sources == {"measured"}:
             axes.append("seconds")
         return Traces(self.results, len(self.runs), axes)
+
+
+def keeps_directions(instance: Instance, schedule: Schedule | Orders) -> bool:
+    """Whether every lot or order goes the way that its pipe runs when no algorithm chooses."""
+    if isinstance(schedule, Orders):
+        backward = {pipe.name for pipe in instance.pipes if pipe.heading < 0}
+        return all(order.backward == (order.pipe in backward) for order in schedule)
+    headings = np.array([[pipe.heading] for pipe in instance.pipes], np.int8)
+    return bool((schedule.to_array() * headings).min() >= 0)
 
 
 def _median(values: Iterable[float]) -> float | None:

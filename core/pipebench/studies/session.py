@@ -148,7 +148,7 @@ def plan(planner: Planner, experiment: Experiment, ablate: bool = False) -> list
 
 
 def training_for(planner: Planner, experiment: Experiment) -> Training:
-    from pipebench.analysis.shares import share_on_known_front
+    from pipebench.analysis.reference import share_on_known_front
 
     return Training(planner, experiment, partial(share_on_known_front, plugins=experiment.plugins))
 

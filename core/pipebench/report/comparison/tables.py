@@ -6,9 +6,8 @@ from functools import partial
 from pipebench.analysis.anytime import Axis
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
-from pipebench.analysis.directions import keeps_directions
 from pipebench.analysis.order import figure_text
-from pipebench.analysis.sample import Sample
+from pipebench.analysis.sample import Sample, keeps_directions
 from pipebench.analysis.verdict import p_text
 from pipebench.errors import InputError
 from pipebench.model.criterion import Criterion
