@@ -1,20 +1,22 @@
 """Jobs on a Dask cluster. They travel as bytes, so the scheduler needs no pipebench."""
 
+import asyncio
 import logging
 import pickle
 import sys
 import time
 import uuid
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from pipebench.errors import InputError, PipebenchError
-from pipebench.experiment.executing import dask_worker, scheduler
+from pipebench.experiment.executing import dask_worker
 from pipebench.experiment.job import Ending, Job
 
 _TICK_SECONDS = 1.0
@@ -22,6 +24,7 @@ _GRACE_SECONDS = 10.0  # for a fit worker to join, when all that have are set as
 _QUEUED_BY_THREAD = 4  # enough to keep threads busy
 _QUEUED_AT_LEAST = 32  # enough to make an adaptive cluster grow
 _EVERY_SPEC = ""
+CONNECTING_SECONDS = 10
 
 
 class Cluster:
@@ -47,7 +50,7 @@ class Cluster:
         """Each job's key and ending, as it ends. Closing the generator gives up those under way."""
         if not self._client:
             logging.getLogger("distributed.client").addFilter(_is_no_traceback)
-            self._client = scheduler.connect(self._address)
+            self._client = connect(self._address)
         waiting, next_look = iter(jobs), 0.0
         try:
             with self._explained():
@@ -73,7 +76,7 @@ class Cluster:
     def close(self) -> None:
         if self._client:
             with suppress(TimeoutError):
-                self._client.close(timeout=scheduler.CONNECTING_SECONDS)
+                self._client.close(timeout=CONNECTING_SECONDS)
         logging.getLogger("distributed.client").removeFilter(_is_no_traceback)
 
     @contextmanager
@@ -171,6 +174,42 @@ class Cluster:
             self._last_set_aside = time.monotonic()
             self._threads = self._client.nthreads()
         self._aside[spec][address] = reason
+
+
+def connect(address: str) -> Any:
+    """A Dask client. Raises `InputError` unless a scheduler of the same Dask answers."""
+    import distributed
+    from distributed.comm.addressing import get_address_host_port
+    from distributed.versions import VersionMismatchWarning
+
+    ours: str = vars(distributed)["__version__"]
+    try:
+        get_address_host_port(address)  # a client with a malformed address takes 20 s to give up
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own event loop is running in this one
+            theirs = thread.submit(asyncio.run, _version_at(address)).result()
+        if theirs == ours:
+            # Its warning is about the scheduler's libraries too, and that runs none of ours.
+            with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+                return distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address!r}: {error or 'no answer'}"
+        ) from None
+    versions = f"the scheduler at {address} has Dask {theirs}, and this machine has {ours}"
+    raise InputError(
+        f"{versions}; they must be the same: pip install 'dask[distributed]=={theirs}'"
+    )
+
+
+async def _version_at(address: str) -> str:
+    """Asked without a client, which may fail in any way against another version."""
+    from distributed.core import rpc
+    from distributed.security import Security
+
+    security = Security().get_connection_args("client")
+    async with rpc(address, timeout=CONNECTING_SECONDS, connection_args=security) as scheduler:
+        versions = await asyncio.wait_for(scheduler.versions(), 2 * CONNECTING_SECONDS)
+    return str(versions["packages"]["distributed"])
 
 
 def _call(function: Callable[..., object], *arguments: object) -> bytes:
