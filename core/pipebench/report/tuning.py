@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from pipebench.experiment.tuning.trial import Trial
+from pipebench.experiment.tuning.training import Trial
 from pipebench.model.criterion import Criterion
 from pipebench.report.terminal import counted, make_console, table
 

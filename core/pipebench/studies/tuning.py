@@ -7,7 +7,7 @@ from pipebench.analysis.grouping import listed
 from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.run import Run
 from pipebench.experiment.tuning.study import Tuner
-from pipebench.experiment.tuning.trial import Trial
+from pipebench.experiment.tuning.training import Trial
 from pipebench.studies.session import Session, training_for
 
 

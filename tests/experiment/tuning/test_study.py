@@ -6,8 +6,7 @@ from pipebench import Budget, InputError, Result, Schedule, Solution, Tank, scor
 from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.tuning.space import chosen_spec
 from pipebench.experiment.tuning.study import Tuner
-from pipebench.experiment.tuning.training import Training
-from pipebench.experiment.tuning.trial import Trial
+from pipebench.experiment.tuning.training import Training, Trial
 from pipebench.model.criterion import Criterion
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.single_run.search import search

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pipebench.errors import InputError
 from pipebench.experiment.run import Run
 from pipebench.experiment.tuning.space import Dimension, chosen_spec
-from pipebench.experiment.tuning.training import Complete, Training
-from pipebench.experiment.tuning.trial import Trial
+from pipebench.experiment.tuning.training import Complete, Training, Trial
 from pipebench.plugin_system.parameters import Value
 from pipebench.plugin_system.spec import split_label, with_label
 
