@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from pipebench.formats.schedules.plan_keys import plan_to_json
+from pipebench.formats.schedules.order_keys import plan_to_json
 from pipebench.instances.obstacles import obstacles
 from pipebench.model.instance import Instance
 from pipebench.model.known import KnownResult

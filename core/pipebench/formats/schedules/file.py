@@ -11,11 +11,15 @@ from pipebench.errors import InputError, unknown
 from pipebench.formats.claims import SCHEDULE, reads
 from pipebench.formats.mistakes import check_version
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
-from pipebench.formats.schedules.order_keys import orders_from_json, orders_to_json
+from pipebench.formats.schedules.order_keys import (
+    orders_from_json,
+    orders_to_json,
+    plan_from_json,
+    plan_to_json,
+)
 from pipebench.formats.schedules.order_list import read_orders, table_layouts
 from pipebench.formats.schedules.order_sheets import orders_to_csv, orders_to_workbook
 from pipebench.formats.schedules.outlook import with_outlook
-from pipebench.formats.schedules.plan_keys import plan_from_json, plan_to_json
 from pipebench.formats.schedules.starting_state import StartingState, check_same_day
 from pipebench.formats.text import fold_key, read_text
 from pipebench.formats.workbooks.carrying.carry import Origin, carry_on
