@@ -44,7 +44,7 @@ def command(
     import pipebench
     from pipebench.files import read_plan
     from pipebench.formats.gauges import read_stocks
-    from pipebench.formats.schedules.metered import read_metered
+    from pipebench.formats.schedules.file import read_metered
     from pipebench.formats.schedules.order_times import read_time
     from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.model.conversion import over_horizon

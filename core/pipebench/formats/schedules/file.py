@@ -3,13 +3,15 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from pipebench.errors import InputError, unknown
 from pipebench.formats.claims import SCHEDULE, reads
-from pipebench.formats.mistakes import check_version
+from pipebench.formats.mistakes import check_version, warn
 from pipebench.formats.output import WORKBOOK_SUFFIXES, check_writable, write_readable
 from pipebench.formats.schedules.order_keys import (
     orders_from_json,
@@ -23,7 +25,7 @@ from pipebench.formats.schedules.outlook import with_outlook
 from pipebench.formats.schedules.starting_state import StartingState, check_same_day
 from pipebench.formats.text import fold_key, read_text
 from pipebench.formats.workbooks.carrying.carry import Origin, carry_on
-from pipebench.model.conversion import AnySchedule, in_model, over_horizon
+from pipebench.model.conversion import AnySchedule, NotLotsError, in_model, orders_of, over_horizon
 from pipebench.model.instance import Instance
 from pipebench.model.orders import Orders
 from pipebench.model.plan import as_plan, whole
@@ -60,6 +62,20 @@ def read_plan(path: Path | str, instance: Instance) -> AnySchedule:
             plan = plan_from_json(plan, _unwrapped(document).get("plan"))
         over_horizon(instance, plan)
         return in_model(instance, plan)
+
+
+def read_metered(path: Path, instance: Instance, now: Fraction) -> AnySchedule:
+    """The pumping until this hour, in the instance's model. A pipe without a row stood still."""
+    by_volume = replace(instance, model="volumes")
+    orders = orders_of(by_volume, read_schedule(path, by_volume, expects_day=False))
+    if any(order.end > now for order in orders):
+        later = f"what it has after {instance.clock(now)} has not happened yet, and is not read"
+        warn(str(path), "", later)
+    try:
+        return in_model(instance, orders.before(now))
+    except NotLotsError as error:
+        cannot = f"{instance.name} is by lots, and cannot hold what was pumped"
+        raise InputError(f"{path}: {cannot}: {error}") from None
 
 
 @contextmanager
