@@ -9,8 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
-from pipebench.formats.cells.dates import ambiguous_date, clock_hours, date_readings
+from pipebench.formats.cells.dates import Calendar, ambiguous_date, clock_hours, date_readings
 from pipebench.formats.numbers import ambiguous, number_text, read_number
 from pipebench.formats.text import Names, fold
 from pipebench.model.limits import MAX_SEGMENTS

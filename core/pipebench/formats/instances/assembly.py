@@ -8,8 +8,7 @@ from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from pipebench.errors import InputError, unknown
-from pipebench.formats.cells.calendar import Calendar
-from pipebench.formats.cells.dates import EPOCH
+from pipebench.formats.cells.dates import EPOCH, Calendar
 from pipebench.formats.cells.values import as_number, as_text, read_cell
 from pipebench.formats.instances.derived import horizon, record_of
 from pipebench.formats.instances.layout import (

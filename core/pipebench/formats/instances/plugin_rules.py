@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
+from pipebench.formats.cells.dates import Calendar
 from pipebench.formats.cells.values import read_cell
 from pipebench.formats.instances.layout import SETTINGS, Row, Table, rule_table
 from pipebench.formats.text import fold_key

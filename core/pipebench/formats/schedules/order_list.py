@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
+from pipebench.formats.cells.dates import Calendar
 from pipebench.formats.cells.rows import Rows
 from pipebench.formats.cells.values import read_cell
 from pipebench.formats.schedules.order_amounts import amount, check_lots, confirmed_rate, lots_in

@@ -6,8 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
-from pipebench.formats.cells.dates import EPOCH, ambiguous_date
+from pipebench.formats.cells.dates import EPOCH, Calendar, ambiguous_date
 from pipebench.formats.cells.grid import Unusable
 from pipebench.formats.numbers import number_text
 from pipebench.model.instance import Instance

@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from pipebench.formats.cells.calendar import Calendar
 from pipebench.formats.cells.csv_grid import csv_grid
+from pipebench.formats.cells.dates import Calendar
 from pipebench.formats.cells.grid import Grid
 from pipebench.formats.mistakes import warn
 from pipebench.formats.numbers import cell_text

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pipebench.errors import InputError
-from pipebench.formats.cells.calendar import Calendar
-from pipebench.formats.cells.dates import clock_hours
+from pipebench.formats.cells.dates import Calendar, clock_hours
 from pipebench.formats.cells.rows import Rows
 from pipebench.formats.cells.units import heading_key
 from pipebench.formats.cells.values import as_number
