@@ -1,10 +1,13 @@
 """Edits and copies openpyxl's sheets, with their styles, formulas and comments."""
 
+import re
 from collections.abc import Mapping
 from copy import copy
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
+
+from openpyxl.formula import Tokenizer
 
 from pipebench.formats.cells.grid import letters
 from pipebench.formats.cells.rows import Rows
@@ -18,6 +21,12 @@ _PAGE = (
     *("print_options", "print_title_rows", "HeaderFooter", "row_breaks"),
 )
 COLUMN_WIDTH = 18
+_REFERENCE = re.compile(
+    r"(?P<sheet>.+!)?(?P<left>\$?[A-Z]{0,3}\$?)(?P<top>\d+)"
+    r"(?:(?P<right>:\$?[A-Z]{0,3}\$?)(?P<bottom>\d+))?",
+    re.IGNORECASE,
+)
+_LAST_ROW = 1_048_576
 
 
 def revise(page: Any, revision: Revision) -> tuple[list[str], dict[tuple[int, int], str]]:
@@ -68,6 +77,45 @@ def copy_sheet(source: Any, book: Any, index: int | None, *, with_links: bool) -
     for validation in source.data_validations.dataValidation:
         if with_links or "!" not in validation.formula1:
             page.add_data_validation(validation)
+
+
+def follow_rows(book: Any, revisions: Mapping[str, Revision]) -> None:
+    """Rewrite every formula and named range of an openpyxl workbook. `revisions` are by sheet."""
+    by_name = {name.casefold(): revision for name, revision in revisions.items()}
+    for page in book.worksheets:
+        for cell in (cell for row in page.iter_rows() for cell in row if cell.data_type == "f"):
+            if isinstance(cell.value, str):
+                cell.value = _followed(cell.value, page.title, by_name)
+            elif getattr(cell.value, "text", None):  # an array formula
+                cell.value.text = _followed(cell.value.text, page.title, by_name)
+    for owner in (book, *book.worksheets):
+        for name in owner.defined_names.values():
+            name.attr_text = _followed(f"={name.attr_text}", "", by_name)[1:]
+
+
+def _followed(formula: str, home: str, revisions: Mapping[str, Revision]) -> str:
+    """A reference to one row follows it. A longer range keeps its rows, and gains those added."""
+    tokens, has_changed = Tokenizer(formula).items, False
+    for token in tokens:
+        found = _REFERENCE.fullmatch(token.value) if token.subtype == "RANGE" else None
+        if not found:
+            continue
+        sheet = found["sheet"] or ""
+        name = sheet[:-1].removeprefix("'").removesuffix("'").replace("''", "'") or home
+        if not (revision := revisions.get(name.casefold())):
+            continue
+        top: int | None
+        top, bottom = int(found["top"]), int(found["bottom"] or found["top"])
+        if top == bottom:
+            top = revision.moved(top)
+            bottom = top or 0
+        else:
+            top += revision.added if top > revision.last else 0
+            bottom = min(bottom + revision.added, _LAST_ROW) if bottom >= revision.last else bottom
+        end = f"{found['right']}{bottom}" if found["right"] else ""
+        followed = f"{sheet}{found['left']}{top}{end}" if top else "#REF!"
+        token.value, has_changed = followed, has_changed or followed != token.value
+    return "=" + "".join(token.value for token in tokens) if has_changed else formula
 
 
 def _freeze_formulas(page: Any, old: Rows) -> list[str]:

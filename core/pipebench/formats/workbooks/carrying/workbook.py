@@ -11,9 +11,13 @@ from openpyxl.styles import Font
 from pipebench.formats.cells.grid import Cells, letters
 from pipebench.formats.text import fold_key
 from pipebench.formats.workbooks.archive import Archive
-from pipebench.formats.workbooks.carrying.editing import COLUMN_WIDTH, copy_sheet, revise
+from pipebench.formats.workbooks.carrying.editing import (
+    COLUMN_WIDTH,
+    copy_sheet,
+    follow_rows,
+    revise,
+)
 from pipebench.formats.workbooks.carrying.pairing import Pairing, orphans
-from pipebench.formats.workbooks.carrying.references import follow_rows
 from pipebench.formats.workbooks.carrying.revision import plain
 from pipebench.formats.workbooks.writing import fill_cell
 from pipebench.formats.workbooks.xlsx import areas
