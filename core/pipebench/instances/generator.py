@@ -8,9 +8,13 @@ from typing import Any, get_args
 
 from pipebench.errors import InputError, unknown
 from pipebench.instances.planted.fitting import fitted_rules, fitted_tanks
-from pipebench.instances.planted.networks import borrowed_network, random_network
+from pipebench.instances.planted.networks import (
+    Shape,
+    borrowed_network,
+    numbered_shape,
+    random_network,
+)
 from pipebench.instances.planted.plans import SHIFT_HOURS, planted_plan
-from pipebench.instances.planted.shape import Shape, numbered_shape
 from pipebench.model.instance import Instance, Model
 from pipebench.model.limits import MAX_ORDERS
 from pipebench.model.network import Dimensions, Pipe, Tank, batches
