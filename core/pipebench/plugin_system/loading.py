@@ -9,6 +9,7 @@ import inspect
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
 from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -18,9 +19,11 @@ from typing import Any, cast
 import pluggy
 
 from pipebench.errors import PluginError, unknown
+from pipebench.formats.instances.layout import SETTINGS, TABLES
+from pipebench.formats.text import fold_key
+from pipebench.model.record import columns
 from pipebench.plugin_system.hooks import API_VERSION, FORMAT_METHODS, HOOKS, Hooks, Kind
 from pipebench.plugin_system.parameters import parameters_of
-from pipebench.plugin_system.rule_classes import check_rule_class
 from pipebench.plugin_system.setting import Entry, Origin, explain
 from pipebench.rules import PluginRule
 
@@ -160,7 +163,7 @@ def _inspect(kind: Kind, name: str, plugin_class: type) -> None:
     if any(isinstance(value, dataclasses.Field) for value in vars(plugin_class).values()):
         raise PluginError("it declares parameters, but lacks @dataclass")
     if kind == "rule":
-        check_rule_class(name, plugin_class)
+        _check_rule_class(name, plugin_class)
         return
     if kind == "format" and name != name.lower().replace(".", ""):
         raise PluginError("a format's name is its suffix, in lower case and without a dot")
@@ -175,6 +178,48 @@ def _inspect(kind: Kind, name: str, plugin_class: type) -> None:
     ):
         raise PluginError("`requires` must map module names to the names to install")
     parameters_of(plugin_class)
+
+
+def _check_rule_class(name: str, rule: type) -> None:
+    """Raise `PluginError` with the first thing that is wrong."""
+    if not issubclass(rule, PluginRule):
+        raise PluginError("it must inherit from pipebench.rules.PluginRule")
+    if rule.__annotations__ and "__dataclass_fields__" not in vars(rule):
+        raise PluginError("it declares fields, but lacks @dataclass(frozen=True)")
+    if name != rule.key:
+        raise PluginError(
+            f"its key is {rule.key!r}: offer it under that name, or set key = {name!r} in its class"
+        )
+    # A sheet's name may have 31 characters.
+    if name != fold_key(name) or len(name) > 31 or not name.isidentifier():
+        raise PluginError("its key must be at most 31 small letters, digits and '_'")
+    if name in (*TABLES, *SETTINGS, "settings", "version"):
+        raise PluginError("instance files have that key already")
+    if rule.findings is PluginRule.findings:
+        raise PluginError("it has no method findings")
+    if (rule.count is None) != (rule.checks is PluginRule.checks):
+        raise PluginError("for compiled scoring it needs both checks and count")
+    _check_fields(rule)
+
+
+def _check_fields(rule: type[PluginRule]) -> None:
+    kinds = "a bool, int, float or str, one of those or None, or a tuple of them"
+    try:
+        found = columns(rule)
+    except (TypeError, ValueError, NameError, IndexError):
+        raise PluginError(f"each of its fields must be {kinds}") from None
+    for column, field in zip(found, dataclasses.fields(rule), strict=True):
+        if (
+            column.type not in (bool, int, Fraction, str)
+            or field.default_factory is not dataclasses.MISSING
+        ):
+            raise PluginError(
+                f"its field {column.name!r} must be {kinds}, with a plain default if any"
+            )
+        if column.name != fold_key(column.name):
+            raise PluginError(
+                f"its field {column.name!r} must be named in small letters, digits and '_'"
+            )
 
 
 def why_not(error: BaseException, origin: Origin) -> str:
