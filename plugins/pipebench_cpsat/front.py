@@ -14,10 +14,9 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from pipebench import Budget, BudgetExhausted, Instance, Outcome, Problem, Replay, Schedule, replay
-from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import fits_integers
-from pipebench_cpsat.proof import Proof
+from pipebench_cpsat.proof import TOO_MANY_DIGITS, Proof, assumptions, why_open
 from pipebench_cpsat.resolution import Route, every_route, routes_of, schedule_of
 from pipebench_cpsat.solver import Solver
 from pipebench_cpsat.stops import with_fewer_stops

@@ -8,8 +8,7 @@ import numpy as np
 from ortools.sat.python.cp_model import Constraint, CpModel, CpSolver, IntVar
 
 from pipebench import BudgetExhausted, Instance, Problem, Schedule, Tank, tables_of
-from pipebench_cpsat.goal import Goal
-from pipebench_cpsat.objective import Cost, Objective
+from pipebench_cpsat.goal import Cost, Goal, Objective
 from pipebench_cpsat.pipes.flow import Count, Counts, Flow
 from pipebench_cpsat.pipes.line import Line
 from pipebench_cpsat.pipes.turning import Turning

@@ -1,19 +1,30 @@
-"""Proves a bound by refining a relaxation until it meets the best schedule."""
+"""Proves a bound by refining a relaxation, and says what the proof assumes or why it is open."""
 
 from fractions import Fraction
 
-from pipebench import Replay, Schedule, replay
+from pipebench import Assumption, Instance, Replay, Schedule, replay
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.interface_bound import InterfaceBound
-from pipebench_cpsat.refinement import coarsest, with_faults_checked, with_tails_told_apart
-from pipebench_cpsat.resolution import BatchOrders, Resolution, Route, orders_of, schedule_of
-from pipebench_cpsat.rules import model_with_rules
+from pipebench_cpsat.resolution import (
+    TURNS,
+    BatchOrders,
+    Resolution,
+    Route,
+    coarsest,
+    every_route,
+    orders_of,
+    schedule_of,
+    with_faults_checked,
+    with_tails_told_apart,
+)
+from pipebench_cpsat.rules import left_out, model_with_rules
 from pipebench_cpsat.solver import Solver, SolverResult
 
 _FIRST_EFFORT = 0.7
 _CLOSE_ENOUGH = 0.005  # solving a relaxation to the last lot takes longer than refining it
 _SHARE_OF_GAP = 0.25  # but one that is solved no closer than the gap would never narrow it
 _SPARE_BATCHES = 2
+TOO_MANY_DIGITS = "The lots have too many digits for cpsat, so it gives no bound."
 
 
 class Proof:
@@ -193,3 +204,26 @@ class Proof:
         played = replay(self._instance, schedule)
         self._take(played)
         return played
+
+
+def assumptions(instance: Instance, routes: tuple[Route, ...]) -> tuple[str, ...]:
+    """What a claim assumes if it covers only these routes."""
+    others = set(every_route(instance)).difference(routes)
+    assumes = (
+        [Assumption.THESE_DIRECTIONS] if any(route.direction != TURNS for route in others) else []
+    )
+    if any(route.direction == TURNS for route in others):
+        some_turn = any(route.direction == TURNS for route in routes)
+        assumes.append(Assumption.NO_OTHER_TURNS if some_turn else Assumption.NO_TURNS)
+    return tuple(assumes)
+
+
+def why_open(proof: Proof) -> str:
+    """Say why a proof cannot close its gap; nothing if more time may close it."""
+    if proof.too_large:
+        return "cpsat stopped early: its model would grow too large."
+    if not proof.ended:
+        return ""
+    if unknown := left_out(proof.goal.instance):
+        return f"cpsat does not model {', '.join(unknown)}; its bound holds all the same."
+    return "cpsat cannot close the gap: its model rounds a cost down or eases a rule."

@@ -6,10 +6,9 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from pipebench import BudgetExhausted, Instance, Outcome, Problem, Replay, replay
-from pipebench_cpsat.claims import TOO_MANY_DIGITS, assumptions, why_open
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.model import fits_integers
-from pipebench_cpsat.proof import Proof
+from pipebench_cpsat.proof import TOO_MANY_DIGITS, Proof, assumptions, why_open
 from pipebench_cpsat.resolution import Route, every_route, routes_of, schedule_of
 from pipebench_cpsat.rules import unbounded_costs
 from pipebench_cpsat.solver import Solver

@@ -3,8 +3,7 @@
 from itertools import pairwise
 
 from pipebench import Replay, Schedule, replay
-from pipebench_cpsat.goal import Goal
-from pipebench_cpsat.objective import Objective
+from pipebench_cpsat.goal import Goal, Objective
 from pipebench_cpsat.resolution import Resolution, orders_of, routes_of, schedule_of
 from pipebench_cpsat.rules import model_with_rules
 from pipebench_cpsat.solver import Solver
