@@ -1,12 +1,14 @@
-"""`pipebench compare`: the verdict on stored runs."""
+"""`pipebench compare`: the verdict on stored runs, or plans side by side."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     JsonOption,
     ModelOption,
@@ -15,13 +17,9 @@ from pipebench.cli.common import (
     print_json,
     tell,
 )
-from pipebench.cli.plans import compare_plans, is_plan
 from pipebench.errors import InputError
 from pipebench.model.criterion import Criterion
 from pipebench.report.comparison.names import TableName
-
-if TYPE_CHECKING:
-    from pipebench.experiment.run import Run
 
 FoldersArgument = Annotated[
     list[Path],
@@ -57,6 +55,7 @@ AllOption = Annotated[
 ]
 _FOLDERS_HELP = "Folders that pipebench run wrote, CSV files of results from elsewhere, or plans."
 _INSTANCE_HELP = "Only runs on this instance. For plans, their instance: one, or one for each."
+_PIPE_HEADING = re.compile(rb'(^|[,;\t"\xbf]) *pipe *[,;\t"]', re.IGNORECASE | re.MULTILINE)
 
 
 def command(
@@ -78,21 +77,20 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Compare the runs stored in one folder or several, or plans side by side."""
-    if plans := [path for path in folders if is_plan(path, plugins or ())]:
+    if plans := [path for path in folders if _is_plan(path, plugins or ())]:
         if stores := [path for path in folders if path.is_dir()]:
             raise InputError(f"{plans[0]} is a plan and {stores[0]} a folder; compare one kind")
         if algorithms or by or baseline or negligible or tables or all_versions or prune:
             raise InputError(
                 f"{plans[0]} is a plan; plans take only --instance, --model and --json"
             )
-        compare_plans(folders, instances or (), model, plugins or (), as_json=as_json)
+        _compare_plans(folders, instances or (), model, plugins or (), as_json=as_json)
         return
     if model:
         raise InputError(
             "--model goes with plans; stored runs keep the model that they were run in"
         )
 
-    from pipebench.analysis.comparison import compare
     from pipebench.analysis.selection import Selection
     from pipebench.experiment.storing.store import read_runs, remove_runs
     from pipebench.report.comparison.console import print_comparison
@@ -103,12 +101,11 @@ def command(
     open_registry(plugins)
     selection = Selection(instances or (), with_baseline(algorithms, baseline))
     runs, earlier = selection.versions(read_runs(folders, plugins or ()), all_versions)
-    comparison = compare(runs, plugins or (), by=by, baseline=baseline, negligible=negligible)
+    comparison = compare_latest(runs, [] if prune else earlier, plugins, by, baseline, negligible)
     if prune:
         remove_runs(folders, earlier)
-        tell(f"deleted {earlier_text(earlier)}" if earlier else "there is nothing to prune")
-    elif earlier:
-        comparison = replace(comparison, warnings=(left_out(earlier), *comparison.warnings))
+        tell(f"deleted {_earlier_text(earlier)}" if earlier else "there is nothing to prune")
+
     if as_json:
         for warning in comparison.warnings:
             tell(f"warning: {warning}")
@@ -122,17 +119,75 @@ def with_baseline(algorithms: list[str] | None, baseline: str | None) -> list[st
     return [*algorithms, *filter(None, [baseline])] if algorithms else []
 
 
-def left_out(earlier: Sequence["Run"]) -> str:
-    return (
-        f"Only the latest code is shown, without {earlier_text(earlier)}. "
+def compare_latest(
+    runs: Sequence["pipebench.Run"],
+    earlier: Sequence["pipebench.Run"],
+    plugins: list[Path] | None,
+    by: Criterion | None,
+    baseline: str | None,
+    negligible: float | None,
+) -> "pipebench.Comparison":
+    """Compare the runs, with a warning of any of `earlier` code that were left out."""
+    comparison = pipebench.compare(
+        runs, plugins or (), by=by, baseline=baseline, negligible=negligible
+    )
+    if not earlier:
+        return comparison
+    warning = (
+        f"Only the latest code is shown, without {_earlier_text(earlier)}. "
         "--all shows them, and compare --prune deletes them."
     )
+    return replace(comparison, warnings=(warning, *comparison.warnings))
 
 
-def earlier_text(earlier: Sequence["Run"]) -> str:
+def _earlier_text(earlier: Sequence["pipebench.Run"]) -> str:
     from pipebench.analysis.grouping import listed
     from pipebench.report.terminal import counted
 
     versions = counted(len({(run.resolved, run.code) for run in earlier}), "earlier version")
     names = listed(list(dict.fromkeys(run.name for run in earlier)))
     return f"{counted(len(earlier), 'run')} of {versions} of {names}"
+
+
+def _is_plan(path: Path, plugins: Sequence[Path]) -> bool:
+    """Whether a file is a schedule. A CSV file without a column `pipe` lists results instead."""
+    from pipebench.files import suffixes
+
+    if not path.is_file() or path.suffix.lower() not in suffixes("read_schedule", plugins):
+        return False
+    with path.open("rb") as file:
+        start = file.read(4096).replace(b"\0", b"")  # which makes UTF-16 readable enough
+    return path.suffix.lower() != ".csv" or bool(_PIPE_HEADING.search(start))
+
+
+def _compare_plans(
+    paths: Sequence[Path],
+    instances: Sequence[str],
+    model: str | None,
+    plugins: Sequence[Path],
+    *,
+    as_json: bool,
+) -> None:
+    """Print plans side by side. They share one instance, or each has its own."""
+    from pipebench.report.schedule.plans import plan_listings, plans_to_json
+    from pipebench.report.terminal import make_console, table
+
+    if len(instances) not in (1, len(paths)):
+        raise InputError(
+            f"{paths[0]} is a plan. To compare plans, give --instance once, or once for each plan"
+        )
+    registry = open_registry(plugins)
+    loaded = {name: pipebench.load_instance(name, None, plugins, model) for name in instances}
+    names = instances if len(instances) > 1 else [instances[0]] * len(paths)
+    plans = {}
+    for path, name in zip(paths, names, strict=True):
+        label = f"{path} on {name}" if paths.count(path) > 1 else str(path)
+        schedule = pipebench.read_schedule(path, loaded[name], registry)
+        plans[label] = pipebench.replay(loaded[name], schedule)
+    if as_json:
+        print_json(plans_to_json(plans))
+        return
+    console = make_console()
+    for listing in plan_listings(plans):
+        console.print(table(listing.headings, listing.rows, listing.title))
+        console.print()

@@ -72,7 +72,6 @@ def command(
     plugins: PluginOption = None,
 ) -> None:
     """Write stored runs as CSV, Markdown, LaTeX, IOHprofiler data or a bundle, or one schedule."""
-    from pipebench.analysis.comparison import compare
     from pipebench.analysis.selection import Selection
     from pipebench.experiment.storing.store import read_runs
     from pipebench.report.exports import files
@@ -96,16 +95,13 @@ def command(
 
     stored = read_runs(folders, plugins or ())
     selection = Selection(instance or (), options.with_baseline(algo, baseline), run, seed)
-    writers, warnings = [], []
+    writers, warnings = [], list[str]()
     for kinds in (data, papers):
         if wanted := [kind for kind in kinds if kind in paths]:
             # Tables are those of `compare`; data has a column for the code, and loses no run.
             chosen, earlier = selection.versions(stored, all_versions or kinds is data)
             named = baseline if kinds is papers else None
-            comparison = compare(
-                chosen, plugins or (), by=by, baseline=named, negligible=negligible
-            )
-            warnings += [options.left_out(earlier)] if earlier else []
+            comparison = options.compare_latest(chosen, earlier, plugins, by, named, negligible)
             warnings += comparison.warnings
             export = files.Export(comparison, tables or (), interfaces, registry)
             for kind in wanted:

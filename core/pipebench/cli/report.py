@@ -1,7 +1,6 @@
 """`pipebench report`: the page and the figures of stored runs."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -53,7 +52,6 @@ def command(
         raise InputError("say what to write: --html FILE, --figures DIR or both")
     check_outputs(html, figures, figure_format)
 
-    from pipebench.analysis.comparison import compare
     from pipebench.analysis.selection import Selection
     from pipebench.experiment.storing.store import read_runs
     from pipebench.report.figures.overall import comparison_charts
@@ -62,9 +60,7 @@ def command(
     open_registry(plugins)
     selection = Selection(instances or (), options.with_baseline(algorithms, baseline))
     runs, earlier = selection.versions(read_runs(folders, plugins or ()), all_versions)
-    comparison = compare(runs, plugins or (), by=by, baseline=baseline, negligible=negligible)
-    if earlier:
-        comparison = replace(comparison, warnings=(options.left_out(earlier), *comparison.warnings))
+    comparison = options.compare_latest(runs, earlier, plugins, by, baseline, negligible)
     for warning in comparison.warnings:
         tell(f"warning: {warning}")
     if html:
