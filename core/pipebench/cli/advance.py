@@ -5,7 +5,13 @@ from typing import Annotated
 
 import typer
 
-from pipebench.cli.common import InstanceOption, ModelOption, NetworkOption, PluginOption, tell
+from pipebench.cli.common import (
+    InstanceOption,
+    ModelOption,
+    NetworkOption,
+    PluginOption,
+    tell_warning,
+)
 from pipebench.cli.instance_files import TO_HELP, check_paths, load, write
 
 
@@ -75,5 +81,5 @@ def command(
     origins = Origin.read(source, instance, now), Origin.read(schedule, instance, now)
     write(remaining, to, plugin, rest, schedule_to, origins)
     for message in continued_flows(remaining, expected) if keep_horizon else ():
-        tell(f"warning: {message}")
+        tell_warning(message)
     print_past(make_console(), planned, actual, now, gauged)

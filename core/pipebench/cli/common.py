@@ -85,7 +85,7 @@ def open_registry(plugins: "PluginSources | None" = None) -> "Registry":
 
     registry = load_plugins(plugins or ())
     for warning in registry.warnings:
-        tell(f"warning: {warning}")
+        tell_warning(warning)
     return registry
 
 
@@ -95,3 +95,7 @@ def tell(message: str) -> None:
         "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in message),
         file=sys.stderr,
     )
+
+
+def tell_warning(message: object) -> None:
+    tell(f"warning: {message}")

@@ -16,6 +16,7 @@ from pipebench.cli.common import (
     open_registry,
     print_json,
     tell,
+    tell_warning,
 )
 from pipebench.errors import InputError
 from pipebench.model.criterion import Criterion
@@ -108,7 +109,7 @@ def command(
 
     if as_json:
         for warning in comparison.warnings:
-            tell(f"warning: {warning}")
+            tell_warning(warning)
         print_json(comparison_to_json(comparison))
     else:
         print_comparison(comparison, tables=tables or ())

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipebench.cli import compare as options
-from pipebench.cli.common import PluginOption, open_registry, tell
+from pipebench.cli.common import PluginOption, open_registry, tell, tell_warning
 from pipebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def command(
                 else:
                     writers.append((paths[kind], export.writer(kind)))
     for warning in dict.fromkeys(warnings):
-        tell(f"warning: {warning}")
+        tell_warning(warning)
     for path, write in writers:
         tell(f"wrote {path}{write(path) or ''}")
 

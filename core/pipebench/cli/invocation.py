@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from pipebench.cli.common import tell
+from pipebench.cli.common import tell_warning
 from pipebench.formats.claims import one_command
 from pipebench.formats.mistakes import InputWarning
 
@@ -34,7 +34,7 @@ def invocation() -> Iterator[None]:
                 show_others(message, *details, **options)
             elif str(message) not in _shown:
                 _shown[str(message)] = None
-                tell(f"warning: {message}")
+                tell_warning(message)
 
         warnings.showwarning = show
         yield

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipebench.cli import compare as options
-from pipebench.cli.common import HtmlOption, PluginOption, open_registry, tell
+from pipebench.cli.common import HtmlOption, PluginOption, open_registry, tell, tell_warning
 from pipebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def command(
     runs, earlier = selection.versions(read_runs(folders, plugins or ()), all_versions)
     comparison = options.compare_latest(runs, earlier, plugins, by, baseline, negligible)
     for warning in comparison.warnings:
-        tell(f"warning: {warning}")
+        tell_warning(warning)
     if html:
         write_comparison_page(comparison, html)
         tell(f"Wrote {html}.")

@@ -13,6 +13,7 @@ from pipebench.cli.common import (
     NetworkOption,
     PluginOption,
     complete_algorithm,
+    tell_warning,
 )
 from pipebench.cli.compare import ByOption, NegligibleOption, TableOption
 from pipebench.report.comparison.names import TableName
@@ -76,7 +77,7 @@ def command(
 ) -> None:
     """Run algorithms on instances, store the runs, and compare them."""
     from pipebench.experiment.asking.request import requested
-    from pipebench.studies.session import plan
+    from pipebench.studies.session import open_planner, plan
 
     experiment = requested(
         file,
@@ -95,7 +96,7 @@ def command(
         baselines=baselines,
         negligible=negligible,
     )
-    planner = running.open_planner(experiment, debug, stall_seconds)
+    planner = open_planner(experiment, debug, stall_seconds, tell_warning)
     planned = plan(planner, experiment, ablate)
     with running.session(
         planner, jobs, scheduler, stall_seconds, debug, out, html, fresh

@@ -1,17 +1,17 @@
 """The options and steps that `run` and `tune` share."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipebench.cli.common import complete_instance, open_registry, print_json, tell
+from pipebench.cli.common import complete_instance, print_json, tell
 
 if TYPE_CHECKING:
     from pipebench.analysis.comparison import Comparison
-    from pipebench.experiment.asking.plan import Experiment, Planner
+    from pipebench.experiment.asking.plan import Planner
     from pipebench.experiment.run import Run
     from pipebench.studies.session import Session
 
@@ -85,18 +85,6 @@ DebugOption = Annotated[
         "--debug", help="Run in this process, with whole tracebacks. Nothing is stored or recalled."
     ),
 ]
-
-
-def open_planner(experiment: "Experiment", debug: bool, stall_seconds: float | None) -> "Planner":
-    from pipebench.experiment.asking.plan import Planner
-    from pipebench.experiment.executing.debugging import show_traceback
-    from pipebench.experiment.executing.watchdog import watching_imports
-
-    with nullcontext() if debug else watching_imports(stall_seconds):
-        registry = open_registry(experiment.plugins)
-    for error in registry.errors if debug else ():
-        show_traceback(error)
-    return Planner(registry)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from pipebench.cli.common import (
     NetworkOption,
     PluginOption,
     complete_algorithm,
+    tell_warning,
 )
 from pipebench.cli.compare import ByOption, NegligibleOption, TableOption
 
@@ -69,6 +70,7 @@ def command(
     """Search an algorithm's parameters and operators, and test the best against the defaults."""
     from pipebench.experiment.asking.request import requested
     from pipebench.report.tuning import print_tuning, tuning_to_json
+    from pipebench.studies.session import open_planner
     from pipebench.studies.tuning import TuningPlan
 
     ask = partial(requested, algorithms=algorithm, network=network, seed=seed, plugins=plugins)
@@ -76,7 +78,7 @@ def command(
     ask = partial(ask, simulator=simulator, by=by, negligible=negligible, model=model)
     train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or instances, runs=test_runs)
-    planner = running.open_planner(train, debug, stall_seconds)
+    planner = open_planner(train, debug, stall_seconds, tell_warning)
     plan = TuningPlan(planner, train, test, trials, race)
     with running.session(
         planner, jobs, scheduler, stall_seconds, debug, out, html, fresh

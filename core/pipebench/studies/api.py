@@ -2,26 +2,25 @@
 
 import warnings
 from collections.abc import Iterable
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipebench.experiment.asking.plan import Experiment, Planner
 from pipebench.experiment.asking.request import OneOrMore, requested
-from pipebench.experiment.executing.debugging import show_traceback
 from pipebench.experiment.executing.execution import open_workers
-from pipebench.experiment.executing.watchdog import watching_imports
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing.store import DEFAULT_FOLDER, read_runs
 from pipebench.experiment.storing.versions import split_versions
 from pipebench.model.instance import Instance
-from pipebench.plugin_system.registry import PluginSources, load_plugins
+from pipebench.plugin_system.registry import PluginSources
 from pipebench.simulation import tally
-from pipebench.studies.session import Session, plan
+from pipebench.studies.session import Session, open_planner, plan
 
 if TYPE_CHECKING:
     from pipebench.studies.tuning import Tuning
+
+
+_warn_caller = partial(warnings.warn, stacklevel=3)
 
 
 def run(
@@ -105,7 +104,7 @@ def run(
         negligible=negligible,
         model=model,
     )
-    planner = _planner(asked, debug, stall_seconds)
+    planner = open_planner(asked, debug, stall_seconds, _warn_caller)
     planned = plan(planner, asked, ablate)
     with open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers:
         session = Session(
@@ -168,7 +167,7 @@ def tune(
     ask = partial(requested, algorithms=[algorithm], **options)
     train = ask(instances=instances, runs=runs)
     test = ask(instances=test_instances or train.instances, runs=test_runs)
-    planner = _planner(train, debug, stall_seconds)
+    planner = open_planner(train, debug, stall_seconds, _warn_caller)
     tuning = TuningPlan(planner, train, test, trials, race)
     with open_workers(planner.sources, jobs, scheduler, stall_seconds, debug) as workers:
         folder = None if out is None or debug else Path(out)
@@ -176,16 +175,6 @@ def tune(
     if not debug:
         _charge_caller([*found.runs, *(run for trial in found.trials for run in trial.runs)])
     return found
-
-
-def _planner(experiment: Experiment, debug: bool, stall_seconds: float | None) -> Planner:
-    with nullcontext() if debug else watching_imports(stall_seconds):
-        planner = Planner(load_plugins(experiment.plugins))
-    for warning in planner.registry.warnings:
-        warnings.warn(warning, stacklevel=3)
-    for error in planner.registry.errors if debug else ():
-        show_traceback(error)
-    return planner
 
 
 def _charge_caller(runs: Iterable[Run]) -> None:

@@ -11,12 +11,15 @@ from typing import TypeAlias
 
 from pipebench.errors import InputError
 from pipebench.experiment.asking.plan import BUILT_IN, Experiment, Planner
+from pipebench.experiment.executing.debugging import show_traceback
 from pipebench.experiment.executing.execution import RunCounts, Workers, complete
+from pipebench.experiment.executing.watchdog import watching_imports
 from pipebench.experiment.run import Run, Runs
 from pipebench.experiment.storing import shipped
 from pipebench.experiment.storing.store import Store, named_as
 from pipebench.experiment.tuning.ablation import differences_between, steps_between
 from pipebench.experiment.tuning.training import Training
+from pipebench.plugin_system.registry import load_plugins
 from pipebench.plugin_system.spec import split_label, with_label
 
 Show: TypeAlias = Callable[[int, int, str], None]
@@ -129,6 +132,19 @@ class Session:
         }
         repeated = self._complete(list(doubtful.values()), None) if doubtful else []
         return {run.resolved for run in repeated if not same_outcome(run, found[run.key])}
+
+
+def open_planner(
+    experiment: Experiment, debug: bool, stall_seconds: float | None, warn: Callable[[str], None]
+) -> Planner:
+    """Load an experiment's plugins, and `warn` of each that is broken."""
+    with nullcontext() if debug else watching_imports(stall_seconds):
+        planner = Planner(load_plugins(experiment.plugins))
+    for warning in planner.registry.warnings:
+        warn(warning)
+    for error in planner.registry.errors if debug else ():
+        show_traceback(error)
+    return planner
 
 
 def plan(planner: Planner, experiment: Experiment, ablate: bool = False) -> list[Run]:
