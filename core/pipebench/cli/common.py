@@ -1,19 +1,21 @@
 """Options and output that several commands share."""
 
+import json
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
-
-from pipebench.cli.stdout import print_json as print_json
-from pipebench.cli.stdout import reserved_for_json
 
 if TYPE_CHECKING:
     from pipebench.plugin_system.registry import PluginSources, Registry
 
 
 WHOLE_PROCESS = object()  # the context's object, where the process ends with the command
+_reserved: list[TextIO] = []
 
 
 def complete_algorithm(typed: str) -> list[str]:
@@ -37,7 +39,7 @@ def complete_instance(typed: str) -> list[str]:
 def _reserve_stdout(context: typer.Context, as_json: bool) -> bool:
     if as_json and not context.resilient_parsing:
         # The root's resources are released even if a later option is refused.
-        context.find_root().with_resource(reserved_for_json(for_good=context.obj is WHOLE_PROCESS))
+        context.find_root().with_resource(_reserved_for_json(for_good=context.obj is WHOLE_PROCESS))
     return as_json
 
 
@@ -99,3 +101,40 @@ def tell(message: str) -> None:
 
 def tell_warning(message: object) -> None:
     tell(f"warning: {message}")
+
+
+@contextmanager
+def _reserved_for_json(*, for_good: bool) -> Iterator[None]:
+    """Send all other output to standard error; `for_good` is until the process has exited."""
+    _flush()
+    stream, descriptor = sys.stdout, os.dup(1)
+    with os.fdopen(descriptor, "w") as document:
+        _reserved.append(document if stream is sys.__stdout__ else stream)
+        os.dup2(2, 1)
+        sys.stdout = sys.stderr
+        try:
+            yield
+        finally:
+            _reserved.pop()
+            if not for_good:
+                _flush()
+                os.dup2(descriptor, 1)
+                sys.stdout = stream
+
+
+def print_json(document: object) -> None:
+    print(
+        json.dumps(document, allow_nan=False),
+        file=_reserved[-1] if _reserved else sys.stdout,
+        flush=True,
+    )
+
+
+def _flush() -> None:
+    """C keeps a buffer of its own."""
+    import ctypes
+
+    if sys.__stdout__:
+        sys.__stdout__.flush()
+    with suppress(OSError, TypeError):
+        ctypes.CDLL(None).fflush(None)
