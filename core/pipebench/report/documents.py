@@ -31,14 +31,25 @@ _RESULT_KEYS = (
 )
 
 
+def to_json(value: object) -> Any:
+    """A value as JSON holds it. JSON has no fractions, and no infinity."""
+    if isinstance(value, Fraction):
+        return plain(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def fields_to_json(value: object, *names: str) -> Document:
+    return {name: to_json(getattr(value, name)) for name in names}
+
+
 def score_to_json(score: Score) -> Document:
-    return {key: _number(getattr(score, key)) for key in SCORE_KEYS}
+    return fields_to_json(score, *SCORE_KEYS)
 
 
 def result_to_json(result: Result) -> Document:
     """The best schedule with its figures, bound and effort; and any front that was returned."""
     document = _solution(result.best) | {
-        "lower_bound": _number(result.lower_bound),
+        "lower_bound": to_json(result.lower_bound),
         "bound_assumes": list(result.bound_assumes),
         "status": result.status,
         "note": result.note,
@@ -52,7 +63,7 @@ def result_to_json(result: Result) -> Document:
         else [_solution(point) for point in result.archive],
         "objectives": list(result.objectives),
         "series": {
-            name: [[at, _finite(value)] for at, value in each]
+            name: [[at, to_json(value)] for at, value in each]
             for name, each in result.series.items()
         },
         "warnings": list(result.warnings),
@@ -144,7 +155,7 @@ def _contest(contest: "Contest") -> Document:
             {
                 "algorithm": record.algorithm,
                 "fitness": plain(record.fitness),
-                "previous": _number(record.previous),
+                "previous": to_json(record.previous),
                 "run": record.run.number,
                 "seed": record.run.seed,
                 "fixed_directions": record.fixed_directions,
@@ -175,11 +186,11 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
         "best": best and score_to_json(best.score),
         "reverses": sample.label in contest.reversing,
         "best_gap": contest.gap(best.score.fitness, sample) if best and sample.feasible else None,
-        "median": _number(sample.median),
+        "median": to_json(sample.median),
         "median_gap": contest.gap(sample.median, sample),
-        "interval": interval and {key: _number(value) for key, value in interval._asdict().items()},
+        "interval": interval and {key: to_json(value) for key, value in interval._asdict().items()},
         "medians": {
-            str(figure): _number(contest.spread(sample, figure).median) for figure in Criterion
+            str(figure): to_json(contest.spread(sample, figure).median) for figure in Criterion
         },
         "evaluations": sample.evaluations,
         "extra_evaluations": sample.extra_evaluations,
@@ -204,9 +215,7 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
 
 
 def _scale(frame: "FrontScale | None") -> Document | None:
-    if frame is None:
-        return None
-    return {"ideal": frame.ideal, "nadir": frame.nadir, "reference": frame.reference}
+    return frame and fields_to_json(frame, "ideal", "nadir", "reference")
 
 
 def _pair(pair: "Pair") -> Document:
@@ -215,11 +224,3 @@ def _pair(pair: "Pair") -> Document:
 
 def _solution(solution: Solution) -> Document:
     return score_to_json(solution.score) | {"schedule": schedule_to_json(solution.schedule)}
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _number(value: object) -> object:
-    return plain(value) if isinstance(value, Fraction) else value

@@ -1,6 +1,5 @@
 """The plugins and instances that there are, and what each takes."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from pipebench.plugin_system.hooks import HOOKS, usage
 from pipebench.plugin_system.parameters import Parameter, spell
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Entry
+from pipebench.report.documents import fields_to_json
 from pipebench.report.terminal import table
 
 
@@ -149,13 +149,7 @@ def _entry_to_json(entry: Entry) -> dict[str, object]:
         "version": entry.origin.version,
         "missing": entry.missing,
         "parameters": [
-            {field: _finite(getattr(each, field)) for field in fields}
-            | {"type": each.kind or each.type.__name__}
+            fields_to_json(each, *fields) | {"type": each.kind or each.type.__name__}
             for each in entry.parameters
         ],
     }
-
-
-def _finite(value: object) -> object:
-    """JSON has no infinity."""
-    return None if isinstance(value, float) and not math.isfinite(value) else value

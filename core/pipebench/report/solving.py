@@ -10,7 +10,7 @@ from pipebench.model.known import KnownResult
 from pipebench.model.numbers import plain, readable
 from pipebench.model.plan import as_plan
 from pipebench.model.schedule import Schedule
-from pipebench.report.documents import Document, result_to_json, score_to_json
+from pipebench.report.documents import Document, result_to_json, score_to_json, to_json
 from pipebench.report.front import front_sentences, front_to_json
 from pipebench.report.schedule.changes import change_sentences
 from pipebench.report.schedule.document import replay_to_json
@@ -65,7 +65,7 @@ def answer_to_json(played: Replay, answer: Answer) -> Document:
     document["objective"] = {
         "name": objective.name,
         "value": plain(objective.value),
-        "lower_bound": None if objective.lower_bound is None else plain(objective.lower_bound),
+        "lower_bound": to_json(objective.lower_bound),
         "bound_assumes": list(objective.bound_assumes),
     }
     if outlook := answer.outlook:

@@ -8,7 +8,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.intervals import union
 from pipebench.model.numbers import plain, readable
 from pipebench.model.orders import Order
-from pipebench.report.documents import Document
+from pipebench.report.documents import Document, to_json
 from pipebench.report.schedule.pipe_use import pipe_label
 from pipebench.report.schedule.tables import Listing, supply
 from pipebench.report.schedule.times import span_to_json
@@ -78,7 +78,7 @@ def changes_to_json(instance: Instance, changes: Changes) -> Document:
     return {
         "plan_periods": len(instance.periods_between(Fraction(0), changes.end)),
         "pipe_periods": len(changes.lots),
-        "price": None if changes.price is None else plain(changes.price),
+        "price": to_json(changes.price),
         "orders": [
             {
                 "kind": each.kind,

@@ -7,7 +7,7 @@ from pipebench.formats.schedules.days import daily_levels, daily_times
 from pipebench.formats.schedules.file import day_to_json
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import plain
-from pipebench.report.documents import Document, score_to_json
+from pipebench.report.documents import Document, fields_to_json, score_to_json, to_json
 from pipebench.report.schedule.changes import changes_to_json
 from pipebench.report.schedule.events import breach_time, operations, violation_time
 from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
@@ -31,28 +31,30 @@ def replay_to_json(
         "pipes": [_pipe(instance, use) for use in pipe_uses(replay)],
         "violations": [
             {
-                **_fields(found.tank, "area", "product"),
-                **_fields(found, "side", "worst", "total"),
+                **fields_to_json(found.tank, "area", "product"),
+                **fields_to_json(found, "side", "worst", "total"),
                 **span_to_json(instance, violation_time(replay, found)),
             }
             for found in replay.violations
         ],
         "breach_list": [
-            _fields(breach, "rule", "pipe", "area", "message")
+            fields_to_json(breach, "rule", "pipe", "area", "message")
             | span_to_json(instance, breach_time(instance, breach))
             for breach in replay.breaches
         ],
         "events": [
-            _fields(event, "kind", "pipe", "area", "product", "message")
+            fields_to_json(event, "kind", "pipe", "area", "product", "message")
             | span_to_json(instance, event)
             for event in operations(replay)
         ],
-        "charges": [_fields(charge, "rule", "subject", "amount") for charge in replay.charges],
+        "charges": [
+            fields_to_json(charge, "rule", "subject", "amount") for charge in replay.charges
+        ],
         "deliveries": [_delivery(instance, each) for each in deliveries(replay)],
         "injections": [_delivery(instance, each) for each in injections(replay)],
         "blending": [
-            {"blender": blender.name, **_fields(blender, "area", "product")}
-            | _fields(order, "rate", "volume")
+            {"blender": blender.name, **fields_to_json(blender, "area", "product")}
+            | fields_to_json(order, "rate", "volume")
             | span_to_json(instance, order)
             for blender in instance.blenders
             for order in replay.orders.of(blender.name)
@@ -60,7 +62,7 @@ def replay_to_json(
         "batches": [_passage(instance, each) for each in passages(replay)],
         "linefill": [
             {"time": instance.clock(extent.hours), "pipe": instance.pipes[band.pipe].name}
-            | _fields(band, "batch", "product")
+            | fields_to_json(band, "batch", "product")
             | {"from_volume": plain(extent.near), "to_volume": plain(extent.far)}
             for band, extent in linefills(replay, at or closing)
         ],
@@ -75,11 +77,6 @@ def replay_to_json(
     return document | ({"changes": changes_to_json(instance, changes)} if changes else {})
 
 
-def _fields(value: object, *names: str) -> Document:
-    found = {name: getattr(value, name) for name in names}
-    return {name: plain(v) if isinstance(v, Fraction) else v for name, v in found.items()}
-
-
 def _pipe(instance: Instance, use: PipeUse) -> Document:
     return {
         "pipe": use.pipe.name,
@@ -90,7 +87,7 @@ def _pipe(instance: Instance, use: PipeUse) -> Document:
         "idle_share": plain(use.idle_share),
         "spare_volume": plain(use.idle_volume),
         "stretches": [
-            _fields(stretch, "product", "backward", "volume", "rate", "fed_by", "batch")
+            fields_to_json(stretch, "product", "backward", "volume", "rate", "fed_by", "batch")
             | span_to_json(instance, stretch)
             for stretch in use.stretches
         ],
@@ -98,7 +95,7 @@ def _pipe(instance: Instance, use: PipeUse) -> Document:
 
 
 def _delivery(instance: Instance, each: Delivery) -> Document:
-    fields = _fields(each, "area", "product", "pipe", "batch", "off_take")
+    fields = fields_to_json(each, "area", "product", "pipe", "batch", "off_take")
     return fields | {"volume": plain(abs(each.volume))} | span_to_json(instance, each)
 
 
@@ -106,5 +103,5 @@ def _passage(instance: Instance, each: Passage) -> Document:
     times: Document = {}
     for end, hours in (("head", each.head), ("tail", each.tail)):
         times[end] = None if hours is None else instance.clock(hours)
-        times[f"{end}_hour"] = None if hours is None else plain(hours)
-    return _fields(each, "batch", "product", "area", "pipe", "taken", "added") | times
+        times[f"{end}_hour"] = to_json(hours)
+    return fields_to_json(each, "batch", "product", "area", "pipe", "taken", "added") | times

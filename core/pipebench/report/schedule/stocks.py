@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pipebench.formats.schedules.days import day_name
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import plain, readable
-from pipebench.report.documents import Document
+from pipebench.report.documents import Document, to_json
 from pipebench.report.schedule.tables import Listing
 from pipebench.simulation.margins import margins
 from pipebench.simulation.replay import Replay
@@ -43,7 +43,7 @@ def stocks_to_json(replay: Replay) -> Document:
     return {
         "margins": [
             {"area": tank.area, "product": tank.product, "limit": limit, "volume": plain(volume)}
-            | {"hours": None if cover is None else plain(cover), "at": clock(at)}
+            | {"hours": to_json(cover), "at": clock(at)}
             for tank, limit, volume, at, cover in margins(replay)
         ],
         "shortfalls": [
