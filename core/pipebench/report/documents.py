@@ -215,7 +215,7 @@ def _sample(contest: "Contest", sample: "Sample") -> Document:
 
 
 def _scale(frame: "FrontScale | None") -> Document | None:
-    return frame and fields_to_json(frame, "ideal", "nadir", "reference")
+    return fields_to_json(frame, "ideal", "nadir", "reference") if frame else None
 
 
 def _pair(pair: "Pair") -> Document:

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client
 
 import pipebench
-from pipebench.experiment.executing import cluster, scheduler
+from pipebench.experiment.executing import cluster
 from tests.support.experiments import PLUGINS, eventually, gated_starts, has_ended
 from tests.support.networks import one_pipe
 
@@ -179,7 +179,7 @@ def test_a_malformed_address_is_named(address):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr(scheduler, "CONNECTING_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "CONNECTING_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(
