@@ -13,6 +13,8 @@ class Crowding(CrowdingDiversity):  # type: ignore[misc]
     """The crowding distance, compiled: a generation has many fronts of only a few points."""
 
     def do(self, objectives: NDArray[np.float64], n_remove: int = 0) -> Any:
+        if len(objectives) == 1 and not n_remove:
+            return [np.inf]
         distances = np.zeros(len(objectives))
         _add_distances(objectives, objectives.argsort(axis=0, kind="stable"), distances)
         # A front is cut by places, since pymoo's sort orders equals differently on each processor.

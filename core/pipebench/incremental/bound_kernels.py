@@ -70,15 +70,16 @@ def run(function: Bound) -> None:
 
 @by_address
 def _score(parts: Any, pipe: int, allowed: float, stop_price: float, counted: bool) -> float:
-    network, checker, state, trial, attempts, renew = parts[0]
+    network, _, _, trial, attempts, renew = parts[0]
     trial.extent[PIPE] = NO_PIPE
     if not 0 <= pipe < len(network.lot):
         raise PluginError("it gave a draft the index of a pipe that the instance lacks")
     if counted:
         afford(attempts.counts, renew)
         attempts.counts[SPENT] += 1
-    rise = score_trial(network, checker, state, trial, pipe, allowed, stop_price)
+    rise = score_trial(parts, pipe, allowed, stop_price)
     if counted and trial.extent[PIPE] != NO_PIPE:
+        _, _, state, trial, attempts, _ = parts[0]
         note(state, trial, attempts)
     return rise
 

@@ -1,5 +1,7 @@
 """Scores a trial row, by looking only at its pipe, tanks and checks, the cheapest first."""
 
+from typing import Any
+
 import numpy as np
 
 from pipebench.errors import PluginError
@@ -63,19 +65,14 @@ def score_all(network: Network, checker: Bound, state: State, trial: Trial) -> N
 
 
 @compiled(allocates=False, inline=True)
-def score_trial(
-    network: Network,
-    checker: Bound,
-    state: State,
-    trial: Trial,
-    pipe: int,
-    allowed: float,
-    stop_price: float,
-) -> float:
+def score_trial(parts: Any, pipe: int, allowed: float, stop_price: float) -> float:
     """The rise in energy if the pipe pumps `trial.pumped`; infinite once sure to reach `allowed`.
 
     `most_gain` is the most that the limits not yet looked at could give back, by being mended.
+    `parts` points to the draft's arrays. Each stage reads it afresh, since reading them all at the
+    start takes a twentieth of the time, and most trials end early.
     """
+    network, checker, state, trial, _, _ = parts[0]
     forward, backward = directions(network, trial, pipe)
     waits_to_deliver = not (forward and backward)
     if waits_to_deliver:
@@ -89,8 +86,10 @@ def score_trial(
     per_volume, per_interface, _, _ = network.costs
     rise = volume * per_volume + more_interfaces * per_interface + stops * stop_price
 
+    network, checker, state, trial, _, _ = parts[0]
     costs, needs_checks = 0, network.rules > 0 or turns > 0 or state.totals[BREACHES] > 0
     if network.own_costs.start[pipe] < network.own_costs.start[pipe + 1]:
+        network, checker, state, trial, _, _ = parts[0]
         if waits_to_deliver:
             deliver_one_way(network, trial, pipe)
         costs, dearer = checking.run_own_costs(network, checker, state, trial, pipe)
@@ -99,6 +98,7 @@ def score_trial(
     if rise >= allowed and rise - most_gain - penalty_at_ends(network, state, pipe) >= allowed:
         return np.inf
 
+    network, checker, state, trial, _, _ = parts[0]
     if waits_to_deliver:
         deliver_one_way(network, trial, pipe)
     since = first_difference(trial.pumped, state.pumped[pipe]) & -STRIDE
@@ -107,6 +107,7 @@ def score_trial(
     if rise == np.inf or rise - most_gain >= allowed:
         return np.inf
 
+    network, checker, state, trial, _, _ = parts[0]
     end = checking.list_checks(network, state, trial, pipe, tanks, costs) if needs_checks else costs
     if end > costs:
         rise += checking.run_listed(

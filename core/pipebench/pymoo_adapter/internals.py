@@ -86,6 +86,8 @@ class Member(Individual):  # type: ignore[misc]
     `X` is its genes and `F` its objectives. `CV`, `G` and `FEAS` all state the constraint.
     """
 
+    __slots__ = ("row", "table")
+
     X, F, CV, FEAS = map(_entry, ("X", "F", "CV", "FEAS"))
     G = CV
     evaluated = frozenset[str]()

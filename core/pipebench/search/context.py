@@ -98,7 +98,7 @@ class Context:
             raise PluginError(
                 "a selection has no genes to score; `context.scores()` has its individuals' scores"
             )
-        genes, length = np.atleast_2d(genes), len(self._chromosome.low)
+        genes, length = np.array(genes, copy=None, ndmin=2), len(self._chromosome.low)
         if genes.shape[1:] != (length,):
             raise PluginError(
                 f"it asked about an array of shape {genes.shape}, not rows of {length} genes"

@@ -74,7 +74,8 @@ def filled(recalled: list[Figures | None], others: Scores | None) -> Scores:
 
 def _table(scores: Scores) -> NDArray[np.float64]:
     reals = scores.fitness, scores.volume, scores.violation
-    return np.array([*reals, scores.interfaces, scores.stops, scores.breaches], float)
+    counts = scores.interfaces, scores.stops, scores.breaches
+    return np.concatenate(reals + counts, dtype=float).reshape(6, -1)
 
 
 def _keys(lots: NDArray[Any]) -> list[int]:

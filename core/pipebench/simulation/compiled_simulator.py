@@ -91,7 +91,9 @@ class CompiledSimulator:
         else:
             scores, misses = self.score(lots), kernel.Misses(*replayed_misses(self.instance, lots))
         untimed = partial(self._breaches_in, timed=False)
-        return Faults(scores, *misses, lots.astype(np.int8), self._breaches_in, untimed)
+        if self._checked or not self._exact:  # breaches are looked for later
+            lots = lots.astype(np.int8)
+        return Faults(scores, *misses, lots, self._breaches_in, untimed)
 
     def untallied(self) -> "CompiledSimulator":
         """A twin for a problem, which does its own counting."""
