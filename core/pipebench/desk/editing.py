@@ -11,8 +11,7 @@ from pipebench.desk import typed
 from pipebench.desk.state import State
 from pipebench.desk.typed import Typed
 from pipebench.errors import InputError, unknown
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.numbers import readable
 from pipebench.model.orders import Order
 from pipebench.report.terminal import counted

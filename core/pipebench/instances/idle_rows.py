@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from pipebench.model.blender import Blender
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.link import Link
 from pipebench.model.network import Pipe
 from pipebench.model.numbers import nearly_equal, readable, told_apart

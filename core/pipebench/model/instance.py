@@ -15,7 +15,7 @@ from pipebench.model.consistency import mistakes_of
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.link import Link
 from pipebench.model.local_time import LocalTime
-from pipebench.model.network import Pipe, Tank
+from pipebench.model.network import Dimensions, Pipe, Tank
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record
 from pipebench.model.rule import Rule
 from pipebench.model.transmix import Transmix
@@ -260,3 +260,10 @@ def _stated(value: object, ignoring: tuple[str, ...] = ()) -> object:
         getattr(value, "key", ""),
         {name: _stated(getattr(value, name)) for name in fields if name not in ignoring},
     ]
+
+
+def dimensions_of(instance: Instance, pipe: Pipe) -> Dimensions:
+    """The volume, rates and contents that count; with lots, those of the pipe's segments."""
+    if instance.by_volume and pipe.dimensions:
+        return pipe.dimensions
+    return pipe.segment_dimensions(instance.period_hours)

@@ -7,8 +7,7 @@ from functools import cache, partial
 from typing import Literal
 
 from pipebench.history.history import History
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.network import Pipe
 from pipebench.model.record import Amount, Mistake, PipeName, ProductName, range_mistakes
 from pipebench.rules.base import Breach, ScoredRule, covering, outside_range

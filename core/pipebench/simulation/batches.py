@@ -9,8 +9,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from pipebench.history.history import History, Pumping
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.simulation.deliveries import balances
 
 

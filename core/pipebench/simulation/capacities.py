@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipebench.model.blender import Blender
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.intervals import Interval, union
 from pipebench.model.link import Link
 from pipebench.model.network import Batch

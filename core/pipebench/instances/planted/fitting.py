@@ -8,7 +8,7 @@ from random import Random
 
 from pipebench.history.history import History
 from pipebench.instances.planted.routes import Route
-from pipebench.model.dimensions import dimensions_of
+from pipebench.model.instance import dimensions_of
 from pipebench.model.network import Tank
 from pipebench.model.rule import Rule
 from pipebench.rules import (

@@ -8,8 +8,7 @@ from random import Random
 from pipebench.errors import InputError, unknown
 from pipebench.instances.planted.routes import Ends, Route, draw_slates, routes_of
 from pipebench.model.blender import Blender, Share
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance, Weights
+from pipebench.model.instance import Instance, Weights, dimensions_of
 from pipebench.model.limits import size_excesses
 from pipebench.model.network import Batch, Dimensions, Pipe
 

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 from pipebench.instances.planted.routes import Route
 from pipebench.model.blender import Blender
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.intervals import Interval
 from pipebench.model.orders import Order, Orders
 

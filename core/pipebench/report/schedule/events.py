@@ -7,8 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
-from pipebench.model.dimensions import dimensions_of
-from pipebench.model.instance import Instance
+from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.intervals import Interval
 from pipebench.model.numbers import readable
 from pipebench.report.schedule.pipe_use import route
