@@ -17,7 +17,7 @@ from pipebench.instances.planted.networks import (
 from pipebench.instances.planted.plans import SHIFT_HOURS, planted_plan
 from pipebench.model.instance import Instance, Model
 from pipebench.model.limits import MAX_ORDERS
-from pipebench.model.network import Dimensions, Pipe, Tank, batches
+from pipebench.model.network import Pipe, Tank
 from pipebench.model.numbers import exact, readable
 from pipebench.model.orders import Orders
 from pipebench.model.schedule import Schedule
@@ -150,10 +150,7 @@ def _random_pipes(rng: Random, shape: Shape) -> tuple[Pipe, ...]:
 
 def _at_period_length(pipe: Pipe, old_hours: Fraction, hours: Fraction) -> Pipe:
     """The pipe without its past, cut anew if the period length differs."""
-    real = Dimensions(
-        pipe.lot * len(pipe.linefill), pipe.lot / old_hours, batches(pipe.linefill, pipe.lot)
-    )
-    lot, linefill = (pipe.dimensions or real).cut(hours)
+    lot, linefill = (pipe.dimensions or pipe.segment_dimensions(old_hours)).cut(hours)
     return Pipe(pipe.name, pipe.origin, pipe.destination, lot, linefill, pipe.reversible)
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any, Literal, Self
 
 from pipebench.model.limits import MAX_BATCHES, MAX_SEGMENTS
@@ -69,13 +69,16 @@ class Dimensions(Record):
             yield Mistake(("contents",), f"adds up to {stated} m³, but the pipe holds {whole}")
         yield from range_mistakes("minimum_rate", self.least_rate, "flow_rate", self.flow_rate)
 
+    def _segments(self, period_hours: Fraction) -> int:
+        """The whole number of lots that is nearest to the volume."""
+        return max(1, math.floor(self.volume / (self.flow_rate * period_hours) + Fraction(1, 2)))
+
     def cut(self, period_hours: Fraction) -> tuple[Fraction, tuple[str, ...]]:
         """The lot, and the linefill in the nearest whole number of segments.
 
         Each segment gets the product at its midpoint.
         """
-        lot = self.flow_rate * period_hours
-        segments = max(1, math.floor(self.volume / lot + Fraction(1, 2)))
+        lot, segments = self.flow_rate * period_hours, self._segments(period_hours)
         if segments > MAX_SEGMENTS:
             raise InvalidRecordError((Mistake(("volume",), _too_many_segments(segments)),))
         ends = list(accumulate(batch.volume for batch in self.contents))
@@ -199,15 +202,8 @@ class Tank(Record):
 
 def batches(products: Sequence[str], segment_volume: Fraction) -> tuple[Batch, ...]:
     """A linefill as stretches of one product."""
-    starts = [
-        index
-        for index, product in enumerate(products)
-        if index == 0 or product != products[index - 1]
-    ]
-    ends = [*starts[1:], len(products)]
     return tuple(
-        Batch(products[start], (end - start) * segment_volume)
-        for start, end in zip(starts, ends, strict=True)
+        Batch(product, len(list(same)) * segment_volume) for product, same in groupby(products)
     )
 
 

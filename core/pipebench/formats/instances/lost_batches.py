@@ -51,19 +51,15 @@ def _period_that_keeps(instance: Instance, pipes: Sequence[Dimensions]) -> Fract
         lengths, key=lambda hours: ((hours * 20).denominator > 1, (hours * 60).denominator > 1)
     ):
         if all(
-            _segments(real, hours) <= MAX_SEGMENTS and not any(_lost(real, hours)) for real in pipes
+            real._segments(hours) <= MAX_SEGMENTS and not any(_lost(real, hours)) for real in pipes
         ):
             return hours
     return None
 
 
-def _segments(real: Dimensions, period_hours: Fraction) -> int:
-    return max(1, math.floor(real.volume / (real.flow_rate * period_hours) + _HALF))
-
-
 def _lost(real: Dimensions, period_hours: Fraction) -> Iterator[Batch]:
     """Each stretch of one product that holds no segment's midpoint."""
-    length, begins = real.volume / _segments(real, period_hours), Fraction(0)
+    length, begins = real.volume / real._segments(period_hours), Fraction(0)
     for product, same in groupby(real.contents, lambda batch: batch.product):
         volume = sum((batch.volume for batch in same), Fraction(0))
         if (math.ceil(begins / length - _HALF) + _HALF) * length >= begins + volume:
