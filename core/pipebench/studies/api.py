@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pipebench.analysis.selection import split_versions
 from pipebench.experiment.asking.request import OneOrMore, requested
 from pipebench.experiment.executing.execution import open_workers
 from pipebench.experiment.run import Run
 from pipebench.experiment.storing.store import DEFAULT_FOLDER, read_runs
-from pipebench.experiment.storing.versions import split_versions
 from pipebench.model.instance import Instance
 from pipebench.plugin_system.registry import PluginSources
 from pipebench.simulation import tally
