@@ -8,7 +8,7 @@ import pipebench
 from benchmarks.studies import FourParts, finds_the_useful_part, roomy_line
 from pipebench import Budget, InputError
 from pipebench.experiment.asking.plan import Experiment, Planner
-from pipebench.experiment.executing.debugging import ThisProcess
+from pipebench.experiment.executing.attempt import ThisProcess
 from pipebench.experiment.storing import shipped
 from pipebench.plugin_system.registry import load_plugins
 from pipebench.report.documents import run_to_json

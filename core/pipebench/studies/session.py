@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from pipebench.errors import InputError
 from pipebench.experiment.asking.plan import BUILT_IN, Experiment, Planner
-from pipebench.experiment.executing.debugging import show_traceback
+from pipebench.experiment.executing.attempt import show_traceback
 from pipebench.experiment.executing.execution import RunCounts, Workers, complete
 from pipebench.experiment.executing.watchdog import watching_imports
 from pipebench.experiment.run import Run, Runs

@@ -10,11 +10,12 @@ from typing import Protocol
 
 from pipebench.errors import InputError
 from pipebench.experiment.code.sources import Sources
+from pipebench.experiment.executing.attempt import ThisProcess
 from pipebench.experiment.executing.pool import Pool
 from pipebench.experiment.executing.watchdog import stall_limit
 from pipebench.experiment.job import Ending, Job
 from pipebench.experiment.run import Run
-from pipebench.experiment.storing.store import Store
+from pipebench.experiment.storing.store import Store, named_as
 
 
 class Workers(Protocol):
@@ -47,8 +48,6 @@ def open_workers(
     if debug and scheduler is not None:
         raise InputError("debugging takes place in this process, so it takes no scheduler")
     if debug:
-        from pipebench.experiment.executing.debugging import ThisProcess
-
         return closing(ThisProcess(sources.registry))
     if scheduler is None:
         return closing(Pool(stall_seconds, jobs or usable_cores()))
@@ -101,10 +100,7 @@ def complete(
                     observe(counts)
                 else:
                     break
-    return [
-        replace(done[run.key], instance=run.instance, algorithm=run.algorithm, label=run.label)
-        for run in planned
-    ]
+    return [named_as(run, done[run.key]) for run in planned]
 
 
 def _merged_with_store(
