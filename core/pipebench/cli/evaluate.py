@@ -65,7 +65,7 @@ def command(
     from pipebench.formats.schedules.order_times import read_time
     from pipebench.instances.catalog import load_instance
     from pipebench.report.schedule.changes import change_sentences
-    from pipebench.report.schedule.risk import risk_listing, risk_sentence, risks_to_json
+    from pipebench.report.schedule.stocks import risk_listing, risk_sentence, risks_to_json
     from pipebench.simulation.replay import replay
     from pipebench.simulation.risk import risk
     from pipebench.solving.changes import changes
