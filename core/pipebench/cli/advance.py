@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     InstanceOption,
     ModelOption,
@@ -47,8 +48,6 @@ def command(
     plugin: PluginOption = None,
 ) -> None:
     """Write the state of a schedule at a later time, as the next instance to plan."""
-    import pipebench
-    from pipebench.files import read_plan
     from pipebench.formats.gauges import read_stocks
     from pipebench.formats.schedules.file import read_metered
     from pipebench.formats.schedules.order_times import read_time
@@ -63,7 +62,7 @@ def command(
         raise pipebench.InputError("say how far to advance, with either --periods N or --at TIME")
     check_paths(to, schedule_to, plugin)
     instance = load(source, network, plugin, model)
-    plan = read_plan(schedule, instance, plugin or ())
+    plan = pipebench.read_plan(schedule, instance, plugin or ())
     hours = None if at is None else read_time(instance, at, "--at")
     now = time_to_advance_to(instance, plan, periods, hours)
     pumped = read_metered(metered, instance, now) if metered else None

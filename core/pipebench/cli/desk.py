@@ -4,10 +4,11 @@ import threading
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     ModelOption,
     NetworkOption,
@@ -16,9 +17,6 @@ from pipebench.cli.common import (
     open_registry,
     tell,
 )
-
-if TYPE_CHECKING:
-    from pipebench.model.orders import Orders
 
 EXAMPLE = "trunk"
 _FOLDER_HELP = "The only folder to read and write in.  [default: that of the files, or this one]"
@@ -55,7 +53,6 @@ def command(
     from pipebench.desk.folder import Folder
     from pipebench.desk.saving import Source
     from pipebench.desk.server import Server
-    from pipebench.errors import InputError
 
     open_registry(plugins)
     files = {"instance": Path(instance)} if instance and Path(instance).is_file() else {}
@@ -64,7 +61,9 @@ def command(
     home = Folder(folder or next((file.parent for file in files.values()), Path()))
     for file in files.values():
         if home.root not in file.resolve().parents:
-            raise InputError(f"{file} is outside {home.root}: give a --folder that holds it")
+            raise pipebench.InputError(
+                f"{file} is outside {home.root}: give a --folder that holds it"
+            )
     source = Source(instance or EXAMPLE, network, model, tuple(plugins or ()))
     desk = Desk(home, source, files, None if instance else _example_plan())
     server = Server(desk, port)
@@ -81,10 +80,8 @@ def command(
         tell("There is unsaved work. The same command brings it back.")
 
 
-def _example_plan() -> "Orders | None":
-    from pipebench.instances.catalog import known_results, load_instance
-    from pipebench.model.conversion import orders_of
+def _example_plan() -> "pipebench.Orders | None":
 
-    instance = load_instance(EXAMPLE)
-    known = sorted(known_results(instance), key=lambda each: each.best.score.fitness)
-    return orders_of(instance, known[0].best.schedule) if known else None
+    instance = pipebench.load_instance(EXAMPLE)
+    known = sorted(pipebench.known_results(instance), key=lambda each: each.best.score.fitness)
+    return pipebench.orders_of(instance, known[0].best.schedule) if known else None

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     HtmlOption,
     InstanceOption,
@@ -61,29 +62,25 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Score a schedule, and report what each pipe does and what goes wrong."""
-    from pipebench.files import read_plan, read_schedule
     from pipebench.formats.schedules.order_times import read_time
-    from pipebench.instances.catalog import load_instance
     from pipebench.report.schedule.changes import change_sentences
     from pipebench.report.schedule.stocks import risk_listing, risk_sentence, risks_to_json
-    from pipebench.simulation.replay import replay
-    from pipebench.simulation.risk import risk
     from pipebench.solving.changes import changes
 
     check_outputs(html, figures, figure_format)
     registry = open_registry(plugins)
-    problem = load_instance(instance, network, plugins or (), model)
+    problem = pipebench.load_instance(instance, network, plugins or (), model)
     times = [read_time(problem, each, "--at") for each in at or ()]
-    played = replay(problem, read_schedule(schedule, problem, registry))
+    played = pipebench.replay(problem, pipebench.read_schedule(schedule, problem, registry))
     changed = (
-        changes(problem, read_plan(against, problem, registry), played.schedule)
+        changes(problem, pipebench.read_plan(against, problem, registry), played.schedule)
         if against
         else None
     )
     notes = list(change_sentences(problem, changed)) if changed else []
     risks = None
     if risk_days:
-        risks = risk(problem, played.schedule, risk_days, flow_error, rate_error, seed)
+        risks = pipebench.risk(problem, played.schedule, risk_days, flow_error, rate_error, seed)
         notes.append(risk_sentence(risks, flow_error, rate_error))
     listings = [risk_listing(risks)] if risks and risks[0].by_day[-1] else []
     # Files come first: a reader such as `head` may close the pipe, which ends the command.

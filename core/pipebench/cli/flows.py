@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     HtmlOption,
     InstanceOption,
@@ -45,10 +46,8 @@ def command(
 ) -> None:
     """Plan what must move where by totals, and say what holds the network back."""
     from pipebench.files import check_instance_path, write_next_instance
-    from pipebench.flow_planning.planning import plan_flows
     from pipebench.formats.output import all_or_nothing
     from pipebench.formats.workbooks.carrying.carry import Origin
-    from pipebench.instances.catalog import load_instance
     from pipebench.report.flows.console import print_flow_plan
     from pipebench.report.flows.files import (
         check_flow_plan_path,
@@ -63,8 +62,8 @@ def command(
         check_flow_plan_path(to)
     if instance_to:
         check_instance_path(instance_to, plugins or ())
-    instance = load_instance(source, network, plugins or (), model)
-    plan = plan_flows(instance, step=step, days=days, usable=usable, transfers=check)
+    instance = pipebench.load_instance(source, network, plugins or (), model)
+    plan = pipebench.plan_flows(instance, step=step, days=days, usable=usable, transfers=check)
     with all_or_nothing():
         if to:
             write_flow_plan(plan, to)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+import pipebench
 from pipebench.cli import advance
 from pipebench.cli.common import (
     JsonOption,
@@ -39,12 +40,11 @@ def show(
     plugin: PluginOption = None,
 ) -> None:
     """Print an instance: its pipes, tanks, rules and known results."""
-    from pipebench.instances.catalog import known_results
     from pipebench.report.instance import print_instance
     from pipebench.report.terminal import make_console
 
     instance = load(source, network, plugin, model)
-    print_instance(make_console(), instance, known_results(instance, plugin or ()))
+    print_instance(make_console(), instance, pipebench.known_results(instance, plugin or ()))
 
 
 @app.command()
@@ -157,7 +157,6 @@ def generate(
     plugin: PluginOption = None,
 ) -> None:
     """Make a seeded instance, built around a schedule that is feasible for it."""
-    import pipebench
     from pipebench.formats.instances.toml import instance_to_toml
     from pipebench.formats.numbers import read_number
     from pipebench.formats.text import from_system

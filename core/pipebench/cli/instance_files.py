@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pipebench
 from pipebench.cli.common import open_registry, tell
 
 if TYPE_CHECKING:
@@ -15,14 +16,13 @@ TO_HELP = "The instance file to write: .toml, .xlsx, or .ini for the thesis's fo
 def load(
     source: str, network: Path | None, plugins: list[Path] | None, model: str | None = None
 ) -> "Instance":
-    from pipebench.instances.catalog import load_instance
 
     open_registry(plugins)
-    return load_instance(source, network, plugins or (), model)
+    return pipebench.load_instance(source, network, plugins or (), model)
 
 
 def check_paths(instance: Path | None, schedule: Path | None, plugins: list[Path] | None) -> None:
-    from pipebench.errors import InputError
+
     from pipebench.files import check_instance_path, check_schedule_path
 
     if instance is not None:
@@ -30,7 +30,7 @@ def check_paths(instance: Path | None, schedule: Path | None, plugins: list[Path
     if schedule is not None:
         check_schedule_path(schedule, plugins or ())
     if instance is not None and schedule is not None and instance.resolve() == schedule.resolve():
-        raise InputError(f"--to and --schedule-to both name {instance}")
+        raise pipebench.InputError(f"--to and --schedule-to both name {instance}")
 
 
 def write(
