@@ -8,6 +8,7 @@ import hashlib
 import inspect
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial
@@ -20,6 +21,7 @@ import pluggy
 
 from pipebench.errors import PluginError, unknown
 from pipebench.formats.instances.layout import SETTINGS, TABLES
+from pipebench.formats.mistakes import warn
 from pipebench.formats.text import fold_key
 from pipebench.model.record import columns
 from pipebench.plugin_system.hooks import API_VERSION, FORMAT_METHODS, HOOKS, Hooks, Kind
@@ -28,6 +30,7 @@ from pipebench.plugin_system.setting import Entry, Origin, explain
 from pipebench.rules import PluginRule
 
 _NAME = re.compile(r"[^\W_][\w.-]*")
+_HOOK_DEFINITION = re.compile(rb"^def (pipebench_\w+)", re.MULTILINE)
 _BY_FIRST_ARGUMENT: dict[str, list[Kind]] = {
     "problem": ["algorithm"],
     "schedule": ["pass"],
@@ -50,6 +53,10 @@ def installed() -> Iterator[tuple[Origin, Callable[[], object]]]:
 
 def from_file(path: Path, source: bytes) -> tuple[Origin, Callable[[], object]]:
     """A lone file and its loader. The module is named by its text, so an edit makes a new one."""
+    for hook, count in Counter(_HOOK_DEFINITION.findall(source)).items():
+        if count > 1:
+            cause = f"it defines {hook.decode()} more than once, and only the last counts"
+            warn(str(path), "", f"{cause}; offer all its plugins from one function")
     name = f"pipebench_file_{hashlib.sha256(source).hexdigest()[:16]}"
     origin = Origin(str(path), None, name, path.resolve(), source)
     return origin, partial(execute, origin)
