@@ -3,6 +3,7 @@
 Each tank's flow of the day comes out up to 10 % off. On one day the busiest line trips for five
 hours and then goes on where it stopped; with lots, it loses the periods that this touches. On one
 morning the busiest pipe is announced to be down for a day, from the end of the frozen hours.
+Flows by day go on week after week. Any others end with the instance, and so does the last horizon.
 """
 
 import argparse
@@ -39,7 +40,9 @@ class Diary:
 
 def play(name, seed, options, *, safety):
     rng, diary, plan = np.random.default_rng(seed), Diary(), None
-    instance = first_week(pipebench.load_instance(name), options.days + WEEK + options.ahead)
+    whole = pipebench.load_instance(name)
+    known_days = options.days + WEEK + options.ahead if has_weeks(whole) else whole.days
+    instance = first_week(whole, known_days)
     if safety:
         band = SafetyStock(days=options.cover, cost=options.cost)
         instance = replace(instance, rules=(*instance.rules, band))
@@ -56,7 +59,7 @@ def play(name, seed, options, *, safety):
             seed=seed,
             fixed_directions=True,
             jobs=options.jobs,
-            look_ahead_days=options.ahead,
+            look_ahead_days=min(options.ahead, known_days - day - instance.hours / DAY),
             **(near if plan else {}),
         )
         changed, orders = changed_orders(instance, answer.changes) if plan else (0, 0)
@@ -83,16 +86,22 @@ def play(name, seed, options, *, safety):
                 f"surcharge {float(answer.best.score.surcharge):.0f}, outside {outside}",
                 flush=True,
             )
+        if day + 1 == options.days:
+            break
         gauges = {(t.area, t.product): round(real_level(real, t, DAY)[0]) for t in instance.tanks}
         instance, plan = pipebench.advance(
             instance,
             plan,
             hours=DAY,
-            keep_horizon=True,
+            keep_horizon=day + WEEK < known_days,
             stocks=gauges,
             metered=in_model(instance, metered),
         )
     return diary
+
+
+def has_weeks(instance):
+    return any(tank.daily_flows for tank in instance.tanks)
 
 
 def first_week(instance, days):

@@ -134,9 +134,15 @@ class History:
         """Every tank's m³ at these period boundaries, in the order of `Instance.all_tanks`."""
         return [self._tanks.levels(tank, times) for tank in range(len(self.instance.all_tanks))]
 
-    def level_curve(self, area: str, product: str) -> list[tuple[Fraction, Fraction]]:
-        """A tank's level as points of hours and m³. It runs straight from each to the next."""
-        return self._tanks.curve(self.instance.tank_index(area, product))
+    def level_curve(
+        self, area: str, product: str, *, corners_only: bool = False
+    ) -> list[tuple[Fraction, Fraction]]:
+        """A tank's level as points of hours and m³. It runs straight from each to the next.
+
+        There is one at the end of every period, unless `corners_only` asks for as few as will do.
+        """
+        tank = self.instance.tank_index(area, product)
+        return self._tanks.curve(tank, corners_only=corners_only)
 
     def level_at(self, area: str, product: str, hours: Fraction) -> Fraction:
         """A tank's m³ at any time in the horizon."""

@@ -61,15 +61,22 @@ class Tanks:
         opening = self._instance.all_tanks[tank].opening
         return [row[time - 1] * unit if time else opening for time in times]
 
-    def curve(self, tank: int) -> list[tuple[Fraction, Fraction]]:
-        """The hours and m³ of each point at which the level may change its slope."""
+    def curve(self, tank: int, *, corners_only: bool) -> list[tuple[Fraction, Fraction]]:
+        """The hours and m³ at each period's end, and at each change of flow within a period.
+
+        With `corners_only`, the ends that the level runs straight through are left out.
+        """
         instance, unit = self._instance, self.unit(tank)
         tick = self._runs.tick / self._parts.get(tank, 1)
-        within = [
-            (time * tick, level * unit / length) for _, time, level, length in self._within(tank)
-        ]
-        levels = self.levels(tank, range(instance.periods + 1))
-        return sorted([*zip(instance.boundaries, levels, strict=True), *within])
+        changes = list(self._within(tank)) if instance.by_volume else []
+        times: Sequence[int] = range(instance.periods + 1)
+        if corners_only:
+            bends = np.flatnonzero(np.diff(self._levels[tank], 2) != 0) + 2
+            around = (period + end for period, *_ in changes for end in (0, 1))
+            times = sorted({0, 1, instance.periods, *bends.tolist(), *around})
+        ends = zip((instance.boundaries[t] for t in times), self.levels(tank, times), strict=True)
+        within = [(time * tick, level * unit / length) for _, time, level, length in changes]
+        return sorted([*ends, *within]) if within else list(ends)
 
     def net_flows(self, tank: int, *, with_blending: bool) -> list[NetFlow]:
         """Each stretch of time in which the tank gains or loses at one rate, its own flow apart."""

@@ -29,7 +29,7 @@ def margins(history: History) -> list[Margin]:
     """
     instance, found = history.instance, []
     for tank in instance.tanks:
-        curve = history.level_curve(tank.area, tank.product)
+        curve = history.level_curve(tank.area, tank.product, corners_only=True)
         (low_at, low), (high_at, high) = (pick(curve, key=lambda at: at[1]) for pick in (min, max))
         demand, production = mean_flows(instance)[instance.tank_index(tank.area, tank.product)]
         stock, room = low - tank.minimum, tank.maximum - high

@@ -3,14 +3,13 @@
 The fitness lets a level run on past either. In fact demand goes unserved, and production is cut.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from pipebench.history.history import History
-from pipebench.model.intervals import Interval, overlay
+from pipebench.model.intervals import overlay
 from pipebench.model.network import Tank
 
 Kind: TypeAlias = Literal["unserved", "cut", "overdrawn", "overfilled"]
@@ -30,6 +29,15 @@ class Shortfall(NamedTuple):
     volume: Fraction
 
 
+class Blockage(NamedTuple):
+    """A stretch of time in which so many m³/h of one kind cannot flow at a tank."""
+
+    kind: Kind
+    start: Fraction
+    end: Fraction
+    rate: Fraction
+
+
 def shortfalls(history: History, until: Fraction | None = None) -> list[Shortfall]:
     """Those of every tank before this hour, or in the whole horizon, in order of time."""
     end = history.instance.hours if until is None else until
@@ -40,24 +48,36 @@ def shortfalls(history: History, until: Fraction | None = None) -> list[Shortfal
 
 def real_level(history: History, tank: Tank, hours: Fraction) -> tuple[Fraction, list[Shortfall]]:
     """A tank's level at this time, which is never negative, and its shortfalls until then."""
-    level, lost = max(tank.opening, Fraction(0)), defaultdict[tuple[Kind, int], Fraction](Fraction)
-    since: dict[tuple[Kind, int], Fraction] = {}
-    for day, start, end, own, piped in _steady_flows(history, tank, hours):
-        net, parts = own + piped, dict[Kind, Fraction]()
-        room = level if net < 0 else max(Fraction(0), tank.maximum - level)
-        blocked = end - start - room / abs(net) if net else Fraction(0)
-        level += net * (end - start)
-        if blocked > 0 and net < 0:
+    level, blocked = blockages(history, tank, hours)
+    clock, by_day = history.instance.local_time, dict[tuple[Kind, int], Shortfall]()
+    for kind, start, end, rate in blocked:
+        day = clock.day_at(start)
+        while start < end:
+            until = min(end, clock.hours_on(day + 1))
+            so_far = by_day.get((kind, day)) or Shortfall(tank, kind, day, start, Fraction(0))
+            by_day[kind, day] = so_far._replace(volume=so_far.volume + rate * (until - start))
+            start, day = until, day + 1
+    return level, list(by_day.values())
+
+
+def blockages(history: History, tank: Tank, hours: Fraction) -> tuple[Fraction, list[Blockage]]:
+    """The same, with the stretches of time in place of the days."""
+    level, found = max(tank.opening, Fraction(0)), list[Blockage]()
+    for start, end, net, piped in _steady_flows(history, tank, hours):
+        before, level = level, level + net * (end - start)
+        if not net or (level >= 0 if net < 0 else level <= tank.maximum):
+            continue
+        room = before if net < 0 else max(Fraction(0), tank.maximum - before)
+        since, own = start + room / abs(net), net - piped
+        parts: dict[Kind, Fraction]
+        if net < 0:
             unserved = min(-net, max(Fraction(0), -own))
             level, parts = Fraction(0), {"unserved": unserved, "overdrawn": -net - unserved}
-        elif blocked > 0:
+        else:
             cut = min(net, max(Fraction(0), own))
-            level, parts = level - cut * blocked, {"cut": cut, "overfilled": net - cut}
-        for kind, rate in parts.items():
-            if rate:
-                since.setdefault((kind, day), end - blocked)
-                lost[kind, day] += rate * blocked
-    return level, [Shortfall(tank, *key, since[key], volume) for key, volume in lost.items()]
+            level, parts = level - cut * (end - since), {"cut": cut, "overfilled": net - cut}
+        found += (Blockage(kind, since, end, rate) for kind, rate in parts.items() if rate)
+    return level, found
 
 
 class _Slope(NamedTuple):
@@ -68,14 +88,12 @@ class _Slope(NamedTuple):
 
 def _steady_flows(
     history: History, tank: Tank, until: Fraction
-) -> Iterator[tuple[int, Fraction, Fraction, Fraction, Fraction]]:
-    """The day, the start and end, the tank's own m³/h, and the m³/h from pipes and blenders."""
-    curve, clock = history.level_curve(tank.area, tank.product), history.instance.local_time
+) -> Iterator[tuple[Fraction, Fraction, Fraction, Fraction]]:
+    """The start and end, the tank's net m³/h, and the part of that from pipes and blenders."""
+    curve = history.level_curve(tank.area, tank.product, corners_only=True)
     slopes = [_Slope(a, z, (last - first) / (z - a)) for (a, first), (z, last) in pairwise(curve)]
     piped = history.net_flows(tank.area, tank.product, with_blending=True)
-    days: list[Interval] = list(clock.windows(until))
-    for start, end, (day, slope, flow) in overlay(days, slopes, piped):
-        if day is None:
+    for start, end, (slope, flow) in overlay(slopes, piped):
+        if start >= until:
             return
-        rate = flow.rate if flow else Fraction(0)
-        yield clock.day_at(start), start, end, slope.rate - rate, rate
+        yield start, min(end, until), slope.rate, flow.rate if flow else Fraction(0)

@@ -25,6 +25,7 @@ from pipebench.solving.splicing import (
     everywhere,
     fitted,
     line_of,
+    names,
     outside,
     periods_in,
     spliced,
@@ -36,6 +37,8 @@ HELD = (HeldLots, HeldOrders)
 PRICED = (ChangePrice, ChangedOrders)
 
 _CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a day's pumping
+import os; FAR=Fraction(os.environ.get("FAR","1"))
+_NEAR_HOURS, _NEAR_PRICE = 48, int(os.environ.get("NEAR",10))  # times the usual: crews and customers are counting on those orders
 _RELEASED_PRICE = 10  # times the usual, so that released orders change only as far as they must
 
 Prices = list[tuple[Windows, Fraction]]
@@ -75,11 +78,14 @@ class Baseline:
         frozen = min(window(instance, Fraction(0), Fraction(keep_hours)).end, end)
         fixed = _fixed(instance, plan)
         released = tuple(_releases(instance, plan, frozen, fixed))
-        price = default_price(instance) if price is None else price
-        prices = [(everywhere(instance, Fraction(0), end), price)]
+        planned, usual = everywhere(instance, Fraction(0), end), default_price(instance)
+        prices = [(planned, usual if price is None else price)]
+        if price is None:
+            near = _near_orders(instance, plan, end)
+            prices = [(near, _stated(_NEAR_PRICE * usual)), (outside(planned, near), usual*FAR)]
         if instance.by_volume:
             prices.append(
-                (windows_of(released), _stated(_RELEASED_PRICE * default_price(instance)))
+                (windows_of(released), _stated(_RELEASED_PRICE * usual))
             )
         held = united(everywhere(instance, Fraction(0), frozen), fixed)
         return cls(plan, [each for each in prices if all(each)], held, released)
@@ -139,6 +145,16 @@ def held_in(instance: Instance) -> tuple[AnySchedule, Windows]:
         lots[instance.pipe_index(rule.pipe), list(rule.periods)] = list(map(int, rule.lots))
         held.append({rule.pipe: [Interval(*edges[at : at + 2]) for at in rule.periods]})
     return Schedule.from_array(lots), united(*held)
+
+
+def _near_orders(instance: Instance, plan: AnySchedule, end: Fraction) -> Windows:
+    """The first two days, and on each pipe until a period after the order that is then under way."""
+    soon = window(instance, Fraction(0), Fraction(_NEAR_HOURS)).end
+    until = dict.fromkeys(names(instance), soon)
+    for order in orders_of(instance, plan).merged():
+        if order.start < soon <= order.end:
+            until[order.pipe] = order.end + instance.period_hours
+    return {pipe: [Interval(Fraction(0), min(hours, end))] for pipe, hours in until.items()}
 
 
 def _fixed(instance: Instance, plan: AnySchedule) -> Windows:

@@ -1,16 +1,18 @@
 """The pumping in a schedule that nobody could carry out, whatever it would cost."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from pipebench.model.intervals import Interval, Timed
+from pipebench.model.intervals import Interval, Timed, intersection, union
+from pipebench.model.network import Tank
 from pipebench.rules import FlowLimit, Maintenance, TankRate
 from pipebench.rules.base import Breach, window
 from pipebench.rules.feeding import Feeding
 from pipebench.simulation.replay import Replay
-from pipebench.simulation.shortfalls import Shortfall, shortfalls
+from pipebench.simulation.shortfalls import blockages
 from pipebench.solving.splicing import Windows, line_of, united
 
 _OF_THE_EQUIPMENT = {rule.key for rule in (Maintenance, Feeding, TankRate, FlowLimit)}
@@ -29,17 +31,21 @@ class Fault(NamedTuple):
     rule: str | None = None
 
 
+_found = WeakKeyDictionary[Replay, list[Fault]]()
+
+
 def impossible_pumping(played: Replay) -> list[Fault]:
     """Pumping that the equipment rules out, that draws what is not there, or that has no room.
 
     The faults come in order of time. Those after the first may only follow from it.
     """
-    faults = breaching_pumping(played, (b for b in played.breaches if b.rule in _OF_THE_EQUIPMENT))
-    if played.score.violation and played.orders.orders:
-        for shortfall in shortfalls(played):
-            if shortfall.kind in ("overdrawn", "overfilled"):
-                faults += _at_the_tank(played, shortfall)
-    return sorted(faults, key=lambda fault: fault.start)
+    if played not in _found:
+        breaches = (each for each in played.breaches if each.rule in _OF_THE_EQUIPMENT)
+        faults = breaching_pumping(played, breaches)
+        for tank in played.tanks_outside_limits() if played.score.violation else ():
+            faults += _at_the_tank(played, tank)
+        _found[played] = sorted(faults, key=lambda fault: fault.start)
+    return _found[played]
 
 
 def breaching_pumping(played: Replay, breaches: Iterable[Breach]) -> list[Fault]:
@@ -66,27 +72,32 @@ def windows_to_stop(played: Replay, faults: Iterable[Fault]) -> Windows:
     return united(*({name: [time] for name in line_of(orders, pipe, time)} for pipe, time in times))
 
 
-def _at_the_tank(played: Replay, shortfall: Shortfall) -> Iterator[Fault]:
-    instance, tank, start = played.instance, shortfall.tank, shortfall.start
-    drawn, place = shortfall.kind == "overdrawn", (tank.area, tank.product)
-    users: dict[str, Iterable[Timed]] = {}
+def _at_the_tank(played: Replay, tank: Tank) -> Iterator[Fault]:
+    if not played.net_flows(tank.area, tank.product, with_blending=True):
+        return
+    blocked = blockages(played, tank, played.instance.hours)[1]
+    for kind, cause in (
+        ("overdrawn", f"there is no {tank.label} to draw"),
+        ("overfilled", f"there is no room for {tank.label}"),
+    ):
+        if times := union(each for each in blocked if each.kind == kind):
+            for name, uses in _users(played, tank, drawing=kind == "overdrawn"):
+                for start, end in intersection(times, uses):
+                    yield Fault(name, *_rounded(played, start, end), cause)
+
+
+def _users(played: Replay, tank: Tank, *, drawing: bool) -> Iterator[tuple[str, Sequence[Timed]]]:
+    """Each pipe and blender at a tank, and when it draws from it, or else fills it."""
+    instance, place = played.instance, (tank.area, tank.product)
     for pipe, pumpings in zip(instance.pipes, played.pumpings, strict=True):
-        if tank.area in (pipe.origin, pipe.destination):
-            users[pipe.name] = [
-                each
-                for each in pumpings
-                if place
-                == ((each.source, each.product) if drawn else (each.target, each.delivered))
-            ]
+        if tank.area in (pipe.origin, pipe.destination) and drawing:
+            yield pipe.name, [p for p in pumpings if (p.source, p.product) == place]
+        elif tank.area in (pipe.origin, pipe.destination):
+            yield pipe.name, [p for p in pumpings if (p.target, p.delivered) == place]
     for blender in instance.blenders:
         share = blender.yields.get(tank.product, 0) if blender.area == tank.area else 0
-        if share < 0 if drawn else share > 0:
-            users[blender.name] = played.orders.of(blender.name)
-    cause = f"there is no {tank.label} to draw" if drawn else f"there is no room for {tank.label}"
-    for name, uses in users.items():
-        for use in uses:
-            if use.start <= start < use.end:
-                yield Fault(name, *_rounded(played, start, use.end), cause)
+        if share and (share < 0) == drawing:
+            yield blender.name, played.orders.of(blender.name)
 
 
 def _pumping_at(played: Replay, area: str, start: Fraction, end: Fraction) -> list[str]:
