@@ -94,7 +94,7 @@ def figure_columns(headings: Sequence[str], rows: Sequence[Sequence[object]]) ->
 
 def visible(text: str) -> str:
     """The text with each control character spelt out, so that none can steer the terminal."""
-    if text.isprintable():
+    if text.replace("\n", "").isprintable():
         return text
     return "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)
 

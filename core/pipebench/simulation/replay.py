@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import groupby
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -96,12 +96,15 @@ class Replay(History, Displayed):
         return replace(breach, start=start, end=end)
 
     def _violations(self, index: int) -> Iterator[Violation]:
-        tank, unit, end = self.instance.all_tanks[index], self._tanks.unit(index), 0
-        for side, run in groupby(self._tanks.outside[index].tolist(), _side):
-            misses = [abs(miss) for miss in run]
-            start, end = end, end + len(misses)
-            if side:
+        tank, unit = self.instance.all_tanks[index], self._tanks.unit(index)
+        outside = self._tanks.outside[index]
+        sides = (outside > 0).astype(np.int8) - (outside < 0)
+        changes = np.flatnonzero(np.diff(sides)) + 1
+        for start, end in pairwise([0, *changes.tolist(), len(sides)]):
+            if sides[start]:
+                misses = abs(outside[start:end]).tolist()
                 worst, total = max(misses) * unit, sum(misses) * unit
+                side: Literal["below", "above"] = "above" if sides[start] > 0 else "below"
                 yield Violation(tank, side, range(start, end), worst, total)
 
 
@@ -130,9 +133,3 @@ def replay(instance: Instance, schedule: AnySchedule) -> Replay:
 def score(instance: Instance, schedule: AnySchedule) -> Score:
     """The exact figures of a schedule: `replay(instance, schedule).score`."""
     return replay(instance, schedule).score
-
-
-def _side(miss: Fraction) -> Literal["below", "above"] | None:
-    if not miss:
-        return None
-    return "above" if miss > 0 else "below"

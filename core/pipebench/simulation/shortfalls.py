@@ -3,6 +3,7 @@
 The fitness lets a level run on past either. In fact demand goes unserved, and production is cut.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -91,6 +92,7 @@ def _steady_flows(
 ) -> Iterator[tuple[Fraction, Fraction, Fraction, Fraction]]:
     """The start and end, the tank's net m³/h, and the part of that from pipes and blenders."""
     curve = history.level_curve(tank.area, tank.product, corners_only=True)
+    curve = curve[: bisect_left(curve, (until,)) + 1]
     slopes = [_Slope(a, z, (last - first) / (z - a)) for (a, first), (z, last) in pairwise(curve)]
     piped = history.net_flows(tank.area, tank.product, with_blending=True)
     for start, end, (slope, flow) in overlay(slopes, piped):

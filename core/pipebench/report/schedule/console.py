@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import takewhile
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -34,6 +35,8 @@ from pipebench.simulation.shortfalls import shortfalls
 from pipebench.solving.changes import Changes
 
 _PIPED_CHART_WIDTH = 120
+# Nobody reads more in a terminal, and printing it all would take longer than the search.
+_MOST_PIPE_PERIODS, _MOST_ROWS, _MOST_FAULTS = 20_000, 5_000, 200
 
 
 def print_schedule(
@@ -48,7 +51,9 @@ def print_schedule(
 
     `at` are hours at which to show the linefill.
     """
-    uses, figures = pipe_uses(replay), key_figures(replay)
+    instance, uses, figures = replay.instance, pipe_uses(replay), key_figures(replay)
+    periods = min(instance.periods, _MOST_PIPE_PERIODS // len(instance.pipes))
+    until, is_cut = instance.boundaries[periods], periods < instance.periods
     console.print(Text.assemble((replay.instance.name, "bold"), f": {horizon(replay.instance)}"))
     console.print(
         verdict(replay), style="bold green" if replay.score.feasible else "bold red", end="\n\n"
@@ -56,9 +61,12 @@ def print_schedule(
     widest = max(len(value) for _, value, _ in figures)
     for name, value, unit in figures:
         console.print(f"{name:<11}{value:>{widest}} {unit}".rstrip())
+    if is_cut:
+        shown = f"The chart, the orders and the tables by day end at {instance.clock(until)}"
+        console.print(f"\n{shown}; --json has the whole horizon.")
     console.print()
     width = console.width if console.is_terminal else _PIPED_CHART_WIDTH
-    console.print(Text("\n").join(gantt(replay, uses, width, changes)))
+    console.print(Text("\n").join(gantt(replay, uses, width, changes, periods)))
     for use in uses:
         idle = f"idle {percentage(use.idle_share)} ({readable(use.idle_volume)} m³ spare)"
         console.print(
@@ -66,20 +74,21 @@ def print_schedule(
                 "\n", (f"Pipe {use.number}, {use.pipe.name}", "bold"), f": {use.route}, {idle}"
             )
         )
-        console.out("\n".join(_stretch_lines(replay.instance, use)))
+        console.out("\n".join(_stretch_lines(instance, use, until)))
     listings = [blending_listing(replay), delivery_listing(replay)]
     if replay.instance.by_volume:
         listings += delivery_listing(replay, injected=True), passage_listing(replay)
     listings += [transmix_listing(replay), *([linefill_listing(replay, at)] if at else [])]
     for listing in listings:
         _print_long(console, listing, width)
-    _print_long(console, level_listing(replay), width, repeated=len(LEVEL_LABELS))
+    _print_long(console, level_listing(replay, periods), width, repeated=len(LEVEL_LABELS))
     _print_long(console, margin_listing(replay), width)
-    _print_listings(console, rule_listings(replay))
+    most = _MOST_FAULTS if is_cut else None
+    _print_listings(console, rule_listings(replay), most)
     if changes and changes.orders:
-        _print_listings(console, [change_listing(replay.instance, changes)])
-    _print_long(console, shortfall_listing(replay.instance, shortfalls(replay)), width)
-    print_faults(console, replay)
+        _print_listings(console, [change_listing(replay.instance, changes)], most)
+    _print_long(console, shortfall_listing(instance, shortfalls(replay, until)), width)
+    print_faults(console, replay, most)
     _print_listings(console, front)
     if notes:
         console.print("\n" + "\n".join(notes), style="bold")
@@ -107,7 +116,7 @@ def _print_long(
     """
     if not listing.rows:
         return
-    cells, columns = [list(map(cell_text, row)) for row in listing.rows], []
+    cells, columns = [list(map(cell_text, row)) for row in listing.rows[:_MOST_ROWS]], []
     for index, (heading, figures) in enumerate(
         zip(listing.headings, figure_columns(listing.headings, cells), strict=True)
     ):
@@ -135,9 +144,11 @@ def _print_long(
             "\n".join("  ".join(row).rstrip() for row in zip(*band, strict=True)) for band in bands
         )
     )
+    if len(listing.rows) > _MOST_ROWS:
+        console.print(f"… and {len(listing.rows) - _MOST_ROWS:,} more")
 
 
-def _stretch_lines(instance: Instance, use: PipeUse) -> Iterator[str]:
+def _stretch_lines(instance: Instance, use: PipeUse, until: Fraction) -> Iterator[str]:
     names = {
         product: f"{product} ({number})" for number, product in enumerate(instance.products, 1)
     }
@@ -145,7 +156,7 @@ def _stretch_lines(instance: Instance, use: PipeUse) -> Iterator[str]:
     volumes = [use.pipe.lot * instance.periods, *(each.volume for each in use.stretches)]
     volume_width = max(map(len, map(readable, volumes))) + 1
     rate_width = max(len(readable(each.rate)) for each in use.stretches)
-    for stretch in use.stretches:
+    for stretch in takewhile(lambda each: each.start < until, use.stretches):
         start, end = span(instance, stretch)
         what = "idle"
         if stretch.product is not None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
@@ -25,9 +25,16 @@ _Block = tuple[str, range]
 
 
 def gantt(
-    replay: Replay, uses: Sequence[PipeUse], width: int, changes: Changes | None = None
+    replay: Replay,
+    uses: Sequence[PipeUse],
+    width: int,
+    changes: Changes | None = None,
+    periods: int | None = None,
 ) -> Iterator[Text]:
-    """The lines of the chart and its key. A horizon that is wider than `width` goes on below."""
+    """The lines of the chart and its key. A horizon that is wider than `width` goes on below.
+
+    With `periods`, it ends after the day in which so many are over.
+    """
     instance = replay.instance
     cell = len(_symbol(len(instance.products)))
     labels = _labels(uses)
@@ -40,9 +47,9 @@ def gantt(
         mark = _cell(instance.product_number(product) if product else 0, cell)
         mark = _FED * cell if each.was and each.was.fed_by else mark
         was[each.pipe] |= dict.fromkeys(periods_of(instance, each), mark)
-    for blocks in _bands(
-        list(_blocks(instance, (width - margin - 1) // cell)), cell, width - margin
-    ):
+    days = _blocks(instance, (width - margin - 1) // cell)
+    shown = list(takewhile(lambda block: block[1].start < (periods or instance.periods), days))
+    for blocks in _bands(shown, cell, width - margin):
         yield Text(
             " " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(),
             "dim",
@@ -57,7 +64,8 @@ def gantt(
             line.rstrip()
             yield line
             for name, marked in (("", marks[use.pipe.name]), ("was", was[use.pipe.name])):
-                if below := "".join(_marked(block, marked, cell) for block in blocks).rstrip():
+                below = "".join(_marked(block, marked, cell) for block in blocks) if marked else ""
+                if below := below.rstrip():
                     yield Text(name.rjust(margin) + below, "bold")
         yield Text()
     key = [

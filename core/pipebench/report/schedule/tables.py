@@ -139,12 +139,14 @@ def delivery_listing(replay: Replay, *, injected: bool = False) -> Listing:
     return Listing(title, headings[:shown], [row[:shown] for row in rows])
 
 
-def level_listing(replay: Replay) -> Listing:
+def level_listing(replay: Replay, periods: int | None = None) -> Listing:
+    """Over the whole horizon, or its first `periods`."""
     instance = replay.instance
-    times = [instance.clock(instance.boundaries[time]) for time in daily_times(instance)]
+    shown = [time for time in daily_times(instance) if time <= (periods or instance.periods)]
+    times = [instance.clock(instance.boundaries[time]) for time in shown]
     rows = [
         (tank.area, tank.product, tank.minimum, tank.maximum, *levels)
-        for tank, levels in daily_levels(replay)
+        for tank, levels in daily_levels(replay, shown)
     ]
     return Listing("Tank levels by day, in m³", (*LEVEL_LABELS, *times), rows)
 
