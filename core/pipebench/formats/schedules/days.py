@@ -25,7 +25,7 @@ def daily_times(instance: Instance) -> list[int]:
 def daily_levels(
     history: History, times: Sequence[int] | None = None
 ) -> list[tuple[Tank, list[Fraction]]]:
-    """Each tank's levels at the `daily_times`, or at these. A missing one is listed if not empty."""
+    """Each tank's levels at the `daily_times`, or at these. A missing one shows if not empty."""
     levels_by_tank = history.levels_at(times or daily_times(history.instance))
     rows = zip(history.instance.all_tanks, levels_by_tank, strict=True)
     return [(tank, levels) for tank, levels in rows if tank.maximum or any(levels)]

@@ -48,8 +48,8 @@ def gantt(
         mark = _FED * cell if each.was and each.was.fed_by else mark
         was[each.pipe] |= dict.fromkeys(periods_of(instance, each), mark)
     days = _blocks(instance, (width - margin - 1) // cell)
-    shown = list(takewhile(lambda block: block[1].start < (periods or instance.periods), days))
-    for blocks in _bands(shown, cell, width - margin):
+    drawn = list(takewhile(lambda block: block[1].start < (periods or instance.periods), days))
+    for blocks in _bands(drawn, cell, width - margin):
         yield Text(
             " " * margin + "".join(" " + b[0].ljust(_width(b, cell)) for b in blocks).rstrip(),
             "dim",
