@@ -82,7 +82,7 @@ def play(name, seed, options, *, safety):
                 f"{len(answer.changes.releases) if answer.changes else 0} released,",
                 f"violation {float(answer.best.score.violation):.0f}",
                 f"({float(answer.outlook.score.violation) if answer.outlook else 0:.0f} ahead),",
-                f"{answer.best.score.breaches} breaches, {answer.best.score.interfaces} interfaces,",
+                f"{answer.best.score.interfaces} interfaces,",
                 f"surcharge {float(answer.best.score.surcharge):.0f}, outside {outside}",
                 flush=True,
             )
@@ -166,7 +166,9 @@ def changed_orders(instance, changes):
 
 def row(name, seed, safety, options):
     diary = play(name, seed, options, safety=safety)
-    days = (f"{each} of {options.days}" for each in (diary.days_within_limits, diary.feasible_plans))
+    days = (
+        f"{each} of {options.days}" for each in (diary.days_within_limits, diary.feasible_plans)
+    )
     share = f"{100 * diary.changed / max(1, diary.orders):.1f} %"
     seconds = f"{diary.longest_seconds:.1f}"
     return name, seed, "yes" if safety else "no", *days, diary.interfaces, share, seconds

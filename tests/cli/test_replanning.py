@@ -41,10 +41,10 @@ def test_two_commands_take_in_a_gauge_and_change_only_what_it_needs(cli):
         500,
         None,
     )
-    assert (found["changes"]["pipe_periods"], found["changes"]["price"]) == (1, 10_000)
+    assert (found["changes"]["pipe_periods"], found["changes"]["price"]) == (1, 100_000)
     assert (found["objective"]["name"], found["objective"]["value"]) == (
         "the fitness plus the price of the changes",
-        10_500,
+        100_500,
     )
     again = cli(
         "evaluate", "new.csv", "--instance", "next.xlsx", "--against", "rest.csv", "--json"

@@ -14,7 +14,7 @@ from pipebench.simulation.shortfalls import shortfalls
 from tests.support.networks import generators, random_instance, random_lots
 from tests.support.plans import depot
 
-MODELS = pytest.mark.parametrize("model", ["lots"])
+MODELS = pytest.mark.parametrize("model", ["lots", "volumes"])
 
 
 def line(tanks, linefill, *rules, model="lots"):

@@ -21,7 +21,7 @@ from pipebench import (
     Weights,
     score,
 )
-from pipebench.rules import Heating, Maintenance
+from pipebench.rules import Heating, Maintenance, PumpingCost
 from tests.support.plans import depot
 
 solve = partial(pipebench.solve, seconds=3, jobs=2)
@@ -49,6 +49,16 @@ def test_a_change_is_made_only_where_it_gains_more_than_its_price(price, fitness
     assert (answer.best.score.fitness, answer.changes.price) == (fitness, total - fitness)
     assert (answer.objective.value, answer.objective.lower_bound) == (total, total)
     assert (answer.lower_bound, answer.status) == (None, "feasible")
+
+
+@pytest.mark.parametrize(("wasted", "price"), [([5], 0), ([11, 12, 13], 0), ([13], 100)])
+def test_by_default_a_change_to_an_order_of_the_first_two_days_costs_ten_times_as_much(
+    wasted, price
+):
+    """A lot that is not needed costs 200, and a change 100, or 1,000 in an order that is near."""
+    instance = depot(PumpingCost(2), demand=0, periods=15, weights=Weights(interface=0))
+    plan = Schedule([[int(period in wasted) for period in range(15)]])
+    assert solve(instance, plan=plan).changes.price == price
 
 
 def test_the_periods_past_a_shorter_plan_are_free():

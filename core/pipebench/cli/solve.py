@@ -35,7 +35,7 @@ _FRONT_HELP = (
 )
 _PRICE_HELP = (
     "The price of each pipe and period that differs from that plan."
-    "  [default: a tenth of an interface]"
+    "  [default: an interface in the first two days, and then a tenth of one]"
 )
 
 

@@ -15,6 +15,8 @@ from pipebench.rules.base import Charge, Check, ScoredRule, covering, tank_pipes
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
 _OF_AN_INTERFACE, _OF_PUMPING = Fraction(1, 1000), 10
+# Demand that falls short leaves a tank fuller than planned, and production leaves it emptier.
+_FALLING_SHORT = Fraction(1, 4)
 
 
 class SafetyBand(NamedTuple):
@@ -36,6 +38,7 @@ class SafetyStock(ScoredRule):
         area: The area. Blank means all.
         product: The product. Blank means all.
         days: Days of demand to keep above the minimum, and of production to leave room for.
+            A quarter as much is kept at the other limit, for a flow that falls short.
         minimum: Or the level in m³ to stay above.
         maximum: The level in m³ to stay below.
         cost: The cost of a m³ outside for a day. Blank means a thousandth of an interface.
@@ -53,11 +56,10 @@ class SafetyStock(ScoredRule):
 
     @classmethod
     def bands(cls, instance: Instance) -> Iterator[SafetyBand]:
-        """Each tank that has a band. One in days takes at most half of the tank's range."""
+        """Each tank that has a band. One in days takes at most half the tank's range on a side."""
         rules, weights = instance.rules_of(cls), instance.weights
-        usual = max(_OF_AN_INTERFACE * weights.interface, _OF_PUMPING * weights.volume) or Fraction(
-            1
-        )
+        dearest = max(_OF_AN_INTERFACE * weights.interface, _OF_PUMPING * weights.volume)
+        usual = dearest or Fraction(1)
         for tank in instance.tanks if rules else ():
             rows = covering(rules, area=tank.area, product=tank.product)
             if not rows:
@@ -65,6 +67,7 @@ class SafetyStock(ScoredRule):
             row, half = rows[-1], (tank.maximum - tank.minimum) / 2
             flows = mean_flows(instance)[instance.tank_index(tank.area, tank.product)]
             cover, room = (min(half, 24 * flow * (row.days or 0)) for flow in flows)
+            cover, room = max(cover, _FALLING_SHORT * room), max(room, _FALLING_SHORT * cover)
             low = min(tank.maximum, max(tank.minimum + cover, row.minimum or Fraction(0)))
             high = tank.maximum - room
             high = max(low, high if row.maximum is None else min(high, row.maximum))

@@ -37,8 +37,7 @@ HELD = (HeldLots, HeldOrders)
 PRICED = (ChangePrice, ChangedOrders)
 
 _CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a day's pumping
-import os; FAR=Fraction(os.environ.get("FAR","1"))
-_NEAR_HOURS, _NEAR_PRICE = 48, int(os.environ.get("NEAR",10))  # times the usual: crews and customers are counting on those orders
+_NEAR_HOURS, _NEAR_PRICE = 48, 10  # times the usual: crews and customers count on those orders
 _RELEASED_PRICE = 10  # times the usual, so that released orders change only as far as they must
 
 Prices = list[tuple[Windows, Fraction]]
@@ -82,11 +81,9 @@ class Baseline:
         prices = [(planned, usual if price is None else price)]
         if price is None:
             near = _near_orders(instance, plan, end)
-            prices = [(near, _stated(_NEAR_PRICE * usual)), (outside(planned, near), usual*FAR)]
+            prices = [(near, _stated(_NEAR_PRICE * usual)), (outside(planned, near), usual)]
         if instance.by_volume:
-            prices.append(
-                (windows_of(released), _stated(_RELEASED_PRICE * usual))
-            )
+            prices.append((windows_of(released), _stated(_RELEASED_PRICE * usual)))
         held = united(everywhere(instance, Fraction(0), frozen), fixed)
         return cls(plan, [each for each in prices if all(each)], held, released)
 
@@ -130,8 +127,8 @@ def steering_rules(
     touched = periods_in(instance, windows)
     for each, lots, inside in zip(instance.pipes, plan.to_array(), touched, strict=True):
         if periods := tuple(np.flatnonzero(inside).tolist()):
-            kept = each.name, periods, tuple(lots[inside].tolist())
-            yield HeldLots(*kept) if price is None else ChangePrice(*kept, price)
+            lots_row = each.name, periods, tuple(lots[inside].tolist())
+            yield HeldLots(*lots_row) if price is None else ChangePrice(*lots_row, price)
 
 
 def held_in(instance: Instance) -> tuple[AnySchedule, Windows]:
@@ -148,7 +145,7 @@ def held_in(instance: Instance) -> tuple[AnySchedule, Windows]:
 
 
 def _near_orders(instance: Instance, plan: AnySchedule, end: Fraction) -> Windows:
-    """The first two days, and on each pipe until a period after the order that is then under way."""
+    """The first two days, and on each pipe to a period past the order that is then under way."""
     soon = window(instance, Fraction(0), Fraction(_NEAR_HOURS)).end
     until = dict.fromkeys(names(instance), soon)
     for order in orders_of(instance, plan).merged():

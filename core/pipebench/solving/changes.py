@@ -11,6 +11,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.intervals import overlay
 from pipebench.model.orders import Order, Orders
 from pipebench.solving.impossible import Fault
+from pipebench.solving.splicing import names
 
 KINDS = ("added", "dropped", "moved", "resized")
 
@@ -75,7 +76,7 @@ def changes(instance: Instance, plan: AnySchedule, schedule: AnySchedule) -> Cha
     within = {replace(o, end=end) if o.end > end else o: o for o in after if o.start < end}
     same = within.keys() & set(before)
     found, differences, lots = list[Change](), list[Difference](), dict[tuple[int, int], None]()
-    for index, name in enumerate(each.name for each in (*instance.pipes, *instance.blenders)):
+    for index, name in enumerate(names(instance)):
         was = [order for order in before.of(name) if order not in same]
         cut = [order for order in within if order.pipe == name and order not in same]
         paired = _paired(was, [within[order] for order in cut])

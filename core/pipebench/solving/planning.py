@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -132,10 +133,11 @@ class Planning:
         charges = session.replay(self._near, schedule).charges
         price = sum((charge.amount for charge in charges if charge.rule in keys), Fraction())
         releases = tuple(_releases(baseline, found))
-        released = np.argwhere(periods_in(instance, windows_of(releases))).tolist()
-        return replace(found, price=price, released=tuple(map(tuple, released)), releases=releases)
+        places = np.argwhere(periods_in(instance, windows_of(releases))).tolist()
+        released = tuple((pipe, period) for pipe, period in places)
+        return replace(found, price=price, released=released, releases=releases)
 
-    def _as_plan(self, found: AnySchedule) -> AnySchedule:
+    def _as_plan(self, found: AnySchedule) -> Any:
         """Cut a schedule at the horizon. The rest is its outlook, and orders keep their marks."""
         instance, baseline = self._instance, self._baseline
         if isinstance(found, Orders):

@@ -53,8 +53,8 @@ def with_physical_limits(instance: Instance) -> Instance | None:
         for tank, idle in zip(instance.all_tanks, stocks.idle, strict=True):
             lowest, highest = (int(level) * stocks.unit for level in (idle.min(), idle.max()))
             depth, top = -min(lowest, Fraction(0)), max(highest, tank.maximum)
-            limits = {"minimum": Fraction(0), "maximum": top + depth}
-            tanks.append(replace(tank, opening=tank.opening + depth, **limits))
+            raised = replace(tank, opening=tank.opening + depth, maximum=top + depth)
+            tanks.append(replace(raised, minimum=Fraction(0)))
             if depth or tank.minimum or top > tank.maximum:
                 band = tank.minimum + depth, tank.maximum + depth
                 bands.append(SafetyStock(tank.area, tank.product, None, *band, cost))

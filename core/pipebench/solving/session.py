@@ -71,7 +71,8 @@ class Session:
     def replay(self, instance: Instance, schedule: AnySchedule) -> Replay:
         """Play a schedule exactly. That takes seconds on a large instance, so a few are kept."""
         key = id(instance), schedule  # the replay keeps the instance, and so its id, alive
-        played = self._replays[key] = self._replays.pop(key, None) or replay(instance, schedule)
+        played = self._replays.pop(key) if key in self._replays else replay(instance, schedule)
+        self._replays[key] = played
         if len(self._replays) > _REPLAYS_KEPT:
             del self._replays[next(iter(self._replays))]
         return played

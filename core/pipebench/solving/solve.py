@@ -56,7 +56,7 @@ def solve(
         plan: A schedule or `Orders` to start from and stay near. Its fixed orders are kept.
         keep_hours: How many of the plan's first hours are frozen.
         change_price: The price of each pipe and period that differs from the plan; by default,
-            a tenth of an interface.
+            an interface for the orders of the first two days, and a tenth of one after them.
         look_ahead_days: Days past the horizon that the schedule should also provide for.
         stop: An event that ends the search with the best so far. Without one, Ctrl-C does that.
 

@@ -24,7 +24,7 @@ def change_sentences(instance: Instance, changes: Changes) -> Iterator[str]:
     if not changes.orders:
         yield f"Nothing changes from {plan}."
         return
-    kinds = Counter(change.kind for change in changes.orders)
+    kinds = Counter[str](change.kind for change in changes.orders)
     orders = ", ".join(f"{counted(kinds[kind], 'order')} {kind}" for kind in KINDS if kinds[kind])
     extent = counted(len(changes.lots), "pipe-period")
     if instance.by_volume:
