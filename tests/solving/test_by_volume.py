@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -87,8 +88,7 @@ def test_the_json_of_solve_is_a_plan_to_start_from(cli):
     pipebench.write_schedule(PLAN, line(), "plan.csv")
     flags = "--instance", "line.toml", "--seconds", 0.5, "--look-ahead", 1, "--jobs", 1
     done = cli("solve", *flags, "--from", "plan.csv", "--to", "new.json", "--json")
-    with open("printed.json", "w", encoding="utf-8") as file:
-        file.write(done.out)
+    Path("printed.json").write_text(done.out, encoding="utf-8")
     printed = pipebench.read_plan("printed.json", line())
     assert printed == pipebench.read_plan("new.json", line())
     assert float(pipebench.score(line(), printed).fitness) == pytest.approx(done.json["fitness"])
