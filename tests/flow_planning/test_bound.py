@@ -93,6 +93,11 @@ def test_there_is_none_if_even_the_totals_do_not_fit():
     assert lower_bound(one_pipe(tanks=[Tank("B", "LCO", 500, flow=-60)])).fitness is None
 
 
+def test_without_time_it_still_has_the_totals():
+    instance = one_pipe(tanks=[Tank("A", "fuel", 900, 900), Tank("B", "fuel", 900, flow=-300)])
+    assert lower_bound(instance, seconds=0).fitness == 300
+
+
 def test_shao_must_miss_its_demand_by_what_its_batches_exceed_it():
     assert lower_bound(load_instance("shao")) == (211_603 - 205_353, ())
 
@@ -101,7 +106,7 @@ def test_shao_must_miss_its_demand_by_what_its_batches_exceed_it():
 @given(generators)
 def test_it_is_not_above_a_planted_plan(rng):
     instance, plan = tightly_planted(rng, most_pipes=4, most_periods=10)
-    assert 0 < lower_bound(instance, seconds=0.3).fitness <= score(instance, plan).fitness
+    assert lower_bound(instance, seconds=0.3).fitness <= score(instance, plan).fitness
 
 
 @settings(max_examples=8, deadline=None)

@@ -53,13 +53,16 @@ def lower_bound(instance: Instance, seconds: float = 5) -> LowerBound:
         return LowerBound(Fraction(0), assumes)
     size = len(instance.pipes) * len(instance.products)
     edges = steady_edges(instance, list(range(instance.periods + 1)))
-    linear = _relaxation(instance, _thinned(edges, _LINEAR_SIZE // size)).matrices()
     best = 0.0
-    with suppress(UnsolvedError):
-        optimum = minimise(linear, linear.objectives[COST], seconds=seconds)
-        if optimum is None:
-            return LowerBound(None, assumes)
-        best = float(linear.objectives[COST] @ optimum.values)
+    for steps in sorted({1, max(1, min(len(edges) - 1, _LINEAR_SIZE // size))}):
+        # One step of a usual network takes milliseconds, and gives most of the bound.
+        left = math.inf if steps == 1 and size <= _LINEAR_SIZE else deadline - time.monotonic()
+        linear = _relaxation(instance, _thinned(edges, steps)).matrices()
+        with suppress(UnsolvedError):
+            optimum = minimise(linear, linear.objectives[COST], seconds=max(0, left))
+            if optimum is None:
+                return LowerBound(None, assumes)
+            best = max(best, float(linear.objectives[COST] @ optimum.values))
     if interface_prices(instance).any() and size <= _LINEAR_SIZE:
         steps = min(_MOST_STEPS_WITH_INTERFACES, _WHOLE_SIZE // size)
         best = max(best, _with_interfaces(instance, steps, deadline - time.monotonic()))
