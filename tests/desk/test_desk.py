@@ -1,6 +1,8 @@
 """The desk's work, without a browser."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -120,6 +122,18 @@ def test_a_journal_that_was_cut_short_or_damaged_is_no_obstacle(desk, tmp_path):
     with pytest.warns(InputWarning, match="unsaved work in it cannot be read"):
         assert len(upper(open_desk(tmp_path))) == 2
     assert journal.exists()
+
+
+def test_a_journal_of_version_1_opens(tmp_path):
+    """In it, the jet was deleted, and then a scenario was made in which an hour is over."""
+    small_files(tmp_path)
+    (tmp_path / ".pipebench-desk").mkdir()
+    shutil.copy(Path(__file__).with_name("journal-version-1.jsonl"), tmp_path / ".pipebench-desk")
+    desk = open_desk(tmp_path)
+    assert (desk.work.current, upper(desk)) == ("later", [(2, 13.5, "diesel")])
+    desk.undo()
+    desk.undo()
+    assert upper(desk) == [(0, 3, "jet"), (3, 14.5, "diesel")]
 
 
 def test_saving_keeps_the_users_sheets_and_leaves_no_journal(tmp_path):

@@ -1,5 +1,6 @@
 """`pipebench desk`: change a plan in the browser."""
 
+import sys
 import threading
 import webbrowser
 from contextlib import suppress
@@ -71,6 +72,7 @@ def command(
     tell("The desk is open at that address, for you alone. Ctrl-C closes it.")
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=[server.address_once], daemon=True).start()
+    sys.setswitchinterval(0.0005)  # so that a request seldom waits for the solver's thread
     with suppress(KeyboardInterrupt):
         server.run()
     if desk.search:

@@ -188,6 +188,7 @@ def _tanks(replay: Replay, events: list[Event]) -> Iterator[Document]:
             ],
             "margin": {
                 "rank": ranks[tank],
+                "limit": margin.limit,
                 "volume": float(margin.volume),
                 "at": float(margin.at),
                 "text": _margin_text(margin),

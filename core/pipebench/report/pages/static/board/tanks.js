@@ -114,7 +114,8 @@ export function tankRows(view, byMargin) {
     .filter((tank) => view.matches(tank.label))
     .map((tank) => {
       const least = tank.margin.volume;
-      const margin = least < 0 ? `${number(-least)} outside` : `margin ${number(least)}`;
+      const side = (tank.margin.limit === "minimum") === least >= 0 ? "above" : "below";
+      const margin = `${number(Math.abs(least))} ${side} ${tank.margin.limit.slice(0, 3)}`;
       return {
         key: `tank ${tank.label}`,
         name: [

@@ -59,7 +59,7 @@ interface Tank {
   safety: [low: number, high: number] | null;
   closed: Span[];
   /** The least distance from a limit; negative outside it. The tightest tank has the rank 0. */
-  margin: { rank: number; volume: number; at: number; text: string };
+  margin: { rank: number; limit: string; volume: number; at: number; text: string };
 }
 
 /** A batch on its way through one pipe: an outline of times and m³ from the line's origin. */

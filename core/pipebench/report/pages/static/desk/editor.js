@@ -172,7 +172,10 @@ export class Editor extends EventTarget {
     const key = `pipe ${this.#place?.pipe}`;
     const row = [...list.children].find((each) => each.getAttribute("data-row") === key);
     row?.classList.add("selected");
-    row?.querySelector(`[data-order="${this.order?.id}"]`)?.classList.add("selected");
+    const bar = row?.querySelector(`[data-order="${this.order?.id}"]`);
+    bar?.classList.add("selected");
+    const last = row?.querySelector(".order:not(:has(~ .order))");
+    if (bar && last !== bar) last?.after(bar); // or its neighbour would cover its outline
   }
 
   /**
