@@ -62,6 +62,7 @@ from .pymoo_adapter.algorithm import PymooAlgorithm as PymooAlgorithm
 from .report.exports.frames import to_frame as to_frame
 from .rules.base import Breach as Breach
 from .rules.base import Charge as Charge
+from .search.batch_chromosome import BatchChromosome as BatchChromosome
 from .search.budget import Budget as Budget
 from .search.budget import BudgetExhausted as BudgetExhausted
 from .search.context import Context as Context

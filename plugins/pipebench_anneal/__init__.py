@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator, default_rng
@@ -16,6 +16,8 @@ _EFFORT = 3_000
 
 @dataclass(frozen=True)
 class _Annealing:
+    models: ClassVar[tuple[str, ...]] = ("lots",)
+
     chromosome: pipebench.ChromosomeFactory = pipebench.plugin(
         "chromosome", "fixed", "Decides which directions may be chosen.", tune=False
     )

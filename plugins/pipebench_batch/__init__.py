@@ -2,6 +2,7 @@
 
 import pipebench
 from pipebench_batch import climbing, operators
+from pipebench_batch.by_batch.operators import Batches, Reshape, Splice
 from pipebench_batch.repair.mutation import Repair
 
 
@@ -11,10 +12,20 @@ def pipebench_initialisations() -> dict[str, type[pipebench.Initialisation]]:
 
 
 @pipebench.hookimpl
-def pipebench_crossovers() -> dict[str, type[pipebench.Crossover]]:
-    return {"whole-pipe": operators.WholePipe}
+def pipebench_crossovers() -> dict[str, type]:
+    return {"whole-pipe": operators.WholePipe, "splice": Splice}
 
 
 @pipebench.hookimpl
 def pipebench_mutations() -> dict[str, type]:
-    return {"batch": operators.BatchMutation, "repair": Repair, "hill-climb": climbing.HillClimb}
+    return {
+        "batch": operators.BatchMutation,
+        "repair": Repair,
+        "hill-climb": climbing.HillClimb,
+        "reshape": Reshape,
+    }
+
+
+@pipebench.hookimpl
+def pipebench_chromosomes() -> dict[str, type[pipebench.ChromosomeFactory]]:
+    return {"batches": Batches}

@@ -1,6 +1,7 @@
 """A mutation that scores its own moves."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +12,8 @@ from pipebench import Chromosome, Context, Genes, Mutation, parameter, plugin
 @dataclass(frozen=True)
 class HillClimb:
     """Tries a few moves on each individual, and keeps each that leaves it no worse."""
+
+    encodings: ClassVar[tuple[str, ...]] = ("periods", "batches")
 
     steps: int = parameter(
         5, "moves to try, at one evaluation each", minimum=1, maximum=10_000, tune=(1, 30)

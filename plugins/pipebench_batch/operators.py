@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pipebench import Chromosome, Genes, Instance, parameter, tables_of
+from pipebench import BatchChromosome, Chromosome, Genes, Instance, parameter, tables_of
 
 
 @dataclass(frozen=True)
 class MostlyIdle:
     """Each pipe is idle, or pumps one product for one stretch."""
+
+    encodings: ClassVar[tuple[str, ...]] = ("periods", "batches")
 
     rate: float = parameter(0.5, "chance that a pipe pumps", minimum=0, maximum=1)
 
@@ -33,6 +36,8 @@ class MostlyIdle:
 @dataclass(frozen=True)
 class WholePipe:
     """Two parents trade whole pipes, each with even chance and together with its direction gene."""
+
+    encodings: ClassVar[tuple[str, ...]] = ("periods", "batches")
 
     rate: float = parameter(0.3, "chance that a pair of parents is crossed", minimum=0, maximum=1)
 
@@ -77,6 +82,8 @@ class BatchMutation:
 def _pipe_of_each_gene(chromosome: Chromosome) -> NDArray[np.int64]:
     """The pipe of each gene. Those after the pumping genes are dealt to the pipes in turn."""
     pipes = np.arange(chromosome.pipes)
+    if isinstance(chromosome, BatchChromosome):
+        return np.resize(np.repeat(pipes, chromosome.periods), len(chromosome.low))
     appended = np.resize(pipes, len(chromosome.low) - chromosome.pipes * chromosome.periods)
     return np.concatenate([np.repeat(pipes, chromosome.periods), appended])
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pipebench.errors import PluginError
 from pipebench.incremental import state as arrays
 from pipebench.incremental.bound_kernels import BoundKernels, bind_kernels, rise_of, run
+from pipebench.incremental.by_volume.grid import bind_volume_kernels
 from pipebench.incremental.rows import Row
 from pipebench.incremental.state import Floats
 from pipebench.model.schedule import Lots, Schedule
@@ -39,6 +40,9 @@ class Draft(NamedTuple):
 
     `draft_of` makes one, which belongs to one thread. A *limit* is a tank, or after the tanks a
     check of `checks_of(instance)`. The arrays follow the draft, and only `weights` may be changed.
+
+    By volume, rows are decoded as a problem decodes lots. The limits after the tanks are then the
+    breaches of each pipe, blender and area, and `brought` leaves out blending.
 
     Attributes:
         lots: What each pipe pumps in each period.
@@ -127,7 +131,7 @@ class Draft(NamedTuple):
             PluginError: If it does not fit the instance.
         """
         kernels = self.kernels
-        lots = schedule.to_array() if isinstance(schedule, Schedule) else np.asarray(schedule)
+        lots = schedule.to_array() if hasattr(schedule, "to_array") else np.asarray(schedule)
         if lots.shape != self.best.shape:
             raise PluginError(f"it gave a draft lots of shape {lots.shape}, not {self.best.shape}")
         run(kernels.afford)
@@ -153,9 +157,8 @@ def draft_of(problem: Problem, schedule: Schedule | Lots | None = None) -> Draft
     Raises:
         BudgetExhausted: If there is a schedule, and no evaluation is left.
     """
-    if problem.instance.by_volume:
-        raise PluginError(f"a draft holds lots, but {problem.instance.name} is by volume")
-    periods, (kernels, state, best) = problem.instance.periods, bind_kernels(problem)
+    bind = bind_volume_kernels if problem.instance.by_volume else bind_kernels
+    periods, (kernels, state, best) = problem.instance.periods, bind(problem)
     draft = Draft(
         lots=_read_only(state.pumped[:, :periods]),
         delivered=_read_only(state.delivered[:, :periods]),

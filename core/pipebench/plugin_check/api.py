@@ -16,7 +16,7 @@ from pipebench.plugin_system.registry import PluginSources, Registry, load_plugi
 from pipebench.plugin_system.setting import Entry, Setting, explain
 from pipebench.plugin_system.spec import parse_term
 
-_TRIALS: dict[Kind, Callable[[Setting, Registry], Iterable[Trial]]] = {
+_TRIALS: dict[Kind, Callable[[Setting, Registry, str], Iterable[Trial]]] = {
     "algorithm": searches.algorithm_trials,
     "pass": searches.pass_trials,
     "initialisation": operators.initialisation_trials,
@@ -29,6 +29,7 @@ _TRIALS: dict[Kind, Callable[[Setting, Registry], Iterable[Trial]]] = {
     "format": formats.format_trials,
     "rule": rules.rule_trials,
 }
+_ONLY_LOTS = ' To have it refused there, give its class `models = ("lots",)`.'
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ def _examine(setting: Setting, registry: Registry) -> Finding:
             setting.build()
     except (InputError, PluginError) as error:
         return Finding(entry, (f"It cannot be built: {error}.",))
-    failures, notes = run_trials(_TRIALS[entry.kind](setting, registry))
+    if not setting.models:
+        return Finding(entry, ("No model suits both it and the plugins within it.",))
+    failures, notes = _tried(setting, registry)
     notes += rules.notes_on(entry.plugin_class) if entry.kind == "rule" else []
     if failures := [*_declaration_failures(entry), *failures]:
         return Finding(entry, tuple(failures), tuple(notes))
@@ -129,6 +132,20 @@ def _examine(setting: Setting, registry: Registry) -> Finding:
         return Finding(entry, (), tuple(notes), cost_of(setting, registry))
     except Exception as error:
         return Finding(entry, (f"On {thesis_sized()}, it failed: {explain(error)}.",), tuple(notes))
+
+
+def _tried(setting: Setting, registry: Registry) -> tuple[list[str], list[str]]:
+    """The failures and notes in each model. A plugin that declares none need only work on lots."""
+    entry, (first, *others) = setting.entry, setting.models
+    failures, notes = run_trials(_TRIALS[entry.kind](setting, registry, first))
+    for model in () if failures or entry.kind in ("instance-source", "format") else others:
+        found, _ = run_trials(_TRIALS[entry.kind](setting, registry, model))
+        if entry.declared_models or entry.origin.built_in:
+            failures += found
+        elif found:
+            remedy = "" if entry.kind == "rule" else _ONLY_LOTS
+            notes.append(f"It does not work by volume. {found[0]}{remedy}")
+    return failures, notes
 
 
 def _declaration_failures(entry: Entry) -> Iterator[str]:

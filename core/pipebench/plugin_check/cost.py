@@ -9,6 +9,7 @@ import numpy as np
 
 from pipebench.errors import InputError
 from pipebench.model.chromosome import Chromosome
+from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
 from pipebench.plugin_check.networks import thesis_sized
 from pipebench.plugin_check.populations import random_genes
@@ -16,11 +17,12 @@ from pipebench.plugin_check.searches import run_algorithm, run_pass
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
+from pipebench.search.batch_chromosome import BatchChromosome
 from pipebench.search.budget import Budget, BudgetExhausted
 from pipebench.search.current import working_on
 from pipebench.search.problem import Problem
+from pipebench.search.scorers import VolumeScorer, compiled_simulator
 from pipebench.simulation.clock import search_clock
-from pipebench.simulation.compiled_simulator import CompiledSimulator
 
 _POPULATION = 150
 _BUDGET = Budget(30_000, 0.25)
@@ -50,11 +52,11 @@ def cost_of(setting: Setting, registry: Registry) -> Cost | None:
     The result is None for a kind that no search calls, and for a search that counts no evaluations
     or declines the network.
     """
-    kind = setting.entry.kind
+    kind, instance = setting.entry.kind, thesis_sized(setting.models[0]).instance
     unit = "an evaluation" if kind in ("algorithm", "pass") else f"a population of {_POPULATION}"
     if (
         kind in ("instance-source", "format", "rule")
-        or (seconds := _seconds(setting, registry)) is None
+        or (seconds := _seconds(setting, registry, instance)) is None
     ):
         return None
     named = kind if kind in _BASELINES else "algorithm"
@@ -65,17 +67,17 @@ def cost_of(setting: Setting, registry: Registry) -> Cost | None:
     )
     if baseline == setting:
         return Cost(unit, seconds)
-    return Cost(unit, seconds, baseline.entry.name, _seconds(baseline, registry))
+    return Cost(unit, seconds, baseline.entry.name, _seconds(baseline, registry, instance))
 
 
-def _seconds(setting: Setting, registry: Registry) -> float | None:
+def _seconds(setting: Setting, registry: Registry, instance: Instance) -> float | None:
     with suppress(InputError, BudgetExhausted):
         if setting.entry.kind not in ("algorithm", "pass"):
-            instance, call = thesis_sized().instance, _one_call(setting)
-            with working_on(Problem(instance, CompiledSimulator(instance), Budget(_FOR_CONTEXTS))):
+            call = _one_call(setting, instance)
+            with working_on(Problem(instance, compiled_simulator(instance), Budget(_FOR_CONTEXTS))):
                 return _fastest(call)
         if getattr(setting.build(), "counts_evaluations", True):
-            tries = [_searched(setting, registry) for _ in range(2)]
+            tries = [_searched(setting, registry, instance) for _ in range(2)]
             return min(
                 (seconds / evaluations for seconds, evaluations in tries if evaluations),
                 default=None,
@@ -83,8 +85,8 @@ def _seconds(setting: Setting, registry: Registry) -> float | None:
     return None
 
 
-def _searched(setting: Setting, registry: Registry) -> tuple[float, int | None]:
-    instance, rng = thesis_sized().instance, np.random.default_rng(0)
+def _searched(setting: Setting, registry: Registry, instance: Instance) -> tuple[float, int | None]:
+    rng = np.random.default_rng(0)
     if setting.entry.kind == "algorithm":
         result = run_algorithm(setting, registry, instance, _BUDGET, seed=0)
         return result.seconds, result.evaluations
@@ -93,14 +95,16 @@ def _searched(setting: Setting, registry: Registry) -> tuple[float, int | None]:
     return problem.seconds, problem.evaluations
 
 
-def _one_call(setting: Setting) -> Callable[[], object]:
-    instance, rng = thesis_sized().instance, np.random.default_rng(0)
+def _one_call(setting: Setting, instance: Instance) -> Callable[[], object]:
+    rng = np.random.default_rng(0)
     plugin, kind = setting.build(instance), setting.entry.kind
-    chromosome = plugin(instance) if kind == "chromosome" else Chromosome(instance)
+    encoding = Chromosome if "periods" in setting.entry.encodings else BatchChromosome
+    chromosome = plugin(instance) if kind == "chromosome" else encoding(instance)
     genes, fitness = random_genes(_POPULATION, chromosome, rng), rng.uniform(1e6, 1e7, _POPULATION)
     if kind == "simulator":
         simulator, lots = plugin(instance), chromosome.decode(genes)
-        return lambda: simulator.score(lots)
+        given = VolumeScorer(instance, simulator).plans(lots) if instance.by_volume else lots
+        return lambda: simulator.score(given)
     calls: dict[Kind, Callable[[], object]] = {
         "initialisation": lambda: plugin(_POPULATION, chromosome, rng),
         "selection": lambda: plugin(

@@ -18,17 +18,19 @@ from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
 from pipebench.search.protocols import InstanceSource
+from pipebench.search.scorers import VolumeScorer, compiled_simulator
+from pipebench.simulation import tally
 from pipebench.simulation.replay import score
 from pipebench.simulation.simulator import ReferenceSimulator
 
 
-def chromosome_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def chromosome_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(instance: Instance, _: Generator) -> object:
         chromosome = setting.build(instance)(instance)
         check_ranges(chromosome)
         return [_decoded(chromosome, genes, words) for words, genes in populations(chromosome)]
 
-    return (Trial(str(network), partial(play, network.instance)) for network in networks())
+    return (Trial(str(network), partial(play, network.instance)) for network in networks(model))
 
 
 def check_ranges(chromosome: object) -> None:
@@ -57,7 +59,11 @@ def _decoded(chromosome: Chromosome, genes: Genes, words: str) -> bytes:
     if not isinstance(lots, np.ndarray) or lots.shape[:1] != genes.shape[:1]:
         raise PluginError("its `decode` must return an array with one schedule for each individual")
     try:
-        check_lots(chromosome.instance, lots)
+        if chromosome.instance.by_volume and lots.dtype.names:
+            with tally.covered():
+                compiled_simulator(chromosome.instance).score(lots)
+        else:
+            check_lots(chromosome.instance, lots)
     except InputError as error:
         raise PluginError(f"it decodes {words} to something that is no schedule: {error}") from None
     if not np.array_equal(chromosome.decode(genes[-1:].copy()), lots[-1:]):
@@ -65,7 +71,7 @@ def _decoded(chromosome: Chromosome, genes: Genes, words: str) -> bytes:
     return lots.tobytes()
 
 
-def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def simulator_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(network: Network, rng: Generator) -> object:
         simulator, reference = (
             setting.build(network.instance)(network.instance),
@@ -73,6 +79,8 @@ def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
         )
         # Scoring all before comparing any catches a simulator that reuses its arrays.
         batches = [schedules(network, size, rng) for size in (*SIZES, *SIZES[:-1])]
+        if model == "volumes":
+            batches = list(map(VolumeScorer(network.instance, reference).plans, batches[:2]))
         given = [lots.copy() for lots in batches]
         scores = [simulator.score(lots) for lots in given]
         if not all(map(np.array_equal, given, batches)):
@@ -81,19 +89,21 @@ def simulator_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
             _compare(lots, found, reference.score(lots))
         return [found.fitness.tobytes() for found in scores]
 
-    return (Trial(str(network), partial(play, network), None) for network in networks())
+    return (Trial(str(network), partial(play, network), None) for network in networks(model))
 
 
 def _compare(lots: Lots, found: object, expected: Scores) -> None:
     if not isinstance(found, Scores):
         raise PluginError(f"its `score` returned {type(found).__name__}, not pipebench.Scores")
-    for figure in reversed(
-        [field.name for field in dataclasses.fields(Scores)]
-    ):  # the fitness follows from the rest
+    figures = [field.name for field in dataclasses.fields(Scores)]
+    for figure in reversed(figures):  # the fitness follows from the rest
         ours, theirs = getattr(expected, figure), getattr(found, figure)
         if not isinstance(theirs, np.ndarray) or theirs.shape != ours.shape:
             raise PluginError(f"its `{figure}` must be an array with one number for each schedule")
-        if (wrong := ~np.isclose(theirs, ours, rtol=1e-9, atol=0)).any():
+        wrong = ~np.isclose(theirs, ours, rtol=1e-9, atol=0)
+        if lots.dtype.names and figure in ("breaches", "fitness"):  # a lasting fault counts freely
+            wrong &= (expected.breaches == 0) | (found.breaches == 0)
+        if wrong.any():
             at = int(wrong.argmax())
             raise PluginError(
                 f"it gives {figure} {theirs[at]} and the reference {ours[at]} "
@@ -101,7 +111,7 @@ def _compare(lots: Lots, found: object, expected: Scores) -> None:
             )
 
 
-def source_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def source_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(_: Generator) -> object:
         source = setting.build()
         names = source.names()

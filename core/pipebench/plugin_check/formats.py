@@ -23,7 +23,7 @@ from pipebench.plugin_system.setting import Setting
 _NONSENSE = (b"", b"\n", b"no such file (\n1,2;3\n", bytes(range(256)))
 
 
-def format_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def format_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     yield Trial("files that are not of its format", partial(_nonsense, setting, registry))
     for network in networks():
         if hasattr(setting.entry.plugin_class, "write_instance"):

@@ -3,10 +3,13 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from pipebench import rules
+from pipebench.model.blender import Blender, Share
 from pipebench.model.instance import Instance, Weights
-from pipebench.model.network import Pipe, Tank
+from pipebench.model.network import Batch, Dimensions, Pipe, Tank
+from pipebench.model.orders import Order, Orders
 from pipebench.model.schedule import Schedule
 from pipebench.simulation.replay import replay
 
@@ -19,20 +22,24 @@ class Network:
     """An instance, whose name reads on from "a network", and a feasible schedule if it has one."""
 
     instance: Instance
-    feasible: Schedule | None
+    feasible: Any  # a `Schedule`, `Orders` or None
 
     def __str__(self) -> str:
         return f"a network {self.instance.name}"
 
 
 @cache
-def networks() -> tuple[Network, ...]:
+def networks(model: str = "lots") -> tuple[Network, ...]:
+    if model == "volumes":
+        return (_line_by_volume(),)
     return _in_series(), _smallest(), _wide(), _decimal(), _with_rules(), _impossible()
 
 
 @cache
-def thesis_sized() -> Network:
+def thesis_sized(model: str = "lots") -> Network:
     """Eight pipes, five products and 42 periods: where costs are measured."""
+    if model == "volumes":
+        return Network(replace(thesis_sized().instance, model="volumes"), None)
     pipes = [_pipe(n, n + 1, 1_000 + 200 * n, [1 + n % 5] * (1 + n)) for n in range(8)]
     lots = [[(n + period // 9) % 6 for period in range(42)] for n in range(8)]
     return _around(lots, "of 8 pipes and 42 periods", pipes, products=5, room=5_000)
@@ -108,6 +115,45 @@ def _impossible() -> Network:
         ),
         None,
     )
+
+
+def _line_by_volume() -> Network:
+    """The depot B has no pumps, and C blends what it lacks."""
+
+    def pipe(origin: str, destination: str, volume: int, least: int) -> Pipe:
+        size = Dimensions(Fraction(volume), Fraction(300), (Batch("fuel", Fraction(volume)),))
+        return Pipe.from_dimensions(
+            replace(size, minimum_rate=Fraction(least)),
+            Fraction(4),
+            name=origin + destination,
+            origin=origin,
+            destination=destination,
+        )
+
+    def tank(area: str, product: str, opening: int, flow: int = 0) -> Tank:
+        return Tank(area, product, Fraction(9_000), Fraction(opening), flow=Fraction(flow))
+
+    def order(name: str, hours: int, rate: int, **source: Any) -> Order:
+        return Order(name, Fraction(0), Fraction(hours), Fraction(rate), **source)
+
+    recipe = Share("fuel", Fraction(75)), Share("LCO", Fraction(25))
+    instance = Instance(
+        "by volume, with an off-take and a blender",
+        _AREAS[:3],
+        _PRODUCTS[:3],
+        (pipe("A", "B", 730, 150), pipe("B", "C", 410, 50)),
+        (
+            *(tank("A", "fuel", 8_000), tank("A", "LCO", 4_000), tank("B", "fuel", 500, -900)),
+            *(tank("C", "fuel", 100), tank("C", "LCO", 600), tank("C", "bunker", 500, -1_000)),
+        ),
+        6,
+        Fraction(4),
+        rules=(rules.TankRate("B", "out", Fraction(0)),),
+        model="volumes",
+        blenders=(Blender("mixer", "C", "bunker", recipe, Fraction(200)),),
+    )
+    orders = order("AB", 5, 250, product="fuel"), order("BC", 5, 150, fed_by="AB")
+    return Network(instance, Orders((*orders, order("mixer", 5, 120))))
 
 
 def _pipe(

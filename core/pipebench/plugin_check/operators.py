@@ -21,35 +21,37 @@ from pipebench.plugin_system.setting import Setting
 from pipebench.search.budget import Budget, BudgetExhausted
 from pipebench.search.current import context_wanted, working_on
 from pipebench.search.problem import Problem
-from pipebench.simulation.compiled_simulator import CompiledSimulator
+from pipebench.search.scorers import compiled_simulator
 
 _EVALUATIONS = 10_000
 
 
-def chromosomes_for(setting: Setting, registry: Registry) -> list[Setting]:
+def chromosomes_for(setting: Setting, registry: Registry, model: str) -> list[Setting]:
     """The built-in chromosomes and the plugin's own. It is not to blame for faults in others."""
-    entries = [
-        e
-        for e in registry.entries("chromosome")
-        if e.origin.built_in or e.origin == setting.entry.origin
+    operators = [each.entry for each in setting.walk() if each.entry.kind != "chromosome"]
+    return [
+        registry.setting("chromosome", entry.name)
+        for entry in registry.entries("chromosome")
+        if entry.origin.built_in or entry.origin == setting.entry.origin
+        if model in entry.models and not entry.missing
+        if all(entry.encodings[0] in operator.encodings for operator in operators)
     ]
-    return [registry.setting("chromosome", entry.name) for entry in entries if not entry.missing]
 
 
-def initialisation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def initialisation_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(size: int, chromosome: Chromosome, rng: Generator) -> object:
         return _in_a_run(
             setting, chromosome.instance, lambda operator, _: operator(size, chromosome, rng)
         )
 
-    for place, chromosome in _encoded(setting, registry):
+    for place, chromosome in _encoded(setting, registry, model):
         for size in reversed(SIZES):
             yield Trial(
                 f"{place}, asked for a population of {size}", partial(play, size, chromosome)
             )
 
 
-def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def variation_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(genes: Genes, chromosome: Chromosome, rng: Generator) -> object:
         def vary(operator: Any, problem: Problem | None) -> NDArray[Any]:
             if problem:  # some of the individuals have a known score, as after a crossover
@@ -58,14 +60,14 @@ def variation_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 
         return _in_a_run(setting, chromosome.instance, vary)
 
-    for place, chromosome in _encoded(setting, registry):
+    for place, chromosome in _encoded(setting, registry, model):
         for words, genes in populations(chromosome):
             yield Trial(f"{place}, given {words}", partial(play, genes, chromosome))
 
 
-def selection_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def selection_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(fitness: NDArray[np.float64], count: int, rng: Generator) -> object:
-        network, given = networks()[0], fitness.copy()
+        network, given = networks(model)[0], fitness.copy()
         individuals = partial(schedules, network, len(fitness), np.random.default_rng(0))
         picked = _in_a_run(
             setting,
@@ -96,19 +98,17 @@ def _in_a_run(
     operator = setting.build(instance)
     if not context_wanted.get():
         return call(operator, None).tobytes()
-    problem = Problem(instance, CompiledSimulator(instance), Budget(_EVALUATIONS))
+    problem = Problem(instance, compiled_simulator(instance), Budget(_EVALUATIONS))
     problem._of_run = True
     with suppress(BudgetExhausted), working_on(problem):
         return call(operator, problem).tobytes()
     return None
 
 
-def _encoded(setting: Setting, registry: Registry) -> Iterator[tuple[str, Chromosome]]:
-    for factory in chromosomes_for(setting, registry):
-        for network in networks():
-            with suppress(
-                Exception
-            ):  # a chromosome that fails or declines does so in its own check
+def _encoded(setting: Setting, registry: Registry, model: str) -> Iterator[tuple[str, Chromosome]]:
+    for factory in chromosomes_for(setting, registry, model):
+        for network in networks(model):
+            with suppress(Exception):  # a chromosome fails or declines in its own check
                 chromosome = factory.build(network.instance)(network.instance)
                 check_ranges(chromosome)
                 yield f"{network} with the chromosome {factory.entry.name}", chromosome

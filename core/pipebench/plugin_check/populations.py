@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pipebench.model.chromosome import Chromosome, Genes
-from pipebench.model.schedule import Lots
+from pipebench.model.schedule import Lots, Schedule
 from pipebench.plugin_check.networks import Network
 
 SIZES = (1, 2, 151)
@@ -36,7 +36,7 @@ def schedules(network: Network, size: int, rng: Generator) -> Lots:
     products, shape = len(instance.products), (size, *instance.shape)
     lowest = np.array([[-products if pipe.reversible else 0] for pipe in instance.pipes])
     strays = rng.random(shape) < np.linspace(0, 1, size)[:, None, None] ** 2
-    start = network.feasible.to_array() if network.feasible else 0
+    start = network.feasible.to_array() if isinstance(network.feasible, Schedule) else 0
     return np.where(strays, rng.integers(lowest, products, shape, endpoint=True), start).astype(
         np.int8
     )

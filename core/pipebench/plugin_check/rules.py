@@ -29,11 +29,11 @@ from pipebench.simulation.replay import Replay, replay
 _ROWS, _ATTEMPTS, _SCHEDULES = 3, 40, 8
 
 
-def rule_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def rule_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     kind = setting.entry.plugin_class
     return (
         Trial(str(network), partial(_play, kind, network), evaluations=None)
-        for network in networks()
+        for network in networks(model)
     )
 
 
@@ -52,6 +52,9 @@ def _play(kind: type[PluginRule], network: Network, rng: Generator) -> list[list
     found: list[list[object]] = []
     for instance in _with_a_row(kind, replace(network.instance, rules=()), rng):
         (rule,), population = instance.rules_of(kind), schedules(network, _SCHEDULES, rng)
+        if instance.by_volume:  # where a rule's `count` is never called
+            found.append([findings_of(rule, replay(instance, network.feasible))])
+            continue
         replays = [replay(instance, Schedule.from_array(lots)) for lots in population]
         found.append([findings_of(rule, played) for played in replays])
         if rule.count:

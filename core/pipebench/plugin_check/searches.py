@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from pipebench.errors import InputError, PluginError
+from pipebench.errors import PluginError
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.schedule import Schedule
@@ -22,9 +22,10 @@ from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.budget import Budget, BudgetExhausted
 from pipebench.search.problem import Problem
 from pipebench.search.result import Result
+from pipebench.search.scorers import compiled_simulator
 from pipebench.simulation import tally
-from pipebench.simulation.compiled_simulator import CompiledSimulator
 from pipebench.simulation.replay import score
+from pipebench.single_run.claims import ExactScores
 from pipebench.single_run.search import search
 from pipebench.single_run.shares import pass_budget
 
@@ -33,7 +34,7 @@ SECONDS = 0.2
 GRACE_SECONDS = 2.0
 
 
-def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def algorithm_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(variant: Setting, network: Network, budget: Budget, rng: Generator) -> object:
         with _second_product_excused(network.instance):
             result = run_algorithm(
@@ -52,15 +53,15 @@ def algorithm_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
     timed = Budget(seconds=SECONDS)
     counts = getattr(setting.build(), "counts_evaluations", True)
     budget = Budget(EVALUATIONS) if counts else timed
-    for words, variant in _on_each_chromosome(setting, registry):
-        for network in networks():
+    for words, variant in _on_each_chromosome(setting, registry, model):
+        for network in networks(model):
             yield Trial(
                 f"{network} with {words}{budget}",
                 partial(play, variant, network, budget),
                 budget.evaluations,
             )
-    first = networks()[0]
-    if counts:
+    first = networks(model)[0]
+    if counts and model == setting.models[0]:
         yield Trial(f"{first} with one evaluation", partial(play, setting, first, Budget(1)), 1)
         yield Trial(f"{first} with {timed}", partial(play, setting, first, timed), None)
 
@@ -72,18 +73,14 @@ def run_algorithm(
     return search(instance, Recipe(str(setting), setting, ()), simulator, budget, seed)
 
 
-def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
+def pass_trials(setting: Setting, registry: Registry, model: str) -> Iterator[Trial]:
     def play(instance: Instance, start: Schedule, budget: Budget, rng: Generator) -> object:
         with _second_product_excused(instance):
             schedule, problem = run_pass(setting, instance, start, budget, rng)
         _check_time(budget, problem.seconds)
-        if not isinstance(schedule, Schedule):
-            raise PluginError(f"it returned {type(schedule).__name__}, not a Schedule")
-        try:
-            with tally.covered():
-                before, after = score(instance, start), score(instance, schedule)
-        except InputError as error:
-            raise PluginError(f"it returned a schedule that does not fit: {error}") from None
+        before, after = (
+            ExactScores(problem).scored("it", each).score for each in (start, schedule)
+        )
         if after.rank > before.rank:
             raise PluginError(
                 f"it made a schedule worse: {_in_words(before)} became {_in_words(after)}"
@@ -92,9 +89,12 @@ def pass_trials(setting: Setting, registry: Registry) -> Iterator[Trial]:
 
     own = pass_budget(setting.build())
     budget = Budget(seconds=SECONDS) if own.seconds and not own.evaluations else Budget(EVALUATIONS)
-    for network in networks():
+    for network in networks(model):
         near, _, far = schedules(network, 3, np.random.default_rng(0))
-        starts = {"a feasible" if network.feasible else "an idle": near, "a random": far}
+        starts = {
+            "a feasible" if isinstance(network.feasible, Schedule) else "an idle": near,
+            "a random": far,
+        }
         for words, lots in starts.items():
             trial = partial(play, network.instance, Schedule.from_array(lots), budget)
             yield Trial(
@@ -107,20 +107,22 @@ def run_pass(
 ) -> tuple[object, Problem]:
     """Run a pass alone. Gives what it returns, even if that is worse, and its problem."""
     improve = setting.build(instance)
-    problem = Problem(instance, CompiledSimulator(instance), budget)
+    problem = Problem(instance, compiled_simulator(instance), budget)
     try:
-        return improve(start, problem, rng), problem
+        return improve(problem._scorer.schedule(start.to_array()), problem, rng), problem
     except BudgetExhausted:
         return start, problem
     finally:
         problem._spending.settle(all_threads=True)
 
 
-def _on_each_chromosome(setting: Setting, registry: Registry) -> Iterator[tuple[str, Setting]]:
+def _on_each_chromosome(
+    setting: Setting, registry: Registry, model: str
+) -> Iterator[tuple[str, Setting]]:
     yield "", setting
     for key, value in setting.values.items():
         if isinstance(value, Setting) and value.entry.kind == "chromosome":
-            for other in chromosomes_for(setting, registry):
+            for other in chromosomes_for(setting, registry, model):
                 if other.entry != value.entry:
                     yield (
                         f"{key}={other.entry.name} and ",

@@ -82,7 +82,19 @@ class Registry:
         )
         for setting in (recipe.algorithm, *recipe.passes):
             setting.build()
+            if misfit := setting.misfit():
+                raise InputError(self._in_words(*misfit))
         return recipe
+
+    def _in_words(self, operator: Entry, chromosome: Entry) -> str:
+        def suiting(kind: Kind, other: Entry) -> str:
+            entries = (e for e in self.entries(kind) if set(e.encodings) & set(other.encodings))
+            return f"{kind}={'|'.join(entry.name for entry in entries)}"
+
+        return (
+            f"{operator.kind} {operator.name!r} cannot work on the chromosome {chromosome.name!r}; "
+            f"give {suiting('chromosome', operator)} or {suiting(operator.kind, chromosome)}"
+        )
 
     def _resolve(self, kind: Kind, term: Term, path: tuple[str, ...]) -> Setting:
         entry = self.entry(kind, term.name)

@@ -22,6 +22,14 @@ _LIBRARIES = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
 )
 
+_ENCODINGS = ("periods", "batches")
+
+
+def _among(known: tuple[str, ...], declared: object) -> tuple[str, ...]:
+    """The names that a class declares, or none: a released plugin may mean something else by it."""
+    names = tuple(declared) if isinstance(declared, tuple | list) else (declared,)
+    return names if all(isinstance(name, str) and name in known for name in names) else ()
+
 
 def explain(error: BaseException) -> str:
     """An exception in one line, with its place."""
@@ -101,14 +109,26 @@ class Entry:
         simulator, and an algorithm that counts no evaluations, has its own idea of the model.
         """
         plugin, known = self.plugin_class, get_args(Model)
-        for declared in (getattr(plugin, "models", None), [getattr(plugin, "solves", None)]):
-            are_names = isinstance(declared, tuple | list) and all(
-                map(known.__contains__, declared)
-            )
-            if are_names and declared:  # a released plugin may mean something else by the name
-                return tuple(declared)
+        if self.declared_models:
+            return self.declared_models
         scores_itself = self.kind == "simulator" or not getattr(plugin, "counts_evaluations", True)
         return ("lots",) if scores_itself else known
+
+    @property
+    def declared_models(self) -> tuple[str, ...]:
+        plugin, known = self.plugin_class, get_args(Model)
+        return (
+            _among(known, getattr(plugin, "models", None))
+            or _among(known, getattr(plugin, "solves", None))
+            or (("volumes",) if self.encodings == ("batches",) else ())
+        )
+
+    @property
+    def encodings(self) -> tuple[str, ...]:
+        """The genes that a chromosome has, or that an operator can work on."""
+        if self.kind not in ("chromosome", "initialisation", "crossover", "mutation"):
+            return _ENCODINGS
+        return _among(_ENCODINGS, getattr(self.plugin_class, "encodings", None)) or ("periods",)
 
     @property
     def missing(self) -> list[str]:
@@ -165,6 +185,24 @@ class Setting:
         for value in self.values.values():
             if isinstance(value, Setting):
                 yield from value.walk()
+
+    @property
+    def models(self) -> list[str]:
+        """The models that this plugin and all within it work on."""
+        entries = [setting.entry for setting in self.walk()]
+        return [model for model in get_args(Model) if all(model in e.models for e in entries)]
+
+    def misfit(self) -> tuple[Entry, Entry] | None:
+        """An operator within this plugin that cannot work on its chromosome, and the chromosome."""
+        inner = [value for value in self.values.values() if isinstance(value, Setting)]
+        genes = [each.entry for each in inner if each.entry.kind == "chromosome"]
+        misfits = (
+            (setting.entry, genes[0])
+            for each in (inner if len(genes) == 1 else ())
+            for setting in each.walk()
+            if genes[0].encodings[0] not in setting.entry.encodings
+        )
+        return next(misfits, None)
 
     def check_suits(self, instance: Instance) -> None:
         """Raise `InputError` if this plugin, or one within it, cannot work on the instance."""

@@ -9,6 +9,8 @@ to show what it can save.
 In the textbook's ranking the objectives are the schedule's own, and the constraint is its fault.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,7 +41,8 @@ class Ranking:
     ) -> None:
         self.objectives, self._textbook = objectives, textbook
         self._parsimony, self._spacing = parsimony, spacing * instance.periods
-        self._products = len(instance.products)
+        self._products, self._shape = len(instance.products), instance.shape
+        self._period_minutes = float(60 * instance.period_hours)
         self._lot = float(sum(pipe.lot for pipe in instance.pipes) / len(instance.pipes))
         volume, weights = _LOTS_TO_AN_INTERFACE * self._lot, instance.weights
         self._units = {
@@ -51,8 +54,11 @@ class Ranking:
         objectives = [getattr(scores, name) / self._units.get(name, 1) for name in self.objectives]
         # A steadily growing miss adds up to a square, whose root is the lots that mend it.
         fault = np.sqrt(scores.violation / self._lot) + _BREACH * scores.breaches
-        pumped = np.zeros((*lots.shape[:2], self._products + 1))
-        _count_lots(np.ascontiguousarray(lots, np.int8), pumped)
+        pumped = np.zeros((len(lots), self._shape[0], self._products + 1))
+        if lots.dtype.names:
+            _count_periods(lots, self._shape[1], self._period_minutes, pumped)
+        else:
+            _count_lots(np.ascontiguousarray(lots, np.int8), pumped)
         columns = (
             *objectives,
             fault,
@@ -95,6 +101,18 @@ def _count_lots(lots: Lots, pumped: NDArray[np.float64]) -> None:
             for lot in lots[schedule, pipe]:
                 if lot:
                     pumped[schedule, pipe, abs(lot)] += 1 if lot > 0 else -1
+
+
+@compiled(allocates=False)
+def _count_periods(
+    plans: NDArray[Any], periods: int, minutes: float, pumped: NDArray[np.float64]
+) -> None:
+    """The same for plans of runs, in which a lot is a period of pumping."""
+    for plan in range(len(plans)):
+        for run in plans[plan]:
+            if run.pipe < pumped.shape[1] and run.product < pumped.shape[2]:
+                length = max(0.0, min(run.end / minutes, periods) - run.start / minutes)
+                pumped[plan, run.pipe, run.product] += -length if run.backward else length
 
 
 @compiled(allocates=False)

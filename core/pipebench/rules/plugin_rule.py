@@ -113,6 +113,9 @@ def _fault(rule: PluginRule, found: object, instance: Instance) -> str:
 
 def slow_scoring(instance: Instance) -> str | None:
     """A warning for whoever is about to search the instance, if one is due."""
+    if instance.by_volume and (keys := sorted({r.key for r in instance.rules_of(PluginRule)})):
+        names = ", ".join(map(repr, keys))
+        return f"scoring will be slow, since by volume only the replay can judge the rule {names}"
     if plain := sorted({rule.key for rule in instance.rules_of(PluginRule) if not rule.count}):
         names = ", ".join(map(repr, plain))
         return f"scoring will be slow, since there is no compiled count for the rule {names}"

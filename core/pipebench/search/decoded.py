@@ -11,8 +11,17 @@ from pipebench.model.orders import Orders
 from pipebench.model.schedule import Lots, Schedule
 
 
-class DecodedOrders(Orders):
-    """The orders that a problem by volume hands out. They equal the plain ones.
+class OrdersView(Orders):
+    """A base for orders that carry something more, or are held otherwise. They equal plain ones."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Orders) and plain(self) == plain(other)
+
+    __hash__ = Orders.__hash__
+
+
+class DecodedOrders(OrdersView):
+    """The orders that a problem by volume hands out.
 
     Like a `Schedule` they have `to_array`, `lots` and `reversed_pipes`: the products by pipe and
     period that they were decoded from, or else those that they draw in the middle of each period.
@@ -53,11 +62,6 @@ class DecodedOrders(Orders):
                     sign = -1 if order.backward else 1
                     row[first:end] = sign * instance.product_number(order.product)
         return Schedule.from_array(lots)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Orders) and plain(self) == plain(other)
-
-    __hash__ = Orders.__hash__
 
 
 def plain(orders: Orders) -> Orders:

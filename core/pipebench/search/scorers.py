@@ -101,16 +101,16 @@ class VolumeScorer:
     def schedule(self, row: Population) -> AnySchedule:
         if row.dtype == object:
             return DecodedOrders.of_orders(self._instance, row[0])
-        orders = self._compiled.orders(self._plans(row[None])[0])
+        orders = self._compiled.orders(self.plans(row[None])[0])
         lots = None if row.dtype.names else row.astype(np.int8)
         return DecodedOrders.of_orders(self._instance, orders, lots)
 
     def score(self, population: Population) -> Scores:
         with tally.covered(len(population)):
-            return self._simulator.score(self._plans(population))
+            return self._simulator.score(self.plans(population))
 
     def faults(self, population: Population) -> Faults:
-        plans = self._plans(population)
+        plans = self.plans(population)
         plans = plans.copy() if plans is population else plans  # breaches are looked for later
         with tally.covered(len(plans)):
             faults: Faults = self._compiled.faults(plans)
@@ -118,7 +118,7 @@ class VolumeScorer:
             return faults
         return replace(faults, scores=self.score(plans))
 
-    def _plans(self, population: Population) -> Population:
+    def plans(self, population: Population) -> Population:
         if population.dtype == object:
             return np.asarray(self._compiled.plans(population[:, 0]))
         if population.dtype.names:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from pipebench.instances.catalog import find_instances
 from pipebench.instances.models import switch_model
 from pipebench.model.criterion import Criterion
 from pipebench.model.instance import Instance
+from pipebench.model.orders import Order, Orders
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting
 from pipebench.plugin_system.spec import split_label
 from pipebench.rules.plugin_rule import slow_scoring
 from pipebench.search.budget import Budget
+from pipebench.simulation.replay import score
 
 MAX_RUNS = 1_000_000
 BUILT_IN = "built-in"  # as a baseline, every algorithm that has shipped runs
@@ -78,12 +81,14 @@ class Planner:
             )
         for instance in instances:
             if slow := slow_scoring(instance):
+                _check_rules_suit(instance)
                 warn(instance.name, "", slow)
         # Those of all the instances, so that an algorithm has the same code on each.
         rules: set[type] = {type(rule) for instance in instances for rule in instance.rules}
         with redirect_stdout(sys.stderr):
             makers = [
-                partial(self._maker(spec, experiment, rules), label=label) for label, spec in specs
+                partial(self._maker(spec, experiment, instances, rules), label=label)
+                for label, spec in specs
             ]
         files = _instance_files(experiment, instances)
         return [
@@ -105,11 +110,16 @@ class Planner:
             found = find_instances(self.registry, texts, experiment.network) if texts else []
         return list(dict.fromkeys(switch_model(each, experiment.model) for each in found + given))
 
-    def _maker(self, spec: str, experiment: Experiment, rules: set[type]) -> Callable[..., Run]:
+    def _maker(
+        self, spec: str, experiment: Experiment, instances: Sequence[Instance], rules: set[type]
+    ) -> Callable[..., Run]:
         recipe = self.registry.recipe(spec)
         simulator = self.registry.setting("simulator", experiment.simulator)
         simulator.build()  # refuses wrong values now, not in every run
         settings = [*recipe.walk(), *simulator.walk()]
+        for instance in instances:
+            for setting in (recipe.algorithm, *recipe.passes, simulator):
+                setting.check_suits(instance)
         return partial(
             Run,
             algorithm=spec,
@@ -124,6 +134,14 @@ class Planner:
                 tuple(dict.fromkeys((*_LIBRARIES, *_distributions(settings))))
             ),
         )
+
+
+def _check_rules_suit(instance: Instance) -> None:
+    """A plugin's rule that reads whole lots raises `InputError` on an order that is none."""
+    if instance.by_volume:
+        pipe, end = instance.pipes[0], instance.boundaries[1] / 2
+        order = Order(pipe.name, Fraction(0), end, Fraction(1), instance.products[0])
+        score(instance, Orders((order,)))
 
 
 def _instance_files(experiment: Experiment, instances: Sequence[Instance]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""A run as the store holds it: a JSON record, schedules as a byte a lot, and a trace of floats."""
+"""A run as the store holds it: a JSON record, its packed schedules, and a trace of floats."""
 
 import json
 from collections.abc import Mapping
@@ -9,9 +9,15 @@ from functools import lru_cache
 from typing import Any
 
 from pipebench.experiment.run import Run
-from pipebench.experiment.storing.packed import PackedSchedule, PackedSeries, PackedTrace
+from pipebench.experiment.storing.packed import (
+    PackedOrders,
+    PackedSchedule,
+    PackedSeries,
+    PackedTrace,
+)
 from pipebench.model.instance import Instance
 from pipebench.model.known import Solution
+from pipebench.model.schedule import Schedule
 from pipebench.model.score import Score
 from pipebench.search.archive import DEFAULT_OBJECTIVES
 from pipebench.search.budget import Budget
@@ -36,7 +42,9 @@ def encode(run: Run) -> tuple[str, bytes, bytes]:
     }
     result = run.result
     solutions = (result.best, *(result.front or ()), *(result.archive or ())) if result else ()
-    schedules = b"".join(PackedSchedule.pack(solution.schedule) for solution in solutions)
+    held: list[Any] = [solution.schedule for solution in solutions]
+    by_volume = run.instance.by_volume
+    schedules = PackedOrders.pack(held) if by_volume else b"".join(map(PackedSchedule.pack, held))
     trace = PackedTrace.pack(run.result.improvements if run.result else ())
     return json.dumps(record, separators=(",", ":")), schedules, trace
 
@@ -119,11 +127,15 @@ def _result(
 
 def _solution_record(solution: Solution) -> dict[str, Any]:
     figures = {name: _number_record(value) for name, value in vars(solution.score).items()}
+    if not isinstance(solution.schedule, Schedule):
+        return figures
     return figures | {"reversed_pipes": solution.schedule.reversed_pipes}
 
 
 def _solutions(records: list[dict[str, Any]], instance: Instance, lots: bytes) -> list[Solution]:
     """The best, the front and the archive often share points, which are then made once."""
+    if instance.by_volume:
+        return [Solution(PackedOrders.unpack(lots, at), _score(r)) for at, r in enumerate(records)]
     size = len(lots) // len(records)
     made: dict[object, Solution] = {}
     keys = [(lots[at * size : (at + 1) * size], repr(each)) for at, each in enumerate(records)]

@@ -1,14 +1,20 @@
 """Schedules and traces that stay bytes until they are read, so that many runs load quickly."""
 
+import json
+import zlib
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from pipebench.model.orders import Order, Orders
 from pipebench.model.schedule import Lots, Schedule
+from pipebench.search.decoded import OrdersView
 from pipebench.search.problem import Improvement
 
 T = TypeVar("T")
@@ -55,6 +61,49 @@ class PackedSchedule(Schedule):
         return (self.lots, self.reversed_pipes) == (other.lots, other.reversed_pipes)
 
     __hash__ = Schedule.__hash__
+
+
+class PackedOrders(OrdersView):
+    """Stored orders: a line of compressed JSON, in which each order is the list of its fields."""
+
+    _packed: tuple[bytes, int]
+
+    @staticmethod
+    def pack(schedules: Sequence[Orders]) -> bytes:
+        def rows(orders: Sequence[Order]) -> list[list[object]]:
+            return [[getattr(order, field.name) for field in fields(Order)] for order in orders]
+
+        documents = ([rows(each.orders), each.until, rows(each.outlook)] for each in schedules)
+        lines = (json.dumps(each, default=str, separators=(",", ":")) for each in documents)
+        return zlib.compress("\n".join(lines).encode())
+
+    @classmethod
+    def unpack(cls, packed: bytes, index: int) -> Self:
+        orders = object.__new__(cls)
+        object.__setattr__(orders, "_packed", (packed, index))
+        return orders
+
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        return tuple(map(_order, self._document()[0]))
+
+    @cached_property
+    def until(self) -> Fraction | None:
+        until = self._document()[1]
+        return None if until is None else Fraction(until)
+
+    @cached_property
+    def outlook(self) -> tuple[Order, ...]:
+        return tuple(map(_order, self._document()[2]))
+
+    def _document(self) -> Any:
+        packed, index = self._packed
+        return json.loads(zlib.decompress(packed).splitlines()[index])
+
+
+def _order(row: list[Any]) -> Order:
+    pipe, start, end, rate, *others = row
+    return Order(pipe, Fraction(start), Fraction(end), Fraction(rate), *others)
 
 
 class _PackedRows(Sequence[T]):

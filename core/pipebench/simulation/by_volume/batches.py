@@ -29,7 +29,7 @@ from pipebench.simulation.by_volume.layout import (
     VolumeDraft,
 )
 from pipebench.simulation.by_volume.pipes import step
-from pipebench.simulation.by_volume.stations import drawable, inlets_of
+from pipebench.simulation.by_volume.stations import drawable, inlets_of, usual_rates
 from pipebench.simulation.by_volume.tables import network_of
 from pipebench.simulation.compiler import compiled
 
@@ -40,13 +40,14 @@ _PERIODS_TO_A_BLEND, _FEWEST_BLENDS = 5, 12  # room for a blender's runs
 
 
 class Decoding(NamedTuple):
-    """The `inlets` and `draws` of `stations.py`, and what blenders are planned with.
+    """The `inlets`, `draws` and usual `rates` of `stations.py`, and what blenders are planned with.
 
     A pipe `reaches_blender` if it ends at a blender's area, or may feed one that does.
     """
 
     inlets: Rows
     draws: NDArray[np.bool_]
+    rates: Floats
     reaches_blender: NDArray[np.bool_]
     blends: int
     brought: Floats
@@ -64,7 +65,7 @@ def decoding_of(instance: Instance) -> Decoding:
         reaches[inlets["feeder"][follows & reaches[:, None]]] = True
     blends = max(_FEWEST_BLENDS, periods // _PERIODS_TO_A_BLEND)
     brought, bounds = np.zeros((len(network.tanks), periods)), np.zeros((3, periods))
-    return Decoding(inlets, draws, reaches, blends, brought, bounds)
+    return Decoding(inlets, draws, usual_rates(network, inlets), reaches, blends, brought, bounds)
 
 
 def draft_for(network: Network, decoding: Decoding, batches: int) -> VolumeDraft:
@@ -172,7 +173,8 @@ def write_pipe(
         elif product:
             limits = network.pumping[pipe, product]
             least, most = limits.whole_least[way], limits.whole_most[way]
-            rate = inlet.rate if pace == USUAL else least + math.floor(pace * (most - least))
+            paced = least + math.floor(pace * (most - least))
+            rate = decoding.rates[pipe, way, product] if pace == USUAL else paced
             draws = inlet.feeder < 0 or decoding.draws[pipe, way, product]
             mode = FITTED if draws else FOLLOWING
         else:

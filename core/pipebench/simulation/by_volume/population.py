@@ -13,13 +13,13 @@ from pipebench.simulation.by_volume.layout import (
     Rows,
     VolumeDraft,
 )
-from pipebench.simulation.by_volume.pipes import is_whole, step
+from pipebench.simulation.by_volume.pipes import is_whole, product_at, step
 from pipebench.simulation.compiler import compiled
 
 VOLUME, INTERFACES, VIOLATION, STOPS, BREACHES, SURCHARGE, VERDICT = range(7)
 SURE, SURE_ON_A_GRID, DOUBTFUL, OVERFLOWS, MALFORMED = range(5)
 """A verdict. A plan is doubtful if it comes within rounding of a limit. It is sure on a grid if
-all its events are on whole minutes, and its rates are whole quarters."""
+the events that this depends on are on whole minutes, and their rates are whole quarters."""
 
 
 @compiled(allocates=False)
@@ -63,7 +63,8 @@ def score_plans(
             at_ends = draft.areas[ends[0]].breaches + draft.areas[ends[1]].breaches
             breaching[index, pipe] = state.breaches + state.circles + at_ends > 0
         if doubtful and not breaches and not violation:
-            verdict = max(verdict, SURE_ON_A_GRID if _on_a_grid(draft) else DOUBTFUL)
+            on_a_grid = _doubts_on_a_grid(network, draft) or _on_a_grid(draft)
+            verdict = max(verdict, SURE_ON_A_GRID if on_a_grid else DOUBTFUL)
         figures[VOLUME, index], figures[INTERFACES, index] = volume, interfaces
         figures[VIOLATION, index], figures[STOPS, index] = violation, stops
         figures[BREACHES, index], figures[SURCHARGE, index] = breaches, surcharge
@@ -109,6 +110,41 @@ def _is_well_formed(network: Network, run: Row) -> bool:
         return False
     feeder, inlet = network.pipes[run.feeder], this.ends[run.backward]
     return bool(not feeder.is_blender and (feeder.ends[0] == inlet or feeder.ends[1] == inlet))
+
+
+@step
+def _doubts_on_a_grid(network: Network, draft: VolumeDraft) -> bool:
+    """Whether each doubtful pipe only draws from tanks, and all doubts rest on whole numbers."""
+    for pipe in range(len(network.pipes)):
+        for index in range(draft.pipes[pipe].orders if draft.pipes[pipe].doubtful else 0):
+            order = draft.orders[pipe, index]
+            whole = is_whole(order.start) and is_whole(order.end) and is_whole(4 * order.rate)
+            if order.mode == FED or not whole:
+                return False
+    products = len(draft.products) - 1
+    for tank in range(len(network.tanks)):
+        area, product = tank // products, tank % products + 1
+        if draft.areas[area].doubtful:
+            return False
+        links = network.areas[area].links
+        for index in range(links[0], links[1] if draft.tanks[tank].doubtful else 0):
+            if not _flow_on_a_grid(network, draft, network.links[index], product):
+                return False
+    return True
+
+
+@step
+def _flow_on_a_grid(network: Network, draft: VolumeDraft, link: Row, product: int) -> bool:
+    """Whether a pipe's flow of this product, at one end, is whole and changes on whole minutes."""
+    now, before = 0.0, 0.0
+    for index in range(draft.pipes[link.pipe].stretches):
+        stretch = draft.stretches[link.pipe, index]
+        counts = network.pipes[link.pipe].is_blender or product_at(stretch, link.end) == product
+        rate = stretch.rate if counts else 0.0
+        if not is_whole(4 * rate) or (rate != before and not is_whole(now)):
+            return False
+        now, before = stretch.end, rate
+    return True
 
 
 @step

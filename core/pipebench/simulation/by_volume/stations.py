@@ -13,6 +13,7 @@ _INLET = np.dtype(
     [("rate", "f8"), ("take", "f8"), ("feeder", "i8"), ("is_fed", "?"), ("passes_on", "?")],
     align=True,
 )
+_FEWEST_STEPS = 3  # periods that it takes to pump a whole supply
 _WHOLE_STREAM = -1e6  # as a run's rate: leave the station all that it can take
 
 
@@ -63,6 +64,22 @@ def inlets_of(instance: Instance) -> Rows:
         own["take"] = np.where(pipes["longest_stand"] < math.inf, least, _WHOLE_STREAM)
         inlets[each, ways] = own
     return inlets
+
+
+def usual_rates(network: Network, inlets: Rows) -> NDArray[np.float64]:
+    """By pipe, direction and product, the usual rate, or less for a product that is scarce.
+
+    A period is the least that a gene can pump, so it must not take most of a source's supply.
+    """
+    supply = network.stocks["idle"].max(axis=1) - network.tanks["minimum"]
+    by_area = np.pad(supply.reshape(len(network.areas), -1), ((0, 0), (1, 0)))
+    count, hours = len(inlets), (network.edges[-1] - network.edges[-2]) / 60
+    supplies = by_area[network.pipes["ends"][:count]]
+    step = np.maximum(supplies / _FEWEST_STEPS, network.pumping["smallest_batch"][:count, None])
+    blends = np.isin(network.pipes["ends"][:count], network.pipes["ends"][count:])
+    is_source = ((inlets["feeder"] < 0) & ~blends)[..., None]
+    rates = inlets["rate"][..., None]
+    return np.where(is_source, np.minimum(rates, np.ceil(step / hours).clip(1)), rates)
 
 
 def _feeder(network: Network, ends: Rows, may_run: NDArray[np.bool_], pipe: int) -> int:
