@@ -1,6 +1,7 @@
 """The thesis's start, selection and crossover."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -12,6 +13,8 @@ from pipebench import Chromosome, Genes, parameter
 @dataclass(frozen=True)
 class RandomGenes:
     """Draws every gene uniformly from its range."""
+
+    encodings: ClassVar[tuple[str, ...]] = ("periods", "batches")
 
     def __call__(self, size: int, chromosome: Chromosome, rng: Generator) -> Genes:
         return rng.integers(
@@ -38,6 +41,8 @@ class Tournament:
 @dataclass(frozen=True)
 class UniformCrossover:
     """Two parents trade each gene with even chance."""
+
+    encodings: ClassVar[tuple[str, ...]] = ("periods", "batches")
 
     rate: float = parameter(0.9, "chance that an individual takes part", minimum=0, maximum=1)
 

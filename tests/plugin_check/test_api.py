@@ -24,12 +24,12 @@ def test_every_built_in_plugin_loads():
 
 
 def test_the_networks_have_the_schedules_that_they_claim_and_every_rule():
-    for network in (*networks(), thesis_sized()):
+    for network in (*networks(), *networks("volumes"), thesis_sized()):
         assert network.feasible is None or score(network.instance, network.feasible).feasible, (
             network
         )
     assert {type(rule) for network in networks() for rule in network.instance.rules} == set(
-        rules.RULES
+        rule for rule in rules.RULES if "lots" in rule._models
     )
 
 
@@ -284,8 +284,9 @@ def test_scoring_beside_the_context_is_pointed_out_and_scoring_through_it_is_not
         "return genes"
     )
     finding = finding_of(tmp_path, source("mutation", own))
-    assert (finding.failures, len(finding.notes)) == ((), 1)
+    assert (finding.failures, len(finding.notes)) == ((), 2)
     assert "it scored 151 schedules on its own" in finding.notes[0]
+    assert finding.notes[1].startswith("It does not work by volume.")
     for kind, body in {
         "mutation": "context.scores(); context.faults(genes); return genes",
         "selection": "return np.full(count, context.scores().violation.argmin())",

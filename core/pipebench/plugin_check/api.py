@@ -140,7 +140,7 @@ def _tried(setting: Setting, registry: Registry) -> tuple[list[str], list[str]]:
     failures, notes = run_trials(_TRIALS[entry.kind](setting, registry, first))
     for model in () if failures or entry.kind in ("instance-source", "format") else others:
         found, _ = run_trials(_TRIALS[entry.kind](setting, registry, model))
-        if entry.declared_models or entry.origin.built_in:
+        if entry.declared_models or (entry.origin.built_in and entry.kind != "rule"):
             failures += found
         elif found:
             remedy = "" if entry.kind == "rule" else _ONLY_LOTS

@@ -4,26 +4,29 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pipebench import Chromosome, Context, Genes, tables_of
+from pipebench import Chromosome, Context, Genes
 from pipebench.kernels import random_stream
 from pipebench_batch.repair.kernels import MISSES, Network, change, keep_helpful
 from pipebench_batch.repair.line import Line
+from pipebench_batch.repair.routes import routes_of
 
 
 class Editor:
     """Holds an instance as the kernel needs it."""
 
     def __init__(self, chromosome: Chromosome) -> None:
-        tables = tables_of(chromosome.instance)
-        linefill = np.stack([tables.linefill, tables.linefill], axis=1)
-        for pipe, segments in enumerate(tables.segments):
-            linefill[pipe, 1, :segments] = tables.linefill[pipe, segments - 1 :: -1]
+        routes = routes_of(chromosome.instance)
+        segments = np.array([len(route.linefill) for route in routes], np.int64)
+        linefill = np.zeros((len(routes), 2, segments.max()), np.int8)
+        for sides, route in zip(linefill, routes, strict=True):
+            sides[:, : len(route.linefill)] = route.linefill, route.linefill[::-1]
         self._chromosome, self._tanks = chromosome, len(chromosome.instance.all_tanks)
         self._network = Network(
-            areas=np.column_stack([tables.origin, tables.destination]),
+            pipe=np.array([route.pipe for route in routes], np.int64),
+            areas=np.array([route.areas for route in routes], np.int64),
             linefill=linefill,
-            segments=tables.segments,
-            lot=tables.lot * float(tables.unit),
+            segments=segments,
+            lot=np.array([route.lot for route in routes], np.float64),
             low=chromosome.low,
             high=chromosome.high,
             products=chromosome.products,

@@ -17,12 +17,13 @@ _NEW_DIRECTION = 10  # % of random edits that draw the pipe's direction gene aga
 
 
 class Network(NamedTuple):
-    """The instance as arrays.
+    """The instance's routes as arrays. The first are the pipes themselves.
 
-    `areas` and `linefill` are by pipe and side, where 0 is the origin's. A linefill is listed from
+    `areas` and `linefill` are by route and side, where 0 is the origin's. A linefill is listed from
     its side.
     """
 
+    pipe: NDArray[np.int64]
     areas: NDArray[np.int64]
     linefill: Genes
     segments: NDArray[np.int64]
@@ -44,7 +45,7 @@ def change(
 
     `outlets` has the side at which each individual's pipes deliver.
     """
-    periods, pipes, tanks = len(line.busy), len(network.lot), (faults.shape[1] - MISSES) // 2
+    periods, pipes, tanks = len(line.busy), outlets.shape[1], (faults.shape[1] - MISSES) // 2
     for individual in range(len(genes)):
         own, fault = genes[individual], faults[individual]
         tank = (
@@ -54,18 +55,19 @@ def change(
         )
         for _ in range(_ATTEMPTS):
             if tank >= 0:
-                pipe, side = _pipe_at(line, network.areas, tank // network.products)
+                route, side = _route_at(line, network.areas, tank // network.products)
             else:
-                pipe, side = int(fault[CULPRIT]) if fault[BREACHES] else below(line, pipes), 0
-            if pipe < 0:
+                route, side = int(fault[CULPRIT]) if fault[BREACHES] else below(line, pipes), 0
+            if route < 0:
                 break
-            first, inlet, outlet = pipe * periods, network.segments[pipe], outlets[individual, pipe]
-            end = read(line, own[first : first + periods], network.linefill[pipe, outlet], inlet)
+            pipe, inlet = network.pipe[route], network.segments[route]
+            first, outlet = pipe * periods, outlets[individual, pipe]
+            end = read(line, own[first : first + periods], network.linefill[route, outlet], inlet)
             other = 1 + below(line, network.high[first])
             other = -other if network.low[first] < 0 and below(line, 2) else other
             if tank >= 0:
                 miss, period = fault[MISSES + tank], int(fault[MISSES + tanks + tank])
-                count = int(min(np.ceil(abs(miss) / network.lot[pipe]), periods))
+                count = int(min(np.ceil(abs(miss) / network.lot[route]), periods))
                 passed = 0 if side == outlet else inlet
                 need = Need(
                     tank % network.products + 1,
@@ -146,13 +148,13 @@ def _failing_tank(line: Line, misses: NDArray[np.float64]) -> int:
 
 
 @helper
-def _pipe_at(line: Line, areas: NDArray[np.int64], area: int) -> tuple[int, int]:
-    """A random pipe that ends in the area, and on which side; -1 if none does."""
+def _route_at(line: Line, areas: NDArray[np.int64], area: int) -> tuple[int, int]:
+    """A random route that ends in the area, and on which side; -1 if none does."""
     chosen, found = (-1, 0), 0
-    for pipe in range(len(areas)):
+    for route in range(len(areas)):
         for side in range(2):
-            if areas[pipe, side] == area:
+            if areas[route, side] == area:
                 found += 1
                 if not below(line, found):
-                    chosen = pipe, side
+                    chosen = route, side
     return chosen
