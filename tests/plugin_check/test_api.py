@@ -28,9 +28,9 @@ def test_the_networks_have_the_schedules_that_they_claim_and_every_rule():
         assert network.feasible is None or score(network.instance, network.feasible).feasible, (
             network
         )
-    assert {type(rule) for network in networks() for rule in network.instance.rules} == set(
+    assert {type(rule) for network in networks() for rule in network.instance.rules} == {
         rule for rule in rules.RULES if "lots" in rule._models
-    )
+    }
 
 
 def chromosome(members):
