@@ -78,8 +78,8 @@ def main() -> None:
     parser.add_argument("--ablations", type=int, default=100, help="seeds for ablation")
     parser.add_argument("--tunings", type=int, default=10, help="seeds for racing")
     parser.add_argument("--algo", default="ag-transf1")
-    parser.add_argument("--instances", nargs="+", default=["P07-1", "P07-2"])
-    parser.add_argument("--evaluations", type=int, default=5_000)
+    parser.add_argument("--instances", nargs="+", default=["P07-2"])
+    parser.add_argument("--evaluations", type=int, default=10_000)
     options = parser.parse_args()
     if options.ablations:
         found = sum(map(finds_the_useful_part, range(options.ablations)))
@@ -87,10 +87,10 @@ def main() -> None:
     rows = []
     for race in (False, True) if options.tunings else ():
         runs, ratios = zip(*(tuned(options, s, race) for s in range(options.tunings)), strict=True)
-        figures = (f"{each:.3f}" for each in (median(ratios), min(ratios), max(ratios)))
+        figures = f"{median(ratios):.3f}", ", ".join(f"{each:.4g}" for each in ratios)
         rows.append(("racing" if race else "every run", f"{sum(runs) / len(runs):.0f}", *figures))
     if rows:
-        print_table("Racing", ("tuner", "training runs", "median result", "best", "worst"), rows)
+        print_table("Racing", ("tuner", "training runs", "median result", "by seed"), rows)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _BATCH = 4  # trials at once: fixed, so that the outcome does not depend on the number of workers
 _STAGES = 3  # of a race, each with twice the runs of the one before
-_SURVIVORS = 4  # one trial in so many goes on to the next stage
+_SURVIVORS = 8  # one trial in so many goes on to the next stage
 _GOOD_TRIALS = 0.25  # the share whose values say which parameters matter
 
 
