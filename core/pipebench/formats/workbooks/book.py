@@ -127,6 +127,10 @@ class Book:
         if at in self._awaited:
             self._awaited.remove(at)
             computed = True
+        is_plain = style.number_format == "General" and not (computed or struck or doubt)
+        if is_plain and type(value) is int:  # most cells, with nothing to judge
+            self._store(at, value)
+            return
         if isinstance(value, list):
             self.spend(sum(len(run.text) for run in value) // _CHARACTERS_A_CELL + len(value) // 4)
             value, struck = _joined(value, struck)
@@ -152,7 +156,10 @@ class Book:
                     value = as_typed(value) if computed is False else as_computed(value)
         if struck or doubt or (computed and self.is_stale and value is not _NO_RESULT):
             grid.doubts[at] = _STRUCK if struck else doubt or _STALE
-        cells = grid.rows.setdefault(at[0], {})
+        self._store(at, value)
+
+    def _store(self, at: Address, value: object) -> None:
+        cells = self.grids[-1].rows.setdefault(at[0], {})
         self.spend(max(1, at[1] - next(reversed(cells), 0)))  # a row counts up to its last value
         cells[at[1]] = value
 
@@ -229,6 +236,8 @@ def _within(numbers: list[int], rows: range) -> list[int]:
 
 def _joined(runs: Sequence[Run], struck: bool) -> tuple[str | Unusable, bool]:
     """A cell's text, and whether all of it is struck through."""
+    if len(runs) == 1 and runs[0].struck is None:
+        return runs[0].text, struck and bool(runs[0].text.strip())
     text = ""
     for run in runs:  # a power or a footnote's mark is no further digit of the number before it
         text += (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 
 from pipebench.model.numbers import NOISE
@@ -17,7 +18,7 @@ _CHANCE = Fraction(1, 1000)
 
 def as_typed(number: float) -> Fraction:
     """The decimal that a spreadsheet shows in full: 0.1 + 0.2 is 0.3."""
-    return Fraction(f"{number:.{EXCEL_DIGITS}g}")
+    return Fraction(*Decimal(f"{number:.{EXCEL_DIGITS}g}").as_integer_ratio())
 
 
 def as_computed(number: float) -> Fraction:

@@ -8,6 +8,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
@@ -25,6 +26,7 @@ _YES, _NO = ("1", "true", "on"), ("0", "false", "off")
 _CONSTANTS = {"TRUE()": True, "FALSE()": False}  # as LibreOffice writes them
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _CELL = re.compile(r"\$?([A-Za-z]{0,3})\$?(\d{0,9})")
+_INTEGER = re.compile(r"-?\d{1,300}")
 _SHEET_PARTS = ("row", "col", "mergeCell", "conditionalFormatting")
 _INHERITED = (
     "the cell lacks the format of its row or column, which some programs show on it;"
@@ -89,6 +91,7 @@ class _SheetReader:
     def __init__(self, book: Book, strings: list[list[Run]], styles: Element) -> None:
         self._book, self._strings = book, strings
         self._styles = dict(enumerate(_cell_styles(styles)))
+        self._style = lru_cache(1024)(self._find_style)
         self._doubtful_overlays = {
             index
             for index, overlay in enumerate(_listed(styles, "dxfs"))
@@ -118,13 +121,14 @@ class _SheetReader:
         """Returns the row's number, which only its cells may state."""
         book, column = self._book, 0
         is_styled = element.get("customFormat") in _YES and _matters(self._style(element.get("s")))
-        for cell in (child for child in element if local(child) == "c"):
+        for cell in [child for child in element if local(child) == "c"]:
             stated = _CELL.fullmatch(cell.get("r", ""))
             if not stated:
                 raise ValueError(f"{cell.get('r', '')[:20]!r} names no cell")
             row, column = int(stated[2] or row), column_number(stated[1]) or column + 1
-            style = self._style(cell.get("s"))
-            if "s" not in cell.attrib and (is_styled or self._is_styled[min(column, LAST_COLUMN)]):
+            index = cell.get("s")
+            style = self._style(index)
+            if index is None and (is_styled or self._is_styled[min(column, LAST_COLUMN)]):
                 style = replace(style, doubt=_INHERITED)
             self._read_cell(cell, row, column, style)
         if _is_hidden(element, "ht"):
@@ -167,9 +171,9 @@ class _SheetReader:
             return {"1": True, "true": True, "0": False, "false": False}[stored.lower()]
         if kind == "d":
             return iso_days(stored, self._book.epoch)
-        return int(stored) if re.fullmatch(r"-?\d{1,300}", stored) else float(stored)
+        return int(stored) if _INTEGER.fullmatch(stored) else float(stored)
 
-    def _style(self, index: str | None) -> Style:
+    def _find_style(self, index: str | None) -> Style:
         return self._styles.get(_whole(index)) or Style()
 
 
