@@ -71,20 +71,20 @@ def _overlap(builder: Any, length: Any, at: Any) -> tuple[Any, Any]:
 
 
 def _load_within(builder: Any, row: Any, length: Any, at: Any) -> Any:
-    """A block of any row. What lies outside the row is arbitrary, and must be masked.
+    """A block that overlaps a row. What lies outside the row is arbitrary, and must be masked.
 
-    A block that overlaps the row and lies in one page can be read whole without a fault, as C's
-    string functions do. Any other is copied.
+    One that lies in one page can be read whole without a fault, as C's string functions do. Any
+    other is copied.
     """
-    (first, size), address = _overlap(builder, length, at), builder.gep(row, [at])
+    address = builder.gep(row, [at])
     in_page = builder.and_(builder.ptrtoint(address, _WORD), _WORD(_PAGE - 1))
     crosses = builder.icmp_signed(">", in_page, _WORD(_PAGE - BLOCK))
-    unsafe = builder.or_(crosses, builder.icmp_signed("==", size, _WORD(0)))
     spare = builder.bitcast(cgutils.alloca_once(builder, _BYTES), address.type)
-    with builder.if_then(unsafe, likely=False):
+    with builder.if_then(crosses, likely=False):
+        first, size = _overlap(builder, length, at)
         ends = builder.gep(spare, [first]), builder.gep(address, [first])
         cgutils.raw_memcpy(builder, *ends, size, 1)
-    return _load(builder, builder.select(unsafe, spare, address), _WORD(0))
+    return _load(builder, builder.select(crosses, spare, address), _WORD(0))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
@@ -111,7 +111,7 @@ def other_than(builder: Any, row: Any, at: Any, value: Any) -> Any:
 
 @_instruction
 def other_within(builder: Any, row: Any, length: Any, at: Any, value: Any) -> Any:
-    """As `other_than`. Bits past the row's end are arbitrary."""
+    """As `other_than`. Bits outside the row are arbitrary."""
     block = _load_within(builder, row, length, at)
     return builder.bitcast(builder.icmp_signed("!=", block, _spread(builder, value, _BYTES)), _WORD)
 

@@ -48,10 +48,13 @@ def next_other(row: Row, start: int, value: int) -> int:
     Returns:
         The first index from `start` on that holds another value, or else the row's length.
     """
-    for at in range(max(start, 0) & -BLOCK, len(row), BLOCK):
-        bits = _other_than(row, at, value) & ~bits_before(start - at)
+    _check_layout(row)
+    at = max(start, 0)
+    while at < len(row):
+        bits = other_within(row, len(row), at, value)
         if bits:
-            return at + first_bit(bits)
+            return min(at + first_bit(bits), len(row))
+        at += BLOCK
     return len(row)
 
 
@@ -67,10 +70,13 @@ def previous_other(row: Row, end: int, value: int) -> int:
     Returns:
         The last index before `end` that holds another value, or else -1.
     """
-    for at in range((min(end, len(row)) - 1) & -BLOCK, -1, -BLOCK):
-        bits = _other_than(row, at, value) & bits_before(end - at)
+    _check_layout(row)
+    end = min(end, len(row))
+    while end > 0:
+        end -= BLOCK
+        bits = other_within(row, len(row), end, value)
         if bits:
-            return at + last_bit(bits)
+            return max(end + last_bit(bits), -1)
     return -1
 
 
@@ -117,7 +123,7 @@ def move_stretch(target: Row, source: Row, first: int, last: int, to: int, value
         # Only what lies in the source can slide, whatever the indices are.
         slides = bits_before(min(end, size - offset) - at) & ~bits_before(max(start, -offset) - at)
         filled = bits_before(to + length - at) & ~bits_before(to - at)
-        shift = offset if slides else 0
+        shift = offset if (slides != 0) & (-BLOCK < at + offset < size) else 0
         differs = splice_within(target, source, size, at, slides, shift, filled, value)
         changed |= differs & bits_before(size - at)
     return changed != 0
