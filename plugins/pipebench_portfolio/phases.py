@@ -36,7 +36,7 @@ class Phases:
         run, incumbent, free = self.run, self.run.incumbent, self.run.incumbent.free
         # One core in three keeps the directions: on a large network, fewer choices get further.
         searches = self.free_search, self.search, self.free_search
-        with run.in_background(searches, 1 - _STRAIGHTENING * free - _FEWER_STOPS):
+        with run.in_background(searches, 1 - (_STRAIGHTENING if free else 0) - _FEWER_STOPS):
             first = [self.search, self.free_search] if free and self._alone else [self.search]
             for search in first:
                 run.search(search, self._first_share / len(first))

@@ -98,6 +98,7 @@ class FrontScale:
 
     @cached_property
     def _best(self) -> NDArray[np.float64]:
+        # These are bare points on the scale; `pareto_front` takes solutions.
         return np.asarray(moocore.filter_dominated(self._scaled(self.points)))
 
     def _scaled(self, points: Sequence[Point]) -> NDArray[np.float64]:

@@ -68,9 +68,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """A user's mistake ends with status 2, and a plugin's with 1; neither with a traceback."""
-    gc.set_threshold(
-        100_000
-    )  # at the default, a sixth of comparing many runs goes on looking for cycles in them
+    # At the default, a sixth of comparing many runs goes on looking for cycles in them.
+    gc.set_threshold(100_000)
     try:
         with invocation():
             app(arguments, prog_name="pipebench", obj=WHOLE_PROCESS if arguments is None else None)

@@ -183,7 +183,6 @@ def generate(
         **sizes,
     )
     if to is None:
-        sys.stdout.buffer.write(
-            instance_to_toml(instance).encode()
-        )  # TOML is UTF-8, whatever the terminal is
+        # TOML is UTF-8, whatever the terminal is.
+        sys.stdout.buffer.write(instance_to_toml(instance).encode())
     write(instance, to, plugin, schedule, schedule_to)

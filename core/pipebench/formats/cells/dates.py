@@ -133,8 +133,8 @@ def date_readings(value: object, epoch: datetime = EPOCH) -> dict[bool, datetime
     text = fold(value) if isinstance(value, str) else ""
     found = {}
     if stated := next(filter(None, (form.fullmatch(text) for form in _FORMS)), None):
-        year, day = int(stated["year"]) + 2000 * (len(stated["year"]) == 2), int(stated["day"])
-        typed = stated["month"]
+        year = int(stated["year"]) + (2000 if len(stated["year"]) == 2 else 0)
+        typed, day = stated["month"], int(stated["day"])
         month = int(typed) if typed.isdecimal() else _MONTH_NUMBERS.get(typed, 0)
         for day_first in (True, False):
             in_order = (day, month) if stated.re is _YEAR_LAST and not day_first else (month, day)
@@ -172,7 +172,7 @@ def clock_seconds(stated: re.Match[str]) -> int:
     if is_too_late or (stated["half"] and not 1 <= hour <= 12):
         raise ValueError(stated[0])
     if stated["half"]:
-        hour = hour % 12 + 12 * (stated["half"] == "pm")
+        hour = hour % 12 + (12 if stated["half"] == "pm" else 0)
     return (hour * 60 + minute) * 60 + second
 
 

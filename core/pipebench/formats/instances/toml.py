@@ -61,10 +61,8 @@ def instance_to_toml(instance: Instance) -> str:
     lines = []
     for key, value in settings_of(instance).items():
         lines += [*_COMMENTS.get(key, "").splitlines(), _assignment(key, value)]
-    for table in (
-        *TABLES.values(),
-        *plugin_tables_of(instance),
-    ):  # the tanks, a plain key, before any [[heading]]
+    # The tanks come first: they are a plain key, which must precede any [[heading]].
+    for table in (*TABLES.values(), *plugin_tables_of(instance)):
         if rows := rows_of(instance, table):
             lines += ["", *(f"# {line}" for line in table.note.splitlines() if line)]
             lines += _aligned(table, rows) if table is TANKS else _headed(table, rows)
@@ -113,13 +111,11 @@ def _value(value: object) -> str:
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, Fraction):
         text = decimal_text(value)
-        return (
-            text if text and abs(value) < 2**63 else f'"{value}"'
-        )  # TOML's own integers have 64 bits
+        # TOML's own integers have 64 bits.
+        return text if text and abs(value) < 2**63 else f'"{value}"'
     if isinstance(value, datetime):
         return value.isoformat(" ")
     text = json.dumps(value, ensure_ascii=False)
-    to_escape = (
-        r"[\x7f-\x9f\u2028\u2029]" if tidy(text) == text else r"[^ -~]"
-    )  # reading a file would tidy it
+    # Whatever reading the file would tidy is escaped.
+    to_escape = r"[\x7f-\x9f\u2028\u2029]" if tidy(text) == text else r"[^ -~]"
     return re.sub(to_escape, lambda character: f"\\U{ord(character[0]):08X}", text)

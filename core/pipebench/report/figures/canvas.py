@@ -139,9 +139,8 @@ class Canvas:
             )
             for key in chart.keys
         ]
-        labels = [
-            " " + shortened(key.label, 80) for key in chart.keys
-        ]  # a leading underscore would hide a label
+        # A leading underscore would hide a label.
+        labels = [" " + shortened(key.label, 80) for key in chart.keys]
         columns = max(1, int(chart.width / (0.2 + CHARACTER * max(map(len, labels)))))
         place: dict[str, Any] = {
             "loc": "upper center",

@@ -20,9 +20,8 @@ def lay_out(areas: int, links: Sequence[tuple[int, int]]) -> Points:
     points = min(layouts, key=lambda layout: _clutter(layout, pairs, distances))
     points -= points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    return np.asarray(
-        points * np.where(points[0] > 0, -1, 1) * (1, -1)
-    )  # the first area lies to the upper left
+    # The first area lies to the upper left.
+    return np.asarray(points * np.where(points[0] > 0, -1, 1) * (1, -1))
 
 
 def _distances(areas: int, pairs: NDArray[np.int64]) -> Points:
@@ -52,9 +51,8 @@ def _clutter(points: Points, pairs: NDArray[np.int64], distances: Points) -> flo
     """Crossings, areas that a pipe all but runs through, and then the strain of the lengths."""
     spots = points[:, 0] + 1j * points[:, 1]
     start, way = spots[pairs[:, 0]], spots[pairs[:, 1]] - spots[pairs[:, 0]]
-    seen = (spots - start[:, None]) / way[
-        :, None
-    ]  # each area as seen from each pipe, which runs from 0 to 1
+    # Each area as seen from each pipe, which runs from 0 to 1.
+    seen = (spots - start[:, None]) / way[:, None]
     straddles = seen.imag[:, pairs[:, 0]] * seen.imag[:, pairs[:, 1]] < -1e-9
     grazed = (abs(seen.real - 0.5) < 0.49) & (abs(seen.imag * way[:, None]) < 0.15)
     stress = np.mean((_apart(points) - distances) ** 2 / np.maximum(distances, 1) ** 2)

@@ -13,12 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from pipebench.report.figures.chart import add_grid, add_line, add_ticks, inches_of
 from pipebench.report.palette import MUTED
 
-_MULTIPLES = (
-    (1.1, (1, 2, 3, 5)),
-    (2, (1, 2, 5)),
-    (3, (1, 3)),
-    (math.inf, (1,)),
-)  # by the decades spanned
+# The multiples of each power of ten that get a tick, up to so many decades spanned.
+_MULTIPLES = ((1.1, (1, 2, 3, 5)), (2, (1, 2, 5)), (3, (1, 3)), (math.inf, (1,)))
 _LEAST_APART = 0.04  # of the axis, about the size of a marker
 _SUFFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
@@ -35,9 +31,8 @@ class Scale:
     def spanning(cls, values: Iterable[float]) -> "Scale":
         finite = [float(value) for value in values if math.isfinite(value)] or [0.0]
         low, high = min(finite), max(finite)
-        slack = (
-            0 if high - low > abs(high) / 10**4 else abs(high) / 10**4 or 1
-        )  # or ticks would need many digits
+        # A narrower span would need ticks of many digits.
+        slack = 0 if high - low > abs(high) / 10**4 else abs(high) / 10**4 or 1
         return cls(low - slack, high + slack)
 
     @property

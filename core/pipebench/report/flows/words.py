@@ -30,7 +30,7 @@ _SAVED = {
 def span(plan: FlowPlan) -> str:
     """The plan's steps and dates."""
     first, last = (plan.instance.clock(time) for time in (Fraction(0), plan.steps[-1].end))
-    share = f", with {percent(plan.usable)} of the pipes' time usable" * (plan.usable < 1)
+    share = f", with {percent(plan.usable)} of the pipes' time usable" if plan.usable < 1 else ""
     return f"{counted(len(plan.steps), 'step')} by {plan.step}, {first} to {last}{share}"
 
 

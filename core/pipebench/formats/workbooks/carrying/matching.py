@@ -55,7 +55,13 @@ def match_rows(old: Rows, new: Rows, clocks: Clocks) -> dict[int, int]:
                 if not is_over and (overlap > 0 or starts_alike or row.start >= 0):
                     equal = sum(other.cells.get(key) == cell for key, cell in row.cells.items())
                     distance = abs(row.start - other.start)
-                    likeness = starts_alike, equal * is_fixed, max(overlap, 0), equal, -distance
+                    likeness = (
+                        starts_alike,
+                        equal if is_fixed else 0,
+                        max(overlap, 0),
+                        equal,
+                        -distance,
+                    )
                     pairs.append((likeness, row.number, other.number))
     pairs.sort(key=lambda pair: pair[0], reverse=True)
     matches: dict[int, int] = {}
