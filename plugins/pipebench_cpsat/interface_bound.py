@@ -56,9 +56,7 @@ class InterfaceBound:
         )
 
     def tighten(self, enough: int) -> None:
-        """Search until it is proved that schedules have `enough` interfaces, or the model allows
-        fewer.
-        """
+        """Search until `enough` interfaces are proved necessary, or the model allows fewer."""
         if self.price and self._other_cost is None:
             self._bound_other_costs()
         goal = Goal.least_volume(self._goal.instance)

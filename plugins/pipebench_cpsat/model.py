@@ -112,9 +112,7 @@ class Model:
         )
 
     def limit(self, tank: Tank, brought: Count, periods: range) -> None:
-        """Hold what has been brought to a tank, summed over the ends of these periods, to its
-        limits.
-        """
+        """Keep a tank within its limits, in the sum over the ends of these periods."""
         tables, index = self._tables, self.instance.tank_index(tank.area, tank.product)
         step, reach = self._steps[tank.area], self.reach(tank.area) * periods.stop * len(periods)
         least = max(

@@ -92,7 +92,7 @@ def _longest_path(runs: Mapping[str, Run], baseline: str) -> list[str]:
 
 
 def _changes(old: Run, new: Run) -> list[str]:
-    """There are none to speak of between runs on other budgets, or from other programs."""
+    """How two runs' SPECs differ; nothing if their budgets do, or another program made one."""
     if old.budget != new.budget or "declared" in (old.source, new.source):
         return []
     try:

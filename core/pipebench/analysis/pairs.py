@@ -125,7 +125,7 @@ def tests_against(
 
 
 def _test_beyond_handicap(names: tuple[str, str], met: Sequence[Stratum]) -> _Tested:
-    """The better algorithm must still be the better one with its handicap."""
+    """Test a pair. Where small leads count as none, the better must win without such a lead."""
     plain = _test(names, met)
     if not met or not met[0].handicapped:
         return plain

@@ -119,7 +119,7 @@ def _by(by: Criterion) -> str:
 
 
 def _qualified(sentence: str, samples: Sequence[Sample], terms: Terms) -> str:
-    """Neither a wider problem nor more effort may pass for a victory, nor a crash for a defeat."""
+    """The sentence with a clause on any wider problem, unequal effort or failed runs."""
     wider = wider_problem(samples, terms.reversing)
     clauses = [sentence, wider and f"they solve different problems, as {wider}"]
     clauses += effort_clauses(samples)

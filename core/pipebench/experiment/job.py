@@ -40,12 +40,12 @@ class Code:
 
     @property
     def is_built_in(self) -> bool:
-        """Then any worker can run it."""
+        """Whether it is pipebench's own code alone, which any worker can run."""
         return not (self.packages or self.files or self.classes or self.found)
 
     @cached_property
     def digest(self) -> str:
-        """The same wherever the files lie, and whatever the plugin files are called."""
+        """A hash of the code, wherever its files lie and whatever its plugin files are called."""
         files = sorted(origin.text for origin in self.files)
         found = (part for path, text in sorted(self.found.items()) for part in (path.name, text))
         return digest_of([self.installed, self.classes_digest, *files, *found], self.imports)
@@ -86,7 +86,7 @@ class Ending(NamedTuple):
 
 
 def digest_of(parts: Iterable[str | bytes], files: Files) -> str:
-    """The same whichever line ends the files were checked out with."""
+    """A hash of these parts and files, whichever line ends they were checked out with."""
     named = (part for name, (_, text) in sorted(files.items()) for part in (name, text))
     texts = (part.encode() if isinstance(part, str) else part for part in (*parts, *named))
     return hashlib.sha256(b"\0".join(texts).replace(b"\r\n", b"\n")).hexdigest()[:16]

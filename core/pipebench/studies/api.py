@@ -178,7 +178,7 @@ def tune(
 
 
 def _charge_caller(runs: Iterable[Run]) -> None:
-    """A plugin that starts runs pays for them, though they took place in other processes."""
+    """Count these runs' evaluations against a plugin that started them, if one did."""
     for result in filter(None, (run.result for run in runs)):
         tally.count((result.evaluations or 0) + result.pass_evaluations + result.extra_evaluations)
 

@@ -171,7 +171,7 @@ def _requirements(runs: Sequence[Run]) -> bytes:
 
 
 def _rounded(value: Any) -> Any:
-    """Processors may differ in the last digits of a float."""
+    """A document with its floats rounded, since processors may differ in the last digits."""
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -31,7 +31,7 @@ class Tuning:
 
 
 class TuningPlan:
-    """A tuning whose mistakes have all shown, before any run."""
+    """A tuning that is ready to run. Making it raises `InputError` for any mistake in it."""
 
     def __init__(
         self, planner: Planner, train: Experiment, test: Experiment, trials: int, race: bool

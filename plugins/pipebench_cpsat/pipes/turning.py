@@ -105,8 +105,6 @@ class Turning:
         model.add(self.interfaces == 0).only_enforce_if(~self.chosen)
 
     def _count_new_products(self) -> None:
-        """A product that the pipe does not hold costs an interface, at whichever end it enters
-        first.
-        """
+        """Count an interface for each product that is new to the pipe, at either end."""
         new = [self.carries(self, product) for product in self.products if not self.filled[product]]
         self.model.add(self.interfaces >= sum(new))

@@ -46,7 +46,7 @@ def installed_files(packages: Iterable[str]) -> Files:
 
 
 def installed_digest(files: Files) -> str:
-    """Plain Python may draw and round otherwise than compiled code, so that counts too."""
+    """A hash of the files, and of whether numba is off: plain Python may round otherwise."""
     plain = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
     return digest_of([str(plain)], files)
 

@@ -33,7 +33,7 @@ class Prepared(NamedTuple):
 
 
 def prepare(registry: Registry, spec: str, simulator: str) -> Prepared:
-    """Libraries are imported before any seeding, since one may draw numbers as it loads."""
+    """Resolve a run's plugins, and import their libraries before any generator is seeded."""
     prepared = Prepared(registry.recipe(spec), registry.setting("simulator", simulator))
     for setting in (*prepared.recipe.walk(), *prepared.simulator.walk()):
         setting.entry.import_required()
@@ -73,7 +73,7 @@ class ThisProcess:
 
 
 def show_traceback(error: BaseException) -> None:
-    """And leave the error where `pdb.pm()` and a notebook's `%debug` look for it."""
+    """Print a traceback, and leave the error where `pdb.pm()` and `%debug` look for it."""
     traceback.print_exception(error)
     vars(sys).update(
         last_exc=error, last_type=type(error), last_value=error, last_traceback=error.__traceback__

@@ -152,7 +152,7 @@ class Cluster:
             yield job.key, ending
 
     def _set_aside_those_that_cannot_read(self, job: Job) -> set[str]:
-        """Dask does not say where a task failed, so each worker is asked."""
+        """Find the workers that cannot unpickle a job. Dask does not say where a task failed."""
         answers = self._client.run(
             pickle.loads, _call(dask_worker.can_read, job.packed()), on_error="return"
         )
@@ -202,7 +202,7 @@ def connect(address: str) -> Any:
 
 
 async def _version_at(address: str) -> str:
-    """Asked without a client, which may fail in any way against another version."""
+    """The scheduler's version of Dask. A client could fail in any way against another one."""
     from distributed.core import rpc
     from distributed.security import Security
 
@@ -223,5 +223,5 @@ def _call(function: Callable[..., object], *arguments: object) -> bytes:
 
 
 def _is_no_traceback(record: logging.LogRecord) -> bool:
-    """Dask logs one for a lost connection, which is reported here in a line."""
+    """Filter out the traceback that Dask logs for a lost connection, which we report in a line."""
     return record.exc_info is None

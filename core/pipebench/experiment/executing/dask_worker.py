@@ -41,5 +41,5 @@ def perform_here(command: str, stall_seconds: float, job: Job) -> bytes:
 
 
 def can_read(job: Job) -> bool:
-    """A worker without a pipebench like this one fails before it gets here."""
+    """Whether a job unpickles here. A worker with another pipebench fails before this call."""
     return isinstance(job, Job)

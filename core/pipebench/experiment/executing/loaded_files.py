@@ -55,7 +55,7 @@ class LoadedFiles:
 
 
 def _is_only_read() -> bool:
-    """pipebench opens files to hash them, and `tokenize` to quote a line in a traceback."""
+    """Whether a file is opened and not run: by pipebench to hash it, or for a traceback."""
     frame = sys._getframe(2)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("pathlib"):
         frame = frame.f_back

@@ -146,7 +146,7 @@ def serve() -> None:
 
 
 def _are_in_place(imports: Files) -> bool:
-    """Not on another machine, or after an edit."""
+    """Whether these files are on disk as they were read: not on another machine, nor edited."""
     modules = {name.partition("/")[0].partition(".")[0] for name in imports}
     return read_files(place for name in modules for place in places_of(name)) == imports
 

@@ -1,4 +1,4 @@
-"""Trying settings of an algorithm on training seeds, which no user's master seed gives."""
+"""Trials of an algorithm's settings on training seeds, which no user's master seed gives."""
 
 import math
 from collections.abc import Callable, Sequence
