@@ -38,11 +38,12 @@ from .model.instance import Weights as Weights
 from .model.known import Assumption as Assumption
 from .model.known import KnownResult as KnownResult
 from .model.known import Solution as Solution
-from .model.link import Link as Link
 from .model.network import Batch as Batch
 from .model.network import Dimensions as Dimensions
+from .model.network import Link as Link
 from .model.network import Pipe as Pipe
 from .model.network import Tank as Tank
+from .model.network import Transmix as Transmix
 from .model.orders import Order as Order
 from .model.orders import Orders as Orders
 from .model.plan import Plan as Plan
@@ -52,7 +53,6 @@ from .model.score import Score as Score
 from .model.score import Scores as Scores
 from .model.tables import Tables as Tables
 from .model.tables import tables_of as tables_of
-from .model.transmix import Transmix as Transmix
 from .plugin_check.api import check_plugin as check_plugin
 from .plugin_system.fields import parameter as parameter
 from .plugin_system.fields import plugin as plugin

@@ -11,7 +11,7 @@ from pipebench.flow_planning.plan import FlowTransfer
 from pipebench.flow_planning.steps import overlaps
 from pipebench.model.blender import Blender
 from pipebench.model.intervals import Interval
-from pipebench.model.link import Link
+from pipebench.model.network import Link
 from pipebench.rules import PumpingCost
 from pipebench.simulation.capacities import Capacities, Floats, link_products
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from pipebench.model.blender import Blender
 from pipebench.model.instance import Instance, dimensions_of
-from pipebench.model.link import Link
-from pipebench.model.network import Pipe
+from pipebench.model.network import Link, Pipe
 from pipebench.model.numbers import nearly_equal, readable, told_apart
 from pipebench.model.record import Record, columns
 from pipebench.rules import FlowLimit, Reversal

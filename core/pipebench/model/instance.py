@@ -13,12 +13,10 @@ from typing import Any, Literal, TypeVar
 from pipebench.model.blender import Blender
 from pipebench.model.consistency import mistakes_of
 from pipebench.model.flows import Flow, Movement
-from pipebench.model.link import Link
 from pipebench.model.local_time import LocalTime
-from pipebench.model.network import Dimensions, Pipe, Tank
+from pipebench.model.network import Dimensions, Link, Pipe, Tank, Transmix
 from pipebench.model.record import Amount, Mistake, Name, Positive, Record
 from pipebench.model.rule import Rule
-from pipebench.model.transmix import Transmix
 
 R = TypeVar("R", bound=Rule)
 Model = Literal["lots", "volumes"]

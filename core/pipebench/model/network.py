@@ -1,4 +1,4 @@
-"""Pipes and tanks. Volumes are exact, in m³; areas and products go by name."""
+"""Pipes, tanks, links and transmix. Volumes are exact, in m³; areas and products go by name."""
 
 import math
 from bisect import bisect_right
@@ -198,6 +198,54 @@ class Tank(Record):
         yield from range_mistakes("minimum", self.minimum, "maximum", self.maximum)
         if self.flow and self.daily_flows:
             yield Mistake(("daily_flows",), "give either one flow or flows by day, not both")
+
+
+@dataclass(frozen=True)
+class Link(Record):
+    """A route by ship, rail or road from one area's tanks to another's. Only a flow plan uses it.
+
+    Args:
+        name: What the link is called.
+        mode: `ship`, `rail` or `road`.
+        origin: The area at which it loads.
+        destination: The area at which it unloads.
+        capacity_per_day: The most m³ that it loads in a day, of all products together.
+        cost: The cost of a m³ carried, in the unit of the pipes' costs.
+        transit_days: The days between loading and unloading. Blank means 0.
+        product: The only product that it carries. Blank means any with a tank at both ends.
+    """
+
+    name: Name
+    mode: Literal["ship", "rail", "road"]
+    origin: AreaName
+    destination: AreaName
+    capacity_per_day: Amount
+    cost: Amount
+    transit_days: Amount = Fraction(0)
+    product: ProductName | None = None
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        if self.origin == self.destination:
+            yield Mistake(("destination",), f"the link starts and ends at {self.origin!r}")
+
+
+@dataclass(frozen=True)
+class Transmix(Record):
+    """The mixed volume at each interface of two products, either way round. The last row counts.
+
+    Args:
+        product: One of the two.
+        other: The other.
+        volume: The m³ lost to mixing.
+    """
+
+    product: ProductName
+    other: ProductName
+    volume: Amount
+
+    def _mistakes(self) -> Iterator[Mistake]:
+        if self.product == self.other:
+            yield Mistake(("other",), "name two different products")
 
 
 def batches(products: Sequence[str], segment_volume: Fraction) -> tuple[Batch, ...]:

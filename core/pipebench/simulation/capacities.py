@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from pipebench.model.blender import Blender
 from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.intervals import Interval, union
-from pipebench.model.link import Link
-from pipebench.model.network import Batch
+from pipebench.model.network import Batch, Link
 from pipebench.model.stocks import stocks_of
 from pipebench.rules import FlowLimit, Maintenance, Reversal, TankRate
 

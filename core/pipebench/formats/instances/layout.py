@@ -18,12 +18,10 @@ from pipebench.formats.text import fold_key
 from pipebench.model.blender import Blender
 from pipebench.model.flows import Flow, Movement
 from pipebench.model.instance import Instance, Weights
-from pipebench.model.link import Link
 from pipebench.model.local_time import LocalTime
-from pipebench.model.network import Dimensions, Pipe, Tank, batches
+from pipebench.model.network import Dimensions, Link, Pipe, Tank, Transmix, batches
 from pipebench.model.record import Column, Record, columns
 from pipebench.model.rule import Rule
-from pipebench.model.transmix import Transmix
 from pipebench.rules import RULES, Maintenance, PluginRule
 
 VERSION = 2

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipebench.flow_planning.plan import FlowPlan
-from pipebench.model.link import Link
-from pipebench.model.network import Pipe
+from pipebench.model.network import Link, Pipe
 from pipebench.report.figures.chart import Chart, add_line
 from pipebench.report.figures.network import Spots, draw_badges, map_chart
 from pipebench.report.palette import MUTED, colour
