@@ -89,8 +89,7 @@ def command(
     from pipebench.formats.output import check_writable
     from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.instances.catalog import known_results, load_instance
-    from pipebench.report.front import front_listings
-    from pipebench.report.solving import answer_sentences, answer_to_json
+    from pipebench.report.solving import answer_sentences, answer_to_json, front_listings
     from pipebench.rules.plugin_rule import slow_scoring
     from pipebench.simulation.replay import replay
     from pipebench.solving.solve import solve

@@ -1,4 +1,4 @@
-"""Reports the answer of `pipebench solve`, in sentences and as JSON."""
+"""Reports the answer of `pipebench solve`, and its front, in sentences, a table and JSON."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -6,14 +6,14 @@ from fractions import Fraction
 from pipebench.formats.schedules.order_keys import plan_to_json
 from pipebench.instances.obstacles import obstacles
 from pipebench.model.instance import Instance
-from pipebench.model.known import KnownResult
+from pipebench.model.known import FrontBound, KnownResult, front_bounds, is_proved
 from pipebench.model.numbers import plain, readable
 from pipebench.model.plan import as_plan
 from pipebench.model.schedule import Schedule
 from pipebench.report.documents import Document, result_to_json, score_to_json, to_json
-from pipebench.report.front import front_sentences, front_to_json
 from pipebench.report.schedule.changes import change_sentences
 from pipebench.report.schedule.document import replay_to_json
+from pipebench.report.schedule.tables import Listing
 from pipebench.report.terminal import counted
 from pipebench.search.result import Result
 from pipebench.simulation.replay import Replay
@@ -23,6 +23,16 @@ _LEAST_BAD = "The one shown is the least violated that was found, of those that 
 _CUT_SHORT = (
     "The search was cut short before it had a plan to offer. The one shown only stands still, "
     "and is not the least bad plan: give it more --seconds."
+)
+_HEADINGS = (
+    "interfaces",
+    "volume m³",
+    "saves m³",
+    "for each interface",
+    "fitness",
+    "stops",
+    "bound m³",
+    "gap %",
 )
 
 
@@ -37,7 +47,7 @@ def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownRe
     """The status of the result, and then its changes, its outlook and its remedies."""
     figures, objective = answer.best.score, answer.objective
     status = _objective_status(answer, objective) if objective else _status(answer)
-    sentences = [status, *front_sentences(answer), answer.note]
+    sentences = [status, *_front_sentences(answer), answer.note]
     if not figures.feasible:
         sentences += obstacles(instance)
     elif known and not objective:
@@ -55,7 +65,7 @@ def answer_sentences(instance: Instance, answer: Answer, known: Sequence[KnownRe
 
 def answer_to_json(played: Replay, answer: Answer) -> Document:
     document: Document = replay_to_json(played, answer.changes) | result_to_json(answer)
-    document |= {"gap": gap(answer), **front_to_json(answer)}
+    document |= {"gap": gap(answer), **_front_to_json(answer)}
     if isinstance(played.schedule, Schedule):  # orders state their marks and outlook themselves
         document["schedule"] |= plan_to_json(as_plan(answer.best.schedule), played.instance)
     document["cut_short"] = answer.cut_short
@@ -73,6 +83,57 @@ def answer_to_json(played: Replay, answer: Answer) -> Document:
         reach = {"periods": outlook.instance.periods, "first_fault": fault and fault[0] + 1}
         document["look_ahead"] = score_to_json(outlook.score) | reach
     return document
+
+
+def front_listings(result: Result) -> list[Listing]:
+    """A row for each point, with the bound that holds up to the next point's interfaces."""
+    if not result.front:
+        return []
+    last_levels = {level.point: level for level in front_bounds(result.front, result.volume_bounds)}
+    rows: list[Sequence[object]] = []
+    for before, point in zip((None, *result.front), result.front, strict=False):
+        score, level = point.score, last_levels[point]
+        saving: list[object] = [None, None]
+        if before:
+            saved = before.score.volume - score.volume
+            saving = [saved, saved / (score.interfaces - before.score.interfaces)]
+        figures = score.interfaces, score.volume, *saving, score.fitness, score.stops
+        rows.append((*figures, level.bound, _percent(level)))
+    return [Listing("What each further interface saves", _HEADINGS, rows)]
+
+
+def _front_sentences(result: Result) -> list[str]:
+    if not result.front:
+        return []
+    points, assumed = counted(len(result.front), "point"), " and ".join(result.bound_assumes)
+    if is_proved(result.front, result.volume_bounds):
+        the = f"Assuming {assumed}, the" if assumed else "The"
+        return [f"{the} front is proved complete: it has {points}."]
+    doubts, every = [], front_bounds(result.front, result.volume_bounds)
+    if unknown := [level.interfaces for level in every if level.gap and not level.point]:
+        doubts.append(f"a schedule with as few as {counted(unknown[0], 'interface')} may exist")
+    widest = max((level for level in every if level.point), key=lambda level: level.gap)
+    if widest.gap:
+        doubts.append(f"its volumes are within {_percent(widest)} % of the least possible")
+    doubt = ", and ".join(doubts) + (assumed and f", assuming {assumed}")
+    return [f"The front found has {points}, and is not proved: {doubt}."]
+
+
+def _front_to_json(result: Result) -> dict[str, object]:
+    if result.front is None:
+        return {}
+    bounds = [
+        {
+            "interfaces": level.interfaces,
+            "volume": None if level.bound is None else plain(level.bound),
+        }
+        for level in front_bounds(result.front, result.volume_bounds)
+    ]
+    return {"front_proved": is_proved(result.front, result.volume_bounds), "front_bounds": bounds}
+
+
+def _percent(level: FrontBound) -> str:
+    return f"{float(100 * level.gap):.3g}"
 
 
 def _gap(value: Fraction, bound: Fraction) -> float:
