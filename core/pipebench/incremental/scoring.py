@@ -83,6 +83,7 @@ def score_trial(parts: Any, pipe: int, allowed: float, stop_price: float) -> flo
     lot, shares = network.lot[pipe], state.shares[pipe]
     volume, more_interfaces = lots * lot - shares[VOLUME], interfaces - shares[INTERFACES]
     stops = stops_of(trial.pumped, network.periods) - shares[STOPS]
+    # Only the first terms of `fitness_of`: most trials end before the others are known.
     per_volume, per_interface, _, _ = network.costs
     rise = volume * per_volume + more_interfaces * per_interface + stops * stop_price
 
