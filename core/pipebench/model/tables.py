@@ -57,9 +57,8 @@ def tables_of(instance: Instance) -> Tables:
     """The instance as `Tables`, for compiled code and solvers. The last few are cached."""
     stocks = stocks_of(instance)
     unit = stocks.unit
-    if (
-        stocks.reach >= _WHOLE_IN_A_FLOAT
-    ):  # stocks with long decimals: count in the lots' own unit instead
+    if stocks.reach >= _WHOLE_IN_A_FLOAT:
+        # The stocks have long decimals, so count in the lots' own unit instead.
         unit = common_unit(pipe.lot for pipe in instance.pipes)
     step = int(unit / stocks.unit)
     lots = [int(lot) // step for lot in stocks.lot]
