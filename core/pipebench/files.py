@@ -208,7 +208,8 @@ def split_parameters(path: Path | str) -> tuple[str, str]:
 
 def _claimed(path: Path | str, content: str) -> Path:
     """A file that exists, can be read, and is within the limit on size."""
-    reads(file := without_parameters(path), content)
+    file = without_parameters(path)
+    reads(file, content)
     read_bytes(file)
     return file
 

@@ -130,7 +130,8 @@ def _begins(line: Line, lots: dict[int, Counts], first: str) -> dict[str, list[I
         is_open = {product: cp.new_bool_var("") for product in line.products}
         cp.add_exactly_one(is_open.values())
         for product in line.products:
-            begins[product].append(begun := cp.new_bool_var(""))
+            begun = cp.new_bool_var("")
+            begins[product].append(begun)
             cp.add(lots[end][product] <= lots[start][product]).only_enforce_if(
                 ~begun, ~was_open[product]
             )

@@ -62,7 +62,8 @@ def _documents(folder: Path, kind: str, instance: Instance) -> list[Any]:
         with file.open("rb") as opened:
             if instance.digest.encode() not in opened.read(_HEAD_BYTES):
                 continue
-        documents.append(document := json.loads(file.read_bytes()))
+        document = json.loads(file.read_bytes())
+        documents.append(document)
         if document["version"] > VERSION:
             raise pipebench.InputError(
                 f"{file} is of a newer version than {VERSION}, which this pipebench reads"

@@ -32,7 +32,8 @@ def parse(text: str) -> Expression:
     for number, line in enumerate(text.lower().splitlines(), 1):
         for token in re.findall(r"[()]|[^\s()]+", line.partition(";")[0]):
             if token == "(":
-                unclosed[-1].append(opened := Expression(number))
+                opened = Expression(number)
+                unclosed[-1].append(opened)
                 unclosed.append(opened)
             elif token == ")":
                 unclosed.pop()

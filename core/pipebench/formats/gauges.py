@@ -33,7 +33,8 @@ def read_stocks(path: Path, planned: Instance) -> dict[tuple[str, str], Fraction
                     raise InputError(f"the {key} is missing")
                 place.append(known.find(as_text(row[key])))
         if len(place) == len(names) and "stock" in row:
-            with table.found.at(at := (number, table.columns["stock"])):
+            at = (number, table.columns["stock"])
+            with table.found.at(at):
                 tank, stock = planned.all_tanks[planned.tank_index(*place)], as_number(row["stock"])
                 if (tank.area, tank.product) in stocks:
                     raise InputError(f"{tank.label} is given twice")

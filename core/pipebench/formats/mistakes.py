@@ -44,7 +44,8 @@ def warn(source: str, place: str, message: str) -> None:
 @contextmanager
 def unread_parts() -> Iterator[list[str]]:
     """Collect the sheets and columns that readers pass over within the block."""
-    token = _unread.set(parts := list[str]())
+    parts = list[str]()
+    token = _unread.set(parts)
     try:
         yield parts
     finally:

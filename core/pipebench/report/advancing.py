@@ -57,7 +57,8 @@ def gauge_listing(
     states = [state_at(each, now) for each in dict.fromkeys((planned, actual))]
     rows = []
     for place, stock in gauged.items():
-        tank = planned.instance.all_tanks[index := planned.instance.tank_index(*place)]
+        index = planned.instance.tank_index(*place)
+        tank = planned.instance.all_tanks[index]
         levels = [state.all_tanks[index].opening for state in states]
         outside = "above its maximum" if stock > tank.maximum else ""
         outside = "below its minimum" if stock < tank.minimum else outside

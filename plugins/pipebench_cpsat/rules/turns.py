@@ -31,7 +31,8 @@ def _flush(model: Model, turning: Turning, flushing: str) -> None:
         )
         cp.add(sent[flushing] >= in_the_way).only_enforce_if(turning.chosen, leads)
         for product in turning.products:
-            batches.append(batch := cp.new_bool_var(""))
+            batch = cp.new_bool_var("")
+            batches.append(batch)
             carried = turning.carries(flow, product)
             if product != flow.inlet:
                 cp.add_bool_or([batch, ~carried, ~leads])

@@ -39,7 +39,8 @@ class PickledClasses(NamedTuple):
             # Annotations may be strings, which only the namespace that stays behind can explain.
             bases = (base for each in classes for base in each.__mro__)
             hints = {base: _hints(base) for base in bases if _goes_by_value(base)}
-            _Pickler(content := io.BytesIO()).dump((plugins, hints))
+            content = io.BytesIO()
+            _Pickler(content).dump((plugins, hints))
         except Exception as error:
             names = " or ".join(each.__name__ for each in classes)
             raise InputError(

@@ -81,7 +81,8 @@ def complete(
                 done = _merged_with_store(store, [] if fresh else [*runs.values()], done, before)
             recalled = sum(run.finished not in own for run in done.values())
             failed = sum(run.result is None for run in done.values())
-            observe(counts := RunCounts(len(runs), recalled, len(done), failed))
+            counts = RunCounts(len(runs), recalled, len(done), failed)
+            observe(counts)
             missing = _in_order([run for key, run in runs.items() if key not in done], sources)
             if not missing:
                 break

@@ -123,7 +123,8 @@ class Pool:
     def _hand_out(self, waiting: Iterator[Job]) -> None:
         handed = []
         while sum(map(bool, self._workers.values())) < self._size and (job := next(waiting, None)):
-            self._workers[worker := self._worker_for(job)] = job
+            worker = self._worker_for(job)
+            self._workers[worker] = job
             handed.append((worker, job))
         starting = Deadline(_STARTING_SECONDS + self._stall_seconds, "its worker did not start")
         for worker, job in handed:  # only now: a large instance waits until its worker has started

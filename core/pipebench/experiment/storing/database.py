@@ -108,7 +108,8 @@ def write(path: Path, tables: Tables, outdated: Iterable[str] = ()) -> None:
                 raise
             if any(tables.values()):
                 name = f"{path.name}-pending-{time.time_ns():020}-{uuid.uuid4().hex[:8]}"
-                _write_file(draft := path.with_name(f".{name}"), tables)
+                draft = path.with_name(f".{name}")
+                _write_file(draft, tables)
                 draft.replace(path.with_name(name))
 
 

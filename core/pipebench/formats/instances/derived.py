@@ -12,9 +12,8 @@ from pipebench.model.record import InvalidRecordError, Mistake, Record, columns
 def horizon(days: Fraction, period_hours: Fraction, stated_periods: int | None) -> Row:
     """The periods and their length. Any noise is taken to be in the longer of the two numbers."""
     periods = days * 24 / period_hours
-    if not nearly_equal(
-        periods, whole := round(periods) if stated_periods is None else stated_periods
-    ):
+    whole = round(periods) if stated_periods is None else stated_periods
+    if not nearly_equal(periods, whole):
         wanted = "a whole number" if stated_periods is None else stated_periods
         raise InputError(
             f"{readable(days)} days are {told_apart(periods, whole)[0]} periods, not {wanted}"

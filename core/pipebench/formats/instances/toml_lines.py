@@ -31,7 +31,8 @@ class _Scanner:
                 is_row, table = self._take("["), self._key((), "]")
                 if is_row and self._take("]"):
                     rows[table] += 1
-                self.lines[table := (*table, max(0, rows[table] - 1))] = self._line
+                table = (*table, max(0, rows[table] - 1))
+                self.lines[table] = self._line
             elif not self._take("\n"):
                 self._value(self._key(table, "="))
 

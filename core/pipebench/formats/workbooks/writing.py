@@ -65,10 +65,12 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     book = Workbook()
     book.remove(book.active)
     for sheet in sheets:
-        _fill_page(page := book.create_sheet(sheet.name), sheet)
+        page = book.create_sheet(sheet.name)
+        _fill_page(page, sheet)
         _add_guides(page, sheet)
         _set_up_printing(page, sheet)
-    book.save(data := io.BytesIO())
+    data = io.BytesIO()
+    book.save(data)
     with zipfile.ZipFile(data, "a") as archive:
         archive.comment = OWN_WORKBOOK
     return data.getvalue()

@@ -193,5 +193,6 @@ class _Reader:
         return (self._positions[self._grid.sheet], row, column), self._grid.place(row, column)
 
     def _add_mistake(self, message: str, row: int = 0, column: int = 0) -> None:
-        self.places[path := (len(self.found),)] = self._place(row, column)
+        path = (len(self.found),)
+        self.places[path] = self._place(row, column)
         self.found.append((path, message))

@@ -132,7 +132,8 @@ def _as_csv(pairing: Pairing, origin: Origin, quoted: bool) -> tuple[str, list[s
     columns = sorted({column for cells in rows for column in cells})
     text = csv_text([_csv_cell(cells.get(column, "")) for column in columns] for cells in rows)
     if quoted:
-        writer = csv.writer(out := io.StringIO(), lineterminator="\n", quoting=csv.QUOTE_ALL)
+        out = io.StringIO()
+        writer = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
         writer.writerows(csv.reader(io.StringIO(text)))
         text = out.getvalue()
     remarks = [

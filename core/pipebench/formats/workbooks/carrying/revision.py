@@ -155,7 +155,8 @@ class Revision:
             ours = {place: x for place, x in cells.items() if str(x).startswith(self._remarks)}
             at = next((c for c, text in old.unread.items() if heading_key(text) == heading), 0)
             if ours and not at:
-                self.values[old.header, at := self._new_column()] = heading
+                at = self._new_column()
+                self.values[old.header, at] = heading
             remarks |= {(place, at): [cell] for place, cell in ours.items()}
             self.values |= {(place, at): cell for place, cell in ours.items()}
         for number, later in matches.items():

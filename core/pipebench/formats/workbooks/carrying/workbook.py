@@ -80,7 +80,8 @@ def _has_shapes_or_macros(archive: Archive) -> bool:
 
 
 def _simplified(data: bytes) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
         for name in old.namelist():
             content = old.read(name)
             for pattern, replacement in _SIMPLER if name.endswith((".xml", ".rels")) else ():
@@ -107,7 +108,8 @@ def _add_values(book: Any, name: str, rows: dict[int, Cells], header: int) -> No
     for number, cells in rows.items():
         for column, value in cells.items():
             if plain(value) is not None:
-                fill_cell(cell := book[name].cell(number, column), plain(value))
+                cell = book[name].cell(number, column)
+                fill_cell(cell, plain(value))
                 book[name].column_dimensions[letters(column)].width = COLUMN_WIDTH
                 if number == header:
                     cell.font = Font(bold=True)
@@ -142,5 +144,6 @@ def _completed(
         numbered = {n: dict(enumerate(row, 1)) for n, row in enumerate(rows, last + 1)}
         _add_values(book, _PAST_ROWS, numbered, header=1)
         remarks = [*remarks, f"your notes of rows that are gone are in the sheet {_PAST_ROWS!r}"]
-    book.save(data := io.BytesIO())
+    data = io.BytesIO()
+    book.save(data)
     return data.getvalue(), remarks
