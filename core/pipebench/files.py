@@ -57,7 +57,7 @@ def read_instance(
         InputError: With each mistake in the file, and its line or cell.
     """
     if network is not None or not (read := _method("read_instance", path, plugins, required=True)):
-        return instance_file.read_instance(path, network, partial(installed_rules, plugins))
+        return instance_file.read_instance(Path(path), network, partial(installed_rules, plugins))
     instance: Instance = read(Instance, _claimed(path, INSTANCE))
     return instance
 
@@ -84,7 +84,7 @@ def write_next_instance(
         check_writable(without_parameters(path), INSTANCE)
         write_readable(without_parameters(path), write(str | bytes, instance))
     else:
-        instance_file.write_instance(instance, path, origin)
+        instance_file.write_instance(instance, Path(path), origin)
 
 
 def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -> Any:
@@ -102,12 +102,12 @@ def read_schedule(path: Path | str, instance: Instance, plugins: Plugins = ()) -
         InputError: With each mistake in the file, and its line or cell.
     """
     if not (read := _method("read_schedule", path, plugins)):
-        return schedule_file.read_schedule(path, instance)
+        return schedule_file.read_schedule(Path(path), instance)
     try:
         schedule: AnySchedule = read(AnySchedule, _claimed(path, SCHEDULE), instance)
     except InputError:
         with suppress(InputError):  # JSON is read under any suffix
-            return schedule_file.read_schedule(path, instance)
+            return schedule_file.read_schedule(Path(path), instance)
         raise
     schedule.check_fits(instance)
     return in_model(instance, schedule)
@@ -130,7 +130,7 @@ def read_plan(path: Path | str, instance: Instance, plugins: Plugins = ()) -> An
     if _method("read_schedule", path, plugins):
         schedule = read_schedule(path, instance, plugins)
         return schedule if instance.by_volume else as_plan(schedule)
-    return schedule_file.read_plan(path, instance)
+    return schedule_file.read_plan(Path(path), instance)
 
 
 def write_schedule(
@@ -164,7 +164,7 @@ def write_next_schedule(
             without_parameters(path), write(str | bytes, over_horizon(instance, schedule), instance)
         )
     else:
-        schedule_file.write_schedule(schedule, instance, path, origin)
+        schedule_file.write_schedule(schedule, instance, Path(path), origin)
 
 
 def check_instance_path(path: Path | str, plugins: Plugins = ()) -> None:

@@ -19,10 +19,10 @@ WRITTEN_SUFFIXES = (".toml", ".xlsx", ".ini")
 
 
 def read_instance(
-    path: Path | str, network: Path | str | None = None, rules: InstalledRules = dict
+    path: Path, network: Path | str | None = None, rules: InstalledRules = dict
 ) -> Instance:
     """Read TOML, a workbook, or the thesis's `X.ini` with its `network` (by default `X.txt`)."""
-    reads(path := Path(path), INSTANCE)
+    reads(path, INSTANCE)
     suffix = path.suffix.lower()
     if network is not None and suffix in (".toml", *WORKBOOK_SUFFIXES):
         raise InputError(
@@ -42,9 +42,9 @@ def read_instance(
     return read_thesis_files(path, network_beside(path))
 
 
-def write_instance(instance: Instance, path: Path | str, origin: Origin | None = None) -> None:
+def write_instance(instance: Instance, path: Path, origin: Origin | None = None) -> None:
     """Write `.toml`, `.xlsx`, or the thesis's `X.ini` with `X.txt`, carrying on from any origin."""
-    check_writable(path := Path(path), INSTANCE)
+    check_writable(path, INSTANCE)
     if (suffix := path.suffix.lower()) == ".ini":
         write_thesis_files(instance, path, network_beside(path))
     else:

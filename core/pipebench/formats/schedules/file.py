@@ -37,21 +37,21 @@ _ORDERS = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SUFFIXES, WRITTEN_SUFFIXES = (".json", *_ORDERS), (".json", ".csv", ".xlsx")
 
 
-def read_schedule(path: Path | str, instance: Instance, *, expects_day: bool = True) -> AnySchedule:
+def read_schedule(path: Path, instance: Instance, *, expects_day: bool = True) -> AnySchedule:
     """A schedule over the whole horizon: pumping orders from CSV or a workbook, and else JSON.
 
     Unless it `expects_day`, orders that do not say which day they are for get no warning.
     """
-    reads(path := Path(path), SCHEDULE)
+    reads(path, SCHEDULE)
     if path.suffix.lower() in _ORDERS:
         return over_horizon(instance, read_orders(path, instance, expects_day=expects_day))
     with _json_document(path, instance) as document:
         return over_horizon(instance, schedule_from_json(document))
 
 
-def read_plan(path: Path | str, instance: Instance) -> AnySchedule:
+def read_plan(path: Path, instance: Instance) -> AnySchedule:
     """The same, with what only a plan has: an end of its own, fixed orders and an outlook."""
-    reads(path := Path(path), SCHEDULE)
+    reads(path, SCHEDULE)
     if path.suffix.lower() in _ORDERS:
         plan = in_model(instance, read_orders(path, instance))
         is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
@@ -110,10 +110,10 @@ def _naming(path: Path) -> Iterator[None]:
 
 
 def write_schedule(
-    schedule: AnySchedule, instance: Instance, path: Path | str, origin: Origin | None = None
+    schedule: AnySchedule, instance: Instance, path: Path, origin: Origin | None = None
 ) -> None:
     """Write `.json`, or pumping orders as `.csv` or `.xlsx`, carrying on from any origin."""
-    check_writable(path := Path(path), SCHEDULE)
+    check_writable(path, SCHEDULE)
     over_horizon(instance, schedule)
     content = _WRITERS[path.suffix.lower()](instance, in_model(instance, schedule))
     write_readable(path, carry_on(content, path, instance, origin, table_layouts(instance)))
