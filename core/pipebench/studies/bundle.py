@@ -130,7 +130,7 @@ def _codes(comparison: Comparison, plugins: Sequence[Path]) -> dict[str, Code]:
             planned = planner.plan(replace(experiment, instances=own, runs=1))
         except InputError as error:
             raise InputError(f"{error}. A bundle needs each plugin's file: give --plugin") from None
-        codes |= {run.code: planner.sources.job(run).code for run in planned}
+        codes |= {run.code: planner.sources.code_of(run) for run in planned}
     for run in comparison.runs:
         if run.source != "declared" and run.code not in codes:
             raise InputError(

@@ -176,7 +176,7 @@ class Bundle:
         """Each run holds the digest of the code that made it, of which pipebench's is a part."""
         wrong, unknown = [], False
         for run, planned in {run.code: (run, planned) for run, planned in runs}.values():
-            code = planner.sources.job(planned).code
+            code = planner.sources.code_of(planned)
             if not self.is_ours:
                 unknown |= bool(code.packages)
                 code = replace(code, installed=self.manifest.installed.get(run.code, ""))

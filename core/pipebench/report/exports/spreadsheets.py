@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple
 from functools import partial
-from typing import NamedTuple
 
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
@@ -26,12 +25,6 @@ _RUN_COLUMNS = (
     *("spec", "extra_evaluations", "hypervolume_share", "warnings"),
     *("cpu_seconds", "processor", "source", *Features._fields),
 )
-
-
-class _Listed(NamedTuple):
-    identity: tuple[object, ...]
-    contest: Contest
-    run: Run
 
 
 def _run_rows(comparison: Comparison) -> Rows:
@@ -81,11 +74,12 @@ def _series_rows(comparison: Comparison) -> Rows:
             yield from ((*identity, name, *record) for record in records)
 
 
-def _listed(comparison: Comparison) -> Iterator[_Listed]:
+def _listed(comparison: Comparison) -> Iterator[tuple[tuple[object, ...], Contest, Run]]:
+    """Each run, after its values in the columns of `_IDENTITY` and its instance's contest."""
     for contest in comparison.contests:
         for sample in contest.samples:
             for run in sorted(sample.runs, key=lambda run: (run.master_seed, run.number)):
-                yield _Listed((contest.label, sample.label, run.number, run.seed), contest, run)
+                yield (contest.label, sample.label, run.number, run.seed), contest, run
 
 
 TABLES: dict[str, Callable[[Comparison], Rows]] = {
