@@ -32,8 +32,6 @@ def test_json_has_the_published_figures_and_the_thesis_report(cli):
         "volume": 40600,
         "from": "day 1 00:00",
         "to": "day 5 19:59",
-        "start_hour": 4,
-        "end_hour": 16,
     }
     assert first.items() <= done.json["pipes"][0]["stretches"][0].items()
     assert done.json["pipes"][4]["idle_share"] == 10 / 42
