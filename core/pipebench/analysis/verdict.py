@@ -7,8 +7,15 @@ from typing import NamedTuple
 
 from pipebench.analysis.fairness import effort_clauses, wider_problem
 from pipebench.analysis.grouping import listed
-from pipebench.analysis.leads import Leads, lead_of, leads_of, percent_figure
-from pipebench.analysis.order import Figure, Spread, figure_text
+from pipebench.analysis.order import (
+    Figure,
+    Leads,
+    Spread,
+    figure_text,
+    lead_of,
+    leads_of,
+    percent_figure,
+)
 from pipebench.analysis.pairs import Pair
 from pipebench.analysis.sample import Sample
 from pipebench.analysis.statistics import Signs

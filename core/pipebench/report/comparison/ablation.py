@@ -5,8 +5,7 @@ import re
 from pipebench.analysis.ablation import Change, by_medians
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.grouping import listed
-from pipebench.analysis.leads import percent_figure
-from pipebench.analysis.order import figure_text
+from pipebench.analysis.order import figure_text, percent_figure
 from pipebench.analysis.verdict import p_clause, p_text
 from pipebench.report.comparison.section import NOTHING, Row, Section, section
 from pipebench.report.comparison.words import budget_text

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
-from pipebench.analysis.leads import percent_figure
-from pipebench.analysis.order import Figure, figure_text
+from pipebench.analysis.order import Figure, figure_text, percent_figure
 from pipebench.analysis.pairs import Outcome, Pair
 from pipebench.analysis.sample import Sample
 from pipebench.analysis.verdict import p_text

@@ -10,7 +10,7 @@ from pipebench.analysis.anytime import Floats, Target
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import group, listed
-from pipebench.analysis.leads import percent_figure
+from pipebench.analysis.order import percent_figure
 from pipebench.analysis.pairs import Outcome, Pair
 from pipebench.analysis.sample import Sample
 from pipebench.experiment.run import Source
