@@ -4,8 +4,7 @@ import math
 
 from pipebench.rules import BatchSize, Incompatible, Reversal
 from pipebench_cpsat.model import Model
-from pipebench_cpsat.pipes.segments import Segments
-from pipebench_cpsat.pipes.turning import Turning
+from pipebench_cpsat.pipes.turning import Segments, Turning
 
 
 def limit_turns(model: Model) -> None:
