@@ -5,33 +5,48 @@ that no algorithm needs to know of that. An algorithm's or a pass's marks which 
 operators that it calls are working for.
 """
 
+import inspect
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pipebench.errors import PluginError
+from pipebench.errors import InputError, PluginError
 from pipebench.model.chromosome import Chromosome, Genes
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots
 from pipebench.plugin_system.hooks import Kind
-from pipebench.plugin_system.signatures import check_signature, takes_context
 from pipebench.search.budget import Budget
 from pipebench.search.context import Context
 from pipebench.search.current import context_wanted, current_problem, working_on
 from pipebench.search.problem import Problem
 from pipebench.search.scorers import compiled_simulator
 
+CONTEXT = "context"
+OPERATORS: dict[Kind, tuple[str, ...]] = {
+    "initialisation": ("size", "chromosome", "rng"),
+    "selection": ("fitness", "count", "rng"),
+    "crossover": ("genes", "chromosome", "rng"),
+    "mutation": ("genes", "chromosome", "rng"),
+}
+_ARGUMENTS: dict[Kind, tuple[str, ...]] = OPERATORS | {
+    "algorithm": ("problem", "rng"),
+    "pass": ("schedule", "problem", "rng"),
+    "chromosome": ("instance",),
+    "simulator": ("instance",),
+}
+
 
 class _Guard:
     def __init__(self, operator: Any, label: str) -> None:
         self.__wrapped__ = operator
         self._label = label
-        self._sees = takes_context(operator)
+        self._sees = _takes_context(operator)
         self._own_problem: Problem | None = None
         if self._sees:
             context_wanted.set(True)
@@ -169,8 +184,62 @@ def _marking_its_problem(search: Any) -> Any:
 
 def guarded(kind: Kind, name: str, plugin: Any) -> Any:
     """The plugin behind its kind's guard, if that kind has one."""
-    check_signature(kind, name, plugin)
+    _check_signature(kind, name, plugin)
     if kind in ("algorithm", "pass"):
         with suppress(TypeError):  # a class that is written in C cannot be exchanged
             object.__setattr__(plugin, "__class__", _marking_its_problem(plugin.__class__))
     return _GUARDS[kind](plugin, f"{kind} {name!r}") if kind in _GUARDS else plugin
+
+
+def _takes_context(operator: Callable[..., Any]) -> bool:
+    """Whether it names `context` besides its three arguments, which it may call what it likes."""
+    signature = _signature(operator, follow_wrapped=True)
+    return (
+        signature is not None
+        and CONTEXT in signature.parameters
+        and _accepts(signature, 3, **{CONTEXT: None})
+    )
+
+
+def _check_signature(kind: Kind, name: str, plugin: Any) -> None:
+    """Raise `InputError` for a plugin that cannot be called as its kind is."""
+    if kind not in _ARGUMENTS:
+        return
+    arguments = _ARGUMENTS[kind]
+    allowed = f"it must take ({', '.join(arguments)})"
+    if not callable(plugin):
+        raise InputError(f"{kind} {name!r} has no method __call__; {allowed}")
+    # A decorator may supply arguments of its own.
+    signature = _signature(plugin, follow_wrapped=False)
+    if (
+        signature is None
+        or _accepts(signature, len(arguments))
+        or (kind in OPERATORS and _takes_context(plugin))
+    ):
+        return
+    if kind in OPERATORS:
+        allowed += (
+            f", and may add `{CONTEXT}`, which has scores, counted scoring, faults and progress"
+        )
+    code = getattr(type(plugin).__call__, "__code__", None)
+    place = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
+    raise InputError(
+        f"{kind} {name!r}{place} takes ({', '.join(signature.parameters)}), but {allowed}"
+    )
+
+
+def _signature(plugin: Any, *, follow_wrapped: bool) -> inspect.Signature | None:
+    try:
+        return inspect.signature(
+            plugin if inspect.isroutine(plugin) else plugin.__call__, follow_wrapped=follow_wrapped
+        )
+    except (TypeError, ValueError):  # compiled code may have none
+        return None
+
+
+def _accepts(signature: inspect.Signature, positional: int, **keywords: None) -> bool:
+    try:
+        signature.bind(*[None] * positional, **keywords)
+    except TypeError:
+        return False
+    return True
