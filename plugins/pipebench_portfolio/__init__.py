@@ -8,8 +8,7 @@ from typing import ClassVar, Literal
 from numpy.random import Generator
 
 import pipebench
-from pipebench_portfolio.directions import has_a_choice
-from pipebench_portfolio.incumbent import Incumbent
+from pipebench_portfolio.incumbent import Incumbent, has_a_choice
 from pipebench_portfolio.phases import Phases
 from pipebench_portfolio.runner import Runner, run_from
 

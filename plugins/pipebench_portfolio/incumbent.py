@@ -1,4 +1,4 @@
-"""The best schedule that the members of a portfolio have found, and their claims about it."""
+"""The best schedule that a portfolio has found, its directions, and the claims about it."""
 
 import threading
 from dataclasses import replace
@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 import pipebench
-from pipebench import Assumption, Outcome, Schedule, Solution
-from pipebench_portfolio.directions import redirected
+from pipebench import Assumption, Instance, Outcome, Schedule, Solution
+from pipebench.rules import Reversal
 
 
 class Incumbent:
@@ -69,6 +69,30 @@ class Incumbent:
         scores = self._simulator.score(schedule.to_array()[None])
         pipes = redirected(self._instance, schedule)
         return not scores.feasible[0], scores.fitness[0], len(pipes), scores.stops[0]
+
+
+def has_a_choice(instance: Instance) -> bool:
+    """Whether any pipe may be reversed or turned."""
+    return any(
+        pipe.direction_is_free or Reversal.allowance(instance, pipe)[0] for pipe in instance.pipes
+    )
+
+
+def redirected(instance: Instance, schedule: Schedule) -> dict[int, bool]:
+    """Map each pipe that ever pumps against its heading to whether it turns round to do so."""
+    along = schedule.to_array() * np.array([[pipe.heading] for pipe in instance.pipes])
+    return {
+        index: not pipe.direction_is_free or bool((lots > 0).any())
+        for index, (pipe, lots) in enumerate(zip(instance.pipes, along, strict=True))
+        if (lots < 0).any()
+    }
+
+
+def straightened(instance: Instance, schedule: Schedule, pipe: int) -> Schedule:
+    """The schedule without the lots that this pipe pumps against its heading."""
+    lots = schedule.to_array()
+    lots[pipe, lots[pipe] * instance.pipes[pipe].heading < 0] = 0
+    return Schedule.from_array(lots)
 
 
 def _strongest(best: Solution, claims: list[Outcome]) -> Outcome:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pipebench import Algorithm, KnownResult, Outcome, Solution, score
-from pipebench_portfolio.directions import redirected, straightened
+from pipebench_portfolio.incumbent import redirected, straightened
 from pipebench_portfolio.runner import Runner
 from pipebench_portfolio.sweep import Sweep
 
