@@ -22,7 +22,7 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.gantt import product_keys
-from pipebench.report.figures.time_axis import draw_time_axis
+from pipebench.report.figures.scale import draw_time_axis
 from pipebench.report.palette import INK, MUTED, PANEL, colour, ink_on
 from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses
 from pipebench.simulation.batches import Band, Line, bands, lines

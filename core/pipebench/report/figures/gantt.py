@@ -22,7 +22,7 @@ from pipebench.report.figures.chart import (
     inches_of,
     shortened,
 )
-from pipebench.report.figures.time_axis import draw_time_axis
+from pipebench.report.figures.scale import draw_time_axis
 from pipebench.report.palette import FAULT, INK, MUTED, PANEL, colour, ink_on
 from pipebench.report.schedule.events import Event, breaches, operations
 from pipebench.report.schedule.pipe_use import DIRECTION_NOTES, PipeUse, numbered, pipe_uses

@@ -25,7 +25,7 @@ from pipebench.report.figures.chart import (
     shortened,
 )
 from pipebench.report.figures.gantt import MAINTENANCE
-from pipebench.report.figures.time_axis import draw_time_axis
+from pipebench.report.figures.scale import draw_time_axis
 from pipebench.report.palette import FAULT, INK, MUTED, colour, lightness
 from pipebench.report.schedule.events import Event, operations
 from pipebench.rules import ClosingStock
