@@ -7,12 +7,11 @@ from pipebench.report.pages.board import board_of
 from pipebench.report.pages.rendering import write_page
 from pipebench.report.pages.scripts import import_map
 from pipebench.report.schedule import tables
-from pipebench.report.schedule.batches import passage_listing, transmix_listing
 from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.day_sheet import sheet_remark, sheet_title, station_listings
 from pipebench.report.schedule.pipe_use import pipe_uses
 from pipebench.report.schedule.stocks import margin_listing, shortfall_listing
-from pipebench.report.schedule.tables import Listing
+from pipebench.report.schedule.tables import Listing, passage_listing, transmix_listing
 from pipebench.simulation.replay import Replay
 from pipebench.simulation.shortfalls import shortfalls
 from pipebench.solving.changes import Changes

@@ -10,7 +10,6 @@ from rich.text import Text
 
 from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
-from pipebench.report.schedule.batches import linefill_listing, passage_listing, transmix_listing
 from pipebench.report.schedule.changes import change_listing
 from pipebench.report.schedule.gantt import gantt
 from pipebench.report.schedule.pipe_use import PipeUse, pipe_uses, route
@@ -24,8 +23,11 @@ from pipebench.report.schedule.tables import (
     horizon,
     key_figures,
     level_listing,
+    linefill_listing,
+    passage_listing,
     percentage,
     rule_listings,
+    transmix_listing,
     verdict,
 )
 from pipebench.report.schedule.times import span
