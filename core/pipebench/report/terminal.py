@@ -75,6 +75,19 @@ def table(
     return result
 
 
+def print_listings(
+    console: Console,
+    listings: Iterable[tuple[str, Sequence[str], Sequence[Sequence[object]]]],
+    most: int | None = None,
+) -> None:
+    """Print each title, headings and rows as a table, or only its first `most` rows."""
+    for title, headings, rows in listings:
+        console.print()
+        console.print(table(headings, rows[:most], title))
+        if most is not None and len(rows) > most:
+            console.print(f"… and {len(rows) - most:,} more")
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -7,7 +7,7 @@ from rich.console import Console
 from pipebench.flow_planning.plan import FlowPlan
 from pipebench.report.flows.tables import listings
 from pipebench.report.flows.words import bottlenecks, caveats, faults, span, verdict
-from pipebench.report.terminal import table
+from pipebench.report.terminal import print_listings
 
 _MOST_STEPS, _MOST_SENTENCES = 7, 12
 
@@ -20,9 +20,7 @@ def print_flow_plan(console: Console, plan: FlowPlan) -> None:
     _print_sentences(console, "What does not fit", faults(plan))
     _print_sentences(console, "What holds the network back", list(bottlenecks(plan)))
     by_step = len(plan.steps) <= _MOST_STEPS
-    for title, headings, rows in listings(plan, by_step=by_step):
-        console.line()
-        console.print(table(headings, rows, title))
+    print_listings(console, listings(plan, by_step=by_step))
     if not by_step:
         console.print("\nThese are totals. --to, --html and --json give every step.")
 

@@ -1,6 +1,6 @@
 """The thesis's report of a schedule, for the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
 
@@ -31,7 +31,7 @@ from pipebench.report.schedule.tables import (
     verdict,
 )
 from pipebench.report.schedule.times import span
-from pipebench.report.terminal import cell_text, figure_columns, table
+from pipebench.report.terminal import cell_text, figure_columns, print_listings
 from pipebench.simulation.replay import Replay
 from pipebench.simulation.shortfalls import shortfalls
 from pipebench.solving.changes import Changes
@@ -86,27 +86,19 @@ def print_schedule(
     _print_long(console, level_listing(replay, periods), width, repeated=len(LEVEL_LABELS))
     _print_long(console, margin_listing(replay), width)
     most = _MOST_FAULTS if is_cut else None
-    _print_listings(console, rule_listings(replay), most)
+    print_listings(console, rule_listings(replay), most)
     if changes and changes.orders:
-        _print_listings(console, [change_listing(replay.instance, changes)], most)
+        print_listings(console, [change_listing(replay.instance, changes)], most)
     _print_long(console, shortfall_listing(instance, shortfalls(replay, until)), width)
     print_faults(console, replay, most)
-    _print_listings(console, front)
+    print_listings(console, front)
     if notes:
         console.print("\n" + "\n".join(notes), style="bold")
 
 
 def print_faults(console: Console, replay: Replay, most: int | None = None) -> None:
     """Each violated tank and each breach, or only the first `most` of each."""
-    _print_listings(console, fault_listings(replay), most)
-
-
-def _print_listings(console: Console, listings: Iterable[Listing], most: int | None = None) -> None:
-    for title, headings, rows in listings:
-        console.print()
-        console.print(table(headings, rows[:most], title))
-        if most is not None and len(rows) > most:
-            console.print(f"… and {len(rows) - most:,} more")
+    print_listings(console, fault_listings(replay), most)
 
 
 def _print_long(
