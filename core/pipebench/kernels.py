@@ -5,6 +5,7 @@ rather score its own moves keeps a `Trace` of one schedule up to date, and after
 `run_check` for each check that watches a changed pipe or tank.
 """
 
+from pipebench.incremental.by_volume.runs import volume_draft
 from pipebench.incremental.draft import Draft, Figures, draft_of
 from pipebench.incremental.random_stream import random_below, random_fraction, random_stream
 from pipebench.incremental.rows import (
@@ -17,7 +18,7 @@ from pipebench.incremental.rows import (
     scatter_lots,
 )
 from pipebench.rules.lanes import Trace
-from pipebench.simulation.by_volume.draft import edit_runs, keep, rescore, undo, volume_draft
+from pipebench.simulation.by_volume.draft import edit_runs, keep, rescore, undo
 from pipebench.simulation.by_volume.layout import RUN, Mode, Network, VolumeDraft
 from pipebench.simulation.by_volume.plans import as_orders, runs_of
 from pipebench.simulation.by_volume.stations import inlets_of

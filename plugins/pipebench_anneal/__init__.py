@@ -16,7 +16,7 @@ _EFFORT = 3_000
 
 @dataclass(frozen=True)
 class _Annealing:
-    models: ClassVar[tuple[str, ...]] = ("lots",)
+    encodings: ClassVar[tuple[str, ...]] = ("periods",)
 
     chromosome: pipebench.ChromosomeFactory = pipebench.plugin(
         "chromosome", "fixed", "Decides which directions may be chosen.", tune=False

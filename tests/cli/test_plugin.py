@@ -30,6 +30,13 @@ def test_the_example_of_each_kind_passes_its_check_and_the_suggested_command_run
     assert "my-idea" in ran.out + ran.err or kind in ("simulator", "rule")
 
 
+def test_the_example_on_batches_passes_its_check_and_the_suggested_command_runs(cli):
+    _, *suggested = cli("plugin", "new", "my-idea", "--batches").out.splitlines()[-1].split()
+    assert cli("plugin", "check", "--plugin", MODULE).status == 0
+    ran = cli(*suggested, "--plugin", MODULE, "--jobs", 1, "--runs", 1, "--evaluations", 300)
+    assert (ran.status, "mutation=my-idea" in ran.out) == (0, True), ran.err
+
+
 def test_the_package_installs_shows_in_the_list_and_passes_its_own_test(cli, tmp_path):
     def python(*arguments):
         done = subprocess.run(

@@ -25,12 +25,17 @@ def new(
     kind: Annotated[
         str, typer.Option("--kind", metavar="KIND", help=f"One of {_KINDS}.")
     ] = "mutation",
+    batches: Annotated[
+        bool,
+        typer.Option("--batches", help="Write a mutation of batches, for the model by volume."),
+    ] = False,
 ) -> None:
     """Write an installable package with a working example and its test."""
     from pipebench.cli.scaffold import write_package
     from pipebench.report.terminal import make_console
 
-    make_console().print(write_package(folder, kind, open_registry()), soft_wrap=True)
+    written = write_package(folder, kind, open_registry(), batches=batches)
+    make_console().print(written, soft_wrap=True)
 
 
 @app.command()

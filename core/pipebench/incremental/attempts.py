@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,9 +52,16 @@ class Attempts(NamedTuple):
     new: NDArray[np.bool_]
 
 
-def attempts_on(problem: Problem) -> tuple[Attempts, Callable[[], None]]:
-    """No attempts yet, and the function that allows more or raises `BudgetExhausted`."""
-    shape, counts = problem.instance.shape, np.zeros(4, np.int64)
+def attempts_on(
+    problem: Problem,
+    shape: tuple[int, ...] | None = None,
+    schedule_in: Callable[[Any], Any] = np.asarray,
+) -> tuple[Attempts, Callable[[], None]]:
+    """No attempts yet, and the function that allows more or raises `BudgetExhausted`.
+
+    A schedule that is not lots is noted as bytes of this `shape`, which `schedule_in` reads.
+    """
+    shape, counts = shape or problem.instance.shape, np.zeros(4, np.int64)
     attempts = Attempts(
         counts=counts,
         best=np.zeros(shape, np.int8),
@@ -83,10 +90,10 @@ def attempts_on(problem: Problem) -> tuple[Attempts, Callable[[], None]]:
         counts[ALLOWED], counts[FRONT_SIZE] = 0, front_size % _FRONT_ROOM
         found, attempts.new[:] = attempts.front[attempts.new], False
         if best_at > spent_before:
-            problem._count(best_at - spent_before, attempts.best[None])
+            problem._count(best_at - spent_before, schedule_in(attempts.best)[None])
         problem._count(spent - max(best_at, spent_before))
         for lots in found:  # one by one, which spares compiling the kernel for populations
-            problem._count(0, lots[None])
+            problem._count(0, schedule_in(lots)[None])
 
     return attempts, renew
 

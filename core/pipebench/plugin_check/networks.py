@@ -97,6 +97,7 @@ def _with_rules() -> Network:
         rules.ClosingStock("C", "bunker", Fraction(1_000_000)),
         rules.PumpingCost(Fraction("1.5"), product="bunker"),
         rules.InterfaceCost("fuel", "LCO", Fraction(30_000)),
+        rules.SafetyStock("B", minimum=Fraction(1_500_000), cost=Fraction("0.01")),
         rules.StorageCost(Fraction("0.01"), "B"),
         rules.PumpingTariff(Fraction(18), Fraction(21), Fraction("0.5")),
         rules.PassThrough("C", pipes[1].name, pipes[2].name, Fraction(24), Fraction(28)),

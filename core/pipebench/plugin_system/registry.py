@@ -91,9 +91,12 @@ class Registry:
             entries = (e for e in self.entries(kind) if set(e.encodings) & set(other.encodings))
             return f"{kind}={'|'.join(entry.name for entry in entries)}"
 
+        remedy = suiting("chromosome", operator)
+        if operator.kind not in ("algorithm", "pass"):
+            remedy += f" or {suiting(operator.kind, chromosome)}"
         return (
             f"{operator.kind} {operator.name!r} cannot work on the chromosome {chromosome.name!r}; "
-            f"give {suiting('chromosome', operator)} or {suiting(operator.kind, chromosome)}"
+            f"give {remedy}"
         )
 
     def _resolve(self, kind: Kind, term: Term, path: tuple[str, ...]) -> Setting:

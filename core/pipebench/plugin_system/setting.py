@@ -125,10 +125,10 @@ class Entry:
 
     @property
     def encodings(self) -> tuple[str, ...]:
-        """The genes that a chromosome has, or that an operator can work on."""
-        if self.kind not in ("chromosome", "initialisation", "crossover", "mutation"):
-            return _ENCODINGS
-        return _among(_ENCODINGS, getattr(self.plugin_class, "encodings", None)) or ("periods",)
+        """The genes that a chromosome has, or that another plugin can work on."""
+        reads_genes = self.kind in ("chromosome", "initialisation", "crossover", "mutation")
+        declared = _among(_ENCODINGS, getattr(self.plugin_class, "encodings", None))
+        return declared or (("periods",) if reads_genes else _ENCODINGS)
 
     @property
     def missing(self) -> list[str]:
@@ -193,13 +193,12 @@ class Setting:
         return [model for model in get_args(Model) if all(model in e.models for e in entries)]
 
     def misfit(self) -> tuple[Entry, Entry] | None:
-        """An operator within this plugin that cannot work on its chromosome, and the chromosome."""
+        """This plugin or one within it, if it cannot work on the chromosome; and the chromosome."""
         inner = [value for value in self.values.values() if isinstance(value, Setting)]
         genes = [each.entry for each in inner if each.entry.kind == "chromosome"]
         misfits = (
             (setting.entry, genes[0])
-            for each in (inner if len(genes) == 1 else ())
-            for setting in each.walk()
+            for setting in (self.walk() if len(genes) == 1 else ())
             if genes[0].encodings[0] not in setting.entry.encodings
         )
         return next(misfits, None)

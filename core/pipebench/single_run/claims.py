@@ -113,6 +113,21 @@ def checked_result(
     return result
 
 
+def without_proofs(name: str, outcome: object) -> tuple[object, tuple[str, ...]]:
+    """What an algorithm that may have had lots in mind returned by volume, and any warning."""
+    if not isinstance(outcome, Outcome):
+        return outcome, ()
+    has_bounds = outcome.lower_bound is not None or outcome.volume_bounds
+    if not has_bounds and outcome.status not in ("optimal", "infeasible"):
+        return outcome, ()
+    status: Status | None = "unknown" if outcome.status == "infeasible" else None
+    warning = (
+        f"The bounds and status of {name} are dropped, since they may hold only for whole lots; "
+        'if they hold by volume, give its class `models = ("lots", "volumes")`.'
+    )
+    return Outcome(outcome.schedule, outcome.front, status=status, note=outcome.note), (warning,)
+
+
 def without_refuted_claims(result: Result) -> Result:
     """Drop the bounds that a pass has got past, by leaving what the algorithm assumed."""
     best = result.best.score

@@ -26,6 +26,7 @@ from pipebench.single_run.claims import (
     ExactScores,
     checked_result,
     with_assumptions,
+    without_proofs,
     without_refuted_claims,
 )
 from pipebench.single_run.shares import algorithm_share, pass_share
@@ -83,6 +84,7 @@ class _Run:
         self._name = f"algorithm {recipe.algorithm.entry.name!r}"
         self._budget = budget.applied_to(self._algorithm)
         self._watch = watch
+        self._may_mean_lots = instance.by_volume and not recipe.algorithm.entry.declared_models
         objectives, self._warnings = _declared(self._name, self._algorithm)
         limit = self._budget if budget.charge_all else Budget()
         self.whole = Problem(instance, scorer, limit, threads, objectives=objectives)
@@ -119,6 +121,9 @@ class _Run:
                 spending.extra -= owed
                 problem._count(owed)
             returned = self._algorithm(problem, rng)
+        if self._may_mean_lots:
+            returned, warnings = without_proofs(self._name, returned)
+            self._warnings = (*self._warnings, *warnings)
         result = checked_result(self._name, problem, returned, self._exact_scores)
         self._note(result.best)
         counts = getattr(self._algorithm, "counts_evaluations", True)

@@ -12,13 +12,19 @@ from pipebench.plugin_system.registry import Registry
 
 _HERE = Path(__file__).parent
 _TRIAL_INSTANCE = "instance.toml"
+_ON_BATCHES = (
+    "pipebench run --instance trunk --algo ag-transf1:chromosome=batches,mutation=reshape "
+    "--algo ag-transf1:chromosome=batches,mutation={}"
+)
 
 
-def write_package(folder: Path, wanted: str, registry: Registry) -> str:
+def write_package(folder: Path, wanted: str, registry: Registry, *, batches: bool = False) -> str:
     """Write the package, never over a file, and say what to do next."""
     kind = next((kind for kind in HOOKS if kind == wanted), None)
     if kind is None:
         raise InputError(unknown("kind", wanted, HOOKS))
+    if batches and kind != "mutation":
+        raise InputError(f"the example on batches is a mutation, and no {kind}; leave out --kind")
     if folder.exists() and (
         not folder.is_dir() or any(not path.name.startswith(".") for path in folder.iterdir())
     ):
@@ -36,7 +42,9 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
             f"the name {name!r} is taken by a plugin that is installed; choose another folder name"
         )
 
-    words = {"name": name, "kind": kind, "module": module, "command": _command(kind, name, folder)}
+    command = _ON_BATCHES.format(name) if batches else _command(kind, name, folder)
+    example = "batch_mutations" if batches else HOOKS[kind].removeprefix("pipebench_")
+    words = {"name": name, "kind": kind, "module": module, "command": command}
     templates = {
         "pyproject.toml": "pyproject",
         "README.md": "readme",
@@ -46,7 +54,7 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
         path: Template(_read(f"{template}.txt")).substitute(words)
         for path, template in templates.items()
     }
-    files[f"src/{module}/__init__.py"] = _example(kind, name)
+    files[f"src/{module}/__init__.py"] = _example(example, name)
     if kind == "rule":
         files[_TRIAL_INSTANCE] = _instance_with(name)
     for path, text in files.items():
@@ -61,11 +69,11 @@ def write_package(folder: Path, wanted: str, registry: Registry) -> str:
     )
 
 
-def _example(kind: Kind, name: str) -> str:
+def _example(example: str, name: str) -> str:
     title = "".join(word.capitalize() for word in re.split("[-_]", name))
     # The suffix keeps the class from being a keyword, or from hiding an imported name.
     title = f"{title}Plugin" if title[0].isalpha() else f"Plugin{title}"
-    source = _read(f"examples/{HOOKS[kind].removeprefix('pipebench_')}.py")
+    source = _read(f"examples/{example}.py")
     return source.replace("Example", title).replace('"example', f'"{name}')
 
 

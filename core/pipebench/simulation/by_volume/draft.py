@@ -43,19 +43,7 @@ from pipebench.simulation.compiler import compiled
 
 
 def volume_draft(instance: Instance, runs: int = 64) -> tuple[Network, VolumeDraft]:
-    """A draft of an instance by volume, in which nothing pumps yet, and the instance's arrays.
-
-    The draft keeps any frozen orders and prices any changes, as `solve` asks. It knows nothing of
-    plugins' rules, and has a tolerance at limits, so have a simulator confirm the plans you keep.
-
-    Args:
-        instance: An instance whose model is `"volumes"`.
-        runs: The most runs that one pipe will have.
-
-    Returns:
-        The network and the draft. A pipe's `preferred_order` may be raised in the
-        network, to have the decoder avoid orders of fewer minutes and the draft count them.
-    """
+    """A draft that counts nothing, and its arrays; see `pipebench.kernels.volume_draft`."""
     network = steered(network_of(instance), instance)
     return network, blank_draft(network, runs, 4 * runs + len(network.contents) + len(network.held))
 
@@ -159,13 +147,19 @@ def undo(draft: VolumeDraft) -> None:
 
 
 @compiled(allocates=False)
-def rescore(draft: VolumeDraft) -> None:
+def rescore(draft: VolumeDraft) -> float:
     """Bring the draft's orders and figures up to date with its runs.
 
     Args:
         draft: The draft.
+
+    Returns:
+        The fitness, if the draft was made for a problem; else 0.
+
+    Raises:
+        BudgetExhausted: If that problem has no evaluation left.
     """
-    call(draft.scorer, ())
+    return float(call(draft.scorer, ()))
 
 
 @by_address
