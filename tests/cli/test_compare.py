@@ -131,3 +131,12 @@ def test_a_mistake_in_a_listing_is_named_with_its_line(listing, row, cause):
     done = listing("cpp,small.toml,1.json,,,", row)
     assert done.status == 2
     assert re.search(cause, done.err)
+
+
+def test_a_table_with_nothing_to_show_is_explained_below_the_verdict_and_is_not_exported(cli):
+    stored("out", runs_of("a", LOW), runs_of("b", HIGH))
+    shown = cli("compare", "out", "--table", "features")
+    assert (shown.status, shown.out[:9]) == (0, "a beats b")
+    assert "warning: the table 'features' needs" in shown.out
+    refused = cli("export", "out", "--table", "features", "--latex", "t.tex", "--runs", "r.csv")
+    assert (refused.status, Path("r.csv").exists()) == (2, False)

@@ -11,6 +11,7 @@ from rich.text import Text
 from pipebench.analysis.comparison import Comparison
 from pipebench.analysis.contest import Contest
 from pipebench.analysis.grouping import listed
+from pipebench.errors import InputError
 from pipebench.experiment.storing.instances import without_absent_rules
 from pipebench.report.comparison.ablation import ablation_verdict
 from pipebench.report.comparison.names import TableName
@@ -38,7 +39,12 @@ def print_comparison(
     """Print the verdict with these tables, or else with the main one."""
     console = console or make_console()
     whole, charts = TableName.ALL in tables, console.encoding == "utf-8"
-    chosen = sections(comparison, tables or [main_table(comparison)], charts=charts)
+    chosen, missing = {}, []
+    for name in tables or [main_table(comparison)]:
+        try:
+            chosen |= sections(comparison, [name], charts=charts)
+        except InputError as error:  # the verdict on finished runs is worth having all the same
+            missing.append(f"warning: {error}")
     shown = [_narrowed(each, console.width) for each in chosen.values()]
     if not tables and not shown[0].groups:
         shown = [shown[0].trimmed(console.width, _DISPENSABLE)]
@@ -53,6 +59,7 @@ def print_comparison(
     _print_lines(console, [*label_remarks(comparison), *([] if ablating else stand_ins)])
     for section in shown:
         print_section(console, section.renamed(short))
+    _print_lines(console, missing, "yellow")
     _print_lines(console, _first(algorithm_remarks(comparison), whole))
     contests = comparison.contests
     if len(contests) > 1 and not whole:  # the table already shows who missed where

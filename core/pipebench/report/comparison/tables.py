@@ -61,7 +61,7 @@ def sections(
         TableName.RANKS: (standing_section, "two algorithms that share two instances"),
         TableName.TESTS: (pair_section, "two algorithms on one instance, and a feasible run"),
         TableName.EFFORT: (partial(_effort, charts=charts), "a feasible run"),
-        TableName.FEATURES: (features_section, "two algorithms on four instances that differ"),
+        TableName.FEATURES: (features_section, "two algorithms, and four solved instances"),
         TableName.ABLATION: (ablation_section, "--baseline, and a SPEC one change away from it"),
     }
     wanted = list(map(TableName, names))
