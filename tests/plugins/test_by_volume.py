@@ -8,6 +8,8 @@ import pytest
 
 import pipebench
 from pipebench import BatchChromosome, Budget, InputError, Problem, VolumeSimulator, kernels
+from pipebench.experiment.tuning.space import chosen_spec
+from pipebench.plugin_system.registry import load_plugins
 from pipebench.rules import PluginRule
 
 SPECS = [
@@ -117,3 +119,16 @@ def test_a_proof_by_an_algorithm_that_may_mean_lots_is_dropped(small):
     (run,) = pipebench.run(["Sure"], [small], runs=1, jobs=1, plugins=[Sure], out=None)
     assert (run.result.status, run.result.lower_bound) == (None, None)
     assert "are dropped" in run.result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("spec", "crossovers"),
+    [
+        ("nsga2", {"uniform", "whole-pipe"}),
+        ("nsga2:chromosome=batches,mutation=reshape", {"uniform", "whole-pipe", "splice"}),
+    ],
+)
+def test_tuning_offers_only_operators_that_suit_the_chromosome(spec, crossovers):
+    met = {}
+    chosen_spec(load_plugins(), spec, lambda each: met.setdefault(each.name, each).default)
+    assert set(met["nsga2.crossover"].choices) == crossovers

@@ -42,8 +42,10 @@ def chosen_spec(registry: Registry, spec: str, choose: Choose) -> str:
     terms = []
     for position, term in enumerate(parse_spec(spec)):
         kind: Kind = "pass" if position else "algorithm"
-        defaults = registry.setting(kind, str(term)).flat()
-        walk = _Walk(registry, term, defaults, choose, dict(term.values))
+        setting = registry.setting(kind, str(term))
+        chromosomes = (each.entry for each in setting.walk() if each.entry.kind == "chromosome")
+        encoding = next((entry.encodings[0] for entry in chromosomes), "periods")
+        walk = _Walk(registry, term, setting.flat(), encoding, choose, dict(term.values))
         walk.visit((registry.entry(kind, term.name),), "", f"{'+' * position}{term.name}")
         terms.append(str(Term(term.name, walk.values)))
     return "+".join(terms)
@@ -54,6 +56,7 @@ class _Walk:
     registry: Registry
     stated: Term
     defaults: Mapping[str, Value]
+    encoding: str
     choose: Choose
     values: dict[str, str]
 
@@ -82,12 +85,14 @@ class _Walk:
             return None
         choices: tuple[Value, ...] = (False, True) if parameter.type is bool else parameter.choices
         if parameter.kind:
-            entries = self.registry.entries(parameter.kind)
+            entries = [
+                e for e in self.registry.entries(parameter.kind) if self.encoding in e.encodings
+            ]
             choices = tuple(
                 sorted(entry.name for entry in entries if not entry.missing and entry not in above)
             )
         if choices or parameter.type is str:
-            return Dimension(name, default, choices) if len(choices) > 1 else None
+            return Dimension(name, default, choices) if set(choices) - {default} else None
         low, high = parameter.tune or (parameter.minimum, parameter.maximum)
         if low is None or high is None or low >= high:
             return None
