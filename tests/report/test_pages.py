@@ -230,11 +230,12 @@ def test_the_comparison_page_shows_the_figures_of_the_store(visit, tmp_path):
     charts = [
         "results",
         "fronts",
+        "attainment",
         "convergence-evaluations",
         "convergence-seconds",
         "best-schedule",
     ]
-    assert drawn_charts(page) == [
+    assert [name for name in drawn_charts(page) if "-series-" not in name] == [
         *(f"01-p07-2-{chart}" for chart in charts),
         "ecdf-evaluations",
         "ecdf-seconds",
