@@ -9,6 +9,8 @@ from typing import TypeAlias
 from pipebench.errors import InputError
 from pipebench.formats.cells.dates import EPOCH
 from pipebench.formats.cells.units import heading_key
+from pipebench.formats.mistakes import warn
+from pipebench.formats.text import fold_key
 
 Cells: TypeAlias = dict[int, object]
 """The cells of a row that are not blank, by column from 1."""
@@ -90,6 +92,31 @@ class Grid:
             if count >= most:
                 header, most = number, count
         return header
+
+
+def find_table(
+    grids: list[Grid], name: str, keys: Collection[str], needed: Collection[str]
+) -> tuple[Grid, int]:
+    """The sheet of this name, or else the only one with the `needed` columns; and its header."""
+    source = grids[0].source
+    named = [grid for grid in grids if fold_key(grid.sheet) == name]
+    others = [grid for grid in grids if not fold_key(grid.sheet).startswith("notes")]
+    candidates = named or others or grids
+    intact = [grid for grid in candidates if not grid.fault and grid.header(keys)]
+    headed = [(grid, header) for grid in intact or candidates if (header := grid.header(keys))]
+    if not headed:
+        where = f" of the sheet {name}" if named else ""
+        raise InputError(f"{source}: no row{where} has the headings {', '.join(keys)}")
+    for grid in candidates:
+        if grid.fault:  # it may hold such a table too
+            warn(source, grid.place(), f"it is not read, as it {grid.fault}")
+    complete = [(grid, header) for grid, header in headed if grid.headings(header) >= {*needed}]
+    if len(complete) > 1:
+        sheets = " and ".join(repr(grid.sheet) for grid, _ in complete[:2])
+        raise InputError(
+            f"{source}: the sheets {sheets} both hold {name}; name the one to read {name!r}"
+        )
+    return (complete or headed)[0]
 
 
 def letters(column: int) -> str:

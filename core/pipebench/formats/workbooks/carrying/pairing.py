@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pipebench.formats.cells.grid import Address, Grid, letters
+from pipebench.formats.cells.grid import Address, Grid, find_table, letters
 from pipebench.formats.cells.headings import REMARKS
 from pipebench.formats.cells.rows import Rows
 from pipebench.formats.numbers import cell_text
-from pipebench.formats.tables import find_table
 from pipebench.formats.text import fold_key
 from pipebench.formats.workbooks.carrying.matching import Clocks
 from pipebench.formats.workbooks.carrying.revision import Revision, TableLayout, is_time, plain
