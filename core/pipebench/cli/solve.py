@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import pipebench
 from pipebench.cli.common import (
     HtmlOption,
     InstanceOption,
@@ -22,12 +23,10 @@ from pipebench.cli.stopping import stop_on_signals
 from pipebench.errors import InputError, PipebenchError
 
 if TYPE_CHECKING:
-    from pipebench import Instance
     from pipebench.formats.workbooks.carrying.carry import Origin
     from pipebench.model.conversion import AnySchedule
     from pipebench.plugin_system.registry import Registry
-    from pipebench.search.problem import Problem
-    from pipebench.solving.answer import Answer
+
 
 _EACH_POINT = "{interfaces}"
 _FRONT_HELP = (
@@ -84,29 +83,29 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the best schedule that the time allows, and bound it. Ctrl-C gives the best so far."""
-    from pipebench.files import check_schedule_path, read_plan
+    from pipebench.files import check_schedule_path
     from pipebench.formats.mistakes import warn
     from pipebench.formats.output import check_writable
     from pipebench.formats.workbooks.carrying.carry import Origin
-    from pipebench.instances.catalog import known_results, load_instance
     from pipebench.report.solving import answer_sentences, answer_to_json, front_listings
     from pipebench.rules.plugin_rule import slow_scoring
-    from pipebench.simulation.replay import replay
-    from pipebench.solving.solve import solve
 
     registry, files = open_registry(plugins), plugins or ()
     if to:
         check_schedule_path(to, registry)
     if html:
         check_writable(html)
-    instance = load_instance(name, network, files, model)
+    instance = pipebench.load_instance(name, network, files, model)
     if slow := slow_scoring(instance):
         warn(instance.name, "", slow)
-    start, watched = read_plan(plan, instance, registry) if plan else None, list["Problem"]()
+    start, watched = (
+        pipebench.read_plan(plan, instance, registry) if plan else None,
+        list["pipebench.Problem"](),
+    )
     origin = Origin.read(plan, instance) if plan else None
     with stop_on_signals(has_begun=lambda: bool(watched)) as stop:
         with _status_line(seconds, watched):
-            answer = solve(
+            answer = pipebench.solve(
                 instance,
                 seconds=seconds,
                 seed=seed,
@@ -126,8 +125,8 @@ def command(
             _write(schedule, instance, path, origin, registry)
             for path, schedule in _schedules_by_path(answer, to).items()
         ]
-        played = replay(instance, answer.best.schedule)
-        known = known_results(instance, files)
+        played = pipebench.replay(instance, answer.best.schedule)
+        known = pipebench.known_results(instance, files)
         if fixed_directions:
             known = tuple(each for each in known if each.kind == "fixed-directions")
         notes = answer_sentences(instance, answer, known)
@@ -154,7 +153,7 @@ def command(
                 raise InputError("\n".join(filter(None, failures)))
 
 
-def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "AnySchedule"]:
+def _schedules_by_path(answer: "pipebench.Answer", to: Path | None) -> dict[Path, "AnySchedule"]:
     """A name with `_EACH_POINT` in it stands for a file for each point of the front."""
     if to is None:
         return {}
@@ -168,7 +167,7 @@ def _schedules_by_path(answer: "Answer", to: Path | None) -> dict[Path, "AnySche
 
 def _write(
     schedule: "AnySchedule",
-    instance: "Instance",
+    instance: "pipebench.Instance",
     path: Path,
     origin: "Origin | None",
     registry: "Registry",
@@ -193,23 +192,21 @@ def _write(
     return ""
 
 
-def _keep_elsewhere(schedule: "AnySchedule", instance: "Instance") -> str:
+def _keep_elsewhere(schedule: "AnySchedule", instance: "pipebench.Instance") -> str:
     """Write a schedule as JSON in the first of some folders that takes it, and say where."""
     import secrets
     import tempfile
 
-    from pipebench.files import write_schedule
-
     for folder in (Path.cwd, Path.home, tempfile.gettempdir):
         with suppress(InputError, OSError, RuntimeError):
             path = Path(folder(), f"pipebench-schedule-{secrets.token_hex(4)}.json")
-            write_schedule(schedule, instance, path)
+            pipebench.write_schedule(schedule, instance, path)
             return f"the schedule is kept as {path}"
     return "no other folder took the schedule either"
 
 
 @contextmanager
-def _status_line(seconds: float, watched: list["Problem"]) -> Iterator[None]:
+def _status_line(seconds: float, watched: list["pipebench.Problem"]) -> Iterator[None]:
     """Follow the search on standard error, if that is a terminal."""
     from rich.live import Live
 
