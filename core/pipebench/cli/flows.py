@@ -76,9 +76,8 @@ def command(
             write_flow_page(plan, html)
     for path in filter(None, (to, instance_to, html)):
         tell(f"Wrote {path}.")
-    if instance_to and (
-        used := [link.name for link in instance.links if link not in steered.links]
-    ):
+    used = [link.name for link in instance.links if instance_to and link not in steered.links]
+    if used:
         tell(f"There, these links are movements and no longer links: {', '.join(used)}.")
     if as_json:
         print_json(flow_plan_to_json(plan))

@@ -89,7 +89,8 @@ class Book:
     @contextmanager
     def sheet(self, name: str, *, hidden: bool) -> Iterator[Grid]:
         """Fill a sheet. If that fails, the grid holds the fault: nobody may need this sheet."""
-        self.grids.append(grid := Grid(self.source, {}, name, self.epoch))
+        grid = Grid(self.source, {}, name, self.epoch)
+        self.grids.append(grid)
         self.merged: list[Area] = []
         self.conditional: list[Area] = []
         self._results: dict[Address, float] = {}
