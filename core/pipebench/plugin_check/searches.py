@@ -26,8 +26,7 @@ from pipebench.search.scorers import compiled_simulator
 from pipebench.simulation import tally
 from pipebench.simulation.replay import score
 from pipebench.single_run.claims import ExactScores
-from pipebench.single_run.search import search
-from pipebench.single_run.shares import pass_budget
+from pipebench.single_run.search import pass_budget, search
 
 EVALUATIONS = 499  # a few generations, and a prime so that the budget ends inside one
 SECONDS = 0.2

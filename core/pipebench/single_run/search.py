@@ -1,5 +1,6 @@
 """One run: an algorithm, then its passes."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import copy_context
@@ -14,7 +15,7 @@ from pipebench.model.known import Solution
 from pipebench.model.score import Scores
 from pipebench.plugin_system.setting import Recipe, Setting
 from pipebench.search.archive import DEFAULT_OBJECTIVES, OBJECTIVES, objectives_in
-from pipebench.search.budget import Budget, BudgetExhausted, Spending
+from pipebench.search.budget import DEFAULT_EVALUATIONS, Budget, BudgetExhausted, Spending
 from pipebench.search.current import context_wanted, working_on
 from pipebench.search.problem import Improvement, Problem
 from pipebench.search.protocols import Pass
@@ -29,7 +30,10 @@ from pipebench.single_run.claims import (
     without_proofs,
     without_refuted_claims,
 )
-from pipebench.single_run.shares import algorithm_share, pass_share
+
+# Shares of the budget. A pass without a limit ends by itself, and what it leaves is wasted.
+_FOR_A_PASS_WITHOUT_LIMIT = 0.1
+_MOST_FOR_PASSES = 0.5
 
 
 def search(
@@ -211,3 +215,41 @@ def _leading_to(best: Solution, improvements: tuple[Improvement, ...]) -> tuple[
     worse = tuple(each for each in improvements if (not each.feasible, each.fitness) > final)
     reached = improvements[min(len(worse), len(improvements) - 1)]
     return *worse, reached._replace(fitness=final[1], feasible=best.score.feasible)
+
+
+def pass_budget(improve: Pass) -> Budget:
+    """What a pass asks for each schedule."""
+    if not hasattr(improve, "evaluations") and not hasattr(improve, "seconds"):
+        return Budget(DEFAULT_EVALUATIONS)
+    return Budget(getattr(improve, "evaluations", None), getattr(improve, "seconds", None))
+
+
+def algorithm_share(budget: Budget, passes: Sequence[Pass]) -> Budget:
+    """All of the budget, unless that must pay for the passes too."""
+    if not budget.charge_all:
+        return budget
+    asked = [pass_budget(improve) for improve in passes]
+    evaluations = budget.evaluations and math.ceil(
+        _less(budget.evaluations, [each.evaluations for each in asked])
+    )
+    seconds = budget.seconds and _less(budget.seconds, [each.seconds for each in asked])
+    return replace(budget, evaluations=evaluations, seconds=seconds)
+
+
+def pass_share(improve: Pass, whole: Problem, waiting: int) -> Budget | None:
+    """What a pass asks for one schedule, up to an even share among the `waiting` calls."""
+    asked, seconds_left = pass_budget(improve), whole.seconds_left
+    if not whole.evaluations_left or not seconds_left:
+        return None
+    if whole.budget.evaluations:
+        part = max(1, whole.evaluations_left // waiting)
+        asked = replace(asked, evaluations=min(part, asked.evaluations or part))
+    if whole.budget.seconds:
+        asked = replace(asked, seconds=min(seconds_left / waiting, asked.seconds or math.inf))
+    return asked
+
+
+def _less(total: float, asked: Sequence[float | None]) -> float:
+    return total - min(
+        total * _MOST_FOR_PASSES, sum(each or total * _FOR_A_PASS_WITHOUT_LIMIT for each in asked)
+    )
