@@ -11,8 +11,7 @@ from pipebench.errors import InputError
 from pipebench.model.chromosome import Chromosome
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
-from pipebench.plugin_check.networks import thesis_sized
-from pipebench.plugin_check.populations import random_genes
+from pipebench.plugin_check.networks import random_genes, thesis_sized
 from pipebench.plugin_check.searches import run_algorithm, run_pass
 from pipebench.plugin_system.hooks import Kind
 from pipebench.plugin_system.registry import Registry

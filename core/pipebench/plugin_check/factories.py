@@ -12,8 +12,7 @@ from pipebench.model.chromosome import Chromosome, Genes
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Lots, check_lots
 from pipebench.model.score import Scores
-from pipebench.plugin_check.networks import Network, networks
-from pipebench.plugin_check.populations import SIZES, populations, schedules
+from pipebench.plugin_check.networks import SIZES, Network, networks, populations, schedules
 from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting

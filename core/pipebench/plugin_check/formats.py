@@ -13,8 +13,7 @@ from pipebench.errors import InputError, PluginError
 from pipebench.files import suffixes
 from pipebench.model.instance import Instance
 from pipebench.model.schedule import Schedule
-from pipebench.plugin_check.networks import Network, networks
-from pipebench.plugin_check.populations import schedules
+from pipebench.plugin_check.networks import Network, networks, schedules
 from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.hooks import FORMAT_METHODS
 from pipebench.plugin_system.registry import Registry

@@ -1,20 +1,29 @@
-"""The small networks that plugins are tried on. Each shows a mistake that others would hide."""
+"""The small networks, genes and schedules that plugins are tried on.
 
+Each network shows a mistake that others would hide.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import numpy as np
+from numpy.random import Generator
+
 from pipebench import rules
 from pipebench.model.blender import Blender, Share
+from pipebench.model.chromosome import Chromosome, Genes
 from pipebench.model.instance import Instance, Weights
 from pipebench.model.network import Batch, Dimensions, Pipe, Tank
 from pipebench.model.orders import Order, Orders
-from pipebench.model.schedule import Schedule
+from pipebench.model.schedule import Lots, Schedule
 from pipebench.simulation.replay import replay
 
 _AREAS = tuple("ABCDEFGHI")
 _PRODUCTS = ("fuel", "LCO", "bunker", *(f"grade {number}" for number in range(4, 13)))
+SIZES = (1, 2, 151)
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,36 @@ def thesis_sized(model: str = "lots") -> Network:
     pipes = [_pipe(n, n + 1, 1_000 + 200 * n, [1 + n % 5] * (1 + n)) for n in range(8)]
     lots = [[(n + period // 9) % 6 for period in range(42)] for n in range(8)]
     return _around(lots, "of 8 pipes and 42 periods", pipes, products=5, room=5_000)
+
+
+def random_genes(size: int, chromosome: Chromosome, rng: Generator) -> Genes:
+    return rng.integers(
+        chromosome.low, chromosome.high, (size, len(chromosome.low)), np.int8, endpoint=True
+    )
+
+
+def populations(chromosome: Chromosome) -> Iterator[tuple[str, Genes]]:
+    """Random ones, and the alike ones that a search converges to, each with words for it."""
+    rng = np.random.default_rng(0)
+    for size in reversed(SIZES):
+        yield f"a random population of {size}", random_genes(size, chromosome, rng)
+    idle = random_genes(30, chromosome, rng)
+    chromosome.lots(idle)[:] = 0
+    yield "a population that pumps nothing", idle
+    yield "every gene at its highest", np.tile(chromosome.high, (30, 1))
+    yield "every gene at its lowest", np.tile(chromosome.low, (30, 1))
+
+
+def schedules(network: Network, size: int, rng: Generator) -> Lots:
+    """The feasible schedule, then ones that stray ever further, with pipes that turn round."""
+    instance = network.instance
+    products, shape = len(instance.products), (size, *instance.shape)
+    lowest = np.array([[-products if pipe.reversible else 0] for pipe in instance.pipes])
+    strays = rng.random(shape) < np.linspace(0, 1, size)[:, None, None] ** 2
+    start = network.feasible.to_array() if isinstance(network.feasible, Schedule) else 0
+    return np.where(strays, rng.integers(lowest, products, shape, endpoint=True), start).astype(
+        np.int8
+    )
 
 
 def _in_series() -> Network:

@@ -13,8 +13,7 @@ from pipebench.errors import PluginError
 from pipebench.model.chromosome import Chromosome, Genes
 from pipebench.model.instance import Instance
 from pipebench.plugin_check.factories import check_ranges
-from pipebench.plugin_check.networks import networks
-from pipebench.plugin_check.populations import SIZES, populations, schedules
+from pipebench.plugin_check.networks import SIZES, networks, populations, schedules
 from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting

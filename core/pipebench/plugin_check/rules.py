@@ -15,8 +15,7 @@ from pipebench.model.instance import Instance
 from pipebench.model.record import Column, columns
 from pipebench.model.schedule import Lots, Schedule
 from pipebench.model.tables import tables_of
-from pipebench.plugin_check.networks import Network, networks
-from pipebench.plugin_check.populations import schedules
+from pipebench.plugin_check.networks import Network, networks, schedules
 from pipebench.plugin_check.trial import Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Setting

@@ -13,9 +13,8 @@ from pipebench.model.instance import Instance
 from pipebench.model.numbers import readable
 from pipebench.model.schedule import Schedule
 from pipebench.model.score import Score
-from pipebench.plugin_check.networks import Network, networks
+from pipebench.plugin_check.networks import Network, networks, schedules
 from pipebench.plugin_check.operators import chromosomes_for
-from pipebench.plugin_check.populations import schedules
 from pipebench.plugin_check.trial import Caveat, Trial
 from pipebench.plugin_system.registry import Registry
 from pipebench.plugin_system.setting import Recipe, Setting
