@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pipebench.errors import PluginError
 from pipebench.incremental import state as arrays
+from pipebench.incremental.blocks import copy_exactly
 from pipebench.incremental.bound_kernels import BoundKernels, bind_kernels, rise_of, run
 from pipebench.incremental.by_volume.grid import bind_volume_kernels
 from pipebench.incremental.rows import Row
@@ -231,7 +232,12 @@ def _take_compiled(target, row):  # type: ignore[no-untyped-def]
             if np.int8(lot) != lot:
                 raise PluginError(_NO_ROW)
 
-    return take
+    def take_bytes(target, row):  # type: ignore[no-untyped-def]
+        if len(row) != len(target):
+            raise PluginError(_NO_ROW)
+        copy_exactly(target, 0, row, 0, len(row))
+
+    return take_bytes if row == types.int8[::1] else take
 
 
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
