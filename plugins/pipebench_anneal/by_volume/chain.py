@@ -46,13 +46,11 @@ class Chain:
         ways = starts.ways(self.network, start, turns=turns)
         odds = np.array(ODDS, np.float64)
         drawable = starts.drawable(self.network)
-        self._picks = starts.picks(self.network, drawable)
         self.walk = Walk(
             control=np.zeros(1, CONTROL),
             stream=random_stream(rng),
             odds=odds.cumsum() / odds.cumsum()[-1],
-            picks=self._picks,
-            in_focus=np.ones(len(pipes), np.bool_),
+            picks=starts.picks(self.network, drawable),
             drawable=drawable,
             ways=ways,
             tank_weights=np.ones(len(self.network.tanks)),
@@ -71,7 +69,7 @@ class Chain:
         control["earliest"] = starts.frozen_until(self.network)
         control["least_miss"] = 0.25 * np.median(pipes["flow_rate"])
         control["lasting"] = instance.period_hours / 48
-        control["adjust_every"] = math.inf
+        control["adjust_every"] = max(100, _MOVES_AN_ADJUSTMENT * len(pipes))
 
     def first_plan(self) -> Rows:
         return starts.first_plan(self.network, self.walk.drawable, self.rng)
@@ -86,30 +84,6 @@ class Chain:
     def anneal(self, moves: int, temperature: float = 1) -> None:
         self.control["temperature"] = temperature
         anneal(self.network, self.draft, self.walk, moves)
-
-    def focus(self, pipes: Rows) -> None:
-        """Make moves on these pipes and blenders only."""
-        self.walk.in_focus[:] = np.isin(np.arange(len(self.walk.in_focus)), pipes)
-        self.walk = self.walk._replace(picks=self._picks[self.walk.in_focus[self._picks]])
-        self.control["adjust_every"] = max(100, _MOVES_AN_ADJUSTMENT * len(pipes))
-
-    def region(self, size: int) -> Rows:
-        """So many pipes and blenders that meet, round a fault of the plan if it has one."""
-        network, draft, ends = self.network, self.draft, self.network.pipes["ends"]
-        faulty = draft.tanks["violation"][: len(network.tanks)].reshape(len(network.areas), -1)
-        faulty = faulty.any(axis=1) | (draft.areas["breaches"][: len(network.areas)] > 0)
-        faulty[
-            ends[draft.pipes["excess"][: len(ends)] + draft.pipes["shortness"][: len(ends)] > 0]
-        ] = True
-        served = ends.ravel()
-        areas = [self.rng.choice(served[faulty[served]] if faulty[served].any() else served)]
-        chosen = np.zeros(len(ends), np.bool_)
-        for _ in range(size):
-            near = np.flatnonzero(np.isin(ends, areas).any(axis=1) & ~chosen)
-            if len(near):
-                chosen[pipe := self.rng.choice(near)] = True
-                areas += ends[pipe].tolist()
-        return np.flatnonzero(chosen)
 
     def minimise_volume(self, most_interfaces: int, price: float) -> None:
         """From now on a m³ has this price, and all else only breaks ties."""

@@ -60,12 +60,10 @@ def place(network: Network, draft: VolumeDraft, walk: Walk) -> tuple[int, float,
         tank = random_below(walk.stream, tanks)
         for _ in range(tanks):
             if draft.tanks[tank].violation > 0:
-                near = _near(network, walk, tank // products, pipe)
-                while happens(walk, 0.4):
-                    near = _near(network, walk, network.pipes[near].ends[0], near)
-                if walk.in_focus[near]:
-                    pipe, product = near, tank % products + 1
-                    latest = network.edges[draft.tanks[tank].when + 1]
+                product, latest = tank % products + 1, network.edges[draft.tanks[tank].when + 1]
+                pipe = _near(network, walk, tank // products, pipe)
+                while happens(walk, 0.4):  # or further upstream
+                    pipe = _near(network, walk, network.pipes[pipe].ends[0], pipe)
                 break
             tank = tank + 1 if tank + 1 < tanks else 0
     latest = latest if latest > earliest else network.horizon

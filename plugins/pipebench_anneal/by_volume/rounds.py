@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,20 @@ import numpy as np
 from pipebench import Problem
 from pipebench_anneal.by_volume.chain import Chain, Found
 from pipebench_anneal.by_volume.state import Rows
+from pipebench_anneal.by_volume.waiting import unless_stopped
 
 _MOVES = 25_000  # in a round of the usual length, for each pipe, over a fortnight
 _CHUNK = 1_000  # moves: some tens of milliseconds, after which the budget is looked at
-_REGION = 6  # pipes that a round from a plan works on, in a network of over twice as many
+_SMALL = 12  # pipes and blenders, up to which there is time for many rounds
 _HOT = 0.3  # times the dearest choice, which is then paid about once in thirty tries
 _COOLING = 20  # from the first temperature of exploring to the last
 _SETTLING = 300  # m³ whose price is the temperature at which settling begins
+_COLDEST = 0.3  # and ends
 _ORDER_PRICE = 0.3  # in temperatures, for each run and order: it keeps plans short, and fades
 _RAISING = 1.02  # of a penalty, at each adjustment while its limit is broken
 _EXTRA_TRIES = 2  # of relaxing and tightening, in a round that has nothing feasible yet
+_POLISHES = 3  # of one plan, at most
+_LONGEST_PROGRAMME = 10.0  # seconds for one of its steps, which a command waits for as it exits
 
 
 class Penalties(NamedTuple):
@@ -79,49 +84,50 @@ class Rounds:
     def __init__(self, chain: Chain, problem: Problem, offer: Callable[[Found], None]) -> None:
         self.chain, self._problem, self._offer = chain, problem, offer
         self.prices = Prices.of(chain)
-        self._everything = np.arange(len(chain.network.pipes))
-        self.is_small = len(self._everything) <= 2 * _REGION
+        pipes, fortnights = len(chain.network.pipes), chain.network.horizon / (14 * 24 * 60)
+        self.is_small = pipes <= _SMALL
+        self._moves = _MOVES * max(3, pipes) * math.sqrt(max(0.1, fortnights))
         chain.control["raising"] = _RAISING
         chain.control["most_weight"] = 1e3 * self.prices.choice / chain.control["least_miss"]
 
     def afresh(self, style: Style, effort: float, share: float) -> Found:
-        """A round from the first plan, on the whole network."""
-        return self._round(self.chain.first_plan(), self._everything, style, effort, share)
-
-    def again(self, found: Found, style: Style, effort: float, share: float) -> Found:
-        """A round from a plan. In a large network it is on a few pipes, near any fault."""
-        self.chain.begin(found.runs)
-        pipes = self._everything if self.is_small else self.chain.region(_REGION)
-        return self._round(found.runs, pipes, style, effort, share)
+        """A round from the first plan."""
+        return self.again(self.chain.first_plan(), style, effort, share)
 
     def refine(self, runs: Rows, effort: float, share: float, heat: float = 1) -> Found:
-        """Only settle a plan, on the whole network."""
-        self.chain.focus(self._everything)
-        return self._settle(runs, effort * self._moves(self._everything), share, heat)
+        """Only settle a plan, from so many times the usual temperature."""
+        return self._settle(runs, effort * self._moves, share, heat)
 
     def polish(self, found: Found) -> Found:
-        """The better of a feasible plan, and of what a linear programme makes of it."""
+        """Improve a feasible plan by a linear programme, and again while that gains.
+
+        Settling in between lets events change their order, which the programme cannot.
+        """
         from pipebench_anneal.by_volume.polish import polished
 
         chain, problem = self.chain, self._problem
-        chain.begin(found.runs)
         prices = float(chain.control["volume_price"]), self.prices.volume
-        runs = polished(chain.network, chain.draft, *prices, lambda: min(1.0, problem.seconds_left))
-        if runs is None:
-            return found
-        return min(self.refine(runs, 0.05, 1, heat=0.01), found, key=lambda each: each.rank)
 
-    def _moves(self, pipes: Rows) -> float:
-        fortnights = self.chain.network.horizon / (14 * 24 * 60)
-        return _MOVES * max(3, len(pipes)) * math.sqrt(max(0.1, fortnights))
+        def seconds() -> float:
+            return min(_LONGEST_PROGRAMME, problem.seconds_left)
 
-    def _round(self, runs: Rows, pipes: Rows, style: Style, effort: float, share: float) -> Found:
-        chain, moves, relaxing = self.chain, effort * self._moves(pipes), style.penalties
+        for _ in range(_POLISHES if self.is_small else 1):
+            chain.begin(found.runs)
+            call = partial(polished, chain.network, chain.draft, *prices, seconds)
+            runs = unless_stopped(problem, call)
+            settled = found if runs is None else self.refine(runs, 0.05, 1, heat=0.01)
+            if settled.rank >= found.rank:
+                break
+            found = settled
+        return found
+
+    def again(self, runs: Rows, style: Style, effort: float, share: float) -> Found:
+        """A round from a plan."""
+        chain, moves, relaxing = self.chain, effort * self._moves, style.penalties
         tightening = relaxing._replace(lowering=1.0)
         hot = _HOT * self.prices.choice * math.exp(chain.rng.uniform(*np.log(style.heat)))
         warm = max(hot / _COOLING, min(hot, 0.1 * _SETTLING * self.prices.volume))
         middle = math.sqrt(hot * warm)
-        chain.focus(pipes)
         chain.set_penalties(relaxing.first * self.prices.volume)
         was_feasible = chain.begin(runs).feasible
         self._cool(moves * 0.2, share * 0.2, hot, middle, relaxing)
@@ -144,7 +150,7 @@ class Rounds:
         chain, price = self.chain, self.prices.volume
         is_feasible = chain.begin(runs).feasible
         chain.set_penalties(_SETTLE.first * price, keeps_heavier=not is_feasible)
-        self._cool(moves, share, heat * _SETTLING * price, price, _SETTLE)
+        self._cool(moves, share, heat * _SETTLING * price, _COLDEST * price, _SETTLE)
         self._offer(chain.best)
         return chain.best
 

@@ -3,8 +3,8 @@
 import math
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar, Literal
 
 from numpy.random import Generator, default_rng
@@ -12,10 +12,10 @@ from numpy.random import Generator, default_rng
 import pipebench
 from pipebench import Orders, Outcome, Problem
 from pipebench.rules import ChangedOrders
+from pipebench_anneal.by_volume.waiting import unless_stopped
 
 _LOTS_SHARE = 0.33  # of the time, at most, for the best schedule of lots
 _BOUND_SHARE, _MOST_BOUND_SECONDS = 0.1, 5.0  # on one core
-_POLL_SECONDS = 0.02
 _SHORT_SEARCH = 6  # rounds on each core
 
 
@@ -48,8 +48,21 @@ class AnnealVolumes:
 
     def __call__(self, problem: Problem, rng: Generator) -> Outcome:
         start = problem.best or self._best_of_lots(problem, rng)
-        bound = _Bound(problem)
-        return bound.added_to(self.search(problem, rng, start, math.inf, bound.find))
+        if problem.budget.evaluations:
+            return self.search(problem, rng, start, math.inf)
+        bounds = [pipebench.lower_bound(problem.instance, 0)]
+
+        def bound_closer() -> None:
+            seconds = min(_BOUND_SHARE * problem.seconds_left, _MOST_BOUND_SECONDS)
+            closer = unless_stopped(
+                problem, partial(pipebench.lower_bound, problem.instance, seconds)
+            )
+            bounds.extend([closer] if closer else [])
+
+        outcome = self.search(problem, rng, start, math.inf, bound_closer)
+        if bounds[-1].fitness is None:
+            return outcome
+        return replace(outcome, lower_bound=bounds[-1].fitness, bound_assumes=bounds[-1].assumes)
 
     def improve(
         self, start: pipebench.Schedule | Orders, problem: Problem, rng: Generator
@@ -98,31 +111,6 @@ class AnnealVolumes:
             stop=_Ended(problem),
         )
         return answer.best.schedule
-
-
-class _Bound:
-    """The lower bound. It cannot be interrupted, so it has a thread that nobody need wait for."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._job: Future[pipebench.LowerBound] | None = None
-
-    def find(self) -> None:
-        problem = self._problem
-        if problem.budget.evaluations or problem.exhausted:
-            return
-        seconds = min(_BOUND_SHARE * problem.seconds_left, _MOST_BOUND_SECONDS)
-        pool = ThreadPoolExecutor(1)
-        self._job = pool.submit(pipebench.lower_bound, problem.instance, seconds)
-        pool.shutdown(wait=False)
-        while wait([self._job], _POLL_SECONDS).not_done and not problem.exhausted:
-            pass
-
-    def added_to(self, outcome: Outcome) -> Outcome:
-        if self._job is None or not self._job.done() or self._job.result().fitness is None:
-            return outcome
-        bound = self._job.result()
-        return replace(outcome, lower_bound=bound.fitness, bound_assumes=bound.assumes)
 
 
 class _Ended(threading.Event):

@@ -59,7 +59,6 @@ class Walk(NamedTuple):
         stream: The random stream.
         odds: The chance of each kind of move, added up.
         picks: Pipes and blenders, each as often as it should be picked.
-        in_focus: Which of them are among the picks.
         drawable: By pipe, direction and product, whether the inlet can have that in stock.
         ways: By pipe and direction, whether it may pump that way.
         tank_weights: The penalty on a m³ outside each tank's limits.
@@ -76,7 +75,6 @@ class Walk(NamedTuple):
     stream: NDArray[np.uint64]
     odds: NDArray[np.float64]
     picks: NDArray[np.int64]
-    in_focus: NDArray[np.bool_]
     drawable: NDArray[np.bool_]
     ways: NDArray[np.bool_]
     tank_weights: NDArray[np.float64]

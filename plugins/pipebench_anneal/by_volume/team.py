@@ -21,6 +21,7 @@ _FIRST_EFFORT = 0.5  # of a round while nothing is feasible
 _GROWTH, _LONGEST = 1.1, 4  # rounds grow, so that a budget of any size ends with some that suit it
 _MOST_OF_THE_REST = 0.8  # of the budget, for one round
 _AFRESH, _ONLY_SETTLING = 0.4, 0.25  # the chances of those kinds of round
+_LATE = 0.65  # of the budget: a large network is polished once, after this
 _ENDGAME = 0.75  # of the budget: from here on, rounds only refine the best plan
 _BEFORE_THE_FRONT = 0.35  # of the budget, for the fittest plan
 
@@ -89,7 +90,7 @@ class Team:
 
     def _work(self, number: int, rng: Generator, effort: float, most: float, front: bool) -> None:
         problem, rounds = self._problem, Rounds(self._chain(rng), self._problem, self._offer)
-        done = 0
+        done, polished = 0, False
         while done < most and not problem.exhausted:
             if front and self.front and problem.progress > _BEFORE_THE_FRONT:
                 self._extend_front(rounds, effort)
@@ -100,8 +101,10 @@ class Team:
                 elite = self._elite
                 if elite is None or found.rank < elite.rank:
                     self._elite = found
-            if self._is_worth_polishing(rounds, found, elite):
+            if rounds.is_small and self._is_worth_polishing(rounds, found, elite):
                 rounds.polish(found)
+            if not rounds.is_small and not number and not polished and problem.progress > _LATE:
+                polished = self._polish_elite(rounds)
             if not number and self.best and self.best.score.feasible:
                 self._once_feasible, call = lambda: None, self._once_feasible
                 call()
@@ -117,21 +120,31 @@ class Team:
             is_unplanned = not done and not self._is_anchored
             if is_unplanned or (rounds.is_small and done > 2 and rng.random() < _AFRESH / 2):
                 return rounds.afresh(CAUTIOUS, _FIRST_EFFORT * effort, _MOST_OF_THE_REST)
-            return rounds.again(elite, CAUTIOUS, _FIRST_EFFORT * effort, _MOST_OF_THE_REST)
+            return rounds.again(elite.runs, CAUTIOUS, _FIRST_EFFORT * effort, _MOST_OF_THE_REST)
         if is_free and rounds.is_small and rng.random() < _AFRESH:
             return rounds.afresh(BOLD, effort, _MOST_OF_THE_REST)
-        if rounds.is_small and rng.random() < _ONLY_SETTLING:
-            return rounds.refine(elite.runs, effort / 3, _MOST_OF_THE_REST, rng.uniform(0.1, 3))
-        return rounds.again(elite, REHEAT, effort / 2, _MOST_OF_THE_REST)
+        if rng.random() < _ONLY_SETTLING:
+            return rounds.refine(
+                elite.runs, effort / 3, _MOST_OF_THE_REST, 10 ** rng.uniform(-1, 1.3)
+            )
+        return rounds.again(elite.runs, REHEAT, effort / 2, _MOST_OF_THE_REST)
 
     def _is_worth_polishing(self, rounds: Rounds, found: Found, elite: Found | None) -> bool:
-        """The programme knows nothing of the price on changes, and is slow on a large network."""
+        """The programme knows nothing of the price on changes."""
         if self._is_anchored or any(found.rank[:3]) or (elite and found.rank == elite.rank):
             return False
-        if not rounds.is_small and self._problem.progress < _ENDGAME:
-            return False
-        hopeful = found.rank[3] - rounds.is_small * rounds.prices.choice / 2
+        hopeful = found.rank[3] - rounds.prices.choice / 2
         return elite is None or (*found.rank[:3], hopeful) < elite.rank
+
+    def _polish_elite(self, rounds: Rounds) -> bool:
+        """On a large network the programme takes seconds, so it runs once. Say whether it has."""
+        elite = self._elite
+        if elite is None or not self._is_worth_polishing(rounds, elite, None):
+            return False
+        found = rounds.polish(elite)
+        with self._lock:
+            self._elite = min(self._elite or found, found, key=lambda each: each.rank)
+        return True
 
     def _extend_front(self, rounds: Rounds, effort: float) -> None:
         """A round for the least volume within a number of interfaces that is near the front."""
@@ -140,7 +153,7 @@ class Team:
         cap = int(chain.rng.integers(max(0, fewest - 1), most + 3))
         nearest = min(points, key=lambda point: abs(point.score.interfaces - cap + 0.25))
         chain.minimise_volume(cap, rounds.prices.volume)
-        found = rounds.again(nearest.found, REHEAT, effort / 2, _MOST_OF_THE_REST)
+        found = rounds.again(nearest.found.runs, REHEAT, effort / 2, _MOST_OF_THE_REST)
         if found.feasible and rounds.is_small:
             rounds.polish(found)
 
