@@ -60,7 +60,7 @@ class Anneal(_Annealing):
     Science 220(4598), 671-680, 1983.
     """
 
-    def __call__(self, problem: pipebench.Problem, rng: Generator) -> pipebench.Schedule:
+    def __call__(self, problem: pipebench.Problem, rng: Generator) -> Any:
         return self._search(problem, rng, problem.best)
 
 
@@ -81,7 +81,7 @@ class AnnealPass(_Annealing):
 
     def __call__(
         self, schedule: pipebench.Schedule, problem: pipebench.Problem, rng: Generator
-    ) -> pipebench.Schedule:
+    ) -> Any:
         return self._search(problem, rng, schedule)
 
 

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from numpy.random import Generator, default_rng
 
@@ -86,13 +86,13 @@ class AnnealVolumes:
         orders = None if start is None else pipebench.orders_of(problem.instance, start)
         team = Team(problem, orders, turns=self.directions == "free", once_feasible=once_feasible)
         team.search(rng, self.effort, rounds, front=self.objective == "front")
-        if team.best is None:
-            return Outcome(orders or Orders())
-        front = [point.orders for point in team.points] if self.objective == "front" else None
+        best = team.best
+        schedule: Any = best.orders if best else orders or Orders()
+        front: list[Any] = [point.orders for point in team.points if self.objective == "front"]
         note = ""
-        if team.best.score.feasible and team.best.found.rank[2]:
+        if best and best.score.feasible and best.found.rank[2]:
             note = "No feasible plan was found in which every order lasts an hour."
-        return Outcome(team.best.orders, front or None, note=note)
+        return Outcome(schedule, front or None, note=note)
 
     def _best_of_lots(self, problem: Problem, rng: Generator) -> pipebench.Schedule | None:
         """An instance that is only switched begins at its best schedule of lots."""
