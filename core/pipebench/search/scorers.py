@@ -86,6 +86,7 @@ class VolumeScorer:
         self._instance, self._simulator = instance, simulator
         is_ours = type(simulator) is VolumeSimulator
         self._compiled: Any = simulator if is_ours else VolumeSimulator(instance)
+        self._last: tuple[Population, DecodedOrders] | None = None
 
     def population(self, given: Any) -> Population:
         several = given if isinstance(given, list | tuple) else [given]
@@ -99,6 +100,13 @@ class VolumeScorer:
         return _lots(given)
 
     def schedule(self, row: Population) -> AnySchedule:
+        """A search may ask for `best` at every step, so the last answer is kept."""
+        last = self._last
+        if last is None or last[0] is not row:
+            last = self._last = row, self._orders(row)
+        return last[1]
+
+    def _orders(self, row: Population) -> DecodedOrders:
         if row.dtype == object:
             return DecodedOrders.of_orders(self._instance, row[0])
         orders = self._compiled.orders(self.plans(row[None])[0])
