@@ -74,7 +74,8 @@ def checked_result(
         raise PluginError(
             f"{name} returned {type(returned).__name__}, not a Schedule, an Outcome or None"
         )
-    outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
+    schedule: Any = returned
+    outcome = returned if isinstance(returned, Outcome) else Outcome(schedule)
     if outcome.status not in (None, *get_args(Status)):
         raise PluginError(f"{name} returned the status {outcome.status!r}")
     own = [

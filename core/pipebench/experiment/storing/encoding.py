@@ -135,7 +135,8 @@ def _solution_record(solution: Solution) -> dict[str, Any]:
 def _solutions(records: list[dict[str, Any]], instance: Instance, lots: bytes) -> list[Solution]:
     """The best, the front and the archive often share points, which are then made once."""
     if instance.by_volume:
-        return [Solution(PackedOrders.unpack(lots, at), _score(r)) for at, r in enumerate(records)]
+        orders: list[Any] = [PackedOrders.unpack(lots, at) for at in range(len(records))]
+        return list(map(Solution, orders, map(_score, records)))
     size = len(lots) // len(records)
     made: dict[object, Solution] = {}
     keys = [(lots[at * size : (at + 1) * size], repr(each)) for at, each in enumerate(records)]

@@ -59,7 +59,7 @@ def decoding_of(instance: Instance) -> Decoding:
     draws = drawable(network)
     inlets, periods = inlets_of(instance), len(network.edges) - 1
     pipes, blenders = network.pipes[: len(inlets)], network.pipes[len(inlets) :]
-    reaches = np.isin(pipes["ends"], blenders["ends"]).any(axis=1)
+    reaches = np.asarray(np.isin(pipes["ends"], blenders["ends"]).any(axis=1))
     follows = (inlets["feeder"] >= 0) & ~draws[: len(inlets), :, 1:].all(axis=2)
     for _ in range(len(pipes) if reaches.any() else 0):
         reaches[inlets["feeder"][follows & reaches[:, None]]] = True

@@ -41,7 +41,7 @@ def inlets_of(instance: Instance) -> Rows:
         `passes_on` the stream if no larger branch leaves there. `take` is then its runs' rate.
     """
     network, count = network_of(instance), len(instance.pipes)
-    pipes, has_pumps = network.pipes[:count], drawable(network)[:count].any(axis=2)
+    pipes, has_pumps = network.pipes[:count], np.asarray(drawable(network).any(axis=2))
     inlets, each = np.zeros((count, 2), _INLET), np.arange(count)
     headings = (pipes["heading"] < 0).astype(np.int64)
     for ways in (headings, 1 - headings):  # pipes turn round together, as a line does
@@ -117,10 +117,10 @@ def _top_rates(network: Network, inlets: Rows, ends: Rows, ways: Rows) -> Rows:
     rates[ending] = np.minimum(rates, np.floor(most_in[ends[:, 1]]))[ending]
     for _ in passing:
         np.minimum.at(rates, feeders, rates[passing])
-    return np.maximum(rates, network.pumping["whole_least"][each, 0, ways])
+    return np.asarray(np.maximum(rates, network.pumping["whole_least"][each, 0, ways]))
 
 
 def _planned_rate(network: Network, pipe: Row) -> int:
     """The least at which the pipe gets through its batch plan."""
     planned = network.batch_plans[slice(*pipe["batch_plan"])]
-    return math.ceil(60 * planned["minimum"].sum() / network.horizon)
+    return math.ceil(60 * float(planned["minimum"].sum()) / network.horizon)
