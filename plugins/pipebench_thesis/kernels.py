@@ -9,9 +9,6 @@ from numpy.typing import NDArray
 
 from pipebench import Genes, compiled
 
-# A byte's bits, from the highest, as the eight bytes of a word: all ones where the bit is 0.
-_TRADED = (np.unpackbits(np.arange(256, dtype=np.uint8)) - np.uint8(1)).view(np.uint64)
-
 
 @compiled(allocates=False, inline=True)
 def swap(pipe: Genes, first: int, second: int) -> None:
@@ -48,24 +45,13 @@ def mutate(lots: Genes, draws: NDArray[np.float64], rate: float, swap_share: flo
 
 
 @compiled(allocates=False)
-def cross(
-    genes: Genes, order: NDArray[np.int64], draws: NDArray[np.float64], room: NDArray[np.uint64]
-) -> None:
-    """Pair individuals in this order. A draw gives 32 bits, and a pair trades a gene at each 0.
-
-    `room` has four words for each draw.
-    """
-    for at in range(len(draws)):
-        bits = int(draws[at] * 2**32)
-        for byte in range(4):
-            room[4 * at + byte] = _TRADED[bits >> 8 * byte & 255]
-    masks, length = room.view(np.int8), genes.shape[1]
-    for pair in range(len(order) // 2):
-        first, second = genes[order[2 * pair]], genes[order[2 * pair + 1]]
-        mask = masks[pair * length : (pair + 1) * length]
+def cross(genes: Genes, order: NDArray[np.int64], masks: NDArray[np.uint8]) -> None:
+    """Pair individuals in this order. Each pair has a mask, and trades the genes where it is 0."""
+    for pair in range(len(masks)):
+        first, second, mask = genes[order[2 * pair]], genes[order[2 * pair + 1]], masks[pair]
         for gene in range(len(mask)):
             # There is no branch, so that it is vectorised.
-            difference = (first[gene] ^ second[gene]) & mask[gene]
+            difference = (first[gene] ^ second[gene]) & (mask[gene] - 1)
             first[gene] ^= difference
             second[gene] ^= difference
 

@@ -50,7 +50,7 @@ class UniformCrossover:
         from pipebench_thesis.kernels import cross
 
         pairs, length = rng.binomial(len(genes), self.rate) // 2, genes.shape[1]
-        draws = rng.random(pairs * length // 32 + 1)
-        order = rng.permutation(len(genes))[: 2 * pairs]
-        cross(genes, order, draws, np.empty(4 * len(draws), np.uint64))
+        words = (rng.random(pairs * length // 32 + 1) * 2**32).astype(np.uint32)
+        masks = np.unpackbits(words.view(np.uint8), count=pairs * length).reshape(pairs, length)
+        cross(genes, rng.permutation(len(genes)), masks)
         return genes

@@ -8,8 +8,7 @@ from tests.support.evolution import genes_of, roomy
 
 def test_the_thesis_s_crossover_example():
     genes = np.stack([genes_of("11213 22100 31210").ravel(), genes_of("22130 12210 21330").ravel()])
-    mask = 0b00100100_11000111  # 11000 11100 10010, in bytes from the lowest
-    cross(genes, np.arange(2), np.array([mask / 2**32]), np.empty(4, np.uint64))
+    cross(genes, np.arange(2), genes_of("11000 11100 10010").reshape(1, -1).astype(np.uint8))
     assert np.array_equal(
         genes.reshape(2, 3, 5), [genes_of("11130 22110 31310"), genes_of("22213 12200 21230")]
     )
