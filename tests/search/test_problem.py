@@ -113,6 +113,20 @@ def test_a_lone_array_and_schedules_are_evaluated_too():
     assert problem.evaluations == 4
 
 
+def test_the_latest_look_is_remembered_before_anybody_asks_and_all_are_afterwards():
+    problem = problem_of()
+    problem._memory.active = True  # as an operator with a context makes it
+    problem.evaluate(pumping(1))
+    problem.faults(pumping(2))
+    problem.faults(pumping(3))
+    assert problem.recall(pumping(1, 3)).fitness.tolist() == [100, 300]
+    assert problem.evaluations == 3
+    problem.faults(pumping(2))
+    problem.faults(pumping(0))
+    assert problem.recall(pumping(2, 0)).fitness.tolist() == [200, 0]
+    assert problem.evaluations == 5
+
+
 def test_recall_pays_only_for_what_it_has_not_seen():
     problem = problem_of()
     assert problem.recall(pumping(1, 2)).fitness.tolist() == [100, 200]
