@@ -170,7 +170,7 @@ def _tanks(replay: Replay, events: list[Event]) -> Iterator[Document]:
     outside = sorted(tightest, key=lambda tank: tightest[tank].volume >= 0)
     ranks = {tank: rank for rank, tank in enumerate(outside)}
     for tank in filter(tightest.__contains__, instance.all_tanks):
-        curve = replay.level_curve(tank.area, tank.product)
+        curve = replay.level_curve(tank.area, tank.product, corners_only=True)
         margin = tightest[tank]
         yield {
             "area": tank.area,
