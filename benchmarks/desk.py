@@ -29,9 +29,9 @@ _EDIT = """(key) => new Promise((resolve) => {
     tanks.disconnect();
     requestAnimationFrame(painted);
   });
-  tanks.observe(document.querySelector("#tanks"), { childList: true, subtree: true });
-  const pressed = new KeyboardEvent("keydown", { key, shiftKey: true, bubbles: true });
-  document.querySelector("#gantt .rows").dispatchEvent(pressed);
+  tanks.observe(document.querySelector("#tanks .row").parentElement, { childList: true });
+  const pressed = { key, shiftKey: true, bubbles: true, cancelable: true };
+  document.querySelector("#gantt .rows").dispatchEvent(new KeyboardEvent("keydown", pressed));
 })"""
 
 

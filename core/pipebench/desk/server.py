@@ -69,7 +69,7 @@ class Api:
     async def view(self, request: Request) -> Response:
         if (view := _VIEWS.get(request.path_params["name"])) is None:
             return _refusal("there is no such view", 404)
-        checked = validate_call(view, config={"arbitrary_types_allowed": True})
+        checked = validate_call(config={"arbitrary_types_allowed": True})(view)
         return _answer(lambda: checked(self._desk, **request.query_params))
 
     async def act(self, request: Request) -> Response:

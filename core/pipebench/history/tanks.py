@@ -41,6 +41,7 @@ class Tanks:
     def __init__(self, instance: Instance, runs: Runs, piped: Mapping[int, list[Inflow]]) -> None:
         self._instance, self._runs, stocks = instance, runs, stocks_of(instance)
         self._parts = dict.fromkeys(piped, 1)
+        self._corners: dict[int, list[tuple[Fraction, Fraction]]] = {}
         self._idle, self._least, self._most = stocks.idle, stocks.minimum, stocks.maximum
         self._piped = self._inflows = dict(piped)
         if instance.by_volume:
@@ -66,6 +67,13 @@ class Tanks:
 
         With `corners_only`, the ends that the level runs straight through are left out.
         """
+        if not corners_only:
+            return self._curve(tank, corners_only=False)
+        if tank not in self._corners:  # margins and charts both ask for these
+            self._corners[tank] = self._curve(tank, corners_only=True)
+        return list(self._corners[tank])
+
+    def _curve(self, tank: int, *, corners_only: bool) -> list[tuple[Fraction, Fraction]]:
         instance, unit = self._instance, self.unit(tank)
         tick = self._runs.tick / self._parts.get(tank, 1)
         changes = list(self._within(tank)) if instance.by_volume else []
@@ -74,9 +82,18 @@ class Tanks:
             bends = np.flatnonzero(np.diff(self._levels[tank], 2) != 0) + 2
             around = (period + end for period, *_ in changes for end in (0, 1))
             times = sorted({0, 1, instance.periods, *bends.tolist(), *around})
-        ends = zip((instance.boundaries[t] for t in times), self.levels(tank, times), strict=True)
-        within = [(time * tick, level * unit / length) for _, time, level, length in changes]
-        return sorted([*ends, *within]) if within else list(ends)
+        edges, levels = self._edges(tank), self.levels(tank, times)
+        # By their ticks, since whole numbers sort far more quickly than fractions.
+        points: dict[Exact, tuple[Fraction, Fraction]] = {
+            edges[time]: (instance.boundaries[time], level)
+            for time, level in zip(times, levels, strict=True)
+        }
+        for _, ticks, level, length in changes:
+            points[ticks] = (
+                ticks * tick,
+                Fraction(level * unit.numerator, length * unit.denominator),
+            )
+        return [points[ticks] for ticks in sorted(points)]
 
     def net_flows(self, tank: int, *, with_blending: bool) -> list[NetFlow]:
         """Each stretch of time in which the tank gains or loses at one rate, its own flow apart."""

@@ -18,7 +18,11 @@ export function mountBoard(root, board, faultOrder) {
   const panels = [faultPanel(timeline, faultOrder), marginPanel(timeline), networkPanel(view)];
   const side = html("div", { class: "side" }, panels);
   const paints = html("div", {}, patterns(board));
-  view.on("board", () => fill(paints, patterns(view.board)));
+  let painted = board.products.length;
+  view.on("board", () => {
+    if (view.board.products.length !== painted) fill(paints, patterns(view.board));
+    painted = view.board.products.length;
+  });
   root.before(paints);
   fill(root, timeline.element, side);
   view.width = timeline.slider.getBoundingClientRect().width;

@@ -14,6 +14,7 @@ import { spanAt } from "./view.js";
 const WIDTH = 290;
 const MARGIN = { x: 36, y: 24 };
 const BETWEEN_PIPES = 10;
+const MOST_THICK_PIPES = 12;
 
 /**
  * Each pipe's batches, placed from 0 at its origin to 1 at its destination.
@@ -216,6 +217,7 @@ export function networkPanel(view) {
     laid = courses(pipes, places).map((course, index) => ({ pipe: pipes[index], course }));
     const points = laid.flatMap(({ course }) => [0.1, 0.25, 0.5, 0.75, 0.9].map(course));
     map.setAttribute("viewBox", `0 0 ${WIDTH} ${height}`);
+    piping.classList.toggle("dense", pipes.length > MOST_THICK_PIPES);
     fill(naming, areaMarks(places, points));
   }
 

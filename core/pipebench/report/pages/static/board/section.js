@@ -34,7 +34,8 @@ export class Section {
   constructor(view, { id, title, tools = [], rows }) {
     this.view = view;
     this.rows = rows;
-    this.body = html("div", { class: "rows" }, this.#grid, this.list, cursorLine(view));
+    const strips = html("div", { class: "strips" }, this.#grid, this.list, cursorLine(view));
+    this.body = html("div", { class: "rows" }, strips);
     this.toggle = html("button", { type: "button", "aria-expanded": "true" }, title);
     const heading = html("div", { class: "heading" }, html("h2", {}, this.toggle), tools);
     this.element = html("div", { id, class: "chart" }, heading, this.body);

@@ -4,7 +4,7 @@ import { mountBoard } from "../board/board.js";
 import { button, byId, fill, html } from "../board/dom.js";
 import { Editor } from "./editor.js";
 import { watchConflicts } from "./files.js";
-import { mountHeader } from "./header.js";
+import { drawSummary, mountHeader } from "./header.js";
 import { morningTab } from "./morning.js";
 import { orderPanel, orderTable } from "./orders.js";
 import { scenarioTab } from "./scenarios.js";
@@ -41,10 +41,12 @@ async function drawSheet() {
     { class: "quiet" },
     tables.length ? remark : "No station has anything to do.",
   );
+  const waiting = "This is the plan. The solver's proposal is not in it until you accept it.";
+  const warning = session.state.proposal && html("p", { class: "warning" }, waiting);
   const stations = tables.flatMap((each) => [html("h3", {}, each.title), table(each)]);
   fill(
     byId("tab-sheet"),
-    html("section", { class: "sheet" }, printer, html("h2", {}, title), about, stations),
+    html("section", { class: "sheet" }, printer, html("h2", {}, title), about, warning, stations),
   );
 }
 
@@ -72,6 +74,7 @@ function drawTab() {
       .querySelector(`nav [href="#${name}"]`)
       ?.setAttribute("aria-current", String(name === current));
   }
+  drawSummary(session, view);
   Promise.resolve(tabs[current]()).catch((error) => session.refuse(error));
 }
 

@@ -14,7 +14,8 @@ const NOTICE_MS = 5000;
  * @param {Session} session
  * @param {View} view
  */
-function drawSummary({ state }, { board }) {
+export function drawSummary({ state }, view) {
+  const board = byId("tab-chart").hidden ? state.board : view.board; // only the chart shows a proposal
   const whose = board === state.board ? "" : "The proposal. ";
   const verdict = html(
     "p",
@@ -94,7 +95,6 @@ function watchNotices(session) {
 export function mountHeader(session, view) {
   view.on("board", () => drawSummary(session, view));
   session.on("state", () => drawCommands(session));
-  drawSummary(session, view);
   drawCommands(session);
   watchNotices(session);
   addEventListener("keydown", (event) => {

@@ -66,6 +66,7 @@ export function solverPanel(session, view) {
   const words = html("p", { role: "status" });
   /** @type {boolean | null} Whether the charts show the proposal; null before there is one. */
   let showsProposal = null;
+  let revision = -1;
 
   /** @param {NonNullable<DeskState["proposal"]>} proposal */
   function offer({ board, changes, outdated }) {
@@ -100,7 +101,9 @@ export function solverPanel(session, view) {
   function draw() {
     const { search, proposal, board } = session.state;
     // A proposal does not take the chart from somebody who has gone on editing.
-    showsProposal = proposal ? (showsProposal ?? !proposal.outdated) : null;
+    if (!proposal || revision !== session.state.revision) showsProposal = null;
+    if (proposal) showsProposal ??= !proposal.outdated;
+    revision = session.state.revision;
     if (proposal && showsProposal) view.show(proposal.board, board);
     else view.show(board);
     panel.classList.toggle("offering", Boolean(proposal));
