@@ -4,6 +4,7 @@ import re
 import statistics
 import subprocess
 from dataclasses import replace
+from datetime import datetime
 from fractions import Fraction
 from itertools import combinations
 
@@ -14,6 +15,7 @@ import pipebench
 from pipebench.report.pages import write_comparison_page, write_schedule_page
 from pipebench_instances import data_folder
 from tests.support.browser import browser, inaccessible, point, row, rows  # noqa: F401
+from tests.support.networks import one_pipe
 from tests.support.pictured import AWKWARD, awkward, eventful, overdrawn, published
 from tests.support.runs import SMALL, compared, front, infeasible, known, named, result, runs_of
 
@@ -170,6 +172,17 @@ def test_paper_loses_no_day_column_or_volume(visit, tmp_path):
     text = printed()
     assert (text.count("\f"), "Tanks" in text) == (1, False)
     assert re.search(r"day 1 03:00 +switch +upper +diesel +B\d +500 +5,750", text)
+
+
+def test_the_axis_follows_the_clocks_as_they_go_forward(visit):
+    start = {"start": datetime(2026, 3, 28, 20), "time_zone": "Europe/Lisbon"}
+    page = visit(
+        write_schedule_page, pipebench.replay(one_pipe(**start), pipebench.Schedule([[1] * 6]))
+    )
+    for shown in ("2026-03-29 00:00", "2026-03-29 05:00"):  # that night has no 01:30
+        page.keyboard.press("ArrowRight")
+        assert page.inner_text("#clock") == shown
+    assert "Sun 29 Mar" in page.locator("#time text").all_text_contents()
 
 
 def test_one_pipe_is_found_among_thirty_and_long_names_do_not_collide(visit):

@@ -27,14 +27,14 @@ def command(
     instance: Annotated[
         str | None,
         typer.Argument(
-            metavar="[INSTANCE]",
+            metavar="INSTANCE",
             help="A named instance, or a file. Without one, an example.",
             autocompletion=complete_instance,
         ),
     ] = None,
     plan: Annotated[
         Path | None,
-        typer.Argument(metavar="[PLAN]", help="Pumping orders, or JSON, to begin with."),
+        typer.Argument(metavar="PLAN", help="Pumping orders, or JSON, to begin with."),
     ] = None,
     folder: Annotated[
         Path | None, typer.Option("--folder", metavar="DIR", help=_FOLDER_HELP)

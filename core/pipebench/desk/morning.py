@@ -13,7 +13,6 @@ from pipebench.desk.typed import Typed
 from pipebench.errors import InputError
 from pipebench.formats.gauges import doubt_about
 from pipebench.formats.mistakes import warn
-from pipebench.formats.schedules.order_times import read_time
 from pipebench.instances.models import switch_model
 from pipebench.model.conversion import orders_of
 from pipebench.model.flows import Flow, Movement
@@ -126,8 +125,8 @@ def by_volume(state: State) -> State:
 def add_news(state: State, news: News) -> State:
     instance = state.instance
     row: dict[str, Any] = {"area": news.area, "product": news.product}
-    row["from_hour"] = read_time(instance, news.start, "from")
-    row["to_hour"] = None if news.end is None else read_time(instance, news.end, "until")
+    row["from_hour"] = typed.moment(instance, "from", news.start)
+    row["to_hour"] = None if news.end is None else typed.moment(instance, "until", news.end)
     if news.kind != "flow" and news.end is None:
         raise InputError(f"until: say when the {news.kind} is over")
     if news.kind == "outage":

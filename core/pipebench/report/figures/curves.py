@@ -34,11 +34,14 @@ def convergence_charts(contest: Contest, keys: Mapping[str, Key]) -> Iterator[Ch
             band = ", and quartiles once three quarters are" if len(curves) <= _MOST_BANDS else ""
             title = f"Convergence by {axis}: the median once most runs are feasible{band}"
             across = Scale.spanning(next(iter(curves.values())).effort)
-            known, results = known_fitness(contest), (each.median[-1] for each in curves.values())
+            known = known_fitness(contest)
+            results = [*known.values(), *(each.median[-1] for each in curves.values())]
             up = StretchedScale.parting(_spanning(curves, known.values()), results)
+            measure = "best feasible fitness"
             if isinstance(up, StretchedScale):
+                measure = "best fitness (stretched scale)"
                 title += ". The scale is stretched near the best, to part the leaders"
-            draw = partial(_draw, curves, keys, across, up, (axis, "best feasible fitness"), known)
+            draw = partial(_draw, curves, keys, across, up, (axis, measure), known)
             yield Chart(f"convergence-{axis}", title, draw, PLOT, MARGINS)
 
 

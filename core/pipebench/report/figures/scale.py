@@ -101,11 +101,11 @@ class StretchedScale(Scale):
 
     @classmethod
     def parting(cls, scale: Scale, results: Iterable[float]) -> Scale:
-        """The scale itself, unless it would draw the two best results as one line."""
-        leaders = sorted({float(each) for each in results if math.isfinite(each)})[:2]
-        if len(leaders) < 2 or np.ptp(scale(leaders)) >= np.ptp(scale.limits()) * _LEAST_APART:
+        """The scale itself, unless it would draw two of the three best results as one line."""
+        leaders = sorted({float(each) for each in results if math.isfinite(each)})[:3]
+        if (np.diff(scale(leaders)) >= np.ptp(scale.limits()) * _LEAST_APART).all():
             return scale
-        gap = max(leaders[1] - leaders[0], abs(leaders[0]) / 10**5)
+        gap = max(float(np.diff(leaders).min()), abs(leaders[0]) / 10**5)
         return cls(scale.low, scale.high, True, leaders[0], gap)
 
     def __call__(self, values: ArrayLike) -> NDArray[np.float64]:
