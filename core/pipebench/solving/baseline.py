@@ -37,7 +37,7 @@ HELD = (HeldLots, HeldOrders)
 PRICED = (ChangePrice, ChangedOrders)
 
 _CHANGES_AN_INTERFACE = 10  # saving one is worth moving an order or two, not a day's pumping
-_NEAR_HOURS, _NEAR_PRICE = 48, 10  # times the usual: crews and customers count on those orders
+NEAR_HOURS, _NEAR_PRICE = 48, 10  # times the usual: crews and customers count on those orders
 _RELEASED_PRICE = 10  # times the usual, so that released orders change only as far as they must
 
 Prices = list[tuple[Windows, Fraction]]
@@ -59,12 +59,14 @@ class Baseline:
         prices: What a change costs in each of some windows.
         frozen_or_fixed: When each pipe is meant to do just what the plan says.
         released: The parts of that which cannot be kept.
+        near: The first days' orders, if changing them costs more than changing later ones.
     """
 
     plan: AnySchedule
     prices: Prices
     frozen_or_fixed: Windows
     released: tuple[Fault, ...]
+    near: Windows
 
     @classmethod
     def of(
@@ -79,13 +81,13 @@ class Baseline:
         released = tuple(_releases(instance, plan, frozen, fixed))
         planned, usual = everywhere(instance, Fraction(0), end), default_price(instance)
         prices = [(planned, usual if price is None else price)]
-        if price is None:
-            near = _near_orders(instance, plan, end)
+        near = _near_orders(instance, plan, end) if price is None else {}
+        if near:
             prices = [(near, _stated(_NEAR_PRICE * usual)), (outside(planned, near), usual)]
         if instance.by_volume:
             prices.append((windows_of(released), _stated(_RELEASED_PRICE * usual)))
         held = united(everywhere(instance, Fraction(0), frozen), fixed)
-        return cls(plan, [each for each in prices if all(each)], held, released)
+        return cls(plan, [each for each in prices if all(each)], held, released, near)
 
     @property
     def held(self) -> Windows:
@@ -146,7 +148,7 @@ def held_in(instance: Instance) -> tuple[AnySchedule, Windows]:
 
 def _near_orders(instance: Instance, plan: AnySchedule, end: Fraction) -> Windows:
     """The first two days, and on each pipe to a period past the order that is then under way."""
-    soon = window(instance, Fraction(0), Fraction(_NEAR_HOURS)).end
+    soon = window(instance, Fraction(0), Fraction(NEAR_HOURS)).end
     until = dict.fromkeys(names(instance), soon)
     for order in orders_of(instance, plan).merged():
         if order.start < soon <= order.end:

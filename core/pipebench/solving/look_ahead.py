@@ -17,10 +17,11 @@ from pipebench.solving.session import Session, badness
 from pipebench.solving.splicing import everywhere, fitted, spliced
 
 # Shares of the time that is left
-_FIRST_SEARCH = 0.6
-_SAVING_THE_HORIZON = 0.35
-_MENDING_THE_TAIL = 0.4
-_LOWERING_COSTS = 0.8  # remedies have the rest
+_FIRST_SEARCH = 0.55
+_SAVING_THE_HORIZON = 0.3
+_MENDING_THE_TAIL = 0.5
+_LOWERING_COSTS = 0.7  # remedies have the rest
+LAST_SEARCH = 0.85  # undoing needless changes has the rest
 
 
 def extended(instance: Instance, periods: int) -> Instance:
@@ -56,22 +57,22 @@ def look_ahead(
     if session.replay(far, best).score.feasible:
         if not session.left:
             return best, None
-        bounded = session.solve(far, best)
+        bounded = session.solve(far, best, LAST_SEARCH)
         return bounded.best.schedule, bounded
-    best, proof = min(best, mended(session, far, best), key=rank), None
+    best, proof = min(best, *(mended(session, far, each) for each in (best, start)), key=rank), None
     if session.left and not session.replay(near, fitted(near, best)).score.feasible:
         saved, proof = _with_the_horizon_saved(session, near, far, best)
         best = min(best, saved, key=rank)
-    best = min(best, mended(session, far, start), key=rank)
+    best = min(best, _with_the_tail_mended(session, near, far, best), key=rank)
     return min(best, with_lower_costs(session, far, best, _LOWERING_COSTS), key=rank), proof
 
 
 def _with_the_horizon_saved(
     session: Session, near: Instance, far: Instance, schedule: AnySchedule
 ) -> tuple[AnySchedule, Result | None]:
-    """Make the horizon feasible, or else as little bad as it can be, and then search the tail.
+    """Make the horizon feasible, or else as little bad as it can be.
 
-    Changes to the horizon have a price, so that what it provides for the tail survives.
+    Changes to it have a price, so that what it provides for the tail survives.
     """
     head, horizon = fitted(near, schedule), everywhere(near, Fraction(0), near.hours)
     priced = steering_rules(near, head, horizon, default_price(near))
@@ -79,9 +80,25 @@ def _with_the_horizon_saved(
     alone = session.solve(close_to_it, head, _SAVING_THE_HORIZON)
     head = made_possible(session, close_to_it, alone.best.schedule)
     saved = spliced(far, schedule, fitted(far, head), horizon)
-    forgiving = session.left and forgiven(session.replay(far, saved), near.periods)
-    if forgiving:
-        frozen = replace(forgiving, rules=(*forgiving.rules, *steering_rules(far, saved, horizon)))
-        found = session.improve(rules_first(frozen), saved, _MENDING_THE_TAIL)
-        saved = spliced(far, found, saved, horizon)
     return saved, alone if alone.status == "infeasible" else None
+
+
+def _with_the_tail_mended(
+    session: Session, near: Instance, far: Instance, schedule: AnySchedule
+) -> AnySchedule:
+    """Search the tail alone, with the horizon frozen and its violations forgiven."""
+    played, horizon = session.replay(far, schedule), everywhere(near, Fraction(0), near.hours)
+    ends = [each.periods.stop for each in played.violations]
+    ends += (each.period + 1 for each in played.breaches)
+    forgiving = (
+        session.left and max(ends, default=0) > near.periods and forgiven(played, near.periods)
+    )
+    if not forgiving:
+        return schedule
+    frozen = replace(forgiving, rules=(*forgiving.rules, *steering_rules(far, schedule, horizon)))
+    ran_out, found = (
+        session.ran_out,
+        session.improve(rules_first(frozen), schedule, _MENDING_THE_TAIL),
+    )
+    session.ran_out = ran_out  # which is about the search for the horizon
+    return spliced(far, found, schedule, horizon)

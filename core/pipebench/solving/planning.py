@@ -17,12 +17,13 @@ from pipebench.model.plan import Plan, as_plan
 from pipebench.model.schedule import Schedule
 from pipebench.search.problem import Improvement
 from pipebench.search.result import Result
+from pipebench.simulation.replay import Replay
 from pipebench.solving.answer import Answer, Objective
-from pipebench.solving.baseline import PRICED, Baseline
+from pipebench.solving.baseline import NEAR_HOURS, PRICED, Baseline, steering_rules
 from pipebench.solving.changes import Changes, changes
 from pipebench.solving.impossible import Fault, windows_of
-from pipebench.solving.least_bad import least_bad
-from pipebench.solving.look_ahead import extended, horizon_first, look_ahead
+from pipebench.solving.least_bad import least_bad, rules_first
+from pipebench.solving.look_ahead import LAST_SEARCH, extended, horizon_first, look_ahead
 from pipebench.solving.remedies import Remedy, remedies
 from pipebench.solving.restoring import restored
 from pipebench.solving.session import Session
@@ -37,7 +38,11 @@ from pipebench.solving.splicing import (
 
 HELD_STAY = "the frozen hours and fixed orders stay"
 
-_FROM_THE_PLAN = 0.4  # of the time, for a local search before the solver's own
+# Shares of the time that is left
+_SPARING_NEAR_ORDERS = 0.3
+_FROM_THE_PLAN = 0.4  # for a local search before the solver's own
+
+_DISTANT_HOURS = NEAR_HOURS + 7 * 24  # a fault that far off can wait for the next days' searches
 
 
 class Planning:
@@ -87,12 +92,15 @@ class Planning:
 
     def _search(self, session: Session) -> tuple[AnySchedule, Result | None]:
         """Give the best schedule for `_far`, and the search whose proof or bound goes with it."""
-        start = self._baseline.start(self._far) if self._baseline else None
+        far, start = self._far, None
+        if self._baseline:
+            far, start = _sparing_near_orders(session, far, self._baseline, self._near.hours)
         if self._ahead:
-            return look_ahead(session, self._near, self._far, start or idle(self._far))
+            found, claim = look_ahead(session, self._near, far, start or idle(far))
+            return found, claim if far is self._far else None
         if start:
             start = session.improve(self._near, start, _FROM_THE_PLAN)
-        result = session.solve(self._near, start)
+        result = session.solve(self._near, start, LAST_SEARCH if start else 1)
         if result.best.score.feasible:
             return result.best.schedule, result
         return least_bad(session, self._near, result.best.schedule), result
@@ -155,6 +163,35 @@ class Planning:
         within = Schedule.from_array(lots) if self._ahead else found
         outlook = Schedule.from_array(later_lots) if self._ahead else None
         return Plan(within.lots, within.reversed_pipes, fixed, outlook)
+
+
+def _sparing_near_orders(
+    session: Session, far: Instance, baseline: Baseline, horizon: Fraction
+) -> tuple[Instance, AnySchedule]:
+    """Try first to make the plan feasible with its near orders held.
+
+    Their price alone does not stop a search that is infeasible. It gives the instance to go on
+    with, which still holds them if the only faults are far past the `horizon`, and a start.
+    """
+    start = baseline.start(far)
+    if not baseline.near or baseline.released or not session.left:
+        return far, start
+    if not NEAR_HOURS <= _first_fault(session.replay(far, start)) < far.hours:
+        return far, start
+    held = steering_rules(far, start, outside(baseline.near, baseline.held))
+    sparing = replace(far, rules=(*far.rules, *held))
+    found = session.improve(rules_first(sparing), start, _SPARING_NEAR_ORDERS, until_feasible=True)
+    is_distant = (
+        max(horizon, _DISTANT_HOURS) <= _first_fault(session.replay(far, found)) < far.hours
+    )
+    return sparing if is_distant else far, found
+
+
+def _first_fault(played: Replay) -> Fraction:
+    """When the first period with a violation or a breach begins; or else the horizon's end."""
+    periods = [each.periods.start for each in played.violations]
+    periods += (each.period for each in played.breaches)
+    return played.instance.boundaries[min(periods, default=-1)]
 
 
 def _backward(schedule: AnySchedule) -> set[object]:

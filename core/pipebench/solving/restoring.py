@@ -18,12 +18,14 @@ from pipebench.solving.changes import changes
 from pipebench.solving.session import Session, badness
 from pipebench.solving.splicing import Windows, everywhere, fitted, names, spliced
 
+_GRACE_SECONDS = 0.2  # when the time is up: enough for hundreds of trials with lots
+
 
 def restored(
     session: Session, steered: Instance, baseline: Baseline, schedule: AnySchedule
 ) -> AnySchedule:
     """Put back what is held, and undo each change that gains nothing but fewer stops."""
-    in_time, planned = session.allowance(), fitted(steered, baseline.plan)
+    in_time, planned = session.allowance(_GRACE_SECONDS), fitted(steered, baseline.plan)
     rank, schedule = _quick_rank(steered), spliced(steered, schedule, planned, baseline.held)
     best = rank(schedule)
     for windows in takewhile(lambda _: in_time(), _changes(steered, baseline.plan, schedule)):

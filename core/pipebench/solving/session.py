@@ -63,9 +63,9 @@ class Session:
     def left(self) -> float:
         return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.spent)
 
-    def allowance(self) -> Callable[[], bool]:
+    def allowance(self, grace: float = _GRACE_SECONDS) -> Callable[[], bool]:
         """Give a test of whether a finishing step may go on: briefly, or while time is left."""
-        end = search_clock() + _GRACE_SECONDS
+        end = search_clock() + grace
         return lambda: self.left > 0 or search_clock() < end
 
     def replay(self, instance: Instance, schedule: AnySchedule) -> Replay:
