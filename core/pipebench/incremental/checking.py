@@ -38,10 +38,11 @@ def most_gain_in_checks(network: Network, state: State, pipe: int) -> float:
     """The most that a change to the pipe could gain from checks other than its own costs."""
     most_gain, reach = 0.0, network.within_reach
     for at in range(reach.start[pipe], reach.start[pipe + 1]):
-        if not network.hard[reach.items[at]]:  # a cost can fall by any amount
+        check = reach.items[at]
+        if network.may_be_negative[check]:  # so it can fall by any amount
             return np.inf
-        limit = len(state.outside) + reach.items[at]
-        most_gain += state.weights[limit] * state.found[limit]
+        limit = len(state.outside) + check
+        most_gain += (state.weights[limit] if network.hard[check] else 1.0) * state.found[limit]
     return most_gain
 
 

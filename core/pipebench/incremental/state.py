@@ -14,7 +14,7 @@ from pipebench.incremental.blocks import padded_rows
 from pipebench.incremental.rows import Row
 from pipebench.model.instance import Instance
 from pipebench.model.tables import tables_of
-from pipebench.rules import RULES, Reversal
+from pipebench.rules import COMPILED, ClosingStock, Reversal, SafetyStock, StockTarget
 from pipebench.simulation.checks import Checks
 
 Floats = NDArray[np.float64]
@@ -26,6 +26,9 @@ TOTALS = 8
 VOLUME, INTERFACES, STOPS, FITNESS, VIOLATION, PERIODS_OUTSIDE, BREACHES, SURCHARGE = range(TOTALS)
 PIPE, TANKS, CHECKS, SINCE = range(4)  # of a trial's `extent`
 NO_PIPE = -1
+
+# The kinds of check that charge for a distance from a goal, which is never negative
+_DISTANCES = [COMPILED.index(rule) for rule in (ClosingStock, SafetyStock, StockTarget)]
 
 
 class Lists(NamedTuple):
@@ -63,6 +66,7 @@ class Network(NamedTuple):
     costs: tuple[float, float, float, float]
     rules: int
     hard: NDArray[np.bool_]
+    may_be_negative: NDArray[np.bool_]
     turn_check: Ints
     own_costs: Lists
     watching: Lists
@@ -124,7 +128,7 @@ def network_of(instance: Instance, checks: Checks) -> Network:
     in_reach = of_pipes | of_areas[:, tables.origin] | of_areas[:, tables.destination]
     own = (~checks.hard & (of_pipes.sum(axis=1) == 1) & ~of_tanks.any(axis=1))[:, None]
     turn_check = np.full(len(pipes), -1, np.int64)
-    for check in np.flatnonzero(checks.kind == RULES.index(Reversal)):
+    for check in np.flatnonzero(checks.kind == COMPILED.index(Reversal)):
         turn_check[of_pipes[check]] = check
     padding, no_limit = ((0, 0), (0, -instance.periods % STRIDE)), np.finfo(np.float64).max / 2
     return Network(
@@ -151,6 +155,7 @@ def network_of(instance: Instance, checks: Checks) -> Network:
         ),
         rules=len(instance.rules),
         hard=checks.hard,
+        may_be_negative=~checks.hard & ~np.isin(checks.kind, _DISTANCES),
         turn_check=turn_check,
         own_costs=_by_column(of_pipes & own),
         watching=_by_column(checks.watches & ~own),
