@@ -21,7 +21,7 @@ def test_each_m3_outside_the_band_costs_for_each_day_and_is_no_fault():
 
 def test_days_of_cover_follow_each_tanks_own_flow():
     bands = SafetyStock.bands(one_pipe(SafetyStock(days=2), tanks=TANKS))
-    assert [band[1:] for band in bands] == [(300, 3800, 100), (1400, 4700, 100)]
+    assert [band[1:] for band in bands] == [(300, 3800, 500), (1400, 4700, 500)]
 
 
 def test_days_of_cover_take_at_most_half_a_tank():

@@ -81,7 +81,8 @@ def test_frozen_hours_and_fixed_orders_stay_though_they_are_wasteful():
 
 
 def test_frozen_hours_stay_though_they_breach_a_rule_and_starve_a_tank():
-    answer = solve(depot(Heating(4), opening=100), plan=Schedule([[0] * 6]), keep_hours=12)
+    instance = depot(Heating(4), opening=100)
+    answer = solve(instance, plan=Schedule([[0] * 6]), keep_hours=12, seconds=20)  # a proof ends it
     assert (lots(answer), answer.best.score.breaches, answer.status) == (
         [0, 0, 0, 1, 1, 1],
         2,

@@ -1,5 +1,6 @@
 """Rules that hold a search by volume to a plan. `solve` adds them to a copy of an instance."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -35,6 +36,8 @@ class _PlannedOrders(ScoredRule):
         blends = any(blender.name == self.pipe for blender in instance.blenders)
         plain = (
             replace(order, batch=None, fixed=False, product=None if blends else order.product)
+            if blends or order.batch or order.fixed  # making an order is slow
+            else order
             for order in orders
         )
         return Orders(tuple(plain)).merged().of(self.pipe)
@@ -46,7 +49,11 @@ class _PlannedOrders(ScoredRule):
         rates |= {p.name: p.dimensions.flow_rate for p in instance.pipes if p.dimensions}
         window = [Interval(self.from_hour, self.to_hour)]
         actual = self._plain(instance, history.orders.of(self.pipe))
-        for start, end, (inside, old, new) in overlay(window, self.planned(instance), actual):
+        layers = (
+            [order for order in orders if order.start < self.to_hour and order.end > self.from_hour]
+            for orders in (self.planned(instance), actual)
+        )
+        for start, end, (inside, old, new) in overlay(window, *layers):
             if not inside or not (old or new):
                 continue
             if not (old and new) or _supply(old) != _supply(new):
@@ -110,10 +117,12 @@ class ChangedOrders(_PlannedOrders):
             yield Charge(cls.key, rule.pipe, rule.price * (hours / instance.period_hours + moved))
 
     def _unmatched(self, instance: Instance, times: set[Fraction], others: set[Fraction]) -> int:
+        known, end = sorted(others), min(self.to_hour, instance.hours)
         return sum(
-            all(abs(time - other) > SAME_TIME_HOURS for other in others)
+            bisect_left(known, time - SAME_TIME_HOURS)
+            == bisect_right(known, time + SAME_TIME_HOURS)
             for time in times
-            if time > 0 and self.from_hour <= time < min(self.to_hour, instance.hours)
+            if time > 0 and self.from_hour <= time < end
         )
 
 

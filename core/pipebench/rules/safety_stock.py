@@ -14,7 +14,7 @@ from pipebench.model.stocks import mean_flows, stocks_of
 from pipebench.rules.base import Charge, Check, ScoredRule, covering, tank_pipes
 from pipebench.rules.lanes import Lanes, Numbers, Trace, counter, load, real
 
-_OF_AN_INTERFACE, _OF_PUMPING = Fraction(1, 1000), 10
+_OF_AN_INTERFACE, _OF_PUMPING = Fraction(1, 200), 50
 # Demand that falls short leaves a tank fuller than planned, and production leaves it emptier.
 _FALLING_SHORT = Fraction(1, 4)
 
@@ -41,7 +41,7 @@ class SafetyStock(ScoredRule):
             A quarter as much is kept at the other limit, for a flow that falls short.
         minimum: Or the level in m³ to stay above.
         maximum: The level in m³ to stay below.
-        cost: The cost of a m³ outside for a day. Blank means a thousandth of an interface.
+        cost: The cost of a m³ outside for a day. Blank means an interface for 200 m³.
     """
 
     key = "safety_stock"
@@ -83,6 +83,9 @@ class SafetyStock(ScoredRule):
     def findings(cls, history: History) -> Iterator[Charge]:
         hours = [end - start for start, end in pairwise(history.instance.boundaries)]
         for tank, low, high, cost in cls.bands(history.instance):
+            corners = history.level_curve(tank.area, tank.product, corners_only=True)
+            if all(low <= level <= high for _, level in corners):
+                continue
             levels = zip(history.levels(tank.area, tank.product)[1:], hours, strict=True)
             misses = (max(low - at, at - high) * h for at, h in levels if not low <= at <= high)
             if amount := cost * sum(misses) / 24:

@@ -31,6 +31,7 @@ from pipebench.solving.splicing import (
     spliced,
     stopped,
     united,
+    unmarked,
 )
 
 HELD = (HeldLots, HeldOrders)
@@ -101,12 +102,13 @@ class Baseline:
             return stopped(instance, start, windows_of(self.released))
         with suppress(InputError):  # an outlook binds nobody, so one that does not fit is left out
             start.check_fits(instance)
-            return start
-        return over_horizon(instance, self.plan)
+            return unmarked(instance, start)
+        return unmarked(instance, over_horizon(instance, self.plan))
 
     def constrain(self, instance: Instance) -> Instance:
         """The instance with the held hours as a rule, and the price of changes in its fitness."""
         plan = over_horizon(instance, self.plan)
+        plan = unmarked(instance, plan) if isinstance(plan, Orders) else plan
         rules = [*instance.rules, *steering_rules(instance, plan, self.held)]
         for windows, price in self.prices:
             rules += steering_rules(instance, plan, windows, price)
@@ -199,7 +201,11 @@ def _with_its_line(
     """A stream cannot change in one pipe alone, so the whole line is free from the fault on."""
     rest = Interval(fault.start, frozen)
     for pipe in sorted(line_of(orders, fault.pipe, rest)):
-        cause = fault.cause if pipe == fault.pipe else f"it runs in line with {fault.pipe}"
+        cause = (
+            fault.cause
+            if pipe == fault.pipe
+            else f"it runs in line with {fault.pipe}, where {fault.cause}"
+        )
         for start, end in intersection([rest], held.get(pipe, ())):
             yield Fault(pipe, start, end, cause, fault.rule if pipe == fault.pipe else None)
 

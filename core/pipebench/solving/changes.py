@@ -6,12 +6,12 @@ from fractions import Fraction
 from itertools import product
 from typing import Literal, NamedTuple
 
-from pipebench.model.conversion import AnySchedule, orders_of, plan_end
+from pipebench.model.conversion import AnySchedule, plan_end
 from pipebench.model.instance import Instance
 from pipebench.model.intervals import overlay
-from pipebench.model.orders import Order, Orders
+from pipebench.model.orders import Order
 from pipebench.solving.impossible import Fault
-from pipebench.solving.splicing import names
+from pipebench.solving.splicing import names, unmarked
 
 KINDS = ("added", "dropped", "moved", "resized")
 
@@ -72,7 +72,7 @@ class Changes:
 def changes(instance: Instance, plan: AnySchedule, schedule: AnySchedule) -> Changes:
     """Compare a schedule with a plan. Orders come pipe by pipe, in order of time."""
     end = plan_end(instance, plan)
-    before, after = (_plain(instance, each) for each in (plan, schedule))
+    before, after = (unmarked(instance, each) for each in (plan, schedule))
     within = {replace(o, end=end) if o.end > end else o: o for o in after if o.start < end}
     same = within.keys() & set(before)
     found, differences, lots = list[Change](), list[Difference](), dict[tuple[int, int], None]()
@@ -87,16 +87,6 @@ def changes(instance: Instance, plan: AnySchedule, schedule: AnySchedule) -> Cha
                 periods = instance.periods_between(start, until)
                 lots |= {(index, period): None for period in periods if index < len(instance.pipes)}
     return Changes(plan, end, tuple(found), tuple(differences), tuple(lots))
-
-
-def _plain(instance: Instance, schedule: AnySchedule) -> Orders:
-    """The orders without what changes no pumping: marks, names, and needless cuts."""
-    blends = {blender.name: blender.product for blender in instance.blenders}
-    orders = (
-        replace(order, fixed=False, batch=None, product=blends.get(order.pipe, order.product))
-        for order in orders_of(instance, schedule)
-    )
-    return Orders(tuple(orders)).merged()
 
 
 def _kind(order: Order) -> tuple[str | None, ...]:

@@ -16,7 +16,7 @@ from pipebench.simulation.replay import replay
 from pipebench.solving.baseline import Baseline
 from pipebench.solving.changes import changes
 from pipebench.solving.session import Session, badness
-from pipebench.solving.splicing import Windows, everywhere, fitted, names, spliced
+from pipebench.solving.splicing import Windows, everywhere, fitted, names, spliced, unmarked
 
 _GRACE_SECONDS = 0.2  # when the time is up: enough for hundreds of trials with lots
 
@@ -26,6 +26,7 @@ def restored(
 ) -> AnySchedule:
     """Put back what is held, and undo each change that gains nothing but fewer stops."""
     in_time, planned = session.allowance(_GRACE_SECONDS), fitted(steered, baseline.plan)
+    planned = unmarked(steered, planned) if steered.by_volume else planned
     rank, schedule = _quick_rank(steered), spliced(steered, schedule, planned, baseline.held)
     best = rank(schedule)
     for windows in takewhile(lambda _: in_time(), _changes(steered, baseline.plan, schedule)):

@@ -99,6 +99,16 @@ def line_of(orders: Iterable[Order], pipe: str, window: Interval) -> set[str]:
     return line
 
 
+def unmarked(instance: Instance, schedule: AnySchedule) -> Orders:
+    """The orders without what changes no pumping: marks, names, and needless cuts."""
+    blends = {blender.name: blender.product for blender in instance.blenders}
+    orders = (
+        replace(order, fixed=False, batch=None, product=blends.get(order.pipe, order.product))
+        for order in orders_of(instance, schedule)
+    )
+    return Orders(tuple(orders)).merged()
+
+
 def with_marks(orders: Orders, plan: Orders) -> Orders:
     """Give the orders that keep their place in a plan its batch names and its `fixed` marks."""
     marked: list[Order] = []
