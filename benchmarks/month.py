@@ -20,7 +20,7 @@ from pipebench.model.intervals import Interval
 from pipebench.rules import Maintenance, SafetyStock
 from pipebench.rules.base import window
 from pipebench.simulation.shortfalls import real_level
-from pipebench.solving.splicing import line_of
+from pipebench.solving.splicing import line_of, paused
 
 DAY, WEEK = Fraction(24), 7
 FROZEN_HOURS, WATCHED_HOURS, TRIP_HOURS, MOST_OFF = 12, 48, 5, 0.1
@@ -141,10 +141,7 @@ def tripped(instance, orders):
     pipe = busiest(instance, orders, Interval(0, DAY))
     start = min((order.start for order in orders.of(pipe)), default=0) + 1
     start, end = window(instance, start, start + TRIP_HOURS)
-    line = line_of(orders, pipe, Interval(start, DAY))
-    stopping = Orders([order for order in orders if order.pipe in line])
-    late = [replace(o, start=o.start + end, end=o.end + end) for o in stopping.after(start)]
-    return Orders([*(o for o in orders if o.pipe not in line), *stopping.before(start), *late])
+    return paused(orders, line_of(orders, pipe, Interval(start, DAY)), start, end - start)
 
 
 def changed_orders(instance, changes):

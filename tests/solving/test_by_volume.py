@@ -1,5 +1,6 @@
 """Planning again by volume. A Depot takes diesel from the stream that goes on to a Port."""
 
+import threading
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -13,6 +14,8 @@ from pipebench import Batch, Dimensions, Flow, Instance, Order, Orders, Pipe, Ta
 from pipebench.model.intervals import Interval
 from pipebench.report.solving import answer_sentences
 from pipebench.rules import Maintenance, TankRate
+from pipebench.solving.least_bad import delayed
+from pipebench.solving.session import Session
 from pipebench.solving.splicing import everywhere, spliced, with_marks
 from tests.support.networks import generators, random_instance, random_lots
 
@@ -62,6 +65,13 @@ def test_a_frozen_off_take_that_would_now_get_jet_is_released():
     said = " ".join(answer_sentences(instance, answer, ()))
     assert "from day 1 02:30, could not be kept" in said
     assert "there is no room for jet at Depot" in said
+
+
+def test_without_a_search_a_line_waits_for_room_and_then_goes_on():
+    """The Depot gains 350 m³/h and is full after 6 h 51 min. Each hour of waiting frees 50 m³."""
+    session = Session(None, None, 60, 0, 1, print, threading.Event())
+    found = delayed(session, line(), Orders([Order("upper", 0, 7, 400, "diesel")]))
+    assert [(60 * o.start, 60 * o.end) for o in found] == [(0, 411), (411 + 240, 420 + 240)]
 
 
 def test_an_outage_releases_the_line_and_an_outlook_is_kept_for_tomorrow():

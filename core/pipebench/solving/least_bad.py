@@ -10,6 +10,8 @@ from functools import partial
 
 from pipebench.model.conversion import AnySchedule
 from pipebench.model.instance import Instance
+from pipebench.model.intervals import Interval
+from pipebench.model.orders import Orders
 from pipebench.solving.baseline import held_in, steering_rules
 from pipebench.solving.impossible import (
     breaching_pumping,
@@ -21,13 +23,16 @@ from pipebench.solving.session import Session, badness
 from pipebench.solving.splicing import (
     everywhere,
     idle,
+    line_of,
     outside,
+    paused,
     spliced,
     stopped,
     united,
 )
 
 _MENDING_ROUNDS = 10
+_LONGEST_WAIT_HOURS = 48
 _PHYSICAL_ROUNDS = 3
 _MOST_WEIGHT = 10**50  # within the digits that a weight may have
 
@@ -105,6 +110,32 @@ def rules_first(instance: Instance) -> Instance:
     return replace(instance, weights=replace(weights, breach=breach))
 
 
+def delayed(session: Session, instance: Instance, schedule: AnySchedule) -> AnySchedule:
+    """Let a line wait where a tank is full or empty, and then go on where it stopped.
+
+    The tank's own flow makes room meanwhile. By volume that keeps every later off-take with its
+    batch, which leaving some pumping out does not.
+    """
+    in_time, hours = session.allowance(), instance.period_hours
+    for _ in range(_MENDING_ROUNDS):
+        if not isinstance(schedule, Orders) or not in_time():
+            break
+        faults = impossible_pumping(session.replay(instance, schedule))
+        if not faults or faults[0].rule:
+            break
+        pipe, start = faults[0].pipe, faults[0].start
+        line = line_of(schedule, pipe, Interval(start, instance.hours))
+        waiting = paused(schedule, line, start, hours).before(instance.hours)
+        later = impossible_pumping(session.replay(instance, waiting))
+        if later and later[0].start <= faults[0].end + hours:  # it is still the same fault
+            hours *= 2
+        else:
+            schedule, hours = waiting, instance.period_hours
+        if hours > _LONGEST_WAIT_HOURS:
+            break
+    return schedule
+
+
 def mended(session: Session, instance: Instance, schedule: AnySchedule) -> AnySchedule:
     """Take out faults without a search, so that even Ctrl-C leaves a plan that can be carried out.
 
@@ -114,6 +145,7 @@ def mended(session: Session, instance: Instance, schedule: AnySchedule) -> AnySc
     plan, held = held_in(instance)
     in_time, ranks = session.allowance(), dict[AnySchedule, tuple[object, ...]]()
     schedule = spliced(instance, schedule, plan, held)
+    schedule = spliced(instance, delayed(session, instance, schedule), plan, held)
     while schedule not in ranks:
         ranks[schedule] = rank(session, instance, schedule)
         if len(ranks) == _MENDING_ROUNDS or not in_time():

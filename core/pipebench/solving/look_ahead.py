@@ -11,7 +11,13 @@ from pipebench.search.result import Result
 from pipebench.simulation.advance import lengthened
 from pipebench.solving.baseline import default_price, steering_rules
 from pipebench.solving.impossible import impossible_pumping
-from pipebench.solving.least_bad import made_possible, mended, rules_first, with_lower_costs
+from pipebench.solving.least_bad import (
+    delayed,
+    made_possible,
+    mended,
+    rules_first,
+    with_lower_costs,
+)
 from pipebench.solving.relaxing import forgiven
 from pipebench.solving.session import Session, badness
 from pipebench.solving.splicing import everywhere, fitted, spliced
@@ -59,7 +65,8 @@ def look_ahead(
             return best, None
         bounded = session.solve(far, best, LAST_SEARCH)
         return bounded.best.schedule, bounded
-    best, proof = min(best, *(mended(session, far, each) for each in (best, start)), key=rank), None
+    mends = [mend(session, far, each) for mend in (delayed, mended) for each in (best, start)]
+    best, proof = min(best, *mends, key=rank), None
     if session.left and not session.replay(near, fitted(near, best)).score.feasible:
         saved, proof = _with_the_horizon_saved(session, near, far, best)
         best = min(best, saved, key=rank)

@@ -1,7 +1,7 @@
 """Cutting and joining schedules, in either model."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias
@@ -87,6 +87,13 @@ def spliced(
 def stopped(instance: Instance, schedule: AnySchedule, windows: Windows) -> AnySchedule:
     """The schedule that stands still in these windows."""
     return spliced(instance, schedule, idle(instance), windows)
+
+
+def paused(orders: Orders, pipes: Container[str], start: Fraction, hours: Fraction) -> Orders:
+    """The orders with these pipes standing for so many hours, and then going on as before."""
+    stopping, end = Orders(tuple(o for o in orders if o.pipe in pipes)), start + hours
+    late = (replace(o, start=o.start + end, end=o.end + end) for o in stopping.after(start))
+    return Orders((*(o for o in orders if o.pipe not in pipes), *stopping.before(start), *late))
 
 
 def line_of(orders: Iterable[Order], pipe: str, window: Interval) -> set[str]:
