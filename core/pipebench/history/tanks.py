@@ -120,7 +120,7 @@ class Tanks:
         outside = at_ends.copy()
         for tank in self._inflows:
             low, high, opening = int(self._least[tank]), int(self._most[tank]), self._opening(tank)
-            at_starts = [opening - min(max(opening, low), high), *at_ends[tank]]
+            at_starts: list[int] = [opening - min(max(opening, low), high), *at_ends[tank]]
             for period, _, level, length in self._within(tank):
                 excess = level - min(max(level, low * length), high * length)
                 if abs(excess) > length * max(abs(outside[tank, period]), abs(at_starts[period])):

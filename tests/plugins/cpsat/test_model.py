@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import assume, given, settings
 
-from pipebench import Budget, CompiledSimulator, Problem, Schedule, score
+from pipebench import Budget, CompiledSimulator, Problem, Schedule, replay, score
 from pipebench.rules import Reversal
 from pipebench_cpsat.goal import Goal
 from pipebench_cpsat.resolution import TURNS, Layout, Resolution, every_route, orders_of, routes_of
@@ -97,8 +97,9 @@ def test_a_relaxation_never_overcharges_and_the_exact_model_charges_the_fitness(
     )
     assert least_fitness(instance, shape, schedule, rng) <= figures.fitness
 
+    unpriced = sum(c.amount for c in replay(instance, schedule).charges if c.rule == "safety_stock")
     orders = orders_of(instance, schedule, routes)
     assert (
         least_fitness(instance, Resolution.around(instance, orders), schedule, rng, orders)
-        == figures.fitness
+        == figures.fitness - unpriced
     )

@@ -27,7 +27,7 @@ def shipped_specs(instances: Iterable[Instance] = ()) -> list[str]:
     for record in (json.loads(row[1]) for row in tables["runs"]):
         covered[record["resolved"]].add(record["instance"])
     wanted = {instance.digest for instance in instances}
-    specs = dict(tables["specs"])
+    specs = dict[str, str](tables["specs"])
     return [specs[each] for each in specs if wanted <= covered[each]] or list(specs.values())
 
 

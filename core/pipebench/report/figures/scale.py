@@ -109,10 +109,11 @@ class StretchedScale(Scale):
         return cls(scale.low, scale.high, True, leaders[0], gap)
 
     def __call__(self, values: ArrayLike) -> NDArray[np.float64]:
-        return np.arcsinh((np.asarray(values, float) - self.best) / self.gap)
+        return np.asarray(np.arcsinh((np.asarray(values, float) - self.best) / self.gap))
 
     def _ticks(self, whole: bool) -> Iterable[float]:
-        distances = self.gap * np.sinh(np.linspace(*self([self.low, self.high]), 6))
+        low, high = self([self.low, self.high]).tolist()
+        distances = self.gap * np.sinh(np.linspace(low, high, 6))
         digits = -np.floor(np.log10(np.maximum(abs(distances), self.gap) / 2)).astype(int)
         return {
             round(self.best + float(far), int(n)) for far, n in zip(distances, digits, strict=True)
