@@ -15,6 +15,7 @@ from tests.support.desks import open_desk, serving, small_files, spans
 from tests.support.networks import one_pipe
 from tests.support.pictured import AWKWARD, awkward
 
+COMPILING_MS = 400_000
 expect.set_options(timeout=60_000)
 
 
@@ -220,7 +221,7 @@ def test_scenarios_compare_as_the_command_does(start, cli):
     assert all(cell in printed for cell in shown[-1][:2] + shown[1][2:])
 
 
-def test_the_solver_repairs_round_a_fixed_order_and_can_be_stopped(start, tmp_path):
+def test_the_solver_repairs_round_a_fixed_order(start, tmp_path):
     tanks = [
         pipebench.Tank("A", "fuel", 1000, 1000),
         pipebench.Tank("B", "fuel", 1000, 150, flow=-400),
@@ -229,15 +230,9 @@ def test_the_solver_repairs_round_a_fixed_order_and_can_be_stopped(start, tmp_pa
     page = start(instance="lots.toml", plan=None)
     drag(page, "P", 19.9, 23.9)
     press(page, "f")
-    page.click("#solver summary")
-    page.locator("#solver").get_by_label("seconds").fill("3600")
     click(page, "Repair")
     assert page.get_attribute("#notice", "class") != "bad"
-    expect(page.locator("#solver")).to_contain_text(
-        re.compile("Best so far|proposal"), timeout=240_000
-    )
-    page.evaluate("[...document.querySelectorAll('#solver .heading button')][0]?.click()")
-    expect(page.locator(".verdict")).to_contain_text("The proposal. Feasible")
+    expect(page.locator(".verdict")).to_contain_text("The proposal. Feasible", timeout=COMPILING_MS)
     assert page.locator("#gantt .now").count() > 0
     assert inaccessible(page) == []
     click(page, "Show the plan")
@@ -265,12 +260,30 @@ def test_the_morning_needs_no_terminal(start, tmp_path):
     page.get_by_label("until", exact=True).fill("day 1 06:30")
     click(page, "Enter")
     assert "Infeasible" in page.inner_text(".verdict")
+
+    page.locator("#tab-morning").get_by_label("seconds").fill("3600")
+    page.locator("#tab-morning").get_by_label("freeze the first hours").fill("1")
+    click(page, "Plan again")
+    expect(page.locator("#solver")).to_contain_text("Best so far", timeout=COMPILING_MS)
+    press(page, "Control+z")  # the desk stays usable meanwhile
+    assert "Undone: Entered an outage" in page.inner_text("#notice")
+    press(page, "Control+y")
+    click(page, "Stop")
+    page.wait_for_selector("#solver.offering", timeout=COMPILING_MS)
+    click(page, "Accept")
+    go(page, "Day sheet")
+    expect(page.locator(".sheet")).to_contain_text("A volume is what flows")
+    assert "infeasible" not in page.inner_text(".sheet")
+    assert rows(page, ".sheet")[0][:4] == ["day 1 02:00", "continue", "upper", "jet"]
+
     click(page, "Save")
     page.get_by_label("orders: ").fill("today.xlsx")
     page.get_by_label("instance: ").fill("today.toml")
     click(page, "Save", "dialog")
-    assert spans(saved(page, tmp_path, "today.toml", "today.xlsx"), "upper")[0] == (0, 1, "jet")
+    orders = saved(page, tmp_path, "today.toml", "today.xlsx")
     today = pipebench.read_instance(tmp_path / "today.toml")
+    assert spans(orders.before(1), "upper") == [(0, 1, "jet")]
+    assert pipebench.score(today, orders).feasible
     opening = {tank.label: tank.opening for tank in today.tanks}
     assert (opening["jet at Refinery"], opening["diesel at Port"]) == (3300, 1390)
     assert pipebench.rules.Maintenance(3, Fraction(9, 2), pipe="lower") in today.rules
