@@ -5,7 +5,9 @@ import { button, byId, fill, html } from "../board/dom.js";
 import { Editor } from "./editor.js";
 import { watchConflicts } from "./files.js";
 import { drawSummary, mountHeader } from "./header.js";
+import { Keys } from "./keys.js";
 import { morningTab } from "./morning.js";
+import { Mouse } from "./mouse.js";
 import { orderPanel, orderTable } from "./orders.js";
 import { scenarioTab } from "./scenarios.js";
 import { Session } from "./session.js";
@@ -28,6 +30,8 @@ view.complete = async (line) => {
   timeline.batches.draw();
 };
 const editor = new Editor(session, timeline);
+new Mouse(editor);
+new Keys(editor);
 side.prepend(solverPanel(session, view), orderPanel(editor));
 mountHeader(session, view);
 watchConflicts(byId("conflict"), session);
