@@ -6,7 +6,6 @@ scenario stands. Each server writes a journal of its own, so two servers never w
 """
 
 import json
-import os
 import secrets
 from collections.abc import Iterator
 from contextlib import suppress
@@ -98,8 +97,6 @@ class Journal:
         self._folder.mkdir(exist_ok=True)
         with self._path.open("ab") as file:
             file.write("".join(f"{json.dumps(line)}\n" for line in lines).encode())
-            file.flush()
-            os.fsync(file.fileno())
 
     def _unwritten(self, state: State | None) -> Iterator[State]:
         while state and state not in self._numbers:
