@@ -13,7 +13,7 @@ EXAMPLE = inspect.getsource(rules)
     [
         ("in_a_row > numbers[1]", "in_a_row >= numbers[1]", "its `findings` come to"),
         ("pipes=[index]", "pipes=[0]", "a pipe or a tank that its `Check` does not name"),
-        ("pipe=pipe.name)", "pipe='elsewhere')", "at 'elsewhere'"),
+        ("pipe=pipe.name", "pipe='elsewhere'", "at 'elsewhere'"),
         ("def checks(", "def other(", "needs both checks and count"),
         ('key = "example"', 'key = "heating"', "offer it under that name"),
         ("Example(PluginRule)", "Example", "must inherit"),

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from fractions import Fraction
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from pipebench.model.instance import Instance, weighted_sum
 from pipebench.model.limits import MAX_PUMPINGS
 from pipebench.model.numbers import common_unit
 from pipebench.model.orders import Orders
-from pipebench.model.score import Scores
+from pipebench.model.score import Score, Scores
 from pipebench.model.stocks import stocks_of
 from pipebench.rules import BatchPlan, BatchSize
 from pipebench.simulation import tally
@@ -28,6 +29,7 @@ from pipebench.simulation.faults import Faults
 from pipebench.simulation.replay import score
 
 _LARGEST_SURE_LEVEL = 1e8  # m³: up to here, a float's rounding stays well below TRACE
+_REMEMBERED_REPLAYS = 512
 
 
 class VolumeSimulator:
@@ -62,6 +64,8 @@ class VolumeSimulator:
         self._replays_all = bool(uncompiled_rules(instance))
         self._trusted = _trusted_verdict(instance)
         self._local = threading.local()
+        # Many of a population's plans decode to the same orders.
+        self._replayed = lru_cache(_REMEMBERED_REPLAYS)(partial(_replayed, instance))
 
     def __reduce__(self) -> tuple[type["VolumeSimulator"], tuple[Instance]]:
         return type(self), (self.instance,)
@@ -100,10 +104,7 @@ class VolumeSimulator:
         Raises:
             InputError: If a run is malformed.
         """
-        draft = self._played(np.asarray(plan)[None], with_misses=False)[2]
-        counts = draft.pipes["orders"][: len(self.network.pipes)]
-        decoded = [draft.orders[pipe, :count] for pipe, count in enumerate(counts)]
-        return as_orders(self.instance, np.concatenate(decoded))
+        return as_orders(self.instance, self._decoded(plan))
 
     def score(self, plans: Rows) -> Scores:
         """The figures of a population.
@@ -144,6 +145,11 @@ class VolumeSimulator:
 
         untimed = None if self._replays_all else lambda _: pipes
         return VolumeFaults(scores, misses[0], when, since, plans, timed, untimed)
+
+    def _decoded(self, plan: Rows) -> Rows:
+        draft = self._played(np.asarray(plan)[None], with_misses=False)[2]
+        counts = draft.pipes["orders"][: len(self.network.pipes)]
+        return np.concatenate([draft.orders[pipe, :count] for pipe, count in enumerate(counts)])
 
     def _played(
         self, plans: Rows, *, with_misses: bool
@@ -190,10 +196,8 @@ class VolumeSimulator:
         )
         unsure = (verdict > self._trusted) & scores.feasible | self._replays_all
         for index in np.flatnonzero(unsure):
-            orders = self.orders(plans[index])
             try:
-                with tally.covered(1):
-                    exact = score(self.instance, orders)
+                exact = self._replayed(self._decoded(plans[index]).tobytes())
             except InputError:  # its orders feed each other in a circle, which is a breach here
                 if scores.feasible[index]:
                     raise
@@ -201,6 +205,11 @@ class VolumeSimulator:
             for field in fields(Scores):
                 getattr(scores, field.name)[index] = getattr(exact, field.name)
         return scores
+
+
+def _replayed(instance: Instance, decoded: bytes) -> Score:
+    with tally.covered(1):
+        return score(instance, as_orders(instance, np.frombuffer(decoded, RUN)))
 
 
 def _trusted_verdict(instance: Instance) -> int:
