@@ -21,6 +21,7 @@ _FIRST_EFFORT = 0.5  # of a round while nothing is feasible
 _GROWTH, _LONGEST = 1.1, 4  # rounds grow, so that a budget of any size ends with some that suit it
 _MOST_OF_THE_REST = 0.8  # of the budget, for one round
 _AFRESH, _ONLY_SETTLING = 0.4, 0.25  # the chances of those kinds of round
+_FROM_THE_POLISHED = 0.4  # the chance; that plan is fitter, but its runs adapt less
 _LATE = 0.65  # of the budget: a large network is polished once, after this
 _ENDGAME = 0.75  # of the budget: from here on, rounds only refine the best plan
 _BEFORE_THE_FRONT = 0.35  # of the budget, for the fittest plan
@@ -123,6 +124,8 @@ class Team:
             return rounds.again(elite.runs, CAUTIOUS, _FIRST_EFFORT * effort, _MOST_OF_THE_REST)
         if is_free and rounds.is_small and rng.random() < _AFRESH:
             return rounds.afresh(BOLD, effort, _MOST_OF_THE_REST)
+        if self.best and self.best.found.feasible and rng.random() < _FROM_THE_POLISHED:
+            elite = self.best.found
         if rng.random() < _ONLY_SETTLING:
             return rounds.refine(
                 elite.runs, effort / 3, _MOST_OF_THE_REST, 10 ** rng.uniform(-1, 1.3)
