@@ -181,3 +181,14 @@ def test_a_draft_that_is_edited_pipe_by_pipe_keeps_held_orders_and_the_figures_o
             surcharge = pipes["surcharge"].sum() + tanks["surcharge"].sum()
             assert surcharge == pytest.approx(float(played.score.surcharge))
     assert compared >= 8
+
+
+def test_a_fitted_run_completes_a_small_batch_and_seals_incompatible_products():
+    """The pipe holds gasoline, which jet must not touch, and a batch is at least 2,000 m³."""
+    wanted = [(0, 180, 1000, 0, 3, -1, Mode.FITTED, 0), (180, 600, 1000, 0, 1, -1, Mode.FITTED, 0)]
+    orders = VolumeSimulator(load_instance("trunk")).orders(np.array(wanted, RUN))
+    assert [(o.product, o.volume) for o in orders] == [
+        ("diesel", 2000),
+        ("jet", 2000),
+        ("diesel", 6000),
+    ]
