@@ -174,6 +174,16 @@ def test_no_file_is_overwritten_unasked_and_a_copy_is_kept(desk, tmp_path):
     assert (tmp_path / "plan.csv").read_text() == theirs
 
 
+def test_news_typed_into_the_instances_file_joins_the_unsaved_edits(desk, tmp_path):
+    desk.delete(JET)
+    with (tmp_path / "net.toml").open("a") as file:
+        file.write('[[maintenance]]\npipe = "lower"\nfrom_hour = 20\nto_hour = 22\n')
+    assert [file.name for file in desk.changed_files()] == ["net.toml"]
+    desk.reload()
+    assert rules.Maintenance(20, 22, pipe="lower") in desk.work.state.instance.rules
+    assert (upper(desk), desk.names_to_save()) == ([(3, 14.5, "diesel")], {"plan": "plan.csv"})
+
+
 def test_it_writes_only_plans_and_instances_and_only_in_its_folder(tmp_path):
     small_files(inside := (tmp_path / "inside").mkdir() or tmp_path / "inside")
     (inside / "link").symlink_to(tmp_path)

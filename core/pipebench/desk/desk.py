@@ -1,6 +1,7 @@
 """The desk's work, and each thing that its user can do to it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -179,13 +180,22 @@ class Desk:
         return [file for file in self.work.files.values() if self.folder.has_changed(file)]
 
     def reload(self) -> None:
-        """Take the files as they are on disk, as a step of the plan that can be undone."""
-        files = {role: self.folder.file(file.name) for role, file in self.work.files.items()}
-        read, before = read_state(self.folder, self._source, files), self.work.scenarios[PLAN].state
-        state = replace(
-            read, action="Loaded the files again", before=before, elapsed=self.work.saved.elapsed
-        )
-        work = replace(self.work.with_scenario(PLAN, Scenario(state)), saved=state, files=files)
+        """Take the files as they are on disk, as a step of the plan that can be undone.
+
+        If only the instance's file has changed, edits to the orders stay where they still fit it.
+        """
+        work, before = self.work, self.work.scenarios[PLAN].state
+        files = {role: self.folder.file(file.name) for role, file in work.files.items()}
+        read = replace(read_state(self.folder, self._source, files), elapsed=work.saved.elapsed)
+        state = replace(read, action="Loaded the files again", before=before)
+        is_same_start = before.instance.clock(Fraction(0)) == read.instance.clock(Fraction(0))
+        is_same_day = is_same_start and before.elapsed == read.elapsed
+        if is_same_day and files.get("plan") == work.files.get("plan"):
+            edited = replace(state, action="Loaded the instance again", orders=before.orders)
+            with suppress(InputError):
+                played(edited)
+                state = edited
+        work = replace(work.with_scenario(PLAN, Scenario(state)), saved=read, files=files)
         self._commit(work, f"{state.action}. Undo brings back what was here.")
 
     def _scenario(self, name: str) -> Scenario:
