@@ -1,6 +1,6 @@
 """How many times faster the compiled simulator by volume is than an exact scorer, side by side.
 
-    python benchmarks/volume_simulator.py [--checker FOLDER/check.py] [--seconds 1]
+    python -m benchmarks.volume_simulator [--checker FOLDER/check.py] [--seconds 1]
 
 It scores each bundled case's plan. The exact scorers are the replay and, with `--checker`, a script
 with `read_instance`, `read_orders` and `score`, which has its own copies of the cases beside it.

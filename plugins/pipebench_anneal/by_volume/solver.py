@@ -50,7 +50,7 @@ class AnnealVolumes:
         start = problem.best or self._best_of_lots(problem, rng)
         if problem.budget.evaluations:
             return self.search(problem, rng, start, math.inf)
-        bounds = [pipebench.lower_bound(problem.instance, 0)]
+        bounds: list[pipebench.LowerBound] = []
 
         def bound_closer() -> None:
             seconds = min(_BOUND_SHARE * problem.seconds_left, _MOST_BOUND_SECONDS)
@@ -60,9 +60,10 @@ class AnnealVolumes:
             bounds.extend([closer] if closer else [])
 
         outcome = self.search(problem, rng, start, math.inf, bound_closer)
-        if bounds[-1].fitness is None:
+        bound = bounds[0] if bounds else pipebench.lower_bound(problem.instance, 0)
+        if bound.fitness is None:
             return outcome
-        return replace(outcome, lower_bound=bounds[-1].fitness, bound_assumes=bounds[-1].assumes)
+        return replace(outcome, lower_bound=bound.fitness, bound_assumes=bound.assumes)
 
     def improve(
         self, start: pipebench.Schedule | Orders, problem: Problem, rng: Generator
