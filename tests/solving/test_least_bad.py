@@ -89,7 +89,7 @@ def test_a_search_that_is_cut_short_does_not_call_standing_still_the_least_bad()
     instance = depot(opening=0, demand=1200)
     answer = stopped_at_once(instance)
     assert (answer.best.score.volume, answer.cut_short) == (0, True)
-    assert "is not the least bad plan" in answer_sentences(instance, answer, ())[0]
+    assert "was cut short before it had a plan" in answer_sentences(instance, answer, ())[0]
     assert not stopped_at_once(instance, plan=Schedule([[1] * 6])).cut_short
 
 

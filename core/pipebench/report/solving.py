@@ -22,7 +22,7 @@ from pipebench.solving.answer import Answer, Objective
 _LEAST_BAD = "The one shown is the least violated that was found, of those that can be carried out."
 _CUT_SHORT = (
     "The search was cut short before it had a plan to offer. The one shown only stands still, "
-    "and is not the least bad plan: give it more --seconds."
+    "and may be far from the least bad: give it more --seconds."
 )
 _HEADINGS = (
     "interfaces",

@@ -1,5 +1,6 @@
 """The searches of one call of `solve`, which share its time limit, its seed and its stop signal."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -27,6 +28,7 @@ _POLL_SECONDS = 0.02
 _LEAST_SECONDS = 1e-3  # for a search that has no time left, and only has to hand back its start
 _SHORTEST_ORDER_HOURS = 1
 _REPLAYS_KEPT = 6
+_FAIR_TRY = 100  # moves for each pipe and period
 
 
 def badness(played: Replay) -> tuple[int, bool, int, Fraction]:
@@ -51,7 +53,7 @@ class Session:
     watch: Callable[[Problem], None]
     stop: threading.Event
     ran_out: bool = False
-    """Whether the last local search was ended by the time or by `stop`, and not by itself."""
+    """Whether the last local search was ended, by the time or by `stop`, before a fair try."""
     _starts: list[float] = field(default_factory=list)
     _replays: dict[tuple[int, AnySchedule], Replay] = field(default_factory=dict)
 
@@ -115,7 +117,8 @@ class Session:
             begin(problem)
             with suppress(BudgetExhausted):
                 found += solver.improve(start, problem, rng)
-        self.ran_out = problem.exhausted
+        enough = _FAIR_TRY * math.prod(instance.shape)
+        self.ran_out = problem.exhausted and problem.evaluations < enough
         return self.best_of(instance, *found, problem.best or start)
 
     def _budget(self, share: float) -> Budget:
