@@ -25,6 +25,10 @@ from pipebench.solving.planning import Planning
 from pipebench.solving.session import Session
 from pipebench.solving.solver import solver_for
 
+# Replaying and mending the result takes time too, which the searches must leave.
+_TO_FINISH = 4e-6  # seconds for each pipe and period
+_MOST_KEPT_BACK = 0.3  # of the time
+
 
 def solve(
     instance: Instance | str | Path,
@@ -101,7 +105,9 @@ def solve(
 
     with cleanup:
         threads = jobs or usable_cores()
-        answer = planning.answer(Session(solver, simulator, seconds, seed, threads, begin, stopped))
+        searching = seconds - min(_MOST_KEPT_BACK * seconds, _TO_FINISH * math.prod(instance.shape))
+        session = Session(solver, simulator, searching, seed, threads, begin, stopped)
+        answer = planning.answer(session)
     if front and answer.front is None:  # the search found nothing feasible
         bounds = (None,) if answer.status == "infeasible" else ()
         return replace(answer, front=pareto_front([answer.best]), volume_bounds=bounds)

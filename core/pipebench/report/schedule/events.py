@@ -1,5 +1,6 @@
 """What goes wrong in a schedule, and what else is worth pointing out, with its hours."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
+from pipebench.history.history import level_on
 from pipebench.model.instance import Instance, dimensions_of
 from pipebench.model.intervals import Interval
 from pipebench.model.numbers import readable
@@ -50,10 +52,10 @@ def violation_time(replay: Replay, violation: Violation) -> Interval:
         return whole
     limit, sign = (tank.maximum, 1) if violation.side == "above" else (tank.minimum, -1)
     until = instance.boundaries[min(periods.stop + 1, instance.periods)]
-    curve = replay.level_curve(tank.area, tank.product)
-    excess = [
-        (time, sign * (level - limit)) for time, level in curve if whole.start <= time <= until
-    ]
+    curve = replay.level_curve(tank.area, tank.product, corners_only=True)
+    inside = curve[bisect_left(curve, (whole.start,)) : bisect_left(curve, (until,))]
+    points = dict(inside) | {time: level_on(curve, time) for time in (*whole, until)}
+    excess = [(time, sign * (level - limit)) for time, level in sorted(points.items())]
     outside: list[Fraction] = []
     for (start, first), (end, last) in pairwise(excess):
         if first > 0 or last > 0:
