@@ -42,7 +42,7 @@ HELD_STAY = "the frozen hours and fixed orders stay"
 _SPARING_NEAR_ORDERS = 0.3
 _FROM_THE_PLAN = 0.4  # for a local search before the solver's own
 
-_DISTANT_HOURS = NEAR_HOURS + 7 * 24  # a fault that far off can wait for the next days' searches
+_DISTANT_HOURS = Fraction(NEAR_HOURS + 7 * 24)  # a fault that far off can wait for another morning
 
 
 class Planning:
