@@ -123,7 +123,8 @@ class Tanks:
             at_starts: list[int] = [opening - min(max(opening, low), high), *at_ends[tank]]
             for period, _, level, length in self._within(tank):
                 excess = level - min(max(level, low * length), high * length)
-                if abs(excess) > length * max(abs(outside[tank, period]), abs(at_starts[period])):
+                furthest = length * max(abs(outside[tank, period]), abs(at_starts[period]))
+                if not -furthest <= excess <= furthest:
                     outside[tank, period] = Fraction(excess, length)
         return outside
 

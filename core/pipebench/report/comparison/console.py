@@ -39,7 +39,7 @@ def print_comparison(
     """Print the verdict with these tables, or else with the main one."""
     console = console or make_console()
     whole, charts = TableName.ALL in tables, console.encoding == "utf-8"
-    chosen, missing = dict[str, Section](), []
+    chosen, missing = dict[TableName, Section](), []
     for name in tables or [main_table(comparison)]:
         try:
             chosen |= sections(comparison, [name], charts=charts)
