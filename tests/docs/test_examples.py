@@ -17,7 +17,7 @@ import pytest
 
 from tests.support.pages import PAGES, ROOT
 
-BLOCK = re.compile(r'^( *)```(\w*)(?: title="(.+)")?\n((?s:.*?))^\1```$', re.MULTILINE)
+BLOCK = re.compile(r'^( *)```([\w{}-]*)(?: title="(.+)")?\n((?s:.*?))^\1```$', re.MULTILINE)
 # What a page promises that its commands print.
 PROMISES = {
     "README.md": ["nsga2 beats ag-transf1 on P07-2"],

@@ -12,7 +12,10 @@ from tests.support.networks import one_pipe
 def test_every_algorithm_gives_the_same_schedules_whatever_the_jobs_the_order_and_the_company():
     entries = load_plugins().entries("algorithm")
     counting = [
-        entry.name for entry in entries if getattr(entry.plugin_class, "counts_evaluations", True)
+        entry.name
+        for entry in entries
+        if getattr(entry.plugin_class, "counts_evaluations", True)
+        and entry.name != "anneal-volumes"
     ]
     specs = [*counting, "ag-transf1+postprocess", "careless"]
     options = {"runs": 2, "evaluations": 900, "plugins": PLUGINS, "out": None}

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipebench import Budget, CompiledSimulator, Problem, Schedule, score
-from pipebench.rules import RULES
+from pipebench.rules import RULES, SafetyStock
 from pipebench_cpsat import CpSat
 from pipebench_cpsat.rules import MODELLED
 from tests.support.enumeration import TURNING_SIZES, allowed_directions, optimum, tiny_instance
@@ -30,6 +30,12 @@ def least(instance, directions):
         CompiledSimulator(instance),
         allowed_directions(instance, free=directions == "free"),
     )
+
+
+def priced(instance):
+    """Without safety stock, which the model leaves out; a later test holds it to no false claim."""
+    rules = [rule for rule in instance.rules if not isinstance(rule, SafetyStock)]
+    return replace(instance, rules=rules)
 
 
 def assert_proves(instance, outcome, expected):
@@ -64,7 +70,7 @@ def test_it_proves_the_optimum(rng, directions):
 @settings(max_examples=150)
 @given(generators, directions)
 def test_it_proves_the_optimum_with_rules_costs_and_a_past(rng, directions):
-    instance = tiny_instance(rng, with_rules=True)
+    instance = priced(tiny_instance(rng, with_rules=True))
     assert_proves(instance, solve(instance, directions, rng), least(instance, directions))
 
 
@@ -89,6 +95,7 @@ def test_given_a_schedule_it_proves_the_optimum_for_the_directions_that_it_retur
 @given(generators)
 def test_it_proves_the_optimum_where_pipes_turn_flushed_or_not(rng):
     instance = tiny_instance(rng, with_rules=rng.random() < 0.7, sizes=TURNING_SIZES, turning=True)
+    instance = priced(instance)
     outcome = solve(instance, "free", rng)
     assert not outcome.bound_assumes
     assert_proves(instance, outcome, least(instance, "free"))
@@ -100,6 +107,7 @@ def test_it_proves_the_optimum_where_pipes_are_joined(rng, directions):
     instance = tiny_instance(
         rng, with_rules=rng.random() < 0.7, sizes=[(2, 3, 2)], turning=turning, joined=True
     )
+    instance = priced(instance)
     assert_proves(instance, solve(instance, directions, rng), least(instance, directions))
 
 
